@@ -1,0 +1,1 @@
+"""Forecast combinations that share information across related tasks."""

@@ -1,0 +1,9 @@
+"""Names for the array types used in signatures."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Labels = NDArray[np.str_]

@@ -1,0 +1,1 @@
+"""Sources of forecasts and outcomes, each turned into one Panel."""

@@ -1,0 +1,123 @@
+"""The one shape that every source of forecasts is turned into."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats, Ints, Labels, Mask
+from globalcomb.data import periods
+from globalcomb.errors import InputError
+
+
+@dataclass(frozen=True)
+class Task:
+    """One thing forecast: a variable at a horizon. The two labels drive the standard groupings."""
+
+    name: str
+    variable: str
+    horizon: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where a panel came from, and what a reader of its results should be told."""
+
+    title: str
+    # "survey" has the ECB survey's shape and gets the paper's defaults; "file" gets adaptive ones.
+    kind: Literal["survey", "file"] = "file"
+    synthetic: bool = False
+    credit: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Forecasts of several tasks by several forecasters. A row is an origin: a survey round or cutoff.
+
+    Labels of origins and targets are canonical (see `periods`), and origins run oldest first.
+    """
+
+    tasks: tuple[Task, ...]
+    origins: tuple[str, ...]
+    forecasters: tuple[str, ...]
+    forecasts: Floats  # (tasks, origins, forecasters); NaN is "no answer"
+    actuals: Floats  # (tasks, origins); NaN is "no outcome"
+    targets: Labels  # (tasks, origins); "" where the task was not asked
+    # (tasks, origins): index of the first origin at which the row's outcome has been published.
+    # Always later than the row itself; len(origins) or more means "after the last origin".
+    known_from: Ints
+    frequency: str  # of the targets, in words ("quarterly", "weekly", ...), or periods.INDEX
+    provenance: Provenance
+
+    def __post_init__(self) -> None:
+        rows = (len(self.tasks), len(self.origins))
+        shapes = {self.actuals.shape, self.targets.shape, self.known_from.shape}
+        if shapes != {rows} or self.forecasts.shape != (*rows, len(self.forecasters)):
+            raise InputError("A panel's arrays must be laid out as (tasks, origins[, forecasters]).")
+        if (self.known_from <= np.arange(rows[1])).any():
+            raise InputError("An outcome cannot be known at the origin that forecasts it: raise known_from.")
+
+    @property
+    def task_names(self) -> tuple[str, ...]:
+        return tuple(task.name for task in self.tasks)
+
+    @cached_property
+    def answered(self) -> Mask:
+        """(tasks, origins, forecasters): who gave a forecast."""
+        return ~np.isnan(self.forecasts)
+
+    @cached_property
+    def target_ticks(self) -> Ints:
+        """(tasks, origins): when each target period starts; periods.LATEST where there is none."""
+        labels, places = np.unique(self.targets, return_inverse=True)
+        ticks = [periods.span(label, self.frequency)[0] if label else periods.LATEST for label in labels]
+        return np.array(ticks, dtype=np.int64)[places].reshape(self.targets.shape)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the whole content. The provenance is not part of it."""
+        names = [[astuple(task) for task in self.tasks], self.origins, self.forecasters, self.frequency]
+        digest = hashlib.sha256(json.dumps([names, self.targets.tolist()]).encode())
+        for values in (self.forecasts, self.actuals, self.known_from):
+            # NaN has many bit patterns, and zero has two.
+            digest.update((np.where(np.isnan(values), np.inf, values) + 0.0).tobytes())
+        return digest.hexdigest()
+
+    def select(self, names: Sequence[str]) -> "Panel":
+        """The named tasks alone, in the panel's own order."""
+        if unknown := [name for name in names if name not in self.task_names]:
+            shown = ", ".join(self.task_names[:12]) + (", ..." if len(self.tasks) > 12 else "")
+            raise InputError(f"There is no task '{unknown[0]}'. Choose from: {shown}.")
+        keep = [k for k, name in enumerate(self.task_names) if name in names]
+        if len(keep) == len(self.tasks):
+            return self
+        return replace(
+            self,
+            tasks=tuple(self.tasks[k] for k in keep),
+            forecasts=self.forecasts[keep],
+            actuals=self.actuals[keep],
+            targets=self.targets[keep],
+            known_from=self.known_from[keep],
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a forecast, sorted by task, origin and forecaster."""
+        by_name = np.argsort(np.array(self.task_names), kind="stable")
+        rank, origin, forecaster = np.nonzero(self.answered[by_name])
+        task = by_name[rank]
+        return pd.DataFrame(
+            {
+                "task": np.array(self.task_names, dtype=object)[task],
+                "origin": np.array(self.origins, dtype=object)[origin],
+                "target": self.targets.astype(object)[task, origin],
+                "forecaster": np.array(self.forecasters, dtype=object)[forecaster],
+                "forecast": self.forecasts[task, origin, forecaster],
+                "actual": self.actuals[task, origin],
+            }
+        )

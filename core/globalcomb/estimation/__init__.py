@@ -1,0 +1,1 @@
+"""Second moments of forecast errors, and their repair."""

@@ -1,0 +1,1 @@
+"""Backtests, tuning, tables and tests of accuracy."""

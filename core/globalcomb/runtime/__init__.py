@@ -1,0 +1,1 @@
+"""Where things are stored and how work is run."""

@@ -1,0 +1,1 @@
+"""The experiments of "Flexible global forecast combinations"."""
