@@ -1,0 +1,157 @@
+"""Runs pure array functions on threads or on Dask, solving only the grid points that are not cached."""
+
+import operator
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from globalcomb.arrays import Floats
+from globalcomb.runtime import cluster, threads
+from globalcomb.runtime.cache import Batch, ResultCache
+from globalcomb.runtime.keys import content_key
+
+# Called on the caller's thread, several times a second, with (label, jobs done, jobs in all).
+# An exception raised from it stops the work; what was finished stays in the cache.
+Progress = Callable[[str, int, int], None]
+
+_HEARTBEAT_SECONDS = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """Grid points of one problem. The key must cover everything but the point that a result depends on."""
+
+    key: str
+    problem: Any  # tells the job's function what to solve
+    points: Floats  # (n, axes)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Requests that share their inputs. `function(inputs, requests)` gives an (n, width) array for each."""
+
+    function: Callable[[Any, Sequence[Request]], Sequence[Floats]]
+    inputs: Any
+    requests: Sequence[Request]
+
+
+@dataclass(eq=False)
+class Runner:
+    """How work gets done; it never changes a result. By default nothing outlives the runner."""
+
+    cache: ResultCache = field(default_factory=ResultCache)
+    progress: Progress | None = None
+    scheduler: str | None = None  # address of a Dask scheduler
+    threads: int | None = None  # default: one a core
+    solved: int = field(default=0, init=False)  # grid points that were not in the cache
+
+    def run(self, jobs: Sequence[Job], label: str = "Solving") -> list[list[Floats]]:
+        """For each job and each of its requests, the (n, width) values at the request's points."""
+        results = [self._from_cache(job) for job in jobs]
+        unsolved = [index for index, result in enumerate(results) if not result]
+        if unsolved:
+            finished = self._solve_all([jobs[index] for index in unsolved], label, len(jobs))
+            for index, (values, count) in zip(unsolved, finished, strict=True):
+                results[index] = values
+                self.solved += count
+        return results
+
+    def map(
+        self, function: Callable[..., Floats], arguments: Sequence[tuple[Any, ...]], label: str = "Solving"
+    ) -> list[Floats]:
+        """`function(*each)` for each tuple of arguments, cached whole by the function's name and arguments.
+
+        The function must be defined at module level; see `content_key` for what the arguments may be.
+        """
+        name, point = f"{function.__module__}.{function.__qualname__}", np.zeros((1, 1))
+        jobs = [
+            Job(_call, (function, each), [Request(content_key(name, each), None, point)])
+            for each in arguments
+        ]
+        return [_unflatten(values[0]) for (values,) in self.run(jobs, label)]
+
+    def _from_cache(self, job: Job) -> list[Floats]:
+        """The job's values, or an empty list if any are missing."""
+        found = []
+        for request in job.requests:
+            batches = self.cache.read(request.key)
+            rows = _rows_of(request.points, batches)
+            if (rows < 0).any():
+                return []
+            found.append(_values_at(rows, batches))
+        return found
+
+    def _solve_all(self, jobs: Sequence[Job], label: str, total: int) -> list[tuple[list[Floats], int]]:
+        stop = threading.Event()
+        with self._executor() as (call, width), threads.single_threaded_blas():
+            pool = ThreadPoolExecutor(width, "solver", threads.obey, (stop,))
+            try:
+                futures = [pool.submit(self._solve, job, call) for job in jobs]
+                waiting = set(futures)
+                while waiting:
+                    done, waiting = wait(waiting, _HEARTBEAT_SECONDS, FIRST_EXCEPTION)
+                    for future in done:
+                        future.result()
+                    if self.progress:
+                        self.progress(label, total - len(waiting), total)
+                return [future.result() for future in futures]
+            finally:
+                stop.set()
+                pool.shutdown(wait=False, cancel_futures=True)
+
+    def _executor(self) -> AbstractContextManager[tuple[Callable[..., Any], int]]:
+        if self.scheduler:
+            return cluster.connect(self.scheduler)
+        return nullcontext((operator.call, self.threads or threads.usable_cores()))
+
+    def _solve(self, job: Job, call: Callable[..., Any]) -> tuple[list[Floats], int]:
+        with threads.sole_solver_of(request.key for request in job.requests):
+            # Read again: another thread or process may have solved some of it meanwhile.
+            known = {request.key: self.cache.read(request.key) for request in job.requests}
+            missing = _missing(job.requests, known)
+            solved = call(job.function, job.inputs, missing) if missing else []
+            fresh = [(r.key, Batch(r.points, values)) for r, values in zip(missing, solved, strict=True)]
+            self.cache.write(fresh)
+        for key, batch in fresh:
+            known[key].append(batch)
+        values = [_values_at(_rows_of(r.points, known[r.key]), known[r.key]) for r in job.requests]
+        return values, sum(len(request.points) for request in missing)
+
+
+def _missing(requests: Sequence[Request], known: dict[str, list[Batch]]) -> list[Request]:
+    """One request a key, for the points that any of the requests needs and no batch holds."""
+    by_key: dict[str, Request] = {}
+    for request in requests:
+        points = request.points[_rows_of(request.points, known[request.key]) < 0]
+        if earlier := by_key.get(request.key):
+            points = np.vstack([earlier.points, points])
+        if len(points):
+            by_key[request.key] = replace(request, points=np.unique(points, axis=0))
+    return list(by_key.values())
+
+
+def _rows_of(points: Floats, batches: Sequence[Batch]) -> np.ndarray:
+    """Where each point is among the batches' points, or -1."""
+    held = (tuple(point) for batch in batches for point in batch.points.tolist())
+    row_of = {point: row for row, point in enumerate(held)}
+    return np.array([row_of.get(tuple(point), -1) for point in points.tolist()])
+
+
+def _values_at(rows: np.ndarray, batches: Sequence[Batch]) -> Floats:
+    return np.vstack([batch.values for batch in batches])[rows]
+
+
+def _call(inputs: tuple[Callable[..., Floats], tuple[Any, ...]], _: Sequence[Request]) -> list[Floats]:
+    function, arguments = inputs
+    result = np.asarray(function(*arguments), dtype=float)
+    return [np.concatenate([[result.ndim], result.shape, result.ravel()])[None]]
+
+
+def _unflatten(row: Floats) -> Floats:
+    start = 1 + int(row[0])
+    return row[start:].reshape(row[1:start].astype(int))
