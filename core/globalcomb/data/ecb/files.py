@@ -1,0 +1,135 @@
+"""Find the survey's files in a folder, a zip archive or an upload, within limits on their size."""
+
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from pathlib import Path, PurePosixPath
+
+from globalcomb.data.ecb import calendar, cells
+from globalcomb.errors import InputError
+
+# A folder or zip archive, an archive's content, or {file name: content}.
+Files = str | os.PathLike[str] | bytes | Mapping[str, bytes]
+
+# The whole survey is 7 MB unpacked, and its largest file 0.1 MB.
+MAX_FILE_BYTES = 20 * 2**20
+MAX_TOTAL_BYTES = 100 * 2**20
+
+_ROUND = re.compile(r"(?:.*\D)?(\d{4})[-_ ]?q([1-4])(?:\D.*)?\.csv")
+_OUTCOME_WORDS = {
+    "growth": ("growth", "gdp"),
+    "inflation": ("inflation", "hicp"),
+    "unemployment": ("unemployment", "une_rt", "lfsi"),
+}
+# What zipfile raises for damaged, encrypted or oddly compressed archives.
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+
+
+def round_files(files: Files) -> dict[int, tuple[str, bytes]]:
+    """{last month of the round: (file name, content)}, oldest first."""
+    found: dict[int, tuple[str, bytes]] = {}
+    for name, content in _read(files, "survey rounds", lambda name: bool(_ROUND.fullmatch(name))).items():
+        year, quarter = _ROUND.findall(_base(name))[0]
+        first, known = found.setdefault(12 * int(year) + 3 * int(quarter) - 1, (name, content))
+        if known != content:
+            raise InputError(f"{first} and {name} are both round {year}Q{quarter}, and differ. Keep one.")
+    if not found:
+        raise InputError(
+            f"There are no survey rounds in {describe(files)}. "
+            "Give the ECB's zip archive, or a folder of files named like 1999Q1.csv."
+        )
+    return dict(sorted(found.items()))
+
+
+def outcome_files(files: Files) -> dict[str, tuple[str, bytes]]:
+    """{variable: (file name, content)}. `growth.csv` wins over a name that merely mentions GDP."""
+    contents = _read(files, "outcomes", lambda name: name.endswith(".csv") and not _ROUND.fullmatch(name))
+    found = {}
+    for variable in calendar.VARIABLES:
+        exact = [name for name in contents if _base(name) == f"{variable}.csv"]
+        names = exact or [
+            name for name in contents if any(w in _base(name) for w in _OUTCOME_WORDS[variable])
+        ]
+        if not names:
+            raise InputError(
+                f"There is no {variable}.csv in {describe(files)}. "
+                "The outcomes are growth.csv, inflation.csv and unemployment.csv, with columns period,value."
+            )
+        if len(names) > 1:
+            raise InputError(f"Both {names[0]} and {names[1]} look like {variable}. Keep one.")
+        found[variable] = names[0], contents[names[0]]
+    return found
+
+
+def describe(files: Files) -> str:
+    if isinstance(files, bytes):
+        return "the archive"
+    return "the files given" if isinstance(files, Mapping) else str(files)
+
+
+def _base(name: str) -> str:
+    return PurePosixPath(name.replace("\\", "/")).name.lower()
+
+
+def _read(files: Files, what: str, wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    def keep(name: str) -> bool:
+        # Archives made on a Mac carry a hidden twin of each file.
+        return not _base(name).startswith((".", "~$")) and wanted(_base(name))
+
+    if isinstance(files, Mapping):
+        _check_sizes({name: len(content) for name, content in files.items() if keep(name)})
+        return {name: content for name, content in files.items() if keep(name)}
+    if isinstance(files, bytes):
+        return _unzip(files, describe(files), keep)
+    path = Path(files).expanduser()
+    try:
+        if not path.is_dir():
+            _check_sizes({str(path): path.stat().st_size})
+            return _unzip(path.read_bytes(), str(path), keep)
+        # Unpacking an archive often leaves the files one folder down.
+        paths = [p for p in path.iterdir() if keep(p.name)] or [p for p in path.glob("*/*") if keep(p.name)]
+        named = {p.relative_to(path).as_posix(): p for p in sorted(paths) if p.is_file()}
+        _check_sizes({name: p.stat().st_size for name, p in named.items()})
+        return {name: p.read_bytes() for name, p in named.items()}
+    except OSError as error:
+        place = error.filename or path
+        raise InputError(f"Cannot read the {what} at {place}: {error.strerror}. Check the path.") from None
+
+
+def _unzip(content: bytes, place: str, keep: Callable[[str], bool]) -> dict[str, bytes]:
+    if cells.is_web_page(content):
+        raise InputError(
+            f"{place[0].upper()}{place[1:]} is a web page, not a zip archive. Download it again."
+        )
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = {member.filename: member for member in archive.infolist() if keep(member.filename)}
+            _check_sizes({name: member.file_size for name, member in members.items()})
+            return {name: _unpack(archive, member) for name, member in members.items()}
+    except InputError:
+        raise
+    except _ZIP_ERRORS as error:
+        raise InputError(
+            f"Cannot unpack {place} ({error}). Give a whole zip archive without a password, or a folder."
+        ) from None
+
+
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    # An archive can lie about sizes. Only deflate, read up to a limit, keeps memory bounded regardless.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(f"{member.filename} is compressed in an unusual way. Unpack it and give the folder.")
+    with archive.open(member) as stream:
+        return stream.read(member.file_size + 1)
+
+
+def _check_sizes(sizes: Mapping[str, int]) -> None:
+    largest = max(sizes, key=sizes.__getitem__, default="")
+    if largest and (sizes[largest] > MAX_FILE_BYTES or sum(sizes.values()) > MAX_TOTAL_BYTES):
+        raise InputError(
+            f"The files are far larger than the survey: {sum(sizes.values()) / 2**20:,.0f} MB, {largest} among "
+            f"them. The limits are {MAX_FILE_BYTES >> 20} MB a file and {MAX_TOTAL_BYTES >> 20} MB in all."
+        )
