@@ -1,6 +1,18 @@
 """The ECB's Survey of Professional Forecasters and its outcomes: read, download and store."""
 
 from globalcomb.data.ecb.reading import read_survey
-from globalcomb.data.ecb.survey import Survey
+from globalcomb.data.ecb.store import has_survey, load_survey, stamp, status
+from globalcomb.data.ecb.survey import CREDIT, Survey
+from globalcomb.data.ecb.update import import_survey, refresh
 
-__all__ = ["Survey", "read_survey"]
+__all__ = [
+    "CREDIT",
+    "Survey",
+    "has_survey",
+    "import_survey",
+    "load_survey",
+    "read_survey",
+    "refresh",
+    "stamp",
+    "status",
+]

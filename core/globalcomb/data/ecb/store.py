@@ -1,0 +1,167 @@
+"""The stored survey: one file that is replaced in one step, so a reader sees the old data or the new."""
+
+import json
+import os
+import time
+import uuid
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.data.ecb.sources import Source
+from globalcomb.data.ecb.survey import CREDIT, TITLE, Survey
+from globalcomb.data.histograms import Histograms
+from globalcomb.data.panel import Panel, Provenance, Task
+from globalcomb.errors import GlobalcombWarning, SourceError
+from globalcomb.runtime.home import home
+
+VERSION = 1
+
+_PANEL_ARRAYS = ("forecasts", "actuals", "targets", "known_from")
+_HISTOGRAM_ARRAYS = ("starts", "answered", "rows")
+_REMEDY = (
+    "Run `globalcomb data refresh` to download it, or `globalcomb data import --rounds DIR_OR_ZIP "
+    "--actuals DIR` to read it from files."
+)
+_DAMAGE = (zipfile.BadZipFile, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError)
+_ABANDONED_AFTER = 3600  # seconds
+
+
+class DamagedStoreError(SourceError):
+    """The stored survey cannot be read by any version."""
+
+
+def location() -> Path:
+    return home() / "survey.npz"
+
+
+def has_survey() -> bool:
+    """Whether a survey is stored. It is not opened: `load_survey` reports any damage."""
+    return bool(stamp())
+
+
+def stamp() -> str:
+    """A cheap token that changes whenever the stored survey does; "" when there is none."""
+    try:
+        state = location().stat()
+    except OSError:
+        return ""
+    return f"{state.st_ino}-{state.st_mtime_ns}-{state.st_size}"
+
+
+def load_survey() -> Survey:
+    """The stored survey. SourceError gives the remedy if there is none, or it cannot be read."""
+    with _opened() as (manifest, arrays):
+        panel = Panel(
+            tasks=tuple(Task(*task) for task in manifest["tasks"]),
+            origins=tuple(manifest["origins"]),
+            forecasters=tuple(manifest["forecasters"]),
+            frequency="quarterly",
+            provenance=Provenance(TITLE, kind="survey", credit=CREDIT, notes=tuple(manifest["notes"])),
+            **{name: arrays[name] for name in _PANEL_ARRAYS},
+        )
+        return Survey(panel, Histograms(*(arrays[name] for name in _HISTOGRAM_ARRAYS)))
+
+
+def status() -> pd.DataFrame:
+    """One row a source: source, key, location, retrieved, first, last, periods, digest. Empty if none."""
+    rows = [asdict(source) for source in _sources()] if has_survey() else []
+    return pd.DataFrame(rows, columns=[field.name for field in fields(Source)])
+
+
+def replaceable_sources() -> list[Source]:
+    """The sources that a write would replace. Raises if the store is of a newer version."""
+    try:
+        return _sources() if has_survey() else []
+    except DamagedStoreError:
+        return []
+
+
+def save(survey: Survey, sources: Sequence[Source]) -> None:
+    """Replace the stored survey. With several writers at once, the last one's data stands whole."""
+    panel, target = survey.panel, location()
+    manifest = {
+        "version": VERSION,
+        "tasks": [(task.name, task.variable, task.horizon) for task in panel.tasks],
+        "origins": panel.origins,
+        "forecasters": panel.forecasters,
+        "notes": panel.provenance.notes,
+        "sources": [asdict(source) for source in sources],
+    }
+    arrays: dict[str, Any] = {"manifest": np.frombuffer(json.dumps(manifest).encode(), dtype=np.uint8)}
+    arrays |= {name: getattr(panel, name) for name in _PANEL_ARRAYS}
+    arrays |= {name: getattr(survey.histograms, name) for name in _HISTOGRAM_ARRAYS}
+    draft = target.with_name(f"survey.{uuid.uuid4().hex}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as file:
+            np.savez(file, **arrays)
+            file.flush()
+            os.fsync(file.fileno())
+        _set_aside_if_damaged()
+        draft.replace(target)
+    except OSError as error:
+        raise SourceError(
+            f"Cannot store the survey in {target.parent}: {error.strerror}. "
+            "Point GLOBALCOMB_HOME at a folder that is writable and has room."
+        ) from None
+    finally:
+        _remove_drafts(draft)
+
+
+def _sources() -> list[Source]:
+    # Loading checks every array, so that damage is never reported as healthy data.
+    load_survey()
+    with _opened() as (manifest, _):
+        return [Source(**source) for source in manifest["sources"]]
+
+
+@contextmanager
+def _opened() -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
+    path = location()
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            manifest = json.loads(arrays["manifest"].tobytes())
+            if manifest["version"] > VERSION:
+                raise SourceError(
+                    f"{path} was written by a newer globalcomb (format {manifest['version']}; this one reads "
+                    f"{VERSION}). Upgrade globalcomb, or point GLOBALCOMB_HOME at another folder."
+                )
+            yield manifest, arrays
+    except (FileNotFoundError, NotADirectoryError):
+        raise SourceError(
+            f"The ECB survey is not stored yet. {_REMEDY} To try synthetic data, add --demo."
+        ) from None
+    except PermissionError:
+        raise SourceError(f"No permission to read {path}. Grant it, or move GLOBALCOMB_HOME.") from None
+    except _DAMAGE:
+        raise DamagedStoreError(f"The stored survey, {path}, is damaged. {_REMEDY}") from None
+
+
+def _set_aside_if_damaged() -> None:
+    try:
+        if has_survey():
+            _sources()
+    except DamagedStoreError:
+        kept = location().with_name("survey.damaged.npz")
+        with suppress(FileNotFoundError):  # another writer got there first
+            location().replace(kept)
+        warnings.warn(
+            f"The stored survey was damaged. It is kept as {kept}.", GlobalcombWarning, stacklevel=2
+        )
+
+
+def _remove_drafts(own: Path) -> None:
+    """Remove this writer's draft, and those left long ago by writers that were killed."""
+    with suppress(OSError):
+        own.unlink(missing_ok=True)
+        for draft in own.parent.glob("survey.*.partial"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
+                draft.unlink()
