@@ -1,0 +1,1 @@
+"""The library functions: arrays or DataFrames in, result objects out."""

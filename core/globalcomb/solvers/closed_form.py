@@ -1,0 +1,56 @@
+"""Optimal weights with q = 2, from one eigendecomposition a task for every λ and γ.
+
+Write wₖ = 1/p + uₖ with uₖ summing to zero, and let Hₖ and bₖ be the scaled task's curvature and
+slope in uₖ. Stationarity is (Hₖ + γI)uₖ = γū − bₖ, and averaging it gives one system for ū:
+Σₖ Hₖ γ(Hₖ + γI)⁻¹ ū = −Σₖ γ(Hₖ + γI)⁻¹ bₖ. Neither end of γ cancels digits in this form.
+
+Plain NumPy, so that the default scheme never waits for a compiler. Every product is taken one
+grid point at a time, which makes a point's bits independent of the rest of the grid.
+"""
+
+import numpy as np
+
+from globalcomb.arrays import Floats
+from globalcomb.solvers.model import Group, Model, Solution
+
+_BATCH = 1 << 16  # numbers in the largest temporary: small enough to stay in the CPU's cache
+
+
+class ClosedForm:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def local(self, lams: Floats) -> Solution:
+        values, vectors, slopes = self._model.spectrum
+        steps = slopes / (values + lams[:, None, None])
+        return Solution(1 / vectors.shape[2] - (steps[:, :, None] @ vectors)[:, :, 0])
+
+    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
+        values, vectors, slopes = (part[group.tasks] for part in self._model.spectrum)
+        size = vectors.shape[2]
+        scales = group.scales[:, None, :, None]
+        curvature, slopes = (values + group.lams[:, None, None, None]) / scales, slopes / scales
+        stiffness = curvature + gammas[:, None, None]
+        follow = 1 / (1 + curvature / gammas[:, None, None])  # γ(H + γI)⁻¹, which is 1 for hard
+        directions = vectors.reshape(-1, size)
+        flat = (-1, len(directions))
+        centre = _centre(directions, (curvature * follow).reshape(flat), (slopes * follow).reshape(flat))
+        gradient = curvature * (directions @ centre).reshape(stiffness.shape) + slopes
+        departures = ((gradient / stiffness)[..., None, :] @ vectors)[..., 0, :]
+        return Solution(1 / size + centre.reshape(len(scales), len(gammas), 1, size) - departures)
+
+
+def _centre(directions: Floats, curvature: Floats, slopes: Floats) -> Floats:
+    """(points, p, 1): ū at each point, from the (points, m(p - 1)) diagonals along `directions`."""
+    size = directions.shape[1]
+    columns = np.ascontiguousarray(directions.T)
+    systems = columns @ -slopes[:, :, None]
+    step = max(1, _BATCH // directions.size)
+    # The system is singular along the ones, where ū has no part: any positive value fills that gap.
+    filler = curvature.mean(axis=1)[:, None, None] / size
+    for start in range(0, len(systems), step):
+        batch = slice(start, start + step)
+        matrices = (columns * curvature[batch, None, :]) @ directions
+        matrices += filler[batch]
+        systems[batch] = np.linalg.solve(matrices, systems[batch])
+    return systems - systems.mean(axis=1, keepdims=True)

@@ -1,0 +1,138 @@
+"""One set of second moments, solved for any group of its tasks on any grid of λ and γ.
+
+The objective is Σₖ (wₖ'Σₖwₖ + λ‖wₖ‖)/τₖ + γ Σₖ ‖w̄ − wₖ‖, with both norms raised to the power q.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.errors import InputError
+from globalcomb.solvers.certificate import Point
+from globalcomb.solvers.closed_form import ClosedForm
+from globalcomb.solvers.equal import Equal
+from globalcomb.solvers.model import Algorithm, Group, Model
+from globalcomb.solvers.options import SolverOptions
+
+# A fit is proven when its lower bound is within this share of its objective.
+PROOF_TOLERANCE = 1e-6
+_NEGLIGIBLE_GAMMA = 1e-150  # smaller ones underflow, and could not move a weight
+
+
+@dataclass(frozen=True)
+class GridFit:
+    """A group's fits at L values of λ and G values of γ."""
+
+    weights: Floats  # (L, G, tasks, p)
+    objective: Floats  # (L, G)
+    lower_bound: Floats  # (L, G): no feasible weights do better
+    proven: Mask  # (L, G): the bound meets the objective, and every τ behind it is proven too
+
+
+class Problem:
+    """Positive definite (m, p, p) second moments, with the local fits and decompositions they need.
+
+    It remembers what it has worked out, so one thread should use one Problem.
+    """
+
+    def __init__(self, covariances: Floats, options: SolverOptions) -> None:
+        self.options = options
+        self._model = Model(covariances, options)
+        self._algorithm = _choose(self._model)
+        self._local_fits: dict[float, Floats] = {}  # λ -> (m, p + 2): weights, loss, lower bound
+
+    def solve(
+        self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike, certify: bool = True
+    ) -> GridFit:
+        """Fit one group at every λ and γ; γ = 0 is local and γ = inf is hard global.
+
+        With `certify` off, soft and hard fits get only the bound that the local fits give, and soft
+        optimal equal weights stop at a short search. That is the setting for leave-one-out folds.
+        """
+        lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
+        group, losses = self._group(np.asarray(tasks, dtype=np.int64), lams)
+        shape = (len(lams), len(gammas))
+        weights = np.empty((*shape, *group.local_weights.shape[1:]))
+        objective, bound = np.empty(shape), np.empty(shape)
+        bound[:] = group.local_bounds.sum(axis=1, keepdims=True)
+        alone = (gammas < _NEGLIGIBLE_GAMMA) | (len(group.tasks) == 1)
+        if alone.any():
+            weights[:, alone] = group.local_weights[:, None]
+            objective[:, alone] = losses.sum(axis=1, keepdims=True)
+        if not alone.all():
+            shared = ~alone if alone.any() else slice(None)
+            weights[:, shared], objective[:, shared], found = self._shared(group, gammas[shared], certify)
+            bound[:, shared] = np.fmax(bound[:, shared], found)
+        proven = _meets(bound, objective)
+        if self.options.scale:
+            proven &= _meets(group.local_bounds, losses).all(axis=1, keepdims=True)
+        return GridFit(weights, objective, np.minimum(bound, objective), proven)
+
+    def scales(self, lams: ArrayLike) -> Floats:
+        """(L, m): τ, each task's own optimal value, or 1 when scaling is off."""
+        tasks = np.arange(len(self._model.covariances))
+        return self._group(tasks, checked_grid(lams, "lam"))[0].scales
+
+    def _shared(self, group: Group, gammas: Floats, certify: bool) -> tuple[Floats, Floats, Floats | float]:
+        weights, bound, prices = self._algorithm.shared(group, gammas, certify)
+        point = Point(self._model, group, gammas, weights)
+        objective = point.losses().sum(axis=2) + point.penalty()
+        if bound is not None:
+            return weights, objective, bound
+        return weights, objective, objective - point.gap(prices) if certify else 0.0
+
+    def _group(self, tasks: Ints, lams: Floats) -> tuple[Group, Floats]:
+        """The tasks with their local fits, and those fits' (L, m) scaled losses."""
+        keys = lams.tolist()
+        if missing := sorted(set(keys) - self._local_fits.keys(), reverse=True):
+            self._local_fits.update(zip(missing, self._fit_locally(np.array(missing)), strict=True))
+        fits = np.array([self._local_fits[lam] for lam in keys]).take(tasks, axis=1)
+        weights, losses, bounds = fits[..., :-2].copy(), fits[..., -2].copy(), fits[..., -1]
+        scales = losses if self.options.scale else np.ones_like(losses)
+        group = Group(tasks, self._model.covariances[tasks], lams, scales, weights, bounds / scales)
+        return group, losses / scales
+
+    def _fit_locally(self, lams: Floats) -> Floats:
+        weights, bounds, _ = self._algorithm.local(lams)
+        ones = np.ones(weights.shape[:2])
+        everyone = Group(np.arange(ones.shape[1]), self._model.covariances, lams, ones, weights, 0 * ones)
+        point = Point(self._model, everyone, np.zeros(1), weights[:, None])
+        losses = point.losses()[:, 0]
+        if bounds is None:
+            bounds = losses - point.local_gaps()[:, 0]
+        bounds = np.minimum(np.fmax(bounds, 0.0), losses)
+        return np.concatenate([weights, losses[..., None], bounds[..., None]], axis=2)
+
+
+def checked_grid(values: ArrayLike, name: str) -> Floats:
+    """The values of "lam" or "gamma" as a flat array. Only γ may be infinite."""
+    try:
+        grid = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or a flat list of numbers, not {values!r}.") from None
+    if grid.ndim != 1 or not grid.size:
+        raise InputError(f"Give at least one value of {name}, in a flat list; got shape {grid.shape}.")
+    if not grid.min() >= 0:
+        raise InputError(f"{name} must be zero or more, not {grid.min():g}.")
+    if name == "lam" and grid.max() == np.inf:
+        raise InputError("lam must be finite. For the limit of large lam, use the scheme 'equal'.")
+    return grid
+
+
+def _meets(bound: Floats, objective: Floats) -> Mask:
+    return bound >= objective * (1 - PROOF_TOLERANCE)
+
+
+def _choose(model: Model) -> Algorithm:
+    """The algorithm for the options. Those that need Numba, PIQP or Gurobi load them only now."""
+    options = model.options
+    if options.scheme == "equal" or model.covariances.shape[1] == 1:
+        return Equal(model)
+    if options.scheme == "optimal":
+        return ClosedForm(model)
+    from globalcomb.solvers.active_set import ActiveSet
+
+    return ActiveSet(model)
