@@ -95,6 +95,7 @@ def _blaming(what: str, server: str) -> Iterator[None]:
         # A reader's remedy, its second sentence, is for someone who holds the file.
         cause = str(error).split(". ")[0].rstrip(".")
         raise SourceError(
-            f"Could not download {what} ({transport.without_credentials(server)}): {cause}. Nothing stored has "
-            "changed. Try again later, or read the data from files with `globalcomb data import`."
+            f"Could not download {what} ({transport.without_credentials(server)}): {cause}. "
+            "Nothing stored has changed. Try again later, or read the data from files with "
+            "`globalcomb data import`."
         ) from error

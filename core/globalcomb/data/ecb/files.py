@@ -130,6 +130,6 @@ def _check_sizes(sizes: Mapping[str, int]) -> None:
     largest = max(sizes, key=sizes.__getitem__, default="")
     if largest and (sizes[largest] > MAX_FILE_BYTES or sum(sizes.values()) > MAX_TOTAL_BYTES):
         raise InputError(
-            f"The files are far larger than the survey: {sum(sizes.values()) / 2**20:,.0f} MB, {largest} among "
-            f"them. The limits are {MAX_FILE_BYTES >> 20} MB a file and {MAX_TOTAL_BYTES >> 20} MB in all."
+            f"The files are far larger than the survey: {sum(sizes.values()) / 2**20:,.0f} MB, {largest} "
+            f"among them. Keep to {MAX_FILE_BYTES >> 20} MB a file and {MAX_TOTAL_BYTES >> 20} MB in all."
         )

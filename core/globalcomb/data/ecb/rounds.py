@@ -21,6 +21,9 @@ _TITLES = {
 _FIGURE = r"N?\d+_\d+"
 _BIN = re.compile(rf"(?:F({_FIGURE}))?(?:T({_FIGURE}))?")
 _KEYS = ("TARGET_PERIOD", "FCT_SOURCE", "POINT")
+# Months from the end of a round's quarter to the end of its one-year target: 6, 9 and 8 as a rule, but
+# the ECB has strayed by a month.
+_LEAST_LEAD = {"growth": 6, "inflation": 8, "unemployment": 7}
 _REMEDY = "Use the ECB's file unchanged."
 
 Row = tuple[int, list[str]]
@@ -85,14 +88,17 @@ def _questions(name: str, month: int, variable: str, block: list[Row]) -> dict[s
         raise InputError(f"{name}, line {line}: the {variable} block has no column {missing[0]}. {_REMEDY}")
     target, source, point = (header.index(key) for key in _KEYS)
     starts, bins = _grid(header, f"{name}, line {line}")
+    width = max(column for column, title in enumerate(header) if title) + 1
+    if long := next((line for line, row in body if "".join(row[width:]).strip()), None):
+        raise InputError(f"{name}, line {long}: more cells than the header has. {_REMEDY}")
     questions = {}
     for years, (end, rows) in _rolling_rows(name, month, variable, body, target).items():
         answers = _answers(name, rows, source, [point, *bins])
         values = np.array(list(answers.values()))
         questions[f"{variable}-{years}y"] = Question(end, list(answers), values[:, 0], starts, values[:, 1:])
-    if not questions:
+    if f"{variable}-1y" not in questions:
         raise InputError(
-            f"{name} has no {variable} target one or two years after {calendar.label(month, True)}. "
+            f"{name} has no {variable} target a year after {calendar.label(month, True)}. "
             "Check that the file is named after its round."
         )
     return questions
@@ -135,9 +141,8 @@ def _rolling_rows(
             raise InputError(
                 f"{place}: '{text[:40]}' is not a target such as 2019, 2019Dec or 2019Q3. {_REMEDY}"
             )
-        # One-year targets end 6 to 9 months after the round's quarter does, two-year ones 18 to 21.
-        years, rest = divmod(end - month + 7, 12)
-        if years not in (1, 2) or rest > 5:
+        years, slack = divmod(end - month - _LEAST_LEAD[variable] + 12, 12)
+        if years not in (1, 2) or slack > 2:
             continue
         if found.setdefault(years, (end, []))[0] != end:
             raise InputError(f"{place}: a second {years}-year target for {variable}. {_REMEDY}")
