@@ -1,0 +1,84 @@
+"""Runs an experiment, one cached job for each replication of each cell, and scores the first task."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats
+from globalcomb.runtime.runner import Runner
+from globalcomb.solvers.options import SolverOptions
+from globalcomb.solvers.problem import Problem
+from globalcomb.studies.holdout import COMBINATIONS, tune_on_validation
+from globalcomb.studies.simulation.design import World
+from globalcomb.studies.simulation.experiment import Experiment
+
+CELL = ["scheme", "q", "periods", "tasks", "alpha", "combination"]
+MEASURES = {
+    "excess_loss": "Excess loss over the oracle",
+    "relative_to_oracle": "MSFE relative to the oracle",
+    "relative_to_equal": "MSFE relative to equal weights",
+}
+
+
+def simulate(experiment: Experiment, runner: Runner) -> pd.DataFrame:
+    """One row for each cell, combination and replication, with the MEASURES and the tuned γ and λ.
+
+    The excess loss is (ŵ − w)'Σ(ŵ − w) / w'Σw, which the paper prints as "MSFE relative to oracle".
+    """
+    jobs = list(_jobs(experiment))
+    truths = list(dict.fromkeys((_first_task(world), scheme) for world, scheme, _ in jobs))
+    oracles = dict(zip(truths, runner.map(oracle_weights, truths, "Finding the oracles"), strict=True))
+    fits = runner.map(tuned_weights, jobs, "Simulating")
+    rows = [
+        row
+        for (world, scheme, q), fit in zip(jobs, fits, strict=True)
+        for row in _score(world, fit, oracles[_first_task(world), scheme], scheme, q)
+    ]
+    return pd.DataFrame(rows, columns=[*CELL, "replication", *MEASURES, "gamma", "lam"])
+
+
+def summarise(replications: pd.DataFrame) -> pd.DataFrame:
+    """One row for each cell and combination: means, each with its standard error in a column `*_se`."""
+    tuned = replications["gamma"].where(replications["combination"] == "soft")
+    table = replications.assign(log10_gamma=np.log10(tuned), log10_lam=np.log10(replications["lam"]))
+    cells = table.groupby(CELL, sort=False)
+    columns = {"replications": cells.size()}
+    for name in [*MEASURES, "log10_gamma", "log10_lam"]:
+        columns |= {name: cells[name].mean(), f"{name}_se": cells[name].sem()}
+    return pd.DataFrame(columns).reset_index().assign(data="synthetic")
+
+
+def tuned_weights(world: World, scheme: str, q: int) -> Floats:
+    """(combinations, 2 + p): the first task's tuned γ, λ and weights."""
+    return tune_on_validation(world.training_errors(), world.validation_errors(), scheme, q)[:, 0]
+
+
+def oracle_weights(world: World, scheme: str) -> Floats:
+    """(p,): the scheme's best weights under the true covariance matrix."""
+    problem = Problem(world.covariances()[:1], SolverOptions(scheme=scheme, scale=False))
+    return problem.solve([0], np.zeros(1), np.zeros(1)).weights[0, 0, 0]
+
+
+def _jobs(plan: Experiment) -> Iterator[tuple[World, str, int]]:
+    sweep = product(plan.schemes, plan.qs, plan.periods, plan.tasks, plan.alphas, range(plan.replications))
+    for scheme, q, periods, tasks, alpha, replication in sweep:
+        shape = (plan.forecasters, periods, tasks, alpha, plan.rho, plan.low, plan.high)
+        yield World(*shape, plan.seed, replication), scheme, q
+
+
+def _first_task(world: World) -> World:
+    """The world without all that leaves the first task's true covariances unchanged."""
+    return replace(world, periods=0, tasks=1, alpha=0.0)
+
+
+def _score(world: World, fit: Floats, oracle: Floats, scheme: str, q: int) -> Iterator[tuple[object, ...]]:
+    truth = _first_task(world).covariances()[0]
+    best, equal = oracle @ truth @ oracle, truth.mean()
+    for combination, row in zip(COMBINATIONS, fit, strict=True):
+        weights = row[2:]
+        msfe, excess = weights @ truth @ weights, (weights - oracle) @ truth @ (weights - oracle)
+        cell = (scheme, q, world.periods, world.tasks, world.alpha, combination)
+        yield *cell, world.replication, excess / best, msfe / best, msfe / equal, row[0], row[1]
