@@ -68,3 +68,10 @@ def add_row(target: Any, row: int, source: Any, other: int, factor: float, size:
 @helper
 def padded(size: int) -> int:
     return (size + LANES - 1) // LANES * LANES
+
+
+@helper
+def copy_row(target: Any, row: int, source: Any, other: int) -> None:
+    """target[row] = source[other], which Numba takes far longer to compile."""
+    for j in range(source.shape[1]):
+        target[row, j] = source[other, j]

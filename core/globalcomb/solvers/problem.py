@@ -133,6 +133,10 @@ def _choose(model: Model) -> Algorithm:
         return Equal(model)
     if options.scheme == "optimal":
         return ClosedForm(model)
+    if options.scheme == "optimal-equal":
+        from globalcomb.solvers.subsets import Subsets
+
+        return Subsets(model)
     from globalcomb.solvers.active_set import ActiveSet
 
     return ActiveSet(model)

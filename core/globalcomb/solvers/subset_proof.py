@@ -1,0 +1,186 @@
+"""Proves a soft optimal-equal fit, improves on it, or bounds how far from the best it is.
+
+Prices split the objective into a constant, one priced loss a task, and one term a pair of tasks that
+is never negative. The sum of each task's least priced loss is therefore a lower bound. A better fit
+can only use subsets whose priced loss is within the remaining gap of that least, so those are listed
+and joined by a second branch and bound. The reach grows in steps: when the budget runs out, the last
+step that was finished still raises the bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints
+from globalcomb.runtime.threads import checkpoint
+from globalcomb.solvers.compiled import helper, kernel
+from globalcomb.solvers.subset_tree import TIE, scan
+
+_PAIRS_A_NODE = 32  # comparing this many pairs of subsets takes about as long as one node
+_MOST_NUMBERS = 1 << 23  # in the lists of subsets: 64 MB
+_REACHES = (0.2, 0.45, 1.0)  # shares of the gap
+
+
+@dataclass(frozen=True)
+class SoftFit:
+    """One grid point: scaled, shrunk (m, p, p) matrices with their least curvatures, γ and q."""
+
+    matrices: Floats
+    curvatures: Floats
+    gamma: float
+    q: int
+
+
+def prove(fit: SoftFit, prices: Floats, weights: Floats, value: float, budget: int) -> tuple[Floats, float]:
+    """Weights at least as good as the (m, p) `weights`, whose objective is `value`, and a lower bound.
+
+    The (m, p) `prices` must sum to zero over tasks and, when q = 1, be at most γ/2 in size.
+    """
+    tasks, p = weights.shape
+    priced = fit.matrices + (prices[:, :, None] + prices[:, None, :]) / 2
+    capacity = min(budget, _MOST_NUMBERS // p) + 1
+    subsets, losses = np.empty((capacity, p)), np.empty(capacity)
+    floors = np.einsum("ki,kij,kj->k", weights, priced, weights)
+    for k in range(tasks):
+        share = budget // (tasks - k)
+        _, floors[k], used = scan(priced[k], fit.curvatures[k], floors[k], share, False, subsets, losses)
+        budget -= used
+    base = floors.sum() - ((prices**2).sum() / (4 * fit.gamma) if fit.q == 2 else 0.0)
+    bound, gap = base, value * (1 - TIE) - base
+    for reach in gap * np.array(_REACHES if gap > 0 else ()):
+        checkpoint()
+        edges = np.zeros(tasks + 1, dtype=np.int64)
+        for k in range(tasks):
+            cutoff, free = floors[k] + reach, slice(edges[k], None)
+            rows, missed, used = scan(
+                priced[k], fit.curvatures[k], cutoff, budget, True, subsets[free], losses[free]
+            )
+            budget -= used
+            if budget < 0 or missed < cutoff - TIE * value:
+                return weights, bound
+            edges[k + 1] = edges[k] + rows
+        owners = np.repeat(np.arange(tasks), np.diff(edges))
+        excess = np.maximum(losses[: edges[-1]] - floors[owners], 0.0)
+        order = np.lexsort((excess, owners))
+        picked = np.full(tasks, -1)
+        left, pairs = _join(
+            subsets[order],
+            excess[order],
+            edges,
+            prices,
+            fit.gamma,
+            fit.q,
+            reach,
+            budget * _PAIRS_A_NODE,
+            picked,
+        )
+        budget = pairs // _PAIRS_A_NODE
+        if picked[0] >= 0:
+            weights = subsets[order[picked]]
+        if budget < 0:
+            break
+        bound = base + left
+        if picked[0] >= 0:
+            break
+    return weights, bound
+
+
+@kernel
+def _join(
+    subsets: Floats,
+    excess: Floats,
+    edges: Ints,
+    prices: Floats,
+    gamma: float,
+    q: int,
+    reach: float,
+    pairs: int,
+    picked: Ints,
+) -> tuple[float, int]:
+    """Pick one subset a task so that the objective is least and under `reach` above the priced bound.
+
+    Task k's subsets are rows edges[k] to edges[k + 1], by rising `excess`. Each choice adds its pair
+    terms to the subsets of later tasks and strikes out those that no longer fit.
+    Writes the rows to `picked`, and returns the reach that is left and the unspent `pairs`.
+    """
+    tasks = len(prices)
+    # One row a depth: the surviving subsets, their costs so far, and where each task's begin.
+    alive, costs = np.zeros((tasks, len(excess)), np.int64), np.zeros((tasks, len(excess)))
+    starts, cheapest = np.zeros((tasks, tasks + 1), np.int64), np.zeros((tasks, tasks))
+    cursor, path, spent = np.zeros(tasks, np.int64), np.zeros(tasks, np.int64), np.zeros(tasks)
+    for row in range(len(excess)):
+        alive[0, row], costs[0, row] = row, excess[row]
+    for k in range(tasks + 1):
+        starts[0, k] = edges[k]
+    depth = 0
+    while depth >= 0 and pairs >= 0:
+        if cursor[depth] == starts[depth, depth + 1]:
+            depth -= 1
+            continue
+        path[depth], paid = alive[depth, cursor[depth]], spent[depth] + costs[depth, cursor[depth]]
+        cursor[depth] += 1
+        pairs -= 1
+        if depth == tasks - 1:
+            paid += _beyond_pairs(subsets, path, gamma) if q == 1 and paid < reach else 0.0
+            if paid < reach:
+                reach = paid
+                for k in range(tasks):
+                    picked[k] = path[k]
+            continue
+        least, kept = paid, 0
+        for k in range(depth + 1, tasks):
+            least += cheapest[depth, k]
+        for k in range(depth + 1, tasks):
+            if least >= reach:
+                break
+            least -= cheapest[depth, k]
+            starts[depth + 1, k], lowest = kept, np.inf
+            for place in range(starts[depth, k], starts[depth, k + 1]):
+                row, cost = alive[depth, place], costs[depth, place]
+                if least + excess[row] >= reach:
+                    break
+                pairs -= 1
+                if least + cost < reach:
+                    cost += _pair(
+                        subsets[path[depth]], subsets[row], prices[depth], prices[k], gamma, q, tasks
+                    )
+                if least + cost < reach:
+                    alive[depth + 1, kept], costs[depth + 1, kept] = row, cost
+                    kept, lowest = kept + 1, min(lowest, cost)
+            cheapest[depth + 1, k] = lowest
+            least += lowest
+        if least < reach:
+            depth += 1
+            starts[depth, tasks], cursor[depth], spent[depth] = kept, 0, paid
+    return reach, pairs
+
+
+@helper
+def _pair(
+    one: Floats, other: Floats, price: Floats, other_price: Floats, gamma: float, q: int, tasks: int
+) -> float:
+    """Two tasks' share of the penalty, less what the prices already charge for it."""
+    total, shift = 0.0, 0.5 / gamma
+    if q == 2:
+        for j in range(len(one)):
+            total += (one[j] - other[j] - shift * (price[j] - other_price[j])) ** 2
+        return gamma / tasks * total
+    own, charged = gamma / (tasks - 1), 1 / tasks
+    for j in range(len(one)):
+        total += own * abs(one[j] - other[j]) - charged * (price[j] - other_price[j]) * (one[j] - other[j])
+    return total
+
+
+@helper
+def _beyond_pairs(subsets: Floats, path: Ints, gamma: float) -> float:
+    """With q = 1 and four or more tasks, pairs fall short of the distances to the median: by this much."""
+    total = 0.0
+    for j in range(subsets.shape[1]):
+        nearest, between = np.inf, 0.0
+        for centre in path:
+            distance = 0.0
+            for row in path:
+                distance += abs(subsets[row, j] - subsets[centre, j])
+            nearest, between = min(nearest, distance), between + distance
+        total += nearest - between / (2 * (len(path) - 1))
+    return gamma * total
