@@ -1,0 +1,34 @@
+"""The method to use when there is no reason to prefer another. docs/evidence.md shows how it was chosen."""
+
+from typing import Any
+
+from globalcomb.data.panel import Panel
+from globalcomb.evaluation.design import Design
+from globalcomb.evaluation.settings import Settings
+
+# Every setting of the method. The rules about data (tasks, preset, filter, windows) stay the user's.
+RECOMMENDED: dict[str, Any] = {
+    "schemes": ("optimal-convex",),
+    "groupings": ("all",),
+    "lam": None,
+    "gamma": None,
+    "gammas": (),
+    "tuning": "forward",
+    "rule": "average",
+    "standardise": "errors",
+    "window": None,
+    "discount": 1.0,
+    "blend": 0.5,
+    "q": 2,
+    "scale": True,
+}
+
+
+def recommended_design(design: Design) -> Design:
+    return design.with_method(**RECOMMENDED)
+
+
+def method_design(panel: Panel, settings: Settings) -> Design:
+    """The design of the one method that the settings ask for: their own, or the recommended one."""
+    design = Design(panel, settings)
+    return recommended_design(design) if settings.recommended else design
