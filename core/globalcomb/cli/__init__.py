@@ -1,0 +1,58 @@
+"""The `globalcomb` command. Commands import the engine only when they run, so help is instant."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from globalcomb.cli.output import say
+from globalcomb.errors import GlobalcombError
+
+_BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+# Register a command as app.command()(expanded(module.function)); see options.expanded.
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from globalcomb import __version__
+
+        print(f"globalcomb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Forecast combinations that share information across related tasks.
+
+    Without a command, serves the dashboard. Without FILE, commands use the stored ECB survey.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code: 0, or 2 with one plain message for bad input."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or (words[0].startswith("-") and words[0] not in {"-h", "--help", "--version"}):
+        words.insert(0, "dashboard")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            app(words, prog_name="globalcomb")
+    except GlobalcombError as error:
+        say(f"Error: {error}")
+        return _BAD_INPUT
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(bool(stop.code))
+    return 0

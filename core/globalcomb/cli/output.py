@@ -1,0 +1,71 @@
+"""Results to standard output; progress, findings and warnings to standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_QUIET_SECONDS = 1.0
+_LOG_EVERY_SECONDS = 5.0
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+FormatOption = Annotated[Format, Option("--format", help="csv and json keep full precision.")]
+
+
+def say(*lines: str) -> None:
+    """Tell the user something that is not a result."""
+    for line in lines:
+        print("".join(c if c.isprintable() or c == "\n" else " " for c in line), file=sys.stderr)
+
+
+def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) -> None:
+    from globalcomb.report import text
+
+    writer = {Format.TABLE: text.to_plain, Format.CSV: text.to_csv, Format.JSON: text.to_json}[format]
+    written = writer(text.labelled(frame, synthetic))
+    sys.stdout.flush()
+    # Always UTF-8, since a redirected console on Windows cannot encode every name.
+    sys.stdout.buffer.write(written.encode())
+    sys.stdout.buffer.flush()
+
+
+@contextmanager
+def progress_on_stderr() -> Iterator[Callable[[str, int, int], None]]:
+    """After the first second: a bar on a terminal, and an occasional line in a log."""
+    due, bar = time.monotonic() + _QUIET_SECONDS, None
+
+    def report(label: str, done: int, total: int) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        if not sys.stderr.isatty():
+            say(f"{label}: {done} of {total}")
+            due = time.monotonic() + _LOG_EVERY_SECONDS
+            return
+        if bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            bar.add_task(label)
+            bar.start()
+        bar.update(bar.task_ids[0], description=label, completed=done, total=total)
+
+    try:
+        yield report
+    finally:
+        if bar is not None:
+            bar.stop()

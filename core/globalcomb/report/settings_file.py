@@ -1,0 +1,92 @@
+"""The versioned JSON file that reruns an analysis."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError
+from globalcomb.evaluation.settings import Settings
+from globalcomb.report.text import json_value
+
+FORMAT, VERSION = "globalcomb-settings", 1
+_REMEDY = "Use a settings file as globalcomb saved it."
+
+
+@dataclass(frozen=True)
+class SavedSettings:
+    """An analysis without its data, which is known by its digest."""
+
+    settings: Settings
+    reading: ReadOptions  # how the user's files were read
+    digest: str
+    title: str
+    synthetic: bool
+
+    def mismatch(self, panel: Panel) -> str:
+        """A warning if this is not the data that the settings were saved with, else ""."""
+        if not self.digest or self.digest == panel.digest:
+            return ""
+        return f"These settings were saved with other data ({self.title}), so the results may differ."
+
+
+def dump(settings: Settings, panel: Panel, reading: ReadOptions | None = None) -> str:
+    values = asdict(settings) | {"gamma": json_value(settings.gamma)}
+    source = panel.provenance
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "data": {"title": source.title, "synthetic": source.synthetic, "digest": panel.digest},
+        "reading": asdict(reading or ReadOptions()),
+        "settings": values | {"gammas": [json_value(gamma) for gamma in settings.gammas]},
+    }
+    return json.dumps(content, indent=2, ensure_ascii=False, default=float) + "\n"
+
+
+def load(text: str | bytes) -> SavedSettings:
+    content = _parse(text)
+    values, data = _section(content, "settings", Settings), _section(content, "data")
+    if "gamma" in values:
+        values["gamma"] = _gamma(values["gamma"])
+    if isinstance(values.get("gammas"), list):
+        values["gammas"] = [_gamma(gamma) for gamma in values["gammas"]]
+    try:
+        settings, reading = Settings(**values), ReadOptions(**_section(content, "reading", ReadOptions))
+    except (InputError, TypeError) as error:
+        raise InputError(f"In the settings file: {error}") from None
+    digest, title = (str(data.get(name, "")) for name in ("digest", "title"))
+    return SavedSettings(settings, reading, digest, title, data.get("synthetic") is True)
+
+
+def _parse(text: str | bytes) -> dict[str, Any]:
+    try:
+        content = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"The settings file is not valid JSON at line {error.lineno}. {_REMEDY}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"The settings file is not JSON text. {_REMEDY}") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"The file does not hold globalcomb settings. {_REMEDY}")
+    if (version := content.get("version")) != VERSION:
+        raise InputError(
+            f"The settings file has format version {version}, and this globalcomb reads version {VERSION}. "
+            "Upgrade globalcomb."
+        )
+    return content
+
+
+def _section(content: dict[str, Any], name: str, kind: type | None = None) -> dict[str, Any]:
+    section = content.get(name, {})
+    if not isinstance(section, dict):
+        raise InputError(f"'{name}' in the settings file must hold names and values. {_REMEDY}")
+    if kind and (unknown := section.keys() - {field.name for field in fields(kind)}):
+        raise InputError(
+            f"The settings file has an unknown entry '{name}.{min(unknown)}'. Remove or correct it."
+        )
+    return dict(section)
+
+
+def _gamma(value: object) -> object:
+    return math.inf if value == "inf" else value
