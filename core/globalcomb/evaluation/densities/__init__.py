@@ -1,0 +1,15 @@
+"""Pools of the survey's histograms: a real-time backtest, and the distributions that come of it."""
+
+from globalcomb.evaluation.densities.backtest import DensityBacktest
+from globalcomb.evaluation.densities.outlook import exceedance, pool_weights, pooled_distribution
+from globalcomb.evaluation.densities.tables import calibration, score_path, score_table
+
+__all__ = [
+    "DensityBacktest",
+    "calibration",
+    "exceedance",
+    "pool_weights",
+    "pooled_distribution",
+    "score_path",
+    "score_table",
+]
