@@ -61,7 +61,7 @@ class Point:
         else:
             offered = self.consensus_prices()
             if prices is not None:
-                offered = np.where(np.isinf(self._gammas), offered, prices)
+                offered = np.where(np.isnan(prices), offered, prices)
             prices = affordable(offered, self._gammas)
             slack = finite * np.abs(departures) - prices * departures
         return self._priced_gaps(gradient + prices).sum(axis=2) + slack.sum(axis=(2, 3))

@@ -11,6 +11,8 @@ from globalcomb.solvers.options import SolverOptions
 
 # Stands in for a task with no errors at all, whose every combination ties: it picks equal weights.
 _NO_ERROR = 1e-100
+# A γ this many times the largest scaled second moment ties the tasks to within rounding.
+STIFF = 1e8
 
 
 class Spectrum(NamedTuple):

@@ -131,12 +131,20 @@ def _choose(model: Model) -> Algorithm:
     options = model.options
     if options.scheme == "equal" or model.covariances.shape[1] == 1:
         return Equal(model)
-    if options.scheme == "optimal":
-        return ClosedForm(model)
+    if options.resolved_solver == "gurobi":
+        from globalcomb.solvers.gurobi import Gurobi
+
+        return Gurobi(model)
     if options.scheme == "optimal-equal":
         from globalcomb.solvers.subsets import Subsets
 
         return Subsets(model)
-    from globalcomb.solvers.active_set import ActiveSet
+    if options.q == 1:
+        from globalcomb.solvers.absolute import Absolute
 
-    return ActiveSet(model)
+        return Absolute(model)
+    if options.scheme == "optimal-convex":
+        from globalcomb.solvers.active_set import ActiveSet
+
+        return ActiveSet(model)
+    return ClosedForm(model)

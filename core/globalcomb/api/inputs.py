@@ -1,0 +1,198 @@
+"""Turns what a user passes to the library into checked arrays, with errors that name the task."""
+
+import sys
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.estimation import repair as repairs
+from globalcomb.estimation.moments import pairwise_moments
+
+# One array or DataFrame a task, in a list or by name. A lone table is one task.
+PerTask = ArrayLike | Iterable[ArrayLike] | Mapping[Any, ArrayLike]
+# One label a task, in order or by the task's name.
+Groups = Iterable[Hashable] | Mapping[Any, Hashable]
+
+_LARGEST = 1e100  # of an error: sums of squares must stay far from overflow
+_ASYMMETRY = 1e-6
+_SINGULAR = 1e-12
+
+
+@dataclass(frozen=True)
+class Tasks:
+    """The tasks of one call, ready to solve."""
+
+    names: tuple[Hashable, ...]
+    forecasters: tuple[Hashable, ...]
+    covariances: Floats  # (m, p, p)
+    repaired: Mask  # (m,)
+    filled_pairs: Ints  # (m,)
+    errors: Floats  # (m, periods, p), padded with NaN; no periods when covariances were given
+
+    def groups(self, labels: Groups | None) -> list[Ints]:
+        """The places of each group's tasks. Without labels, all tasks form one group."""
+        if labels is None:
+            return [np.arange(len(self.names))]
+        if isinstance(labels, Mapping):
+            if absent := [name for name in self.names if name not in labels]:
+                raise InputError(f"groups has no entry for task {absent[0]!r}. Give every task a label.")
+            labels = [labels[name] for name in self.names]
+        listed = list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else []
+        if len(listed) != len(self.names) or not all(isinstance(x, Hashable) and x == x for x in listed):
+            raise InputError(
+                f"groups must have one label for each of the {len(self.names)} tasks, such as [1, 1, 2]. "
+                "Tasks with the same label share information."
+            )
+        return [np.flatnonzero([x == label for x in listed]) for label in dict.fromkeys(listed)]
+
+
+def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool, ridge: float) -> Tasks:
+    """Check and align the input, and estimate and repair its moments. `ridge` is the least to be added."""
+    if (errors is None) == (covariances is None):
+        raise InputError("Give either errors or covariances, not both and not neither.")
+    if errors is not None:
+        names, forecasters, tables = _tables(errors, "errors")
+        stacked = _stack_errors(names, tables)
+        moments = pairwise_moments(stacked)
+        raw, filled = moments.matrices, moments.filled_pairs
+        _warn_of_gaps(names, forecasters, moments.observed, filled)
+    else:
+        names, forecasters, tables = _tables(covariances, "covariances")
+        raw = np.array([_symmetric(name, table) for name, table in zip(names, tables, strict=True)])
+        stacked, filled = np.empty((len(names), 0, len(forecasters))), np.zeros(len(names), dtype=np.int64)
+    matrices = usable(raw, repair, ridge, names)
+    return Tasks(names, forecasters, matrices, (matrices != raw).any(axis=(1, 2)), filled, stacked)
+
+
+def usable(matrices: Floats, repair: bool, ridge: float, names: tuple[Hashable, ...]) -> Floats:
+    """The (m, p, p) matrices repaired, or else checked to be positive definite once `ridge` is added."""
+    if repair:
+        return repairs.repair(matrices)
+    values = np.linalg.eigvalsh(matrices) + ridge
+    faulty = (values[:, 0] <= _SINGULAR * values[:, -1]) & matrices.any(axis=(1, 2))
+    if faulty.any():
+        raise InputError(
+            f"The second moments of task {names[faulty.argmax()]!r} are not positive definite, so the weights "
+            "are not determined. Leave repair on, or raise lam with q=2."
+        )
+    return matrices
+
+
+def _tables(data: Any, kind: str) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...], list[Floats]]:
+    """The tasks' names, the forecasters' names, and one table a task with its columns in that order."""
+    if getattr(data, "ndim", None) == 2:
+        data = [data]
+    if isinstance(data, str | bytes) or not isinstance(data, Iterable) or getattr(data, "ndim", 1) == 0:
+        raise InputError(
+            f"{kind} must be a list with one array or DataFrame a task, not {type(data).__name__}."
+        )
+    named = dict(data if isinstance(data, Mapping) else enumerate(data))
+    if not named:
+        raise InputError(f"{kind} is empty. Give at least one task.")
+    columns = next((list(table.columns) for table in named.values() if _is_frame(table)), None)
+    tables = []
+    for name, table in named.items():
+        place = f"The {kind} of task {name!r}"
+        if columns is not None and _is_frame(table):
+            table = _aligned(table, columns, place, square=kind == "covariances")
+        tables.append(_numbers(table, place))
+        if tables[-1].shape[1] != tables[0].shape[1]:
+            raise InputError(
+                f"{place} have {tables[-1].shape[1]} columns but the first task's have {tables[0].shape[1]}. "
+                "Every task needs the same forecasters, one a column."
+            )
+    return tuple(named), tuple(columns or range(tables[0].shape[1])), tables
+
+
+def _is_frame(table: object) -> bool:
+    # Whoever passes a DataFrame has loaded pandas; others need not wait for it.
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(table, pandas.DataFrame)
+
+
+def _aligned(frame: Any, columns: list[Hashable], place: str, square: bool) -> Any:
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()][0]
+        raise InputError(f"{place} have two columns named {twice!r}. Give each forecaster one column.")
+    if odd := [c for c in columns if c not in frame.columns] + [c for c in frame.columns if c not in columns]:
+        raise InputError(
+            f"{place} do not have the same columns as the other tasks: {odd[0]!r} is in only some. "
+            "Keep the forecasters that all tasks share."
+        )
+    order = frame.columns.get_indexer(columns)
+    if square and len(frame) == len(columns):
+        labelled = set(frame.index) == set(columns)
+        frame = frame.iloc[frame.index.get_indexer(columns) if labelled else order]
+    if dated := [name for name, dtype in frame.dtypes.items() if dtype.kind in "mM"]:
+        raise InputError(f"{place} have dates in column {dated[0]!r}. Move that column to the index.")
+    return frame.iloc[:, order].to_numpy(dtype=object, na_value=np.nan)
+
+
+def _numbers(table: Any, place: str) -> Floats:
+    try:
+        if np.iscomplexobj(table):
+            raise TypeError("complex")
+        values = np.ma.asarray(table, dtype=float).filled(np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{place} must be a table of real numbers, with NaN for a missing value.") from None
+    if values.ndim != 2 or not values.size:
+        raise InputError(
+            f"{place} have shape {values.shape}. Each task needs a table with rows, and a column a forecaster."
+        )
+    if np.isinf(values).any():
+        row, column = np.argwhere(np.isinf(values))[0]
+        raise InputError(
+            f"{place} are infinite at row {row}, column {column}. Only finite numbers can be used."
+        )
+    return np.asarray(values)
+
+
+def _stack_errors(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
+    stacked = np.full((len(tables), max(map(len, tables)), tables[0].shape[1]), np.nan)
+    for name, table, rows in zip(names, tables, stacked, strict=True):
+        if np.isnan(table).all():
+            raise InputError(f"The errors of task {name!r} are all missing. Leave that task out.")
+        if np.nanmax(np.abs(table)) > _LARGEST:
+            raise InputError(f"The errors of task {name!r} are too large to square. Use larger units.")
+        rows[: len(table)] = table
+    return stacked
+
+
+def _symmetric(name: Hashable, matrix: Floats) -> Floats:
+    place = f"The covariances of task {name!r}"
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"{place} have shape {matrix.shape}. They must be square; is this a table of errors?"
+        )
+    if np.isnan(matrix).any():
+        raise InputError(f"{place} have missing values. Pass the errors instead, which may have gaps.")
+    if np.abs(matrix - matrix.T).max() > _ASYMMETRY * np.abs(matrix).max():
+        raise InputError(f"{place} are not symmetric. Check that rows and columns are in the same order.")
+    if (matrix.diagonal() < 0).any():
+        raise InputError(f"{place} have a negative diagonal entry, which no mean square can be.")
+    return (matrix + matrix.T) / 2
+
+
+def _warn_of_gaps(
+    names: tuple[Hashable, ...], forecasters: tuple[Hashable, ...], observed: Mask, filled: Ints
+) -> None:
+    if not observed.all():
+        task, forecaster = np.argwhere(~observed)[0]
+        message = (
+            f"Forecaster {forecasters[forecaster]!r} has no errors in task {names[task]!r}, and is taken to be of "
+            f"average accuracy there ({(~observed).sum()} such cases). Drop the column to give it no weight."
+        )
+    elif filled.any():
+        message = (
+            f"{filled.sum()} pairs of forecasters never answered in the same period, and were given their "
+            "task's mean correlation. The result's filled_pairs counts them by task."
+        )
+    else:
+        return
+    warnings.warn(message, GlobalcombWarning, stacklevel=4)

@@ -1,0 +1,124 @@
+"""`cross_validate`: each task picks its own γ and λ by leaving out one row at a time."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from globalcomb.api.fitting import least_ridge, record, solve_groups
+from globalcomb.api.inputs import Groups, PerTask, read_tasks, usable
+from globalcomb.api.results import TunedFit, status_of
+from globalcomb.api.selection import best_point
+from globalcomb.arrays import Floats, Ints
+from globalcomb.errors import InputError
+from globalcomb.estimation.moments import ErrorSums
+from globalcomb.runtime import threads
+from globalcomb.solvers.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
+from globalcomb.solvers.problem import GridFit, Problem, checked_grid
+
+_TUNING_GRID = tuple(np.logspace(-3, 3, 10).tolist())
+
+
+def cross_validate(
+    errors: PerTask,
+    *,
+    scheme: str = "optimal",
+    gammas: ArrayLike = _TUNING_GRID,
+    lams: ArrayLike = _TUNING_GRID,
+    groups: Groups | None = None,
+    q: int = 2,
+    scale: bool = True,
+    solver: str = "auto",
+    repair: bool = True,
+    budget: int = DEFAULT_BUDGET,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> TunedFit:
+    """Weights with γ and λ tuned for each task by leave-one-out cross-validation.
+
+    Row i of every task is one fold, so tasks of different lengths must start in the same period.
+    A fold keeps the forecasters who answered every task in its row, and is skipped if there are
+    fewer than two. Moments, repair, τ and the fit are all redone without the row. Each task takes
+    the point with the least squared error; ties go to the larger γ, then the larger λ.
+
+    Both grids default to 10 log-spaced values from 0.001 to 1000. The other arguments are those of
+    `combine`.
+
+    >>> errors = np.random.default_rng(0).normal(size=(2, 20, 3))
+    >>> tuned = cross_validate(errors, gammas=[0, 1], lams=[0.1, 1])
+    >>> tuned.weights.shape, tuned.gamma.shape, tuned.folds
+    ((2, 3), (2,), 20)
+    """
+    options = SolverOptions(scheme, q, scale, solver, budget, time_limit)
+    lam_grid, gamma_grid = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
+    ridge = least_ridge(options, lam_grid)
+    tasks = read_tasks(errors, None, repair, ridge)
+    members, sums = tasks.groups(groups), ErrorSums(tasks.errors)
+    complete = ~np.isnan(tasks.errors).any(axis=0)
+
+    def squared_errors(row: int) -> Floats:
+        kept = np.flatnonzero(complete[row])
+        matrices = usable(sums.moments(kept, row).matrices, repair, ridge, tasks.names)
+        fit = solve_groups(Problem(matrices, options), members, lam_grid, gamma_grid, certify=False)
+        return np.moveaxis(np.vecdot(fit.weights, tasks.errors[:, row, kept]) ** 2, 2, 0)
+
+    rows = _folds(tasks.errors)
+    losses = _mean_over(rows, squared_errors)
+    lam, gamma = (
+        grid[at]
+        for grid, at in zip((lam_grid, gamma_grid), best_point(losses, lam_grid, gamma_grid), strict=True)
+    )
+    fit = _refit(Problem(tasks.covariances, options), members, lam, gamma, len(tasks.forecasters))
+    return TunedFit(
+        weights=fit.weights,
+        gamma=gamma,
+        lam=lam,
+        objective=fit.objective,
+        lower_bound=fit.lower_bound,
+        status=status_of(fit.proven),
+        folds=len(rows),
+        lams=lam_grid,
+        gammas=gamma_grid,
+        losses=losses,
+        **record(tasks, options),
+    )
+
+
+def _folds(errors: Floats) -> list[int]:
+    answered = ~np.isnan(errors)
+    rows = np.flatnonzero(answered.all(axis=0).sum(axis=1) >= min(2, errors.shape[2]))
+    if not rows.size or answered.any(axis=2).sum(axis=1).min() < 2:
+        raise InputError(
+            "No row can be left out: that needs two rows of errors in each task, and one in which two "
+            "forecasters answered every task. Line up the tasks' rows, or fix gamma and lam with combine."
+        )
+    return rows.tolist()
+
+
+def _mean_over(rows: list[int], losses_of: Callable[[int], Floats]) -> Floats:
+    """Folds run on every core, and are added in order so that the sum does not depend on timing."""
+    stop = threading.Event()
+    with (
+        threads.single_threaded_blas(),
+        ThreadPoolExecutor(threads.usable_cores(), "fold", threads.obey, (stop,)) as pool,
+    ):
+        try:
+            return np.asarray(sum(pool.map(losses_of, rows))) / len(rows)
+        finally:
+            stop.set()
+
+
+def _refit(problem: Problem, groups: list[Ints], lam: Floats, gamma: Floats, size: int) -> GridFit:
+    """One entry a task, from its group's fit at the task's own point."""
+    count = len(lam)
+    result = GridFit(np.empty((count, size)), np.empty(count), np.empty(count), np.empty(count, dtype=bool))
+    for group in groups:
+        for point in set(zip(lam[group], gamma[group], strict=True)):
+            fit = problem.solve(group, *point)
+            choosers = (lam[group] == point[0]) & (gamma[group] == point[1])
+            tasks = group[choosers]
+            result.weights[tasks] = fit.weights[0, 0, choosers]
+            result.objective[tasks], result.lower_bound[tasks] = fit.objective[0], fit.lower_bound[0]
+            result.proven[tasks] = fit.proven[0]
+    return result

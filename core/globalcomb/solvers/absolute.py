@@ -1,0 +1,76 @@
+"""Optimal and optimal convex weights with q = 1, on the interior-point solver PIQP.
+
+Absolute penalties are exact: beyond a finite γ the tasks agree, and beyond a finite λ no weight is
+negative. So most of a wide grid needs no quadratic program at all.
+"""
+
+import numpy as np
+import piqp
+
+from globalcomb.arrays import Floats
+from globalcomb.errors import SolverError
+from globalcomb.runtime.threads import checkpoint
+from globalcomb.solvers.active_set import solve_local
+from globalcomb.solvers.certificate import Point
+from globalcomb.solvers.model import Group, Model, Solution
+from globalcomb.solvers.program import Loss, Program
+
+_ACCURACY = 1e-11
+
+
+class Absolute:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def local(self, lams: Floats) -> Solution:
+        tasks = range(len(self._model.covariances))
+        return Solution(
+            np.array([[self._single(Loss.alone(self._model, k, lam)) for k in tasks] for lam in lams])
+        )
+
+    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
+        losses = [Loss.together(self._model, group, i) for i in range(len(group.lams))]
+        shape = (len(losses), len(gammas), *group.local_weights.shape[1:])
+        weights, prices = np.empty(shape), np.empty(shape)
+        weights[:] = np.array([self._single(loss.pooled()) for loss in losses])[:, None, None]
+        prices[:] = Point(self._model, group, gammas[:1], weights[:, :1]).consensus_prices()
+        for i, loss in enumerate(losses):
+            # The hard fit is optimal wherever γ can pay the prices that hold it together.
+            soft = np.flatnonzero(gammas < np.abs(prices[i, 0]).max())
+            if soft.size:
+                program = Program(self._model, loss)
+                for g in soft:
+                    weights[i, g], prices[i, g] = _solve(program, gammas[g])
+        return Solution(weights, prices=prices)
+
+    def _single(self, loss: Loss) -> Floats:
+        """(p,): the best weights for one matrix."""
+        (matrix,), (lasso,) = loss.matrices, loss.lassos
+        if self._model.options.scheme == "optimal" and not lasso:
+            direction = np.linalg.solve(matrix, np.ones(len(matrix)))
+            return direction / direction.sum()
+        convex = solve_local(loss.matrices, np.zeros(1))[0, 0]
+        gradient = matrix @ convex
+        if self._model.options.scheme != "optimal" or gradient.max() - gradient @ convex <= lasso:
+            return convex
+        return _solve(Program(self._model, loss), 0.0)[0][0]
+
+
+def _solve(program: Program, gamma: float) -> tuple[Floats, Floats]:
+    """The (m, p) weights and prices. The certificate judges them, so a stalled solve is not an error."""
+    checkpoint()
+    quadratic, linear, _ = program.objective(gamma)
+    solver = piqp.SparseSolver()
+    settings = solver.settings
+    if len(program.weights) > 2:
+        # Tasks are dense blocks joined only by the centre, the shape that this factorisation is for.
+        settings.kkt_solver = piqp.KKTSolver.sparse_multistage
+    settings.eps_abs = settings.eps_duality_gap_abs = _ACCURACY
+    settings.eps_rel = settings.eps_duality_gap_rel = _ACCURACY
+    ones, zeros = np.ones(program.sums.shape[0]), np.zeros(program.limits.shape[0])
+    solver.setup(2 * quadratic, linear, program.sums, ones, program.limits, None, zeros, program.lower, None)
+    status = solver.solve()
+    weights = program.read(solver.result.x)
+    if not np.isfinite(weights).all():
+        raise SolverError(f"PIQP failed on a fit with q = 1 ({status.name}). Raise lam, or use q = 2.")
+    return weights, program.prices(solver.result.z_u, gamma)

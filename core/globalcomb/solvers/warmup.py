@@ -1,0 +1,17 @@
+"""Compiles the kernels ahead of their first use."""
+
+import numpy as np
+
+from globalcomb.solvers.options import SolverOptions
+from globalcomb.solvers.problem import Problem
+
+
+def compile_kernels() -> None:
+    """Solve a tiny problem with every compiled kernel, which also stores the machine code on disk.
+
+    It takes some seconds once after an install, and a moment on later starts. Any thread may call it.
+    """
+    # Tasks that prefer different forecasters, so that the proof has subsets to join.
+    covariances = np.array([np.diag([1.0, 4.0, 9.0]), np.diag([9.0, 4.0, 1.0])])
+    for scheme in ("optimal-convex", "optimal-equal"):
+        Problem(covariances, SolverOptions(scheme)).solve([0, 1], [0.1], [1.0])
