@@ -26,7 +26,7 @@ VERSION = 1
 
 _PANEL_ARRAYS = ("forecasts", "actuals", "targets", "known_from")
 _HISTOGRAM_ARRAYS = ("starts", "answered", "rows")
-_REMEDY = (
+REMEDY = (
     "Run `globalcomb data refresh` to download it, or `globalcomb data import --rounds DIR_OR_ZIP "
     "--actuals DIR` to read it from files."
 )
@@ -137,12 +137,12 @@ def _opened() -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
             yield manifest, arrays
     except (FileNotFoundError, NotADirectoryError):
         raise SourceError(
-            f"The ECB survey is not stored yet. {_REMEDY} To try synthetic data, add --demo."
+            f"The ECB survey is not stored yet. {REMEDY} To try synthetic data, add --demo."
         ) from None
     except PermissionError:
         raise SourceError(f"No permission to read {path}. Grant it, or move GLOBALCOMB_HOME.") from None
     except _DAMAGE:
-        raise DamagedStoreError(f"The stored survey, {path}, is damaged. {_REMEDY}") from None
+        raise DamagedStoreError(f"The stored survey, {path}, is damaged. {REMEDY}") from None
 
 
 def _set_aside_if_damaged() -> None:

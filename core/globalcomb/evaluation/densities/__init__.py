@@ -2,9 +2,11 @@
 
 from globalcomb.evaluation.densities.backtest import DensityBacktest
 from globalcomb.evaluation.densities.outlook import exceedance, pool_weights, pooled_distribution
+from globalcomb.evaluation.densities.record import DEFAULT_FLOOR
 from globalcomb.evaluation.densities.tables import calibration, score_path, score_table
 
 __all__ = [
+    "DEFAULT_FLOOR",
     "DensityBacktest",
     "calibration",
     "exceedance",

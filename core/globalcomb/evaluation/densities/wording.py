@@ -66,13 +66,13 @@ def notes(record: Record, rows: Mask) -> tuple[str, ...]:
         span = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else str(sizes[0])
         scope = "a task" if design.ragged else "every task"
         found.append(
-            f"Pools always run in real time. Members, {span} a round, gave a histogram for {scope} and have "
-            f"at least {settings.min_responses} with known outcomes. {100 * record.floor:g}% of each histogram "
-            "is spread over all bins, and a missing one is replaced by the mean of the others."
+            f"Pools always run in real time. Members, {span} a round, gave a histogram for {scope} and "
+            f"have at least {settings.min_responses} with known outcomes. {100 * record.floor:g}% of each "
+            "histogram is spread over all bins, and a missing one is replaced by the mean of the others."
         )
     if plain := [design.panel.origins[r] for r in origins if not record.is_fitted(r)]:
         found.append(
-            f"Nobody passes the rules at {listed(plain)}, so every pool there is the mean of all respondents. "
+            f"Nobody passes the rules at {listed(plain)}, so pools there are the mean of all respondents. "
             f"{design.remedy_for_nobody}"
         )
     if settings.discount != 1 or settings.blend or settings.recommended:
