@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from globalcomb.cli import data, density
+from globalcomb.cli.options import expanded
 from globalcomb.cli.output import say
 from globalcomb.errors import GlobalcombError
 
@@ -19,6 +21,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 # Register a command as app.command()(expanded(module.function)); see options.expanded.
+app.add_typer(data.app, name="data")
+app.command()(expanded(density.density, without=density.POINT_OPTIONS))
 
 
 def _show_version(asked: bool) -> None:
