@@ -43,6 +43,14 @@ def solve_pools(likelihoods: Sequence[Floats], lam: float, gammas: Floats, q: in
     return PoolPath(weights, objective + offset, bound + offset, proven)
 
 
+def with_stand_ins(table: Floats) -> Floats:
+    """(rows, forecasters) with each NaN replaced by the mean of its row, which must hold a number.
+
+    An absent forecaster's weight thereby goes in equal parts to those present, and the score stays concave.
+    """
+    return np.where(np.isnan(table), np.nanmean(table, axis=1, keepdims=True), table)
+
+
 def _stack(likelihoods: Sequence[Floats]) -> tuple[Floats, float]:
     """One (tasks, periods, forecasters) array with rows that peak at one, and the loss thereby set aside.
 

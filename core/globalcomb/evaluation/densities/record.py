@@ -11,6 +11,7 @@ from globalcomb.data.histograms import bin_of
 from globalcomb.errors import InputError
 from globalcomb.evaluation.design import Design
 from globalcomb.evaluation.settings import Settings
+from globalcomb.solvers.pool import with_stand_ins
 
 DEFAULT_FLOOR = 0.01
 NEXT_TO_NOTHING = 0.001
@@ -56,14 +57,12 @@ class Record:
 
     def histograms(self, task: int, origin: int) -> Floats:
         """(members, bins): what is pooled for a task that was asked at this round."""
-        return _with_stand_ins(self._floored(task, origin).T, self.members(origin)).T
+        return _of_members(self._floored(task, origin).T, self.members(origin)).T
 
     def likelihoods(self, origin: int) -> list[Floats]:
         """For each task, (periods, members): the probability given to each outcome known at this round."""
         rows, members = self.design.training(origin) & self.design.asked, self.members(origin)
-        return [
-            _with_stand_ins(table[own], members) for table, own in zip(self._likelihoods, rows, strict=True)
-        ]
+        return [_of_members(table[own], members) for table, own in zip(self._likelihoods, rows, strict=True)]
 
     def is_surprise(self, task: int, origin: int) -> bool:
         """Whether every member gave the outcome less than NEXT_TO_NOTHING."""
@@ -76,11 +75,9 @@ class Record:
         return (1 - self.floor) * stated + self.floor / stated.shape[1]
 
 
-def _with_stand_ins(table: Floats, members: Mask) -> Floats:
+def _of_members(table: Floats, members: Mask) -> Floats:
     """The members' columns of (rows, forecasters), with each NaN replaced. No row is all NaN."""
     own = table[:, members]
-    absent = np.isnan(own)
-    nobody = absent.all(axis=1)
-    means = np.nansum(own, axis=1) / np.maximum((~absent).sum(axis=1), 1)
-    means[nobody] = np.nanmean(table[nobody], axis=1)
-    return np.where(absent, means[:, None], own)
+    nobody = np.isnan(own).all(axis=1)
+    own[nobody] = np.nanmean(table[nobody], axis=1, keepdims=True)
+    return with_stand_ins(own)

@@ -1,0 +1,130 @@
+"""`pool_densities`: linear pools of probability forecasts that share weights across tasks."""
+
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from globalcomb.api.inputs import Groups, PerTask, Tasks, _tables
+from globalcomb.api.results import Status, status_of
+from globalcomb.arrays import Floats, Ints
+from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.solvers.options import SolverOptions
+from globalcomb.solvers.pool import solve_pools, with_stand_ins
+from globalcomb.solvers.problem import checked_grid
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What a period scores when no forecaster gave its outcome any probability. It cannot move the weights.
+_LEAST_LIKELIHOOD = 1e-12
+_LARGEST_LAM = 1e100
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PoolFit:
+    """The result of `pool_densities`.
+
+    Attributes:
+        weights: (tasks, forecasters); none is negative, and each row sums to one.
+        objective: penalties less log scores, summed over tasks. As for other fits, lower is better.
+        lower_bound: a value that no feasible weights can beat.
+        status: "optimal" when the bound meets the objective, else "best-found".
+        solver: "builtin".
+        log_scores: (tasks,): each pool's log score, summed over all its periods.
+        tasks, forecasters: the names given, or else places counted from 0.
+        filled_answers: (tasks,): missing answers that were given the period's mean.
+        floored_periods: (tasks,): periods in which no likelihood was positive.
+    """
+
+    weights: Floats
+    objective: float
+    lower_bound: float
+    status: Status
+    solver: str
+    log_scores: Floats
+    tasks: tuple[Hashable, ...]
+    forecasters: tuple[Hashable, ...]
+    filled_answers: Ints
+    floored_periods: Ints
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The weights, with a row a task and a column a forecaster."""
+        import pandas as pd
+
+        rows = pd.Index(self.tasks, name="task", tupleize_cols=False)
+        return pd.DataFrame(
+            self.weights, rows, pd.Index(self.forecasters, name="forecaster", tupleize_cols=False)
+        )
+
+
+def pool_densities(
+    likelihoods: PerTask, *, gamma: float = 1.0, lam: float = 0.0, groups: Groups | None = None, q: int = 2
+) -> PoolFit:
+    """Weights of the linear pools with the best log score, for tasks that share the same forecasters.
+
+    Maximises Σₖ (Σₜ log pₖₜ'wₖ − λ‖wₖ‖ − γ‖w̄ − wₖ‖) in each group, with both norms raised to the
+    power q. Log scores have no units to remove, so unlike `combine` it does not scale the tasks.
+
+    Args:
+        likelihoods: one (periods, forecasters) array or DataFrame a task, in a list or a dict by name:
+            the probability or density that each forecaster gave the outcome. Lengths may differ.
+            NaN is "no answer", and stands for the mean of those who answered in that period. Zeros are
+            used as they are; a period with nothing positive scores log(1e-12), with a warning.
+        gamma: 0 fits each task alone, infinity gives a group one vector, and the rest lies between.
+        lam: shrinkage towards equal weights. It has no effect on the weights when q = 1.
+        groups: one label a task; only tasks with the same label share. By default all do.
+        q: 2 for squared penalties, 1 for absolute ones.
+
+    >>> first, second = [[1, 0], [1, 0], [1, 0], [0, 1]], [[1, 0], [0, 1], [0, 1], [0, 1]]
+    >>> pool_densities([first, second], gamma=0).weights.round(2).tolist()
+    [[0.75, 0.25], [0.25, 0.75]]
+    >>> pool_densities([first, second], gamma=float("inf")).weights.round(2).tolist()
+    [[0.5, 0.5], [0.5, 0.5]]
+    """
+    options = SolverOptions("optimal-convex", q)
+    lams, gammas = checked_grid(lam, "lam"), checked_grid(gamma, "gamma")
+    if len(lams) > 1 or len(gammas) > 1 or lams[0] > _LARGEST_LAM:
+        raise InputError(f"pool_densities takes one gamma, and one lam of at most {_LARGEST_LAM:g}.")
+    names, forecasters, given = _tables(likelihoods, "likelihoods")
+    tables = list(map(_usable, names, given))
+    members = _members(names, groups)
+    fits = [solve_pools([tables[k] for k in group], float(lams[0]), gammas, options.q) for group in members]
+    weights = np.concatenate([fit.weights[0] for fit in fits])[np.concatenate(members).argsort()]
+    return PoolFit(
+        weights=weights,
+        objective=sum(fit.objective.item() for fit in fits),
+        lower_bound=sum(fit.lower_bound.item() for fit in fits),
+        status=status_of(np.concatenate([fit.proven for fit in fits])),
+        solver=options.resolved_solver,
+        log_scores=np.array([np.log(table @ own).sum() for table, own in zip(tables, weights, strict=True)]),
+        tasks=names,
+        forecasters=forecasters,
+        filled_answers=np.array([np.isnan(table).sum() for table in given]),
+        floored_periods=np.array([(~(table > 0).any(axis=1)).sum() for table in given]),
+    )
+
+
+def _members(names: tuple[Hashable, ...], groups: Groups | None) -> list[Ints]:
+    # Grouping looks at the names alone, and pools have no moments to go with them.
+    none = np.empty(0)
+    return Tasks(names, (), none, none.astype(bool), none.astype(np.int64), none).groups(groups)
+
+
+def _usable(name: Hashable, table: Floats) -> Floats:
+    """The table with no gaps, and something positive in every period."""
+    place = f"The likelihoods of task {name!r}"
+    if (table < 0).any():
+        row, column = np.argwhere(table < 0)[0]
+        raise InputError(f"{place} are negative at row {row}, column {column}. Give probabilities, not logs.")
+    informative = (table > 0).any(axis=1)
+    if not informative.all():
+        warnings.warn(
+            f"{place} are all zero or missing in {(~informative).sum()} of {len(table)} periods, first at row "
+            f"{informative.argmin()}. Those score log({_LEAST_LIKELIHOOD:g}) under any weights.",
+            GlobalcombWarning,
+            stacklevel=3,
+        )
+    return with_stand_ins(np.where(informative[:, None], table, _LEAST_LIKELIHOOD))

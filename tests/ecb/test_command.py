@@ -1,0 +1,35 @@
+import json
+
+from globalcomb.cli import main
+from globalcomb.data import ecb
+from tests.ecb import builders
+from tests.ecb import publishers as at
+
+
+def test_import_then_status(tmp_path, capsys):
+    assert main(["data", "status"]) == 0
+    assert "No survey is stored" in capsys.readouterr().err
+    (tmp_path / "spf.zip").write_bytes(builders.archive(builders.round_files()))
+    actuals = builders.folder(tmp_path / "outcomes", builders.outcome_files())
+    assert main(["data", "import", "--rounds", str(tmp_path / "spf.zip"), "--actuals", str(actuals)]) == 0
+    assert "8 rounds, 2001Q1 to 2002Q4: 96 point forecasts and 96 histograms" in capsys.readouterr().err
+    assert main(["data", "status", "--format", "json"]) == 0
+    output = capsys.readouterr()
+    assert [row["key"] for row in json.loads(output.out)] == ["spf.zip", *builders.outcome_files()]
+    assert "Eurostat" in output.err
+
+
+def test_a_bad_import_exits_with_2(tmp_path, capsys):
+    assert main(["data", "import", "--rounds", str(tmp_path), "--actuals", str(tmp_path)]) == 2
+    assert "no survey rounds" in capsys.readouterr().err
+    assert not ecb.has_survey()
+
+
+def test_refresh_reports_its_steps_and_the_source_that_fails(publishers, capsys):
+    assert main(["data", "refresh"]) == 0
+    assert "Downloading GDP from Eurostat" in capsys.readouterr().err
+    del publishers.replies[at.UNEMPLOYMENT]
+    assert main(["data", "refresh", "--force"]) == 2
+    output = capsys.readouterr()
+    assert "Error: Could not download unemployment from the ECB" in output.err
+    assert output.out == ""
