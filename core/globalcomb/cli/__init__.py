@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from globalcomb.cli import data, density
+from globalcomb.cli import data, density, files, studies
 from globalcomb.cli.options import expanded
 from globalcomb.cli.output import say
 from globalcomb.errors import GlobalcombError
@@ -22,7 +22,13 @@ app = typer.Typer(
 )
 # Register a command as app.command()(expanded(module.function)); see options.expanded.
 app.add_typer(data.app, name="data")
+app.command()(expanded(files.inspect))
+app.command()(files.template)
 app.command()(expanded(density.density, without=density.POINT_OPTIONS))
+app.command()(expanded(studies.replicate))
+app.command()(expanded(studies.simulate))
+app.command()(expanded(studies.models))
+app.command()(expanded(studies.results))
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,148 @@
+"""From rows on a timeline to the arrays of a Panel."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats, Ints
+from globalcomb.data.files import limits
+from globalcomb.data.files.dates import DAY
+from globalcomb.data.files.records import Context, Series
+from globalcomb.data.files.tasks import name_tasks
+from globalcomb.data.files.timeline import Timeline
+from globalcomb.data.files.vintages import differ
+from globalcomb.data.files.wording import counted, listing, natural, quote
+from globalcomb.data.panel import Panel, Provenance
+from globalcomb.errors import InputError
+
+_RELEASE_WITHIN = 366 * DAY  # a first vintage later than this only shows a gap among the vintages
+
+
+def answered_only(line: Timeline, answers: pd.DataFrame) -> tuple[Timeline, pd.DataFrame]:
+    """Without the rows and origins that nobody answered."""
+    used = np.zeros(len(line.rows), dtype=bool)
+    used[answers["row"].to_numpy()] = True
+    if used.all():
+        return line, answers
+    kept, when = np.unique(line.rows["when"].to_numpy()[used], return_inverse=True)
+    rows = line.rows[used].assign(when=when).reset_index(drop=True)
+    positions = (np.cumsum(used) - 1).astype(np.int32)
+    return replace(line, rows=rows, origins=line.origins.iloc[kept]), answers.assign(
+        row=positions[answers["row"]]
+    )
+
+
+def implied_lags(line: Timeline, nowcasts: bool, context: Context) -> Ints:
+    """(series,): what is still being forecast at an origin has not been published by then."""
+    rows, behind = line.rows, np.zeros(len(line.rows), dtype=np.int64)
+    for calendar, at in line.by_calendar(rows["series"]):
+        behind[at] = line.seen(calendar)[rows["when"].to_numpy()[at]] - rows["period"].to_numpy()[at] + 1
+    if (rows["ahead"] < 0).all() and not nowcasts:
+        raise InputError(
+            f"{context.where(rows['place'])}: every target lies before its origin. If the two columns are "
+            "swapped, name them with --column origin=NAME --column target=NAME."
+        )
+    lags = np.full(len(line.calendar_of), int(nowcasts and (line.stamped or not line.by_months)))
+    np.maximum.at(lags, rows["series"].to_numpy(), behind)
+    if not nowcasts and (rows["ahead"] < 0).any():
+        context.notes.append(
+            f"{context.where(rows['place'][rows['ahead'] < 0])}: the target lies before the origin, so "
+            f"outcomes are taken to be published {counted(int(lags.max()), 'period')} late."
+        )
+    return lags
+
+
+def build(
+    line: Timeline,
+    answers: pd.DataFrame,
+    series: dict[str, Series],
+    lags: Ints,
+    provenance: Provenance,
+    context: Context,
+) -> Panel:
+    """`line.outcomes` has one row for each series and period."""
+    tasks, task = name_tasks(line.rows, series)
+    names = answers["forecaster"].array.remove_unused_categories()
+    limits.FORECASTERS.check(len(names.categories), "The forecasts")
+    names = names.reorder_categories(sorted(names.categories, key=natural))
+    shape = (len(tasks), len(line.origins))
+    limits.PANEL_ROWS.check(shape[0] * shape[1], "The forecasts")
+    limits.PANEL_CELLS.check(shape[0] * shape[1] * len(names.categories), "The forecasts")
+    cell = task * shape[1] + line.rows["when"].to_numpy()
+    asked = _asked(line.rows, cell, context).merge(
+        line.outcomes.drop(columns="place"), how="left", on=["series", "period"]
+    )
+    forecasts = _forecasts(line, answers.assign(forecaster=names), cell, shape, context)
+    targets, known = _targets_and_publication(line, asked, lags)
+
+    def spread(values: np.ndarray, blank: object) -> np.ndarray:
+        dense = np.full(shape[0] * shape[1], blank, dtype=values.dtype)
+        dense[asked["cell"].to_numpy()] = values
+        return dense.reshape(shape)
+
+    frequencies = Counter(line.calendars[place].name for place in line.calendar_of)
+    return Panel(
+        tasks=tasks,
+        origins=tuple(line.origins["label"].tolist()),
+        forecasters=tuple(names.categories),
+        forecasts=forecasts,
+        actuals=spread(asked["value"].to_numpy(dtype=float), np.nan),
+        targets=spread(targets, ""),
+        known_from=spread(known, shape[1]),
+        frequency=max(sorted(frequencies), key=frequencies.__getitem__),
+        provenance=provenance,
+    )
+
+
+def _asked(rows: pd.DataFrame, cell: Ints, context: Context) -> pd.DataFrame:
+    """One row for each task and origin."""
+    asked = rows[["series", "when", "period", "place"]].assign(cell=cell).drop_duplicates(["cell", "period"])
+    if (twice := asked["cell"].duplicated()).any():
+        clash = asked[asked["cell"] == asked["cell"][twice].iloc[0]]
+        raise InputError(
+            f"{context.where(clash['place'])}: one origin and horizon have different targets. "
+            "Correct the dates, or leave the horizon out with --ignore."
+        )
+    return asked
+
+
+def _forecasts(
+    line: Timeline, answers: pd.DataFrame, cell: Ints, shape: tuple[int, int], context: Context
+) -> Floats:
+    names, values = answers["forecaster"].array, answers["value"].to_numpy()
+    slots = (cell * len(names.categories)).astype(np.int32)[answers["row"].to_numpy()] + names.codes
+    dense = np.full(shape[0] * shape[1] * len(names.categories), np.nan)
+    np.fmax.at(dense, slots, values)
+    repeated = len(values) - int(np.count_nonzero(~np.isnan(dense)))
+    if repeated and (wrong := differ(values, dense[slots])).any():
+        clash = answers[slots == slots[wrong][0]]
+        others = len(np.unique(slots[wrong])) - 1
+        more = f", as do {counted(others, 'other pair')}" if others else ""
+        raise InputError(
+            f"{context.where(line.rows['place'].to_numpy()[clash['row']])}: duplicate forecasts by "
+            f"{quote(clash['forecaster'].iloc[0])} for one target disagree "
+            f"({listing((f'{value:.12g}' for value in clash['value'].unique()), 4)}){more}. Keep one, or, if "
+            "a column such as the task or the origin tells these rows apart, name it with --column."
+        )
+    if repeated:
+        context.notes.append(
+            f"Counted once: {counted(repeated, 'forecast')} given twice with the same value."
+        )
+    return dense.reshape(*shape, -1)
+
+
+def _targets_and_publication(line: Timeline, asked: pd.DataFrame, lags: Ints) -> tuple[np.ndarray, Ints]:
+    """Each target's label, and the first origin at which its outcome has been published."""
+    periods, due = asked["period"].to_numpy(), asked["period"].to_numpy() + lags[asked["series"].to_numpy()]
+    released = asked["released"].to_numpy(dtype=float)
+    labels, known = np.empty(len(asked), dtype=object), asked["when"].to_numpy() + 1
+    for calendar, at in line.by_calendar(asked["series"]):
+        distinct, inverse = np.unique(periods[at], return_inverse=True)
+        labels[at] = calendar.labels(calendar.start(distinct)).astype(object)[inverse]
+        by_rule = np.searchsorted(np.maximum.accumulate(line.seen(calendar)), due[at])
+        shown = released[at] <= calendar.end(distinct)[inverse] + _RELEASE_WITHIN
+        by_vintage = np.where(shown, np.searchsorted(line.origins["end"].to_numpy(), released[at]), 0)
+        known[at] = np.maximum(known[at], np.maximum(by_rule, by_vintage))
+    return labels.astype(str), known

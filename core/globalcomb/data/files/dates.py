@@ -1,0 +1,154 @@
+"""One date or period as people write it: 2019Q4, Q4 2019, Dec-19, 31.12.2019, 2019-W52 and so on."""
+
+import re
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import NamedTuple
+
+from globalcomb.data.files.wording import plain
+
+# A grain is the length in months of the period that a date names. A day or a time of day has none.
+YEAR, HALF, QUARTER, MONTH, INSTANT, COUNT = 12, 6, 3, 1, 0, -1
+DAY = 86_400
+
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio januari janeiro janner",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz maerz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"
+}
+_PARTS = {
+    "q": QUARTER,
+    "t": QUARTER,
+    "k": QUARTER,
+    "qtr": QUARTER,
+    "quarter": QUARTER,
+    "h": HALF,
+    "s": HALF,
+    "m": MONTH,
+}
+_TIME = re.compile(
+    r"(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
+
+
+class Moment(NamedTuple):
+    """The start of a period in seconds since 1970 on the writer's own clock, and that clock's offset."""
+
+    tick: int
+    grain: int
+    offset: int = 0
+
+
+def looks_like_date(cell: str) -> bool:
+    """Plain numbers, which may be years or serial dates, do not count."""
+    return parse_date(cell, day_first=True) is not None or parse_date(cell, day_first=False) is not None
+
+
+def parse_date(text: str, day_first: bool) -> Moment | None:
+    """None if the text is no date. `day_first` settles dates such as 01/02/2024 only."""
+    if len(text) > 60:
+        return None
+    text = _WEEKDAY.sub("", plain(text).strip(" '"))
+    seconds = offset = 0
+    if time := _TIME.search(text):
+        hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
+        if hour > 24 or int(time[2]) > 59:
+            return None
+        seconds = hour * 3600 + int(time[2]) * 60 + int(time[3] or 0)
+        offset = int(f"{time[5]}1") * (int(time[6]) * 3600 + int(time[7] or 0) * 60) if time[5] else 0
+        text = text[: time.start()]
+    if not re.fullmatch(r"\d[\w\s./:,'年月日-]*|[a-z][\w\s./:,'-]*", text):
+        return None
+    tokens = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b| de ", " ", text))
+    shape = "".join(map(_shape, tokens))
+    if shape not in _READERS or (
+        shape in {"Yn", "nY"} and re.search("[.,]", text) and not _is_dotted_month(text)
+    ):
+        return None
+    try:
+        first, grain = _READERS[shape](tokens, day_first)
+    except (ValueError, KeyError):
+        return None
+    return Moment(tick_of(first) + seconds, grain, offset)
+
+
+def tick_of(day: date) -> int:
+    return (day.toordinal() - date(1970, 1, 1).toordinal()) * DAY
+
+
+def _is_dotted_month(text: str) -> bool:
+    """12.2019 is a month, but 2019.12 and 1.2019 could as well be numbers."""
+    return re.fullmatch(r"\d\d\.(19|20)\d\d", text) is not None
+
+
+def _shape(token: str) -> str:
+    if token.isdigit():
+        return "Y" if len(token) == 4 else "n" if len(token) < 3 else "?"
+    return "M" if token in _MONTHS else "P" if token in _PARTS else "W" if token in {"w", "wk", "kw"} else "?"
+
+
+def _year(token: str) -> int:
+    if len(token) == 1:
+        raise ValueError(token)
+    return int(token) if len(token) == 4 else datetime.strptime(token, "%y").year
+
+
+def _period(year: str, grain: int, number: int | str) -> tuple[date, int]:
+    return date(_year(year), (int(number) - 1) * grain + 1, 1), grain
+
+
+def _day(year: str, month: int | str, day: str) -> tuple[date, int]:
+    return date(_year(year), int(month), int(day)), INSTANT
+
+
+def _numeric_day(t: list[str], day_first: bool) -> tuple[date, int]:
+    return _day(t[2], t[1], t[0]) if day_first else _day(t[2], t[0], t[1])
+
+
+def _short_period(t: list[str], _: bool) -> tuple[date, int]:
+    """4Q19 or 19Q4."""
+    return _period(t[2], _PARTS[t[1]], t[0]) if len(t[0]) == 1 else _period(t[0], _PARTS[t[1]], t[2])
+
+
+# By the shape of a date: Y is a year, n a short number, M a month's name, P a letter such as Q, W a week.
+_READERS: dict[str, Callable[[list[str], bool], tuple[date, int]]] = {
+    "Ynn": lambda t, _: _day(t[0], t[1], t[2]),
+    "nnY": _numeric_day,
+    "nnn": _numeric_day,
+    "YMn": lambda t, _: _day(t[0], _MONTHS[t[1]], t[2]),
+    "nMY": lambda t, _: _day(t[2], _MONTHS[t[1]], t[0]),
+    "nMn": lambda t, _: _day(t[2], _MONTHS[t[1]], t[0]),
+    "MnY": lambda t, _: _day(t[2], _MONTHS[t[0]], t[1]),
+    "Yn": lambda t, _: _period(t[0], MONTH, t[1]),
+    "nY": lambda t, _: _period(t[1], MONTH, t[0]),
+    "YM": lambda t, _: _period(t[0], MONTH, _MONTHS[t[1]]),
+    "MY": lambda t, _: _period(t[1], MONTH, _MONTHS[t[0]]),
+    "Mn": lambda t, _: _period(t[1], MONTH, _MONTHS[t[0]]),
+    "YPn": lambda t, _: _period(t[0], _PARTS[t[1]], t[2]),
+    "YnP": lambda t, _: _period(t[0], _PARTS[t[2]], t[1]),
+    "PnY": lambda t, _: _period(t[2], _PARTS[t[0]], t[1]),
+    "Pnn": lambda t, _: _period(t[2], _PARTS[t[0]], t[1]),
+    "nPY": lambda t, _: _period(t[2], _PARTS[t[1]], t[0]),
+    "nPn": _short_period,
+    "YWn": lambda t, _: (date.fromisocalendar(int(t[0]), int(t[2]), 1), INSTANT),
+    "WnY": lambda t, _: (date.fromisocalendar(int(t[2]), int(t[1]), 1), INSTANT),
+    # A week as pandas prints it, from first day to last.
+    "YnnYnn": lambda t, _: _day(t[3], t[4], t[5]),
+}

@@ -1,0 +1,126 @@
+"""The calendar of each series, from how its dates are written and how they are spaced."""
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Ints
+from globalcomb.data.files.calendars import MONTHS_IN, Calendar, Months, Steps, instant_calendar, months_apart
+from globalcomb.data.files.dates import COUNT, INSTANT, MONTH
+from globalcomb.data.files.records import Context
+from globalcomb.errors import InputError
+
+_ENOUGH_DATES = 8  # a series with fewer takes the calendar of all the series together
+
+
+def calendars_of(
+    rows: pd.DataFrame, outcomes: pd.DataFrame, count: int, origins_on_grid: bool, context: Context
+) -> tuple[list[Calendar], Ints]:
+    """The distinct calendars, and each series' place among them. Both tables hold series and target."""
+    if _counts_periods(rows, outcomes, context):
+        ticks = np.unique(
+            np.concatenate([rows["target"], rows.get("origin", rows["target"]), outcomes["target"]])
+        )
+        step = int(np.gcd.reduce(np.diff(ticks))) or 1
+        return [Steps(step, int(ticks[0]) % step, counted=True)], np.zeros(count, dtype=np.int64)
+    if context.options.frequency in MONTHS_IN:
+        return [Months(MONTHS_IN[context.options.frequency])], np.zeros(count, dtype=np.int64)
+    dates = rows[["series", "target", "target_grain", "place"]]
+    if origins_on_grid:
+        dates = pd.concat([dates, dates.assign(target=rows["origin"])])
+    forecast, observed = _Dates(dates, count, context), _Dates(outcomes, count, context)
+    # A writer who gives some series in quarters and others in months means those months.
+    literal = len(set(forecast.grains[forecast.grains > INSTANT])) > 1
+    found: dict[tuple[object, ...], Calendar] = {}
+    distinct: dict[Calendar, int] = {}
+    places = np.zeros(count, dtype=np.int64)
+    for series in range(count):
+        few = len(forecast.ticks(series)) < _ENOUGH_DATES
+        sides = [(side.ticks(series, pooled=few), int(side.grains[series])) for side in (forecast, observed)]
+        memo = tuple(
+            part for ticks, grain in sides for part in (id(ticks) if few else ticks.tobytes(), grain)
+        )
+        if memo not in found:
+            found[memo] = _calendar(sides[0], sides[1], literal, context, observed.first_place(series))
+        places[series] = distinct.setdefault(found[memo], len(distinct))
+    return list(distinct), places
+
+
+class _Dates:
+    """The distinct dates of each series, and the coarsest grain in which they were written."""
+
+    def __init__(self, rows: pd.DataFrame, count: int, context: Context) -> None:
+        rows = rows.drop_duplicates(["series", "target", "target_grain"]).sort_values(["series", "target"])
+        self._ticks, self._places = rows["target"].to_numpy(), rows["place"].to_numpy()
+        self._starts = np.searchsorted(rows["series"].to_numpy(), np.arange(count + 1))
+        self.grains = (
+            rows.groupby("series")["target_grain"].max().reindex(range(count), fill_value=INSTANT).to_numpy()
+        )
+        coarsest = self.grains[rows["series"].to_numpy()]
+        self._pooled = {grain: np.unique(self._ticks[coarsest == grain]) for grain in set(self.grains)}
+        written = rows["target_grain"].to_numpy()
+        if (finer := (written > INSTANT) & (written < coarsest)).any():
+            mixed = rows["series"].to_numpy() == rows["series"].to_numpy()[finer][0]
+            rare = min(finer & mixed, (written == coarsest) & mixed, key=np.sum)
+            raise InputError(
+                f"{context.where(self._places[rare])}: these periods differ in length from the others of "
+                "their task. Use years, quarters or months throughout, or give them a task of their own."
+            )
+
+    def ticks(self, series: int, pooled: bool = False) -> Ints:
+        if pooled:
+            return self._pooled[self.grains[series]]
+        return np.unique(self._ticks[self._starts[series] : self._starts[series + 1]])
+
+    def first_place(self, series: int) -> Ints:
+        return self._places[self._starts[series] : self._starts[series + 1]][:1]
+
+
+def _counts_periods(rows: pd.DataFrame, outcomes: pd.DataFrame, context: Context) -> bool:
+    columns = [
+        (rows, "target_grain"),
+        (outcomes, "target_grain"),
+        *([(rows, "origin_grain")] if "origin" in rows else []),
+    ]
+    counted = [table[name].to_numpy() == COUNT for table, name in columns]
+    if any(flags.any() for flags in counted) and not all(flags.all() for flags in counted):
+        places = next(
+            table["place"][flags] for (table, _), flags in zip(columns, counted, strict=True) if flags.any()
+        )
+        raise InputError(
+            f"{context.where(places)}: periods are plain numbers here but dates elsewhere. "
+            "Write them all as dates, or set --frequency index."
+        )
+    return bool(counted[0].all())
+
+
+def _calendar(
+    forecast: tuple[Ints, int], observed: tuple[Ints, int], literal: bool, context: Context, place: Ints
+) -> Calendar:
+    """The finer of what the forecasts' and the outcomes' dates suggest, unless either side rules it out."""
+    suggested = [
+        months
+        for ticks, grain in (forecast, observed)
+        if (months := _months(ticks, grain, literal)) is not None
+    ]
+    months = min(suggested, default=INSTANT)
+    calendar = Months(months) if months else instant_calendar(np.union1d(forecast[0], observed[0]))
+    if max(forecast[1], observed[1]) > months:
+        stated = Months(max(forecast[1], observed[1])).name
+        targets, outcomes = (stated, calendar.name) if forecast[1] > months else (calendar.name, stated)
+        raise InputError(
+            f"{context.where(place)}: the outcomes are {outcomes} but the forecasts' targets are {targets}. "
+            "Give one outcome for each target period."
+        )
+    if suggested and suggested[0] > months:
+        context.notes.append(
+            f"The outcomes are {calendar.name} and the targets lie further apart, so each forecast is scored "
+            "against the outcome of its own date, not against a mean or a sum."
+        )
+    return calendar
+
+
+def _months(ticks: Ints, grain: int, literal: bool) -> int | None:
+    """Months to a period; INSTANT for days or finer; None where there are too few dates to tell."""
+    if grain > MONTH or (grain == MONTH and (literal or len(ticks) < 2)):
+        return grain
+    return None if len(ticks) < 2 else months_apart(ticks) or grain

@@ -1,0 +1,172 @@
+"""The Philadelphia Fed's workbooks of individual replies, with outcomes as FRED serves them.
+
+Column 1 of a variable is the quarter before the survey, 2 the survey's own, and 3 to 6 the next four.
+"""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats
+from globalcomb.data.files.calendars import Months, months_apart
+from globalcomb.data.files.dates import MONTH, QUARTER
+from globalcomb.data.files.layouts import general
+from globalcomb.data.files.numbers import read_numbers
+from globalcomb.data.files.records import (
+    Context,
+    Forecasts,
+    Outcomes,
+    Series,
+    answers_of,
+    constant,
+    joined_forecasts,
+)
+from globalcomb.data.files.roles import Roles
+from globalcomb.data.files.table import Table, relabel
+from globalcomb.errors import InputError
+
+CREDIT = (
+    "Forecasts: Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters. Outcomes: the "
+    "US agencies that compile them (Bureau of Economic Analysis, Bureau of Labor Statistics and others), "
+    "through FRED, Federal Reserve Bank of St. Louis. Growth rates and quarterly means are computed here."
+)
+_QUARTERS = Months(QUARTER)
+
+
+class Variable(NamedTuple):
+    name: str
+    fred: tuple[str, ...]
+    rate: bool  # scored as annualised quarterly growth of the FRED series, not as its quarterly mean
+    level: bool = False  # the replies are levels, whose base changes between surveys
+
+
+VARIABLES = {
+    "rgdp": Variable("growth", ("gdpc1",), rate=True, level=True),
+    "cpi": Variable("inflation", ("cpiaucsl",), rate=True),
+    "unemp": Variable("unemployment", ("unrate",), rate=False),
+    "ngdp": Variable("nominal-growth", ("gdp",), rate=True, level=True),
+    "pgdp": Variable("gdp-inflation", ("gdpctpi", "gdpdef"), rate=True, level=True),
+    "indprod": Variable("industrial-growth", ("indpro",), rate=True, level=True),
+    "emp": Variable("employment-growth", ("payems",), rate=True, level=True),
+    "corecpi": Variable("core-inflation", ("cpilfesl",), rate=True),
+    "pce": Variable("pce-inflation", ("pcectpi", "pcepi"), rate=True),
+    "corepce": Variable("core-pce-inflation", ("jcxfe", "pcepilfe"), rate=True),
+    "tbill": Variable("treasury-bill", ("tb3ms",), rate=False),
+    "tbond": Variable("treasury-bond", ("gs10",), rate=False),
+}
+
+
+def matches(table: Table) -> bool:
+    return {"year", "quarter", "id"} <= set(table.keys) and _code(table) is not None
+
+
+def assign(roles: Roles) -> None:
+    table, code = roles.table, _code(roles.table)
+    if code is None or not matches(table):
+        raise InputError(
+            f"{table.name} is not one of the Philadelphia Fed's individual workbooks, which have the "
+            "columns YEAR, QUARTER, ID and a variable's quarters, such as CPI1 to CPI6."
+        )
+    roles.columns["origin"] = [table.keys.index("year"), table.keys.index("quarter")]
+    roles.take("forecaster", ["id"])
+    roles.columns["forecasts"] = roles.named([f"{code}{place}" for place in range(2, 7)])
+    if _variable(code).level:
+        roles.take("base of growth", [f"{code}1"])
+
+
+def extract(roles: Roles, _: str, context: Context) -> Forecasts:
+    if context.options.growth != "none":
+        raise InputError("The US survey's levels are always turned into growth rates. Leave out --growth.")
+    table, variable = roles.table, _variable(_code(roles.table) or "")
+    origins = roles.moments(table, ["origin"], context)["origin"].ticks
+    names = general.required_labels(table, roles["forecaster"], "forecaster")
+    replies = {
+        int(table.keys[column][-1]) - 2: read_numbers(table, column, context.options.decimal, context.notes)
+        for column in roles.all("base of growth", "forecasts")
+    }
+    if variable.level:
+        replies = {
+            ahead: _annualised(replies[ahead], replies[ahead - 1])
+            for ahead in replies
+            if ahead - 1 in replies
+        }
+    if variable.name == "growth" and origins.min() < _QUARTERS.start(np.array([(1992 - 1970) * 4]))[0]:
+        context.notes.append("Until 1991 the US survey asked for GNP; those replies are scored against GDP.")
+    rows = pd.DataFrame(
+        {"series": constant(variable.name, len(origins)), "place": context.places(table), "origin": origins}
+    )
+    rows = rows.assign(origin_grain=QUARTER, target_grain=QUARTER)
+    series = {variable.name: Series(variable.name)}
+    return joined_forecasts(
+        [
+            Forecasts(
+                rows.assign(target=_QUARTERS.start(_QUARTERS.ordinal(origins) + ahead)),
+                answers_of(names, values),
+                series,
+            )
+            for ahead, values in replies.items()
+        ]
+    )
+
+
+def as_surveyed(outcomes: Outcomes, context: Context) -> Outcomes:
+    """FRED's series in the survey's own terms and under its names. Other series pass unchanged."""
+    variables = {fred: variable for variable in VARIABLES.values() for fred in variable.fred}
+    parts, series = [], {}
+    for name, rows in outcomes.rows.groupby("series", observed=True):
+        known = next((variables[word] for word in re.split(r"\x1f", str(name)) if word in variables), None)
+        own = known.name if known else str(name)
+        parts.append((_quarterly(rows, known, context) if known else rows).assign(series=own))
+        series[own] = Series(own) if known else outcomes.series[own]
+    context.notes.append("Outcomes are FRED's revised figures, not those first published.")
+    whole = pd.concat(parts, ignore_index=True)
+    return Outcomes(whole.assign(series=relabel(np.arange(len(whole)), list(whole["series"]))), series)
+
+
+def expected_outcomes(name: str) -> str:
+    """Which FRED series a variable needs, for a message."""
+    return next((f" (FRED's {one.fred[0].upper()})" for one in VARIABLES.values() if one.name == name), "")
+
+
+def _quarterly(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.DataFrame:
+    """Means of complete quarters, or their annualised growth, within each vintage."""
+    rows = rows.drop_duplicates(["target", "vintage", "value"])
+    if (twice := rows.duplicated(["target", "vintage"], keep=False)).any():
+        raise InputError(f"{context.where(rows['place'][twice])}: one date has different outcomes. Keep one.")
+    months = months_apart(np.unique(rows["target"]))
+    if months not in (MONTH, QUARTER):
+        raise InputError(
+            f"{context.where(rows['place'][:1])}: download {variable.fred[0].upper()} monthly or quarterly."
+        )
+    quarters = rows.groupby(["vintage", _QUARTERS.ordinal(rows["target"].to_numpy())])
+    means = quarters.agg(value=("value", "mean"), count=("value", "size"), place=("place", "min"))
+    means = means[means["count"] == QUARTER // months]
+    vintages, ordinals = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
+    values = means["value"].to_numpy()
+    if variable.rate:
+        values = _annualised(
+            values, means["value"].reindex(pd.MultiIndex.from_arrays([vintages, ordinals - 1])).to_numpy()
+        )
+    columns = {
+        "target": _QUARTERS.start(ordinals),
+        "vintage": vintages,
+        "value": values,
+        "place": means["place"].to_numpy(),
+    }
+    return pd.DataFrame(columns).assign(target_grain=QUARTER).dropna()
+
+
+def _annualised(level: Floats, before: Floats) -> Floats:
+    return 100 * ((level / np.where(before > 0, before, np.nan)) ** 4 - 1)
+
+
+def _variable(code: str) -> Variable:
+    return VARIABLES.get(code, Variable(code, (), rate=False))
+
+
+def _code(table: Table) -> str | None:
+    """The variable whose quarters the table holds. Wide tables have model2 and model3 too."""
+    codes = [name[:-1] for name in table.keys if name.endswith("2") and f"{name[:-1]}3" in table.keys]
+    return next((code for code in codes if code in VARIABLES or "industry" in table.keys), None)

@@ -1,0 +1,37 @@
+"""How much is read. Each limit is checked before the memory for it is taken."""
+
+from dataclasses import dataclass
+
+from globalcomb.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    unit: str
+    remedy: str
+
+    def check(self, count: float, where: str) -> None:
+        if count > self.most:
+            raise InputError(f"{where}: more than the limit of {self.most:,} {self.unit}. {self.remedy}")
+
+
+MEGABYTE = 1_000_000
+_SPLIT = "Keep the tasks and periods that you need."
+
+MEGABYTES = Limit(400, "MB, packed or unpacked", _SPLIT)
+FILES = Limit(10_000, "files", "Join them into fewer files.")
+ROWS = Limit(10_000_000, "rows", _SPLIT)
+COLUMNS = Limit(2_500, "columns", "Keep the forecasters that you need.")
+TABLE_CELLS = Limit(60_000_000, "cells", _SPLIT)
+SHEET_CELLS = Limit(
+    20_000_000, "cells in a sheet", "Delete stray cells far from the table, or save it as CSV."
+)
+FORECASTERS = Limit(
+    2_000, "forecasters", "Check the forecaster column, or keep the forecasters that you need."
+)
+TASKS = Limit(
+    10_000, "tasks (variables times horizons)", "Check the task column, or keep the tasks you need."
+)
+PANEL_ROWS = Limit(5_000_000, "pairs of task and origin", "Check that the tasks share their origins.")
+PANEL_CELLS = Limit(50_000_000, "tasks times origins times forecasters", _SPLIT)

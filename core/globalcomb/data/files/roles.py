@@ -1,0 +1,214 @@
+"""Which column of a table plays which part: as the user says, or else by its name and its content."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from globalcomb.arrays import Ints
+from globalcomb.data.files import synonyms
+from globalcomb.data.files.moments import Moments, compose_moments, date_share, read_moments
+from globalcomb.data.files.numbers import numeric_share
+from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.records import Context, combined
+from globalcomb.data.files.table import Table, cell_text
+from globalcomb.data.files.wording import key, plain, quote, quoted
+from globalcomb.errors import InputError
+
+_MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
+
+
+class NoTableError(InputError):
+    """The table has no dates, as a workbook's sheet of notes has none."""
+
+
+@dataclass
+class Roles:
+    """The columns of one table, by role. A role may take several, such as a year and a quarter."""
+
+    table: Table
+    options: ReadOptions
+    layout: str = ""
+    columns: dict[str, list[int]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        ignored = {key(name) for name in self.options.ignore}
+        self.columns["ignored"] = [at for at, name in enumerate(self.table.keys) if name and name in ignored]
+        for role, name in self.options.columns:
+            exact = (
+                self.table.headers.index(name) if name in self.table.headers else self.table.find(key(name))
+            )
+            if exact is not None:
+                self.columns[role] = [exact]
+
+    def __contains__(self, role: str) -> bool:
+        return bool(self.columns.get(role))
+
+    def __getitem__(self, role: str) -> int:
+        return self.columns[role][0]
+
+    def all(self, *roles: str) -> list[int]:
+        return [column for role in roles for column in self.columns.get(role, [])]
+
+    def add(self, role: str, column: int) -> None:
+        self.columns.setdefault(role, []).append(column)
+
+    def free(self) -> list[int]:
+        taken = set(self.all(*self.columns))
+        return [column for column in range(len(self.table.columns)) if column not in taken]
+
+    def named(self, names: Sequence[str]) -> list[int]:
+        """The free columns with these names, likeliest first. Among columns a to z, h is no horizon."""
+        keys = self.table.keys
+        lettered = sum(len(name) == 1 and name.isalpha() for name in keys) > 5
+        found = [
+            column
+            for column in self.free()
+            if keys[column] in names and not (lettered and keys[column] == "h")
+        ]
+        return sorted(found, key=lambda column: names.index(keys[column]))
+
+    def take(self, role: str, names: Sequence[str], test: Callable[[int], bool] = lambda _: True) -> bool:
+        """Give a role that is still open to the likeliest column that passes the test."""
+        if role not in self and (column := next(filter(test, self.named(names)), None)) is not None:
+            self.add(role, column)
+            self.set_aside(role, self.named([self.table.keys[column]]))
+        return role in self
+
+    def set_aside(self, role: str, rivals: Sequence[int]) -> None:
+        """Other columns that claim a role must be copies of the one that has it."""
+        for rival in rivals:
+            if not self.table.columns[rival].equals(self.table.columns[self[role]]):
+                names = quoted(self.table.headers[column] for column in (self[role], rival))
+                raise InputError(
+                    f"{self.table.name}: the columns {names} could each be the {role}. "
+                    f"Remove one, or choose with --column {role}=NAME and --ignore."
+                )
+            self.add("ignored", rival)
+
+    def missing(self, what: str, role: str, remedy: str = "") -> str:
+        return (
+            f"{self.table.name}: no column of {what} was found among "
+            f"{quoted(filter(None, self.table.headers), 12)}. "
+            f"Call it '{role}', or name it with --column {role}=NAME{remedy}."
+        )
+
+    def is_numeric(self, column: int) -> bool:
+        return numeric_share(self.table, column) > 0.5
+
+    def is_text(self, column: int) -> bool:
+        return numeric_share(self.table, column) <= 0.5 and not self.is_dated(column)
+
+    def is_dated(self, column: int) -> bool:
+        return date_share(self.table, column) > 0.5
+
+    def is_filled(self, column: int) -> bool:
+        return self.table.columns[column].null_count < len(self.table.rows)
+
+    def is_whole(self, column: int) -> bool:
+        cells = self.table.columns[column].drop_null()[:200].to_pylist()
+        return bool(cells) and all(re.fullmatch(r"[+-]?\d+([.,]0*)?", cell_text(cell)) for cell in cells)
+
+    def is_counter(self, column: int) -> bool:
+        """Whether the column numbers the rows, upwards or downwards."""
+        cells = self.table.columns[column]
+        if len(cells) < 3 or not self.is_whole(column):
+            return False
+        ends = {cell_text(cells[at].as_py()) for at in (0, -1)}
+        count = len(cells)
+        return ends in ({"0", str(count - 1)}, {"1", str(count)}) and len(cells.unique()) == count
+
+    def is_repeating(self) -> bool:
+        """Whether many rows share their dates and their task."""
+        by = self.all("origin", "target", "horizon", "task", "variable")
+        codes = combined([self.table.distinct(column)[0] for column in by])
+        return _repeats(codes) >= _MANY_REPEATS * len(codes)
+
+    def words(self, column: int) -> set[str]:
+        return set(re.findall(r"[^\W_]+", plain(self.table.headers[column])))
+
+    def take_target(self) -> bool:
+        """The dates: under a known name, in parts, or in the first column that holds any."""
+        if self.take(
+            "target", synonyms.TARGET, lambda at: self.table.keys[at] != "target" or self._is_target(at)
+        ):
+            return True
+        if self.take("target", synonyms.DATE, self.is_dated):
+            return True
+        year, part = (
+            self.named(["year", "jahr", "annee"]),
+            self.named(["month", "monat", "mois", "quarter", "qtr"]),
+        )
+        if year and part and not self.named(["date"]):
+            self.columns["target"] = [year[0], part[0], *self.named(["day"])[:1]]
+        return self.take(
+            "target", synonyms.DATE, lambda at: self.is_filled(at) and self.table.keys[at] != "data"
+        )
+
+    def guess_target(self) -> None:
+        dated = [column for column in self.free() if self.is_dated(column)]
+        counted = [
+            column for column in self.free()[:1] if self.is_whole(column) and not self.table.headers[column]
+        ]
+        counted += [
+            column for column in self.named(["step", "index", "obs", "round"]) if self.is_whole(column)
+        ]
+        if not dated + counted:
+            raise NoTableError(self.missing("dates", "target"))
+        self.add("target", (dated + counted)[0])
+
+    def split_repeats(self, role: str, by: Sequence[int], candidates: Sequence[int]) -> list[int]:
+        """Give the role to those candidates without which many rows would repeat the columns `by`."""
+        if not candidates or not by:
+            return []
+        codes, added = combined([self.table.distinct(column)[0] for column in by]), []
+        for column in candidates:
+            own, values = self.table.distinct(column)
+            finer = combined([codes, own])
+            if len(values) <= len(own) / 2 and _repeats(codes) - _repeats(finer) >= _MANY_REPEATS * len(own):
+                codes = finer
+                added.append(column)
+                self.add(role, column)
+        return added
+
+    def moments(self, table: Table, roles: Sequence[str], context: Context) -> dict[str, Moments]:
+        """The dates of the roles that the table has. `table` may hold only some of the rows."""
+        single = [role for role in roles if len(self.all(role)) == 1]
+        columns = [self[role] for role in single]
+        found = (
+            dict(zip(single, read_moments(table, columns, self.options, context.notes), strict=True))
+            if single
+            else {}
+        )
+        for role in roles:
+            if len(parts := self.all(role)) > 1:
+                found[role] = compose_moments(table, parts[0], parts[1], parts[2] if len(parts) > 2 else None)
+        return found
+
+    def described(self) -> tuple[tuple[str, str], ...]:
+        """(header, role) for every column that has a name or content."""
+        role_of = {column: role for role, columns in self.columns.items() for column in columns}
+        return tuple(
+            (header or f"column {column + 1}", role_of.get(column, "ignored"))
+            for column, header in enumerate(self.table.headers)
+            if header or self.is_filled(column)
+        )
+
+    def _is_target(self, column: int) -> bool:
+        """'target' may also be the variable's name, or the outcome itself."""
+        other_date = self.named(synonyms.TARGET[:1] + synonyms.DATE)
+        return self.is_dated(column) or (self.is_whole(column) and not other_date)
+
+
+def _repeats(codes: Ints) -> int:
+    return len(codes) - int(np.max(codes, initial=-1)) - 1
+
+
+def check_corrections(tables: Sequence[Table], options: ReadOptions) -> None:
+    """A column that the user names must be in one of the files."""
+    keys = {name for table in tables for name in table.keys}
+    headers = dict.fromkeys(header for table in tables for header in table.headers if header)
+    for name in (*(column for _, column in options.columns), *options.ignore):
+        if name not in headers and (not key(name) or key(name) not in keys):
+            raise InputError(f"There is no column {quote(name)}. The columns are {quoted(headers, 20)}.")

@@ -1,0 +1,91 @@
+"""The names that columns usually go by, as `wording.key` spells them, likeliest first."""
+
+from collections.abc import Iterable
+
+from globalcomb.data.files.wording import key
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+ORIGIN = _words(
+    """origin origindate originperiod origintime forecastorigin cutoff cutoffdate referencedate vintagedate
+    vintage round surveyround survey surveydate surveyperiod surveyquarter issuedate issued issuedat issuedon
+    issuetime asof asofdate madeon madeat made datemade forecastmade rundate runtime inittime initdate
+    basedate basetime publicationdate forecastdate fcstdate dateofforecast forecasttime predictiondate"""
+)
+TARGET = _words(
+    """targetdate targetenddate targetperiod targetquarter targetmonth targetweek targetyear targettime
+    targetday target validtime validdate forecastperiod forecastfor forecasttarget deliverydate
+    referenceperiod refperiod"""
+)
+# The target, unless another column is.
+DATE = _words(
+    """date ds observationdate timeperiod datetime timestamp period yearmonth yearquarter yearqtr weekending
+    weekenddate enddate periodend time datum fecha data periode periodo zeit zeitraum month quarter qtr
+    week day year monat quartal jahr mois trimestre annee mes dates t timeindex timestep"""
+)
+HORIZON = _words(
+    "horizon forecasthorizon h stepsahead stepahead periodsahead ahead leadtime lead fh step steps horizont"
+)
+TASK = _words("task taskname taskid")
+VARIABLE = _words(
+    """variable variablename targetvariable targetname series seriesid seriesname uniqueid indicator var
+    itemid"""
+)
+# These split a file into tasks only where its rows would otherwise repeat.
+GROUP = _words(
+    """target metric measure concept location country region geo area state city market sector product item
+    sku store category segment group ticker symbol asset name id"""
+)
+FORECASTER = _words(
+    """forecaster forecasterid forecastername model modelid modelname expert expertid respondent
+    respondentid panelist panellist participant method analyst fctsource modell modele modelo"""
+)
+MAYBE_FORECASTER = _words(
+    """source institution institute provider contributor team agency firm bank member algorithm author who
+    name id"""
+)
+FORECAST = _words(
+    """forecast pointforecast forecastvalue forecasts forecasted prediction predictions predicted
+    predictedvalue pred yhat ypred fcst fcast fc projection prognose prevision pronostico"""
+)
+MAYBE_FORECAST = _words("point value estimate pointestimate mean median expected wert valeur valor")
+ACTUAL = _words(
+    """actual actuals actualvalue outcome outcomes outturn outturns observed observedvalue observation
+    observations obs realised realized realisation realization realisedvalue realizedvalue truth truevalue
+    groundtruth ytrue yactual yobs oraclevalue y true ist istwert realise"""
+)
+MAYBE_ACTUAL = _words("real target value obsvalue result act wert valeur valor")
+VINTAGE = _words("vintagedate vintage asof asofdate releasedate realtimestart publicationdate")
+# Never a forecaster, even when full of numbers.
+BOOKKEEPING = _words(
+    """index idx id row rowid rownumber rownum no nr number level0 note notes comment comments remark remarks
+    version revision fold window split flag status weight unit units frequency freq count batch runid
+    quantile lower upper"""
+)
+# Sheets and files that hold outcomes, by the words of their names.
+OUTCOME_NAMES = _words(
+    "actual actuals outcome outcomes outturn outturns observed observations truth realised realized"
+)
+
+_ROLE_OF = {
+    name: role
+    for role, names in {
+        "origin": ORIGIN,
+        "target": TARGET,
+        "date": DATE,
+        "horizon": HORIZON,
+        "task": TASK + VARIABLE,
+        "forecaster": FORECASTER + MAYBE_FORECASTER,
+        "forecast": FORECAST + MAYBE_FORECAST,
+        "actual": ACTUAL,
+    }.items()
+    for name in names
+}
+
+
+def roles_named(cells: Iterable[str]) -> set[str]:
+    """The roles that a row would name if it were the header."""
+    return {role for cell in cells if (role := _ROLE_OF.get(key(cell)))}

@@ -1,0 +1,85 @@
+"""Tasks: one for each series and horizon, with names that the standard groupings understand."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Ints
+from globalcomb.data.files import limits
+from globalcomb.data.files.records import PARTS, Series, combined, one_case
+from globalcomb.data.files.table import relabel
+from globalcomb.data.files.wording import natural
+from globalcomb.data.panel import Task
+
+LONE_TASK = "series"  # not the file's name, so that renaming a file changes nothing
+_SUFFIX = re.compile(r"(.+?)[-_ ](h-?\d+|\d+[yqmwd])", re.IGNORECASE)
+_STEPS = re.compile(
+    r"(?:h|t|step|lead)?[ =_]?([+-]?\d+)(?:[.,]0*)?(?:[ -]?(?:steps?|periods?))?(?:[ -]ahead)?", re.IGNORECASE
+)
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """'growth-1y' is the variable 'growth' at the horizon '1y'. Other names have no horizon."""
+    match = _SUFFIX.fullmatch(name)
+    return (match[1], match[2].lower()) if match else (name, "")
+
+
+def whole_steps(horizon: str) -> int | None:
+    """4, 'h4', 't+4' and '4 steps ahead' are four periods."""
+    match = _STEPS.fullmatch(horizon.replace("−", "-"))
+    return int(match[1]) if match else None
+
+
+def name_tasks(rows: pd.DataFrame, series: dict[str, Series]) -> tuple[tuple[Task, ...], Ints]:
+    """The tasks in natural order, and each row's place among them. Rows hold `series` and `ahead`."""
+    horizons = _horizon_labels(rows)
+    codes = combined([rows["series"].to_numpy(), horizons.codes])
+    firsts = np.unique(codes, return_index=True)[1]
+    limits.TASKS.check(len(firsts), "The forecasts")
+    owners, labels = rows["series"].to_numpy()[firsts], list(horizons[firsts])
+    described, names = list(series.values()), _series_names(series)
+    suffixed = len(set(owners)) < len(owners)
+    tasks = [
+        _task(names[owner], described[owner], label, suffixed)
+        for owner, label in zip(owners, labels, strict=True)
+    ]
+    order = sorted(range(len(tasks)), key=lambda at: _rank(tasks[at]))
+    return tuple(tasks[at] for at in order), np.argsort(order)[codes]
+
+
+def _horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
+    if "horizon" in rows:
+        given = rows["horizon"].array
+        names = [name if (steps := whole_steps(name)) is None else f"h{steps}" for name in given.categories]
+        return one_case(relabel(given.codes, names))
+    ahead = rows["ahead"]
+    asked = rows[["series", "when", "ahead"]].drop_duplicates()
+    if not asked.duplicated(["series", "when"]).any():
+        # One target at each origin is one task, even if its distance varies, as a year's end does.
+        usual = asked.groupby(["series", "ahead"]).size().sort_values(kind="stable").index
+        ahead = rows["series"].map(dict(usual.to_list()))
+    codes, distinct = pd.factorize(ahead)
+    return relabel(codes, [f"h{steps}" for steps in distinct])
+
+
+def _series_names(series: dict[str, Series]) -> list[str]:
+    if len(series) == 1 and next(iter(series.values())).unnamed:
+        return [LONE_TASK]
+    counts = Counter(one.name.casefold() for one in series.values())
+    return [
+        one.name if counts[one.name.casefold()] == 1 else key.replace(PARTS, "/")
+        for key, one in series.items()
+    ]
+
+
+def _task(name: str, series: Series, horizon: str, suffixed: bool) -> Task:
+    if suffixed:
+        return Task(f"{name}-{horizon}", series.variable or name, horizon)
+    variable, named_horizon = split_name(name)
+    return Task(name, series.variable or variable, named_horizon or horizon)
+
+
+def _rank(task: Task) -> tuple[object, ...]:
+    return natural(task.variable), whole_steps(task.horizon) or 0, natural(task.horizon), natural(task.name)

@@ -1,0 +1,196 @@
+"""Puts forecasts and outcomes on one clock: origins, target periods, and what each origin had seen."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Ints
+from globalcomb.data.files import limits
+from globalcomb.data.files.calendars import MONTHS_IN, Calendar, Months, Steps, instant_labels, on_edges
+from globalcomb.data.files.dates import DAY, INSTANT, MONTH, QUARTER, YEAR
+from globalcomb.data.files.frequency import calendars_of
+from globalcomb.data.files.options import MAX_PERIODS
+from globalcomb.data.files.records import NO_VINTAGE, Context, combined
+from globalcomb.data.files.tasks import whole_steps
+from globalcomb.data.files.wording import quote
+from globalcomb.errors import InputError
+
+_UNIT_MONTHS = {"y": YEAR, "q": QUARTER, "m": MONTH}
+_UNIT_SECONDS = {"w": 7 * DAY, "d": DAY, "h": 3600}
+
+
+@dataclass
+class Timeline:
+    """Periods are ordinals on their series' calendar.
+
+    rows: series, place, when (a row of origins), period, ahead, perhaps horizon.
+    outcomes: series, period, vintage, value, place.
+    origins: label, start, end, oldest first.
+    """
+
+    rows: pd.DataFrame
+    outcomes: pd.DataFrame
+    origins: pd.DataFrame
+    calendars: list[Calendar]
+    calendar_of: Ints  # (series,)
+    # The origins name periods whose outcome the forecaster had, as a cutoff does, and not days within them.
+    stamped: bool
+
+    @property
+    def by_months(self) -> bool:
+        return all(isinstance(calendar, Months) for calendar in self.calendars)
+
+    def seen(self, calendar: Calendar) -> Ints:
+        """(origins,): the last period that was over at each origin."""
+        start, end = self.origins["start"].to_numpy(), self.origins["end"].to_numpy()
+        at = calendar.ordinal(start)
+        if not isinstance(calendar, Months):
+            return at
+        return np.where(self.stamped & (calendar.start(at) == start) & (calendar.end(at) == end), at, at - 1)
+
+    def by_calendar(self, series: Ints | pd.Series) -> list[tuple[Calendar, Ints | slice]]:
+        """Each calendar, with the positions of these series that follow it."""
+        if len(self.calendars) == 1:
+            return [(self.calendars[0], slice(None))]
+        places = self.calendar_of[np.asarray(series)]
+        return [
+            (self.calendars[place], at) for place, at in pd.Series(places).groupby(places).indices.items()
+        ]
+
+
+def place(
+    rows: pd.DataFrame,
+    answers: pd.DataFrame,
+    outcomes: pd.DataFrame,
+    count: int,
+    cutoffs: bool,
+    context: Context,
+) -> Timeline:
+    """`series` is a position below `count` in both tables. `cutoffs` are origins on the targets' own grid."""
+    targeted = "target" in rows
+    dated = rows if targeted else rows.assign(target=rows["origin"], target_grain=rows["origin_grain"])
+    calendars, calendar_of = calendars_of(dated, outcomes, count, cutoffs and "origin" in rows, context)
+    line = Timeline(
+        rows[[name for name in ("series", "place", "horizon") if name in rows]],
+        outcomes,
+        pd.DataFrame(),
+        calendars,
+        calendar_of,
+        True,
+    )
+    period = _ordinals(line, dated["series"], dated["target"].to_numpy())
+    if "origin" in rows:
+        line.origins, when, line.stamped = _given_origins(rows, answers, calendars)
+        period += 0 if targeted else _steps(line, context)
+    else:
+        line.origins, when = _implied_origins(line, period - _steps(line, context))
+    ahead = period - _ordinals(line, rows["series"], line.origins["end"].to_numpy()[when])
+    line.rows = line.rows.assign(when=when, period=period, ahead=ahead)
+    line.outcomes = outcomes.assign(period=_ordinals(line, outcomes["series"], outcomes["target"].to_numpy()))
+    line.outcomes = line.outcomes[["series", "period", "vintage", "value", "place"]]
+    if "actual" in rows:
+        own = (
+            line.rows[["series", "period", "place"]].assign(vintage=NO_VINTAGE, value=rows["actual"]).dropna()
+        )
+        line.outcomes = pd.concat([line.outcomes, own], ignore_index=True)
+    return line
+
+
+def _ordinals(line: Timeline, series: pd.Series, ticks: Ints) -> Ints:
+    ordinals = np.zeros(len(ticks), dtype=np.int64)
+    for calendar, at in line.by_calendar(series):
+        ordinals[at] = calendar.ordinal(ticks[at])
+    return ordinals
+
+
+def _steps(line: Timeline, context: Context) -> Ints:
+    """The periods from each row's origin to its target, where the file gives only one of the two."""
+    steps = np.full(len(line.rows), context.options.steps)
+    if "horizon" not in line.rows:
+        return steps
+    horizons = line.rows["horizon"].array
+    for calendar, at in line.by_calendar(line.rows["series"]):
+        codes, inverse = np.unique(horizons.codes[at], return_inverse=True)
+        found = [_in_periods(horizons.categories[code], calendar) for code in codes]
+        if None in found:
+            code = codes[found.index(None)]
+            raise InputError(
+                f"{context.where(line.rows['place'][horizons.codes == code])}: the horizon "
+                f"{quote(horizons.categories[code])} is not a whole number of {calendar.name} periods up to "
+                f"{MAX_PERIODS}. Write it as one, or give both the origin and the target."
+            )
+        steps[at] = np.array(found)[inverse]
+    return steps
+
+
+def _in_periods(horizon: str, calendar: Calendar) -> int | None:
+    """4, or '1y' on a quarterly calendar."""
+    steps: float | None = whole_steps(horizon)
+    if steps is None and (match := re.match(r"([+-]?\d+)[ -]?([a-z])", horizon.lower())):
+        if isinstance(calendar, Months) and match[2] in _UNIT_MONTHS:
+            steps = int(match[1]) * _UNIT_MONTHS[match[2]] / calendar.months
+        elif isinstance(calendar, Steps) and match[2] in _UNIT_SECONDS and not calendar.counted:
+            steps = int(match[1]) * _UNIT_SECONDS[match[2]] / calendar.step
+    return int(steps) if steps is not None and steps == int(steps) and abs(steps) <= MAX_PERIODS else None
+
+
+def _implied_origins(line: Timeline, ordinals: Ints) -> tuple[pd.DataFrame, Ints]:
+    parts, codes, offset = [], np.zeros(len(ordinals), dtype=np.int64), 0
+    for calendar, at in line.by_calendar(line.rows["series"]):
+        distinct, inverse = np.unique(ordinals[at], return_inverse=True)
+        parts.append(_periods(calendar, distinct))
+        codes[at], offset = inverse + offset, offset + len(distinct)
+        limits.PANEL_ROWS.check(offset, "The forecasts")
+    if len(parts) == 1:
+        return parts[0], codes
+    every = pd.concat(parts, ignore_index=True)
+    places = every.groupby(["end", "start"]).ngroup().to_numpy()
+    return every.iloc[np.unique(places, return_index=True)[1]].reset_index(drop=True), places[codes]
+
+
+def _given_origins(
+    rows: pd.DataFrame, answers: pd.DataFrame, calendars: list[Calendar]
+) -> tuple[pd.DataFrame, Ints, bool]:
+    """Dates become the period they fall in, unless somebody forecast a series twice within one."""
+    ticks, when = np.unique(rows["origin"].to_numpy(), return_inverse=True)
+    written = int(rows["origin_grain"].min())
+    coarsest = max(
+        written, *(calendar.months if isinstance(calendar, Months) else INSTANT for calendar in calendars)
+    )
+    for months in (
+        months
+        for months in MONTHS_IN.values()
+        if written <= months <= (coarsest if written <= MONTH else written)
+    ):
+        calendar = Months(months)
+        ordinals, merged = np.unique(calendar.ordinal(ticks), return_inverse=True)
+        if len(ordinals) == len(ticks) or _submissions(rows, answers, merged[when]) == _submissions(
+            rows, answers, when
+        ):
+            alike = "target" in rows and np.isin(ticks, rows["target"].unique()).mean() > 0.5
+            return (
+                _periods(calendar, ordinals),
+                merged[when],
+                written == months or alike or on_edges(ticks, calendar),
+            )
+    counted = isinstance(calendars[0], Steps) and calendars[0].counted
+    labels = (
+        calendars[0].labels(ticks)
+        if counted
+        else instant_labels(ticks, calendars[0].step if isinstance(calendars[0], Steps) else DAY)
+    )
+    return pd.DataFrame({"label": labels.astype(object), "start": ticks, "end": ticks}), when, False
+
+
+def _submissions(rows: pd.DataFrame, answers: pd.DataFrame, when: Ints) -> int:
+    asked = combined([rows["series"].to_numpy(), when])
+    return int(combined([asked[answers["row"]], answers["forecaster"].array.codes]).max())
+
+
+def _periods(calendar: Calendar, ordinals: Ints) -> pd.DataFrame:
+    start = calendar.start(ordinals)
+    return pd.DataFrame(
+        {"label": calendar.labels(start).astype(object), "start": start, "end": calendar.end(ordinals)}
+    )

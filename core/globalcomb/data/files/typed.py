@@ -1,0 +1,128 @@
+"""Sources whose cells have types: workbooks, Parquet files and DataFrames."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from globalcomb.data.files import limits
+from globalcomb.data.files.margins import HEAD_ROWS, find_header, without_margins
+from globalcomb.data.files.table import Table, cell_text, trimmed
+from globalcomb.data.files.wording import quote, tidy
+from globalcomb.errors import InputError
+
+_WIDE_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,3})\d+"[^>/]*>')
+_CELL = re.compile(rb'r="[A-Z]{1,3}(\d+)"')
+_CHUNK = 4_000_000
+
+
+def read_workbook(name: str, data: bytes, notes: list[str]) -> list[Table]:
+    """The visible sheets of an Excel or OpenDocument workbook."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    tables = []
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for entry in book.sheets_metadata:
+            if entry.visible != SheetVisibleEnum.Visible:
+                notes.append(f"{name}: skipped the hidden sheet {quote(entry.name)}.")
+            elif entry.typ == SheetTypeEnum.WorkSheet:
+                sheet = book.get_sheet_by_name(entry.name)
+                limits.COLUMNS.check(sheet.width, name)
+                limits.SHEET_CELLS.check(sheet.width * sheet.height, name)
+                if sheet.start is not None and (rows := sheet.to_python()):
+                    tables.append(without_margins(_sheet(name, entry.name, rows, sheet.start[0]), notes))
+    except (CalamineError, OSError) as error:
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({error}). Save it again, without a password."
+        ) from None
+    if not tables:
+        raise InputError(f"{name} is empty. Export it again.")
+    return tables
+
+
+def check_sheet_extents(name: str, archive: zipfile.ZipFile) -> None:
+    """Refuse a sheet with a far-flung cell: the whole rectangle up to it would be held in memory."""
+    for member in archive.namelist():
+        if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+            continue
+        height, width = 0, 26
+        with archive.open(member) as sheet:
+            while chunk := sheet.read(_CHUNK):
+                for letters in set(_WIDE_CELL.findall(chunk)):
+                    width = max(width, sum((c - 64) * 26**at for at, c in enumerate(reversed(letters))))
+                end = max(chunk.rfind(b"</c>"), chunk.rfind(b":c>"), 0)
+                height = max([height, *map(int, _CELL.findall(chunk[max(end - 1000, 0) : end]))])
+        limits.COLUMNS.check(width, name)
+        limits.SHEET_CELLS.check(height * width if width > 26 else height, name)
+
+
+def read_parquet(name: str, data: bytes) -> Table:
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        about = file.metadata
+        _check_shape(name, about.num_rows, about.num_columns)
+        unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+        limits.MEGABYTES.check(unpacked / limits.MEGABYTE, name)
+        # Text stays in dictionaries, since one long value repeated in every row takes no room in the file.
+        texts = [field.name for field in file.schema_arrow if "string" in str(field.type)]
+        frame = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read().to_pandas()
+    except (pa.ArrowException, OSError, KeyError) as error:
+        raise InputError(f"{name} cannot be opened as Parquet ({error}). Export it again.") from None
+    return read_frame(name, frame)
+
+
+def read_frame(name: str, frame: pd.DataFrame) -> Table:
+    """An index counts as columns unless it is unnamed row numbers. Rows are numbered from 1."""
+    _check_shape(name, *frame.shape)
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    named = [
+        (level.name, level) for level in levels if level.name is not None or level.dtype.kind not in "iu"
+    ]
+    named = [(header, level) for header, level in named if header not in frame.columns]
+    named += [(header, frame.iloc[:, column]) for column, header in enumerate(frame.columns)]
+    headers = tuple(tidy(cell_text(header)) for header, _ in named)
+    columns = tuple(_frame_column(name, pd.Series(values)) for _, values in named)
+    table = Table(name, headers, columns, np.arange(1, len(frame) + 1))
+    return table.keep(sum((table.filled(column) for column in range(len(columns))), np.zeros(len(frame))) > 1)
+
+
+def _check_shape(name: str, rows: int, columns: int) -> None:
+    limits.ROWS.check(rows, name)
+    limits.COLUMNS.check(columns, name)
+    limits.TABLE_CELLS.check(rows * columns, name)
+
+
+def _frame_column(name: str, values: pd.Series) -> pa.ChunkedArray:
+    if values.dtype.kind == "f" or (values.dtype.kind in "iu" and not (values.abs() > 2**53).any()):
+        return pa.chunked_array([pa.array(values.to_numpy(dtype=float, na_value=np.nan), from_pandas=True)])
+    try:
+        codes, unique = pd.factorize(values)
+    except TypeError:  # lists or dictionaries in the cells
+        codes, unique = pd.factorize(values.map(str))
+    texts = unique.astype(str) if values.dtype.kind == "M" else map(cell_text, unique)
+    words = pa.array([*texts, ""], pa.string())
+    size = pc.binary_length(words).to_numpy()[codes].sum(dtype=np.int64)
+    limits.MEGABYTES.check(size / limits.MEGABYTE, name)
+    return trimmed(pa.chunked_array([words])).take(codes % len(words))
+
+
+def _sheet(name: str, sheet: str, rows: Sequence[Sequence[object]], above: int) -> Table:
+    start, headers = find_header([[cell_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
+    body = rows[start:]
+    columns = tuple(_sheet_column([row[column] for row in body]) for column in range(len(headers)))
+    return Table(name, tuple(headers), columns, np.arange(len(body)) + above + start + 1, sheet=tidy(sheet))
+
+
+def _sheet_column(cells: list[object]) -> pa.ChunkedArray:
+    """Numbers stay numbers where nothing else is in the column, so no decimal mark need be guessed."""
+    if all(type(cell) in (float, int) or cell == "" for cell in cells):
+        return pa.chunked_array([pa.array([None if cell == "" else cell for cell in cells], pa.float64())])
+    return trimmed(pa.chunked_array([pa.array(map(cell_text, cells), pa.string())]))

@@ -1,0 +1,159 @@
+"""Revised and rebased data: growth within a vintage, the first or latest outturn, and backdata."""
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats, Ints
+from globalcomb.data.files.calendars import Calendar, Months
+from globalcomb.data.files.records import NO_VINTAGE, Context, combined
+from globalcomb.data.files.timeline import Timeline
+from globalcomb.data.files.wording import counted, listing
+from globalcomb.errors import InputError
+
+SAME = 1e-9  # values that differ by less, relatively, were only saved differently
+_REBASED = 0.03  # a revision beyond this, to half of the outcomes' history, is no ordinary one
+_OUTCOME = ["series", "period"]
+
+
+def differ(one: Floats, other: Floats) -> np.ndarray:
+    return np.abs(one - other) > SAME * np.abs(other)
+
+
+def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -> pd.DataFrame:
+    """One row for each value of the columns `by`. Outcomes that disagree are an error."""
+    groups = combined([outcomes[name].to_numpy() for name in by])
+    values = outcomes["value"].to_numpy()
+    highest = np.full(groups.max(initial=-1) + 1, -np.inf)
+    np.maximum.at(highest, groups, values)
+    if (wrong := differ(values, highest[groups])).any():
+        clash = outcomes[groups == groups[wrong][0]].drop_duplicates("value")
+        others = len(np.unique(groups[wrong])) - 1
+        more = f", as for {counted(others, 'other target')}" if others else ""
+        raise InputError(
+            f"{context.where(clash['place'])}: conflicting outcomes for one target "
+            f"({listing((f'{value:.12g}' for value in clash['value']), 4)})"
+            f"{more}. Keep one, or, if these rows are of "
+            "different tasks or their date is the origin, name that column with --column."
+        )
+    return outcomes.iloc[np.unique(groups, return_index=True)[1]].assign(value=highest)
+
+
+def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """One outcome for each series and period, with when it was `released` where the vintages show it."""
+    dated = outcomes["vintage"] != NO_VINTAGE
+    if not dated.any():
+        return outcomes.assign(released=NO_VINTAGE)
+    ordered = outcomes[dated].sort_values("vintage", kind="stable")
+    first, latest = (
+        ordered.drop_duplicates(_OUTCOME, keep=end).sort_values(_OUTCOME) for end in ("first", "last")
+    )
+    # The oldest vintage holds all that came before it, so says nothing about when that came out.
+    oldest = first.groupby("series")["vintage"].transform("min")
+    released = np.where(first["vintage"] > oldest, first["vintage"], NO_VINTAGE)
+    _note_revisions(
+        first["value"].to_numpy(), latest["value"].to_numpy(), first["series"].to_numpy(), context
+    )
+    chosen = (first if context.options.outturn == "first" else latest).assign(released=released)
+    return distinct_outcomes(
+        pd.concat([chosen, outcomes[~dated].assign(released=NO_VINTAGE)]), _OUTCOME, context
+    )
+
+
+def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Turns the outcomes into growth rates in per cent, and returns the answers as such.
+
+    A forecast's base is the same forecaster's figure from the same origin, or else the outcome
+    as it stood at that origin. Never a later vintage: its level may have been rebased.
+    """
+    kind = context.options.growth
+    a_year = np.array([1 if kind == "period" else _periods_a_year(calendar) for calendar in line.calendars])[
+        line.calendar_of
+    ]
+    back, power = (a_year, np.ones_like(a_year)) if kind == "year" else (np.ones_like(a_year), a_year)
+    rows = line.rows.iloc[answers["row"]][["series", "when", "period"]].reset_index(drop=True)
+    rows = rows.assign(forecaster=answers["forecaster"].array.codes, value=answers["value"].to_numpy())
+    series = rows["series"].to_numpy()
+    earlier = rows.assign(period=rows["period"] - back[series])
+    base = _look_up(rows, earlier, ["series", "when", "forecaster", "period"])
+    base = np.where(np.isnan(base), _outcome_at_origin(line, earlier), base)
+    rates = _growth(rows["value"].to_numpy(), base, power[series])
+    if np.isnan(rates).all():
+        raise InputError(
+            "No forecast has an earlier level in its own vintage to grow from. Leave out --growth."
+        )
+    if lost := int((np.isnan(rates) & (line.rows["ahead"].to_numpy()[answers["row"]] >= 0)).sum()):
+        context.notes.append(
+            f"Left out {counted(lost, 'forecast')} with no earlier level in the same vintage."
+        )
+    levels, series = line.outcomes, line.outcomes["series"].to_numpy()
+    base = _look_up(levels, levels.assign(period=levels["period"] - back[series]), [*_OUTCOME, "vintage"])
+    line.outcomes = levels.assign(value=_growth(levels["value"].to_numpy(), base, power[series])).dropna()
+    return answers.assign(value=rates).dropna(subset="value")
+
+
+def without_backdata(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Drops negative horizons on which the sources mostly agree: they repeat data and forecast nothing."""
+    past = line.rows["ahead"].to_numpy()[answers["row"]] < 0
+    rows = line.rows.iloc[answers["row"][past]].assign(value=answers["value"].to_numpy()[past])
+    ends = rows.groupby(["series", "ahead", "when"])["value"].agg(["min", "max"])
+    disputed = (
+        (ends["max"] - ends["min"] > 1e-6 * ends.abs().max(axis=1) + 1e-9).groupby(["series", "ahead"]).mean()
+    )
+    backdata = past.copy()
+    backdata[past] = disputed.reindex(pd.MultiIndex.from_frame(rows[["series", "ahead"]])).to_numpy() <= 0.5
+    if backdata.any():
+        context.notes.append(
+            f"Left out {counted(int(backdata.sum()), 'value')} at negative horizons where the sources agree: "
+            "they repeat published data."
+        )
+    return answers[~backdata]
+
+
+def _note_revisions(first: Floats, latest: Floats, series: Ints, context: Context) -> None:
+    if not differ(first, latest).any():
+        return
+    other = "latest" if context.options.outturn == "first" else "first"
+    context.notes.append(
+        f"Outcomes were revised; the {context.options.outturn} vintage is used. See also --outturn {other}."
+    )
+    # Rebasing moves many levels by much, and all the same way.
+    moves = pd.Series(np.log(np.abs(latest) + 1e-12) - np.log(np.abs(first) + 1e-12)).groupby(series)
+    if (
+        context.options.growth == "none"
+        and ((moves.quantile(0.6) < -_REBASED) | (moves.quantile(0.4) > _REBASED)).any()
+    ):
+        context.notes.append(
+            "Levels shift between vintages. If they were rebased, errors in levels mean little: "
+            "use --growth period or --growth year."
+        )
+
+
+def _periods_a_year(calendar: Calendar) -> int:
+    if isinstance(calendar, Months):
+        return 12 // calendar.months
+    if calendar.name == "weekly":
+        return 52
+    raise InputError(f"A year is no whole number of {calendar.name} periods. Use --growth period.")
+
+
+def _outcome_at_origin(line: Timeline, wanted: pd.DataFrame) -> Floats:
+    """The outcome of each wanted period in the newest vintage at the row's origin, if the period was over."""
+    ends, vintage = line.origins["end"].to_numpy()[wanted["when"]], np.full(len(wanted), NO_VINTAGE)
+    positions = wanted.groupby("series").indices
+    for series, own in line.outcomes.groupby("series")["vintage"].unique().items():
+        known, at = np.union1d(own, [NO_VINTAGE]), positions.get(series, [])
+        vintage[at] = known[np.searchsorted(known, ends[at], side="right") - 1]
+    over = np.zeros(len(wanted), dtype=bool)
+    for calendar, at in line.by_calendar(wanted["series"]):
+        over[at] = wanted["period"].to_numpy()[at] <= line.seen(calendar)[wanted["when"].to_numpy()[at]]
+    values = _look_up(line.outcomes, wanted.assign(vintage=vintage), [*_OUTCOME, "vintage"])
+    return np.where(over | (vintage != NO_VINTAGE), values, np.nan)
+
+
+def _look_up(table: pd.DataFrame, wanted: pd.DataFrame, by: list[str]) -> Floats:
+    known = table[[*by, "value"]].drop_duplicates(by)
+    return wanted[by].merge(known, how="left", on=by)["value"].to_numpy()
+
+
+def _growth(level: Floats, base: Floats, power: Ints) -> Floats:
+    return 100 * ((level / np.where(base > 0, base, np.nan)) ** power - 1)

@@ -1,0 +1,53 @@
+"""Names as they are compared, sorted and quoted in messages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_LONGEST_QUOTE = 60
+
+
+def tidy(text: str) -> str:
+    """One spelling of accents and spaces, without invisible characters."""
+    text = re.sub("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]", "", text)
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents or full-width forms."""
+    if text.isascii():
+        return text.lower()
+    parts = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def key(header: str) -> str:
+    """'Target date', 'target_date' and 'TargetDate' are all 'targetdate'."""
+    return re.sub(r"[\W_]+", "", plain(header))
+
+
+def natural(name: str) -> tuple[list[str | int], str]:
+    """A sort key under which 'model 2' precedes 'Model 10'."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
+
+
+def quote(value: object) -> str:
+    text = str(value)
+    return f"'{text[:_LONGEST_QUOTE]}...'" if len(text) > _LONGEST_QUOTE else f"'{text}'"
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', or 'a, b, c and 40 more'."""
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        texts = [*texts[:most], f"{len(texts) - most:,} more"]
+    return " and ".join([", ".join(texts[:-1]), texts[-1]]) if len(texts) > 1 else "".join(texts)
+
+
+def quoted(items: Iterable[object], most: int = 8) -> str:
+    return listing(map(quote, items), most)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
