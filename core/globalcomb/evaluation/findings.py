@@ -81,7 +81,7 @@ def table_findings(table: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, ...
     if len(tests) > 1:
         firm = tests[holm_survivors(tests.p_equal.to_numpy())].versus_equal
         compared += (
-            f" Of {len(tests)} tests against equal weights, about {LEVEL * len(tests):.1f} would pass by "
+            f" Of {len(tests)} tests against equal weights, {LEVEL * len(tests):.1f} or more may pass by "
             f"chance. Allowing for their number (Holm) leaves {_count((firm == 'better').sum(), 'gain')} and "
             f"{_count((firm == 'worse').sum(), 'loss', 'losses')}."
         )

@@ -1,0 +1,36 @@
+"""Small seeded panels for tests."""
+
+import numpy as np
+
+from globalcomb.data import periods
+from globalcomb.data.panel import Panel, Provenance, Task
+
+
+def make_panel(variables=2, horizons=2, origins=40, forecasters=5, missing=0.0, open_rows=0, seed=0):
+    """Forecasters whose skill is shared by all tasks. Horizon h's outcome is known h rounds later."""
+    rng = np.random.default_rng(seed)
+    tasks = [Task(f"v{v}-h{h}", f"v{v}", f"h{h}") for v in range(variables) for h in range(1, horizons + 1)]
+    shape = (len(tasks), origins, forecasters)
+    actuals = rng.normal(2, 2, shape[:2])
+    skill = np.linspace(0.5, 2, forecasters)
+    forecasts = (actuals + rng.normal(0, 0.5, shape[:2]))[:, :, None] + rng.normal(0, skill, shape)
+    forecasts[rng.random(shape) < missing] = np.nan
+    known_from = np.arange(origins) + np.array([[int(task.horizon[1:])] for task in tasks])
+    actuals[known_from > origins + horizons - 1 - open_rows] = np.nan
+    return Panel(
+        tasks=tuple(tasks),
+        origins=tuple(map(str, range(origins))),
+        forecasters=tuple(f"f{j}" for j in range(forecasters)),
+        forecasts=forecasts,
+        actuals=actuals,
+        targets=known_from.astype(str),
+        known_from=known_from,
+        frequency=periods.INDEX,
+        provenance=Provenance("Synthetic test panel", synthetic=True),
+    )
+
+
+def weight_matrix(table, panel):
+    """(tasks, forecasters) from a table of one method's weights at one origin."""
+    wide = table.pivot(index="task", columns="forecaster", values="weight")
+    return wide.reindex(index=panel.task_names, columns=panel.forecasters).fillna(0).to_numpy()

@@ -1,0 +1,104 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import globalcomb as gc
+from globalcomb.evaluation.tables import paper_layout
+from tests.evaluation.panels import make_panel
+
+SETTINGS = gc.Settings(groupings="all", gammas=(0.1, 10.0))
+
+
+@pytest.fixture(scope="module")
+def panel():
+    panel = make_panel(variables=1, origins=60, forecasters=6)
+    panel.forecasts[:, :50, 5] = np.nan  # too new for the filter
+    return panel
+
+
+@pytest.fixture(scope="module")
+def evaluation(panel):
+    return gc.evaluate(panel, replace(SETTINGS, recommended=True), rivals=True)
+
+
+def rival(evaluation, name, origin="55"):
+    detail = evaluation.detail
+    return detail[
+        (detail.scheme == name) & (detail.task == "v0-h2") & (detail.origin == origin)
+    ].forecast.item()
+
+
+def test_rivals_follow_their_definitions(panel, evaluation):
+    answers = panel.forecasts[1, 55, :5]
+    errors = panel.actuals[1, :54, None] - panel.forecasts[1, :54, :5]
+    mse = (errors**2).mean(axis=0)
+    least_squares = optimize.minimize(
+        lambda w: ((errors @ w) ** 2).mean(),
+        np.full(5, 0.2),
+        bounds=[(0, 1)] * 5,
+        constraints={"type": "eq", "fun": lambda w: w.sum() - 1},
+        tol=1e-14,
+    )
+    expected = {
+        "all-respondents": panel.forecasts[1, 55].mean(),
+        "median": np.median(answers),
+        "trimmed-mean": stats.trim_mean(answers, 0.2),
+        "inverse-mse": np.average(answers, weights=1 / mse),
+        "inverse-rank": np.average(answers, weights=1 / stats.rankdata(mse)),
+        "best-so-far": answers[mse.argmin()],
+        "constrained-ls": answers @ least_squares.x,
+    }
+    assert {name: rival(evaluation, name) for name in expected} == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_online_rule_learns_and_waits_for_outcomes(panel, evaluation):
+    def with_outcome_moved(row):
+        actuals = panel.actuals.copy()
+        actuals[1, row] += 9
+        changed = gc.evaluate(replace(panel, actuals=actuals), SETTINGS, rivals=True, confidence_set=False)
+        return rival(changed, "ml-poly")
+
+    assert with_outcome_moved(54) == rival(evaluation, "ml-poly") != with_outcome_moved(53)
+    biased = make_panel(variables=1, horizons=1, origins=200)
+    biased.forecasts[:, :, 1:] += 4
+    table = gc.evaluate(biased, replace(SETTINGS, gamma=1.0), rivals=True, confidence_set=False).table
+    assert table[table.scheme == "ml-poly"].relative_msfe.item() < 0.15
+
+
+def test_every_method_is_scored_on_the_same_targets(evaluation):
+    detail = evaluation.detail.assign(error=lambda d: d.forecast - d.actual)
+    groups = detail.groupby(["scheme", "combination", "task"], sort=False)
+    assert groups.target.agg(tuple).groupby("task").nunique().tolist() == [1, 1]
+    assert groups.size().tolist() == evaluation.table.n.tolist()
+    np.testing.assert_allclose(evaluation.table.bias, groups.error.mean())
+    np.testing.assert_allclose(evaluation.table.mae, groups.error.agg(lambda e: e.abs().mean()))
+    table = evaluation.table
+    total_gain = table.n * (table.msfe / table.relative_msfe - table.msfe)
+    np.testing.assert_allclose(groups.gain_over_equal.last(), total_gain)
+
+
+def test_the_papers_layout(evaluation):
+    soft = evaluation.table[evaluation.table.combination == "soft"].relative_msfe
+    (row,) = paper_layout(evaluation.summary).to_dict("records")
+    assert list(row) == ["scheme", "grouping", "local", "hard", "soft"]
+    assert row["soft"] == f"{soft.mean():.3f} [{soft.min():.3f}, {soft.max():.3f}]"
+
+
+def test_sentences_claim_no_more_than_the_tests():
+    panel = make_panel(origins=80)
+    panel.forecasts[:, :, 4] += 10
+    short, long = (
+        " ".join(gc.evaluate(panel, replace(SETTINGS, test=test)).findings) for test in ("75:", "30:")
+    )
+    assert "too little data to test" in short
+    assert "better on" not in short
+    assert "better on 4 and worse on 0 of the 4 tasks tested" in long
+    assert "3 methods were compared" in long
+    assert "leaves 12 gains and 0 losses" in long
+
+
+def test_a_paths_sentences_mention_hindsight_or_that_nothing_is_shared():
+    assert "hindsight, as the best of 3 settings" in gc.globalisation_path(make_panel(), SETTINGS).findings[1]
+    assert "changes nothing" in gc.globalisation_path(make_panel(variables=1, horizons=1)).findings[0]
