@@ -109,7 +109,7 @@ def test_designs_at_the_edges_give_finite_results(change):
         ({"periods": ()}, "at least one"),
         ({"replications": 1}, "replications is 1"),
         ({"seed": -1}, "seed"),
-        ({"schemes": ("equal",)}, "cannot be simulated"),
+        ({"schemes": ("equal",)}, "no scheme 'equal'"),
     ],
 )
 def test_impossible_settings_are_named(change, message):

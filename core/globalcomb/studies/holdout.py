@@ -12,12 +12,11 @@ from globalcomb.solvers.problem import Problem
 
 _LAMS = np.array(TUNING_GRID)
 _GAMMAS = np.array([0.0, np.inf, *TUNING_GRID])
-_COLUMNS = {"local": slice(0, 1), "hard": slice(1, 2), "soft": slice(2, None)}
-COMBINATIONS = tuple(_COLUMNS)
+_COLUMNS = (slice(0, 1), slice(1, 2), slice(2, None))  # of _GAMMAS: local, hard and soft
 
 
 def tune_on_validation(training: Floats, validation: Floats, scheme: str, q: int) -> Floats:
-    """(combinations, tasks, 2 + p): each task's γ, λ and weights, from (tasks, periods, p) errors.
+    """(3, tasks, 2 + p): local, hard and soft γ, λ and weights, from (tasks, periods, p) errors.
 
     All tasks share. Weights are fitted to the training errors alone, on the paper's grids, and each task
     takes the point with its least validation loss. A period without errors is all NaN.
@@ -27,7 +26,7 @@ def tune_on_validation(training: Floats, validation: Floats, scheme: str, q: int
     weights = problem.solve(tasks, _LAMS, _GAMMAS, certify=False).weights.transpose(2, 0, 1, 3)
     losses = ((weights @ np.nan_to_num(validation).mT[:, None]) ** 2).sum(axis=3)
     chosen = []
-    for columns in _COLUMNS.values():
+    for columns in _COLUMNS:
         gammas = _GAMMAS[columns]
         row, column = best_point(losses[:, :, columns], _LAMS, gammas)
         chosen.append(

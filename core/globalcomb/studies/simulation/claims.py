@@ -5,14 +5,14 @@ positive where the claim is right. A row whose mean is over two standard errors 
 contradicts the claim. "Nearly as good" and "no material gain" are read as within 5% in MSFE.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.evaluation.settings import TUNING_GRID
-from globalcomb.studies.simulation.experiment import PRESETS
+from globalcomb.studies.simulation.experiment import PRESETS, Experiment, fraction
 from globalcomb.studies.simulation.lab import CELL
 
 _NEAR = 1.05
@@ -38,6 +38,19 @@ def check_claims(replications: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["claim", "verdict", "for", "against", "unclear", "strongest_against"])
 
 
+def findings(verdicts: pd.DataFrame, experiment: Experiment) -> Iterator[str]:
+    """A count of the claims that hold, and a sentence on each of the others."""
+    if verdicts.empty:
+        return
+    doubted = verdicts[verdicts["verdict"] != "holds"]
+    yield f"{len(verdicts) - len(doubted)} of the paper's {len(verdicts)} claims about these cells hold."
+    for row in doubted.itertuples():
+        where = f" (most clearly against: {row.strongest_against})" if row.strongest_against else ""
+        yield f"{row.claim}: {row.verdict}{where}."
+    if not experiment.follows_paper:
+        yield "The paper makes its claims for other values of p, ρ, a or b than these."
+
+
 def _judge(margins: pd.DataFrame) -> tuple[str, int, int, int, str]:
     mean, error = margins.mean(axis=1), margins.sem(axis=1)
     # Rounding error is not evidence.
@@ -53,7 +66,7 @@ def _judge(margins: pd.DataFrame) -> tuple[str, int, int, int, str]:
 
 def _describe(cell: pd.Series) -> str:
     return ", ".join(
-        f"{_SYMBOLS[str(name)]} = {round(value, 2):g}" if name in _SYMBOLS else str(value)
+        f"{_SYMBOLS[str(name)]} = {fraction(value)}" if name in _SYMBOLS else str(value)
         for name, value in cell.items()
         if name != "q"
     )

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from numbers import Integral
 
 from globalcomb.errors import InputError
+from globalcomb.studies.schemes import FITTED_SCHEMES, checked_schemes
 
-FITTED_SCHEMES = ("optimal", "optimal-convex", "optimal-equal")
 # The least and the most of each whole-number setting.
 LIMITS = {
     "forecasters": (2, 500),
@@ -43,8 +44,7 @@ class Experiment:
             object.__setattr__(self, name, values)
         for name in LIMITS:
             self._check_limits(name)
-        if unknown := [scheme for scheme in self.schemes if scheme not in FITTED_SCHEMES]:
-            raise InputError(f"'{unknown[0]}' cannot be simulated. Choose from: {', '.join(FITTED_SCHEMES)}.")
+        checked_schemes(self.schemes)
         if not all(0 <= alpha <= 1 for alpha in self.alphas):
             raise InputError("The relatedness of tasks (alpha) must lie between 0 and 1.")
         if not -1 < self.rho < 1:
@@ -59,6 +59,20 @@ class Experiment:
     def fits(self) -> int:
         """How many tuning grids must be solved."""
         return self.replications * math.prod(len(getattr(self, name)) for name in _SWEPT)
+
+    @property
+    def description(self) -> str:
+        return (
+            f"p = {self.forecasters}, T = {', '.join(map(str, self.periods))}, ρ = {self.rho:g}, skill uniform on "
+            f"[{self.low:g}, {self.high:g}], {self.replications} replications, seed {self.seed}."
+        )
+
+    @property
+    def follows_paper(self) -> bool:
+        """Whether the settings that the paper never varies have its values."""
+        return all(
+            getattr(self, name) == getattr(Experiment, name) for name in ("forecasters", "rho", "low", "high")
+        )
 
     def _check_limits(self, name: str) -> None:
         least, most = LIMITS[name]
@@ -88,6 +102,11 @@ PRESETS = {
         Experiment(periods=(25, 50, 100, 150), tasks=(2,), schemes=("optimal",), replications=100),
     ),
 }
+
+
+def fraction(alpha: float) -> str:
+    """Thirds as 1/3 and 2/3, anything else as a decimal."""
+    return str(Fraction(alpha).limit_denominator(3)) if alpha in (1 / 3, 2 / 3) else f"{alpha:g}"
 
 
 def preset(name: str) -> Experiment:

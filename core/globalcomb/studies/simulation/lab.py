@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats
+from globalcomb.evaluation.tables import COMBINATIONS
 from globalcomb.runtime.runner import Runner
 from globalcomb.solvers.options import SolverOptions
 from globalcomb.solvers.problem import Problem
-from globalcomb.studies.holdout import COMBINATIONS, tune_on_validation
+from globalcomb.studies.holdout import tune_on_validation
+from globalcomb.studies.layout import with_error
 from globalcomb.studies.simulation.design import World
-from globalcomb.studies.simulation.experiment import Experiment
+from globalcomb.studies.simulation.experiment import Experiment, fraction
 
 CELL = ["scheme", "q", "periods", "tasks", "alpha", "combination"]
 MEASURES = {
@@ -21,6 +23,7 @@ MEASURES = {
     "relative_to_oracle": "MSFE relative to the oracle",
     "relative_to_equal": "MSFE relative to equal weights",
 }
+_AVERAGED = [*MEASURES, "log10_gamma", "log10_lam"]
 
 
 def simulate(experiment: Experiment, runner: Runner) -> pd.DataFrame:
@@ -46,9 +49,15 @@ def summarise(replications: pd.DataFrame) -> pd.DataFrame:
     table = replications.assign(log10_gamma=np.log10(tuned), log10_lam=np.log10(replications["lam"]))
     cells = table.groupby(CELL, sort=False)
     columns = {"replications": cells.size()}
-    for name in [*MEASURES, "log10_gamma", "log10_lam"]:
+    for name in _AVERAGED:
         columns |= {name: cells[name].mean(), f"{name}_se": cells[name].sem()}
-    return pd.DataFrame(columns).reset_index().assign(data="synthetic")
+    return pd.DataFrame(columns).reset_index()
+
+
+def with_errors(summary: pd.DataFrame) -> pd.DataFrame:
+    """The summary for reading: each measure as "mean (standard error)"."""
+    cells = {name: with_error(summary[name], summary[f"{name}_se"]) for name in _AVERAGED}
+    return summary[CELL].assign(alpha=summary["alpha"].map(fraction), **cells)
 
 
 def tuned_weights(world: World, scheme: str, q: int) -> Floats:

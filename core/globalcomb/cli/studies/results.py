@@ -1,0 +1,32 @@
+"""`globalcomb results`: every experiment, written up as one Markdown page."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from globalcomb.cli.options import Work
+from globalcomb.cli.output import say
+from globalcomb.cli.studies.shared import Schemes, check_destination, items, save, schemes_of
+
+
+def results(
+    folder: Annotated[Path, Argument(help="Holds ecb/, us-spf/ and m4/, as docs/studies.md describes.")],
+    work: Work,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page.")] = Path("results.md"),
+    section: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="survey, us-survey, simulation, models. Default: all.")
+    ] = None,
+    scheme: Schemes = None,
+    replications: Annotated[
+        int | None, Option(metavar="N", help="For every simulation. Default: the paper's numbers.")
+    ] = None,
+) -> None:
+    """Run every experiment and write the page of results."""
+    from globalcomb.studies.results.page import results_page
+
+    check_destination(output)
+    with work.runner() as runner:
+        page = results_page(folder, runner, items(section), schemes_of(scheme), replications)
+    save(output, page)
+    say(f"Wrote {output}.")

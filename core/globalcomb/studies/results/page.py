@@ -1,0 +1,111 @@
+"""The sections of the page, each a generator of Markdown blocks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from globalcomb.data import ecb
+from globalcomb.data.files import read_panel
+from globalcomb.errors import InputError
+from globalcomb.evaluation.settings import Settings
+from globalcomb.evaluation.tables import evaluate
+from globalcomb.runtime.runner import Runner
+from globalcomb.studies.layout import spread, with_error
+from globalcomb.studies.models.comparison import across_series, compare
+from globalcomb.studies.models.forecasts import forecast_series
+from globalcomb.studies.models.series import read_series
+from globalcomb.studies.replication import parts
+from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.results.markdown import bullets, table
+from globalcomb.studies.results.simulation import simulation_blocks
+
+_INTRODUCTION = """# Results
+
+The experiments of *Flexible global forecast combinations* (Thompson, Qian and Vasnev, Omega, 2024), rerun. This page
+is written by `globalcomb results DATA --output docs/results.md`, so do not edit it; [studies.md](studies.md) has the
+methods and the layout of `DATA`. MSFE is the mean square forecast error, and a ratio under 1 beats its benchmark."""
+_ROUNDS, _THEN, _NOW = "ecb/rounds", "ecb/actuals-2022", "ecb/actuals-2026"
+_US_FORECASTS = [f"us-spf/Individual_{name}.xlsx" for name in ("CPI", "RGDP", "UNEMP")]
+_US_OUTCOMES = [f"us-spf/{name}.csv" for name in ("CPIAUCSL", "GDPC1", "UNRATE")]
+_US_TEST = "2010Q1:2019Q4"
+
+
+@dataclass(frozen=True)
+class _Inputs:
+    folder: Path
+    runner: Runner
+    schemes: tuple[str, ...]
+    replications: int | None
+
+
+def results_page(
+    folder: Path, runner: Runner, sections: Sequence[str], schemes: tuple[str, ...], replications: int | None
+) -> str:
+    """The named sections, or all. Missing files are reported before anything runs."""
+    for name in sections or _SECTIONS:
+        if name not in _SECTIONS:
+            raise InputError(f"There is no section '{name}'. Choose from: {', '.join(_SECTIONS)}.")
+        if absent := [pattern for pattern in _SECTIONS[name][1] if not any(folder.glob(pattern))]:
+            raise InputError(
+                f"{folder} lacks {absent[0]}, which the section '{name}' needs. Add it, or choose others with --section."
+            )
+    inputs = _Inputs(folder, runner, schemes, replications)
+    blocks = [block for name in sections or _SECTIONS for block in _SECTIONS[name][0](inputs)]
+    return "\n\n".join([_INTRODUCTION, *blocks]) + "\n"
+
+
+def _survey(inputs: _Inputs) -> Iterator[str]:
+    then, now = (
+        ecb.read_survey(inputs.folder / _ROUNDS, inputs.folder / name).panel for name in (_THEN, _NOW)
+    )
+    yield "## The ECB survey"
+    yield bullets(parts.caveats(then))
+    for name in TITLES:
+        part = parts.replicate(now if name == "since" else then, name, inputs.runner, inputs.schemes)
+        yield f"### {part.title}"
+        yield part.caption + (f" Vintage: {parts.vintage(now)}." if name == "since" else "")
+        if len(part.table):
+            yield table(part.brief_view)
+        yield bullets(part.remarks)
+
+
+def _us_survey(inputs: _Inputs) -> Iterator[str]:
+    forecasts, outcomes = (
+        [inputs.folder / name for name in names] for names in (_US_FORECASTS, _US_OUTCOMES)
+    )
+    panel = read_panel(forecasts, actuals=outcomes)
+    settings = Settings(preset="real-time", schemes=inputs.schemes, groupings=("all",), test=_US_TEST)
+    result = evaluate(panel, replace(settings), inputs.runner, confidence_set=False)
+    yield "## The US survey"
+
+
+def _simulation(inputs: _Inputs) -> Iterator[str]:
+    return simulation_blocks(inputs.runner, inputs.schemes, inputs.replications)
+
+
+def _models(inputs: _Inputs) -> Iterator[str]:
+    yield "## Model-based forecasts"
+    yield (
+        "Series from the M4 Competition (Makridakis, Spiliotis and Assimakopoulos). They are **not the paper's "
+        "series**, which could not be found in the competition's data, so there is no published figure to compare. "
+        "MSFE relative to equal weights on the last 20% of the forecasts: the mean over series (standard error)."
+    )
+    summaries, descriptions = [], []
+    for path in sorted(inputs.folder.glob("m4/*.csv")):
+        forecasts = forecast_series(read_series(path), inputs.runner)
+        summary = across_series(compare(forecasts.table, inputs.schemes, inputs.runner))
+        summaries.append(summary.assign(file=path.name, cell=with_error(summary.relative_msfe, summary.se)))
+        descriptions.append(f"{path.name}: {forecasts.description}")
+    yield table(spread(pd.concat(summaries), ["file", "scheme"], "combination"))
+    yield bullets(descriptions)
+
+
+# Each section, and the files it reads.
+_SECTIONS: dict[str, tuple[Callable[[_Inputs], Iterator[str]], list[str]]] = {
+    "survey": (_survey, [_ROUNDS, _THEN, _NOW]),
+    "us-survey": (_us_survey, [*_US_FORECASTS, *_US_OUTCOMES]),
+    "simulation": (_simulation, []),
+    "models": (_models, ["m4/*.csv"]),
+}
