@@ -69,7 +69,7 @@ def test_awkward_problems_are_proven_at_every_gamma(seed):
         table[table.max(axis=1) == 0] = 1
         tables.append(table * rng.choice([1e-200, 1, 1e200]))
     gammas = np.array([0, 1e-300, 1e-6, 1, 1e3, 1e9, 1e300, np.inf])
-    path = solve_pools(tables, rng.choice([0, 0.1, 1e6]), gammas, q=1 + seed % 2)
+    path = solve_pools(tables, rng.choice([0, 0.1, 1e6, 1e300]), gammas, q=1 + seed % 2)
     assert path.proven.all()
     assert (path.weights >= 0).all()
     np.testing.assert_allclose(path.weights.sum(axis=-1), 1)

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 # What a period scores when no forecaster gave its outcome any probability. It cannot move the weights.
 _LEAST_LIKELIHOOD = 1e-12
-_LARGEST_LAM = 1e100
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,8 +85,8 @@ def pool_densities(
     """
     options = SolverOptions("optimal-convex", q)
     lams, gammas = checked_grid(lam, "lam"), checked_grid(gamma, "gamma")
-    if len(lams) > 1 or len(gammas) > 1 or lams[0] > _LARGEST_LAM:
-        raise InputError(f"pool_densities takes one gamma, and one lam of at most {_LARGEST_LAM:g}.")
+    if len(lams) > 1 or len(gammas) > 1:
+        raise InputError("pool_densities takes one gamma and one lam. Call it once for each pair.")
     names, forecasters, given = _tables(likelihoods, "likelihoods")
     tables = list(map(_usable, names, given))
     members = _members(names, groups)
@@ -119,11 +118,11 @@ def _usable(name: Hashable, table: Floats) -> Floats:
     if (table < 0).any():
         row, column = np.argwhere(table < 0)[0]
         raise InputError(f"{place} are negative at row {row}, column {column}. Give probabilities, not logs.")
-    informative = (table > 0).any(axis=1)
+    informative = np.asarray((table > 0).any(axis=1))
     if not informative.all():
         warnings.warn(
-            f"{place} are all zero or missing in {(~informative).sum()} of {len(table)} periods, first at row "
-            f"{informative.argmin()}. Those score log({_LEAST_LIKELIHOOD:g}) under any weights.",
+            f"{place} are all zero or missing in {(~informative).sum()} of {len(table)} periods, first at "
+            f"row {informative.argmin()}. Those score log({_LEAST_LIKELIHOOD:g}) under any weights.",
             GlobalcombWarning,
             stacklevel=3,
         )

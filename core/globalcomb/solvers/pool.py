@@ -17,6 +17,7 @@ _RELATIVE_GAP = 1e-7
 _NEGLIGIBLE_WEIGHT = 1e-9
 # Weaker sharing than this changes nothing in double precision, so it stands in for none.
 _LEAST_GAMMA = 1e-13
+_LARGEST_RIDGE = 1e30
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,10 @@ def solve_pools(likelihoods: Sequence[Floats], lam: float, gammas: Floats, q: in
     Each task has a (periods, forecasters) array that is finite, with something positive in every row.
     """
     table, offset = _stack(likelihoods)
-    # On the simplex the 1-norm is one, so for q = 1 lam only adds a constant.
-    ridge, offset = (lam, offset) if q == 2 else (0.0, offset + lam * len(table))
+    # The rest of lam adds only a constant: the 1-norm is one on the simplex, and a huge lam has made
+    # the weights equal already.
+    ridge = min(lam, _LARGEST_RIDGE) if q == 2 else 0.0
+    offset += (lam - ridge) * len(table) / table.shape[2] ** (q - 1)
     iterates, pulls = _iterates(table, ridge, gammas, q)
     weights = _tidy(table, ridge, iterates, gammas, q)
     objective = _loss(table, ridge, weights) + _penalty(weights, gammas, q)

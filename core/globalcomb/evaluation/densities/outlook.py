@@ -1,6 +1,5 @@
 """One round's pools: their weights, their distributions and the chance of passing a threshold."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -66,12 +65,13 @@ def exceedance(backtest: DensityBacktest, threshold: float, origin: str | None =
         equal = probability_above(entry.equal.probabilities, entry.starts, threshold)[0]
         values = {"threshold": threshold, "probability": chance, "at_least": least, "at_most": most}
         rows.append({**entry.labels, **values, "equal": equal})
-    notes = ()
-    if any(math.isnan(row["probability"]) for row in rows):
+    table = pd.DataFrame(rows)
+    notes: tuple[str, ...] = ()
+    if table.probability.isna().any():
         notes = (
             "Where the threshold lies in an open end bin, the survey gives bounds but no one probability.",
         )
-    return _result(backtest, at, pd.DataFrame(rows), notes)
+    return _result(backtest, at, table, notes)
 
 
 def _round(backtest: DensityBacktest, origin: str | None) -> int:

@@ -1,7 +1,6 @@
 """What a pool may use at each round: its members, their histograms and how those have fared."""
 
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class Record:
     """
 
     def __init__(self, survey: Survey, settings: Settings, floor: float = DEFAULT_FLOOR) -> None:
-        if not isinstance(floor, Real) or not _FLOORS[0] <= floor <= _FLOORS[1]:
+        if not _FLOORS[0] <= floor <= _FLOORS[1]:
             raise InputError(f"floor must be between {_FLOORS[0]:g} and {_FLOORS[1]}, not {floor!r}.")
         if not survey.histograms.answered.any():
             raise InputError("This survey holds no histograms. Import the ECB's round files unchanged.")
