@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from globalcomb.cli import data, density, files, studies
+from globalcomb.cli import analysis, data, density, files, studies
 from globalcomb.cli.options import expanded
 from globalcomb.cli.output import say
 from globalcomb.errors import GlobalcombError
@@ -20,7 +20,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-# Register a command as app.command()(expanded(module.function)); see options.expanded.
+for command in (analysis.path, analysis.evaluate, analysis.weights, analysis.forecast, analysis.report):
+    app.command()(expanded(command))
 app.add_typer(data.app, name="data")
 app.command()(expanded(files.inspect))
 app.command()(files.template)

@@ -110,6 +110,10 @@ class Choices:
 
     def settings(self, base: Settings | None = None, task_names: Collection[str] = ()) -> Settings:
         """`base` overridden by what was given. A name among `task_names` is not split at its commas."""
+        return replace(base or Settings(), **self.given(task_names))
+
+    def given(self, task_names: Collection[str] = ()) -> dict[str, Any]:
+        """The settings that were given, by their names in `Settings`."""
         given = {
             field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None
         }
@@ -121,7 +125,7 @@ class Choices:
             given["gammas"] = [_number("gammas", text) for text in self.gammas.split(",")]
         for name in given.keys() & {"tasks", "schemes"}:
             given[name] = [part for text in given[name] for part in _split(text, task_names)]
-        return replace(base or Settings(), **given)
+        return given
 
 
 def _split(text: str, whole: Collection[str]) -> list[str]:

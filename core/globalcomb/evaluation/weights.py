@@ -46,6 +46,11 @@ def combinable_origins(panel: Panel, settings: Settings) -> list[str]:
     return [panel.origins[origin] for origin in origins_of(design.combinable(design.asked))]
 
 
+def scored_origins(panel: Panel, settings: Settings) -> list[str]:
+    """The origins whose forecasts are scored in the test window."""
+    return [panel.origins[origin] for origin in origins_of(Design(panel, settings).scored)]
+
+
 def _weights(
     design: Design, gammas: list[tuple[float, ...]], origins: Sequence[str], runner: Runner
 ) -> Result:
