@@ -27,7 +27,7 @@ class Source:
 
     files: Annotated[
         list[Path] | None,
-        Argument(metavar="[FILE]...", help="Your forecasts: CSV, TSV, Excel or Parquet.", show_default=False),
+        Argument(metavar="FILE", help="Your forecasts: CSV, TSV, Excel or Parquet.", show_default=False),
     ] = None
     actuals: Annotated[list[Path] | None, _option("Outcomes in a file of their own. Repeatable.", "FILE")] = (
         None

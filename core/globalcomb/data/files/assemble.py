@@ -1,6 +1,5 @@
 """From rows on a timeline to the arrays of a Panel."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files import limits
+from globalcomb.data.files.calendars import Calendar
 from globalcomb.data.files.dates import DAY
 from globalcomb.data.files.records import Context, Series
 from globalcomb.data.files.tasks import name_tasks
@@ -82,7 +82,6 @@ def build(
         dense[asked["cell"].to_numpy()] = values
         return dense.reshape(shape)
 
-    frequencies = Counter(line.calendars[place].name for place in line.calendar_of)
     return Panel(
         tasks=tasks,
         origins=tuple(line.origins["label"].tolist()),
@@ -91,9 +90,13 @@ def build(
         actuals=spread(asked["value"].to_numpy(dtype=float), np.nan),
         targets=spread(targets, ""),
         known_from=spread(known, shape[1]),
-        frequency=max(sorted(frequencies), key=frequencies.__getitem__),
+        frequency=max(line.calendars, key=_period_length).name,
         provenance=provenance,
     )
+
+
+def _period_length(calendar: Calendar) -> int:
+    return int(np.diff(calendar.start(np.arange(2)))[0])
 
 
 def _asked(rows: pd.DataFrame, cell: Ints, context: Context) -> pd.DataFrame:

@@ -38,6 +38,7 @@ class Gathered:
     forecasts: Forecasts
     outcomes: Outcomes | None
     tables: tuple[Understood, ...]
+    synthetic: bool
 
 
 def gather(sources: Sources, actuals: Sources | None, context: Context) -> Gathered:
@@ -74,7 +75,13 @@ def gather(sources: Sources, actuals: Sources | None, context: Context) -> Gathe
         and (bare := [roles for roles in assigned if "actual" not in roles]) == assigned
     ):
         raise InputError(bare[0].missing("outcomes", "actual", ", or give a second file with --actuals"))
-    return Gathered(layout, forecasts, outcomes, tuple(map(_understood, assigned + observed)))
+    return Gathered(
+        layout,
+        forecasts,
+        outcomes,
+        tuple(map(_understood, assigned + observed)),
+        any(map(_is_synthetic, given)),
+    )
 
 
 def _sort_tables(tables: list[Table], context: Context) -> tuple[list[Roles], list[Table]]:
@@ -186,6 +193,12 @@ def _joined(parts: list[Forecasts], assigned: list[Roles], context: Context) -> 
             f"{listing(roles.table.name for roles in assigned)}: there are no forecasts to read.{why}"
         )
     return forecasts
+
+
+def _is_synthetic(table: Table) -> bool:
+    """Our own exports of simulated data say so in a column, and stay labelled when read back."""
+    column = table.find("data")
+    return column is not None and table.columns[column][:1].to_pylist() == ["synthetic"]
 
 
 def _understood(roles: Roles) -> Understood:

@@ -98,7 +98,9 @@ def read(sources: Sources, actuals: Sources | None = None, options: ReadOptions 
     panel = assemble.build(line, answers, found.forecasts.series, lags, Provenance(""), context)
     _check_outcomes(panel, found, context)
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
-    provenance = Provenance(files, credit=layout.credit, notes=tuple(dict.fromkeys(context.notes)))
+    provenance = Provenance(
+        files, synthetic=found.synthetic, credit=layout.credit, notes=tuple(dict.fromkeys(context.notes))
+    )
     columns = set(found.forecasts.rows)
     assumed = None if "horizon" in columns or {"origin", "target"} <= columns else context.options.steps
     return Reading(

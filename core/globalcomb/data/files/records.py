@@ -10,7 +10,7 @@ import pandas as pd
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.files.table import Table, relabel, row_list
-from globalcomb.data.files.wording import listing
+from globalcomb.data.files.wording import identity, listing
 
 NO_VINTAGE = np.iinfo(np.int64).min
 PARTS = "\x1f"  # joins the parts of a series' key; `wording.tidy` keeps it out of names
@@ -75,7 +75,7 @@ def series_of(
     codes = combined([part.codes for part in parts])
     firsts = np.unique(codes, return_index=True)[1]
     names = list(zip(*(np.append(part.categories, "")[part.codes[firsts]] for part in parts), strict=True))
-    keys = [PARTS.join(filter(None, name)).casefold() for name in names]
+    keys = [PARTS.join(map(identity, filter(None, name))) for name in names]
     described = (Series(" ".join(filter(None, name[: len(shown)])), unnamed=unnamed) for name in names)
     return relabel(codes, keys), dict(zip(keys, described, strict=True))
 
@@ -85,13 +85,13 @@ def constant(name: str, count: int) -> pd.Categorical:
 
 
 def one_case(labels: pd.Categorical) -> pd.Categorical:
-    """Names that differ in letter case only take their commonest spelling."""
+    """Names that differ only in letter case or width take their commonest spelling."""
     names = list(labels.categories)
-    if len({name.casefold() for name in names}) == len(names):
+    if len({identity(name) for name in names}) == len(names):
         return labels
     counts = np.bincount(labels.codes[labels.codes >= 0], minlength=len(names))
-    spelling = {name.casefold(): name for _, name in sorted(zip(counts, names, strict=True))}
-    return relabel(labels.codes, [spelling[name.casefold()] for name in names])
+    spelling = {identity(name): name for _, name in sorted(zip(counts, names, strict=True))}
+    return relabel(labels.codes, [spelling[identity(name)] for name in names])
 
 
 def labelled(labels: pd.Categorical, test: Callable[[str], object]) -> Mask:

@@ -107,4 +107,5 @@ def cell_text(value: object) -> str:
 
 def _label(value: object) -> str:
     text = tidy(cell_text(value))
-    return text[:-2] if re.fullmatch(r"(0|[1-9]\d*)\.0", text) else text
+    whole = re.fullmatch(r"-?(0|[1-9]\d{0,14})\.0|-?\d(\.\d+)?E[+]0\d", text) and float(text).is_integer()
+    return str(int(float(text))) if whole else text

@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its separator and its rows."""
 
-import codecs
 import csv
 import io
 import re
@@ -13,27 +12,20 @@ from pyarrow import csv as arrow_csv
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
+from globalcomb.data.files.encoding import as_utf8
 from globalcomb.data.files.margins import HEAD_ROWS, find_header, without_margins
 from globalcomb.data.files.synonyms import roles_named
 from globalcomb.data.files.table import Table, row_list, trimmed
 from globalcomb.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _SEPARATORS = "\t;,|"
 _HEAD_BYTES = 2_000_000
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp1252"]
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
 def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -> Table:
     """A CSV or TSV file, whatever its extension says."""
-    data = _as_utf8(name, data, encoding, notes)
+    data = as_utf8(name, data, encoding, notes)
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if not head.strip():
         raise InputError(f"{name} is empty. Export it again.")
@@ -67,37 +59,6 @@ def _after(table: Table, start: int) -> Table:
     cut = int(np.searchsorted(table.rows, start, side="right"))
     columns = tuple(cells[cut:] for cells in table.columns)
     return Table(table.file, table.headers, columns, table.rows[cut:], separator=table.separator)
-
-
-def _as_utf8(name: str, data: bytes, chosen: str | None, notes: list[str]) -> bytes:
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), chosen)
-    if encoding is None and data[:2000].count(0) > min(len(data), 2000) / 4:
-        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[0:2000:2].count(0) else "utf-16-be"
-    if encoding is None and data.isascii():
-        return data.rstrip(b"\x1a\x00")
-    try:
-        return data.decode(encoding or "utf-8").encode()
-    except UnicodeError as error:
-        if encoding is not None:
-            row = data[: getattr(error, "start", 0)].count(b"\n") + 1
-            raise InputError(f"{name}, row {row}: the text is not {encoding}. Save it as UTF-8.") from None
-    encoding = _guess_code_page(data)
-    notes.append(f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
-    return data.decode(encoding, errors="replace").encode()
-
-
-def _guess_code_page(data: bytes) -> str:
-    """Western text has accents here and there; other scripts fill whole words with high bytes."""
-    runs = [match[0] for match in islice(re.finditer(rb"[\x80-\xff]+", data), 5000)]
-    if sum("\ufffd" not in run.decode(errors="replace") for run in runs) > len(runs) / 2:
-        return "utf-8"  # with a few damaged bytes
-    if sum(len(run) > 2 for run in runs) < len(runs) / 3:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = dict.fromkeys(re.findall(rb"[^,;\t\r\n\"]*[\x80-\xff][^,;\t\r\n\"]*", data[:20_000]))
-    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best and words else "cp1252"
 
 
 def _split(head: str, separator: str) -> list[list[str]]:

@@ -26,6 +26,11 @@ def key(header: str) -> str:
     return re.sub(r"[\W_]+", "", plain(header))
 
 
+def identity(name: str) -> str:
+    """What two spellings of one name share: 'GDP' and 'gdp.' are one task."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".") or name
+
+
 def natural(name: str) -> tuple[list[str | int], str]:
     """A sort key under which 'model 2' precedes 'Model 10'."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())

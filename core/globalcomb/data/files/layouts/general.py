@@ -24,8 +24,10 @@ from globalcomb.data.files.wording import key, quoted
 from globalcomb.errors import InputError
 
 # What Nixtla and others append to a model's name for its intervals, quantiles and parameters.
-_INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q-)[\d.]+)", re.IGNORECASE)
-_COMPANION = re.compile(r"(.+?)-(median|loc|scale|mu|sigma|df|log_mu|total_count|logits)", re.IGNORECASE)
+_INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q[- ])[\d.]+)", re.IGNORECASE)
+_COMPANION = re.compile(
+    r"(.+?)([-_ ])(median|loc|scale|mu|sigma|df|log_mu|total_count|logits)", re.IGNORECASE
+)
 # Names that are also given to forecasters, so their content must show that they are origins.
 _DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
 _PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
@@ -280,13 +282,13 @@ def value_columns(roles: Roles) -> list[int]:
 def _is_model(header: str, keys: set[str]) -> bool:
     """A model's median counts only where the model has no column of its own."""
     if companion := _COMPANION.fullmatch(header):
-        return key(companion[1]) not in keys and companion[2].lower() == "median"
+        return key(companion[1]) not in keys and (companion[2] != "-" or companion[3].lower() == "median")
     interval = _INTERVAL.fullmatch(header)
     return not interval or not ({key(interval[1]), key(interval[1]) + "median"} & keys)
 
 
 def _model_name(header: str) -> str:
-    return companion[1] if (companion := _COMPANION.fullmatch(header)) else header
+    return re.sub(r"(?<=.)-median$", "", header, flags=re.IGNORECASE)
 
 
 def _note_strays(table: Table, names: Sequence[str], columns: Sequence[np.ndarray], notes: list[str]) -> None:
