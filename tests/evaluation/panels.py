@@ -34,3 +34,10 @@ def weight_matrix(table, panel):
     """(tasks, forecasters) from a table of one method's weights at one origin."""
     wide = table.pivot(index="task", columns="forecaster", values="weight")
     return wide.reindex(index=panel.task_names, columns=panel.forecasters).fillna(0).to_numpy()
+
+
+def write_long_file(path):
+    """A user's file in which a task and two forecasters have names that look like code."""
+    frame = make_panel(horizons=1, origins=30, forecasters=4, open_rows=1).to_frame()
+    frame.replace({"f0": "=1+1", "f1": "<b>x</b>", "v0-h1": "</script>, $a$"}).to_csv(path, index=False)
+    return path
