@@ -8,9 +8,8 @@ import numpy as np
 import piqp
 
 from globalcomb.arrays import Floats
-from globalcomb.errors import SolverError
 from globalcomb.runtime.threads import checkpoint
-from globalcomb.solvers.active_set import solve_local
+from globalcomb.solvers.active_set import solve_hard
 from globalcomb.solvers.certificate import Point
 from globalcomb.solvers.model import Group, Model, Solution
 from globalcomb.solvers.program import Loss, Program
@@ -34,6 +33,7 @@ class Absolute:
         weights, prices = np.empty(shape), np.empty(shape)
         weights[:] = np.array([self._single(loss.pooled()) for loss in losses])[:, None, None]
         prices[:] = Point(self._model, group, gammas[:1], weights[:, :1]).consensus_prices()
+        hard = weights.copy()
         for i, loss in enumerate(losses):
             # The hard fit is optimal wherever γ can pay the prices that hold it together.
             soft = np.flatnonzero(gammas < np.abs(prices[i, 0]).max())
@@ -41,7 +41,12 @@ class Absolute:
                 program = Program(self._model, loss)
                 for g in soft:
                     weights[i, g], prices[i, g] = _solve(program, gammas[g])
-        return Solution(weights, prices=prices)
+        # At an extreme γ the interior-point method can stall, and then one of the limits is better.
+        local = np.broadcast_to(group.local_weights[:, None], shape)
+        candidates = np.array([hard, local, weights])
+        values = [Point(self._model, group, gammas, each).objective() for each in candidates]
+        best = np.nanargmin(values, axis=0)[None, ..., None, None]
+        return Solution(np.take_along_axis(candidates, best, axis=0)[0], prices=prices)
 
     def _single(self, loss: Loss) -> Floats:
         """(p,): the best weights for one matrix."""
@@ -49,11 +54,15 @@ class Absolute:
         if self._model.options.scheme == "optimal" and not lasso:
             direction = np.linalg.solve(matrix, np.ones(len(matrix)))
             return direction / direction.sum()
-        convex = solve_local(loss.matrices, np.zeros(1))[0, 0]
+        convex = solve_hard(loss.matrices, np.zeros(1), np.ones((1, 1)))[0]
         gradient = matrix @ convex
         if self._model.options.scheme != "optimal" or gradient.max() - gradient @ convex <= lasso:
             return convex
-        return _solve(Program(self._model, loss), 0.0)[0][0]
+        candidates = np.array([convex, _solve(Program(self._model, loss), 0.0)[0][0]])
+        values = np.vecdot(candidates @ matrix, candidates) - 2 * lasso * np.minimum(candidates, 0).sum(
+            axis=1
+        )
+        return candidates[np.nanargmin(values)]
 
 
 def _solve(program: Program, gamma: float) -> tuple[Floats, Floats]:
@@ -69,8 +78,5 @@ def _solve(program: Program, gamma: float) -> tuple[Floats, Floats]:
     settings.eps_rel = settings.eps_duality_gap_rel = _ACCURACY
     ones, zeros = np.ones(program.sums.shape[0]), np.zeros(program.limits.shape[0])
     solver.setup(2 * quadratic, linear, program.sums, ones, program.limits, None, zeros, program.lower, None)
-    status = solver.solve()
-    weights = program.read(solver.result.x)
-    if not np.isfinite(weights).all():
-        raise SolverError(f"PIQP failed on a fit with q = 1 ({status.name}). Raise lam, or use q = 2.")
-    return weights, program.prices(solver.result.z_u, gamma)
+    solver.solve()
+    return program.read(solver.result.x), program.prices(solver.result.z_u, gamma)

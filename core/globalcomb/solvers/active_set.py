@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.solvers.compiled import add_row, helper, kernel, padded
+from globalcomb.arrays import Floats, Ints
+from globalcomb.solvers.compiled import add_row, clear_row, copy_row, helper, kernel, padded
 from globalcomb.solvers.model import Group, Model, Solution
 
 _TOLERANCE = 1e-11  # of a multiplier, relative to the terms that it is summed from
-_STIFF = 1e8  # a γ this many times the largest second moment ties the tasks to within rounding
+_MOST_STEPS = 4
 _PATIENCE = 4  # block exchanges without progress, before single steps that cannot cycle
 
 
@@ -23,21 +23,34 @@ class ActiveSet:
         self._model = model
 
     def local(self, lams: Floats) -> Solution:
-        return Solution(solve_local(self._model.covariances, self._model.ridges(lams)))
+        ridges, unscaled = self._model.ridges(lams), np.ones((len(lams), 1))
+        fits = [solve_hard(matrix[None], ridges, unscaled) for matrix in self._model.covariances]
+        return Solution(np.stack(fits, axis=1))
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
         ridges = self._model.ridges(group.lams)
-        return Solution(solve_shared(group.covariances, ridges, group.scales, gammas, group.local_weights))
+        tied = group.tied(gammas, ridges)
+        soft = np.where(tied, np.inf, gammas)
+        weights = solve_soft(group.covariances, ridges, group.scales, soft, group.local_weights)
+        if tied.any():
+            weights[tied] = solve_hard(group.covariances, ridges, group.scales)[tied.nonzero()[0], None]
+        return Solution(weights)
+
+
+def solve_hard(covariances: Floats, ridges: Floats, scales: Floats) -> Floats:
+    """(L, p): the one vector that is best for all the (m, p, p) matrices, with (L, m) scales."""
+    start = np.ones((len(ridges), 1, covariances.shape[1]))
+    return solve_soft(covariances, ridges, scales, np.zeros((len(ridges), 1)), start)[:, 0, 0]
 
 
 class _Work(NamedTuple):
     """Scratch space for m tasks. Rows are padded, and stacks of matrices are laid end to end."""
 
     moments: Floats  # (m p, p): the scaled, shrunk Σ of each task
-    free: Mask  # (m, p): the support
+    free: Ints  # (m, p): 1 on the support
     members: Ints  # (m + 1, p): the support as a list; the last row is the union of all
     counts: Ints  # (m + 1,)
-    stale: Mask  # (m,): the support changed since the task's inverse was taken
+    stale: Ints  # (m,): 1 if the support changed since the task's inverse was taken
     inverses: Floats  # ((m + 1) p, p): each task's response to a gradient, then the centre's
     weights: Floats  # (m, p)
     gradient: Floats  # (m, p): half the Lagrangian's, so zero on the support at a solution
@@ -48,14 +61,19 @@ class _Work(NamedTuple):
 
 
 @kernel
-def _workspace(tasks: int, size: int) -> _Work:
+def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floats, start: Floats) -> Floats:
+    """(L, G, n, p) weights at (L, G) values of γ, starting from the support of the (L, n, p) `start`.
+
+    With n = 1 the tasks are pooled. Points where γ is infinite are skipped.
+    """
+    _, tasks, size = start.shape
     width = padded(size)
-    return _Work(
+    work = _Work(
         np.zeros((tasks * size, width)),
-        np.ones((tasks, size), np.bool_),
+        np.zeros((tasks, size), np.int64),
         np.zeros((tasks + 1, size), np.int64),
         np.zeros(tasks + 1, np.int64),
-        np.ones(tasks, np.bool_),
+        np.zeros(tasks, np.int64),
         np.zeros(((tasks + 1) * size, width)),
         np.zeros((tasks, width)),
         np.zeros((tasks, width)),
@@ -64,112 +82,85 @@ def _workspace(tasks: int, size: int) -> _Work:
         np.zeros((3, width)),
         np.zeros(size, np.int64),
     )
-
-
-@kernel
-def solve_local(covariances: Floats, ridges: Floats) -> Floats:
-    """(L, m, p): each task alone."""
-    tasks, size, _ = covariances.shape
-    weights = np.empty((len(ridges), tasks, size))
-    work = _workspace(len(covariances[:1]), size)
-    for k in range(tasks):
-        for i in range(len(ridges)):
-            _load(work, covariances[k : k + 1], ridges[i], np.ones(1))
-            _minimise(work, 0.0)
-            _store(work, weights[i, k : k + 1])
-    return weights
-
-
-@kernel
-def solve_shared(
-    covariances: Floats, ridges: Floats, scales: Floats, gammas: Floats, start: Floats
-) -> Floats:
-    """(L, G, m, p): the tasks together, starting from the support of the (L, m, p) weights `start`."""
-    tasks, size, _ = covariances.shape
-    weights = np.empty((len(ridges), len(gammas), tasks, size))
-    soft, hard = _workspace(tasks, size), _workspace(len(covariances[:1]), size)
+    weights = np.zeros((len(ridges), gammas.shape[1], tasks, size))
     for i in range(len(ridges)):
-        largest = _load(soft, covariances, ridges[i], scales[i])
-        for k in range(tasks):
-            for j in range(size):
-                soft.free[k, j] = start[i, k, j] > 0
-        for g in range(len(gammas)):
-            if gammas[g] < _STIFF * largest:
-                _minimise(soft, gammas[g])
-                _store(soft, weights[i, g])
-            else:
-                _load(hard, covariances, ridges[i], scales[i])
-                _minimise(hard, 0.0)
-                _store(hard, weights[i, g])
+        _load(work, covariances, ridges[i], scales[i])
+        if tasks > 1 or i == 0:
+            for k in range(tasks):
+                for j in range(size):
+                    work.free[k, j] = start[i, k, j] > 0
+        for g in range(gammas.shape[1]):
+            if gammas[i, g] < np.inf:
+                _minimise(work, gammas[i, g])
+                for k in range(tasks):
+                    for j in range(size):
+                        weights[i, g, k, j] = work.weights[k, j]
     return weights
 
 
 @helper
-def _load(work: _Work, covariances: Floats, ridge: float, scales: Floats) -> float:
-    """Scale and shrink the tasks, pooling them if `work` is for one. Returns the largest entry."""
+def _load(work: _Work, covariances: Floats, ridge: float, scales: Floats) -> None:
+    """Scale and shrink the tasks, pooling them if `work` is for one."""
     tasks, size = work.free.shape
-    moments, largest = work.moments, 0.0
-    moments[:] = 0.0
+    moments = work.moments
+    for row in range(len(moments)):
+        clear_row(moments, row)
     for k in range(len(covariances)):
         top, factor = k % tasks * size, 1 / scales[k]
         for i in range(size):
             for j in range(size):
                 moments[top + i, j] += covariances[k, i, j] * factor
             moments[top + i, i] += ridge * factor
-            largest = max(largest, moments[top + i, i])
-    return largest
-
-
-@helper
-def _store(work: _Work, weights: Floats) -> None:
-    for k in range(weights.shape[0]):
-        row = k % len(work.free)
-        for j in range(weights.shape[1]):
-            weights[k, j] = max(work.weights[row, j], 0.0)
 
 
 @helper
 def _minimise(work: _Work, gamma: float) -> None:
-    """Exchange every wrongly placed forecaster at once, for as long as that makes progress."""
+    """Exchange in blocks while that makes progress; then stay feasible, and descend at every step."""
     tasks, size = work.free.shape
-    work.stale[:] = True
-    fewest, patience = tasks * size + 1, _PATIENCE
-    while patience:
-        _solve_support(work, gamma)
-        wrong = 0
-        for k in range(tasks):
-            for j in range(size):
-                if work.weights[k, j] < 0 if work.free[k, j] else work.gradient[k, j] < -work.slack[k]:
-                    work.free[k, j] = not work.free[k, j]
-                    work.stale[k] = True
-                    wrong += 1
-        if not wrong:
-            return
-        patience = _PATIENCE if wrong < fewest else patience - 1
-        fewest = min(fewest, wrong)
-    _descend(work, gamma)
-
-
-@helper
-def _descend(work: _Work, gamma: float) -> None:
-    """The primal method: stay feasible, and lower the objective at every step."""
-    tasks, size = work.free.shape
-    work.stale[:] = True
-    work.feasible[:] = 0.0
     for k in range(tasks):
-        lead = 0
-        for j in range(size):
-            work.free[k, j] = False
-            lead = j if work.weights[k, j] > work.weights[k, lead] else lead
-        work.free[k, lead], work.feasible[k, lead] = True, 1.0
-    for _ in range(20 * tasks * size):
+        work.stale[k] = True
+    fewest, patience = tasks * size + 1, _PATIENCE
+    for _ in range(30 * tasks * size):
         _solve_support(work, gamma)
-        if not _advance(work) and not _admit(work):
+        if patience:
+            wrong = _exchange(work)
+            if not wrong:
+                return
+            patience = _PATIENCE if wrong < fewest else patience - 1
+            fewest = min(fewest, wrong)
+            if not patience:
+                _retreat(work)
+        elif not _advance(work) and not _admit(work):
             return
     # Only rounding can cycle. The certificate says how good the last feasible point is.
     for k in range(tasks):
+        copy_row(work.weights, k, work.feasible, k)
+
+
+@helper
+def _exchange(work: _Work) -> int:
+    """Drop everyone with a negative weight and admit everyone who would help. Returns how many."""
+    tasks, size = work.free.shape
+    wrong = 0
+    for k in range(tasks):
         for j in range(size):
-            work.weights[k, j] = work.feasible[k, j]
+            if work.weights[k, j] < 0 if work.free[k, j] else work.gradient[k, j] < -work.slack[k]:
+                work.free[k, j] = not work.free[k, j]
+                work.stale[k] = True
+                wrong += 1
+    return wrong
+
+
+@helper
+def _retreat(work: _Work) -> None:
+    """Start the descent from equal weights on the support."""
+    tasks, size = work.free.shape
+    for k in range(tasks):
+        count = 0
+        for j in range(size):
+            count += work.free[k, j]
+        for j in range(size):
+            work.feasible[k, j] = work.free[k, j] / count
 
 
 @helper
@@ -209,21 +200,20 @@ def _admit(work: _Work) -> bool:
 @helper
 def _solve_support(work: _Work, gamma: float) -> None:
     """The best weights on the support, of any sign: Newton steps from equal weights on it."""
-    tasks, size = work.free.shape
-    work.weights[:] = 0.0
+    tasks = len(work.free)
     for k in range(tasks):
+        clear_row(work.weights, k)
         if work.stale[k]:
             _factor_task(work, k, gamma)
         for a in range(work.counts[k]):
             work.weights[k, work.members[k, a]] = 1 / work.counts[k]
     if tasks > 1:
         _factor_centre(work, gamma)
-    _measure(work, gamma)
     # One step is exact but for rounding; the others refine it when Σ is nearly singular.
-    for _ in range(4):
-        _newton_step(work, gamma)
-        if _measure(work, gamma):
+    for steps in range(_MOST_STEPS + 1):
+        if (_measure(work, gamma) and steps) or steps == _MOST_STEPS:
             return
+        _newton_step(work, gamma)
 
 
 @helper
@@ -244,7 +234,7 @@ def _factor_task(work: _Work, k: int, gamma: float) -> None:
             inverses[top + a, b] = 0.0
         inverses[top + a, a] += gamma
     _invert(inverses, top, count)
-    rows[0] = 0.0
+    clear_row(rows, 0)
     for a in range(count):
         add_row(rows, 0, inverses, top + a, 1.0, count)
     total = 0.0
@@ -261,7 +251,7 @@ def _factor_centre(work: _Work, gamma: float) -> None:
     top, members, inverses, places = tasks * size, work.members, work.inverses, work.places
     count = 0
     for j in range(size):
-        used = False
+        used = 0
         for k in range(tasks):
             used |= work.free[k, j]
         members[tasks, count], places[j] = j, count
@@ -302,7 +292,7 @@ def _newton_step(work: _Work, gamma: float) -> None:
     """Each task answers its own gradient, the centre moves, and each task follows the centre."""
     tasks, size = work.free.shape
     rows = work.rows
-    rows[1] = 0.0
+    clear_row(rows, 1)
     for k in range(tasks):
         _respond(work, k, work.gradient, k, -1.0)
         for a in range(work.counts[k]):
@@ -328,7 +318,7 @@ def _newton_step(work: _Work, gamma: float) -> None:
 def _respond(work: _Work, block: int, source: Floats, row: int, factor: float) -> None:
     """rows[0] = factor · (a block's inverse) · source[row], listed in the order of its members."""
     count, top = work.counts[block], block * work.free.shape[1]
-    work.rows[0] = 0.0
+    clear_row(work.rows, 0)
     for a in range(count):
         add_row(work.rows, 0, work.inverses, top + a, factor * source[row, work.members[block, a]], count)
 
@@ -338,9 +328,9 @@ def _measure(work: _Work, gamma: float) -> bool:
     """Update the gradient, and say whether it vanishes on the support."""
     tasks, size = work.free.shape
     weights, gradient, rows = work.weights, work.gradient, work.rows
-    rows[2] = 0.0
-    gradient[:] = 0.0
+    clear_row(rows, 2)
     for k in range(tasks):
+        clear_row(gradient, k)
         add_row(rows, 2, weights, k, 1 / tasks, size)
     settled = True
     for k in range(tasks):

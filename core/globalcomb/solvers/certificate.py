@@ -36,11 +36,11 @@ class Point:
             losses += self._lams[..., 0] * np.abs(self._weights).sum(axis=-1)
         return losses
 
-    def penalty(self) -> Floats:
-        """(L, G): γ Σₖ ‖wₖ − w̄‖ to the power q."""
+    def objective(self) -> Floats:
+        """(L, G): the losses and the penalty."""
         departures = self._departures()
         spread = (departures * departures if self._q == 2 else np.abs(departures)).sum(axis=(2, 3))
-        return np.where(spread > 0, self._gammas[:, 0, 0], 0.0) * spread
+        return self.losses().sum(axis=2) + np.where(spread > 0, self._gammas[:, 0, 0], 0.0) * spread
 
     def local_gaps(self) -> Floats:
         """(L, G, m): the most that each task alone could still gain."""
@@ -71,7 +71,8 @@ class Point:
         gradient = 2 * self._pull
         if self._q == 1 and self._model.options.scheme == "optimal":
             pooled, lams = gradient.sum(axis=2, keepdims=True), self._lams.sum(axis=2, keepdims=True)
-            gradient = gradient + self._lams * _signs(pooled, lams, self._weights[:, :, :1])
+            share = self._lams / np.where(lams > 0, lams, 1.0)
+            gradient = gradient + share * _relief(pooled, lams, self._weights[:, :, :1])
         gradient = gradient - gradient.mean(axis=3, keepdims=True)
         return gradient.mean(axis=2, keepdims=True) - gradient
 
@@ -84,20 +85,28 @@ class Point:
 
     def _priced_gaps(self, gradient: Floats) -> Floats:
         """(L, G, m): a bound on each task's gain, given the gradient of its priced, smooth loss."""
-        weights = self._weights
+        weights, lams = self._weights, self._lams
+        # On the simplex the tangent plane is lowest at a corner.
+        rise = gradient - gradient.min(axis=3, keepdims=True)
         if self._model.options.scheme != "optimal":
-            # On the simplex the tangent plane is lowest at a corner.
-            return np.vecdot(gradient - gradient.min(axis=3, keepdims=True), weights)
-        values, vectors, _ = self._model.spectrum
-        curvature, kinks = values[self._group.tasks] / self._scales, 0.0
+            return np.vecdot(rise, weights)
         if self._q == 2:
-            curvature = curvature + self._lams
-        else:
-            signs = _signs(gradient, self._lams, weights)
-            gradient = gradient + self._lams * signs
-            kinks = (self._lams * (np.abs(weights) - signs * weights)).sum(axis=3)
+            return self._newton_gain(gradient, lams)
+        # So it is off the simplex too, if λ outweighs every slope.
+        negative = 2 * lams * np.maximum(-weights, 0.0)
+        corner = np.where(
+            rise.max(axis=3) <= 2 * lams[..., 0], (rise * weights + negative).sum(axis=3), np.inf
+        )
+        relief = _relief(gradient, lams, weights)
+        kinks = (negative - relief * weights).sum(axis=3)
+        return np.minimum(corner, kinks + self._newton_gain(gradient + relief, 0.0))
+
+    def _newton_gain(self, gradient: Floats, ridges: Floats | float) -> Floats:
+        """(L, G, m): what a quadratic loss with this gradient gains at its minimum."""
+        values, vectors, _ = self._model.spectrum
+        curvature = values[self._group.tasks] / self._scales + ridges
         residual = (vectors[self._group.tasks] @ gradient[..., None])[..., 0]
-        return np.vecdot(residual, residual / curvature) / 4 + kinks
+        return np.vecdot(residual, residual / curvature) / 4
 
 
 def affordable(prices: Floats, gammas: Floats | float) -> Floats:
@@ -106,8 +115,8 @@ def affordable(prices: Floats, gammas: Floats | float) -> Floats:
     return prices / np.maximum(np.abs(prices).max(axis=-2, keepdims=True) / gammas, 1.0)
 
 
-def _signs(gradient: Floats, lams: Floats, weights: Floats) -> Floats:
-    """The subgradient of ‖w‖₁ that comes closest to making `weights` stationary."""
-    # The largest weight is positive, so its sign is known and fixes the multiplier of Σw = 1.
+def _relief(gradient: Floats, lams: Floats, weights: Floats) -> Floats:
+    """The subgradient of λ(‖w‖₁ − Σw), from −2λ to 0, that comes closest to making `weights` stationary."""
+    # The largest weight is positive, so it gets none and fixes the multiplier of Σw = 1.
     lead = np.take_along_axis(gradient, weights.argmax(axis=-1, keepdims=True), axis=-1)
-    return 1 + np.clip(lead - gradient, -2 * lams, 0.0) / np.where(lams > 0, lams, 1.0)
+    return np.clip(lead - gradient, -2 * lams, 0.0)

@@ -1,23 +1,25 @@
-"""How kernels are compiled, and the one vector instruction that they are built from."""
+"""How kernels are compiled, and the one vector instruction that they are built from.
+
+Numba renews a cached kernel only when the kernel's own file changes. After editing this file, delete
+the *.nbi and *.nbc files in __pycache__.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 8  # rows that `add_row` touches are padded to a multiple of this
-_jit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile serially and without the GIL, so that a thread pool can use every core safely."""
-    compiled = _jit(nogil=True)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     # With neither the package's folder nor the user's cache writable, compile at each start.
     with suppress(RuntimeError):
         compiled.enable_caching()
@@ -29,7 +31,7 @@ def helper(function: Function) -> Function:
 
     It is compiled without reference counts, whose atomic updates cost more than these short loops.
     """
-    return cast(Function, _jit(_nrt=False, no_cpython_wrapper=True)(function))
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
 @intrinsic
@@ -68,6 +70,12 @@ def add_row(target: Any, row: int, source: Any, other: int, factor: float, size:
 @helper
 def padded(size: int) -> int:
     return (size + LANES - 1) // LANES * LANES
+
+
+@helper
+def clear_row(target: Any, row: int) -> None:
+    for j in range(target.shape[1]):
+        target[row, j] = 0.0
 
 
 @helper

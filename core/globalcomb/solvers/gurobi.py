@@ -14,7 +14,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.errors import SolverError
 from globalcomb.runtime.threads import checkpoint
-from globalcomb.solvers.model import STIFF, Group, Model, Solution
+from globalcomb.solvers.model import Group, Model, Solution
 from globalcomb.solvers.options import SolverOptions
 from globalcomb.solvers.program import Loss, Program
 
@@ -48,7 +48,7 @@ class Gurobi:
 
     def _along_gammas(self, env: Any, group: Group, i: int, gammas: Floats) -> list[_Answer]:
         loss, local = Loss.together(self._model, group, i), group.local_weights[i]
-        tied = gammas >= STIFF * loss.unit * loss.matrices.max()
+        tied = group.tied(gammas, self._model.ridges(group.lams))[i]
         answers = {}
         if tied.any():
             (shared,), _, bound = self._single(env, loss.pooled())
@@ -105,7 +105,8 @@ class _Session:
         model.optimize()
         if not model.SolCount:
             raise SolverError(
-                f"Gurobi stopped without weights (status {model.Status}). {_REMEDY}; or raise lam or the time limit."
+                f"Gurobi stopped without weights (status {model.Status}). {_REMEDY}; "
+                "or raise lam or the time limit."
             )
         multipliers = -self._limits.Pi if program.limits.shape[0] else np.zeros(0)
         return _Answer(program.read(self._x.X), program.prices(multipliers, gamma), 0.0)

@@ -6,13 +6,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.solvers.options import SolverOptions
 
 # Stands in for a task with no errors at all, whose every combination ties: it picks equal weights.
 _NO_ERROR = 1e-100
-# A γ this many times the largest scaled second moment ties the tasks to within rounding.
-STIFF = 1e8
 
 
 class Spectrum(NamedTuple):
@@ -58,7 +56,13 @@ class Group:
     lams: Floats  # (L,)
     scales: Floats  # (L, m): τ
     local_weights: Floats  # (L, m, p)
-    local_bounds: Floats  # (L, m): lower bounds on each task's scaled loss
+    local_losses: Floats  # (L, m): scaled
+    local_bounds: Floats  # (L, m): lower bounds on those losses
+
+    def tied(self, gammas: Floats, ridges: Floats) -> Mask:
+        """(L, G): where γ so outweighs the losses that the soft fit is the hard one, to within rounding."""
+        largest = (self.covariances.max(axis=(1, 2)) + ridges[:, None]) / self.scales
+        return gammas >= np.minimum(1e8 * largest, 1e13 * self.local_losses).max(axis=1, keepdims=True)
 
 
 class Solution(NamedTuple):

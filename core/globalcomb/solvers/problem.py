@@ -53,7 +53,7 @@ class Problem:
         optimal equal weights stop at a short search. That is the setting for leave-one-out folds.
         """
         lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
-        group, losses = self._group(np.asarray(tasks, dtype=np.int64), lams)
+        group = self._group(np.asarray(tasks, dtype=np.int64), lams)
         shape = (len(lams), len(gammas))
         weights = np.empty((*shape, *group.local_weights.shape[1:]))
         objective, bound = np.empty(shape), np.empty(shape)
@@ -61,44 +61,45 @@ class Problem:
         alone = (gammas < _NEGLIGIBLE_GAMMA) | (len(group.tasks) == 1)
         if alone.any():
             weights[:, alone] = group.local_weights[:, None]
-            objective[:, alone] = losses.sum(axis=1, keepdims=True)
+            objective[:, alone] = group.local_losses.sum(axis=1, keepdims=True)
         if not alone.all():
             shared = ~alone if alone.any() else slice(None)
             weights[:, shared], objective[:, shared], found = self._shared(group, gammas[shared], certify)
             bound[:, shared] = np.fmax(bound[:, shared], found)
         proven = _meets(bound, objective)
         if self.options.scale:
-            proven &= _meets(group.local_bounds, losses).all(axis=1, keepdims=True)
+            proven &= _meets(group.local_bounds, group.local_losses).all(axis=1, keepdims=True)
         return GridFit(weights, objective, np.minimum(bound, objective), proven)
 
     def scales(self, lams: ArrayLike) -> Floats:
         """(L, m): τ, each task's own optimal value, or 1 when scaling is off."""
         tasks = np.arange(len(self._model.covariances))
-        return self._group(tasks, checked_grid(lams, "lam"))[0].scales
+        return self._group(tasks, checked_grid(lams, "lam")).scales
 
     def _shared(self, group: Group, gammas: Floats, certify: bool) -> tuple[Floats, Floats, Floats | float]:
         weights, bound, prices = self._algorithm.shared(group, gammas, certify)
         point = Point(self._model, group, gammas, weights)
-        objective = point.losses().sum(axis=2) + point.penalty()
+        objective = point.objective()
         if bound is not None:
             return weights, objective, bound
         return weights, objective, objective - point.gap(prices) if certify else 0.0
 
-    def _group(self, tasks: Ints, lams: Floats) -> tuple[Group, Floats]:
-        """The tasks with their local fits, and those fits' (L, m) scaled losses."""
+    def _group(self, tasks: Ints, lams: Floats) -> Group:
+        """The tasks with their local fits, which are made once for each λ."""
         keys = lams.tolist()
         if missing := sorted(set(keys) - self._local_fits.keys(), reverse=True):
             self._local_fits.update(zip(missing, self._fit_locally(np.array(missing)), strict=True))
         fits = np.array([self._local_fits[lam] for lam in keys]).take(tasks, axis=1)
         weights, losses, bounds = fits[..., :-2].copy(), fits[..., -2].copy(), fits[..., -1]
         scales = losses if self.options.scale else np.ones_like(losses)
-        group = Group(tasks, self._model.covariances[tasks], lams, scales, weights, bounds / scales)
-        return group, losses / scales
+        covariances = self._model.covariances[tasks]
+        return Group(tasks, covariances, lams, scales, weights, losses / scales, bounds / scales)
 
     def _fit_locally(self, lams: Floats) -> Floats:
         weights, bounds, _ = self._algorithm.local(lams)
-        ones = np.ones(weights.shape[:2])
-        everyone = Group(np.arange(ones.shape[1]), self._model.covariances, lams, ones, weights, 0 * ones)
+        tasks, unscaled = np.arange(weights.shape[1]), np.ones(weights.shape[:2])
+        unknown = np.full(unscaled.shape, np.nan)
+        everyone = Group(tasks, self._model.covariances, lams, unscaled, weights, unknown, unknown)
         point = Point(self._model, everyone, np.zeros(1), weights[:, None])
         losses = point.losses()[:, 0]
         if bounds is None:

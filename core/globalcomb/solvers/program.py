@@ -15,7 +15,7 @@ from globalcomb.solvers.model import Group, Model
 
 
 class Loss(NamedTuple):
-    """Σₖ wₖ'Aₖwₖ + lassoₖ‖wₖ‖₁, in a unit that makes the optimum about 1: solvers' tolerances are absolute."""
+    """Σₖ wₖ'Aₖwₖ + lassoₖ‖wₖ‖₁, in a unit that suits the solvers' absolute tolerances."""
 
     matrices: Floats  # (m, p, p)
     lassos: Floats  # (m,): zero unless weights can be negative
@@ -77,7 +77,9 @@ class Program:
     def objective(self, gamma: float) -> tuple[sparse.csc_array, Floats, float]:
         """Q, c and the constant."""
         gamma, linear = gamma / self.loss.unit, np.zeros(self.size)
-        linear[self._below] = 2 * self.loss.lassos[:, None, None]
+        # Any lasso beyond this already rules out negative weights, and would only spoil the scaling.
+        enough = 4 * (self.loss.matrices.max() + gamma)
+        linear[self._below] = 2 * np.minimum(self.loss.lassos, enough)[:, None, None]
         if self._spread is not None:
             return self._losses + gamma * self._spread, linear, 0.0
         if not len(self._centre):

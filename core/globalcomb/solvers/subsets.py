@@ -4,7 +4,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.runtime.threads import checkpoint
-from globalcomb.solvers.active_set import solve_shared
+from globalcomb.solvers.active_set import solve_soft
 from globalcomb.solvers.certificate import affordable
 from globalcomb.solvers.model import Group, Model, Solution, sum_zero_basis
 from globalcomb.solvers.options import DEFAULT_BUDGET
@@ -105,7 +105,7 @@ def _prices(fit: SoftFit, weights: Floats) -> Floats:
     tasks = len(weights)
     # An absolute departure of one weight costs as much as a squared one at this γ.
     gamma = fit.gamma if fit.q == 2 else fit.gamma * np.count_nonzero(weights) / tasks
-    relaxed = solve_shared(fit.matrices, np.zeros(1), np.ones((1, tasks)), np.array([gamma]), weights[None])[
+    relaxed = solve_soft(fit.matrices, np.zeros(1), np.ones((1, tasks)), np.array([[gamma]]), weights[None])[
         0, 0
     ]
     prices = 2 * gamma * (relaxed - relaxed.mean(axis=0))
