@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from globalcomb.cli import analysis, data, density, files, studies
+from globalcomb.cli import analysis, dashboard, data, density, files, studies
 from globalcomb.cli.options import expanded
 from globalcomb.cli.output import say
 from globalcomb.errors import GlobalcombError
@@ -20,6 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+app.command()(dashboard.dashboard)
 for command in (analysis.path, analysis.evaluate, analysis.weights, analysis.forecast, analysis.report):
     app.command()(expanded(command))
 app.add_typer(data.app, name="data")

@@ -15,7 +15,8 @@ from globalcomb.runtime import cluster, threads
 from globalcomb.runtime.cache import Batch, ResultCache
 from globalcomb.runtime.keys import content_key
 
-# Called on the caller's thread, several times a second, with (label, jobs done, jobs in all).
+# Called on the caller's thread with (label, jobs done, jobs in all): before anything is solved, then
+# several times a second.
 # An exception raised from it stops the work; what was finished stays in the cache.
 Progress = Callable[[str, int, int], None]
 
@@ -55,6 +56,8 @@ class Runner:
         results = [self._from_cache(job) for job in jobs]
         unsolved = [index for index, result in enumerate(results) if not result]
         if unsolved:
+            if self.progress:
+                self.progress(label, len(jobs) - len(unsolved), len(jobs))
             finished = self._solve_all([jobs[index] for index in unsolved], label, len(jobs))
             for index, (values, count) in zip(unsolved, finished, strict=True):
                 results[index] = values

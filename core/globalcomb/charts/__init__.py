@@ -1,0 +1,1 @@
+"""Plotly figures from tidy tables. They know nothing of Streamlit, so the report can use them too."""

@@ -1,0 +1,54 @@
+"""Serving the dashboard, and filling its cache ahead of a demo."""
+
+import socket
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from globalcomb.errors import InputError
+from globalcomb.runtime.home import checkout
+
+_USUAL_PORT = 8501
+
+
+def dashboard(
+    port: Annotated[
+        int | None,
+        Option(min=1, max=65535, metavar="N", help=f"Default: the first free one from {_USUAL_PORT}."),
+    ] = None,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="There is no log-in: any other address lets its network in.")
+    ] = "127.0.0.1",
+    browser: Annotated[bool, Option(help="Open a browser, if there is a screen.")] = True,
+) -> None:
+    """Serve the dashboard."""
+    _check_free(host, port)
+    from streamlit.web.cli import main as streamlit
+
+    _load_first_page()
+    options = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
+    options += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    streamlit(["run", str(app_script()), *options], prog_name="streamlit")
+
+
+def app_script() -> Path:
+    """app.py, which has its pages and theme beside it: in the checkout, or inside the installed package."""
+    return (checkout() or Path(__file__).resolve().parents[1] / "dashboard") / "app.py"
+
+
+def _check_free(host: str, port: int | None) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port or 0), family=family).close()
+    except (OSError, TypeError) as error:
+        place = f"{host}, port {port}" if port else host
+        reason = str(getattr(error, "strerror", None) or error).split(" (")[0]
+        raise InputError(f"Cannot listen on {place}: {reason}. Choose another --port or --host.") from None
+
+
+def _load_first_page() -> None:
+    """Import what the first chart needs while no visitor is waiting for it."""
+    import globalcomb.charts.paths
+    import globalcomb.data.ecb
+    import globalcomb.evaluation.paths  # noqa: F401

@@ -1,0 +1,7 @@
+"""What the pages share. A page opens with `frame.open_page`, computes with `work` and draws with `show`:
+
+view = frame.open_page("Paths", "What sharing does to the error.", controls=("tasks", "scheme"))
+result = work.analyse(globalisation_path, view.panel, view.settings)
+show.table(result.table, "path", view.synthetic)
+show.caveats(result)
+"""

@@ -1,0 +1,156 @@
+"""The controls under "Advanced". One that cannot matter under the other settings is greyed out."""
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from globalcomb.data import periods
+from globalcomb.errors import InputError
+from globalcomb.evaluation.settings import TUNED_GROUPING
+from globalcomb.solvers.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT
+from pages.shared import show, state, widgets
+from pages.shared.glossary import HELP
+from pages.shared.main_controls import Context, Control, Fields, penalty
+
+_MOST = 10**9
+
+
+def _min_responses(context: Context) -> Fields:
+    default = context.resolved.min_responses
+    return _number("Fewest responses", "min_responses", 0, _MOST, default, placeholder="Adapts to the file")
+
+
+def _availability(context: Context) -> Fields:
+    labels = {"complete": "Every task", "ragged": "Each task's own"}
+    return _switch("Who must have answered", "availability", labels, context.resolved.availability)
+
+
+def _window(context: Context) -> Fields:
+    return _number("Rolling window", "window", 2, _MOST, None, placeholder="All past periods")
+
+
+def _discount(context: Context) -> Fields:
+    return _number("Discount", "discount", 0.001, 1.0, context.settings.discount, step=0.01, format="%g")
+
+
+def _skip_training(context: Context) -> Fields:
+    return _windows("Leave out of training", "skip_training", context)
+
+
+def _skip_scoring(context: Context) -> Fields:
+    return _windows("Leave out of scoring", "skip_scoring", context)
+
+
+def _standardise(context: Context) -> Fields:
+    labels = {"outcomes": "Outcomes", "errors": "Errors"}
+    return _switch("Standardise by", "standardise", labels, context.settings.standardise)
+
+
+def _tuning(context: Context) -> Fields:
+    labels = {"loo": "Leave one out", "forward": "Forward"}
+    return _switch("Validation", "tuning", labels, context.settings.tuning, disabled=not _tunes(context))
+
+
+def _rule(context: Context) -> Fields:
+    labels = {"best": "Best", "one-se": "One s.e.", "average": "Average"}
+    return _switch("Tuning rule", "rule", labels, context.settings.rule, disabled=not _tunes(context))
+
+
+def _blend(context: Context) -> Fields:
+    default = context.settings.blend
+    return _number("Blend with equal weights", "blend", 0.0, 1.0, default, widget=st.slider, step=0.05)
+
+
+def _gammas(context: Context) -> Fields:
+    values = [penalty(text) for text in _listed("Grid of γ", "gammas", "The standard grid")]
+    if None in values:
+        st.error("Not used: give numbers of 0 or more, such as 0.1, 1, 10.")
+        return {}
+    return {"gammas": values}
+
+
+def _q(context: Context) -> Fields:
+    return {"q": int(_switch("Penalties, q", "q", {"2": "Squared", "1": "Absolute"}, "2")["q"])}
+
+
+def _scale(context: Context) -> Fields:
+    return {"scale": widgets.toggle("Scale each task's loss", "scale", True, help=HELP["scale"])}
+
+
+def _solver(context: Context) -> Fields:
+    return _switch("Solver", "solver", {"auto": "Built in", "gurobi": "Gurobi"}, "auto")
+
+
+def _budget(context: Context) -> Fields:
+    unused = "optimal-equal" not in context.settings.schemes or context.settings.solver == "gurobi"
+    budget = _number("Search budget", "budget", 1, 10**12, DEFAULT_BUDGET, step=10_000, disabled=unused)
+    return {} if unused or budget["budget"] == DEFAULT_BUDGET else budget
+
+
+def _time_limit(context: Context) -> Fields:
+    unused = context.settings.solver != "gurobi"
+    more = {"step": 10.0, "format": "%g", "disabled": unused}
+    limit = _number("Time limit, seconds", "time_limit", 0.001, 1e6, DEFAULT_TIME_LIMIT, **more)
+    return {} if unused or math.isclose(limit["time_limit"], DEFAULT_TIME_LIMIT) else limit
+
+
+def _tunes(context: Context) -> bool:
+    settings = context.settings
+    return settings.lam is None or settings.gamma is None or TUNED_GROUPING in settings.groupings
+
+
+def _number(label: str, name: str, low: float, high: float, default: float | None, **more: Any) -> Fields:
+    return {name: widgets.number(label, name, low, high, default, help=HELP[name], **more)}
+
+
+def _switch(label: str, name: str, labels: dict[str, str], default: str | None, **more: Any) -> Fields:
+    return {name: widgets.switch(label, name, labels, default, help=HELP[name], width="stretch", **more)}
+
+
+def _windows(label: str, name: str, context: Context) -> Fields:
+    origins = context.panel.origins
+    example = "2020Q1:2021Q4" if context.panel.provenance.kind == "survey" else f"{origins[0]}:{origins[-1]}"
+    windows = _listed(label, name, f"e.g. {example}")
+    try:
+        for window in windows:
+            periods.window(window, context.panel.frequency)
+    except InputError as error:
+        st.error(f"Not used: {show.escape(str(error))}")
+        return {}
+    return {name: windows}
+
+
+def _listed(label: str, name: str, placeholder: str) -> list[str]:
+    """The items of a field in which commas separate them."""
+    items = state.texts(name)
+    widgets.bound(
+        st.text_input,
+        label,
+        name,
+        ", ".join(items),
+        lambda new: {name: [item.strip() for item in new.split(",") if item.strip()]},
+        placeholder=placeholder,
+        help=HELP[name],
+    )
+    return items
+
+
+CONTROLS: dict[str, Control] = {
+    "min_responses": _min_responses,
+    "availability": _availability,
+    "window": _window,
+    "discount": _discount,
+    "skip_training": _skip_training,
+    "skip_scoring": _skip_scoring,
+    "standardise": _standardise,
+    "tuning": _tuning,
+    "rule": _rule,
+    "blend": _blend,
+    "gammas": _gammas,
+    "q": _q,
+    "scale": _scale,
+    "solver": _solver,
+    "budget": _budget,
+    "time_limit": _time_limit,
+}

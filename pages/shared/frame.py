@@ -1,0 +1,77 @@
+"""What every page starts with: its title, the active data, and the controls that it uses."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import streamlit as st
+
+from globalcomb.data.ecb import Survey
+from globalcomb.data.panel import Panel
+from globalcomb.evaluation.design import PAPER_TABLE_TEST
+from globalcomb.evaluation.settings import Settings
+from pages.shared import navigation, sources, state
+from pages.shared.controls import draw_controls
+
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; max-width: 110rem; }
+[data-testid="stSidebarHeader"] { height: 2.25rem; margin-bottom: 0; }
+[data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.65rem; }
+h1 { padding-block: 0 !important; }
+</style>"""
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What a page works on. Settings that it has no control for are at their defaults."""
+
+    source: sources.Source
+    settings: Settings
+
+    @property
+    def panel(self) -> Panel:
+        return self.source.panel
+
+    @property
+    def survey(self) -> Survey | None:
+        """The panel with its histograms; None for an upload."""
+        return self.source.survey
+
+    @property
+    def synthetic(self) -> bool:
+        return self.panel.provenance.synthetic
+
+
+def open_page(
+    title: str,
+    lead: str = "",
+    controls: Collection[str] = (),
+    *,
+    uses_data: bool = True,
+    defaults: Settings | None = None,
+    paper_test: str = PAPER_TABLE_TEST,
+) -> View:
+    """Draw the frame. Call it first in every page, then add the page's own widgets to `st.sidebar`.
+
+    `lead` is a line of Markdown beside the title. `controls` are names from `controls.CONTROLS`.
+    `defaults` and `paper_test` hold for what the visitor has not chosen. Without `uses_data` there is
+    no switch of data and no word about it.
+    """
+    navigation.ensure_menu()
+    st.set_page_config(page_title=f"{title} · globalcomb")
+    st.html(_STYLE)
+    state.restore()
+    state.publish()
+    sources.fetch_if_missing()
+    source = sources.active()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title(title, anchor=False, width="content")
+        st.caption(lead)
+    if uses_data:
+        with st.container():
+            sources.banner(source)
+        with st.sidebar:
+            sources.chooser(source)
+    with st.sidebar:
+        settings = draw_controls(source.panel, controls, defaults or Settings(), paper_test)
+    return View(source, settings)

@@ -1,0 +1,55 @@
+"""The list of pages."""
+
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+FOLDER = Path(__file__).resolve().parents[1]
+# Section -> script -> title and tooltip. A page's address is its script's name.
+MENU = {
+    "": {
+        "paths": ("Paths", "Forecast error as tasks share more and more."),
+        "tables": ("MSFE tables", "Local, hard and tuned combination against equal weights, with tests."),
+        "weights": ("Weights", "Who gets the weight, and how that changes with γ and over time."),
+        "forecast": ("Forecast", "Combined forecasts of what has not happened yet."),
+        "densities": ("Densities", "The survey's histograms, pooled."),
+        "data": ("Data", "Forecasts, outcomes, who answered, and where it all comes from."),
+        "upload": ("Your file", "Use your own forecasts on every page."),
+        "report": ("Take it away", "A workbook, a report and a settings file."),
+    },
+    "The paper": {
+        "method": ("Method", "The idea and the formula, in plain words."),
+        "replication": ("Replication", "The paper's results, recomputed."),
+        "simulation": ("Simulation", "When sharing pays, on made-up tasks."),
+    },
+}
+_FIRST = "paths"
+_routed: ContextVar[bool] = ContextVar("routed", default=False)
+
+
+def script(name: str) -> Path:
+    """The page to give `st.page_link` or `st.switch_page`."""
+    return FOLDER / f"{name}.py"
+
+
+def route() -> Any:
+    """Draw the menu, and return the page that the visitor asked for."""
+    _routed.set(True)
+    st.set_page_config(page_icon=":material/merge:", layout="wide")
+    menu = {
+        section: [
+            st.Page(script(name), title=title, help=tip, default=name == _FIRST)
+            for name, (title, tip) in pages.items()
+            if script(name).exists()
+        ]
+        for section, pages in MENU.items()
+    }
+    return st.navigation(menu, position="top")
+
+
+def ensure_menu() -> None:
+    """On a cold server, Streamlit's older router runs a deep link's script without app.py."""
+    if not _routed.get():
+        route()

@@ -1,0 +1,90 @@
+"""Putting results on the page. Any text that may hold a user's words goes through `escape`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from globalcomb.charts.layout import CONFIG, mark_synthetic
+from globalcomb.errors import GlobalcombError
+from globalcomb.evaluation.result import Result
+from globalcomb.report.text import labelled, printable, to_csv
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
+# Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.
+_PATTERNS = re.compile(r":(?=[A-Za-z/]|[-+\d]+:)|(?i:www)(?=\.)|@|-(?=-|\\>)|(?<=\\)[<>~](?=[-=])")
+_JOINER = "\u2060"
+_MOST_ROWS = 5000
+
+
+def escape(text: str) -> str:
+    """Markdown that reads exactly as the text does."""
+    escaped = _MARKUP.sub(r"\\\g<0>", printable(" ".join(text.split())))
+    return _PATTERNS.sub(rf"\g<0>{_JOINER}", escaped)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End the page with the error's own message in place of a traceback."""
+    try:
+        yield
+    except GlobalcombError as error:
+        st.error(escape(str(error)), icon=":material/error:")
+        st.stop()
+
+
+def chart(figure: Figure, name: str, synthetic: bool = False, **more: Any) -> Any:
+    """A chart from `globalcomb.charts`. `name` is unique on the page, and names the saved picture."""
+    config = CONFIG | {"toImageButtonOptions": {"filename": file_name(name, synthetic), "scale": 2}}
+    return st.plotly_chart(
+        mark_synthetic(figure) if synthetic else figure, key=f"chart-{name}", config=config, **more
+    )
+
+
+def table(
+    frame: pd.DataFrame, name: str, synthetic: bool = False, shown: pd.DataFrame | None = None, **more: Any
+) -> None:
+    """A table with its CSV download. `shown` is a tidied version for the eye; `more` goes to Streamlit."""
+    shown = frame if shown is None else shown
+    st.dataframe(shown.head(_MOST_ROWS), hide_index=True, placeholder="–", **more)
+    if len(shown) > _MOST_ROWS:
+        st.caption(f"The first {_MOST_ROWS:,} of {len(shown):,} rows. The download has them all.")
+    download(frame, name, synthetic)
+
+
+def download(frame: pd.DataFrame, name: str, synthetic: bool = False, label: str = "Download CSV") -> None:
+    """A button for the table at full precision. The file is written only when it is clicked."""
+    st.download_button(
+        label,
+        lambda: to_csv(labelled(frame, synthetic)),
+        file_name=f"{file_name(name, synthetic)}.csv",
+        mime="text/csv",
+        key=f"download-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def file_name(name: str, synthetic: bool) -> str:
+    return f"globalcomb-{'synthetic-' * synthetic}{name}"
+
+
+def findings(sentences: Iterable[str]) -> None:
+    """Computed sentences, as one paragraph."""
+    st.markdown(" ".join(map(escape, sentences)))
+
+
+def notes(sentences: Iterable[str]) -> None:
+    """What was dropped, filled in or assumed, in small print."""
+    if lines := [f"- {escape(sentence)}" for sentence in sentences]:
+        st.caption("\n".join(lines))
+
+
+def caveats(result: Result) -> None:
+    """A result's certificates and notes."""
+    notes([str(result.certificates)] * bool(result.certificates.fits) + list(result.notes))

@@ -1,0 +1,140 @@
+"""The data that a session works on: the stored survey, the synthetic one, or the visitor's own upload."""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import streamlit as st
+
+from globalcomb.data import ecb
+from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.panel import Panel
+from globalcomb.data.synthetic import synthetic_survey
+from globalcomb.errors import SourceError
+from globalcomb.runtime.home import data_locked, offline
+from pages.shared import download, navigation, show, state, widgets
+
+SURVEY, SYNTHETIC, UPLOAD = "survey", "synthetic", "upload"
+# Choices that name tasks or periods, or whose default depends on the kind of data.
+_TIED_TO_DATA = (
+    *("tasks", "grouping", "focus", "test", "preset", "min_responses", "availability", "window"),
+    *("skip_training", "skip_scoring", "round", "task", "panels"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A panel, with its histograms if it is a survey and with how it was read if it is an upload."""
+
+    name: str
+    panel: Panel
+    survey: ecb.Survey | None = None
+    reading: ReadOptions | None = None
+
+
+def use_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
+    """Make this panel the data of every page. It lives in this session's memory and nowhere else."""
+    earlier = upload()
+    same_data = earlier is not None and earlier.panel.digest == panel.digest
+    st.session_state["own-source"] = Source(UPLOAD, panel, reading=reading)
+    if not same_data or state.text("data") != UPLOAD:
+        state.update(_switch_to(UPLOAD))
+
+
+def forget_upload() -> None:
+    for key in ("own-source", "memo"):
+        st.session_state.pop(key, None)
+    if state.text("data") == UPLOAD:
+        state.update(_switch_to(""))
+
+
+def upload() -> Source | None:
+    """This session's upload, whether or not it is the active data."""
+    return st.session_state.get("own-source")
+
+
+def active() -> Source:
+    """The data that was chosen, else the real survey, else the synthetic one."""
+    wanted, own = state.text("data"), upload()
+    if wanted == UPLOAD and own:
+        return own
+    stored, _ = _stored(ecb.stamp())
+    return stored if stored and wanted != SYNTHETIC else _synthetic()
+
+
+def fetch_if_missing() -> None:
+    """The first start downloads the survey by itself, once."""
+    if not (ecb.has_survey() or offline() or download.current().tried):
+        download.current().start()
+
+
+def chooser(source: Source) -> None:
+    """The switch between the data at hand."""
+    labels = {SURVEY: "ECB survey"} if _stored(ecb.stamp())[0] else {}
+    labels[SYNTHETIC] = "Synthetic survey"
+    if own := upload():
+        labels[UPLOAD] = f"Your file: {own.panel.provenance.title}"
+    tip = "Add your own forecasts on the page **Your file**."
+    more = {"options": list(labels), "format_func": labels.get, "help": tip}
+    widgets.bound(st.selectbox, "Data", "data", source.name, _switch_to, **more)
+
+
+def banner(source: Source) -> None:
+    """Says so when the data is not what the visitor may take it for."""
+    if state.text("data") == UPLOAD and not upload():
+        st.info(
+            "This link was made with an uploaded file, which stays in the session that uploaded it. "
+            "Upload it again on the page **Your file**.",
+            icon=":material/link_off:",
+        )
+    if source.panel.provenance.synthetic:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                ":orange-badge[:material/science: Synthetic data] "
+                f":small[Every forecast and outcome here is simulated. {_why_synthetic(source)}]",
+                width="stretch",
+            )
+            _way_to_real_data()
+    if download.current().running:
+        download.progress()
+
+
+def _why_synthetic(source: Source) -> str:
+    stored, damage = _stored(ecb.stamp())
+    if stored or source.name == UPLOAD or download.current().running:
+        return ""
+    reason = damage or download.current().failure or "Downloads are switched off." * offline()
+    return show.escape(reason)
+
+
+def _way_to_real_data() -> None:
+    if _stored(ecb.stamp())[0]:
+        st.button("Use the real survey", on_click=state.update, args=(_switch_to(SURVEY),))
+    elif data_locked() or download.current().running:
+        return
+    elif offline():
+        link = {"label": "Import the real survey", "icon": ":material/upload:"}
+        st.page_link(navigation.script("data"), query_params={"data_view": "sources"}, **link)
+    else:
+        st.button("Download the real survey", on_click=download.current().start)
+
+
+def _switch_to(name: str) -> dict[str, str]:
+    """The two surveys have the same tasks and calendar, so only an upload calls for a fresh start."""
+    afresh = UPLOAD in (name, state.text("data"))
+    return dict.fromkeys(_TIED_TO_DATA if afresh else (), "") | {"data": "" if name == SURVEY else name}
+
+
+@lru_cache(maxsize=1)
+def _stored(stamp: str) -> tuple[Source | None, str]:
+    """The stored survey as of this stamp, or why it cannot be read."""
+    try:
+        survey = ecb.load_survey() if stamp else None
+    except SourceError as error:
+        return None, str(error)
+    return (Source(SURVEY, survey.panel, survey) if survey else None), ""
+
+
+@cache
+def _synthetic() -> Source:
+    survey = synthetic_survey()
+    return Source(SYNTHETIC, survey.panel, survey)

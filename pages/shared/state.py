@@ -1,0 +1,56 @@
+"""The visitor's choices, as texts by name. They outlive a change of page, and the URL mirrors them."""
+
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+
+Choices = dict[str, list[str]]
+
+
+def restore() -> None:
+    """Adopt the URL's choices if it is not the one last published. A change of page only empties it."""
+    in_url = _in_url()
+    if in_url and in_url != st.session_state.get("published"):
+        st.session_state["choices"] = in_url
+    st.session_state["published"] = _in_url()
+
+
+def publish() -> None:
+    if _choices() != _in_url():
+        st.query_params.from_dict(_choices())
+    st.session_state["published"] = _in_url()
+
+
+def texts(name: str) -> list[str]:
+    """What was chosen under this name. It may come from a URL, so it may be anything."""
+    return _choices().get(name, [])
+
+
+def text(name: str, default: str = "") -> str:
+    return next(iter(texts(name)), default)
+
+
+def update(changes: Mapping[str, str | Sequence[str]]) -> None:
+    """Set choices. An empty one goes back to its default."""
+    merged = {**_choices(), **changes}
+    st.session_state["choices"] = {
+        name: [value] if isinstance(value, str) else list(value) for name, value in merged.items() if value
+    }
+    publish()
+
+
+def reset(to: Mapping[str, str | Sequence[str]] | None = None) -> None:
+    """Forget every choice but that of the data, then make those given."""
+    update({name: "" for name in _choices() if name != "data"} | dict(to or {}))
+
+
+def is_default() -> bool:
+    return _choices().keys() <= {"data"}
+
+
+def _choices() -> Choices:
+    return st.session_state.get("choices", {})
+
+
+def _in_url() -> Choices:
+    return {name: st.query_params.get_all(name) for name in st.query_params}

@@ -1,0 +1,90 @@
+"""Widgets whose value is a choice in `state`: kept across pages, in the URL, and never invalid.
+
+Each takes the choice's name, and passes further keywords (`help`, `disabled`, ...) to Streamlit.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+
+from pages.shared import state
+
+ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
+
+
+def one(
+    label: str, name: str, options: Sequence[str], default: str | None = None, widget: Any = None, **more: Any
+) -> str:
+    """One of the options, by default the first. `widget` is `st.selectbox` unless given."""
+    default = options[0] if default is None else default
+    value = state.text(name) if state.text(name) in options else default
+    bound(widget or st.selectbox, label, name, value, _unless(name, default), options=options, **more)
+    return value
+
+
+def switch(label: str, name: str, labels: Mapping[str, str], default: str | None = None, **more: Any) -> str:
+    """One of a few options side by side. `labels` maps each to its Markdown."""
+    more |= {"format_func": labels.get, "required": True}
+    return one(label, name, list(labels), default, st.segmented_control, **more)
+
+
+def several(
+    label: str,
+    name: str,
+    options: Sequence[str],
+    default: Sequence[str] = (),
+    widget: Any = None,
+    **more: Any,
+) -> list[str]:
+    """Some of the options; choosing none gives the default. `widget` is `st.multiselect` unless given."""
+    value = [text for text in dict.fromkeys(state.texts(name)) if text in options] or list(default)
+    bound(widget or st.multiselect, label, name, value, lambda new: {name: new}, options=options, **more)
+    return value
+
+
+def toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
+    value = {"on": True, "off": False}.get(state.text(name), default)
+    bound(st.toggle, label, name, value, lambda new: {name: spell_flag(new) * (new != default)}, **more)
+    return value
+
+
+def number(label: str, name: str, low: Any, high: Any, default: Any, widget: Any = None, **more: Any) -> Any:
+    """A number of the type of `low`. With a default of None the field may be left empty."""
+    value = default
+    with suppress(ValueError):
+        if low <= (given := type(low)(state.text(name))) <= high:
+            value = given
+    more |= {"min_value": low, "max_value": high} | ({"value": None} if default is None else {})
+    bound(widget or st.number_input, label, name, value, _unless(name, default), **more)
+    return value
+
+
+def spell_flag(flag: bool) -> str:
+    return "on" if flag else "off"
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    shown: Any,
+    choices_of: ChoicesOf,
+    /,
+    **more: Any,
+) -> None:
+    """Draw any widget with this value. `choices_of` turns a new value into changes of `state`."""
+
+    def on_change() -> None:
+        state.update(choices_of(st.session_state[key]))
+        st.session_state[f"{key}:moved"] = True
+
+    # Echoing a value back to the widget that just sent it would undo the visitor's next key press.
+    if not st.session_state.pop(f"{key}:moved", False) or st.session_state.get(key) != shown:
+        st.session_state[key] = shown
+    widget(label, key=key, on_change=on_change, **more)
+
+
+def _unless(name: str, default: object) -> ChoicesOf:
+    return lambda new: {name: "" if new is None or new == default else str(new)}
