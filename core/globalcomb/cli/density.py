@@ -11,7 +11,7 @@ from globalcomb.errors import InputError
 
 # The shared options that have no meaning for pools.
 POINT_OPTIONS = (
-    *("scheme", "recommended", "discount", "standardise", "tuning", "rule"),
+    *("scheme", "recommended", "discount", "standardise", "moments", "tuning", "rule"),
     *("blend", "scale", "solver", "budget", "time_limit"),
 )
 
@@ -58,7 +58,7 @@ def density(
             survey, settings, runner, densities.DEFAULT_FLOOR if floor is None else floor
         )
         if threshold is not None:
-            result = densities.exceedance(backtest, threshold, origin)
+            result = densities.exceedance(densities.pooled_distribution(backtest, origin), threshold)
         elif show == Table.WEIGHTS:
             result = densities.pool_weights(backtest, origin)
         elif show == Table.DISTRIBUTION:

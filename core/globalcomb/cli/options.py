@@ -97,6 +97,7 @@ class Choices:
     skip_training: Annotated[list[str] | None, _option("Targets not to learn from.", "FIRST:LAST")] = None
     skip_scoring: Annotated[list[str] | None, _option("Targets not to score.", "FIRST:LAST")] = None
     standardise: Annotated[str | None, _option("The unit of a task's errors.", "outcomes|errors")] = None
+    moments: Annotated[str | None, _option("relative allows for absences.", "pairwise|relative")] = None
     tuning: Annotated[str | None, _option("Leave-one-out or forward validation.", "loo|forward")] = None
     rule: Annotated[str | None, _option("How to use the validation losses.", "best|one-se|average")] = None
     blend: Annotated[float | None, _option("Mix in this share of equal weights.", "SHARE")] = None

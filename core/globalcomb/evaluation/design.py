@@ -134,6 +134,7 @@ class Design:
                 units=np.array([self._unit(k, rows, members[k]) for k, rows in enumerate(training)]),
                 discount=self.settings.discount,
                 ragged=self.ragged,
+                common_errors=self._common_errors if self.settings.moments == "relative" else None,
             )
         return self._samples[origin]
 
@@ -183,6 +184,12 @@ class Design:
         for task, origin in zip(*np.nonzero(rows), strict=True):
             means[task, origin] = self.panel.forecasts[task, origin, self.members(origin)[task]].mean()
         return means
+
+    @cached_property
+    def _common_errors(self) -> Floats:
+        """The error of the mean of all who answered, filtered or not."""
+        counts = np.where(self.asked & self.has_outcome, self.panel.answered.sum(axis=2), np.nan)
+        return np.nansum(self._errors, axis=2) / counts
 
     def _counted_rows(self, origin: int) -> Mask:
         if self.settings.preset == "paper":

@@ -14,6 +14,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.estimation.moments import ErrorSums
+from globalcomb.estimation.relative import RelativeSums
 from globalcomb.estimation.repair import repair
 from globalcomb.evaluation.sample import Sample
 from globalcomb.runtime.runner import Request
@@ -57,7 +58,7 @@ def fit_weights(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
     p = len(sample.columns)
     weights = [np.zeros((len(r.points), len(r.problem.tasks), p)) for r in requests]
     certificates = [np.zeros((len(r.points), CERTIFICATE_COLUMNS)) for r in requests]
-    sums = ErrorSums(sample.errors(), sample.row_weights())
+    sums = sample.sums()
     for fit in _solve(sums, sample.members, requests, [_blocks(r.points) for r in requests], None):
         weights[fit.request][np.ix_(fit.rows, fit.places, fit.columns)] = fit.weights
         gap = np.where(fit.proven, 0.0, 1 - fit.lower_bound / np.maximum(fit.objective, 1e-300))
@@ -71,7 +72,7 @@ def fit_weights(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
 def fold_losses(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
     """For each request and point: the (tasks, LOSS_COLUMNS) leave-one-out sums, flattened."""
     errors, row_weights = sample.errors(), sample.row_weights()
-    sums, blocks = ErrorSums(errors, row_weights), [_blocks(r.points) for r in requests]
+    sums, blocks = sample.sums(), [_blocks(r.points) for r in requests]
     folds = sample.folds()
     losses = [np.zeros((len(folds), len(r.points), len(r.problem.tasks))) for r in requests]
     fold_weights = np.zeros((len(folds), len(errors)))
@@ -100,7 +101,7 @@ def _summed(losses: Floats, fold_weights: Floats) -> Floats:
 
 
 def _solve(
-    sums: ErrorSums,
+    sums: ErrorSums | RelativeSums,
     members: Mask,
     requests: Sequence[Request],
     blocks: Sequence[list[_Block]],

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.estimation.moments import ErrorSums
+from globalcomb.estimation.relative import RelativeSums
 from globalcomb.runtime.keys import content_key
 
 # Leave-one-out costs one fit a fold, so a long daily panel uses only its latest rows as folds.
@@ -24,6 +26,7 @@ class Sample:
     units: Floats  # (tasks,): what each task's errors are divided by
     discount: float
     ragged: bool
+    common_errors: Floats | None  # (tasks, origins): the mean forecast's, unscaled; for relative moments
 
     @cached_property
     def rows(self) -> Ints:
@@ -31,12 +34,19 @@ class Sample:
 
     @cached_property
     def key(self) -> str:
-        return content_key(self.errors(), self.members, self.row_weights(), self.folds(), self.ragged)
+        rules = self.row_weights(), self.folds(), self.ragged
+        return content_key(self.errors(), self._common(), self.members, *rules)
 
     def errors(self) -> Floats:
         """(tasks, rows, p) scaled training errors. Not kept: a backtest holds many samples at once."""
         errors = self.all_errors[:, self.rows[:, None], self.columns] / self.units[:, None, None]
         return np.where(self.training[:, self.rows, None], errors, np.nan)
+
+    def sums(self) -> ErrorSums | RelativeSums:
+        """What the moments of any of the forecasters follow from, with any row left out."""
+        if (common := self._common()) is None:
+            return ErrorSums(self.errors(), self.row_weights())
+        return RelativeSums(self.errors(), common, self.row_weights())
 
     def row_weights(self) -> Floats | None:
         """(tasks, rows): 1 for a task's latest training row, less for older ones."""
@@ -58,6 +68,11 @@ class Sample:
         present = (~np.isnan(self.errors())).astype(np.float32)
         apart = (present.mT @ present == 0) & self.members[:, :, None] & self.members[:, None, :]
         return int(np.triu(apart, 1).sum())
+
+    def _common(self) -> Floats | None:
+        if self.common_errors is None:
+            return None
+        return np.where(self.training, self.common_errors / self.units[:, None], np.nan)[:, self.rows]
 
 
 def discounted(rows: Mask, discount: float) -> Floats:

@@ -13,6 +13,7 @@ GROUPINGS = ("variables", "horizons", "all")
 TUNED_GROUPING = "tuned"
 AVAILABILITIES = ("complete", "ragged")
 STANDARDISERS = ("outcomes", "errors")
+MOMENTS = ("pairwise", "relative")
 TUNINGS = ("loo", "forward")
 RULES = ("best", "one-se", "average")
 
@@ -51,6 +52,7 @@ class Settings:
     skip_training: tuple[str, ...] = ()
     skip_scoring: tuple[str, ...] = ()
     standardise: str = "outcomes"  # whose spread is the unit of a task's errors
+    moments: str = "pairwise"  # "relative" allows for who was absent in hard periods
     tuning: str = "loo"
     rule: str = "best"
     blend: float = 0.0  # the share of equal weights mixed into the fitted ones
@@ -84,6 +86,7 @@ class Settings:
             "preset": (*PRESETS, None),
             "availability": (*AVAILABILITIES, None),
             "standardise": STANDARDISERS,
+            "moments": MOMENTS,
             "tuning": TUNINGS,
             "rule": RULES,
             "recommended": (True, False),

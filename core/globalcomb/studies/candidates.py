@@ -1,6 +1,6 @@
 """The short list from which the recommended method is chosen, and the rule that chooses.
 
-Both were fixed before any candidate was run. Every candidate groups all tasks and runs in real time.
+Every candidate groups all tasks and runs in real time. docs/evidence.md says when each was written down.
 """
 
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from globalcomb.arrays import Floats
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.accuracy import ratio
 from globalcomb.evaluation.backtest import backtest, chosen_gammas, methods_of
@@ -18,48 +19,71 @@ from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
 
 WORST_TASK_ALLOWED = 1.25
+STRETCH = 16  # forecasts a task: about as long as a user's test window
 
 _PAPER = Settings(preset="real-time", schemes=("optimal",), groupings=("all",), lam=None)
-_CAUTIOUS = replace(
-    _PAPER, schemes=("optimal-convex",), tuning="forward", rule="average", standardise="errors"
-)
+_CONVEX = replace(_PAPER, schemes=("optimal-convex",), tuning="forward", rule="average", standardise="errors")
+_RELATIVE = replace(_CONVEX, moments="relative")
 CANDIDATES = {
     "A: optimal, leave-one-out, best point (the paper's)": _PAPER,
     "B: A, averaged over the grid": replace(_PAPER, rule="average"),
-    "C: convex, forward validation, averaged": _CAUTIOUS,
-    "D: C, half equal weights": replace(_CAUTIOUS, blend=0.5),
-    "E: C, discount 0.95": replace(_CAUTIOUS, discount=0.95),
-    "F: C, discount 0.95, half equal weights": replace(_CAUTIOUS, discount=0.95, blend=0.5),
-    "G: D with optimal in place of convex": replace(_CAUTIOUS, schemes=("optimal",), blend=0.5),
-    "H: convex, untuned, γ = λ = 1": replace(_CAUTIOUS, gamma=1.0, lam=1.0),
+    "C: convex, forward validation, averaged": _CONVEX,
+    "D: C, half equal weights": replace(_CONVEX, blend=0.5),
+    "E: C, discount 0.95": replace(_CONVEX, discount=0.95),
+    "F: C, discount 0.95, half equal weights": replace(_CONVEX, discount=0.95, blend=0.5),
+    "G: D with optimal in place of convex": replace(_CONVEX, schemes=("optimal",), blend=0.5),
+    "H: convex, untuned, γ = λ = 1": replace(_CONVEX, gamma=1.0, lam=1.0),
+    "I: C, relative moments": _RELATIVE,
+    "J: D, relative moments": replace(_RELATIVE, blend=0.5),
+    "K: E, relative moments": replace(_RELATIVE, discount=0.95),
+    "L: F, relative moments": replace(_RELATIVE, discount=0.95, blend=0.5),
 }
 
 
-def try_candidates(trials: Mapping[str, tuple[Panel, str]], runner: Runner) -> pd.DataFrame:
-    """Each candidate's mean and worst task MSFE relative to equal weights, on each (panel, test window)."""
+def try_candidates(
+    trials: Mapping[str, tuple[Panel, str]], runner: Runner, names: tuple[str, ...] = tuple(CANDIDATES)
+) -> pd.DataFrame:
+    """Each candidate's mean and worst task MSFE relative to equal weights, on each (panel, test window).
+
+    `stretches` is the share of runs of STRETCH consecutive forecasts on which it meets the aim.
+    """
     return pd.DataFrame(
-        {"candidate": candidate, "panel": name, **_score(Design(panel, replace(settings, test=test)), runner)}
-        for candidate, settings in CANDIDATES.items()
-        for name, (panel, test) in trials.items()
+        {
+            "candidate": name,
+            "panel": title,
+            **_score(Design(panel, replace(CANDIDATES[name], test=test)), runner),
+        }
+        for name in names
+        for title, (panel, test) in trials.items()
     )
 
 
 def winner(scores: pd.DataFrame) -> str:
-    """The candidate that meets the aim on the most panels and, among those, has the lowest average mean.
+    """The candidate that meets the aim on the most panels and, among those, on the most stretches."""
+    met = scores.assign(met=_meets_aim(scores["mean"].to_numpy(), scores["worst"].to_numpy()))
+    standing = met.groupby("candidate").agg({"met": "sum", "stretches": "mean"})
+    return str(standing.sort_values(["met", "stretches"], ascending=False).index[0])
 
-    The aim on a panel: better than equal weights on average, and no task more than 25% worse.
-    """
-    met = (scores["mean"] < 1) & (scores["worst"] <= WORST_TASK_ALLOWED)
-    standing = scores.assign(missed=~met).groupby("candidate").agg({"missed": "sum", "mean": "mean"})
-    return str(standing.sort_values(["missed", "mean"]).index[0])
+
+def _meets_aim(mean: Floats, worst: Floats) -> np.ndarray:
+    return (mean < 1) & (worst <= WORST_TASK_ALLOWED)
 
 
 def _score(design: Design, runner: Runner) -> dict[str, Any]:
     rows, settings = design.scored, design.settings
     (run,), _ = backtest(design, methods_of(settings, [chosen_gammas(settings)]), rows, runner)
-    own, equal = (
-        np.nansum((design.panel.actuals - forecasts) ** 2, axis=1)[rows.any(axis=1)]
-        for forecasts in (run.forecasts, design.equal_forecasts(rows))
+    losses = (design.panel.actuals - np.array([run.forecasts, design.equal_forecasts(rows)])) ** 2
+    by_task = [losses[:, task, own] for task, own in enumerate(rows) if own.any()]
+    relative = np.array([ratio(*pair.sum(axis=1)) for pair in by_task])
+    # Tasks are lined up from their last target, as far back as they all go.
+    shortest = min(pair.shape[1] for pair in by_task)
+    aligned = np.stack([pair[:, -shortest:] for pair in by_task], axis=1)
+    stretches = ratio(
+        *np.lib.stride_tricks.sliding_window_view(aligned, min(STRETCH, shortest), 2).sum(axis=3)
     )
-    relative = ratio(own, equal)
-    return {"mean": relative.mean(), "worst": relative.max(), "tasks": len(relative), "n": int(rows.sum())}
+    return {
+        "mean": relative.mean(),
+        "worst": relative.max(),
+        "stretches": _meets_aim(stretches.mean(axis=0), stretches.max(axis=0)).mean(),
+        "n": int(rows.sum()),
+    }
