@@ -4,6 +4,7 @@ Traces and layouts are plain dictionaries: Plotly's checks of each property cost
 """
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale
 _CLEAR = "rgba(0, 0, 0, 0)"
 _AXIS: Spec = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
 _TOP, _BOTTOM, _GAP = 58, 56, 64  # pixels above, below and between rows of panels
+_DIGITS = re.compile(r"\d+")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
 
 
@@ -74,6 +76,11 @@ class Panels:
         entry = {"name": legend, "legendgroup": legend, "showlegend": first}
         self._traces.append({"type": "scatter", **trace, **entry, "xaxis": _x(panel), "yaxis": _y(panel)})
 
+    def key(self, legend: str, **style: Spec) -> None:
+        """An entry in the legend alone, for a `line` or a `marker`."""
+        mode = "lines" if "line" in style else "markers"
+        self.add(0, {"x": [None], "y": [None], "mode": mode, "hoverinfo": "skip", **style}, legend)
+
     def rule(self, panel: int, line: Spec, *, x: Any = None, y: float | None = None) -> None:
         """A straight line right across a panel, at this x or this y."""
         across = {"xref": f"{_x(panel)} domain", "x0": 0, "x1": 1, "yref": _y(panel), "y0": y, "y1": y}
@@ -116,6 +123,16 @@ def labelled_ticks(labels: Sequence[str], most: int = 6, longest: int = 24) -> S
     """An axis for values 0, 1, ... that stand for these labels, of which at most `most` are shown."""
     places = np.arange(0, len(labels), max(1, math.ceil(len(labels) / most)))
     return {"tickvals": places.tolist(), "ticktext": [plain(labels[place], longest) for place in places]}
+
+
+def period_axis(title: str) -> Spec:
+    """An axis for labels of periods, which may be quarters, dates or plain counts."""
+    return {"type": "category", "title": title, "nticks": 4, "tickangle": 0, "showgrid": False}
+
+
+def in_order(names: Sequence[str]) -> list[str]:
+    """Sorted as a person would, with 9 before 10."""
+    return sorted(names, key=lambda name: _DIGITS.sub(lambda digits: digits[0].zfill(20), name.casefold()))
 
 
 def band(x: Any, low: Any, high: Any, colour: str) -> Spec:

@@ -9,10 +9,8 @@ from plotly.graph_objects import Figure
 
 from globalcomb.arrays import Floats
 from globalcomb.charts.layout import Panels, Spec, band, plain
-from globalcomb.charts.palette import BENCHMARK, COMBINED, faded, grouping_colour
+from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
 from globalcomb.evaluation.findings import BENCHMARKS, gamma_label, round_to_text
-
-_DASHES = ("solid", "dash", "dot", "dashdot")
 
 
 class GammaAxis:
@@ -65,7 +63,7 @@ def path_chart(
             "x": x,
             "y": y,
             "mode": "lines+markers",
-            "line": {"color": colour, "width": 2.2, "dash": _DASHES[schemes.index(scheme)]},
+            "line": {"color": colour, "width": 2.2, "dash": DASHES[schemes.index(scheme)]},
             "marker": _markers(y, colour),
             "unselected": {"marker": {"opacity": 1}},
             "customdata": [[gamma_label(own), repr(own), grouping, task] for own in gammas.tolist()],
@@ -91,15 +89,11 @@ def _markers(values: Floats, colour: str) -> Spec:
 
 
 def _add_guides(panels: Panels, count: int, axis: GammaAxis, benchmark: str, gamma: float | None) -> None:
-    level = {"color": BENCHMARK, "width": 1.2, "dash": "dot"}
-    chosen = {"color": COMBINED, "width": 1.5, "dash": "dash"}
-    key: Spec = {"x": [None], "y": [None], "hoverinfo": "skip"}
-    marker = {"symbol": "diamond", "size": 9, "color": BENCHMARK}
-    panels.add(0, key | {"mode": "markers", "marker": marker}, "minimum, in hindsight")
-    panels.add(0, key | {"mode": "lines", "line": level}, BENCHMARKS[benchmark][0])
+    panels.key("minimum, in hindsight", marker={"symbol": "diamond", "size": 9, "color": BENCHMARK})
+    panels.key(BENCHMARKS[benchmark][0], line=LEVEL_LINE)
     for panel in range(count):
-        panels.rule(panel, level, y=1)
+        panels.rule(panel, LEVEL_LINE, y=1)
     if gamma is not None:
-        panels.add(0, key | {"mode": "lines", "line": chosen}, f"chosen: {gamma_label(gamma)}")
+        panels.key(f"chosen: {gamma_label(gamma)}", line=CHOSEN_LINE)
         for panel in range(count):
-            panels.rule(panel, chosen, x=float(axis.place([gamma])[0]))
+            panels.rule(panel, CHOSEN_LINE, x=float(axis.place([gamma])[0]))

@@ -1,14 +1,22 @@
-"""Tables that describe a panel and what a fit sees of it."""
+"""Tables that describe a panel, whom its filter keeps, and what the repair does to a fit's inputs."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from globalcomb.arrays import Floats, Mask
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError
+from globalcomb.estimation.moments import pairwise_moments
+from globalcomb.estimation.repair import repair
+from globalcomb.evaluation.design import Design, latest, origins_of
+from globalcomb.evaluation.result import row_labels
 
-_MOST_PERIODS = 400
+MOST_PERIODS = 400  # that a person is asked to choose from
 
 
 def target_periods(panel: Panel, including: Sequence[int] = ()) -> list[str]:
@@ -25,5 +33,107 @@ def target_periods(panel: Panel, including: Sequence[int] = ()) -> list[str]:
         return []
     labels = panel.targets[known][places]
     nearest = np.searchsorted(ticks, [*including, periods.LATEST], side="right") - 1
-    kept = {*range(0, len(ticks), math.ceil(len(ticks) / _MOST_PERIODS)), *np.maximum(nearest, 0).tolist()}
+    kept = {*range(0, len(ticks), math.ceil(len(ticks) / MOST_PERIODS)), *np.maximum(nearest, 0).tolist()}
     return [str(labels[place]) for place in sorted(kept)]
+
+
+def recent_rounds(design: Design) -> tuple[list[str], str]:
+    """The latest rounds at which anyone is combined, and the one to show first."""
+    rows = design.combinable(design.asked & latest(design.asked.any(axis=0), MOST_PERIODS))
+    if not rows.any():
+        raise InputError(f"Nobody can be combined at any round. {design.remedy_for_nobody}")
+    return [design.panel.origins[origin] for origin in origins_of(rows)], fullest_round(design, rows)
+
+
+def fullest_round(design: Design, rows: Mask) -> str:
+    """The last of the rounds at which most tasks have a marked row."""
+    counts = rows.sum(axis=0)
+    return design.panel.origins[np.flatnonzero(counts == counts.max())[-1]]
+
+
+def consensus(design: Design) -> pd.DataFrame:
+    """A row for each task and round: the range and mean of all answers, before any filter, and the outcome."""
+    answers = design.panel.forecasts[design.asked]
+    return pd.DataFrame(
+        {
+            **row_labels(design, design.asked),
+            "answers": design.panel.answered[design.asked].sum(axis=1),
+            "lowest": np.nanmin(answers, axis=1),
+            "mean": np.nanmean(answers, axis=1),
+            "highest": np.nanmax(answers, axis=1),
+            "actual": design.panel.actuals[design.asked],
+        }
+    )
+
+
+def attendance(design: Design) -> pd.DataFrame:
+    """Forecasters by rounds: the number of tasks that each answered."""
+    panel = design.panel
+    forecasters = pd.Index(panel.forecasters, name="forecaster")
+    return pd.DataFrame(panel.answered.sum(axis=0).T, index=forecasters, columns=list(panel.origins))
+
+
+def response_filter(design: Design, origin: str) -> pd.DataFrame:
+    """A row a forecaster at this round. `responses` is the count that the filter sees, in their best task."""
+    index = design.origin_index(origin)
+    table = pd.DataFrame(
+        {
+            "forecaster": design.panel.forecasters,
+            "responses": design.responses(index).max(axis=0),
+            "kept": design.kept(index).any(axis=0),
+            "tasks_answered": design.panel.answered[:, index].sum(axis=0),
+            "combined": design.members(index).any(axis=0),
+        }
+    )
+    return table.sort_values(["kept", "responses"], ascending=False, ignore_index=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """One task's second moments at one round, as estimated and as repaired."""
+
+    forecasters: tuple[str, ...]
+    before: Floats  # (p, p)
+    after: Floats
+    filled_pairs: int
+
+    def correlations(self) -> pd.DataFrame:
+        """A row a pair. Like the moments, they are not centred; with gaps they can pass 1 before repair."""
+        pairs = pd.MultiIndex.from_product([self.forecasters] * 2, names=["forecaster", "other"])
+        values = {"before": _correlation(self.before).ravel(), "after": _correlation(self.after).ravel()}
+        return pd.DataFrame(values, index=pairs).reset_index()
+
+    def eigenvalues(self) -> pd.DataFrame:
+        """Largest first."""
+        before, after = (np.linalg.eigvalsh(matrix)[::-1] for matrix in (self.before, self.after))
+        return pd.DataFrame({"rank": np.arange(1, len(before) + 1), "before": before, "after": after})
+
+    def finding(self) -> str:
+        values = self.eigenvalues().before
+        negative = int((values < -1e-12 * values.max()).sum())
+        change = np.abs(_correlation(self.after) - _correlation(self.before)).max()
+        filled = f" {self.filled_pairs} pairs never overlap and were filled in." if self.filled_pairs else ""
+        if np.array_equal(self.before, self.after):
+            return f"The matrix of these {len(values)} forecasters needs no repair.{filled}"
+        return (
+            f"{negative} of {len(values)} eigenvalues are negative before the repair. It lifts those and any "
+            f"near zero, and moves no correlation by more than {change:.2f}.{filled}"
+        )
+
+
+def repair_at(design: Design, origin: str, task: str) -> Repair:
+    """What a fit at this round is given for this task."""
+    sample, k = design.sample(design.origin_index(origin)), design.panel.task_names.index(task)
+    if not sample.members[k].any():
+        raise InputError(f"Nobody is combined for {task} at {origin}. Choose another round or task.")
+    weights = sample.row_weights()
+    errors = sample.errors()[k : k + 1, :, sample.members[k]]
+    moments = pairwise_moments(errors, None if weights is None else weights[k : k + 1])
+    names = tuple(design.panel.forecasters[j] for j in sample.columns[sample.members[k]])
+    return Repair(names, moments.matrices[0], repair(moments.matrices)[0], int(moments.filled_pairs[0]))
+
+
+def _correlation(moments: Floats) -> Floats:
+    roots = np.sqrt(moments.diagonal())
+    roots = np.where(roots > 0, roots, 1.0)
+    return moments / np.outer(roots, roots)

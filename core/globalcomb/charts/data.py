@@ -1,0 +1,93 @@
+"""The data itself: forecasts against outcomes, who answered, and the repair of the moments."""
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from globalcomb.charts.heatmap import cells, heatmap, label_axis
+from globalcomb.charts.layout import Panels, band, period_axis
+from globalcomb.charts.palette import (
+    BENCHMARK,
+    COMBINED,
+    INDIVIDUAL,
+    LEVEL_LINE,
+    NEGATIVE,
+    OUTCOME,
+    faded,
+)
+from globalcomb.evaluation.diagnostics import Repair
+
+MOST_ROUNDS = 1000  # drawn in one chart; the latest ones
+
+
+def consensus_chart(table: pd.DataFrame) -> Figure:
+    """A panel a task, from `diagnostics.consensus`."""
+    panels = Panels(list(table.task.unique()))
+    for panel, (_, every) in enumerate(table.groupby("task", sort=False)):
+        rows = every.tail(MOST_ROUNDS)
+        spread = band(rows.target, rows.lowest, rows.highest, faded(INDIVIDUAL, 0.35))
+        panels.add(panel, spread, "range of the forecasters")
+        for column, legend, colour in (("mean", "their mean", BENCHMARK), ("actual", "outcome", OUTCOME)):
+            line = {"mode": "lines" if len(rows) > 1 else "markers", "line": {"color": colour, "width": 1.8}}
+            values = {"x": rows.target.tolist(), "y": rows[column].to_numpy(), "hovertemplate": "%{y:,.4~r}"}
+            panels.add(panel, line | values, legend)
+    return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
+
+
+def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Figure:
+    """Who answered when, from `attendance` and `response_filter`. Those kept come first, in colour."""
+    grid = attendance.loc[filtered.forecaster].iloc[:, -MOST_ROUNDS:].rename_axis(columns="round")
+    most, kept = max(int(grid.to_numpy().max()), 1), filtered.kept.to_numpy()[:, None]
+    trace = cells(grid.where(grid > 0), "tasks answered")
+    scale = [(0, BENCHMARK, 0.7), (0.5, BENCHMARK, 0.1), (0.5, COMBINED, 0.15), (1, COMBINED, 1)]
+    trace |= {
+        "customdata": grid.to_numpy(),
+        "z": np.where(kept, 1, -1) * trace["z"] / most,
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": [[place, faded(colour, opacity)] for place, colour, opacity in scale],
+        "showscale": False,
+        "hovertemplate": trace["hovertemplate"].replace("z:.3f", "customdata"),
+        "ygap": 1 if len(grid) <= 200 else 0,
+    }
+    return heatmap(grid, trace, min(max(420 // len(grid), 4), 24), most_columns=10)
+
+
+def repair_chart(repair: Repair) -> Figure:
+    """Correlations before and after the repair, and the eigenvalues."""
+    panels = Panels(["Correlations before", "Correlations after", "Eigenvalues"], 320)
+    names, pairs = pd.Index(repair.forecasters), repair.correlations()
+    for panel, stage in enumerate(("before", "after")):
+        grid = pd.DataFrame(pairs[stage].to_numpy().reshape(len(names), -1), names, names)
+        panels.add(panel, cells(grid, "correlation") | _correlation_scale(pairs, shown=not panel))
+        across, down = label_axis(names, 12), label_axis(names, 24, downwards=True)
+        panels.axes(panel, across | {"title": ""}, down | {"title": "", "showticklabels": not panel})
+    values = repair.eigenvalues()
+    unit = float(np.median(np.abs(values.before))) or 1.0
+    colours = [NEGATIVE if value < 0 else BENCHMARK for value in values.before]
+    markers = {
+        "before": {"color": colours, "size": 10, "symbol": "circle-open", "line": {"width": 1.5}},
+        "after": {"color": COMBINED, "size": 5},
+    }
+    for stage, marker in markers.items():
+        trace = {"x": values["rank"].to_numpy(), "y": np.arcsinh(values[stage].to_numpy() / unit)}
+        hover = {"customdata": values[stage].to_numpy(), "hovertemplate": "%{customdata:.3g}"}
+        panels.add(2, trace | hover | {"mode": "markers", "marker": marker}, f"eigenvalue {stage}")
+    panels.rule(2, LEVEL_LINE, y=0)
+    # Logarithmic far from zero and linear near it, so that small negative values show beside a huge one.
+    power = np.ceil(np.log10(unit))
+    ticks = np.array([0, *(sign * 10 ** (power + step) for sign in (1, -1) for step in range(6))])
+    scale = {"tickvals": np.arcsinh(ticks / unit).tolist(), "ticktext": [f"{tick:g}" for tick in ticks]}
+    panels.axes(2, {"title": "rank"}, scale)
+    return panels.figure()
+
+
+def _correlation_scale(pairs: pd.DataFrame, shown: bool) -> dict[str, object]:
+    """Errors are often all highly correlated. The colours then span only the range that occurs."""
+    lowest, highest = (float(end(pairs[["before", "after"]].to_numpy())) for end in (np.min, np.max))
+    bar = {"orientation": "h", "x": 0.65, "xanchor": "right", "len": 0.25, "y": 1.06, "thickness": 8}
+    scale: dict[str, object] = {"showscale": shown, "colorbar": bar | {"outlinewidth": 0, "ypad": 0}}
+    if 0 < lowest < highest:
+        colours = [[0, faded(COMBINED, 0.08)], [1, faded(COMBINED, 1)]]
+        return scale | {"zmin": lowest, "zmax": highest, "colorscale": colours}
+    return scale | {"zmin": -max(highest, 1), "zmax": max(highest, 1)}

@@ -1,0 +1,54 @@
+"""Signed values in a grid of labelled rows and columns."""
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from globalcomb.charts.layout import Spec, axis_title, figure, labelled_ticks, plain
+from globalcomb.charts.palette import DIVERGING
+
+_MOST_HOVER_CELLS = 40_000
+
+
+def cells(grid: pd.DataFrame, name: str, limit: float | None = None) -> Spec:
+    """A heatmap trace centred on zero. Cells sit at 0, 1, ..., since shortened labels may coincide."""
+    values = grid.to_numpy(dtype=float)
+    limit = limit or float(np.nanmax(np.abs(values), initial=1e-12))
+    trace: Spec = {
+        "type": "heatmap",
+        "z": values,
+        "zmin": -limit,
+        "zmax": limit,
+        "colorscale": DIVERGING,
+        "colorbar": {"title": axis_title(name), "thickness": 10, "outlinewidth": 0},
+        "hoverongaps": False,
+        "hovertemplate": f"{name} <b>%{{z:.3f}}</b><extra></extra>",
+    }
+    if values.size <= _MOST_HOVER_CELLS:
+        rows, columns = ([plain(str(label)) for label in labels] for labels in grid.axes)
+        trace["hovertext"] = [[f"{row} · {column}" for column in columns] for row in rows]
+        trace["hovertemplate"] = "%{hovertext}<br>" + trace["hovertemplate"]
+    return trace
+
+
+def label_axis(labels: pd.Index, most: int, title: str = "", downwards: bool = False) -> Spec:
+    ends = [-0.5, len(labels) - 0.5]
+    axis = {
+        "range": ends[::-1] if downwards else ends,
+        "showgrid": False,
+        "showline": False,
+        "automargin": True,
+    }
+    return axis | labelled_ticks([str(label) for label in labels], most) | {"title": axis_title(title)}
+
+
+def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int) -> Figure:
+    """The trace with the grid's labels, and its index's and columns' names as the axes' titles."""
+    inner = min(max(len(grid) * row_height, 130), 900)
+    return figure(
+        [trace],
+        inner + 80,
+        xaxis=label_axis(grid.columns, most_columns, str(grid.columns.name or "")),
+        yaxis=label_axis(grid.index, inner // 13, str(grid.index.name or ""), downwards=True),
+        margin={"l": 8, "r": 16, "t": 12, "b": 68},
+    )
