@@ -13,7 +13,7 @@ from globalcomb.evaluation.settings import Settings
 SURVEY = cache(synthetic_survey)
 # Two tasks, three values of gamma and a dozen rounds with members keep a backtest to a fraction of a second.
 SMALL = Settings(
-    tasks=("inflation-1y", "inflation-2y"), groupings=("all",), gammas=(1, 30, 1000), test="2013Q1:2014Q4"
+    tasks=("inflation-1y", "inflation-2y"), groupings=("all",), gammas=(1, 30, 1000), test="2015Q1:2016Q4"
 )
 
 

@@ -17,7 +17,7 @@ from globalcomb.evaluation.densities import (
     score_path,
     score_table,
 )
-from globalcomb.evaluation.settings import Settings
+from globalcomb.evaluation.settings import GROUPINGS, Settings
 from globalcomb.runtime.runner import Runner
 from globalcomb.solvers.pool import solve_pools
 from tests.densities.surveys import SMALL, SURVEY, edited, with_outcomes
@@ -94,12 +94,12 @@ def test_gamma_is_the_best_of_the_forecasts_scored_so_far():
 def test_impossible_outcomes_and_absent_members_keep_every_period_finite():
     def certain_and_absent(task, origin, table):
         table[~np.isnan(table[:, 0])] = np.eye(table.shape[1])[0]
-        if origin == 55:
+        if origin == 62:
             table[:-20] = np.nan
 
     survey = with_outcomes(edited(SURVEY(), certain_and_absent), SURVEY().panel.actuals * 0 + 2.0)
     result = score_table(DensityBacktest(survey, SMALL), confidence_set=False)
-    bins = len(survey.histograms.grid(2, 55)) + 1
+    bins = len(survey.histograms.grid(2, 62)) + 1
     assert (result.table.n == 8).all()
     assert result.table.log_score.to_numpy() == pytest.approx(math.log(0.01 / bins))
     assert any("In 16 of 16" in note for note in result.notes)
@@ -124,7 +124,7 @@ def test_each_grid_point_is_solved_once():
 
 
 def test_the_tables_agree_with_each_other():
-    backtest = DensityBacktest(SURVEY(), replace(SMALL, gamma=30.0, test="2015Q1:2020Q4"))
+    backtest = DensityBacktest(SURVEY(), replace(SMALL, gamma=30.0, test="2014Q1:2019Q4"))
     path, result = score_path(backtest).table, score_table(backtest)
     table = result.table
     for combination, gamma in (("local", 0), ("soft", 30), ("hard", math.inf)):
@@ -139,13 +139,14 @@ def test_the_tables_agree_with_each_other():
 
 def test_the_latest_round_gives_distributions_and_risks():
     backtest = DensityBacktest(SURVEY(), replace(SMALL, gamma=30.0))
-    bins, risks = pooled_distribution(backtest).table, exceedance(backtest, 2.9).table
+    distribution = pooled_distribution(backtest)
+    bins, risks = distribution.table, exceedance(distribution, 2.9).table
     assert set(bins.origin) == {"2026Q2"}
     np.testing.assert_allclose(bins.groupby("task")[["probability", "equal"]].sum(), 1)
     np.testing.assert_allclose(risks.probability, bins[bins["from"] >= 3].groupby("task").probability.sum())
     expected = plain_pools(SURVEY(), 109, 30)[0][0]
     np.testing.assert_allclose(bins[bins.task == "inflation-1y"].probability, expected, atol=1e-7)
-    assert "open end bin" in exceedance(backtest, 50).notes[-1]
+    assert "open end bin" in exceedance(distribution, {"inflation-1y": 2, "inflation-2y": 50}).notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -164,12 +165,13 @@ def test_the_latest_round_gives_distributions_and_risks():
     ids=str,
 )
 def test_other_settings_give_finite_scores_and_proven_fits(changes):
-    backtest = DensityBacktest(SURVEY(), replace(SMALL, **{"test": "2013Q1", **changes}))
+    backtest = DensityBacktest(SURVEY(), replace(SMALL, **{"test": "2015Q1", **changes}))
     result = score_table(backtest, confidence_set=False)
     assert np.isfinite(result.table[["log_score", "rps"]]).all(axis=None)
     assert result.certificates.proven == result.certificates.fits
+    assert (result.certificates.fits == 0) == (changes.get("min_responses") == 1000)
     assert score_path(backtest).findings
-    weights = pool_weights(backtest, "2001Q1" if "min_responses" in changes else "2013Q1").table
+    weights = pool_weights(backtest, "2001Q1" if "min_responses" in changes else "2014Q2").table
     np.testing.assert_allclose(weights.groupby(["grouping", "task"]).weight.sum(), 1)
 
 
@@ -178,7 +180,10 @@ def test_other_settings_give_finite_scores_and_proven_fits(changes):
     [
         (lambda: score_path(DensityBacktest(SURVEY(), replace(SMALL, test="2040"))), "Choose one within"),
         (lambda: pool_weights(DensityBacktest(SURVEY(), SMALL), "1990Q1"), "not one origin"),
-        (lambda: exceedance(DensityBacktest(SURVEY(), SMALL), math.nan), "threshold"),
+        (
+            lambda: exceedance(pooled_distribution(DensityBacktest(SURVEY(), SMALL), "2000Q1"), math.nan),
+            "threshold",
+        ),
         (lambda: DensityBacktest(SURVEY(), SMALL, floor=0), "floor"),
         (lambda: DensityBacktest(edited(SURVEY(), lambda k, r, table: table.fill(0))), "no histograms"),
     ],
@@ -194,3 +199,16 @@ def test_on_the_real_survey_every_target_is_scored_and_every_fit_proven(real_dat
     assert result.table[result.table.gamma == 0].n.tolist() == [46, 46, 47, 47, 47, 47]
     assert np.isfinite(result.table.log_score).all()
     assert result.certificates.proven == result.certificates.fits
+
+
+def test_a_tuned_grouping_takes_the_one_with_the_best_record():
+    tasks = ("growth-1y", "inflation-1y", "inflation-2y")
+    settings = replace(SMALL, tasks=tasks, groupings=(*GROUPINGS, "tuned"), gamma=math.inf, test=":2014Q4")
+    backtest = DensityBacktest(SURVEY(), settings)
+    past = score_path(backtest).table.query("task == 'inflation-1y' and gamma == inf and grouping != 'tuned'")
+    weights = (
+        pool_weights(backtest, "2015Q1").table.query("task == 'inflation-1y'").groupby("grouping").weight
+    )
+    best = past.grouping[past.log_score.idxmax()]
+    assert past.log_score.nunique() == 3
+    assert weights.get_group("tuned").tolist() == weights.get_group(best).tolist()

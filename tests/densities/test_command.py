@@ -27,8 +27,8 @@ def test_the_default_is_the_path_at_full_precision(capsys):
 @pytest.mark.parametrize(
     ("words", "column"),
     [
-        ("--show scores --test 2014", "versus_equal"),
-        ("--show calibration --test 2014", "share"),
+        ("--show scores --test 2015", "versus_equal"),
+        ("--show calibration --test 2015", "share"),
         ("--show weights", "weight"),
         ("--origin 2020Q2", "bin"),
         ("--threshold -0.5", "at_most"),

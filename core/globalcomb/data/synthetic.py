@@ -109,7 +109,7 @@ def _questions(
     points = np.round(prior[:, None] + foresight * (outcome - prior)[:, None] + mood + noise, 1)
     spread = variable.swing * (0.17 + 0.09 * years) * rng.lognormal(0.0, 0.25, len(skill))
     answers = present & (rng.random(present.shape) < 1 - 0.03 * years)
-    with_histogram = rng.random(present.shape) < 0.92
+    with_histogram = rng.random(present.shape) < 0.99
     questions = []
     for r, target in enumerate(targets):
         who = np.flatnonzero(answers[r])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from globalcomb.data.ecb.outcomes import Series
 from globalcomb.data.ecb.rounds import Round
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Provenance
+from globalcomb.runtime.keys import content_key
 
 TITLE = "ECB Survey of Professional Forecasters"
 CREDIT = (
@@ -27,6 +29,11 @@ class Survey:
 
     panel: Panel
     histograms: Histograms
+
+    @cached_property
+    def digest(self) -> str:
+        """A digest of the whole content."""
+        return content_key(self.panel.digest, self.histograms)
 
 
 def assemble(rounds: Sequence[Round], outcomes: Mapping[str, Series]) -> Survey:

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
+from itertools import chain, islice, product
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from globalcomb.evaluation.densities.record import DEFAULT_FLOOR, Record
 from globalcomb.evaluation.densities.scores import log_score
 from globalcomb.evaluation.design import origins_of
 from globalcomb.evaluation.grids import Certificates, Grid
-from globalcomb.evaluation.groups import groups_of
-from globalcomb.evaluation.settings import GROUPINGS, TUNED_GROUPING, Settings
+from globalcomb.evaluation.groups import distinct_groupings, groups_of
+from globalcomb.evaluation.settings import TUNED_GROUPING, Settings
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Job, Request, Runner
 from globalcomb.solvers.options import SolverOptions
@@ -51,11 +51,7 @@ class DensityBacktest:
         runner: Runner | None = None,
         floor: float = DEFAULT_FLOOR,
     ) -> None:
-        settings = settings or Settings()
-        names = [
-            own for name in settings.groupings for own in (GROUPINGS if name == TUNED_GROUPING else [name])
-        ]
-        self.record = Record(survey, replace(settings, groupings=tuple(names)), floor)
+        self.record = Record(survey, settings or Settings(), floor)
         self.design, self.settings = self.record.design, self.record.design.settings
         self.certificates = Certificates()
         self._runner = runner or Runner()
@@ -67,9 +63,14 @@ class DensityBacktest:
         tuned_lams = LAMS if self.settings.q == 2 else (0.0,)
         self._lams = tuned_lams if self.settings.lam is None else (float(self.settings.lam),)
         options = SolverOptions("optimal-convex", self.settings.q, scale=False)
-        self._grids = {
-            name: Grid(options, groups_of(name, self.design.panel.tasks), self._lams, self.gammas)
+        tasks = self.design.panel.tasks
+        self._choices = {
+            name: distinct_groupings(tasks) if name == TUNED_GROUPING else (name,)
             for name in self.settings.groupings
+        }
+        self._grids = {
+            name: Grid(options, groups_of(name, tasks), self._lams, self.gammas)
+            for name in chain.from_iterable(self._choices.values())
         }
         self._weights: dict[int, dict[str, Floats]] = {}  # origin -> grouping -> (tasks, L, G, members)
         self._histograms: dict[tuple[int, int], Floats] = {}
@@ -79,19 +80,21 @@ class DensityBacktest:
     def prepare(self, origins: Sequence[int], gammas: Sequence[float] = ()) -> None:
         """Solve, in one go, all that `pool` needs to choose among these γ at these rounds."""
         needed = set(origins)
-        if len(gammas) > 1 or len(self._lams) > 1:
+        if len(gammas) > 1 or len(self._lams) > 1 or TUNED_GROUPING in self._choices:
             needed.update(*(origins_of(self._track_record(origin)) for origin in origins))
         self._solve(sorted(needed - self._weights.keys()))
 
     def pool(self, grouping: str, gammas: Sequence[float], task: int, origin: int) -> Pool:
-        """The pool whose γ, among those given, and λ have the best log score so far in this task."""
-        places = [self.gammas.index(gamma) for gamma in gammas]
-        lam = gamma = 0
-        if len(places) > 1 or len(self._lams) > 1:
-            past = self._log_scores[grouping][task, self._track_record(origin)[task]].sum(axis=0)
-            lam, gamma = map(int, best_point(-past[:, places], self._lams, gammas))
-        weights = self._weights[origin][grouping][task, lam, places[gamma]]
-        return Pool(weights, weights @ self._histograms[task, origin], gammas[gamma], self._lams[lam])
+        """The pool whose γ among those given, λ and tuned grouping have the task's best log score so far."""
+        options = list(product(self._choices[grouping], map(self.gammas.index, gammas)))
+        lam = best = 0
+        if len(options) > 1 or len(self._lams) > 1:
+            rows = self._track_record(origin)[task]
+            past = np.stack([self._log_scores[name][task, rows, :, g].sum(axis=0) for name, g in options], 1)
+            lam, best = map(int, best_point(-past, self._lams, [self.gammas[g] for _, g in options]))
+        name, place = options[best]
+        weights = self._weights[origin][name][task, lam, place]
+        return Pool(weights, weights @ self._histograms[task, origin], self.gammas[place], self._lams[lam])
 
     def equal_pool(self, task: int, origin: int) -> Pool:
         """The benchmark: the mean histogram of the same members."""

@@ -1,6 +1,7 @@
 """One round's pools: their weights, their distributions and the chance of passing a threshold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -55,23 +56,26 @@ def pooled_distribution(backtest: DensityBacktest, origin: str | None = None) ->
     return _result(backtest, at, pd.concat(pieces, ignore_index=True))
 
 
-def exceedance(backtest: DensityBacktest, threshold: float, origin: str | None = None) -> Result:
-    """The probability that the published figure is above the threshold, and the bounds the bins allow."""
-    if not abs(threshold) <= _LARGEST_THRESHOLD:
-        raise InputError(f"The threshold must be a rate in per cent, such as 3, not {threshold}.")
-    at, rows = _round(backtest, origin), []
-    for entry in _entries(backtest, at):
-        chance, least, most = probability_above(entry.pool.probabilities, entry.starts, threshold)
-        equal = probability_above(entry.equal.probabilities, entry.starts, threshold)[0]
-        values = {"threshold": threshold, "probability": chance, "at_least": least, "at_most": most}
-        rows.append({**entry.labels, **values, "equal": equal})
-    table = pd.DataFrame(rows)
-    notes: tuple[str, ...] = ()
+def exceedance(distribution: Result, threshold: float | Mapping[str, float]) -> Result:
+    """From a `pooled_distribution`: the probability that the published figure is above a threshold.
+
+    The threshold is one rate, or one for each task by name. `at_least` and `at_most` are the bounds that
+    the bins allow, and `equal` is the equal pool's probability.
+    """
+    rows = []
+    for (_, task), bins in distribution.table.groupby(["grouping", "task"], sort=False):
+        rate = threshold[task] if isinstance(threshold, Mapping) else threshold
+        if not abs(rate) <= _LARGEST_THRESHOLD:
+            raise InputError(f"The threshold must be a rate in per cent, such as 3, not {rate}.")
+        starts = bins["from"].to_numpy()[1:]
+        chance, least, most = probability_above(bins.probability.to_numpy(), starts, rate)
+        equal = probability_above(bins.equal.to_numpy(), starts, rate)[0]
+        values = {"threshold": rate, "probability": chance, "at_least": least, "at_most": most}
+        rows.append({**bins.iloc[0][:"lam"], **values, "equal": equal})
+    table, notes = pd.DataFrame(rows), distribution.notes
     if table.probability.isna().any():
-        notes = (
-            "Where the threshold lies in an open end bin, the survey gives bounds but no one probability.",
-        )
-    return _result(backtest, at, table, notes)
+        notes += ("A threshold in an open end bin has bounds, but no one probability.",)
+    return replace(distribution, table=table, findings=wording.risk_findings(table), notes=notes)
 
 
 def _round(backtest: DensityBacktest, origin: str | None) -> int:
@@ -97,7 +101,6 @@ def _entries(backtest: DensityBacktest, at: int) -> Iterator[_Entry]:
             yield _Entry(labels, backtest.record.grid(task, at), pool, backtest.equal_pool(task, at))
 
 
-def _result(backtest: DensityBacktest, at: int, table: pd.DataFrame, more: tuple[str, ...] = ()) -> Result:
+def _result(backtest: DensityBacktest, at: int, table: pd.DataFrame) -> Result:
     rows = backtest.design.asked & (np.arange(backtest.design.asked.shape[1]) == at)
-    notes = wording.notes(backtest.record, rows) + more
-    return Result(table, backtest.settings, (), notes, backtest.certificates)
+    return Result(table, backtest.settings, (), wording.notes(backtest.record, rows), backtest.certificates)

@@ -66,6 +66,12 @@ def score_table(backtest: DensityBacktest, confidence_set: bool = True) -> Resul
     return _result(backtest, table, wording.table_findings(table))
 
 
+def mean_scores(table: pd.DataFrame) -> pd.DataFrame:
+    """A `score_table` averaged over its tasks."""
+    columns = ["log_score", "gain_over_equal", "gain_over_local", "relative_rps"]
+    return table.groupby(["grouping", "combination"], sort=False, as_index=False)[columns].mean()
+
+
 def calibration(backtest: DensityBacktest) -> Result:
     """The share of outcomes in each tenth of the pooled distribution; 0.1 throughout is calibrated."""
     tasks, pieces = _scored_tasks(backtest, backtest.candidates["soft"]), []

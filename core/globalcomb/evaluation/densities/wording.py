@@ -38,13 +38,16 @@ def table_findings(table: pd.DataFrame) -> tuple[str, ...]:
     means = soft.groupby("grouping", sort=False)[
         ["gain_over_local", "gain_over_equal", "relative_rps"]
     ].mean()
-    sentences = [
-        f"Grouped {grouping}, the soft pool's mean log score is {_distance(row.gain_over_local)} the local "
-        f"pool's and {_distance(row.gain_over_equal)} the equal pool's; its ranked probability score is "
-        f"{row.relative_rps:.3f} of the equal pool's."
-        for grouping, row in means.iterrows()
-    ]
-    return (*sentences, _verdicts(soft, "local"), _verdicts(soft, "equal"))
+    grouping = means.gain_over_local.idxmax()
+    best = means.loc[grouping]
+    subject = f"The best grouping in hindsight is {grouping}: its" if len(means) > 1 else "The"
+    return (
+        f"{subject} soft pool's mean log score is {_distance(best.gain_over_local)} the local pool's and "
+        f"{_distance(best.gain_over_equal)} the equal pool's, and its ranked probability score is "
+        f"{best.relative_rps:.3f} times the equal pool's.",
+        _verdicts(soft, "local"),
+        _verdicts(soft, "equal"),
+    )
 
 
 def calibration_findings(table: pd.DataFrame) -> tuple[str, ...]:
@@ -57,6 +60,19 @@ def calibration_findings(table: pd.DataFrame) -> tuple[str, ...]:
     )
 
 
+def risk_findings(table: pd.DataFrame) -> tuple[str, ...]:
+    """The task in which the fitted and the equal pool disagree most."""
+    known = table[table.probability.notna()]
+    if known.empty:
+        return ()
+    row = known.loc[(known.probability - known.equal).abs().idxmax()]
+    lead = "The pools differ most on" if len(known) > 1 else "Take"
+    return (
+        f"{lead} {row.task}: in round {row.origin} the fitted pool gives {row.probability:.0%} to a figure "
+        f"above {row.threshold:g}% in {row.target}, and the equal pool {row.equal:.0%}.",
+    )
+
+
 def notes(record: Record, rows: Mask) -> tuple[str, ...]:
     """What was assumed in making the pools of these (tasks, origins) rows."""
     design, origins = record.design, origins_of(rows)
@@ -66,8 +82,9 @@ def notes(record: Record, rows: Mask) -> tuple[str, ...]:
         span = f"{min(sizes)} to {max(sizes)}" if min(sizes) < max(sizes) else str(sizes[0])
         scope = "a task" if design.ragged else "every task"
         found.append(
-            f"Pools always run in real time. Members, {span} a round, gave a histogram for {scope} and "
-            f"have at least {settings.min_responses} with known outcomes. {100 * record.floor:g}% of each "
+            f"Pools always run in real time. They combine the {span} forecasters who gave a histogram for "
+            f"{scope} and have at least {settings.min_responses} with known outcomes. "
+            f"{100 * record.floor:g}% of each "
             "histogram is spread over all bins, and a missing one is replaced by the mean of the others."
         )
     if plain := [design.panel.origins[r] for r in origins if not record.is_fitted(r)]:
@@ -103,9 +120,12 @@ def _verdicts(soft: pd.DataFrame, benchmark: str) -> str:
     if tests.empty:
         return f"There is too little data to test the soft pools against the {benchmark} pool."
     verdicts = tests[f"versus_{benchmark}"]
+    better, worse = (verdicts == "better").sum(), (verdicts == "worse").sum()
+    if not better + worse:
+        return f"Against the {benchmark} pool, no difference is significant ({len(tests)} tested)."
     firm = verdicts[holm_survivors(tests[f"p_{benchmark}"].to_numpy())]
+    left = f"{(firm == 'better').sum()} better and {(firm == 'worse').sum()} worse" if len(firm) else "none"
     return (
-        f"Against the {benchmark} pool, soft pools are better in {(verdicts == 'better').sum()} and worse in "
-        f"{(verdicts == 'worse').sum()} of {len(tests)} tests at the {LEVEL:.0%} level; allowing for their "
-        f"number (Holm), in {(firm == 'better').sum()} and {(firm == 'worse').sum()}."
+        f"Against the {benchmark} pool, soft pools are better in {better} and worse in {worse} of "
+        f"{len(tests)} tests at the {LEVEL:.0%} level; allowing for their number (Holm) leaves {left}."
     )

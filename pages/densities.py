@@ -1,0 +1,194 @@
+"""Densities: the survey's histograms, pooled by log score."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+from globalcomb.charts import densities as charts
+from globalcomb.evaluation import densities
+from globalcomb.evaluation.findings import gamma_label
+from globalcomb.evaluation.result import Result
+from globalcomb.evaluation.settings import Settings
+from pages.shared import frame, show, state, widgets, work
+from pages.shared.controls import SCORING
+from pages.shared.glossary import HELP
+
+VIEWS = {
+    "outlook": "Distribution and risk",
+    "weights": "Weights",
+    "path": "Path of the score",
+    "scores": "Scores and tests",
+    "calibration": "Calibration",
+}
+OF_ONE_ROUND = ("outlook", "weights")
+GAMMAS = {"tune": None} | {f"{gamma:g}": gamma for gamma in (0, *densities.GAMMAS, math.inf)}
+THRESHOLDS = {"growth": 1.0, "inflation": 3.0, "unemployment": 7.0}
+MEASURES = {
+    "local": "Log score against local",
+    "equal": "Log score against equal",
+    "rps": "RPS against equal",
+}
+
+# The view decides which controls the frame draws, so it is read first.
+state.restore()
+shown = state.text("density_view") if state.text("density_view") in VIEWS else "outlook"
+view = frame.open_page(
+    "Densities",
+    "The forecasters' histograms, pooled in real time with weights that tasks can share.",
+    (
+        *(("grouping",) if shown in OF_ONE_ROUND else ("groupings", *SCORING)),
+        *("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q"),
+    ),
+    defaults=Settings(preset="real-time"),
+)
+if view.survey is None:
+    st.info(
+        "Your file holds point forecasts, and this page needs histograms. Choose a survey under **Data**."
+    )
+    st.stop()
+survey = view.survey
+
+
+def analyse(function: Callable[..., Result], *arguments: str) -> Result:
+    key = (function.__module__, function.__name__, survey.digest, settings, *arguments)
+    return work.compute(
+        key, lambda runner: function(densities.DensityBacktest(survey, settings, runner), *arguments)
+    )
+
+
+def choose_gamma() -> float | None:
+    return GAMMAS[
+        widgets.one(
+            "Sharing, γ",
+            "pool_gamma",
+            list(GAMMAS),
+            format_func=lambda name: "tuned" if name == "tune" else gamma_label(float(name)),
+            help=f"{HELP['gamma']} Pools have a γ of their own, since log scores are on another scale. "
+            "**tuned** lets each task take the one whose earlier forecasts scored best.",
+            width=150,
+        )
+    ]
+
+
+def outlook(origin: str) -> Result:
+    distribution = analyse(densities.pooled_distribution, origin)
+    tasks = [task for task in view.panel.tasks if task.name in set(distribution.table.task)]
+    with options:
+        rates = {
+            name: widgets.number(
+                f"{name.capitalize()} above, %",
+                f"{name}_above",
+                -50.0,
+                50.0,
+                rate,
+                step=0.1,
+                format="%.1f",
+                width=170,
+            )
+            for name, rate in THRESHOLDS.items()
+            if any(task.variable == name for task in tasks)
+        }
+    thresholds = {task.name: rates[task.variable] for task in tasks}
+    risks = densities.exceedance(distribution, thresholds)
+    show.findings(risks.findings)
+    show.chart(
+        charts.distribution_chart(distribution.table, thresholds), "pooled-distribution", view.synthetic
+    )
+    columns = {
+        "task": "Task",
+        "target": "Target",
+        "threshold": number("Above", "%.1f%%"),
+        "probability": chance(
+            "Fitted pool", "The bin that the threshold cuts is shared evenly among its figures."
+        ),
+        "at_least": chance("At least", "Without the bin that the threshold cuts."),
+        "at_most": chance("At most", "With all of the bin that the threshold cuts."),
+        "equal": chance("Equal pool", "The plain average of the same forecasters' histograms."),
+        "gamma": number("γ", "plain"),
+    }
+    table = risks.table[list(columns)]
+    percents = table.assign(
+        **{name: 100 * table[name] for name in ("probability", "at_least", "at_most", "equal")}
+    )
+    show.table(risks.table, "risks", view.synthetic, percents, column_config=columns)
+    show.download(distribution.table, "pooled-distribution", view.synthetic, "Download the distributions")
+    return risks
+
+
+def weights(origin: str) -> Result:
+    result = analyse(densities.pool_weights, origin)
+    st.markdown("Each row sums to one. A blank cell is a forecaster with next to no weight in that task.")
+    show.chart(charts.pool_weights_chart(result.table), "pool-weights", view.synthetic)
+    show.download(result.table, "pool-weights", view.synthetic)
+    return result
+
+
+def path() -> Result:
+    with options:
+        measure = widgets.switch("Measure", "density_measure", MEASURES)
+        bands = widgets.toggle("Bands", "density_bands", help=HELP["bands"], disabled=measure == "rps")
+    result = analyse(densities.score_path)
+    show.findings(result.findings)
+    show.chart(charts.score_path_chart(result.table, measure, bands), "score-path", view.synthetic)
+    st.caption("A higher log score is better, and a lower ranked probability score (RPS).")
+    show.download(result.table, "score-path", view.synthetic)
+    return result
+
+
+def scores() -> Result:
+    result = analyse(densities.score_table)
+    show.findings(result.findings)
+    columns = {
+        "grouping": "Grouping",
+        "combination": "Pool",
+        "task": "Task",
+        "n": number("n", "%d", HELP["n"]),
+        "log_score": number(
+            "Log score", "%.3f", "The mean log of the probability given to the outcome's bin."
+        ),
+        "gain_over_equal": number("Gain over equal", "%.3f", "In log score. Positive is better."),
+        "versus_equal": st.column_config.TextColumn("Against equal", help=HELP["dm"]),
+        "gain_over_local": number("Gain over local", "%.3f", "In log score. Positive is better."),
+        "versus_local": st.column_config.TextColumn("Against local", help=HELP["dm"]),
+        "relative_rps": number("RPS / equal", "%.3f", "The ranked probability score. Below 1 is better."),
+        "p_mcs": number("MCS p", "%.2f", "From 0.1 up, the pool is in the 90% model confidence set."),
+    }
+    means = densities.mean_scores(result.table)
+    st.subheader("Mean over tasks", anchor=False)
+    show.table(means, "density-means", view.synthetic, column_config=columns, height="content")
+    st.subheader("By task", anchor=False)
+    show.table(
+        result.table, "density-scores", view.synthetic, result.table[list(columns)], column_config=columns
+    )
+    return result
+
+
+def calibration() -> Result:
+    result = analyse(densities.calibration)
+    show.findings(result.findings)
+    show.chart(charts.calibration_chart(result.table), "calibration", view.synthetic)
+    st.caption("Flat is calibrated. A U means that the pool was too sure, and a slope that it was biased.")
+    show.download(result.table, "calibration", view.synthetic)
+    return result
+
+
+def number(label: str, format: str, help: str | None = None) -> object:
+    return st.column_config.NumberColumn(label, format=format, help=help)
+
+
+def chance(label: str, help: str) -> object:
+    return number(label, "%.1f%%", help)
+
+
+widgets.switch("View", "density_view", VIEWS, label_visibility="collapsed")
+options = st.container(horizontal=True, vertical_alignment="bottom")
+with options:
+    if shown in OF_ONE_ROUND:
+        origin = widgets.one("Round", "round", view.panel.origins[::-1], width=130)
+    settings = view.settings if shown == "path" else replace(view.settings, gamma=choose_gamma())
+if shown in OF_ONE_ROUND:
+    show.caveats(outlook(origin) if shown == "outlook" else weights(origin))
+else:
+    show.caveats({"path": path, "scores": scores, "calibration": calibration}[shown]())
