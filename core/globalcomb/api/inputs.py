@@ -78,8 +78,8 @@ def usable(matrices: Floats, repair: bool, ridge: float, names: tuple[Hashable, 
     faulty = (values[:, 0] <= _SINGULAR * values[:, -1]) & matrices.any(axis=(1, 2))
     if faulty.any():
         raise InputError(
-            f"The second moments of task {names[faulty.argmax()]!r} are not positive definite, so the weights "
-            "are not determined. Leave repair on, or raise lam with q=2."
+            f"The second moments of task {names[faulty.argmax()]!r} are not positive definite, so the "
+            "weights are not determined. Leave repair on, or raise lam with q=2."
         )
     return matrices
 
@@ -143,7 +143,7 @@ def _numbers(table: Any, place: str) -> Floats:
         raise InputError(f"{place} must be a table of real numbers, with NaN for a missing value.") from None
     if values.ndim != 2 or not values.size:
         raise InputError(
-            f"{place} have shape {values.shape}. Each task needs a table with rows, and a column a forecaster."
+            f"{place} have shape {values.shape}. Each task needs a table with a column a forecaster."
         )
     if np.isinf(values).any():
         row, column = np.argwhere(np.isinf(values))[0]
@@ -185,8 +185,8 @@ def _warn_of_gaps(
     if not observed.all():
         task, forecaster = np.argwhere(~observed)[0]
         message = (
-            f"Forecaster {forecasters[forecaster]!r} has no errors in task {names[task]!r}, and is taken to be of "
-            f"average accuracy there ({(~observed).sum()} such cases). Drop the column to give it no weight."
+            f"Forecaster {forecasters[forecaster]!r} has no errors in task {names[task]!r}, and is taken "
+            "to be of average accuracy there. Drop empty columns to give them no weight."
         )
     elif filled.any():
         message = (

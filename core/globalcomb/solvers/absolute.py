@@ -74,9 +74,12 @@ def _solve(program: Program, gamma: float) -> tuple[Floats, Floats]:
     if len(program.weights) > 2:
         # Tasks are dense blocks joined only by the centre, the shape that this factorisation is for.
         settings.kkt_solver = piqp.KKTSolver.sparse_multistage
-    settings.eps_abs = settings.eps_duality_gap_abs = _ACCURACY
-    settings.eps_rel = settings.eps_duality_gap_rel = _ACCURACY
+    settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_rel = _ACCURACY
+    settings.eps_duality_gap_abs = _ACCURACY / 100
+    # Without it, PIQP diverges at λ = 0 on repaired, nearly singular matrices.
+    settings.iterative_refinement_always_enabled = True
     ones, zeros = np.ones(program.sums.shape[0]), np.zeros(program.limits.shape[0])
     solver.setup(2 * quadratic, linear, program.sums, ones, program.limits, None, zeros, program.lower, None)
     solver.solve()
-    return program.read(solver.result.x), program.prices(solver.result.z_u, gamma)
+    with np.errstate(all="ignore"):
+        return program.read(solver.result.x), program.prices(solver.result.z_u, gamma)

@@ -13,6 +13,8 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.runtime.threads import checkpoint
+from globalcomb.solvers.active_set import solve_soft
+from globalcomb.solvers.certificate import affordable
 from globalcomb.solvers.compiled import helper, kernel
 from globalcomb.solvers.subset_tree import TIE, scan
 
@@ -31,58 +33,76 @@ class SoftFit:
     q: int
 
 
-def prove(fit: SoftFit, prices: Floats, weights: Floats, value: float, budget: int) -> tuple[Floats, float]:
-    """Weights at least as good as the (m, p) `weights`, whose objective is `value`, and a lower bound.
-
-    The (m, p) `prices` must sum to zero over tasks and, when q = 1, be at most γ/2 in size.
-    """
-    tasks, p = weights.shape
-    priced = fit.matrices + (prices[:, :, None] + prices[:, None, :]) / 2
-    capacity = min(budget, _MOST_NUMBERS // p) + 1
-    subsets, losses = np.empty((capacity, p)), np.empty(capacity)
-    floors = np.einsum("ki,kij,kj->k", weights, priced, weights)
-    for k in range(tasks):
-        share = budget // (tasks - k)
-        _, floors[k], used = scan(priced[k], fit.curvatures[k], floors[k], share, False, subsets, losses)
-        budget -= used
-    base = floors.sum() - ((prices**2).sum() / (4 * fit.gamma) if fit.q == 2 else 0.0)
-    bound, gap = base, value * (1 - TIE) - base
+def prove(fit: SoftFit, weights: Floats, value: float, budget: int) -> tuple[Floats, float, bool]:
+    """From (m, p) `weights` of objective `value`: weights no worse, a bound, and whether the two meet."""
+    proof = _Proof(fit, weights, budget)
+    gap, cleared = value * (1 - TIE) - proof.base, 0.0
     for reach in gap * np.array(_REACHES if gap > 0 else ()):
         checkpoint()
+        better, left = proof.best_within(reach, TIE * value)
+        weights = weights if better is None else better
+        if proof.budget < 0:
+            return weights, proof.base + cleared, False
+        cleared = left
+        if better is not None:
+            break
+    return weights, proof.base + cleared, True
+
+
+class _Proof:
+    """The priced tasks of one fit, their least losses, and what remains of the budget."""
+
+    def __init__(self, fit: SoftFit, weights: Floats, budget: int) -> None:
+        self._fit, self.budget = fit, budget
+        capacity = min(budget, _MOST_NUMBERS // weights.shape[1]) + 1
+        self._subsets, self._losses = np.empty((capacity, weights.shape[1])), np.empty(capacity)
+        self._prices = prices = _relaxed_prices(fit, weights)
+        self._priced = fit.matrices + (prices[:, :, None] + prices[:, None, :]) / 2
+        self._floors = np.einsum("ki,kij,kj->k", weights, self._priced, weights)
+        for k in range(len(weights)):
+            self._floors[k] = self._scan(k, self._floors[k], self.budget // (len(weights) - k), False, 0)[1]
+        self.base = self._floors.sum() - ((prices**2).sum() / (4 * fit.gamma) if fit.q == 2 else 0.0)
+
+    def best_within(self, reach: float, rounding: float) -> tuple[Floats | None, float]:
+        """The best weights under `reach` above the base, if any, and how far above it they are.
+
+        The answer is complete unless the budget has gone negative.
+        """
+        fit, tasks = self._fit, len(self._floors)
         edges = np.zeros(tasks + 1, dtype=np.int64)
-        for k in range(tasks):
-            cutoff, free = floors[k] + reach, slice(edges[k], None)
-            rows, missed, used = scan(
-                priced[k], fit.curvatures[k], cutoff, budget, True, subsets[free], losses[free]
-            )
-            budget -= used
-            if budget < 0 or missed < cutoff - TIE * value:
-                return weights, bound
+        for k, cutoff in enumerate(self._floors + reach):
+            rows, missed = self._scan(k, cutoff, self.budget, True, edges[k])
             edges[k + 1] = edges[k] + rows
+            if self.budget < 0 or missed < cutoff - rounding:
+                self.budget = -1
+                return None, reach
         owners = np.repeat(np.arange(tasks), np.diff(edges))
-        excess = np.maximum(losses[: edges[-1]] - floors[owners], 0.0)
-        order = np.lexsort((excess, owners))
-        picked = np.full(tasks, -1)
-        left, pairs = _join(
-            subsets[order],
-            excess[order],
-            edges,
-            prices,
-            fit.gamma,
-            fit.q,
-            reach,
-            budget * _PAIRS_A_NODE,
-            picked,
+        excess = np.maximum(self._losses[: edges[-1]] - self._floors[owners], 0.0)
+        order, picked = np.lexsort((excess, owners)), np.full(tasks, -1)
+        subsets, pairs = self._subsets[order], self.budget * _PAIRS_A_NODE
+        reach, pairs = _join(
+            subsets, excess[order], edges, self._prices, fit.gamma, fit.q, reach, pairs, picked
         )
-        budget = pairs // _PAIRS_A_NODE
-        if picked[0] >= 0:
-            weights = subsets[order[picked]]
-        if budget < 0:
-            break
-        bound = base + left
-        if picked[0] >= 0:
-            break
-    return weights, bound
+        self.budget = pairs // _PAIRS_A_NODE
+        return subsets[picked] if picked[0] >= 0 else None, reach
+
+    def _scan(self, task: int, cutoff: float, nodes: int, listing: bool, first_row: int) -> tuple[int, float]:
+        matrix, curvature = self._priced[task], self._fit.curvatures[task]
+        found, losses = self._subsets[first_row:], self._losses[first_row:]
+        rows, bound, used = scan(matrix, curvature, cutoff, nodes, listing, found, losses)
+        self.budget -= used
+        return rows, bound
+
+
+def _relaxed_prices(fit: SoftFit, weights: Floats) -> Floats:
+    """(m, p): the multipliers of optimal convex weights, which suit the subsets nearly as well."""
+    tasks = len(weights)
+    # An absolute departure of one weight costs as much as a squared one at this γ.
+    gamma = fit.gamma if fit.q == 2 else fit.gamma * np.count_nonzero(weights) / tasks
+    relaxed = solve_soft(fit.matrices, np.zeros(1), np.ones((1, tasks)), np.array([[gamma]]), weights[None])
+    prices = 2 * gamma * (relaxed[0, 0] - relaxed[0, 0].mean(axis=0))
+    # With q = 1, a higher price could make a pair's term negative.
+    return affordable(prices, np.inf if fit.q == 2 else fit.gamma * tasks / (2 * tasks - 2))
 
 
 @kernel

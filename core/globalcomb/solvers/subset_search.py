@@ -13,6 +13,7 @@ from globalcomb.solvers.subset_tree import TIE
 
 _SEED = 20240126
 _NOBODY = -1
+_DRIFT = 0.01  # of one task's loss
 # The rows of the scratch matrix. LOW to HIGH is where the other tasks would like a weight to be.
 _LOW, _HIGH, _JOIN, _SORTED = range(4)
 
@@ -62,12 +63,9 @@ def search(matrices: Floats, gammas: Floats, q: int, starts: Floats, kicks: int)
     return best, values
 
 
-_DRIFT = 0.01
-
-
 @helper
 def _kick(moments: Floats, state: Floats, task: int, draw: int) -> tuple[int, bool]:
-    """Disturb the state. Returns a forecaster whose change must stand at first, and whether one task moved."""
+    """Disturb the state. Returns a forecaster to leave alone at first, and whether only `task` moved."""
     tasks = len(state) // 2
     p = len(moments) // tasks
     kind, draw = draw % 8, draw // 8
