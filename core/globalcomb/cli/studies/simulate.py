@@ -76,9 +76,9 @@ def simulate(
 
     with work.runner() as runner:
         replications = lab.simulate(experiment, runner)
-    verdicts = check_claims(replications)
-    table = verdicts if claims else replications if each else lab.summarise(replications)
+    summary, verdicts = lab.summarise(replications), check_claims(replications)
+    table = verdicts if claims else replications if each else summary
     if format is Format.TABLE and not (claims or each):
         table = lab.with_errors(table)
     write_table(table, format, synthetic=True)
-    say(f"Synthetic data: {experiment.description}", *findings(verdicts, experiment))
+    say(f"Synthetic data: {experiment.description}", lab.headline(summary), *findings(verdicts, experiment))

@@ -67,8 +67,8 @@ def forecast_series(
     table["target"] = pd.Categorical(table["target"], series.periods, ordered=True)
     every = " to ".join(map(str, sorted({min(refits.values()), max(refits.values())})))
     description = (
-        f"{len(starts)} {series.frequency} series, {len(kinds)} models, a season of {season}. The models were "
-        f"refitted every {every} periods, and read each new observation in between."
+        f"{len(starts)} {series.frequency} series, {len(kinds)} models, a season of {season}. "
+        f"The models were refitted every {every} periods, and read each new observation in between."
     )
     return ModelForecasts(table, description)
 
@@ -107,8 +107,8 @@ def _without_failures(table: pd.DataFrame) -> pd.DataFrame:
         )
     for kind, tasks in table[failed].groupby("forecaster")["task"]:
         message = (
-            f"The model {kind} failed on {listed(tasks.unique().tolist())}, so {len(tasks)} of its forecasts are "
-            "missing. The series may be too short for it, or constant."
+            f"The model {kind} failed on {listed(tasks.unique().tolist())}, so {len(tasks)} of its "
+            "forecasts are missing. The series may be too short for it, or constant."
         )
         warnings.warn(message, GlobalcombWarning, stacklevel=3)
     return table[~failed].reset_index(drop=True)

@@ -1,11 +1,11 @@
 """The parts of the replication by name. Light enough to import for `--help`."""
 
 TITLES = {
-    "breaks": "Structural break after 2019",
     "paths": "Globalisation paths",
     "tuned": "Tuned γ, with λ = 0.1",
+    "tuned-lam": "Tuned γ and λ",
     "gamma": "Cross-validated against full-information γ",
     "chosen-gamma": "Distribution of the chosen γ",
-    "tuned-lam": "Tuned γ and λ",
+    "breaks": "Structural break after 2019",
     "since": "The years since the paper",
 }

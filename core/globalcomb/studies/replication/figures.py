@@ -3,7 +3,7 @@
 Every function returns tidy rows: some labels, a `statistic` and its value in `ours`.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ import pandas as pd
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.design import PAPER_LAST_TARGET, PAPER_PATH_TEST, PAPER_TABLE_TEST, Design
+from globalcomb.evaluation.grids import Certificates
 from globalcomb.evaluation.paths import globalisation_path
 from globalcomb.evaluation.settings import PRESETS, TUNING_GRID, Settings
 from globalcomb.evaluation.tables import METHOD_COLUMNS, Evaluation, evaluate
@@ -23,18 +24,21 @@ _LAST_TARGET_THEN = {"growth": "2021Q4", "inflation": "2022Q1", "unemployment": 
 _TASK = ["scheme", "task"]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Backtests:
     """The paper's rules on one vintage of the survey."""
 
     panel: Panel
     schemes: tuple[str, ...]
     runner: Runner
+    certificates: Certificates = field(default_factory=Certificates)  # of the fits made so far
 
     def paths(self) -> pd.DataFrame:
-        table = globalisation_path(self.panel, self._settings(PAPER_PATH_TEST), self.runner).table
+        table = self._path(self._settings(PAPER_PATH_TEST))
         table["combination"] = np.select([table.gamma == 0, table.gamma == np.inf], ["local", "hard"], "soft")
-        return _tidy(table, [*METHOD_COLUMNS, "task", "gamma"], ["relative_msfe"], window=PAPER_PATH_TEST)
+        return _tidy(
+            table, [*METHOD_COLUMNS, "task", "gamma", "n"], ["relative_msfe"], window=PAPER_PATH_TEST
+        )
 
     def tuned(self, lam: float | None = 0.1) -> pd.DataFrame:
         return pd.concat(self._summary(replace(self._settings(test), lam=lam)) for test in TABLE_WINDOWS)
@@ -53,7 +57,7 @@ class Backtests:
     def gamma(self) -> pd.DataFrame:
         """Tuned γ against the one value of the grid that hindsight would have used throughout."""
         settings = replace(self._settings(PAPER_TABLE_TEST), groupings=("all",), gammas=TUNING_GRID)
-        path = globalisation_path(self.panel, settings, self.runner).table
+        path = self._path(settings)
         on_grid = path[path.gamma.isin(TUNING_GRID)]
         best = on_grid.loc[on_grid.groupby(_TASK, sort=False).msfe.idxmin()].set_index(_TASK)
         tuned = self._all_grouped()
@@ -102,8 +106,15 @@ class Backtests:
     def _settings(self, test: str) -> Settings:
         return Settings(preset="paper", schemes=self.schemes, test=test)
 
+    def _path(self, settings: Settings) -> pd.DataFrame:
+        result = globalisation_path(self.panel, settings, self.runner)
+        self.certificates += result.certificates
+        return result.table
+
     def _evaluate(self, settings: Settings) -> Evaluation:
-        return evaluate(self.panel, settings, self.runner, confidence_set=False)
+        result = evaluate(self.panel, settings, self.runner, confidence_set=False)
+        self.certificates += result.certificates
+        return result
 
     def _all_grouped(self) -> Evaluation:
         return self._evaluate(replace(self._settings(PAPER_TABLE_TEST), groupings=("all",)))

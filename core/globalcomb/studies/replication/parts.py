@@ -9,6 +9,7 @@ import pandas as pd
 from globalcomb.data.ecb.calendar import TASKS
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
+from globalcomb.evaluation.grids import Certificates
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.figures import Backtests
@@ -36,6 +37,7 @@ _FIGURES: dict[str, Callable[[Backtests], pd.DataFrame]] = {
 class Part:
     name: str
     table: pd.DataFrame  # tidy, with COLUMNS; empty if the data does not reach that far
+    certificates: Certificates
 
     @property
     def title(self) -> str:
@@ -56,19 +58,17 @@ class Part:
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        return remarks(self.name, self.table)
+        return (*remarks(self.name, self.table), *[str(self.certificates)] * bool(self.certificates.fits))
 
 
 def replicate(panel: Panel, name: str, runner: Runner, schemes: Sequence[str] = FITTED_SCHEMES) -> Part:
     """One part on the survey. Synthetic data is not compared with the published figures."""
     check_parts([name])
-    if panel.provenance.kind != "survey" or panel.tasks != TASKS:
-        raise InputError(
-            "The replication needs the ECB survey with its six tasks. Choose the survey as the data."
-        )
-    ours = _FIGURES[name](Backtests(panel, checked_schemes(schemes), runner))
+    check_survey(panel)
+    backtests = Backtests(panel, checked_schemes(schemes), runner)
+    ours = _FIGURES[name](backtests)
     if ours.empty:
-        return Part(name, pd.DataFrame(columns=COLUMNS))
+        return Part(name, pd.DataFrame(columns=COLUMNS), backtests.certificates)
     table = ours.assign(part=name, vintage=vintage(panel), preset=ours.get("preset", "paper"))
     table = table.reset_index(drop=True)
     if not panel.provenance.synthetic:
@@ -76,7 +76,14 @@ def replicate(panel: Panel, name: str, runner: Runner, schemes: Sequence[str] = 
     blanks = {
         key: np.nan if key in ("gamma", "n", "difference") else "" for key in COLUMNS if key not in table
     }
-    return Part(name, table.assign(**blanks)[COLUMNS].astype({"n": "Int64"}))
+    return Part(name, table.assign(**blanks)[COLUMNS].astype({"n": "Int64"}), backtests.certificates)
+
+
+def check_survey(panel: Panel) -> None:
+    if panel.provenance.kind != "survey" or panel.tasks != TASKS:
+        raise InputError(
+            "The replication needs the ECB survey with its six tasks. Choose the survey as the data."
+        )
 
 
 def check_parts(names: Sequence[str]) -> None:

@@ -5,12 +5,12 @@ import pandas as pd
 
 from globalcomb.studies.layout import spread
 
-_RELATIVE = "MSFE relative to equal weights, summarised over the six tasks."
+_RELATIVE = "MSFE relative to equal weights, over the six tasks: their mean, unless a row says otherwise."
 CAPTIONS = {
     "breaks": "p-values for a change in the mean and in the variance of the average forecast error.",
     "paths": "The least MSFE on each path, relative to local, and its γ. Targets 2015Q1 to 2019Q4, λ = 0.1.",
     "tuned": _RELATIVE,
-    "gamma": "MSFE relative to equal weights, and mean natural log of γ. 2017Q1 to 2019Q4, all tasks grouped.",
+    "gamma": "MSFE relative to equal weights, and mean of ln γ. 2017Q1 to 2019Q4, all tasks grouped.",
     "chosen-gamma": "The share of rounds that chose each γ. Targets 2017Q1 to 2019Q4, all tasks grouped.",
     "tuned-lam": _RELATIVE,
     "since": _RELATIVE,
@@ -45,7 +45,9 @@ def view(part: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def brief_view(part: str, table: pd.DataFrame) -> pd.DataFrame:
     """The view without minima, maxima and standard errors."""
-    return view(part, table[~table.statistic.isin(["min", "max", "log_gamma_cv_se"])])
+    return view(part, table[~table.statistic.isin(["min", "max", "log_gamma_cv_se"])]).drop(
+        columns="statistic", errors="ignore"
+    )
 
 
 def _cell(ours: float, published: str, difference: float) -> str:

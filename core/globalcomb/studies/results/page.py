@@ -1,5 +1,6 @@
 """The sections of the page, each a generator of Markdown blocks."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +9,8 @@ import pandas as pd
 
 from globalcomb.data import ecb
 from globalcomb.data.files import read_panel
-from globalcomb.errors import InputError
+from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.evaluation.design import PAPER_PATH_TEST
 from globalcomb.evaluation.settings import Settings
 from globalcomb.evaluation.tables import evaluate
 from globalcomb.runtime.runner import Runner
@@ -23,13 +25,19 @@ from globalcomb.studies.results.simulation import simulation_blocks
 
 _INTRODUCTION = """# Results
 
-The experiments of *Flexible global forecast combinations* (Thompson, Qian and Vasnev, Omega, 2024), rerun. This page
-is written by `globalcomb results DATA --output docs/results.md`, so do not edit it; [studies.md](studies.md) has the
-methods and the layout of `DATA`. MSFE is the mean square forecast error, and a ratio under 1 beats its benchmark."""
+The experiments of *Flexible global forecast combinations* (Thompson, Qian and Vasnev, Omega, 2024), rerun.
+This page is written by `globalcomb results DATA --output docs/results.md`, so do not edit it.
+[studies.md](studies.md) has the methods and the layout of `DATA`. MSFE is the mean square forecast error;
+a ratio under 1 beats its benchmark."""
 _ROUNDS, _THEN, _NOW = "ecb/rounds", "ecb/actuals-2022", "ecb/actuals-2026"
 _US_FORECASTS = [f"us-spf/Individual_{name}.xlsx" for name in ("CPI", "RGDP", "UNEMP")]
 _US_OUTCOMES = [f"us-spf/{name}.csv" for name in ("CPIAUCSL", "GDPC1", "UNRATE")]
-_US_TEST = "2010Q1:2019Q4"
+_US_SETTINGS = Settings(
+    preset="real-time",
+    tasks=tuple(f"{name}-h{ahead}" for name in ("growth", "inflation", "unemployment") for ahead in (1, 4)),
+    groupings=("all",),
+    test=PAPER_PATH_TEST,
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,8 @@ def results_page(
             raise InputError(f"There is no section '{name}'. Choose from: {', '.join(_SECTIONS)}.")
         if absent := [pattern for pattern in _SECTIONS[name][1] if not any(folder.glob(pattern))]:
             raise InputError(
-                f"{folder} lacks {absent[0]}, which the section '{name}' needs. Add it, or choose others with --section."
+                f"{folder} lacks {absent[0]}, which the section '{name}' needs. "
+                "Add it, or choose other sections with --section."
             )
     inputs = _Inputs(folder, runner, schemes, replications)
     blocks = [block for name in sections or _SECTIONS for block in _SECTIONS[name][0](inputs)]
@@ -75,10 +84,20 @@ def _us_survey(inputs: _Inputs) -> Iterator[str]:
     forecasts, outcomes = (
         [inputs.folder / name for name in names] for names in (_US_FORECASTS, _US_OUTCOMES)
     )
-    panel = read_panel(forecasts, actuals=outcomes)
-    settings = Settings(preset="real-time", schemes=inputs.schemes, groupings=("all",), test=_US_TEST)
-    result = evaluate(panel, replace(settings), inputs.runner, confidence_set=False)
+    with warnings.catch_warnings(action="ignore", category=GlobalcombWarning):  # repeated in the notes
+        panel = read_panel(forecasts, actuals=outcomes)
+    settings = replace(_US_SETTINGS, schemes=inputs.schemes)
+    result = evaluate(panel, settings, inputs.runner, confidence_set=False)
     yield "## The US survey"
+    yield (
+        "Not in the paper. Growth, inflation and unemployment, one and four quarters ahead, from the "
+        "published files. Real time, all six tasks grouped, λ = 0.1 and γ tuned. MSFE relative to equal "
+        f"weights on the targets {settings.test}; n counts the forecasts of all tasks."
+    )
+    methods = ["scheme", "combination"]
+    tasks = spread(result.table.assign(cell=result.table.relative_msfe), methods, "task")
+    yield table(tasks.merge(result.summary[[*methods, "mean", "n"]], on=methods))
+    yield bullets([*panel.provenance.notes, panel.provenance.credit])
 
 
 def _simulation(inputs: _Inputs) -> Iterator[str]:
@@ -88,9 +107,10 @@ def _simulation(inputs: _Inputs) -> Iterator[str]:
 def _models(inputs: _Inputs) -> Iterator[str]:
     yield "## Model-based forecasts"
     yield (
-        "Series from the M4 Competition (Makridakis, Spiliotis and Assimakopoulos). They are **not the paper's "
-        "series**, which could not be found in the competition's data, so there is no published figure to compare. "
-        "MSFE relative to equal weights on the last 20% of the forecasts: the mean over series (standard error)."
+        "Series from the M4 Competition (Makridakis, Spiliotis and Assimakopoulos). They are **not the "
+        "paper's series**, which could not be found in the competition's data, so there is no published "
+        "figure to compare. MSFE relative to equal weights on the last 20% of the forecasts: the mean over "
+        "series (standard error)."
     )
     summaries, descriptions = [], []
     for path in sorted(inputs.folder.glob("m4/*.csv")):

@@ -8,9 +8,9 @@ import pandas as pd
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.layout import spread, with_error
 from globalcomb.studies.results.markdown import table
-from globalcomb.studies.simulation.claims import check_claims
+from globalcomb.studies.simulation.claims import METHOD, check_claims
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, fraction
-from globalcomb.studies.simulation.lab import CELL, simulate, summarise
+from globalcomb.studies.simulation.lab import CELL, headline, simulate, summarise
 
 _LENGTHS = ("t25", "main", "t100", "t150")
 # With ten tasks, q = 1 costs several times as much as everything else on the page.
@@ -27,6 +27,7 @@ def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: in
     yield "### The main figure"
     yield 'Excess loss over the scheme\'s oracle, which the paper calls "MSFE relative to oracle".'
     main = summarise(runs["main"])
+    yield headline(main)
     # Local combination does not see the other tasks, so one row serves every m.
     main = main[(main.combination != "local") | (main.tasks == main.tasks.min())]
     yield _by_alpha(
@@ -36,14 +37,15 @@ def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: in
     )
 
     yield "### Other sample sizes"
-    yield f"MSFE relative to equal weights, with m = 5 and {plans['t25'].replications} replications: local / hard / soft."
+    count = plans["main"].replications
+    yield f"MSFE relative to equal weights, with m = 5 and {count} replications: local / hard / soft."
     lengths = summarise(pd.concat(runs[name] for name in _LENGTHS)).query("tasks == 5")
     cells = lengths.groupby(["scheme", "periods", "alpha"]).relative_to_equal.agg(_slashed)
     yield table(_across_alpha(cells.reset_index(name="cell"), ["scheme", "periods"]))
 
     yield "### q = 1 against q = 2"
     yield (
-        f"Excess loss of soft combination at T = 100, with {plans['penalty'].replications} replications: q = 1 / q = 2. "
+        f"Excess loss of soft combination at T = 100, with {count} replications: q = 1 / q = 2. "
         "The preset's m = 10 is left out here, for its cost."
     )
     soft = summarise(runs["penalty"]).query("combination == 'soft'")
@@ -61,10 +63,7 @@ def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: in
 
 def _claims(replications: pd.DataFrame) -> Iterator[str]:
     yield "### The paper's claims"
-    yield (
-        "Each claim is tested cell by cell, on differences within replications. A cell counts for or against it "
-        'beyond two standard errors. "Nearly as good" and "no material gain" mean within 5% in MSFE.'
-    )
+    yield METHOD
     verdicts = check_claims(replications)
     marked = verdicts.verdict.where(verdicts.verdict == "holds", "**" + verdicts.verdict + "**")
     yield table(verdicts.assign(verdict=marked).rename(columns={"strongest_against": "strongest against"}))

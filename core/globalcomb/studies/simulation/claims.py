@@ -1,8 +1,7 @@
 """The paper's statements about its simulations, each turned into paired comparisons.
 
 A claim gives a table of margins: a row for each cell it speaks of, a column for each replication,
-positive where the claim is right. A row whose mean is over two standard errors from zero supports or
-contradicts the claim. "Nearly as good" and "no material gain" are read as within 5% in MSFE.
+positive where the claim is right.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,6 +14,10 @@ from globalcomb.evaluation.settings import TUNING_GRID
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, fraction
 from globalcomb.studies.simulation.lab import CELL
 
+METHOD = (
+    "Each claim is tested cell by cell, on differences within replications. A cell counts for or against it "
+    'beyond two standard errors. "Nearly as good" and "no material gain" mean within 5% in MSFE.'
+)
 _NEAR = 1.05
 _SYMBOLS = {"periods": "T", "tasks": "m", "alpha": "α", "q": "q"}
 _MAIN = "q == 2 and periods == 50"
@@ -39,14 +42,16 @@ def check_claims(replications: pd.DataFrame) -> pd.DataFrame:
 
 
 def findings(verdicts: pd.DataFrame, experiment: Experiment) -> Iterator[str]:
-    """A count of the claims that hold, and a sentence on each of the others."""
+    """A count of the claims that hold, and a sentence on each that is contradicted."""
     if verdicts.empty:
         return
     doubted = verdicts[verdicts["verdict"] != "holds"]
-    yield f"{len(verdicts) - len(doubted)} of the paper's {len(verdicts)} claims about these cells hold."
-    for row in doubted.itertuples():
-        where = f" (most clearly against: {row.strongest_against})" if row.strongest_against else ""
-        yield f"{row.claim}: {row.verdict}{where}."
+    yield (
+        f"Of the paper's {len(verdicts)} claims about these settings, {len(verdicts) - len(doubted)} hold, "
+        f"and the evidence on {(doubted['verdict'] == 'inconclusive').sum()} is inconclusive."
+    )
+    for row in doubted[doubted["against"] > 0].itertuples():
+        yield f'"{row.claim}" {row.verdict}: it fails most clearly for {row.strongest_against}.'
     if not experiment.follows_paper:
         yield "The paper makes its claims for other values of p, ρ, a or b than these."
 
@@ -150,12 +155,12 @@ CLAIMS = (
         lambda cells: _near(cells, "soft", to="hard"),
     ),
     Claim(
-        "In between, soft is better than local",
+        "On partly related tasks, soft is better than local",
         f"{_MAIN} and 0 < alpha < 1",
         lambda cells: _gain(cells, "soft", over="local"),
     ),
     Claim(
-        "In between, soft is better than hard",
+        "On partly related tasks, soft is better than hard",
         f"{_MAIN} and 0 < alpha < 1",
         lambda cells: _gain(cells, "soft", over="hard"),
     ),
@@ -165,7 +170,11 @@ CLAIMS = (
         lambda cells: _rise(_gain(cells, "soft", over="local"), "tasks"),
     ),
     Claim("Optimal weights gain most from sharing", f"{_MAIN} and alpha > 0", _optimal_gains_most),
-    Claim("The measure against equal weights only rescales the printed one", _MAIN, _measures_agree),
+    Claim(
+        "MSFE relative to equal weights is only a rescaling of the excess loss (within 1%)",
+        _MAIN,
+        _measures_agree,
+    ),
     Claim(
         "At T = 25, hard is nearly as good as local on a few unrelated tasks",
         "q == 2 and periods == 25 and alpha == 0 and tasks <= 5",

@@ -17,6 +17,7 @@ LIMITS = {
     "replications": (2, 10_000),
     "seed": (0, 2**32 - 1),
 }
+_MOST_NUMBERS = 30_000_000  # errors, or validation errors of the 120 points of the grid
 _SWEPT = ("periods", "tasks", "alphas", "qs", "schemes")
 _SYMBOLS = {"forecasters": "forecasters (p)", "periods": "periods (T)", "tasks": "tasks (m)", "qs": "q"}
 
@@ -47,6 +48,8 @@ class Experiment:
         checked_schemes(self.schemes)
         if not all(0 <= alpha <= 1 for alpha in self.alphas):
             raise InputError("The relatedness of tasks (alpha) must lie between 0 and 1.")
+        if max(self.tasks) * max(self.periods) * max(self.forecasters, 120) > _MOST_NUMBERS:
+            raise InputError("One data set of this size would need gigabytes. Lower p, T or m.")
         if not -1 < self.rho < 1:
             raise InputError("The correlation of forecasters (rho) must lie strictly between -1 and 1.")
         if not 1e-6 <= self.low <= self.high <= 1e6:
@@ -63,8 +66,9 @@ class Experiment:
     @property
     def description(self) -> str:
         return (
-            f"p = {self.forecasters}, T = {', '.join(map(str, self.periods))}, ρ = {self.rho:g}, skill uniform on "
-            f"[{self.low:g}, {self.high:g}], {self.replications} replications, seed {self.seed}."
+            f"p = {self.forecasters}, T = {', '.join(map(str, self.periods))}, ρ = {self.rho:g}, "
+            f"skill uniform on [{self.low:g}, {self.high:g}], "
+            f"{self.replications} replications, seed {self.seed}."
         )
 
     @property

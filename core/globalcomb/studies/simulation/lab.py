@@ -19,9 +19,9 @@ from globalcomb.studies.simulation.experiment import Experiment, fraction
 
 CELL = ["scheme", "q", "periods", "tasks", "alpha", "combination"]
 MEASURES = {
-    "excess_loss": "Excess loss over the oracle",
-    "relative_to_oracle": "MSFE relative to the oracle",
-    "relative_to_equal": "MSFE relative to equal weights",
+    "excess_loss": "Excess loss",
+    "relative_to_oracle": "Relative to oracle",
+    "relative_to_equal": "Relative to equal",
 }
 _AVERAGED = [*MEASURES, "log10_gamma", "log10_lam"]
 
@@ -58,6 +58,16 @@ def with_errors(summary: pd.DataFrame) -> pd.DataFrame:
     """The summary for reading: each measure as "mean (standard error)"."""
     cells = {name: with_error(summary[name], summary[f"{name}_se"]) for name in _AVERAGED}
     return summary[CELL].assign(alpha=summary["alpha"].map(fraction), **cells)
+
+
+def headline(summary: pd.DataFrame) -> str:
+    """How much hard and soft combination change the mean MSFE of local, in their best and worst cells."""
+    msfe = summary.pivot(index=CELL[:-1], columns="combination", values="relative_to_oracle")
+    hard, soft = (msfe[name] / msfe["local"] - 1 for name in ("hard", "soft"))
+    return (
+        f"Against local combination, soft changes the MSFE by {soft.min():+.0%} to {soft.max():+.0%}, "
+        f"and hard by {hard.min():+.0%} to {hard.max():+.0%}."
+    )
 
 
 def tuned_weights(world: World, scheme: str, q: int) -> Floats:

@@ -1,0 +1,47 @@
+"""Replication: the paper's results on the survey, beside the published figures."""
+
+from typing import Any
+
+import streamlit as st
+
+from globalcomb.charts.replication import agreement_chart, chosen_gamma_chart, paths_chart
+from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.replication.parts import caveats, check_survey, replicate
+from globalcomb.studies.schemes import FITTED_SCHEMES
+from pages.shared import frame, glossary, show, widgets, work
+
+view = frame.open_page("Replication", "The paper's results on the ECB survey, recomputed beside its own.")
+with st.sidebar:
+    name = widgets.one("Part", "part", list(TITLES), widget=st.radio, format_func=TITLES.get)
+    schemes = FITTED_SCHEMES
+    named: dict[str, Any] = {"format_func": glossary.SCHEMES.get, "help": glossary.HELP["scheme"]}
+    if name in ("paths", "chosen-gamma"):
+        schemes = (widgets.one("Scheme", "part_scheme", FITTED_SCHEMES, **named),)
+    elif name != "breaks":
+        schemes = tuple(widgets.several("Schemes", "part_schemes", FITTED_SCHEMES, FITTED_SCHEMES, **named))
+with show.plain_errors():
+    check_survey(view.panel)
+
+st.subheader(TITLES[name], anchor=False)
+at_once = name in ("breaks", "paths") and schemes != ("optimal-equal",)
+part = work.compute(
+    ("replication", view.panel.digest, view.panel.provenance, name, schemes),
+    lambda runner: replicate(view.panel, name, runner, schemes),
+    button="" if at_once else "Compute",
+)
+st.markdown("\n".join(f"- {show.escape(remark)}" for remark in part.remarks))
+if len(part.table):
+    if name == "paths":
+        show.chart(paths_chart(part.table), "replication-paths", view.synthetic)
+    elif name == "chosen-gamma":
+        show.chart(chosen_gamma_chart(part.table), "replication-chosen-gamma", view.synthetic)
+    elif name.startswith("tuned") and part.table.difference.notna().any():
+        show.chart(agreement_chart(part.table), f"replication-{name}")
+    st.caption(show.escape(part.caption))
+    brief = part.brief_view
+    if name not in ("paths", "chosen-gamma", "breaks") and widgets.toggle(
+        "Show every statistic", "part_detail"
+    ):
+        brief = part.view
+    show.table(part.table, f"replication-{name}", view.synthetic, brief, height="content")
+show.notes(caveats(view.panel))
