@@ -1,6 +1,6 @@
 """Users' own files, in several layouts and as people save them, turned into one Panel.
 
-sources -> Table (text, binary) -> roles -> Records (layouts) -> Timeline -> Panel (assemble)
+opening/ gives Tables; roles, layouts/ and cells/ turn them into records; building/ makes the Panel.
 """
 
 from importlib import import_module

@@ -7,7 +7,7 @@ import numpy as np
 
 from globalcomb.arrays import Ints, Labels
 from globalcomb.data import periods
-from globalcomb.data.files.dates import DAY, HALF, MONTH, QUARTER, YEAR
+from globalcomb.data.files.cells.dates import DAY, HALF, MONTH, QUARTER, YEAR
 from globalcomb.data.files.options import MAX_PERIODS
 
 MONTHS_IN = {"annual": YEAR, "half-yearly": HALF, "quarterly": QUARTER, "monthly": MONTH}
@@ -103,6 +103,12 @@ class Listed:
 
 
 Calendar = Months | Steps | Listed
+
+
+def in_order(ticks: Ints) -> Ints:
+    """The distinct moments. `np.unique` hashes them, which takes many times as long for a million."""
+    ordered = np.sort(ticks)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
 
 
 def instant_labels(ticks: Ints, step: int = DAY) -> Labels:

@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import dataclass
 
 from globalcomb.data.files import outcomes as outcome_tables
-from globalcomb.data.files.layouts import LAYOUTS, general, philadelphia, recognise
+from globalcomb.data.files.building.tasks import LONE_TASK
+from globalcomb.data.files.layouts import LAYOUTS, detection, philadelphia, recognise
+from globalcomb.data.files.opening.sources import Opener, Sources
 from globalcomb.data.files.records import Context, Forecasts, Outcomes, joined_forecasts, joined_outcomes
 from globalcomb.data.files.roles import NoTableError, Roles, check_corrections
-from globalcomb.data.files.sources import Opener, Sources
 from globalcomb.data.files.table import Table
-from globalcomb.data.files.tasks import LONE_TASK
 from globalcomb.data.files.wording import listing
 from globalcomb.errors import InputError
 
@@ -115,7 +115,7 @@ def _assign(table: Table, context: Context) -> Roles:
     _check_rows(table)
     chosen = context.options.layout
     roles = Roles(table, context.options, recognise(table) if chosen == "auto" else chosen)
-    (LAYOUTS[roles.layout].assign if roles.layout else general.assign)(roles)
+    (LAYOUTS[roles.layout].assign if roles.layout else detection.assign)(roles)
     return roles
 
 
@@ -144,7 +144,7 @@ def _skip_notes(skipped: list[tuple[Table, InputError]], used: list[Table], cont
     for table, error in sorted(skipped, key=lambda pair: -len(pair[0].rows)):
         if table.file not in files:
             raise error
-        context.notes.append(f"Skipped {table.name}, which has no column of dates.")
+        context.notes.append(f"Skipped {table.name}, which is no table of dates and numbers.")
 
 
 def _one_layout(assigned: list[Roles]) -> str:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts import boe, general, philadelphia
-from globalcomb.data.files.numbers import read_numbers
+from globalcomb.data.files.building.tasks import split_name
+from globalcomb.data.files.cells.numbers import read_numbers
+from globalcomb.data.files.layouts import boe, detection, general, philadelphia
 from globalcomb.data.files.records import (
     NO_VINTAGE,
     PARTS,
@@ -23,7 +24,6 @@ from globalcomb.data.files.records import (
 )
 from globalcomb.data.files.roles import Roles
 from globalcomb.data.files.table import Table
-from globalcomb.data.files.tasks import split_name
 from globalcomb.data.files.wording import key, listing, plain, quote, quoted
 from globalcomb.errors import InputError
 
@@ -35,10 +35,11 @@ def holds_outcomes(table: Table) -> bool:
     """Whether a table among the forecasts is marked as outcomes, by its name or as one of FRED's."""
     name = table.sheet if key(table.sheet) in synonyms.OUTCOME_NAMES else table.stem.rpartition("/")[2]
     fred = {fred for variable in philadelphia.VARIABLES.values() for fred in variable.fred} - {"gdp"}
+    from_fred = fred & set(table.keys) or (len(table.keys) == 2 and "observationdate" in table.keys)
     return (
         key(name) in {*synonyms.OUTCOME_NAMES, "targetdata", "timeseries", "oracleoutput"}
-        or (bool(fred & set(table.keys)) and table.find(*synonyms.ACTUAL) is None)
-        or (table.find("observationdate", "oraclevalue") is not None and table.find("actual") is None)
+        or "oraclevalue" in table.keys
+        or (bool(from_fred) and table.find(*synonyms.ACTUAL, *synonyms.FORECAST) is None)
     )
 
 
@@ -63,7 +64,7 @@ def assign(roles: Roles, forecast: dict[str, Series]) -> None:
     ):
         _assign_names(roles, parts)
         return
-    values = by_column or general.value_columns(roles)
+    values = by_column or detection.value_columns(roles)
     if not values:
         raise InputError(roles.missing("outcomes", "actual"))
     roles.columns["outcomes"] = values

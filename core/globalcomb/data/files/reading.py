@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from globalcomb.data.files import assemble, limits, timeline, vintages
+from globalcomb.data.files import limits
 from globalcomb.data.files import outcomes as outcome_tables
+from globalcomb.data.files.building import assemble, timeline, vintages
 from globalcomb.data.files.gather import Gathered, Understood, gather
 from globalcomb.data.files.layouts import LAYOUTS
+from globalcomb.data.files.opening.sources import Sources
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.files.records import Context
-from globalcomb.data.files.sources import Sources
 from globalcomb.data.files.wording import counted, listing, quoted
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import GlobalcombWarning, InputError

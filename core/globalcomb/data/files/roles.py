@@ -8,8 +8,8 @@ import numpy as np
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.moments import Moments, compose_moments, date_share, read_moments
-from globalcomb.data.files.numbers import numeric_share
+from globalcomb.data.files.cells.moments import Moments, compose_moments, date_share, read_moments
+from globalcomb.data.files.cells.numbers import numeric_share
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.files.records import Context, combined
 from globalcomb.data.files.table import Table, cell_text
@@ -20,7 +20,7 @@ _MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a 
 
 
 class NoTableError(InputError):
-    """The table has no dates, as a workbook's sheet of notes has none."""
+    """The table lacks dates or numbers, as a workbook's sheet of notes does."""
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from globalcomb.data.files.layouts import boe, general, hubverse, philadelphia
+from globalcomb.data.files.layouts import boe, detection, general, hubverse, philadelphia
 from globalcomb.data.files.records import Context, Forecasts
 from globalcomb.data.files.roles import Roles
 from globalcomb.data.files.table import Table
@@ -20,9 +20,9 @@ class Layout:
 
 
 LAYOUTS = {
-    "wide": Layout("wide", general.assign, general.extract),
-    "long": Layout("long", general.assign, general.extract),
-    "nixtla": Layout("Nixtla cross-validation", general.assign, general.extract),
+    "wide": Layout("wide", detection.assign, general.extract),
+    "long": Layout("long", detection.assign, general.extract),
+    "nixtla": Layout("Nixtla cross-validation", detection.assign, general.extract),
     "boe": Layout("Bank of England", boe.assign, boe.extract, nowcasts=True),
     "hubverse": Layout("Hubverse", hubverse.assign, hubverse.extract, nowcasts=True),
     "philadelphia": Layout(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.dates import INSTANT, MONTH, QUARTER, YEAR
+from globalcomb.data.files.cells.dates import INSTANT, MONTH, QUARTER, YEAR
 from globalcomb.data.files.layouts import general
 from globalcomb.data.files.records import Context, Forecasts, constant, labelled
 from globalcomb.data.files.roles import Roles

@@ -6,8 +6,8 @@ import numpy as np
 
 from globalcomb.arrays import Mask
 from globalcomb.data.files import synonyms
+from globalcomb.data.files.cells.numbers import gaps
 from globalcomb.data.files.layouts import general
-from globalcomb.data.files.numbers import gaps
 from globalcomb.data.files.records import Context, Forecasts, combined, labelled
 from globalcomb.data.files.roles import Roles
 from globalcomb.data.files.table import Table
@@ -72,10 +72,10 @@ def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
     forecast = combined([table.distinct(column)[0] for column in identity])
     chosen = np.zeros(len(forecast), dtype=bool)
     for offered in {"median": (median, quantile), "mean": (mean,), "auto": (median, quantile, mean)}[point]:
-        chosen |= offered & ~np.isin(forecast, forecast[chosen])
+        chosen |= offered & (np.bincount(forecast, weights=chosen) == 0)[forecast]
     if point == "auto" and (chosen & mean).any() and (chosen & ~mean).any():
         context.notes.append("Means were taken where a forecast has no median. To choose, set --point.")
-    if left := len(np.setdiff1d(forecast, forecast[chosen])):
+    if left := int((np.bincount(forecast, weights=chosen) == 0).sum()):
         wanted = "median or mean" if point == "auto" else point
         context.notes.append(
             f"{table.name}: left out {counted(left, 'forecast')} with no {wanted} or no target date "

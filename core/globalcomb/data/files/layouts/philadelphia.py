@@ -11,9 +11,9 @@ import pandas as pd
 
 from globalcomb.arrays import Floats
 from globalcomb.data.files.calendars import Months, months_apart
-from globalcomb.data.files.dates import MONTH, QUARTER
+from globalcomb.data.files.cells.dates import MONTH, QUARTER
+from globalcomb.data.files.cells.numbers import read_numbers
 from globalcomb.data.files.layouts import general
-from globalcomb.data.files.numbers import read_numbers
 from globalcomb.data.files.records import (
     Context,
     Forecasts,

@@ -4,27 +4,28 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from globalcomb.data.files import limits
-from globalcomb.data.files.margins import HEAD_ROWS, find_header, without_margins
-from globalcomb.data.files.table import Table, cell_text, trimmed
+from globalcomb.data.files.opening.margins import HEAD_ROWS, find_header, without_margins
+from globalcomb.data.files.table import Table, cell_text, is_text, trimmed
 from globalcomb.data.files.wording import quote, tidy
 from globalcomb.errors import InputError
 
 _WIDE_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,3})\d+"[^>/]*>')
 _CELL = re.compile(rb'r="[A-Z]{1,3}(\d+)"')
 _CHUNK = 4_000_000
+_BATCH_ROWS = 20_000
 
 
 def read_workbook(name: str, data: bytes, notes: list[str]) -> list[Table]:
     """The visible sheets of an Excel or OpenDocument workbook."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     tables = []
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -35,8 +36,8 @@ def read_workbook(name: str, data: bytes, notes: list[str]) -> list[Table]:
                 sheet = book.get_sheet_by_name(entry.name)
                 limits.COLUMNS.check(sheet.width, name)
                 limits.SHEET_CELLS.check(sheet.width * sheet.height, name)
-                if sheet.start is not None and (rows := sheet.to_python()):
-                    tables.append(without_margins(_sheet(name, entry.name, rows, sheet.start[0]), notes))
+                if sheet.start is not None:
+                    tables.append(without_margins(_sheet(name, sheet), notes))
     except (CalamineError, OSError) as error:
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it again, without a password."
@@ -114,15 +115,30 @@ def _frame_column(name: str, values: pd.Series) -> pa.ChunkedArray:
     return trimmed(pa.chunked_array([words])).take(codes % len(words))
 
 
-def _sheet(name: str, sheet: str, rows: Sequence[Sequence[object]], above: int) -> Table:
-    start, headers = find_header([[cell_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
-    body = rows[start:]
-    columns = tuple(_sheet_column([row[column] for row in body]) for column in range(len(headers)))
-    return Table(name, tuple(headers), columns, np.arange(len(body)) + above + start + 1, sheet=tidy(sheet))
+def _sheet(name: str, sheet: CalamineSheet) -> Table:
+    """In batches, so that a million rows are never Python objects all at once."""
+    rows = sheet.iter_rows()
+    head = list(islice(rows, HEAD_ROWS))
+    start, headers = find_header([[cell_text(cell) for cell in row] for row in head])
+    body = chain(head[start:], rows)
+    batches = [
+        [_sheet_cells(cells) for cells in zip(*batch, strict=True)]
+        for batch in iter(lambda: list(islice(body, _BATCH_ROWS)), [])
+    ]
+    columns = tuple(_sheet_column([batch[column] for batch in batches]) for column in range(len(headers)))
+    numbers = np.arange(len(columns[0])) + start + 1
+    return Table(name, tuple(headers), columns, numbers, sheet=tidy(sheet.name))
 
 
-def _sheet_column(cells: list[object]) -> pa.ChunkedArray:
-    """Numbers stay numbers where nothing else is in the column, so no decimal mark need be guessed."""
-    if all(type(cell) in (float, int) or cell == "" for cell in cells):
-        return pa.chunked_array([pa.array([None if cell == "" else cell for cell in cells], pa.float64())])
-    return trimmed(pa.chunked_array([pa.array(map(cell_text, cells), pa.string())]))
+def _sheet_cells(cells: Sequence[object]) -> pa.Array:
+    """Numbers stay numbers where nothing else is among them, so no decimal mark need be guessed."""
+    kinds = set(map(type, cells))
+    if kinds <= {float, int, str} and not any(type(cell) is str and cell for cell in cells):
+        return pa.array([None if cell == "" else cell for cell in cells], pa.float64())
+    return pa.array(cells if kinds == {str} else list(map(cell_text, cells)), pa.string())
+
+
+def _sheet_column(batches: list[pa.Array]) -> pa.ChunkedArray:
+    if not any(map(is_text, batches)):
+        return pa.chunked_array(batches, pa.float64())
+    return trimmed(pa.chunked_array([cells.cast(pa.string()) for cells in batches]))

@@ -1,7 +1,6 @@
 """Tasks: one for each series and horizon, with names that the standard groupings understand."""
 
 import re
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -67,11 +66,21 @@ def _horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
 def _series_names(series: dict[str, Series]) -> list[str]:
     if len(series) == 1 and next(iter(series.values())).unnamed:
         return [LONE_TASK]
-    counts = Counter(one.name.casefold() for one in series.values())
-    return [
-        one.name if counts[one.name.casefold()] == 1 else key.replace(PARTS, "/")
-        for key, one in series.items()
-    ]
+    namesakes: dict[str, list[list[str]]] = {}
+    for key, one in series.items():
+        namesakes.setdefault(one.name.casefold(), []).append(key.split(PARTS))
+
+    def name(key: str, one: Series) -> str:
+        """With whatever sets it apart from others of its name, such as a metric or a frequency."""
+        others = namesakes[one.name.casefold()]
+        own = [
+            part
+            for at, part in enumerate(key.split(PARTS))
+            if any(part not in other[at : at + 1] for other in others)
+        ]
+        return " ".join([one.name, *own])
+
+    return [name(key, one) for key, one in series.items()]
 
 
 def _task(name: str, series: Series, horizon: str, suffixed: bool) -> Task:

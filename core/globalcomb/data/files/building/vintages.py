@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
+from globalcomb.data.files.building.timeline import Timeline
 from globalcomb.data.files.calendars import Calendar, Months
 from globalcomb.data.files.records import NO_VINTAGE, Context, combined
-from globalcomb.data.files.timeline import Timeline
 from globalcomb.data.files.wording import counted, listing
 from globalcomb.errors import InputError
 
@@ -92,7 +92,7 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
 
 
 def without_backdata(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """Drops negative horizons on which the sources mostly agree: they repeat data and forecast nothing."""
+    """Drops negative horizons that forecast nothing: the sources agree, or they lie over a quarter back."""
     past = line.rows["ahead"].to_numpy()[answers["row"]] < 0
     rows = line.rows.iloc[answers["row"][past]].assign(value=answers["value"].to_numpy()[past])
     ends = rows.groupby(["series", "ahead", "when"])["value"].agg(["min", "max"])
@@ -101,10 +101,14 @@ def without_backdata(line: Timeline, answers: pd.DataFrame, context: Context) ->
     )
     backdata = past.copy()
     backdata[past] = disputed.reindex(pd.MultiIndex.from_frame(rows[["series", "ahead"]])).to_numpy() <= 0.5
+    reach = np.array([3 if calendar.name == "monthly" else 1 for calendar in line.calendars])[
+        line.calendar_of
+    ]
+    backdata[past] |= rows["ahead"].to_numpy() < -reach[rows["series"].to_numpy()]
     if backdata.any():
         context.notes.append(
-            f"Left out {counted(int(backdata.sum()), 'value')} at negative horizons where the sources agree: "
-            "they repeat published data."
+            f"Left out {counted(int(backdata.sum()), 'value')} at negative horizons, "
+            "which repeat published data."
         )
     return answers[~backdata]
 

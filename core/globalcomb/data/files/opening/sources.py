@@ -13,9 +13,10 @@ from typing import IO, NamedTuple
 
 import pandas as pd
 
-from globalcomb.data.files import limits, typed
+from globalcomb.data.files import limits
+from globalcomb.data.files.opening import typed
+from globalcomb.data.files.opening.text import read_text
 from globalcomb.data.files.table import Table
-from globalcomb.data.files.text import read_text
 from globalcomb.data.files.wording import natural
 from globalcomb.errors import InputError
 

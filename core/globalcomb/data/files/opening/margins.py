@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Mask
-from globalcomb.data.files.dates import looks_like_date
-from globalcomb.data.files.numbers import looks_like_number
+from globalcomb.data.files.cells.dates import looks_like_date
+from globalcomb.data.files.cells.numbers import looks_like_number
 from globalcomb.data.files.synonyms import roles_named
 from globalcomb.data.files.table import Table, as_mask, cell_text, is_text, row_list
 from globalcomb.data.files.wording import key, tidy
@@ -17,6 +17,9 @@ from globalcomb.errors import InputError
 HEAD_ROWS = 200  # how far down a header is looked for
 _EDGE_ROWS = 12
 _SUMMARY = re.compile(r"(grand|sub)?(totals?|totale|sum|summe|gesamt|mean|average|avg|rmse|mae|mape|mse)")
+_FOOTNOTE = re.compile(
+    r"[#*©]\s?\w.* |(source|note|quelle|updated|last updated|exported|copyright)s?[: ]", re.IGNORECASE
+)
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
@@ -82,10 +85,11 @@ def _merged(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
 
 
 def _is_summary(table: Table, at: int) -> bool:
-    """'Total' opens the row, and is not the name of a series or a forecaster that has other rows."""
+    """'Total' or 'Source:' opens the row, and is not the name of something that has other rows."""
     row = _row(table, at)
     column = next(column for column, cell in enumerate(row) if cell)
-    if not _SUMMARY.fullmatch(key(row[column])) or any(map(looks_like_date, row)):
+    total = _SUMMARY.fullmatch(key(row[column])) and not any(map(looks_like_date, row))
+    if not total and not (_FOOTNOTE.match(row[column]) and not all(row)):
         return False
     return int(as_mask(pc.equal(table.columns[column], row[column])).sum()) == 1
 

@@ -7,12 +7,12 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files import limits
+from globalcomb.data.files.building.tasks import name_tasks
+from globalcomb.data.files.building.timeline import Timeline
+from globalcomb.data.files.building.vintages import differ
 from globalcomb.data.files.calendars import Calendar
-from globalcomb.data.files.dates import DAY
+from globalcomb.data.files.cells.dates import DAY
 from globalcomb.data.files.records import Context, Series
-from globalcomb.data.files.tasks import name_tasks
-from globalcomb.data.files.timeline import Timeline
-from globalcomb.data.files.vintages import differ
 from globalcomb.data.files.wording import counted, listing, natural, quote
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import InputError

@@ -4,8 +4,16 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.calendars import MONTHS_IN, Calendar, Months, Steps, instant_calendar, months_apart
-from globalcomb.data.files.dates import COUNT, INSTANT, MONTH
+from globalcomb.data.files.calendars import (
+    MONTHS_IN,
+    Calendar,
+    Months,
+    Steps,
+    in_order,
+    instant_calendar,
+    months_apart,
+)
+from globalcomb.data.files.cells.dates import COUNT, INSTANT, MONTH
 from globalcomb.data.files.records import Context
 from globalcomb.errors import InputError
 
@@ -17,7 +25,7 @@ def calendars_of(
 ) -> tuple[list[Calendar], Ints]:
     """The distinct calendars, and each series' place among them. Both tables hold series and target."""
     if _counts_periods(rows, outcomes, context):
-        ticks = np.unique(
+        ticks = in_order(
             np.concatenate([rows["target"], rows.get("origin", rows["target"]), outcomes["target"]])
         )
         step = int(np.gcd.reduce(np.diff(ticks))) or 1
@@ -56,7 +64,7 @@ class _Dates:
             rows.groupby("series")["target_grain"].max().reindex(range(count), fill_value=INSTANT).to_numpy()
         )
         coarsest = self.grains[rows["series"].to_numpy()]
-        self._pooled = {grain: np.unique(self._ticks[coarsest == grain]) for grain in set(self.grains)}
+        self._pooled = {grain: in_order(self._ticks[coarsest == grain]) for grain in set(self.grains)}
         written = rows["target_grain"].to_numpy()
         if (finer := (written > INSTANT) & (written < coarsest)).any():
             mixed = rows["series"].to_numpy() == rows["series"].to_numpy()[finer][0]
@@ -69,7 +77,7 @@ class _Dates:
     def ticks(self, series: int, pooled: bool = False) -> Ints:
         if pooled:
             return self._pooled[self.grains[series]]
-        return np.unique(self._ticks[self._starts[series] : self._starts[series + 1]])
+        return in_order(self._ticks[self._starts[series] : self._starts[series + 1]])
 
     def first_place(self, series: int) -> Ints:
         return self._places[self._starts[series] : self._starts[series + 1]][:1]
@@ -103,7 +111,9 @@ def _calendar(
         if (months := _months(ticks, grain, literal)) is not None
     ]
     months = min(suggested, default=INSTANT)
-    calendar = Months(months) if months else instant_calendar(np.union1d(forecast[0], observed[0]))
+    calendar = (
+        Months(months) if months else instant_calendar(in_order(np.concatenate([forecast[0], observed[0]])))
+    )
     if max(forecast[1], observed[1]) > months:
         stated = Months(max(forecast[1], observed[1])).name
         targets, outcomes = (stated, calendar.name) if forecast[1] > months else (calendar.name, stated)

@@ -9,9 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.data.files.calendars import months_apart
-from globalcomb.data.files.dates import COUNT, DAY, INSTANT, MONTH, QUARTER, YEAR, looks_like_date, parse_date
-from globalcomb.data.files.numbers import gaps, read_numbers
+from globalcomb.data.files.calendars import in_order
+from globalcomb.data.files.cells.dates import (
+    COUNT,
+    DAY,
+    INSTANT,
+    MONTH,
+    QUARTER,
+    YEAR,
+    looks_like_date,
+    parse_date,
+)
+from globalcomb.data.files.cells.numbers import gaps, read_numbers
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.files.table import Table, as_mask, cell_text, is_text
 
@@ -128,8 +137,9 @@ def _likeliest(readings: list[list[Moments]], table: Table, notes: list[str]) ->
 
 
 def _is_regular(ticks: Ints) -> bool:
-    distinct = np.unique(ticks)
-    return len(distinct) > 2 and (months_apart(distinct) is not None or len(set(np.diff(distinct))) == 1)
+    """Weekends and holes are allowed, but not twelve days of January followed by a year's silence."""
+    steps = np.diff(in_order(ticks))
+    return not len(steps) or bool(steps.max() <= 13 * np.median(steps))
 
 
 def _read_distinct(

@@ -1,0 +1,181 @@
+"""Tells wide, long and Nixtla tables apart, and gives their columns their roles."""
+
+import re
+
+from globalcomb.data.files import limits, synonyms
+from globalcomb.data.files.cells.numbers import numeric_share
+from globalcomb.data.files.roles import NoTableError, Roles
+from globalcomb.data.files.wording import key
+from globalcomb.errors import InputError
+
+# What Nixtla and others append to a model's name for its intervals, quantiles and parameters.
+_INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q[- ])[\d.]+)", re.IGNORECASE)
+_COMPANION = re.compile(
+    r"(.+?)([-_ ])(median|loc|scale|mu|sigma|df|log_mu|total_count|logits)", re.IGNORECASE
+)
+# Names that are also given to forecasters, so their content must show that they are origins.
+_DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
+PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
+_OUTCOME_WORDS = {"actual", "actuals", "outcome", "outturn", "observed", "realised", "realized"}
+
+
+def assign(roles: Roles) -> None:
+    """Sets the layout to wide, long or nixtla, or to "outcomes" if the table holds no forecasts."""
+    _assign_times(roles)
+    roles.take("task", synonyms.TASK, roles.is_filled)
+    roles.take("variable", synonyms.VARIABLE, lambda at: _names_series(roles, at))
+    if "task" not in roles:
+        roles.take("variable", ["target"], roles.is_text)
+    _assign_outcome(roles)
+    if roles.layout == "long" or (not roles.layout and _is_long(roles)):
+        _assign_long(roles)
+    else:
+        _assign_wide(roles)
+    if roles.layout != "outcomes":
+        by = roles.all("origin", "target", "horizon", "task", "variable", "forecaster")
+        named = roles.named(synonyms.VARIABLE + synonyms.GROUP)
+        unknown = [at for at in _other_columns(roles) if at not in named and roles.is_text(at)]
+        roles.split_repeats("task", by, named + unknown)
+
+
+def value_columns(roles: Roles) -> list[int]:
+    """Named columns of numbers, but for those that number the rows or repeat a part of the date."""
+    table = roles.table
+    return [
+        at
+        for at in _other_columns(roles)
+        if table.headers[at]
+        and not table.keys[at].startswith("unnamed")
+        and numeric_share(table, at) >= 0.5
+        and not roles.is_dated(at)
+        and not (table.keys[at] in synonyms.DATE and roles.is_whole(at))
+        and not roles.is_counter(at)
+    ]
+
+
+def _assign_times(roles: Roles) -> None:
+    keys = roles.table.keys
+    roles.take_target()
+    on_calendar = "target" in roles and roles.is_dated(roles["target"])
+
+    def is_origin(column: int) -> bool:
+        if keys[column] not in _DOUBTFUL_ORIGINS:
+            return roles.is_filled(column)
+        return roles.is_dated(column) or (roles.is_whole(column) and not on_calendar)
+
+    roles.take("origin", synonyms.ORIGIN, is_origin)
+    if "target" in roles and keys[roles["target"]] in synonyms.TARGET:
+        target = roles.table.columns[roles["target"]]
+        alike = roles.is_dated if on_calendar else roles.is_whole
+        roles.take("origin", PLAIN_DATES, lambda at: alike(at) and not roles.table.columns[at].equals(target))
+    if "target" not in roles and "origin" not in roles:
+        roles.guess_target()
+    roles.take(
+        "horizon",
+        synonyms.HORIZON,
+        lambda at: "horizon" in keys[at] or roles.is_whole(at) or roles.is_text(at),
+    )
+    if "target" not in roles:
+        roles.take("target", ["forecastdate", "predictiondate", "forecasttime"])
+    corrected = "origin" in dict(roles.options.columns)
+    if (
+        "target" not in roles
+        and "horizon" not in roles
+        and not corrected
+        and keys[roles["origin"]].startswith(("forecastd", "forecastt", "pred"))
+    ):
+        roles.columns["target"] = roles.columns.pop("origin")  # a lone 'forecast date' is the date forecast
+
+
+def _names_series(roles: Roles, column: int) -> bool:
+    """Series may be numbered, but numbers under VAR are a model's forecasts."""
+    return roles.is_text(column) or (roles.is_whole(column) and roles.table.keys[column] != "var")
+
+
+def _assign_outcome(roles: Roles) -> None:
+    """'Actual GDP' or 'outcome (%)' is the outcome if nothing else is, and is never a forecaster."""
+    keys, corrected = roles.table.keys, "actual" in roles
+
+    def is_outcome(at: int) -> bool:
+        return keys[at] == "actual" or not (roles.is_text(at) or (keys[at] == "obs" and roles.is_counter(at)))
+
+    roles.take("actual", synonyms.ACTUAL, is_outcome)
+    worded = [at for at in roles.free() if roles.words(at) & _OUTCOME_WORDS and roles.is_numeric(at)]
+    rivals = [] if corrected else [at for at in worded if keys[at] in _OUTCOME_WORDS]
+    if worded and "actual" not in roles:
+        roles.add("actual", worded.pop(0))
+        rivals = worded
+    roles.set_aside("actual", rivals)
+    roles.columns["ignored"] += worded
+
+
+def _is_long(roles: Roles) -> bool:
+    """A wide table may have a column called 'source', or a forecaster called 'forecast', all the same."""
+    if "forecaster" in roles or "forecast" in roles:
+        return True
+    values = value_columns(roles)
+    named = any(not roles.is_text(at) for at in roles.named([*synonyms.FORECAST, "value", "point"]))
+    for column in roles.named(synonyms.FORECASTER + synonyms.MAYBE_FORECASTER):
+        if roles.is_text(column) or roles.is_whole(column):
+            has_forecasts = named or len(set(values) - {column}) == 1
+            has_forecasters = roles.table.keys[column] in synonyms.FORECASTER
+            repeats = len(roles.table.distinct(column)[1]) > 1 and roles.is_repeating()
+            if has_forecasts + has_forecasters + repeats >= 2:
+                return True
+    return len(values) == 1 and bool(roles.named(synonyms.FORECAST))
+
+
+def _assign_long(roles: Roles) -> None:
+    roles.layout = "long"
+    roles.take("forecaster", synonyms.FORECASTER)
+    roles.take("quantile", ["quantile"])
+    if not roles.take(
+        "forecast", synonyms.FORECAST + synonyms.MAYBE_FORECAST, lambda at: not roles.is_text(at)
+    ):
+        if len(values := value_columns(roles)) != 1:
+            raise InputError(roles.missing("forecasts", "forecast"))
+        roles.add("forecast", values[0])
+    roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
+    if "forecaster" not in roles:
+        by = roles.all("origin", "target", "horizon", "task", "variable")
+        known = roles.named(synonyms.MAYBE_FORECASTER)
+        unknown = [
+            at for at in _other_columns(roles) if roles.is_text(at) and at not in roles.named(synonyms.GROUP)
+        ]
+        for column in dict.fromkeys(known + unknown):
+            if roles.split_repeats("forecaster", by, [column]):
+                return
+        roles.take("forecaster", synonyms.MAYBE_FORECASTER, lambda at: not roles.is_counter(at))
+
+
+def _assign_wide(roles: Roles) -> None:
+    keys = roles.table.keys
+    nixtla = (
+        "origin" in roles
+        and "target" in roles
+        and (keys[roles["origin"]], keys[roles["target"]]) == ("cutoff", "ds")
+    )
+    roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
+    groups = [at for at in roles.named(synonyms.GROUP) if roles.is_whole(at)]
+    roles.split_repeats("task", roles.all("origin", "target", "horizon", "task", "variable"), groups)
+    values = value_columns(roles)
+    limits.FORECASTERS.check(len(values), roles.table.name)
+    headers = {key(header) for header in roles.table.headers}
+    roles.columns["forecasts"] = [at for at in values if _is_model(roles.table.headers[at], headers)]
+    if "forecasts" not in roles and "actual" not in roles:
+        raise NoTableError(
+            roles.missing("forecasts", "forecast", ", or give each forecaster a column of numbers")
+        )
+    roles.layout = (roles.layout or ("nixtla" if nixtla else "wide")) if "forecasts" in roles else "outcomes"
+
+
+def _other_columns(roles: Roles) -> list[int]:
+    return [at for at in roles.free() if roles.table.keys[at] not in synonyms.BOOKKEEPING]
+
+
+def _is_model(header: str, keys: set[str]) -> bool:
+    """A model's median counts only where the model has no column of its own."""
+    if companion := _COMPANION.fullmatch(header):
+        return key(companion[1]) not in keys and (companion[2] != "-" or companion[3].lower() == "median")
+    interval = _INTERVAL.fullmatch(header)
+    return not interval or not ({key(interval[1]), key(interval[1]) + "median"} & keys)

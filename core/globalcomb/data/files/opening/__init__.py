@@ -1,0 +1,1 @@
+"""From paths and bytes to Tables: formats, encodings, separators and headers."""
