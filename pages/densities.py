@@ -119,7 +119,7 @@ def outlook(origin: str) -> Result:
 
 def weights(origin: str) -> Result:
     result = analyse(densities.pool_weights, origin)
-    st.markdown("Each row sums to one. A blank cell is a forecaster with next to no weight in that task.")
+    st.markdown("Each row sums to one. A task with a small γ may differ from the rest of its group.")
     show.chart(charts.pool_weights_chart(result.table), "pool-weights", view.synthetic)
     show.download(result.table, "pool-weights", view.synthetic)
     return result

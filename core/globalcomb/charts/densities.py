@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.layout import Panels, Spec, axis_title, band, figure, plain
-from globalcomb.charts.palette import BENCHMARK, COMBINED, OUTCOME, faded, grouping_colour
+from globalcomb.charts.layout import Panels, Spec, band, plain
+from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, OUTCOME, faded, grouping_colour
 from globalcomb.charts.paths import GammaAxis
+from globalcomb.charts.weights import weights_chart
 from globalcomb.evaluation.findings import gamma_label
 
 # For each measure of a path: its axis title, its column, those of its band, and the benchmark's level.
@@ -17,7 +18,6 @@ MEASURES = {
     "equal": ("log score gain over equal", "gain_over_equal", ("equal_low", "equal_high"), 0),
     "rps": ("RPS relative to equal", "relative_rps", None, 1),
 }
-_LEVEL: Spec = {"color": BENCHMARK, "width": 1.2, "dash": "dot"}
 _THRESHOLD: Spec = {"color": OUTCOME, "width": 1.8, "dash": "dash"}
 _KEY: Spec = {"x": [None], "y": [None], "hoverinfo": "skip"}
 
@@ -48,31 +48,7 @@ def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float]) -> 
 
 def pool_weights_chart(table: pd.DataFrame) -> Figure:
     """One grouping of `pool_weights`: a row a task, with its γ, and a column a forecaster."""
-    rows = table.drop_duplicates("task")
-    weights = table.weight.to_numpy().reshape(len(rows), -1)
-    heatmap = {
-        "type": "heatmap",
-        "x": [plain(name) for name in table.forecaster[: weights.shape[1]]],
-        "y": [f"{plain(task)} ({gamma_label(g)})" for task, g in zip(rows.task, rows.gamma, strict=True)],
-        "z": weights.tolist(),
-        "text": [[f"{weight:.2f}" if weight >= 0.005 else "" for weight in row] for row in weights],
-        "texttemplate": "%{text}" if weights.shape[1] <= 30 else "",
-        "textfont": {"color": "white", "size": 12, "shadow": "0 0 3px black"},
-        "zmin": 0,
-        "colorscale": [[0, faded(BENCHMARK, 0.1)], [0.001, faded(COMBINED, 0.25)], [1, faded(COMBINED, 1)]],
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": "weight"}},
-        "xgap": 2,
-        "ygap": 2,
-        "hovertemplate": "%{y}<br>forecaster %{x}: <b>%{z:.3f}</b><extra></extra>",
-    }
-    axis = {"type": "category", "showgrid": False, "fixedrange": True, "automargin": True}
-    return figure(
-        [heatmap],
-        130 + 42 * len(rows),
-        xaxis=axis | {"title": axis_title("forecaster")},
-        yaxis=axis | {"autorange": "reversed"},
-        margin={"l": 8, "r": 8, "t": 16, "b": 48},
-    )
+    return weights_chart(table.assign(task=table.task + " (" + table.gamma.map(gamma_label) + ")"))
 
 
 def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = False) -> Figure:
@@ -98,11 +74,11 @@ def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = 
             "<extra></extra>",
         }
         panels.add(panel, line, legend)
-        panels.rule(panel, _LEVEL, y=level)
+        panels.rule(panel, LEVEL_LINE, y=level)
     best_key = {"mode": "markers", "marker": diamond | {"size": 9, "color": BENCHMARK}}
     panels.add(0, _KEY | best_key, "best, in hindsight")
     panels.add(
-        0, _KEY | {"mode": "lines", "line": _LEVEL}, "local pool" if measure == "local" else "equal pool"
+        0, _KEY | {"mode": "lines", "line": LEVEL_LINE}, "local pool" if measure == "local" else "equal pool"
     )
     return panels.figure(axis.spec(), {"title": title, "fixedrange": True, "nticks": 6})
 
@@ -124,8 +100,8 @@ def calibration_chart(table: pd.DataFrame) -> Figure:
             line = {"mode": "lines+markers", "line": {"color": grouping_colour(grouping), "width": 2}}
             panels.add(tasks.index(task), points | line, f"soft, {plain(grouping, 40)}")
     for panel in range(len(tasks)):
-        panels.rule(panel, _LEVEL | {"width": 1.8}, y=table["to"].min())
-    panels.add(0, _KEY | {"mode": "lines", "line": _LEVEL}, "calibrated")
+        panels.rule(panel, LEVEL_LINE | {"width": 1.8}, y=table["to"].min())
+    panels.add(0, _KEY | {"mode": "lines", "line": LEVEL_LINE}, "calibrated")
     x = {"title": "quantile of the pool", "range": [0, 1], "showgrid": False, "fixedrange": True}
     y = {"title": "share of outcomes", "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True}
     return panels.figure(x, y, bargap=0.06)

@@ -1,0 +1,63 @@
+import json
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from globalcomb.evaluation.densities import DensityBacktest, exceedance, pooled_distribution
+from globalcomb.evaluation.settings import Settings
+from tests.densities.surveys import SMALL, SURVEY
+
+APP = str(Path(__file__).resolve().parents[2] / "app.py")
+
+
+def open_page(**choices):
+    app = AppTest.from_file(APP, default_timeout=120).switch_page("pages/densities.py")
+    app.query_params.update({"tasks": list(SMALL.tasks), "test": SMALL.test, "round": "2015Q1", **choices})
+    app.run()
+    assert not app.exception
+    return app
+
+
+def traces(app):
+    (chart,) = app.get("plotly_chart")
+    return json.loads(chart.proto.spec)["data"]
+
+
+def test_the_risk_follows_the_threshold():
+    app = open_page()
+    backtest = DensityBacktest(SURVEY(), Settings(tasks=SMALL.tasks, groupings=("all",)))
+    distribution = pooled_distribution(backtest, "2015Q1")
+    for threshold in (3.0, 1.5):
+        app.number_input(key="inflation_above").set_value(threshold).run()
+        expected = 100 * exceedance(distribution, threshold).table.probability
+        assert app.dataframe[0].value.probability.tolist() == pytest.approx(expected.tolist())
+    assert [trace["type"] for trace in traces(app)].count("bar") == 2
+
+
+@pytest.mark.parametrize(
+    ("choices", "name"),
+    [
+        ({"density_view": "weights", "pool_gamma": "inf"}, None),
+        ({"density_view": "path", "density_bands": "on"}, "local pool"),
+        ({"density_view": "path", "density_measure": "rps", "density_bands": "on"}, "equal pool"),
+        ({"density_view": "calibration"}, "soft, all"),
+        (
+            {"density_view": "<b>", "pool_gamma": "x", "inflation_above": "nan", "round": "1999Q1"},
+            "threshold",
+        ),
+    ],
+    ids=str,
+)
+def test_each_view_draws_its_chart(choices, name):
+    assert name in [trace.get("name") for trace in traces(open_page(**choices))]
+
+
+def test_the_scores_are_shown_in_the_mean_and_by_task():
+    means, by_task = (table.value for table in open_page(density_view="scores").dataframe)
+    assert means.combination.tolist() == ["equal", "local", "hard", "soft"]
+    assert means.log_score[0] == pytest.approx(by_task.log_score[:2].mean())
+
+
+def test_an_empty_window_is_explained():
+    assert "holds no histogram" in open_page(density_view="path", test="2030:2031").error[0].value
