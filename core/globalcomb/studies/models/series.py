@@ -7,11 +7,11 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import calendars, synonyms
-from globalcomb.data.files.dates import COUNT
-from globalcomb.data.files.moments import Moments, read_moments
-from globalcomb.data.files.numbers import numeric_share, read_numbers
+from globalcomb.data.files.cells.dates import COUNT
+from globalcomb.data.files.cells.moments import Moments, read_moments
+from globalcomb.data.files.cells.numbers import numeric_share, read_numbers
+from globalcomb.data.files.opening.sources import Opener, Source
 from globalcomb.data.files.options import ReadOptions
-from globalcomb.data.files.sources import Opener, Source
 from globalcomb.data.files.table import Table, row_list
 from globalcomb.errors import InputError
 
