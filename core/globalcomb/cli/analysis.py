@@ -128,7 +128,10 @@ def report(
     settings: SettingsFile = None,
 ) -> None:
     """Write an HTML report, an Excel workbook or a settings file."""
-    from globalcomb.report import analyse, html_report, settings_file, workbook
+    from globalcomb.report import settings_file
+    from globalcomb.report.analysis import analyse
+    from globalcomb.report.excel import workbook
+    from globalcomb.report.html import html_report
 
     for file in output:
         _check_destination(file, [*(source.files or []), *(source.actuals or [])])

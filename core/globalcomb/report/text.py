@@ -35,8 +35,9 @@ def to_plain(frame: pd.DataFrame) -> str:
     return _with_texts(frame, printable).to_string(index=False, na_rep="-", float_format=short_number) + "\n"
 
 
-def short_number(value: float) -> str:
-    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+def short_number(value: float, digits: int = 6) -> str:
+    """Rounded to significant digits, but a large number keeps its units rather than gain an exponent."""
+    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
 def printable(text: str) -> str:

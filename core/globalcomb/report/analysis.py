@@ -1,0 +1,84 @@
+"""Everything that a report holds, computed once for the workbook and the HTML page alike."""
+
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+
+from globalcomb import __version__
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError
+from globalcomb.evaluation.forecasts import Forecast, forecast
+from globalcomb.evaluation.paths import globalisation_path
+from globalcomb.evaluation.result import Result
+from globalcomb.evaluation.settings import Settings
+from globalcomb.evaluation.tables import Evaluation, evaluate
+from globalcomb.evaluation.weights import fitted_weights
+from globalcomb.runtime.runner import Runner
+
+SYNTHETIC = "Synthetic data: these results say nothing about any real forecaster."
+_MEANING_OF_NONE = {
+    "lam": "tuned",
+    "gamma": "tuned",
+    "min_responses": "adaptive",
+    "window": "all",
+    "budget": "default",
+    "time_limit": "default",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    panel: Panel
+    settings: Settings  # as asked, before the data's defaults
+    path: Result
+    evaluation: Evaluation
+    weights: Result
+    forecast: Forecast | None  # None if there is nothing to forecast
+    notes: tuple[str, ...]
+
+    def about(self) -> list[tuple[str, str]]:
+        """Name and value of what identifies the data and the program."""
+        panel, source = self.panel, self.panel.provenance
+        size = f"{len(panel.tasks)} tasks, {len(panel.forecasters)} forecasters, {len(panel.origins)} origins"
+        facts = {
+            "Data": source.title,
+            "Warning": SYNTHETIC if source.synthetic else "",
+            "Size": f"{size} from {panel.origins[0]} to {panel.origins[-1]}",
+            "SHA-256 digest": panel.digest,
+            "Credit": source.credit,
+            "Method": "Thompson, Qian and Vasnev, Flexible global forecast combinations (Omega, 2024)",
+            "Made": f"{date.today()} with globalcomb {__version__}",
+        }
+        return [(name, value) for name, value in facts.items() if value]
+
+    def described_settings(self) -> list[tuple[str, str]]:
+        """Name and value of each setting, with the data's defaults filled in."""
+        settings = asdict(replace(self.evaluation.settings, gamma=self.settings.gamma))
+        if self.path.settings.test != settings["test"]:
+            settings["test"] += f" (the path: {self.path.settings.test})"
+        return [(name, _described(name, value)) for name, value in settings.items()]
+
+
+def analyse(panel: Panel, settings: Settings, runner: Runner) -> Analysis:
+    """The path, the tuned tables with their rivals, the latest weights and the forecast.
+
+    As on the pages, the tables tune γ and the weights use `settings.gamma`. With `settings.recommended`,
+    the tables gain that method's row and the forecast uses it.
+    """
+    path = globalisation_path(panel, settings, runner)
+    evaluation = evaluate(panel, replace(settings, gamma=None), runner, rivals=True)
+    weights = fitted_weights(panel, replace(settings, recommended=False), runner)
+    try:
+        outlook = forecast(panel, settings, runner)
+    except InputError as error:
+        # The backtest is worth having even if nobody can be combined in the latest round.
+        return Analysis(panel, settings, path, evaluation, weights, None, (*evaluation.notes, str(error)))
+    notes = tuple(dict.fromkeys((*evaluation.notes, *outlook.notes)))
+    return Analysis(
+        panel, settings, path, evaluation, weights, outlook if len(outlook.table) else None, notes
+    )
+
+
+def _described(name: str, value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value)) or ("standard grid" if name == "gammas" else "none")
+    return _MEANING_OF_NONE[name] if value is None else str(value)
