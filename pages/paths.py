@@ -1,18 +1,43 @@
 """Paths: out-of-sample error as γ runs from local to hard global."""
 
+from dataclasses import replace
+
+import streamlit as st
+
 from globalcomb.charts.paths import path_chart
 from globalcomb.evaluation.design import PAPER_PATH_TEST
-from globalcomb.evaluation.paths import globalisation_path
-from pages.shared import frame, show, work
+from globalcomb.evaluation.findings import path_at, path_findings
+from globalcomb.evaluation.paths import globalisation_path, path_gammas
+from pages.shared import frame, path_extras, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING
+from pages.shared.glossary import BENCHMARKS, HELP
 
 view = frame.open_page(
     "Paths",
-    "Do related forecasting tasks gain from sharing their combination weights?",
+    "Forecast error (MSFE) as related tasks share their weights more and more. Lower is better.",
     ("groupings", "scheme", "gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
     paper_test=PAPER_PATH_TEST,
 )
-result = work.analyse(globalisation_path, view.panel, view.settings)
-show.findings(result.findings)
-show.chart(path_chart(result.table, gamma=view.settings.gamma), "paths", view.synthetic)
+with st.container(horizontal=True, vertical_alignment="center"):
+    benchmark = widgets.switch("Relative to", "benchmark", BENCHMARKS, label_visibility="collapsed")
+    bands = widgets.toggle("Bands", "bands", help=HELP["bands"])
+    st.space("stretch")
+    story = path_extras.examples(view)
+if story:
+    st.info(story, icon=":material/lightbulb:")
+
+# A γ on the grid adds nothing to the path, so one result serves every stop of the slider.
+gamma, any_gamma = view.settings.gamma or 0.0, replace(view.settings, gamma=None)
+result = work.analyse(
+    globalisation_path, view.panel, any_gamma if gamma in path_gammas(any_gamma) else view.settings
+)
+table = result.table
+
+show.findings([" ".join(path_findings(table, benchmark)), path_at(table, gamma, benchmark)])
+drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
+show.chart(path_chart(drawn, benchmark, gamma, bands), "paths", view.synthetic, **path_extras.clickable())
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.caption("Click a point on a line to see the weights there.")
+    show.download(table, "paths", view.synthetic)
 show.caveats(result)
+path_extras.clicked_weights(view)

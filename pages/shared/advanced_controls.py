@@ -1,6 +1,5 @@
 """The controls under "Advanced". One that cannot matter under the other settings is greyed out."""
 
-import math
 from typing import Any
 
 import streamlit as st
@@ -10,7 +9,7 @@ from globalcomb.errors import InputError
 from globalcomb.evaluation.settings import TUNED_GROUPING
 from globalcomb.solvers.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT
 from pages.shared import show, state, widgets
-from pages.shared.glossary import HELP
+from pages.shared.glossary import HELP, SWITCHES
 from pages.shared.main_controls import Context, Control, Fields, penalty
 
 _MOST = 10**9
@@ -22,8 +21,7 @@ def _min_responses(context: Context) -> Fields:
 
 
 def _availability(context: Context) -> Fields:
-    labels = {"complete": "Every task", "ragged": "Each task's own"}
-    return _switch("Who must have answered", "availability", labels, context.resolved.availability)
+    return _switch("availability", context.resolved.availability)
 
 
 def _window(context: Context) -> Fields:
@@ -43,18 +41,19 @@ def _skip_scoring(context: Context) -> Fields:
 
 
 def _standardise(context: Context) -> Fields:
-    labels = {"outcomes": "Outcomes", "errors": "Errors"}
-    return _switch("Standardise by", "standardise", labels, context.settings.standardise)
+    return _switch("standardise", context.settings.standardise)
+
+
+def _moments(context: Context) -> Fields:
+    return _switch("moments", context.settings.moments)
 
 
 def _tuning(context: Context) -> Fields:
-    labels = {"loo": "Leave one out", "forward": "Forward"}
-    return _switch("Validation", "tuning", labels, context.settings.tuning, disabled=not _tunes(context))
+    return _switch("tuning", context.settings.tuning, disabled=not _tunes(context))
 
 
 def _rule(context: Context) -> Fields:
-    labels = {"best": "Best", "one-se": "One s.e.", "average": "Average"}
-    return _switch("Tuning rule", "rule", labels, context.settings.rule, disabled=not _tunes(context))
+    return _switch("rule", context.settings.rule, disabled=not _tunes(context))
 
 
 def _blend(context: Context) -> Fields:
@@ -71,7 +70,7 @@ def _gammas(context: Context) -> Fields:
 
 
 def _q(context: Context) -> Fields:
-    return {"q": int(_switch("Penalties, q", "q", {"2": "Squared", "1": "Absolute"}, "2")["q"])}
+    return {"q": 1} if _switch("q", "2") else {}
 
 
 def _scale(context: Context) -> Fields:
@@ -79,20 +78,20 @@ def _scale(context: Context) -> Fields:
 
 
 def _solver(context: Context) -> Fields:
-    return _switch("Solver", "solver", {"auto": "Built in", "gurobi": "Gurobi"}, "auto")
+    return _switch("solver", "auto")
 
 
 def _budget(context: Context) -> Fields:
     unused = "optimal-equal" not in context.settings.schemes or context.settings.solver == "gurobi"
     budget = _number("Search budget", "budget", 1, 10**12, DEFAULT_BUDGET, step=10_000, disabled=unused)
-    return {} if unused or budget["budget"] == DEFAULT_BUDGET else budget
+    return {} if unused else budget
 
 
 def _time_limit(context: Context) -> Fields:
     unused = context.settings.solver != "gurobi"
     more = {"step": 10.0, "format": "%g", "disabled": unused}
     limit = _number("Time limit, seconds", "time_limit", 0.001, 1e6, DEFAULT_TIME_LIMIT, **more)
-    return {} if unused or math.isclose(limit["time_limit"], DEFAULT_TIME_LIMIT) else limit
+    return {} if unused else limit
 
 
 def _tunes(context: Context) -> bool:
@@ -101,11 +100,14 @@ def _tunes(context: Context) -> bool:
 
 
 def _number(label: str, name: str, low: float, high: float, default: float | None, **more: Any) -> Fields:
-    return {name: widgets.number(label, name, low, high, default, help=HELP[name], **more)}
+    value = widgets.number(label, name, low, high, default, help=HELP[name], **more)
+    return {} if value == default else {name: value}
 
 
-def _switch(label: str, name: str, labels: dict[str, str], default: str | None, **more: Any) -> Fields:
-    return {name: widgets.switch(label, name, labels, default, help=HELP[name], width="stretch", **more)}
+def _switch(name: str, default: str | None, **more: Any) -> Fields:
+    label, labels = SWITCHES[name]
+    value = widgets.switch(label, name, labels, default, help=HELP[name], width="stretch", **more)
+    return {} if value == default else {name: value}
 
 
 def _windows(label: str, name: str, context: Context) -> Fields:
@@ -144,6 +146,7 @@ CONTROLS: dict[str, Control] = {
     "skip_training": _skip_training,
     "skip_scoring": _skip_scoring,
     "standardise": _standardise,
+    "moments": _moments,
     "tuning": _tuning,
     "rule": _rule,
     "blend": _blend,

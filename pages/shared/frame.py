@@ -1,15 +1,16 @@
 """What every page starts with: its title, the active data, and the controls that it uses."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.design import PAPER_TABLE_TEST
 from globalcomb.evaluation.settings import Settings
-from pages.shared import navigation, sources, state
+from pages.shared import navigation, sources, state, widgets
 from pages.shared.controls import draw_controls
 
 _STYLE = """<style>
@@ -18,6 +19,8 @@ _STYLE = """<style>
 [data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.65rem; }
 h1 { padding-block: 0 !important; }
+.st-key-page-tabs { margin-top: -0.75rem; }
+.st-key-page-tabs [role="tabpanel"] { display: none; }
 </style>"""
 
 
@@ -27,6 +30,8 @@ class View:
 
     source: sources.Source
     settings: Settings
+    tab: str  # the label of the open tab
+    own_control: DeltaGenerator  # room for one widget, above "Advanced"
 
     @property
     def panel(self) -> Panel:
@@ -47,6 +52,7 @@ def open_page(
     lead: str = "",
     controls: Collection[str] = (),
     *,
+    tabs: Mapping[str, Collection[str]] | None = None,
     uses_data: bool = True,
     defaults: Settings | None = None,
     paper_test: str = PAPER_TABLE_TEST,
@@ -54,8 +60,8 @@ def open_page(
     """Draw the frame. Call it first in every page, then add the page's own widgets to `st.sidebar`.
 
     `lead` is a line of Markdown beside the title. `controls` are names from `controls.CONTROLS`.
-    `defaults` and `paper_test` hold for what the visitor has not chosen. Without `uses_data` there is
-    no switch of data and no word about it.
+    `tabs` maps each tab's label to the controls that it adds. `defaults` and `paper_test` hold for what
+    the visitor has not chosen. Without `uses_data` there is no switch of data and no word about it.
     """
     navigation.ensure_menu()
     st.set_page_config(page_title=f"{title} · globalcomb")
@@ -72,6 +78,8 @@ def open_page(
             sources.banner(source)
         with st.sidebar:
             sources.chooser(source)
+    tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
+    names = {*controls, *(tabs[tab] if tabs else ())}
     with st.sidebar:
-        settings = draw_controls(source.panel, controls, defaults or Settings(), paper_test)
-    return View(source, settings)
+        settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
+    return View(source, settings, tab, own_control)

@@ -7,6 +7,19 @@ SCHEMES = {
     "optimal-equal": "Optimal equal",
 }
 
+BENCHMARKS = {"local": "Against local", "equal": "Against equal weights"}
+
+# Setting -> its control's label, and the label of each value.
+SWITCHES = {
+    "availability": ("Who must have answered", {"complete": "Every task", "ragged": "Each task's own"}),
+    "standardise": ("Standardise by", {"outcomes": "Outcomes", "errors": "Errors"}),
+    "moments": ("Second moments", {"pairwise": "Pairwise", "relative": "Relative"}),
+    "tuning": ("Validation", {"loo": "Leave one out", "forward": "Forward"}),
+    "rule": ("Tuning rule", {"best": "Best", "one-se": "One s.e.", "average": "Average"}),
+    "q": ("Penalties, q", {"2": "Squared", "1": "Absolute"}),
+    "solver": ("Solver", {"auto": "Built in", "gurobi": "Gurobi"}),
+}
+
 HELP = {
     "tasks": "A task is one variable at one horizon. Leave this empty to use them all.",
     "grouping": (
@@ -50,6 +63,11 @@ HELP = {
     "skip_training": "Targets not to learn from, as FIRST:LAST. Separate several with commas.",
     "skip_scoring": "Targets not to score, as FIRST:LAST. Separate several with commas.",
     "standardise": "Tasks come in different units, so each one's errors are divided by this spread.",
+    "moments": (
+        "- **Pairwise**: mean products of errors over the periods that both answered, as in the paper\n"
+        "- **Relative**: measured from each period's mean forecast, so that nobody looks skilled for "
+        "having missed a hard period"
+    ),
     "tuning": (
         "How a value of γ or λ is judged.\n"
         "- **Leave one out**: drop each past round in turn and predict it\n"
@@ -77,6 +95,14 @@ HELP = {
         "overlapping horizons."
     ),
     "mcs": "Whether the method is in the 90% model confidence set: those that cannot be told from the best.",
+    "leading": "Where the tuning rule averages over the grid, this is the value with the largest share.",
+    "interval": "The forecast, plus or minus a quantile of the method's own past out-of-sample errors.",
+    "round": "The round whose forecasters are combined, with weights learnt from what was known then.",
+    "rivals": (
+        "Simple rules on the same targets: the mean of all respondents, the median, a trimmed mean, weights "
+        "by inverse MSE or rank, the best forecaster so far, constrained least squares, and the online "
+        "rule ML-Poly."
+    ),
     "bands": "The middle 90% of a block bootstrap of the test window, point by point.",
     "effective": "1 / Σw². It is the number of forecasters when their weights are equal, and falls as a few "
     "dominate or weights turn negative.",

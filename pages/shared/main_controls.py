@@ -16,7 +16,7 @@ from globalcomb.evaluation.design import resolve
 from globalcomb.evaluation.diagnostics import target_periods
 from globalcomb.evaluation.examples import DEFAULT_GAMMA
 from globalcomb.evaluation.findings import round_to_text
-from globalcomb.evaluation.settings import PATH_GRID, Settings
+from globalcomb.evaluation.settings import GROUPINGS, PATH_GRID, Settings
 from pages.shared import grouping_controls, state, widgets
 from pages.shared.glossary import HELP, SCHEMES
 
@@ -43,11 +43,6 @@ Fields = dict[str, Any]
 Control = Callable[[Context], Fields]
 
 
-def spell_number(value: float) -> str:
-    """The shortest text that gives the number back."""
-    return repr(float(value)).removesuffix(".0")
-
-
 def penalty(text: str) -> float | None:
     """The value of γ or λ that a text stands for, if it does."""
     with suppress(ValueError):
@@ -64,8 +59,10 @@ def _tasks(context: Context) -> Fields:
     return {"tasks": tuple(widgets.several("Tasks", "tasks", names, **more))}
 
 
-def _method(context: Context) -> Fields:
-    return {"recommended": widgets.toggle("Recommended method", "method", True, help=HELP["recommended"])}
+def _recommended(context: Context) -> Fields:
+    return {
+        "recommended": widgets.toggle("Recommended method", "recommended", True, help=HELP["recommended"])
+    }
 
 
 def _scheme(context: Context) -> Fields:
@@ -81,7 +78,8 @@ def _schemes(context: Context) -> Fields:
 
 def _groupings(context: Context) -> Fields:
     # A path shows each γ as it is, so it has no use for a grouping that is tuned along with γ.
-    return {"groupings": grouping_controls.several(_selected(context), tunable="gamma" not in context.names)}
+    chosen = tuple(grouping_controls.several(_selected(context), tunable="gamma" not in context.names))
+    return {"groupings": () if chosen == GROUPINGS else chosen}
 
 
 def _grouping(context: Context) -> Fields:
@@ -102,7 +100,7 @@ def _gamma(context: Context, disabled: bool = False) -> Fields:
         "Sharing, γ",
         "gamma",
         _gamma_stop(gamma),
-        lambda stop: {"gamma": spell_number(stops[stop])},
+        lambda stop: {"gamma": widgets.spell_number(stops[stop])},
         options=sorted(stops, key=stops.__getitem__),
         help=HELP["gamma"],
         disabled=disabled or context.settings.schemes == ("equal",),
@@ -128,9 +126,9 @@ def _lam(context: Context) -> Fields:
         st.selectbox,
         "Shrinkage, λ",
         "lam",
-        TUNE if lam is None else spell_number(lam),
+        TUNE if lam is None else widgets.spell_number(lam),
         lambda new: {"lam": new or ""},
-        options=[TUNE, *map(spell_number, numbers)],
+        options=[TUNE, *map(widgets.spell_number, numbers)],
         format_func=lambda text: "tuned" if text == TUNE else text,
         accept_new_options=True,
         help=HELP["lam"],
@@ -141,9 +139,8 @@ def _lam(context: Context) -> Fields:
 
 def _preset(context: Context) -> Fields:
     labels, default = {"paper": "Paper", "real-time": "Real time"}, context.resolved.preset
-    return {
-        "preset": widgets.switch("Preset", "preset", labels, default, help=HELP["preset"], width="stretch")
-    }
+    preset = widgets.switch("Preset", "preset", labels, default, help=HELP["preset"], width="stretch")
+    return {"preset": preset} if state.text("preset") == preset else {}
 
 
 def _test(context: Context) -> Fields:
@@ -174,14 +171,15 @@ def _test(context: Context) -> Fields:
     return {"test": chosen}
 
 
-# "scheme" and "grouping" choose one where their plurals choose several. "method" is the switch to the
-# recommended method, which hides the controls that it decides.
+# "scheme" and "grouping" choose one where their plurals choose several. "recommended" adds the
+# recommended method to the others; "method" puts it in their place, and hides the controls it decides.
 CONTROLS: dict[str, Control] = {
     "tasks": _tasks,
-    "method": _method,
+    "method": _recommended,
     "groupings": _groupings,
     "grouping": _grouping,
     "schemes": _schemes,
+    "recommended": _recommended,
     "scheme": _scheme,
     "gamma": _gamma,
     "tunable_gamma": _tunable_gamma,

@@ -2,7 +2,7 @@
 
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -39,14 +39,22 @@ def route() -> Any:
     _routed.set(True)
     st.set_page_config(page_icon=":material/merge:", layout="wide")
     menu = {
-        section: [
-            st.Page(script(name), title=title, help=tip, default=name == _FIRST)
-            for name, (title, tip) in pages.items()
-            if script(name).exists()
-        ]
+        section: [_page(name, title, tip) for name, (title, tip) in pages.items() if script(name).exists()]
         for section, pages in MENU.items()
     }
+    # The first page lives at the root, but its name is the address that people would guess.
+    menu[""].append(st.Page(lambda: go_to(_FIRST), title=_FIRST, url_path=_FIRST, visibility="hidden"))
     return st.navigation(menu, position="top")
+
+
+def go_to(name: str) -> NoReturn:
+    """Open another page with the same choices."""
+    st.switch_page(script(name), query_params={key: st.query_params.get_all(key) for key in st.query_params})
+
+
+def _page(name: str, title: str, tip: str) -> Any:
+    first = name == _FIRST
+    return st.Page(script(name), title=title, help=tip, default=first, url_path="root" if first else name)
 
 
 def ensure_menu() -> None:

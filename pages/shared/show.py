@@ -40,9 +40,8 @@ def plain_errors() -> Iterator[None]:
 def chart(figure: Figure, name: str, synthetic: bool = False, **more: Any) -> Any:
     """A chart from `globalcomb.charts`. `name` is unique on the page, and names the saved picture."""
     config = CONFIG | {"toImageButtonOptions": {"filename": file_name(name, synthetic), "scale": 2}}
-    return st.plotly_chart(
-        mark_synthetic(figure) if synthetic else figure, key=f"chart-{name}", config=config, **more
-    )
+    more = {"key": f"chart-{name}", "config": config} | more
+    return st.plotly_chart(mark_synthetic(figure) if synthetic else figure, **more)
 
 
 def table(
@@ -75,8 +74,9 @@ def file_name(name: str, synthetic: bool) -> str:
 
 
 def findings(sentences: Iterable[str]) -> None:
-    """Computed sentences, as one paragraph."""
-    st.markdown(" ".join(map(escape, sentences)))
+    """Computed sentences: a paragraph, or a list if there are many."""
+    escaped = [escape(sentence) for sentence in sentences]
+    st.markdown(" ".join(escaped) if len(escaped) < 3 else "\n".join(f"- {line}" for line in escaped))
 
 
 def notes(sentences: Iterable[str]) -> None:

@@ -17,7 +17,7 @@ SURVEY, SYNTHETIC, UPLOAD = "survey", "synthetic", "upload"
 # Choices that name tasks or periods, or whose default depends on the kind of data.
 _TIED_TO_DATA = (
     *("tasks", "grouping", "focus", "test", "preset", "min_responses", "availability", "window"),
-    *("skip_training", "skip_scoring", "round", "task", "panels"),
+    *("skip_training", "skip_scoring", "round", "task", "target", "lines", "panels"),
 )
 
 
@@ -37,14 +37,14 @@ def use_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
     same_data = earlier is not None and earlier.panel.digest == panel.digest
     st.session_state["own-source"] = Source(UPLOAD, panel, reading=reading)
     if not same_data or state.text("data") != UPLOAD:
-        state.update(_switch_to(UPLOAD))
+        state.update(switch_to(UPLOAD))
 
 
 def forget_upload() -> None:
     for key in ("own-source", "memo"):
         st.session_state.pop(key, None)
     if state.text("data") == UPLOAD:
-        state.update(_switch_to(""))
+        state.update(switch_to(""))
 
 
 def upload() -> Source | None:
@@ -57,8 +57,12 @@ def active() -> Source:
     wanted, own = state.text("data"), upload()
     if wanted == UPLOAD and own:
         return own
-    stored, _ = _stored(ecb.stamp())
-    return stored if stored and wanted != SYNTHETIC else _synthetic()
+    return (stored() if wanted != SYNTHETIC else None) or _synthetic()
+
+
+def stored() -> Source | None:
+    """The real survey, if it is stored and can be read."""
+    return _stored(ecb.stamp())[0]
 
 
 def fetch_if_missing() -> None:
@@ -69,13 +73,13 @@ def fetch_if_missing() -> None:
 
 def chooser(source: Source) -> None:
     """The switch between the data at hand."""
-    labels = {SURVEY: "ECB survey"} if _stored(ecb.stamp())[0] else {}
+    labels = {SURVEY: "ECB survey"} if stored() else {}
     labels[SYNTHETIC] = "Synthetic survey"
     if own := upload():
         labels[UPLOAD] = f"Your file: {own.panel.provenance.title}"
     tip = "Add your own forecasts on the page **Your file**."
     more = {"options": list(labels), "format_func": labels.get, "help": tip}
-    widgets.bound(st.selectbox, "Data", "data", source.name, _switch_to, **more)
+    widgets.bound(st.selectbox, "Data", "data", source.name, switch_to, **more)
 
 
 def banner(source: Source) -> None:
@@ -99,26 +103,26 @@ def banner(source: Source) -> None:
 
 
 def _why_synthetic(source: Source) -> str:
-    stored, damage = _stored(ecb.stamp())
-    if stored or source.name == UPLOAD or download.current().running:
+    real, damage = _stored(ecb.stamp())
+    if real or source.name == UPLOAD or download.current().running:
         return ""
     reason = damage or download.current().failure or "Downloads are switched off." * offline()
     return show.escape(reason)
 
 
 def _way_to_real_data() -> None:
-    if _stored(ecb.stamp())[0]:
-        st.button("Use the real survey", on_click=state.update, args=(_switch_to(SURVEY),))
+    if stored():
+        st.button("Use the real survey", on_click=state.update, args=(switch_to(SURVEY),))
     elif data_locked() or download.current().running:
         return
     elif offline():
-        link = {"label": "Import the real survey", "icon": ":material/upload:"}
-        st.page_link(navigation.script("data"), query_params={"data_view": "sources"}, **link)
+        if st.button("Import the real survey", on_click=state.update, args=({"data_tab": "sources"},)):
+            navigation.go_to("data")
     else:
         st.button("Download the real survey", on_click=download.current().start)
 
 
-def _switch_to(name: str) -> dict[str, str]:
+def switch_to(name: str) -> dict[str, str]:
     """The two surveys have the same tasks and calendar, so only an upload calls for a fresh start."""
     afresh = UPLOAD in (name, state.text("data"))
     return dict.fromkeys(_TIED_TO_DATA if afresh else (), "") | {"data": "" if name == SURVEY else name}

@@ -44,8 +44,9 @@ def reset(to: Mapping[str, str | Sequence[str]] | None = None) -> None:
     update({name: "" for name in _choices() if name != "data"} | dict(to or {}))
 
 
-def is_default() -> bool:
-    return _choices().keys() <= {"data"}
+def amounts_to(choices: Choices, apart_from: Sequence[str] = ("data",)) -> bool:
+    """Whether exactly these choices are made."""
+    return {name: texts for name, texts in _choices().items() if name not in apart_from} == choices
 
 
 def _choices() -> Choices:

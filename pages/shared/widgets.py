@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from globalcomb.charts.layout import MOST_PANELS
 from pages.shared import state
 
 ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
@@ -61,13 +62,38 @@ def number(label: str, name: str, low: Any, high: Any, default: Any, widget: Any
     return value
 
 
+def tabs(name: str, labels: Sequence[str]) -> str:
+    """A row of tabs. The page draws only the open one's content, below it."""
+    slugs = {label: "-".join(label.lower().replace("γ", "gamma").split()) for label in labels}
+    chosen = next((label for label in labels if slugs[label] == state.text(name)), labels[0])
+    with st.container(key="page-tabs"):
+        bound(st.tabs, labels, name, chosen, lambda new: {name: slugs[new] * (new != labels[0])})
+    return chosen
+
+
+def task_page(tasks: Sequence[str]) -> list[str]:
+    """The tasks whose panels to draw: all of a few, or a chosen batch of many."""
+    if len(tasks) <= MOST_PANELS:
+        return list(tasks)
+    starts = range(0, len(tasks), MOST_PANELS)
+    labels = {str(k + 1): f"{k + 1} to {min(k + MOST_PANELS, len(tasks))}, from {tasks[k]}" for k in starts}
+    label = f"Tasks drawn, of {len(tasks)}. Sentences and downloads cover them all."
+    first = int(one(label, "panels", list(labels), format_func=labels.get, width=420)) - 1
+    return list(tasks[first : first + MOST_PANELS])
+
+
+def spell_number(value: float) -> str:
+    """The shortest text that gives the number back."""
+    return repr(float(value)).removesuffix(".0")
+
+
 def spell_flag(flag: bool) -> str:
     return "on" if flag else "off"
 
 
 def bound(
     widget: Callable[..., Any],
-    label: str,
+    label: str | Sequence[str],
     key: str,
     shown: Any,
     choices_of: ChoicesOf,

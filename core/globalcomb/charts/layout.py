@@ -107,7 +107,8 @@ class Panels:
             layout[_axis_name(_y(panel))] = self._axis(_y(panel), y, not column, anchor=_x(panel), domain=up)
             headings.append(_heading(plain(title, 110 // self._columns), left, top))
         layout |= {"annotations": headings, "shapes": self._shapes}
-        return figure(self._traces, inner + _TOP + _BOTTOM, **layout)
+        traces = sorted(self._traces, key=lambda trace: "fill" not in trace)  # bands go behind
+        return figure(traces, inner + _TOP + _BOTTOM, **layout)
 
     def _axis(self, name: str, shared: Spec | None, titled: bool, **place: Any) -> Spec:
         axis = {**_AXIS, **(shared or {}), **self._axes.get(name, {}), **place}

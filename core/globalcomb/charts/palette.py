@@ -1,5 +1,7 @@
 """One colour for one meaning. The hues follow Okabe and Ito, at a lightness that suits white and black."""
 
+from collections.abc import Callable
+
 COMBINED = "#7A66E0"  # the fitted combination: its forecast, its positive weights, its chosen γ
 NEGATIVE = "#D55E00"  # a weight, a pull, a correlation or an eigenvalue below zero
 OUTCOME = "#17A5B8"
@@ -24,12 +26,17 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
-# For signed values centred on zero. The middle is nearly clear, so it suits either background.
-DIVERGING = [
-    [0.0, faded(NEGATIVE, 1)],
-    [0.499, faded(NEGATIVE, 0.16)],
-    [0.4995, faded(BENCHMARK, 0.1)],
-    [0.5005, faded(BENCHMARK, 0.1)],
-    [0.501, faded(COMBINED, 0.1)],
-    [1.0, faded(COMBINED, 1)],
-]
+def tint(colour: str, strength: float) -> str:
+    """The colour mixed with white."""
+    mixed = (round(255 - strength * (255 - part)) for part in bytes.fromhex(colour.removeprefix("#")))
+    return f"#{bytes(mixed).hex()}"
+
+
+def diverging(weaken: Callable[[str, float], str] = faded) -> list[list[float | str]]:
+    """A scale for signed values. It jumps at zero, so that even a small negative value shows."""
+    stops = [(0, NEGATIVE, 1), (0.499, NEGATIVE, 0.2), (0.4995, BENCHMARK, 0.1), (0.5005, BENCHMARK, 0.1)]
+    stops += [(0.501, COMBINED, 0.12), (1, COMBINED, 1)]
+    return [[place, weaken(colour, strength)] for place, colour, strength in stops]
+
+
+DIVERGING = diverging()  # nearly clear in the middle, so it suits either background

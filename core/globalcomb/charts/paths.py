@@ -45,7 +45,7 @@ def path_chart(
 ) -> Figure:
     """A table of `globalisation_path` against one of BENCHMARKS, with each minimum and this γ marked.
 
-    Every point's custom data is its γ's label, its γ, its grouping and its task, for a page to read.
+    Every point's custom data is its γ's label, its γ and its grouping, for a page to read.
     """
     _, value, low, high = BENCHMARKS[benchmark]
     axis, several_schemes = GammaAxis(table.gamma.unique()), table.scheme.nunique() > 1
@@ -66,7 +66,7 @@ def path_chart(
             "line": {"color": colour, "width": 2.2, "dash": DASHES[schemes.index(scheme)]},
             "marker": _markers(y, colour),
             "unselected": {"marker": {"opacity": 1}},
-            "customdata": [[gamma_label(own), repr(own), grouping, task] for own in gammas.tolist()],
+            "customdata": [[gamma_label(own), repr(own), grouping] for own in gammas.tolist()],
             "hovertemplate": f"{legend}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on "
             f"{columns['n'][rows[0]]} forecasts<extra></extra>",
         }

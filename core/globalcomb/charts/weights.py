@@ -7,7 +7,16 @@ from plotly.graph_objects import Figure
 
 from globalcomb.charts.heatmap import cells, heatmap
 from globalcomb.charts.layout import Panels, in_order, period_axis, plain
-from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, COMBINED, LEVEL_LINE, NEGATIVE, faded
+from globalcomb.charts.palette import (
+    BENCHMARK,
+    CHOSEN_LINE,
+    COMBINED,
+    LEVEL_LINE,
+    NEGATIVE,
+    diverging,
+    faded,
+    tint,
+)
 from globalcomb.charts.paths import GammaAxis
 from globalcomb.evaluation.findings import gamma_label
 
@@ -21,7 +30,8 @@ def weights_chart(table: pd.DataFrame) -> Figure:
     trace = cells(grid, "weight") | {"xgap": 2, "ygap": 2}
     if len(grid.columns) <= _MOST_PRINTED:
         trace |= {"text": grid.map(_printed).to_numpy().tolist(), "texttemplate": "%{text}"}
-        trace["textfont"] = {"size": 12, "color": "#FFFFFF", "shadow": "0 0 3px rgba(0, 0, 0, 0.9)"}
+        # Opaque cells, so that Plotly can pick a colour of text that stands out on each.
+        trace |= {"colorscale": diverging(tint), "textfont": {"size": 12 if len(grid.columns) < 22 else 10}}
     return heatmap(grid, trace, 42 if len(grid) <= 12 else 18, most_columns=50)
 
 

@@ -21,6 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command()(dashboard.dashboard)
+app.command()(expanded(dashboard.warm, without=("cache",)))
 for command in (analysis.path, analysis.evaluate, analysis.weights, analysis.forecast, analysis.report):
     app.command()(expanded(command))
 app.add_typer(data.app, name="data")

@@ -1,11 +1,15 @@
 """Serving the dashboard, and filling its cache ahead of a demo."""
 
+import runpy
 import socket
+import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+from globalcomb.cli.options import Work
+from globalcomb.cli.output import say
 from globalcomb.errors import InputError
 from globalcomb.runtime.home import checkout
 
@@ -24,12 +28,34 @@ def dashboard(
 ) -> None:
     """Serve the dashboard."""
     _check_free(host, port)
-    from streamlit.web.cli import main as streamlit
-
     _load_first_page()
     options = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
     options += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
-    streamlit(["run", str(app_script()), *options], prog_name="streamlit")
+    sys.argv = ["streamlit", "run", str(app_script()), *options]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+def warm(
+    work: Work,
+    demo: Annotated[bool, Option("--demo", help="Use the synthetic survey.")] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Only the examples and the views that open first.")
+    ] = False,
+) -> None:
+    """Fill the cache, so that no page waits in a demo."""
+    from globalcomb.data.ecb import load_survey
+    from globalcomb.data.synthetic import synthetic_survey
+    from globalcomb.solvers.warmup import compile_kernels
+    from globalcomb.studies.tour import further_views, opening_views
+
+    survey = synthetic_survey() if demo else load_survey()
+    say("Compiling the solvers")
+    compile_kernels()
+    with work.runner() as runner:
+        for title, solve in (opening_views(survey) | ({} if quick else further_views(survey))).items():
+            say(title)
+            solve(runner)
+        say(f"The cache is warm for the {survey.panel.provenance.title}: {runner.solved:,} points were new.")
 
 
 def app_script() -> Path:

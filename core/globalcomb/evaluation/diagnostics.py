@@ -52,7 +52,7 @@ def fullest_round(design: Design, rows: Mask) -> str:
 
 
 def consensus(design: Design) -> pd.DataFrame:
-    """A row for each task and round: the range and mean of all answers, before any filter, and the outcome."""
+    """A row for each task and round: the range and mean of all answers, unfiltered, and the outcome."""
     answers = design.panel.forecasts[design.asked]
     return pd.DataFrame(
         {

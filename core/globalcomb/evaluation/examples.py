@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from globalcomb.evaluation.settings import PATH_GRID, Settings
 
 DEFAULT_GAMMA = min(gamma for gamma in PATH_GRID if gamma >= 1)
+HISTORY_ROUNDS = 60  # over which weights are followed
 
 
 @dataclass(frozen=True)
@@ -19,5 +20,23 @@ class Example:
 
 
 EXAMPLES = {
-    "helps": Example("Sharing helps", "x", Settings(gamma=math.inf)),
+    "helps": Example(
+        "Sharing helps",
+        "Growth and unemployment, a year ahead, are both forecast better with shared weights.",
+        Settings(tasks=("growth-1y", "unemployment-1y"), groupings=("all",), gamma=10.0),
+    ),
+    "hurts": Example(
+        "Too much hurts",
+        "A little sharing helps inflation, but one set of weights for these three tasks is worse on each.",
+        Settings(
+            tasks=("inflation-1y", "unemployment-1y", "unemployment-2y"), groupings=("all",), gamma=math.inf
+        ),
+    ),
+    "equal": Example(
+        "Equal weights are hard to beat",
+        "In real time since 2022, fitted weights lose so badly on growth that no γ beats the plain average "
+        "over the six tasks.",
+        Settings(preset="real-time", test="2022Q1:"),
+        benchmark="equal",
+    ),
 }

@@ -57,6 +57,14 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     )
 
 
+def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
+    """Where each line of a path stands at one of its γ."""
+    name, value, _, _ = BENCHMARKS[benchmark]
+    means = table[table.gamma == gamma].groupby("grouping", sort=False)[value].mean()
+    standings = ", ".join(f"{mean:.3f} grouped {grouping}" for grouping, mean in means.items())
+    return f"At {gamma_label(gamma)}, MSFE relative to {name} averages {standings}."
+
+
 def table_findings(table: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, ...]:
     """What a table of `evaluate` shows: its leading method, the recommended one, and the number of tests."""
     labels = ["scheme", "grouping", "combination"]

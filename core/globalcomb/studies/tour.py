@@ -1,0 +1,71 @@
+"""The work behind the views that a demo of the dashboard visits, so that it can be cached ahead."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from globalcomb.data.ecb import Survey
+from globalcomb.data.panel import Panel
+from globalcomb.evaluation import densities
+from globalcomb.evaluation.design import Design
+from globalcomb.evaluation.diagnostics import recent_rounds
+from globalcomb.evaluation.examples import DEFAULT_GAMMA, EXAMPLES, HISTORY_ROUNDS
+from globalcomb.evaluation.forecasts import forecast
+from globalcomb.evaluation.paths import globalisation_path
+from globalcomb.evaluation.settings import PRESETS, Settings
+from globalcomb.evaluation.tables import evaluate
+from globalcomb.evaluation.weights import fitted_weights, weights_along_path
+from globalcomb.runtime.runner import Runner
+from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.replication.parts import replicate
+from globalcomb.studies.schemes import FITTED_SCHEMES
+from globalcomb.studies.simulation.experiment import preset
+from globalcomb.studies.simulation.lab import simulate
+
+Views = dict[str, Callable[[Runner], object]]
+
+
+def opening_views(survey: Survey) -> Views:
+    """Each page as it opens, and the one-click examples."""
+    panel, paths = survey.panel, partial(globalisation_path, survey.panel)
+    return {
+        "Paths": partial(paths, Settings()),
+        **{f"Example: {own.title}": partial(paths, own.settings) for own in EXAMPLES.values()},
+        "MSFE tables": partial(
+            evaluate, panel, Settings(recommended=True), rivals=True, confidence_set=False
+        ),
+        "Weights": partial(_weights, panel, Settings()),
+        "Forecast": partial(forecast, panel, Settings(recommended=True)),
+        "Densities": partial(_densities, survey),
+        "Replication": partial(replicate, panel, "paths", schemes=FITTED_SCHEMES[:1]),
+        "Simulation": partial(simulate, preset("quick")),
+    }
+
+
+def further_views(survey: Survey) -> Views:
+    """The other schemes, the other preset, and the whole replication."""
+    panel, views = survey.panel, Views()
+    for name in PRESETS:
+        settings = Settings(preset=name, schemes=FITTED_SCHEMES)
+        views[f"Paths of every scheme, preset {name}"] = partial(globalisation_path, panel, settings)
+        views[f"Weights of every scheme, preset {name}"] = partial(_weights, panel, settings)
+    real_time = Settings(preset="real-time", recommended=True)
+    views["MSFE tables in real time"] = partial(evaluate, panel, real_time, rivals=True, confidence_set=False)
+    return views | {
+        f"Replication: {title}": partial(replicate, panel, name) for name, title in TITLES.items()
+    }
+
+
+def _weights(panel: Panel, settings: Settings, runner: Runner) -> None:
+    rounds, first_shown = recent_rounds(Design(panel, settings))
+    weights_along_path(panel, settings, runner, origins=[first_shown])
+    fitted_weights(panel, replace(settings, gamma=DEFAULT_GAMMA), runner, origins=rounds[-HISTORY_ROUNDS:])
+
+
+def _densities(survey: Survey, runner: Runner) -> None:
+    settings = Settings(preset="real-time")
+    backtest = densities.DensityBacktest(survey, settings, runner)
+    densities.score_path(backtest)
+    densities.score_table(backtest)
+    one_grouping = densities.DensityBacktest(survey, replace(settings, groupings=("all",)), runner)
+    densities.pooled_distribution(one_grouping, survey.panel.origins[-1])

@@ -1,0 +1,75 @@
+"""Data: forecasts against outcomes, who answered, the repair of the moments, and the sources."""
+
+import streamlit as st
+
+from globalcomb.charts import data as charts
+from globalcomb.evaluation import diagnostics
+from globalcomb.evaluation.design import Design
+from pages.shared import columns, frame, rounds, show, survey_store, widgets
+from pages.shared.controls import FILTER, TRAINING
+
+
+def forecasts(view: frame.View, design: Design) -> None:
+    panel, table = design.panel, diagnostics.consensus(design)
+    st.caption(
+        f"{panel.answered.sum():,} forecasts by {panel.answered.any(axis=(0, 1)).sum():,} forecasters, made "
+        f"from {panel.origins[0]} to {panel.origins[-1]}, before any filter."
+        + f" The last {charts.MOST_ROUNDS:,} rounds are drawn."
+        * (len(panel.origins) > charts.MOST_ROUNDS)
+    )
+    drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
+    show.chart(charts.consensus_chart(drawn), "forecasts", view.synthetic)
+    show.download(table, "forecasts-and-outcomes", view.synthetic)
+    show.notes(panel.provenance.notes)
+
+
+def who_answered(view: frame.View, design: Design) -> None:
+    origin = rounds.choose(view)
+    attendance, table = diagnostics.attendance(design), diagnostics.response_filter(design, origin)
+    st.markdown(
+        f"At {origin} the filter keeps **{table.kept.sum()}** of {len(table)} forecasters (violet), "
+        f"and **{table.combined.sum()}** of those are combined. Paler cells have fewer tasks answered."
+    )
+    show.chart(charts.attendance_chart(attendance, table), "attendance", view.synthetic)
+    show.download(attendance.reset_index(), "attendance", view.synthetic)
+    columns.table(table, "filter", view.synthetic, table)
+
+
+def repair(view: frame.View, design: Design) -> None:
+    left, right = st.columns([3, 1], gap="large")
+    with left:
+        origin = rounds.choose(view)
+    with right:
+        task = widgets.one("Task", "task", design.panel.task_names)
+    moments = diagnostics.repair_at(design, origin, task)
+    why = (
+        "Each pair of forecasters is measured on the periods that both answered, so the pairs need not fit "
+        "together. Some combination would then seem to have a negative squared error."
+    )
+    show.findings([why, moments.finding()])
+    show.chart(charts.repair_chart(moments), "repair", view.synthetic)
+    with st.container(horizontal=True):
+        show.download(moments.correlations(), "correlations", view.synthetic, "Correlations as CSV")
+        show.download(moments.eigenvalues(), "eigenvalues", view.synthetic, "Eigenvalues as CSV")
+
+
+def sources(view: frame.View, _: Design) -> None:
+    provenance = view.panel.provenance
+    st.markdown(f"In use: **{show.escape(provenance.title)}**. {show.escape(provenance.credit)}")
+    show.notes([*provenance.notes, f"SHA-256 digest of the data: {view.panel.digest}"])
+    survey_store.manage()
+
+
+TABS = {
+    "Forecasts and outcomes": (forecasts, ("tasks",)),
+    "Who answered": (who_answered, FILTER),
+    "Repair": (repair, (*FILTER, *TRAINING)),
+    "Sources": (sources, ()),
+}
+
+page = frame.open_page(
+    "Data",
+    "What the weights are learnt from.",
+    tabs={label: controls for label, (_, controls) in TABS.items()},
+)
+TABS[page.tab][0](page, Design(page.panel, page.settings))

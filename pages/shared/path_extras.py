@@ -1,0 +1,74 @@
+"""What makes the Paths page a demo: one-click examples, and the weights behind a clicked point."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from globalcomb.charts.weights import weights_chart
+from globalcomb.evaluation.design import PAPER_PATH_TEST, Design
+from globalcomb.evaluation.diagnostics import fullest_round
+from globalcomb.evaluation.examples import EXAMPLES
+from globalcomb.evaluation.findings import gamma_label
+from globalcomb.evaluation.weights import fitted_weights
+from pages.shared import navigation, show, sources, state, widgets, work
+from pages.shared.controls import choices_for
+from pages.shared.frame import View
+
+_VIEW_ONLY = ("bands", "data")
+
+
+def examples(view: View) -> str:
+    """The examples' buttons. Returns the story of the one that the controls are set to, if any."""
+    if view.source.name != sources.SURVEY:
+        return ""
+    shown = next((name for name in EXAMPLES if state.amounts_to(_choices(name), _VIEW_ONLY)), None)
+    st.session_state["example"] = shown
+    st.pills(
+        "Examples",
+        list(EXAMPLES),
+        format_func=lambda name: f":material/play_arrow: {EXAMPLES[name].title}",
+        key="example",
+        on_change=lambda: state.reset(_choices(st.session_state["example"])),
+        label_visibility="collapsed",
+    )
+    return f"{EXAMPLES[shown].story} This case was picked to show it." if shown else ""
+
+
+def clickable() -> dict[str, Any]:
+    """Keywords for the path's chart. A click moves γ there, and leaves the point for `clicked_weights`."""
+    # A new key after each click clears the selection, so that the same point can be clicked again.
+    clicks = st.session_state.get("clicks", 0)
+    key = f"chart-paths-{clicks}"
+
+    def on_select() -> None:
+        points = [point for point in st.session_state[key].selection.points if point.get("customdata")]
+        if points:
+            _, gamma, grouping = points[0]["customdata"]
+            state.update({"gamma": widgets.spell_number(gamma), "focus": grouping})
+            st.session_state.update(clicks=clicks + 1, clicked=grouping)
+
+    return {"key": key, "on_select": on_select, "selection_mode": "points"}
+
+
+def clicked_weights(view: View) -> None:
+    if (grouping := st.session_state.pop("clicked", None)) and view.settings.gamma is not None:
+        title = f"Weights at {gamma_label(view.settings.gamma)}, grouped {show.escape(grouping[:60])}"
+        st.dialog(title, width="large")(_weights)(view, grouping)
+
+
+def _weights(view: View, grouping: str) -> None:
+    design = Design(view.panel, view.settings, PAPER_PATH_TEST)
+    origin, settings = fullest_round(design, design.scored), replace(view.settings, groupings=(grouping,))
+    table = work.analyse(fitted_weights, view.panel, settings, origins=(origin,)).table
+    st.caption(f"At {origin}, the last full round of the test window. Orange weights are negative.")
+    show.chart(weights_chart(table), "weights", view.synthetic)
+    if st.button("Explore these weights", type="primary"):
+        state.update({"round": origin, "tune_gamma": "", "weights_tab": ""})
+        navigation.go_to("weights")
+
+
+def _choices(name: str | None) -> state.Choices:
+    if name is None:
+        return {}
+    return choices_for(EXAMPLES[name].settings) | {"benchmark": [EXAMPLES[name].benchmark]}

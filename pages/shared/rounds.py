@@ -1,0 +1,28 @@
+"""Choosing a round, for the pages that look at one fit."""
+
+import streamlit as st
+
+from globalcomb.data.panel import Panel
+from globalcomb.evaluation.design import Design
+from globalcomb.evaluation.diagnostics import recent_rounds
+from globalcomb.evaluation.settings import Settings
+from globalcomb.runtime.runner import Runner
+from pages.shared import widgets, work
+from pages.shared.frame import View
+from pages.shared.glossary import HELP
+
+
+def available(view: View) -> tuple[list[str], str]:
+    """The rounds on offer, and the default one."""
+    return work.analyse(_recent_rounds, view.panel, view.settings)
+
+
+def choose(view: View) -> str:
+    rounds, default = available(view)
+    if len(rounds) == 1:
+        return default
+    return widgets.one("Round", "round", rounds, default, st.select_slider, help=HELP["round"])
+
+
+def _recent_rounds(panel: Panel, settings: Settings, _: Runner) -> tuple[list[str], str]:
+    return recent_rounds(Design(panel, settings))

@@ -1,0 +1,76 @@
+"""The whole app under Streamlit's test runner, and small panels to feed it."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+from globalcomb.data.panel import Panel, Provenance, Task
+from pages.shared.sources import UPLOAD, Source
+
+APP = Path(__file__).resolve().parents[2] / "app.py"
+VIEWS = [
+    ("paths", {"bands": "on"}),
+    *(("tables", {"tables_tab": tab}) for tab in ("summary", "by-task", "over-time")),
+    *(("weights", {"weights_tab": tab}) for tab in ("at-a-round", "as-gamma-grows", "over-time")),
+    *(("forecast", {"forecast_tab": tab}) for tab in ("outlook", "who-drives-it", "track-record")),
+    *(("data", {"data_tab": tab}) for tab in ("forecasts-and-outcomes", "who-answered", "repair", "sources")),
+    ("report", {}),
+]
+
+
+def open_app(page="paths", upload=None, **query):
+    """A new session that arrives by a link, with this panel as its upload."""
+    app = AppTest.from_file(str(APP), default_timeout=300)
+    if upload is not None:
+        app.session_state["own-source"] = Source(UPLOAD, upload)
+        query["data"] = UPLOAD
+    app.query_params.update(query)
+    return sound(app.switch_page(f"pages/{page}.py").run() if page != "paths" else app.run())
+
+
+def sound(app):
+    assert not app.exception, [(error.message, error.stack_trace) for error in app.exception]
+    return app
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def lines(app):
+    """The traces of the first chart that can be clicked: those of a path."""
+    return [trace for trace in charts(app)[0]["data"] if "customdata" in trace]
+
+
+def words(app):
+    kinds = (app.markdown, app.caption, app.info, app.warning, app.error, app.success)
+    return "\n".join(element.value for kind in kinds for element in kind)
+
+
+def url(app):
+    return {name: [value] if isinstance(value, str) else value for name, value in app.query_params.items()}
+
+
+def make_panel(
+    tasks=("a-1", "a-2", "b-1", "b-2"), forecasters="wxyz", rounds=14, daily=False, gaps=0.0, open_rows=1
+):
+    """Seeded noise around a known outcome, with periods counted 1, 2, ... or by day."""
+    rng, shape = np.random.default_rng(0), (len(tasks), rounds, len(forecasters))
+    actuals = rng.normal(size=shape[:2])
+    forecasts = actuals[:, :, None] + rng.normal(size=shape) * rng.uniform(0.5, 2, len(forecasters))
+    forecasts[rng.random(shape) < gaps] = np.nan
+    actuals[:, rounds - open_rows :] = np.nan
+    labels = (np.arange(rounds + 1) + (np.datetime64("2024-01-01") if daily else 1)).astype(str)
+    return Panel(
+        tasks=tuple(Task(name, *name.rpartition("-")[::2]) for name in tasks),
+        origins=tuple(labels[:-1].tolist()),
+        forecasters=tuple(forecasters),
+        forecasts=forecasts,
+        actuals=actuals,
+        targets=np.tile(labels[1:], (len(tasks), 1)),
+        known_from=np.tile(np.arange(1, rounds + 1), (len(tasks), 1)),
+        frequency="daily" if daily else "index",
+        provenance=Provenance("test.csv"),
+    )
