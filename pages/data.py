@@ -72,4 +72,5 @@ page = frame.open_page(
     "What the weights are learnt from.",
     tabs={label: controls for label, (_, controls) in TABS.items()},
 )
-TABS[page.tab][0](page, Design(page.panel, page.settings))
+with show.plain_errors():
+    TABS[page.tab][0](page, Design(page.panel, page.settings))

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from globalcomb.evaluation.recommended import RECOMMENDED
 from pages.shared import frame
 from pages.shared.glossary import HELP, SCHEMES, SWITCHES
 

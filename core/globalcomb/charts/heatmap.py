@@ -20,7 +20,7 @@ def cells(grid: pd.DataFrame, name: str, limit: float | None = None) -> Spec:
         "zmin": -limit,
         "zmax": limit,
         "colorscale": DIVERGING,
-        "colorbar": {"title": axis_title(name), "thickness": 10, "outlinewidth": 0},
+        "colorbar": {"title": {"text": name}, "thickness": 10, "outlinewidth": 0},
         "hoverongaps": False,
         "hovertemplate": f"{name} <b>%{{z:.3f}}</b><extra></extra>",
     }
