@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from globalcomb.data.files.reading import Reading, read, read_panel
+    from globalcomb.data.files.reading import Reading, column_names, read, read_panel
 
-__all__ = ["Reading", "read", "read_panel"]
+__all__ = ["Reading", "column_names", "read", "read_panel"]
 
 
 def __getattr__(name: str) -> Any:

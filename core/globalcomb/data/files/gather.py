@@ -29,7 +29,10 @@ class Understood:
     def by_role(self) -> dict[str, str]:
         """Each role with its columns in words, the ignored ones last."""
         roles = sorted(dict.fromkeys(role for _, role in self.columns), key=lambda role: role == "ignored")
-        return {role: listing((name for name, own in self.columns if own == role), most=12) for role in roles}
+        return {
+            role: listing((name or "(no name)" for name, own in self.columns if own == role), most=12)
+            for role in roles
+        }
 
 
 @dataclass(frozen=True)

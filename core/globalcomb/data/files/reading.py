@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from globalcomb.data.files import outcomes as outcome_tables
 from globalcomb.data.files.building import assemble, timeline, vintages
 from globalcomb.data.files.gather import Gathered, Understood, gather
 from globalcomb.data.files.layouts import LAYOUTS
-from globalcomb.data.files.opening.sources import Sources
+from globalcomb.data.files.opening.sources import Opener, Sources
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.files.records import Context
 from globalcomb.data.files.wording import counted, listing, quoted
@@ -39,6 +40,15 @@ class Reading:
     def notes(self) -> tuple[str, ...]:
         return self.panel.provenance.notes
 
+    @property
+    def scored(self) -> bool:
+        """Whether any forecast has an outcome, without which nothing can be fitted."""
+        return not np.isnan(self.panel.actuals).all()
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return self.panel.to_frame()
+
     def facts(self) -> dict[str, str]:
         """What was understood, as short labelled lines."""
         panel = self.panel
@@ -52,9 +62,9 @@ class Reading:
         facts = {
             "Layout": LAYOUTS[self.layout].title,
             "Frequency": panel.frequency,
-            "Origins": f"{len(panel.origins):,}, from {panel.origins[0]} to {panel.origins[-1]}",
-            "Tasks": f"{len(panel.tasks):,}: {listing(panel.task_names)}",
-            "Forecasters": f"{len(panel.forecasters):,}: {listing(panel.forecasters)}",
+            f"Origins ({len(panel.origins):,})": f"{panel.origins[0]} to {panel.origins[-1]}",
+            f"Tasks ({len(panel.tasks):,})": listing(panel.task_names),
+            f"Forecasters ({len(panel.forecasters):,})": listing(panel.forecasters),
             "Forecasts": f"{int(panel.answered.sum()):,}",
             "Targets": f"{int(asked.sum()) - pending:,} with an outcome, {pending:,} without",
             "Publication lag": lag if self.lag[1] else "none: an outcome is known once its period is over",
@@ -111,6 +121,15 @@ def read(sources: Sources, actuals: Sources | None = None, options: ReadOptions 
         (int(lags.min()), int(lags.max())),
         assumed,
     )
+
+
+def column_names(sources: Sources, options: ReadOptions) -> list[str]:
+    """The columns that a correction could name; none if the files cannot even be opened."""
+    try:
+        tables = Opener(options.encoding, []).tables(sources)
+    except InputError:
+        return []
+    return list(dict.fromkeys(header for table in tables for header in table.headers if header))
 
 
 def _on_timeline(found: Gathered, context: Context) -> tuple[timeline.Timeline, pd.DataFrame]:

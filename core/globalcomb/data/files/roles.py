@@ -190,7 +190,7 @@ class Roles:
         """(header, role) for every column that has a name or content."""
         role_of = {column: role for role, columns in self.columns.items() for column in columns}
         return tuple(
-            (header or f"column {column + 1}", role_of.get(column, "ignored"))
+            (header, role_of.get(column, "ignored"))
             for column, header in enumerate(self.table.headers)
             if header or self.is_filled(column)
         )

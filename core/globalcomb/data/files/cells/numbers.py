@@ -16,6 +16,7 @@ _EXPONENT = r"([eE][+-]?\d+)?$"
 _WITH_POINT = r"^[+-]?((\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?|\.\d+)" + _EXPONENT
 _WITH_COMMA = r"^[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)" + _EXPONENT
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_DOTTED_DATE = r"^([01]\d\.(19|20)\d\d|(19|20)\d\d\.\d\d?)$"
 _RESPELLINGS = (
     (r"[−–]", "-"),
     (r"^'|\s*%$|\s*[$€£¥]\s*", ""),
@@ -90,7 +91,7 @@ def _spelled(table: Table, column: int, decimal: str, notes: list[str]) -> Float
         raise table.error(np.flatnonzero(wrong), column, "{} is not a number. Correct or clear it.")
     if (either := point & comma & _matches(cells, _EITHER)).any():
         if decimal == "auto":
-            decimal = _decimal_mark(table, column, (point & ~comma).any(), (comma & ~point).any(), notes)
+            decimal = _decimal_mark(table, column, point, comma, notes)
         if decimal == "auto":
             problem = (
                 "{} could have a decimal mark or a thousands mark. Set --decimal point or --decimal comma."
@@ -104,18 +105,17 @@ def _spelled(table: Table, column: int, decimal: str, notes: list[str]) -> Float
     return pc.cast(pc.if_else(pa.array(gap), pa.scalar(None, pa.string()), as_point), pa.float64()).to_numpy()
 
 
-def _decimal_mark(table: Table, column: int, point: bool, comma: bool, notes: list[str]) -> str:
+def _decimal_mark(table: Table, column: int, with_point: Mask, with_comma: Mask, notes: list[str]) -> str:
     """What 1,234 or 1.234 means, judged by the column, then by the table, then by its separator."""
+    point, comma = bool((with_point & ~with_comma).any()), bool((with_comma & ~with_point).any())
     if point or comma:
         return "auto" if point and comma else "point" if point else "comma"
     for other in filter(is_text, table.columns):
         sample = _respelled(_spread(other, _SAMPLE))
         with_point, with_comma = _matches(sample, _WITH_POINT), _matches(sample, _WITH_COMMA)
-        dated = _matches(sample, r"^(\d\d?\.\d{4}|\d{4}\.\d\d?)$").all()
-        point, comma = (
-            point or (not dated and (with_point & ~with_comma).any()),
-            comma or (with_comma & ~with_point).any(),
-        )
+        if not _matches(sample, _DOTTED_DATE).all():
+            point |= bool((with_point & ~with_comma).any())
+            comma |= bool((with_comma & ~with_point).any())
     if point != comma:
         return "point" if point else "comma"
     if not _matches(table.columns[column], ",").any():

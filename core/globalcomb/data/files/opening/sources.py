@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -31,8 +31,8 @@ class NamedBytes(NamedTuple):
     data: bytes
 
 
-Source = str | os.PathLike[str] | pd.DataFrame | tuple[str, bytes] | IO[bytes] | IO[str]
-Sources = Source | Sequence[Source] | Mapping[str, Source]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | tuple[str, bytes] | IO[bytes] | IO[str]
+Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 
 @dataclass
@@ -125,8 +125,9 @@ class Opener:
 def _named(sources: Sources | None, frame_name: str) -> list[tuple[str, object]]:
     if isinstance(sources, Mapping):
         return [(str(name), item) for name, source in sources.items() for _, item in _named(source, "")]
-    several = isinstance(sources, list | tuple) and not _is_named_bytes(sources)
-    given = list(sources) if several else [] if sources is None else [sources]  # type: ignore[arg-type]
+    given: Sequence[object] = [] if sources is None else [sources]
+    if isinstance(sources, list | tuple) and not _is_named_bytes(sources):
+        given = sources
     paths = [path for item in given if isinstance(item, str | os.PathLike) for path in _files_at(Path(item))]
     paths = list({path.resolve(): path for path in paths}.values())
     limits.FILES.check(len(paths), "The files together")

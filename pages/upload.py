@@ -1,0 +1,134 @@
+"""Your file: upload forecasts, check how they were read, and use them on every page."""
+
+import streamlit as st
+
+from globalcomb.data.files import Reading
+from globalcomb.data.files.opening.sources import EXTENSIONS, NamedBytes
+from globalcomb.data.files.templates import TEMPLATES, template
+from globalcomb.data.saved import Upload
+from globalcomb.report.text import labelled, to_csv
+from pages.shared import frame, navigation, show, sources, upload_controls, upload_shelf, upload_state
+
+LAYOUTS = """
+| Layout | Columns |
+|---|---|
+| Wide | a date, `actual` and one for each forecaster; tasks as a `task` column, as sheets or as files |
+| Long | `task`, `origin`, `target`, `forecaster`, `forecast` and `actual`, or their usual synonyms |
+| Nixtla | the output of `cross_validation`, as it is |
+| Bank of England | `date`, `vintage_date`, `variable`, `source` and `value`, with outturns laid out alike |
+| Hubverse | model output, with its target data as the outcomes |
+| Philadelphia Fed | the US survey's individual workbooks, with FRED's series as the outcomes |
+"""
+MOST_TABLES = 6
+
+
+def box(role: str, label: str) -> None:
+    key = upload_state.box_key(role)
+    given = st.file_uploader(
+        label, EXTENSIONS, accept_multiple_files=True, key=key, on_change=upload_state.take_box, args=(role,)
+    )
+    if not given and (earlier := getattr(upload_state.held(), role)):
+        st.caption("In use: " + show.escape(", ".join(file.name for file in earlier)))
+
+
+def introduction() -> None:
+    st.markdown("The layout is detected. Leave the outcome blank for the periods that you want forecast.")
+    st.markdown(LAYOUTS)
+    with st.container(horizontal=True):
+        example = Upload((NamedBytes("synthetic-example.csv", to_csv(labelled(template(), True)).encode()),))
+        st.button(
+            "Try a synthetic example", on_click=upload_state.hold, args=(example,), icon=":material/science:"
+        )
+        templates()
+
+
+def templates() -> None:
+    for layout in TEMPLATES:
+        st.download_button(
+            f"{layout.capitalize()} template",
+            to_csv(template(layout)),
+            f"globalcomb-template-{layout}.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def actions(reading: Reading) -> None:
+    with st.container(horizontal=True):
+        for page, label in (("paths", "Use it: see the paths"), ("forecast", "Use it: see the forecast")):
+            if st.button(
+                label, type="primary" if page == "paths" else "secondary", disabled=not reading.scored
+            ):
+                sources.use_upload(reading.panel, upload_state.held().options)
+                navigation.go_to(page)
+        upload_shelf.save_button(reading.panel.provenance.title)
+        remove_button()
+
+
+def remove_button() -> None:
+    st.button(
+        "Remove",
+        on_click=upload_state.forget,
+        help="Clear the files from this session.",
+        icon=":material/close:",
+    )
+
+
+def account(reading: Reading) -> None:
+    if reading.notes:
+        st.warning("\n".join(f"- {upload_controls.reworded(note)}" for note in reading.notes))
+    left, right = st.columns(2, gap="large")
+    left.subheader("What was understood", anchor=False)
+    if reading.panel.provenance.synthetic:
+        left.badge("Synthetic data", icon=":material/science:", color="orange")
+    left.markdown("  \n".join(f"**{name}:** {show.escape(fact)}" for name, fact in reading.facts().items()))
+    right.subheader("Columns", anchor=False)
+    for table in reading.tables[:MOST_TABLES]:
+        roles = "; ".join(f"*{role}:* {show.escape(names)}" for role, names in table.by_role().items())
+        right.markdown(f"**{show.escape(table.name)}**, {table.rows:,} rows  \n{roles}")
+    if len(reading.tables) > MOST_TABLES:
+        right.caption(f"And {len(reading.tables) - MOST_TABLES:,} more files or sheets.")
+    st.subheader("The forecasts as read", anchor=False)
+    show.table(reading.rows, "forecasts-as-read", reading.panel.provenance.synthetic)
+    show.notes(filter(None, [reading.panel.provenance.credit]))
+
+
+def report() -> None:
+    reading, columns = upload_state.reading()
+    with st.sidebar:
+        upload_controls.draw(columns)
+    if isinstance(reading, str):
+        st.error(upload_controls.reworded(reading), icon=":material/error:")
+        with st.container(horizontal=True):
+            templates()
+            remove_button()
+        upload_shelf.draw()
+        return
+    actions(reading)
+    in_use = sources.upload()
+    if in_use and in_use.panel.digest != reading.panel.digest:
+        st.info("The other pages still have your earlier data. Press **Use it** to replace it.")
+    upload_shelf.draw()
+    account(reading)
+
+
+frame.open_page(
+    "Your file",
+    "Your own forecasts, on every page. They stay in this session's memory unless you save them.",
+    uses_data=False,
+)
+upload_shelf.adopt_link()
+for place, role, label in zip(
+    st.columns(2, gap="large"),
+    ("forecasts", "actuals"),
+    ("Forecasts", "Outcomes, if they are in a file of their own"),
+    strict=True,
+):
+    with place:
+        box(role, label)
+if upload_state.held().forecasts:
+    report()
+else:
+    upload_shelf.draw()
+    introduction()

@@ -1,0 +1,74 @@
+import pandas as pd
+import pytest
+
+from globalcomb.data.files.templates import template
+from tests.browser import driver
+
+HOSTILE = "<b>Müller</b>"
+
+
+def upload(page, server, table):
+    """As Excel saves it in much of Europe: cp1252, semicolons, decimal commas, dotted dates and CRLF."""
+    dates = pd.PeriodIndex(table["date"], freq="Q").end_time.strftime("%d.%m.%Y")
+    text = table.assign(date=dates).to_csv(sep=";", decimal=",", index=False, lineterminator="\r\n")
+    page.goto(f"{server.url}/upload")
+    driver.settle(page)
+    file = {"name": "Prognosen.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+    page.locator('input[type="file"]').first.set_input_files(file)
+
+
+def click(page, name):
+    page.get_by_role("button", name=name).first.click()
+    driver.settle(page)
+
+
+def files_in(server):
+    return [path for path in server.home.rglob("*") if path.is_file()]
+
+
+def test_a_windows_file_gives_a_path_and_a_forecast_to_download(page, server):
+    table = template().rename(columns={"model_a": HOSTILE})
+    upload(page, server, table)
+    page.get_by_text(f"Forecasters (3): {HOSTILE}, model_b and model_c").wait_for()
+    before = files_in(server)
+    click(page, "see the paths")
+    chart = page.locator(".js-plotly-plot").first
+    chart.locator(".scatterlayer .js-line").first.wait_for(state="attached")
+    assert "synthetic-sales" in chart.text_content()
+
+    page.get_by_role("link", name="Forecast", exact=True).click()
+    page.get_by_role("heading", name="Forecast", exact=True).wait_for()
+    driver.settle(page)
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download CSV").first.click()
+    forecast = pd.read_csv(started.value.path()).set_index("task")
+    pending = table[table["actual"].isna()].set_index("task").loc[forecast.index]
+    assert list(forecast["target"]) == ["2025Q4", "2025Q4"]
+    assert list(forecast["equal"]) == pytest.approx(
+        list(pending[[HOSTILE, "model_b", "model_c"]].mean(axis=1))
+    )
+    assert (forecast["forecast"] - forecast["equal"]).abs().max() < 3
+    assert files_in(server) == before
+
+
+def test_a_file_is_corrected_saved_and_seen_only_through_its_link(page, server, browser):
+    upload(page, server, template().rename(columns={"actual": "Umsatz"}))
+    page.get_by_text("no column of outcomes").wait_for()
+    page.get_by_test_id("stSidebar").get_by_text("Columns", exact=True).click()
+    driver.choose(page, "Actual", "Umsatz")
+    page.get_by_text("78 with an outcome").wait_for()
+    click(page, "Save")
+    link = page.get_by_test_id("stCode").inner_text().strip()
+
+    other = driver.new_page(browser)
+    other.goto(f"{server.url}/upload")
+    driver.settle(other)
+    assert "Prognosen" not in other.content()
+    other.goto(link)
+    click(other, "Open")
+    other.get_by_text("78 with an outcome").wait_for()
+    assert "saved=" not in other.url
+    click(other, "Delete")
+    other.get_by_text("Nothing is saved").wait_for()
+    other.context.close()
+    assert list((server.home / "uploads").iterdir()) == []
