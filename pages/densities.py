@@ -96,6 +96,7 @@ def outlook(origin: str) -> Result:
     show.chart(
         charts.distribution_chart(distribution.table, thresholds), "pooled-distribution", view.synthetic
     )
+    st.caption("A bar is one of the survey's bins, whatever its width. The two end bins are open.")
     columns = {
         "task": "Task",
         "target": "Target",

@@ -28,7 +28,9 @@ _CONTROLS = {
     r"--column \w+=NAME(?: --column \w+=NAME)*|--column(?! \w+=)": "“Columns” in the sidebar",
     r"--column (\w+)=": r"the sidebar's \1 column to ",
     r"--day-first or --month-first": "“Date order” in the sidebar",
-    r"--(decimal|frequency|growth|outturn) (point|comma|index|period|year|first|latest)": r"the sidebar's \1 “\2”",
+    r"--(decimal|frequency|growth|outturn) (point|comma|index|period|year|first|latest)": (
+        r"the sidebar's \1 “\2”"
+    ),
     r"--(encoding|growth|ignore|point)": r"“\1” in the sidebar",
 }
 _ROLE_HELP = {

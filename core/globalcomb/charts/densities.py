@@ -41,7 +41,7 @@ def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float]) -> 
         ticks = np.arange(0, len(starts), 2 if len(starts) <= 16 else 4)
         panels.axes(panel, x={"tickvals": ticks.tolist(), "ticktext": [f"{x:g}" for x in starts[ticks]]})
     panels.add(0, _KEY | {"mode": "lines", "line": _THRESHOLD}, "threshold")
-    x = {"title": "per cent; the end bins are open", "showgrid": False, "ticks": "outside", "tickangle": 0}
+    x = {"title": "per cent", "showgrid": False, "ticks": "outside", "tickangle": 0}
     y = {"title": "probability", "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True}
     return panels.figure(x | {"fixedrange": True}, y, bargap=0.08)
 

@@ -82,7 +82,7 @@ def _accuracy(analysis: Analysis) -> Iterator[str]:
     tuned = result.detail[result.detail.combination.isin(["soft", "recommended"])]
     yield from _chart(analysis, tuned, gain_chart)
     columns = ["method", "task", "n", "relative_msfe", "mae", "bias", "p_equal", "versus_equal", "p_local"]
-    yield "<details><summary>Each method and task, with Diebold-Mariano tests and the confidence set</summary>"
+    yield "<details><summary>Each method and task, with tests and the confidence set</summary>"
     yield _table(by_method(result.table, "task")[[*columns, "versus_local", "p_mcs"]]) + "</details>"
 
 

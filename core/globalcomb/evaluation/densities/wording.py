@@ -23,9 +23,11 @@ def path_findings(table: pd.DataFrame) -> tuple[str, ...]:
         return ("No amount of sharing raises the log score of any task in this window.",)
     best = gains.loc[gains.gain_over_local.idxmax()]
     banded = gains[gains.low.notna()]
-    bands = f"the {CONFIDENCE:.0%} band lies above zero at {(banded.low > 0).sum()} of {len(banded)}"
+    bands = (
+        f"the {CONFIDENCE:.0%} band of that gain lies above zero at {(banded.low > 0).sum()} of {len(banded)}"
+    )
     return (
-        f"Some sharing raises the mean log score on {len(gains)} of {len(peaks)} tasks, by up to "
+        f"Some sharing beats the local pool's log score on {len(gains)} of {len(peaks)} tasks, by up to "
         f"{best.gain_over_local:.3f} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). "
         f"At its best γ, a pool beats the equal pool on {(peaks.gain_over_equal >= _VISIBLE).sum()}.",
         "Each peak is seen in hindsight, so tuning in advance will gain less; "
