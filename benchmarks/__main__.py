@@ -11,6 +11,7 @@ _MODULE_OF = {
     "scaling": "solvers",
     "survey": "survey",
     "reading": "reading",
+    "simulation": "cluster",
     "cluster": "cluster",
     "dashboard": "dashboard",
     "load": "load",

@@ -1,9 +1,5 @@
-"""Speed-up of a simulation on a Dask cluster of two worker processes, against one thread in the same run.
+"""Speed-up of a simulation on a Dask cluster of two worker processes, against one thread in the same run."""
 
-python benchmarks/cluster.py [--replications N]
-"""
-
-import argparse
 import json
 import os
 import subprocess
@@ -17,8 +13,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.timing import Rows
 from globalcomb.runtime.runner import Runner
-from globalcomb.studies.simulation.experiment import Experiment
+from globalcomb.solvers.warmup import compile_kernels
+from globalcomb.studies.simulation.experiment import Experiment, preset
 from globalcomb.studies.simulation.lab import simulate
 
 _START_SECONDS = 120
@@ -84,27 +82,33 @@ def _timed(experiment: Experiment, runner: Runner) -> tuple[pd.DataFrame, float,
     return results, time.perf_counter() - wall, time.process_time() - cpu
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=4)
-    experiment = Experiment(replications=parser.parse_args().replications)
+def cluster() -> Rows:
+    """The main simulation (synthetic data) with 4 replications: 144 jobs."""
+    experiment = Experiment(replications=4)
     warm_up = replace(experiment, tasks=(2,), alphas=(0.5,), replications=4, seed=1)
-    print(f"{experiment.fits} tuning grids of the main simulation (synthetic data)")
-    with tempfile.TemporaryDirectory() as folder, loopback_cluster(Path(folder)) as cluster:
-        for scheduler in (None, cluster.address):
+    with tempfile.TemporaryDirectory() as folder, loopback_cluster(Path(folder)) as workers:
+        for scheduler in (None, workers.address):
             simulate(warm_up, Runner(scheduler=scheduler))
         runners = {
             "one thread": Runner(threads=1),
             "two threads": Runner(threads=2),
-            "Dask, two workers": Runner(scheduler=cluster.address),
+            "Dask, two workers": Runner(scheduler=workers.address),
         }
         runs = {name: _timed(experiment, runner) for name, runner in runners.items()}
     reference, serial, _ = runs["one thread"]
-    print(f"{'':<20}{'wall s':>8}{'speed-up':>10}{'client CPU ms a job':>22}{'identical':>11}")
-    for name, (results, wall, cpu) in runs.items():
-        figures = f"{wall:>8.1f}{serial / wall:>10.2f}{1000 * cpu / experiment.fits:>22.1f}"
-        print(f"{name:<20}{figures}{results.equals(reference)!s:>11}")
+    return [
+        {
+            "run on": name,
+            "s": wall,
+            "speed-up": serial / wall,
+            "client's CPU ms a job": 1000 * cpu / experiment.fits,
+            "identical": results.equals(reference),
+        }
+        for name, (results, wall, cpu) in runs.items()
+    ]
 
 
-if __name__ == "__main__":
-    main()
+def simulation() -> Rows:
+    """The page's default run and the whole main figure (synthetic data), on every core."""
+    compile_kernels()
+    return [{"preset": name, "s": _timed(preset(name), Runner())[1]} for name in ("quick", "main")]

@@ -26,7 +26,7 @@ def gurobi_path(env: Any, method: int, shrunk: Floats, gammas: Floats, convex: b
         def solve(quadratic: Any) -> Floats:
             model.setMObjective(quadratic, None, 0.0, x, x)
             model.optimize()
-            return x.X.reshape(m, p)
+            return np.reshape(x.X, (m, p))
 
         local = solve(sparse.block_diag(shrunk, "csr"))
         losses = sparse.block_diag(shrunk / _values(shrunk, local)[:, None, None], "csr")

@@ -1,22 +1,17 @@
-"""Time and peak memory to read a million rows into a Panel, against plain pandas.read_csv in the same run.
+"""Time and peak memory to read a million rows into a Panel, against plain pandas.read_csv."""
 
-python benchmarks/reading.py [--rows N]
-"""
-
-import argparse
-import json
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-_MEGABYTES_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1.024e-3  # of ru_maxrss
+from benchmarks.timing import Rows, in_own_process, seconds
+from globalcomb.data.files import read
+
+_ROWS = 1_000_000
 
 
 def _grid(rows: int, **sizes: int) -> pd.DataFrame:
@@ -69,49 +64,19 @@ CASES: dict[str, tuple[Callable[[int], pd.DataFrame], dict[str, str]]] = {
 }
 
 
-def _step(step: str, case: str, path: Path, rows: int) -> dict[str, float]:
-    """Runs in a process of its own, so that the peak of memory is this step's alone."""
-    from globalcomb.data.files import read
-
-    make, dialect = CASES[case]
-    steps = {
-        "write": lambda: make(rows).to_csv(path, index=False, **dialect),
-        "pandas": lambda: pd.read_csv(path, **dialect),
-        "globalcomb": lambda: read(path),
-    }
-    start = time.process_time()
-    steps[step]()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _MEGABYTES_PER_UNIT
-    return {"seconds": time.process_time() - start, "megabytes": peak}
-
-
-def _measure(case: str, path: Path, rows: int) -> dict[str, object]:
-    def run(step: str) -> dict[str, float]:
-        command = [sys.executable, __file__, "--rows", str(rows), "--step", step, case, str(path)]
-        return dict(json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
-
-    _, peer, ours = map(run, ("write", "pandas", "globalcomb"))
-    return {
-        "file": case,
-        "MB on disk": round(path.stat().st_size / 1e6),
-        "CPU seconds": round(ours["seconds"], 1),
-        "times read_csv": round(ours["seconds"] / peer["seconds"], 1),
-        "peak MB": round(ours["megabytes"]),
-    }
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--step", nargs=3, help=argparse.SUPPRESS)
-    given = parser.parse_args()
-    if given.step:
-        print(json.dumps(_step(given.step[0], given.step[1], Path(given.step[2]), given.rows)))
-        return
+def reading() -> Rows:
+    """A synthetic CSV file of a million rows, read in a fresh process."""
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        results = [_measure(case, Path(folder) / "forecasts.csv", given.rows) for case in CASES]
-    print(pd.DataFrame(results).to_string(index=False))
+        path = Path(folder) / "forecasts.csv"
+        for case, (make, dialect) in CASES.items():
+            make(_ROWS).to_csv(path, index=False, **dialect)
+            ours, peak = in_own_process(_read, path)
+            peer = seconds(partial(pd.read_csv, path, **dialect))
+            size = path.stat().st_size / 1e6
+            rows.append({"file": case, "MB": size, "s": ours, "times read_csv": ours / peer, "peak MB": peak})
+    return rows
 
 
-if __name__ == "__main__":
-    main()
+def _read(path: Path) -> float:
+    return seconds(lambda: read(path))

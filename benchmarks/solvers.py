@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import globalcomb as gc
 from benchmarks import peers
-from benchmarks.timing import Rows, in_own_process, median_seconds, real_data, seconds, survey_like_errors
+from benchmarks.timing import Rows, in_own_process, race, real_data, seconds, survey_like_errors
 from globalcomb.evaluation.settings import PATH_GRID
 
 _CONTINUOUS = ("optimal", "optimal-convex")
@@ -30,11 +30,8 @@ def paths() -> Rows:
             ours = partial(gc.combine_path, covariances=moments, scheme=scheme, gammas=gammas, lams=[_LAM])
             gurobi = [partial(peers.gurobi_path, env, method, *problem) for method in peers.GUROBI_METHODS]
             cvxpy = partial(peers.cvxpy_path, *problem)
-            own, fastest, other = (
-                median_seconds(ours),
-                min(map(median_seconds, gurobi)),
-                median_seconds(cvxpy),
-            )
+            own, other, *methods = race([ours, cvxpy, *gurobi])
+            fastest = min(methods)
             rows.append(
                 {
                     "scheme": scheme,
@@ -68,7 +65,7 @@ def _subset_case(case: dict[str, Any]) -> dict[str, Any]:
         lam=case["lam"],
         repair=False,
     )
-    ours, own = fit(), median_seconds(fit, 0.2)
+    ours, own = fit(), race([fit], 3)[0]
     row = {
         "case": case["name"],
         "over best known": ours.objective - case["best_objective"],

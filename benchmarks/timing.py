@@ -1,12 +1,13 @@
 """Clocks, and the inputs that several benchmarks share."""
 
+import math
 import multiprocessing
 import os
 import resource
 import statistics
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,21 @@ from globalcomb.arrays import Floats
 
 Rows = list[dict[str, Any]]
 
+_TURN_SECONDS = 0.1
 _MEGABYTES_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1.024e-3  # of ru_maxrss
 
 
-def median_seconds(job: Callable[[], object], spend: float = 1.0, fewest: int = 3) -> float:
-    """The median wall time of the runs that fit in `spend` seconds, after one that loads and compiles."""
-    job()
-    times: list[float] = []
-    while len(times) < fewest or sum(times) < spend:
-        times.append(seconds(job))
-    return statistics.median(times)
+def race(jobs: Sequence[Callable[[], object]], rounds: int = 15) -> list[float]:
+    """Each job's median seconds. They take turns, so that a machine whose speed drifts favours none."""
+    repeats = [math.ceil(_TURN_SECONDS / min(seconds(job), seconds(job))) for job in jobs]
+    turns = [
+        [
+            statistics.median(seconds(job) for _ in range(count))
+            for job, count in zip(jobs, repeats, strict=True)
+        ]
+        for _ in range(rounds)
+    ]
+    return np.median(turns, axis=0).tolist()
 
 
 def seconds(job: Callable[[], object]) -> float:

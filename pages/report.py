@@ -1,5 +1,7 @@
 """Take it away: the analysis as a workbook, as a report, and as a settings file that reruns it."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from globalcomb.errors import GlobalcombError
@@ -11,7 +13,7 @@ from pages.shared import frame, show, state, widgets, work
 from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING, choices_for
 
 
-def offer(title: str, description: str, name: str, content: object) -> None:
+def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:
     st.markdown(f"**{title}**")
     st.caption(description)
     st.download_button(

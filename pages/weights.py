@@ -37,7 +37,9 @@ def as_gamma_grows(view: frame.View) -> Result:
     table = result.table
     with right:
         more = {"placeholder": "Those the tasks disagree on most", "max_selections": 12, "select_all": False}
-        chosen = widgets.several("Forecasters", "forecasters", list(table.forecaster.unique()), **more)
+        chosen = widgets.several(
+            "Forecasters", "forecasters", list(table.forecaster.unique()), (), None, **more
+        )
     st.caption(
         "A line is one task's weight on the forecaster. Those of a group merge; orange ones start negative."
     )

@@ -84,6 +84,7 @@ def settle(page):
 
 def choose(page, label, option):
     """Pick an option of a select box."""
+    settle(page)
     page.get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option, exact=True).click()
 

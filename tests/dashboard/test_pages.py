@@ -12,7 +12,7 @@ from globalcomb.charts.layout import MOST_PANELS
 from globalcomb.evaluation.examples import DEFAULT_GAMMA
 from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, words
 
-HOSTILE = ("<b>x</b>", "*a* $x$ %{y}", "=1+1", ":red[" + "long " * 40 + "]")
+HOSTILE = ("<i>x</i>", "*a* $x$ %{y}", "=1+1", ":red[" + "long " * 40 + "]")
 PANELS = {
     "one task, two forecasters": make_panel(["only"], "ab", daily=True),
     "hostile names, with gaps": make_panel(HOSTILE, HOSTILE, gaps=0.25),
@@ -26,11 +26,11 @@ def test_every_view_draws_valid_charts_in_which_names_stay_text(name):
         app = open_app(page, PANELS[name], **query)
         assert not app.error, (page, query, words(app))
         assert charts(app) or app.dataframe or app.get("download_button") or "sources" in query.values()
-        assert not any(markup in words(app) for markup in ("<b>x", "*a*", "$x$", ":red["))
+        assert not any(markup in words(app) for markup in ("<i>x", "*a*", "$x$", ":red["))
         for chart in charts(app):
             Figure(chart["data"], chart["layout"])  # raises for any property that Plotly does not know
             drawn = [{**trace, "customdata": None} for trace in chart["data"]]
-            assert not any(markup in json.dumps([drawn, chart["layout"]]) for markup in ("<b>x", "$x$"))
+            assert not any(markup in json.dumps([drawn, chart["layout"]]) for markup in ("<i>x", "$x$"))
 
 
 def test_a_panel_without_outcomes_gets_messages_and_no_traceback():

@@ -64,7 +64,7 @@ def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool
         _warn_of_gaps(names, forecasters, moments.observed, filled)
     else:
         names, forecasters, tables = _tables(covariances, "covariances")
-        raw = np.array([_symmetric(name, table) for name, table in zip(names, tables, strict=True)])
+        raw = _stack_covariances(names, tables)
         stacked, filled = np.empty((len(names), 0, len(forecasters))), np.zeros(len(names), dtype=np.int64)
     matrices = usable(raw, repair, ridge, names)
     return Tasks(names, forecasters, matrices, (matrices != raw).any(axis=(1, 2)), filled, stacked)
@@ -138,7 +138,9 @@ def _numbers(table: Any, place: str) -> Floats:
     try:
         if np.iscomplexobj(table):
             raise TypeError("complex")
-        values = np.ma.asarray(table, dtype=float).filled(np.nan)
+        values = np.asarray(table, dtype=float)
+        if np.ma.isMaskedArray(table):
+            values = np.where(table.mask, np.nan, values)
     except (TypeError, ValueError):
         raise InputError(f"{place} must be a table of real numbers, with NaN for a missing value.") from None
     if values.ndim != 2 or not values.size:
@@ -150,7 +152,7 @@ def _numbers(table: Any, place: str) -> Floats:
         raise InputError(
             f"{place} are infinite at row {row}, column {column}. Only finite numbers can be used."
         )
-    return np.asarray(values)
+    return values
 
 
 def _stack_errors(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
@@ -164,19 +166,20 @@ def _stack_errors(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
     return stacked
 
 
-def _symmetric(name: Hashable, matrix: Floats) -> Floats:
-    place = f"The covariances of task {name!r}"
-    if matrix.shape[0] != matrix.shape[1]:
-        raise InputError(
-            f"{place} have shape {matrix.shape}. They must be square; is this a table of errors?"
-        )
-    if np.isnan(matrix).any():
-        raise InputError(f"{place} have missing values. Pass the errors instead, which may have gaps.")
-    if np.abs(matrix - matrix.T).max() > _ASYMMETRY * np.abs(matrix).max():
-        raise InputError(f"{place} are not symmetric. Check that rows and columns are in the same order.")
-    if (matrix.diagonal() < 0).any():
-        raise InputError(f"{place} have a negative diagonal entry, which no mean square can be.")
-    return (matrix + matrix.T) / 2
+def _stack_covariances(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
+    def refuse(faulty: ArrayLike, fault: str) -> None:
+        if np.any(faulty):
+            raise InputError(f"The covariances of task {names[np.argmax(faulty)]!r} {fault}")
+
+    refuse([len(table) != table.shape[1] for table in tables], "must be square. Is this a table of errors?")
+    stack = np.array(tables)
+    largest, asymmetry = (np.abs(part).max(axis=(1, 2)) for part in (stack, stack - stack.mT))
+    refuse(np.isnan(largest), "have missing values. Pass the errors instead, which may have gaps.")
+    refuse(asymmetry > _ASYMMETRY * largest, "are not symmetric. Put rows and columns in the same order.")
+    refuse(
+        stack.diagonal(0, 1, 2).min(axis=1) < 0, "have a negative diagonal entry, which no mean square is."
+    )
+    return (stack + stack.mT) / 2
 
 
 def _warn_of_gaps(

@@ -55,7 +55,7 @@ def cross_validate(
     ridge = least_ridge(options, lam_grid)
     tasks = read_tasks(errors, None, repair, ridge)
     members, sums = tasks.groups(groups), ErrorSums(tasks.errors)
-    complete = ~np.isnan(tasks.errors).any(axis=0)
+    complete = np.asarray(~np.isnan(tasks.errors).any(axis=0))
 
     def squared_errors(row: int) -> Floats:
         kept = np.flatnonzero(complete[row])

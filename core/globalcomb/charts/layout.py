@@ -122,8 +122,8 @@ def axis_title(text: str) -> Spec:
 
 def labelled_ticks(labels: Sequence[str], most: int = 6, longest: int = 24) -> Spec:
     """An axis for values 0, 1, ... that stand for these labels, of which at most `most` are shown."""
-    places = np.arange(0, len(labels), max(1, math.ceil(len(labels) / most)))
-    return {"tickvals": places.tolist(), "ticktext": [plain(labels[place], longest) for place in places]}
+    places = range(0, len(labels), max(1, math.ceil(len(labels) / most)))
+    return {"tickvals": list(places), "ticktext": [plain(labels[place], longest) for place in places]}
 
 
 def period_axis(title: str) -> Spec:

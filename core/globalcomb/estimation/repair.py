@@ -39,6 +39,8 @@ def repair(matrices: Floats) -> Floats:
     Higham's alternating projections have only one set to project on here. Dykstra's correction then
     hands every round the original matrix, so one eigendecomposition gives the limit exactly.
     """
+    if _clearly_sound(matrices):
+        return matrices.copy()
     values, vectors = np.linalg.eigh(matrices)
     dropped = values <= _DROP_BELOW * values[:, -1:]
     faulty = dropped.any(axis=1) & (values[:, -1] > 0)
@@ -52,3 +54,14 @@ def repair(matrices: Floats) -> Floats:
         lifted *= stretch[:, :, None] * stretch[:, None, :]
         repaired[faulty] = (lifted + lifted.mT) / 2
     return repaired
+
+
+def _clearly_sound(matrices: Floats) -> bool:
+    """Whether no eigenvalue is near being dropped. A Cholesky factor tells far sooner than eigenvalues do."""
+    # The trace of a positive definite matrix exceeds its largest eigenvalue.
+    margin = 2 * _DROP_BELOW * np.abs(np.trace(matrices, axis1=1, axis2=2))
+    try:
+        np.linalg.cholesky(matrices - margin[:, None, None] * np.eye(matrices.shape[1]))
+    except np.linalg.LinAlgError:
+        return False
+    return True

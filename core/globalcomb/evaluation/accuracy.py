@@ -79,7 +79,7 @@ def confidence_set(losses: Floats, overlap: int = 1) -> Floats:
     scaled = losses[:, distinct] / np.abs(losses).mean()
     scaled = scaled + 1e-12 * np.random.default_rng(0).standard_normal(scaled.shape)
     block = _block_length(len(losses), overlap)
-    test = MCS(scaled, 1 - CONFIDENCE, _REPLICATIONS, block, method="R", bootstrap="circular", seed=0)
+    test = MCS(scaled, 1 - CONFIDENCE, _REPLICATIONS, block, bootstrap="circular", seed=0)
     test.compute()
     return test.pvalues.sort_index().to_numpy(dtype=float)[:, 0][place]
 

@@ -39,7 +39,7 @@ def target_periods(panel: Panel, including: Sequence[int] = ()) -> list[str]:
 
 def recent_rounds(design: Design) -> tuple[list[str], str]:
     """The latest rounds at which anyone is combined, and the one to show first."""
-    rows = design.combinable(design.asked & latest(design.asked.any(axis=0), MOST_PERIODS))
+    rows = design.combinable(design.asked & latest(np.asarray(design.asked.any(axis=0)), MOST_PERIODS))
     if not rows.any():
         raise InputError(f"Nobody can be combined at any round. {design.remedy_for_nobody}")
     return [design.panel.origins[origin] for origin in origins_of(rows)], fullest_round(design, rows)

@@ -60,7 +60,7 @@ def fit_weights(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
     certificates = [np.zeros((len(r.points), CERTIFICATE_COLUMNS)) for r in requests]
     sums = sample.sums()
     for fit in _solve(sums, sample.members, requests, [_blocks(r.points) for r in requests], None):
-        weights[fit.request][np.ix_(fit.rows, fit.places, fit.columns)] = fit.weights
+        weights[fit.request][np.ix_(fit.rows, np.array(fit.places), fit.columns)] = fit.weights
         gap = np.where(fit.proven, 0.0, 1 - fit.lower_bound / np.maximum(fit.objective, 1e-300))
         fits, proven, largest_gap = certificates[fit.request].T
         fits[fit.rows] += 1

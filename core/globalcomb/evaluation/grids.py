@@ -87,7 +87,7 @@ class Grid:
         for part, flat in zip(self.parts, values, strict=True):
             tasks = np.array(part.group.tasks)
             by_task = flat[:, : len(tasks) * width].reshape(len(self.lams), -1, len(tasks), width)
-            places = np.ix_(tasks[part.task_places], range(len(self.lams)), part.gamma_places)
+            places = np.ix_(tasks[part.task_places], np.arange(len(self.lams)), np.array(part.gamma_places))
             whole[places] = np.moveaxis(by_task, 2, 0)[part.task_places]
         return whole
 

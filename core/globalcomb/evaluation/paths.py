@@ -47,7 +47,7 @@ def globalisation_path(
 def _line(design: Design, runs: list[Run], equal: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
     """The columns of one scheme and grouping, task by task. The first run is the local one."""
     method, forecasts = runs[0].method, np.stack([run.forecasts for run in runs], axis=2)
-    for task in np.flatnonzero(design.scored.any(axis=1)):
+    for task in np.flatnonzero(design.scored.any(axis=1)).tolist():
         rows, overlap = design.scored[task], design.overlap(task)
         actuals = design.panel.actuals[task, rows]
         losses, equal_losses = (

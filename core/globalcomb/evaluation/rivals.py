@@ -72,7 +72,7 @@ def _ml_poly(design: Design, task: int, rows: Mask) -> Floats:
     answers, actuals = design.panel.forecasts[task], design.panel.actuals[task]
     answered = design.panel.answered[task]
     regrets, forecasts = np.zeros(answers.shape), np.full(len(rows), np.nan)
-    for origin in np.flatnonzero(design.asked[task] & (np.cumsum(rows[::-1])[::-1] > 0)):
+    for origin in np.flatnonzero(design.asked[task] & (np.cumsum(rows[::-1])[::-1] > 0)).tolist():
         known = regrets[design.training(origin, task)]
         rates = (known**2).sum(axis=0) + np.abs(known).max(initial=0.0) ** 2
         scores = np.maximum(known.sum(axis=0), 0.0) / np.where(rates > 0, rates, 1.0)

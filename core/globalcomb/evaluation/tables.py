@@ -60,7 +60,7 @@ def evaluate(
         others = rival_forecasts(design, design.scored, runner)
         entries += [_Entry((name, NO_GROUPING, "rival"), forecasts) for name, forecasts in others.items()]
     equal = design.equal_forecasts(design.scored)
-    tasks = np.flatnonzero(design.scored.any(axis=1))
+    tasks = np.flatnonzero(design.scored.any(axis=1)).tolist()
     by_task = [list(_score(design, task, entries, equal, confidence_set)) for task in tasks]
     table = pd.DataFrame([row for rows in zip(*by_task, strict=True) for row in rows])
     summary = _summarise(table)

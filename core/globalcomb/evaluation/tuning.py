@@ -6,7 +6,7 @@ import numpy as np
 
 from globalcomb.api.selection import best_point
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.evaluation.design import Design, latest
+from globalcomb.evaluation.design import Design, latest, origins_of
 from globalcomb.evaluation.fitting import LOSS_COLUMNS
 from globalcomb.evaluation.sample import discounted
 
@@ -51,7 +51,7 @@ def forward_losses(
     """(tasks, L, G, LOSS_COLUMNS): how each point's own out-of-sample forecasts did on the rows."""
     sums = np.zeros((*shape, LOSS_COLUMNS))
     weights = discounted(rows, design.settings.discount)
-    for origin in np.flatnonzero(rows.any(axis=0)):
+    for origin in origins_of(rows):
         tasks = rows[:, origin]
         weight = weights[tasks, origin, None, None]
         loss = (design.panel.actuals[tasks, origin, None, None] - forecasts[origin][tasks]) ** 2

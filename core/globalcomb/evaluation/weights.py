@@ -67,7 +67,7 @@ def _weights(
 def _rows_at(design: Design, origins: Sequence[str]) -> Mask:
     rows = np.zeros(design.asked.shape, dtype=bool)
     rows[:, [design.origin_index(label) for label in origins]] = True
-    for origin in () if origins else reversed(range(rows.shape[1])):
+    for origin in () if origins else reversed(range(len(design.panel.origins))):
         still_missing = design.asked[:, origin] & ~rows.any(axis=1)
         if still_missing.any():
             rows[:, origin] = still_missing & design.members(origin).any(axis=1)

@@ -15,11 +15,12 @@ from numba.extending import intrinsic, register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 8  # rows that `add_row` touches are padded to a multiple of this
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile serially and without the GIL, so that a thread pool can use every core safely."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     # With neither the package's folder nor the user's cache writable, compile at each start.
     with suppress(RuntimeError):
         compiled.enable_caching()
@@ -31,7 +32,7 @@ def helper(function: Function) -> Function:
 
     It is compiled without reference counts, whose atomic updates cost more than these short loops.
     """
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function))
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 @intrinsic

@@ -151,7 +151,7 @@ def _split(values: Floats, point: _Point) -> tuple[Floats, Floats, Floats]:
     return values[..., :count], values[..., count : 2 * count], values[..., 2 * count :]
 
 
-def _apply(matrices: Floats, vectors: Floats) -> Floats:
+def _apply(matrices: np.ndarray, vectors: np.ndarray) -> Floats:
     return (matrices @ vectors[..., None])[..., 0]
 
 

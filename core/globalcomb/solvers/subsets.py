@@ -30,7 +30,7 @@ class Subsets:
         bounds = np.empty(weights.shape[:2])
         for i, k in np.ndindex(bounds.shape):
             matrix = covariances[k] + ridges[i] * self._identity
-            weights[i, k], _, bounds[i, k] = self._best_single(matrix, self._curvatures[k] + ridges[i])
+            weights[i, k], _, bounds[i, k] = self._best_single(matrix, float(self._curvatures[k] + ridges[i]))
         return Solution(weights, bounds + (lams - ridges)[:, None])
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
@@ -50,7 +50,9 @@ class Subsets:
         hard, hard_value, hard_bound = self._best_single(pooled, float(_least_curvature(pooled)))
         weights = np.empty((len(gammas), *local.shape))
         weights[:] = hard
-        apart = group.local_bounds[i].sum() - constant + gammas * _least_spread(*local.shape, self._q)
+        apart = (
+            group.local_bounds[i].sum() - constant + gammas * _least_spread(len(local), len(hard), self._q)
+        )
         bounds = np.minimum(hard_bound, apart)
         soft, starts = np.flatnonzero(apart < hard_value), _starts(local, hard)
         weights[soft], values = search(matrices, gammas[soft], self._q, starts, local.size // 4)

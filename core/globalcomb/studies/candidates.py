@@ -58,11 +58,11 @@ def try_candidates(
     )
 
 
-def winner(scores: pd.DataFrame) -> str:
-    """The candidate that meets the aim on the most panels and, among those, on the most stretches."""
+def standings(scores: pd.DataFrame) -> pd.DataFrame:
+    """The winner first: it meets the aim on the most panels and, among those, on the most stretches."""
     met = scores.assign(met=_meets_aim(scores["mean"].to_numpy(), scores["worst"].to_numpy()))
     standing = met.groupby("candidate").agg({"met": "sum", "stretches": "mean"})
-    return str(standing.sort_values(["met", "stretches"], ascending=False).index[0])
+    return standing.sort_values(["met", "stretches"], ascending=False)
 
 
 def _meets_aim(mean: Floats, worst: Floats) -> np.ndarray:

@@ -15,7 +15,8 @@ def results(
     work: Work,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page.")] = Path("results.md"),
     section: Annotated[
-        list[str] | None, Option(metavar="NAMES", help="survey, us-survey, simulation, models. Default: all.")
+        list[str] | None,
+        Option(metavar="NAMES", help="survey, us-survey, simulation, models, candidates. Default: all."),
     ] = None,
     scheme: Schemes = None,
     replications: Annotated[

@@ -1,25 +1,22 @@
 """The sections of the page, each a generator of Markdown blocks."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from globalcomb.data import ecb
-from globalcomb.data.files import read_panel
-from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.errors import InputError
 from globalcomb.evaluation.design import PAPER_PATH_TEST
 from globalcomb.evaluation.settings import Settings
 from globalcomb.evaluation.tables import evaluate
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.layout import spread, with_error
 from globalcomb.studies.models.comparison import across_series, compare
-from globalcomb.studies.models.forecasts import forecast_series
-from globalcomb.studies.models.series import read_series
 from globalcomb.studies.replication import parts
 from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.results.candidates import candidate_blocks
+from globalcomb.studies.results.inputs import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES, Inputs
 from globalcomb.studies.results.markdown import bullets, table
 from globalcomb.studies.results.simulation import simulation_blocks
 
@@ -29,23 +26,12 @@ The experiments of *Flexible global forecast combinations* (Thompson, Qian and V
 This page is written by `globalcomb results DATA --output docs/results.md`, so do not edit it.
 [studies.md](studies.md) has the methods and the layout of `DATA`. MSFE is the mean square forecast error;
 a ratio under 1 beats its benchmark."""
-_ROUNDS, _THEN, _NOW = "ecb/rounds", "ecb/actuals-2022", "ecb/actuals-2026"
-_US_FORECASTS = [f"us-spf/Individual_{name}.xlsx" for name in ("CPI", "RGDP", "UNEMP")]
-_US_OUTCOMES = [f"us-spf/{name}.csv" for name in ("CPIAUCSL", "GDPC1", "UNRATE")]
 _US_SETTINGS = Settings(
     preset="real-time",
     tasks=tuple(f"{name}-h{ahead}" for name in ("growth", "inflation", "unemployment") for ahead in (1, 4)),
     groupings=("all",),
     test=PAPER_PATH_TEST,
 )
-
-
-@dataclass(frozen=True)
-class _Inputs:
-    folder: Path
-    runner: Runner
-    schemes: tuple[str, ...]
-    replications: int | None
 
 
 def results_page(
@@ -60,15 +46,13 @@ def results_page(
                 f"{folder} lacks {absent[0]}, which the section '{name}' needs. "
                 "Add it, or choose other sections with --section."
             )
-    inputs = _Inputs(folder, runner, schemes, replications)
+    inputs = Inputs(folder, runner, schemes, replications)
     blocks = [block for name in sections or _SECTIONS for block in _SECTIONS[name][0](inputs)]
     return "\n\n".join([_INTRODUCTION, *blocks]) + "\n"
 
 
-def _survey(inputs: _Inputs) -> Iterator[str]:
-    then, now = (
-        ecb.read_survey(inputs.folder / _ROUNDS, inputs.folder / name).panel for name in (_THEN, _NOW)
-    )
+def _survey(inputs: Inputs) -> Iterator[str]:
+    then, now = inputs.survey_then, inputs.survey_now
     yield "## The ECB survey"
     yield bullets(parts.caveats(then))
     for name in TITLES:
@@ -80,13 +64,8 @@ def _survey(inputs: _Inputs) -> Iterator[str]:
         yield bullets(part.remarks)
 
 
-def _us_survey(inputs: _Inputs) -> Iterator[str]:
-    forecasts, outcomes = (
-        [inputs.folder / name for name in names] for names in (_US_FORECASTS, _US_OUTCOMES)
-    )
-    with warnings.catch_warnings(action="ignore", category=GlobalcombWarning):  # repeated in the notes
-        panel = read_panel(forecasts, actuals=outcomes)
-    settings = replace(_US_SETTINGS, schemes=inputs.schemes)
+def _us_survey(inputs: Inputs) -> Iterator[str]:
+    panel, settings = inputs.us_survey, replace(_US_SETTINGS, schemes=inputs.schemes)
     result = evaluate(panel, settings, inputs.runner, confidence_set=False)
     yield "## The US survey"
     yield (
@@ -100,11 +79,11 @@ def _us_survey(inputs: _Inputs) -> Iterator[str]:
     yield bullets([*panel.provenance.notes, panel.provenance.credit])
 
 
-def _simulation(inputs: _Inputs) -> Iterator[str]:
+def _simulation(inputs: Inputs) -> Iterator[str]:
     return simulation_blocks(inputs.runner, inputs.schemes, inputs.replications)
 
 
-def _models(inputs: _Inputs) -> Iterator[str]:
+def _models(inputs: Inputs) -> Iterator[str]:
     yield "## Model-based forecasts"
     yield (
         "Series from the M4 Competition (Makridakis, Spiliotis and Assimakopoulos). They are **not the "
@@ -113,19 +92,19 @@ def _models(inputs: _Inputs) -> Iterator[str]:
         "series (standard error)."
     )
     summaries, descriptions = [], []
-    for path in sorted(inputs.folder.glob("m4/*.csv")):
-        forecasts = forecast_series(read_series(path), inputs.runner)
+    for name, forecasts in inputs.model_forecasts.items():
         summary = across_series(compare(forecasts.table, inputs.schemes, inputs.runner))
-        summaries.append(summary.assign(file=path.name, cell=with_error(summary.relative_msfe, summary.se)))
-        descriptions.append(f"{path.name}: {forecasts.description}")
+        summaries.append(summary.assign(file=name, cell=with_error(summary.relative_msfe, summary.se)))
+        descriptions.append(f"{name}: {forecasts.description}")
     yield table(spread(pd.concat(summaries), ["file", "scheme"], "combination"))
     yield bullets(descriptions)
 
 
 # Each section, and the files it reads.
-_SECTIONS: dict[str, tuple[Callable[[_Inputs], Iterator[str]], list[str]]] = {
-    "survey": (_survey, [_ROUNDS, _THEN, _NOW]),
-    "us-survey": (_us_survey, [*_US_FORECASTS, *_US_OUTCOMES]),
+_SECTIONS: dict[str, tuple[Callable[[Inputs], Iterator[str]], list[str]]] = {
+    "survey": (_survey, [ROUNDS, THEN, NOW]),
+    "us-survey": (_us_survey, [*US_FORECASTS, *US_OUTCOMES]),
     "simulation": (_simulation, []),
-    "models": (_models, ["m4/*.csv"]),
+    "models": (_models, [SERIES]),
+    "candidates": (candidate_blocks, [ROUNDS, NOW, *US_FORECASTS, *US_OUTCOMES, SERIES]),
 }
