@@ -63,7 +63,7 @@ def combine(
         raise InputError("combine takes one gamma and one lam. For several, use combine_path.")
     tasks = read_tasks(errors, covariances, repair, least_ridge(options, lams))
     problem = Problem(tasks.covariances, options)
-    fit = solve_groups(problem, tasks.groups(groups), lams, gammas)
+    fit = _solve_groups(problem, tasks.groups(groups), lams, gammas)
     return Fit(
         weights=fit.weights[0, 0],
         objective=fit.objective.item(),
@@ -102,7 +102,7 @@ def combine_path(
     lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
     tasks = read_tasks(errors, covariances, repair, least_ridge(options, lams))
     problem = Problem(tasks.covariances, options)
-    fit = solve_groups(problem, tasks.groups(groups), lams, gammas)
+    fit = _solve_groups(problem, tasks.groups(groups), lams, gammas)
     return PathFit(
         weights=fit.weights,
         lams=lams,
@@ -115,11 +115,9 @@ def combine_path(
     )
 
 
-def solve_groups(
-    problem: Problem, groups: list[Ints], lams: Floats, gammas: Floats, certify: bool = True
-) -> GridFit:
+def _solve_groups(problem: Problem, groups: list[Ints], lams: Floats, gammas: Floats) -> GridFit:
     """Every group's fits as one, with the tasks back in their own order."""
-    fits = [problem.solve(group, lams, gammas, certify) for group in groups]
+    fits = [problem.solve(group, lams, gammas) for group in groups]
     order = np.concatenate(groups).argsort()
     return GridFit(
         np.concatenate([fit.weights for fit in fits], axis=2).take(order, axis=2),

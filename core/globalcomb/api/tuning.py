@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from globalcomb.api.fitting import least_ridge, record, solve_groups
+from globalcomb.api.fitting import least_ridge, record
 from globalcomb.api.inputs import Groups, PerTask, read_tasks, usable
 from globalcomb.api.results import TunedFit, status_of
 from globalcomb.api.selection import best_point
@@ -60,8 +60,12 @@ def cross_validate(
     def squared_errors(row: int) -> Floats:
         kept = np.flatnonzero(complete[row])
         matrices = usable(sums.moments(kept, row).matrices, repair, ridge, tasks.names)
-        fit = solve_groups(Problem(matrices, options), members, lam_grid, gamma_grid, certify=False)
-        return np.moveaxis(np.vecdot(fit.weights, tasks.errors[:, row, kept]) ** 2, 2, 0)
+        problem, held_out = Problem(matrices, options), tasks.errors[:, row, kept]
+        squares = np.empty((len(lam_grid), len(gamma_grid), len(held_out)))
+        for group in members:
+            weights = problem.rough_weights(group, lam_grid, gamma_grid)
+            squares[..., group] = np.vecdot(weights, held_out[group]) ** 2
+        return np.moveaxis(squares, 2, 0)
 
     rows = _folds(tasks.errors)
     losses = _mean_over(rows, squared_errors)

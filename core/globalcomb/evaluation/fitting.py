@@ -41,16 +41,21 @@ class _Block(NamedTuple):
     gammas: Floats
 
 
-class _Solved(NamedTuple):
+class _Piece(NamedTuple):
+    """One block of a request, for one set of forecasters."""
+
     request: int
-    rows: Ints  # (n,) of the request's points
+    block: _Block
     places: list[int]  # of the served tasks within the request's group
     tasks: list[int]
     columns: Ints
-    weights: Floats  # (n, tasks, columns)
-    proven: Mask  # (n,)
-    objective: Floats
-    lower_bound: Floats
+    problem: Problem
+    sharing: list[int]  # the served tasks, and those that lend them their record
+
+    def served(self, weights: Floats) -> Floats:
+        """(points, tasks, columns) from the sharing tasks' weights on the block."""
+        flat = weights.reshape(self.block.rows.size, len(self.sharing), -1)
+        return flat if self.sharing == self.tasks else flat[:, [k in self.tasks for k in self.sharing]]
 
 
 def fit_weights(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
@@ -59,13 +64,17 @@ def fit_weights(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
     weights = [np.zeros((len(r.points), len(r.problem.tasks), p)) for r in requests]
     certificates = [np.zeros((len(r.points), CERTIFICATE_COLUMNS)) for r in requests]
     sums = sample.sums()
-    for fit in _solve(sums, sample.members, requests, [_blocks(r.points) for r in requests], None):
-        weights[fit.request][np.ix_(fit.rows, np.array(fit.places), fit.columns)] = fit.weights
+    for piece in _pieces(sums, sample.members, requests, [_blocks(r.points) for r in requests], None):
+        rows, lams, gammas = piece.block
+        fit = piece.problem.solve(piece.sharing, lams, gammas)
+        weights[piece.request][np.ix_(rows.ravel(), np.array(piece.places), piece.columns)] = piece.served(
+            fit.weights
+        )
         gap = np.where(fit.proven, 0.0, 1 - fit.lower_bound / np.maximum(fit.objective, 1e-300))
-        fits, proven, largest_gap = certificates[fit.request].T
-        fits[fit.rows] += 1
-        proven[fit.rows] += fit.proven
-        largest_gap[fit.rows] = np.maximum(largest_gap[fit.rows], gap)
+        fits, proven, largest_gap = certificates[piece.request].T
+        fits[rows] += 1
+        proven[rows] += fit.proven
+        largest_gap[rows] = np.maximum(largest_gap[rows], gap)
     return [np.hstack([w.reshape(len(w), -1), c]) for w, c in zip(weights, certificates, strict=True)]
 
 
@@ -81,11 +90,11 @@ def fold_losses(sample: Sample, requests: Sequence[Request]) -> list[Floats]:
         members = sample.members & (answered if sample.ragged else answered.all(axis=0))
         members &= members.sum(axis=1, keepdims=True) >= 2
         fold_weights[fold] = members.any(axis=1) * (1.0 if row_weights is None else row_weights[:, row])
-        for fit in _solve(sums, members, requests, blocks, row):
-            held_out = errors[fit.tasks, row][:, fit.columns]
-            losses[fit.request][fold, fit.rows[:, None], fit.places] = (fit.weights * held_out).sum(
-                axis=2
-            ) ** 2
+        for piece in _pieces(sums, members, requests, blocks, row):
+            rows, lams, gammas = piece.block
+            weights = piece.served(piece.problem.rough_weights(piece.sharing, lams, gammas))
+            squares = (weights * errors[piece.tasks, row][:, piece.columns]).sum(axis=2) ** 2
+            losses[piece.request][fold, rows.reshape(-1, 1), piece.places] = squares
     return [_summed(loss, fold_weights[:, r.problem.tasks]) for loss, r in zip(losses, requests, strict=True)]
 
 
@@ -100,14 +109,14 @@ def _summed(losses: Floats, fold_weights: Floats) -> Floats:
     return totals.reshape(len(totals), -1)
 
 
-def _solve(
+def _pieces(
     sums: ErrorSums | RelativeSums,
     members: Mask,
     requests: Sequence[Request],
     blocks: Sequence[list[_Block]],
     without_row: int | None,
-) -> Iterator[_Solved]:
-    """Every request's fits, set of forecasters by set. One repair serves all schemes and groups."""
+) -> Iterator[_Piece]:
+    """Every request's fits to make, set of forecasters by set. One repair serves all schemes and groups."""
     for columns, served in _forecaster_sets(members):
         moments = sums.moments(columns, without_row)
         matrices, informed = repair(moments.matrices), (moments.observed.sum(axis=1) >= 2).tolist()
@@ -116,22 +125,11 @@ def _solve(
             options, group = request.problem
             if not (tasks := [k for k in group if k in served]):
                 continue
-            for rows, lams, gammas in blocks[index]:
+            places = [place for place, k in enumerate(group) if k in served]
+            for block in blocks[index]:
                 checkpoint()
-                sharing = [k for k in group if k in served or informed[k]] if gammas.any() else tasks
-                fit = problems[options].solve(sharing, lams, gammas, certify=without_row is None)
-                weights = fit.weights.reshape(rows.size, len(sharing), -1)
-                yield _Solved(
-                    request=index,
-                    rows=rows.ravel(),
-                    places=[place for place, k in enumerate(group) if k in served],
-                    tasks=tasks,
-                    columns=columns,
-                    weights=weights if sharing == tasks else weights[:, [k in served for k in sharing]],
-                    proven=fit.proven.ravel(),
-                    objective=fit.objective.ravel(),
-                    lower_bound=fit.lower_bound.ravel(),
-                )
+                sharing = [k for k in group if k in served or informed[k]] if block.gammas.any() else tasks
+                yield _Piece(index, block, places, tasks, columns, problems[options], sharing)
 
 
 def _forecaster_sets(members: Mask) -> list[tuple[Ints, set[int]]]:

@@ -44,27 +44,15 @@ class Problem:
         self._algorithm = _choose(self._model)
         self._local_fits: dict[float, Floats] = {}  # λ -> (m, p + 2): weights, loss, lower bound
 
-    def solve(
-        self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike, certify: bool = True
-    ) -> GridFit:
-        """Fit one group at every λ and γ; γ = 0 is local and γ = inf is hard global.
-
-        With `certify` off, soft and hard fits get only the bound that the local fits give, and soft
-        optimal equal weights stop at a short search. That is the setting for leave-one-out folds.
-        """
-        lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
-        group = self._group(np.asarray(tasks, dtype=np.int64), lams)
-        shape = (len(lams), len(gammas))
-        weights = np.empty((*shape, *group.local_weights.shape[1:]))
-        objective, bound = np.empty(shape), np.empty(shape)
-        bound[:] = group.local_bounds.sum(axis=1, keepdims=True)
-        alone = (gammas < _NEGLIGIBLE_GAMMA) | (len(group.tasks) == 1)
-        if alone.any():
-            weights[:, alone] = group.local_weights[:, None]
-            objective[:, alone] = group.local_losses.sum(axis=1, keepdims=True)
-        if not alone.all():
-            shared = ~alone if alone.any() else slice(None)
-            weights[:, shared], objective[:, shared], found = self._shared(group, gammas[shared], certify)
+    def solve(self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike) -> GridFit:
+        """Fit one group at every λ and γ; γ = 0 is local and γ = inf is hard global."""
+        group, gammas, weights, shared = self._start(tasks, lams, gammas)
+        objective, bound = (
+            part.sum(axis=1, keepdims=True).repeat(len(gammas), axis=1)
+            for part in (group.local_losses, group.local_bounds)
+        )
+        if shared.any():
+            weights[:, shared], objective[:, shared], found = self._shared(group, gammas[shared])
             bound[:, shared] = np.fmax(bound[:, shared], found)
         proven = _meets(bound, objective)
         if self.options.scale:
@@ -76,13 +64,27 @@ class Problem:
         tasks = np.arange(len(self._model.covariances))
         return self._group(tasks, checked_grid(lams, "lam")).scales
 
-    def _shared(self, group: Group, gammas: Floats, certify: bool) -> tuple[Floats, Floats, Floats | float]:
-        weights, bound, prices = self._algorithm.shared(group, gammas, certify)
+    def rough_weights(self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike) -> Floats:
+        """The weights alone, for validation. Soft optimal equal ones stop at a short search."""
+        group, gammas, weights, shared = self._start(tasks, lams, gammas)
+        if shared.any():
+            weights[:, shared] = self._algorithm.shared(group, gammas[shared], certify=False).weights
+        return weights
+
+    def _start(
+        self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike
+    ) -> tuple[Group, Floats, Floats, Mask]:
+        """The group, the checked γ, the local weights at every point, and the γ at which tasks share."""
+        lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
+        group = self._group(np.asarray(tasks, dtype=np.int64), lams)
+        shared = (gammas >= _NEGLIGIBLE_GAMMA) & (len(group.tasks) > 1)
+        return group, gammas, group.local_weights[:, None].repeat(len(gammas), axis=1), shared
+
+    def _shared(self, group: Group, gammas: Floats) -> tuple[Floats, Floats, Floats]:
+        weights, bound, prices = self._algorithm.shared(group, gammas, certify=True)
         point = Point(self._model, group, gammas, weights)
         objective = point.objective()
-        if bound is not None:
-            return weights, objective, bound
-        return weights, objective, objective - point.gap(prices) if certify else 0.0
+        return weights, objective, objective - point.gap(prices) if bound is None else bound
 
     def _group(self, tasks: Ints, lams: Floats) -> Group:
         """The tasks with their local fits, which are made once for each λ."""

@@ -20,47 +20,70 @@ _LOW, _HIGH, _JOIN, _SORTED = range(4)
 
 @kernel
 def search(matrices: Floats, gammas: Floats, q: int, starts: Floats, kicks: int) -> tuple[Floats, Floats]:
-    """The best (G, m, p) weights found at each γ, and their objectives.
+    """For each of L problems, the best (L, G, m, p) weights found at its (L, G) γ, and their objectives.
 
-    `matrices` is (m, p, p), scaled and shrunk; `starts` is (n, m, p) weights to descend from.
+    `matrices` is (L, m, p, p), scaled and shrunk; `starts` is (L, n, m, p) weights to descend from.
+    Where γ is infinite the first start is returned.
     """
-    tasks, p, _ = matrices.shape
+    problems, tasks, p, _ = matrices.shape
     moments = np.zeros((tasks * p, padded(p)))
-    for k in range(tasks):
-        for i in range(p):
-            copy_row(moments, k * p + i, matrices[k], i)
     # A state is m rows of weights and then m rows of Σz, the sums that price every move.
     trial, kept = np.zeros((2 * tasks, padded(p))), np.zeros((2 * tasks, padded(p)))
     scratch = np.zeros((4, padded(max(p, tasks))))
-    best, values = np.zeros((len(gammas), tasks, p)), np.zeros(len(gammas))
-    for g in range(len(gammas)):
-        gamma, seed, least, current = gammas[g], np.int64(_SEED), np.inf, np.inf
-        for step in range(len(starts) + kicks):
-            seed = seed * 6364136223846793005 + 1442695040888963407
-            draw = (seed >> 16) & ((1 << 47) - 1)
-            first, frozen, alone = draw % tasks, _NOBODY, False
-            if step < len(starts):
-                for k in range(tasks):
-                    _assign(moments, trial, k, starts[step, k])
-            else:
-                frozen, alone = _kick(moments, trial, first, draw // tasks)
-            if _descend(moments, trial, kept, scratch, gamma, q, first, frozen, alone):
-                value = _objective(trial, scratch, p, gamma, q)
-                if value < least * (1 - TIE):
-                    least = value
-                    for k in range(tasks):
-                        for j in range(p):
-                            best[g, k, j] = trial[k, j]
-                # Slightly worse states are kept too, which lets the search cross ridges.
-                if value < current or (step >= len(starts) and value < least * (1 + _DRIFT / tasks)):
-                    current = value
-                    for row in range(2 * tasks):
-                        copy_row(kept, row, trial, row)
-                    continue
-            for row in range(2 * tasks):
-                copy_row(trial, row, kept, row)
-        values[g] = least
+    best, values = np.zeros((problems, gammas.shape[1], tasks, p)), np.zeros(gammas.shape)
+    for i in range(problems):
+        for row in range(tasks * p):
+            copy_row(moments, row, matrices[i, row // p], row % p)
+        for g in range(gammas.shape[1]):
+            for k in range(tasks):
+                copy_row(best[i, g], k, starts[i, 0], k)
+            if gammas[i, g] < np.inf:
+                values[i, g] = _iterate(
+                    moments, trial, kept, scratch, gammas[i, g], q, starts[i], kicks, best[i, g]
+                )
     return best, values
+
+
+@helper
+def _iterate(
+    moments: Floats,
+    trial: Floats,
+    kept: Floats,
+    scratch: Floats,
+    gamma: float,
+    q: int,
+    starts: Floats,
+    kicks: int,
+    best: Floats,
+) -> float:
+    """Descend from each start and then from each kick. Writes the `best` and returns its objective."""
+    tasks, p = best.shape
+    seed, least, current = np.int64(_SEED), np.inf, np.inf
+    for step in range(len(starts) + kicks):
+        seed = seed * 6364136223846793005 + 1442695040888963407
+        draw = (seed >> 16) & ((1 << 47) - 1)
+        first, frozen, alone = draw % tasks, _NOBODY, False
+        if step < len(starts):
+            for k in range(tasks):
+                _assign(moments, trial, k, starts[step, k])
+        else:
+            frozen, alone = _kick(moments, trial, first, draw // tasks)
+        if _descend(moments, trial, kept, scratch, gamma, q, first, frozen, alone):
+            value = _objective(trial, scratch, p, gamma, q)
+            if value < least * (1 - TIE):
+                least = value
+                for k in range(tasks):
+                    for j in range(p):
+                        best[k, j] = trial[k, j]
+            # Slightly worse states are kept too, which lets the search cross ridges.
+            if value < current or (step >= len(starts) and value < least * (1 + _DRIFT / tasks)):
+                current = value
+                for row in range(2 * tasks):
+                    copy_row(kept, row, trial, row)
+                continue
+        for row in range(2 * tasks):
+            copy_row(trial, row, kept, row)
+    return least
 
 
 @helper

@@ -79,6 +79,16 @@ def scan(
     return rows, min(missed, cutoff), nodes
 
 
+@kernel
+def settle(matrices: Floats, curvatures: Floats, budget: int, weights: Floats, losses: Floats) -> Floats:
+    """Improve in place each of n matrices' (n, 1, p) `weights` and (n, 1) `losses`. Returns the bounds."""
+    bounds = np.zeros(len(matrices))
+    for i in range(len(matrices)):
+        cutoff, listing = losses[i, 0] * (1 - TIE), i < 0  # not a constant, which would compile `scan` again
+        bounds[i] = scan(matrices[i], curvatures[i], cutoff, budget, listing, weights[i], losses[i])[1]
+    return bounds
+
+
 @helper
 def _leaf(matrix: Floats, shares: Floats, size: int) -> float:
     """The loss of a decided subset, summed afresh so that it carries no drift."""

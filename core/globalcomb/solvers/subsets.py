@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from globalcomb.arrays import Floats
+from globalcomb.arrays import Floats, Ints
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.model import Group, Model, Solution, sum_zero_basis
 from globalcomb.solvers.options import DEFAULT_BUDGET
 from globalcomb.solvers.subset_proof import SoftFit, prove
 from globalcomb.solvers.subset_search import search
-from globalcomb.solvers.subset_tree import TIE, scan
+from globalcomb.solvers.subset_tree import settle
 
 _SINGLE_BUDGETS = 10  # local and hard fits get this many budgets: τ and every soft fit rest on them
 _MOST_SINGLE_KICKS = 100
 _MOST_COPIES = 6  # starts in which every task copies one task's local subset
 _NODES_A_KICK = 20  # the long search's share of the budget
 _MOST_KICKS = 100_000
+_BATCH = 1 << 16  # numbers in the matrices of one call
 
 
 class Subsets:
@@ -26,41 +27,38 @@ class Subsets:
 
     def local(self, lams: Floats) -> Solution:
         covariances, ridges = self._model.covariances, self._model.ridges(lams)
-        weights = np.empty((len(lams), *covariances.shape[:2]))
-        bounds = np.empty(weights.shape[:2])
-        for i, k in np.ndindex(bounds.shape):
-            matrix = covariances[k] + ridges[i] * self._identity
-            weights[i, k], _, bounds[i, k] = self._best_single(matrix, float(self._curvatures[k] + ridges[i]))
+        pairs = [
+            self._best_singles(
+                covariances + own[:, None, None, None] * self._identity, self._curvatures + own[:, None]
+            )
+            for own in _batches(ridges, covariances.size)
+        ]
+        weights, _, bounds = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
         return Solution(weights, bounds + (lams - ridges)[:, None])
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        weights = np.empty((len(group.lams), len(gammas), *group.local_weights.shape[1:]))
-        bounds = np.empty(weights.shape[:2])
-        for i in range(len(group.lams)):
-            weights[i], bounds[i] = self._along_gammas(group, i, gammas, certify)
-        return Solution(weights, bounds)
+        batches = _batches(np.arange(len(group.lams)), group.covariances.size)
+        pairs = [self._at_lams(group, rows, gammas, certify) for rows in batches]
+        return Solution(*(np.concatenate(parts) for parts in zip(*pairs, strict=True)))
 
-    def _along_gammas(self, group: Group, i: int, gammas: Floats, certify: bool) -> tuple[Floats, Floats]:
-        """(G, m, p) weights and (G,) bounds at the i-th λ."""
-        ridge, scales, local = self._model.ridges(group.lams)[i], group.scales[i], group.local_weights[i]
+    def _at_lams(self, group: Group, rows: Ints, gammas: Floats, certify: bool) -> tuple[Floats, Floats]:
+        """(L, G, m, p) weights and (L, G) bounds at these places among the group's λ."""
+        lams, scales, local = group.lams[rows, None], group.scales[rows], group.local_weights[rows]
+        ridges, (_, tasks, p) = self._model.ridges(lams), local.shape
         # With q = 1 the shrinkage of weights that are never negative is a constant.
-        constant = ((group.lams[i] - ridge) / scales).sum()
-        matrices = (group.covariances + ridge * self._identity) / scales[:, None, None]
-        pooled = matrices.sum(axis=0)
-        hard, hard_value, hard_bound = self._best_single(pooled, float(_least_curvature(pooled)))
-        weights = np.empty((len(gammas), *local.shape))
-        weights[:] = hard
-        apart = (
-            group.local_bounds[i].sum() - constant + gammas * _least_spread(len(local), len(hard), self._q)
-        )
-        bounds = np.minimum(hard_bound, apart)
-        soft, starts = np.flatnonzero(apart < hard_value), _starts(local, hard)
-        weights[soft], values = search(matrices, gammas[soft], self._q, starts, local.size // 4)
-        if certify:
-            curvatures = (self._curvatures[group.tasks] + ridge) / scales
-            for g, value in zip(soft, values, strict=True):
-                fit = SoftFit(matrices, curvatures, gammas[g], self._q)
-                weights[g], bounds[g] = self._certified(fit, weights[g], value, bounds[g])
+        constant = ((lams - ridges) / scales).sum(axis=1, keepdims=True)
+        matrices = (group.covariances + ridges[..., None, None] * self._identity) / scales[..., None, None]
+        pooled = matrices.sum(axis=1, keepdims=True)
+        hard, hard_value, hard_bound = self._best_singles(pooled, _least_curvature(pooled))
+        apart = group.local_bounds[rows].sum(axis=1, keepdims=True) - constant
+        apart = apart + gammas * _least_spread(tasks, p, self._q)
+        soft, bounds = apart < hard_value, np.minimum(hard_bound, apart)
+        searched = np.where(soft, gammas, np.inf)
+        weights, values = search(matrices, searched, self._q, _starts(local, hard), tasks * p // 4)
+        curvatures = (self._curvatures[group.tasks] + ridges) / scales
+        for i, g in np.argwhere(soft) if certify else ():
+            fit = SoftFit(matrices[i], curvatures[i], gammas[g], self._q)
+            weights[i, g], bounds[i, g] = self._certified(fit, weights[i, g], values[i, g], bounds[i, g])
         return weights, bounds + constant
 
     def _certified(self, fit: SoftFit, weights: Floats, value: float, bound: float) -> tuple[Floats, float]:
@@ -68,25 +66,37 @@ class Subsets:
         checkpoint()
         weights, raised, proven = prove(fit, weights, value, self._budget)
         if not proven:
-            kicks = min(self._budget // _NODES_A_KICK, _MOST_KICKS)
-            weights = search(fit.matrices, np.array([fit.gamma]), fit.q, weights[None], kicks)[0][0]
+            kicks, gamma = min(self._budget // _NODES_A_KICK, _MOST_KICKS), np.array([[fit.gamma]])
+            weights = search(fit.matrices[None], gamma, fit.q, weights[None, None], kicks)[0][0, 0]
         return weights, max(bound, raised)
 
-    def _best_single(self, matrix: Floats, curvature: float) -> tuple[Floats, float, float]:
-        """The best subset for one matrix: its weights, its loss and a lower bound."""
+    def _best_singles(self, matrices: Floats, curvatures: Floats) -> tuple[Floats, Floats, Floats]:
+        """The best subset for each of (L, n, p, p) matrices: its weights, its loss and a lower bound."""
         checkpoint()
-        p = len(matrix)
-        start = self._identity[None, None, matrix.diagonal().argmin()]
-        (weights,), loss = search(matrix[None], np.zeros(1), 2, start, min(p * p // 40, _MOST_SINGLE_KICKS))
+        p = matrices.shape[-1]
+        flat = matrices.reshape(-1, p, p)
+        starts = self._identity[flat.diagonal(0, 1, 2).argmin(axis=1), None, None]
+        kicks = min(p * p // 40, _MOST_SINGLE_KICKS)
+        weights, losses = search(flat[:, None], np.zeros((len(flat), 1)), 2, starts, kicks)
         budget = _SINGLE_BUDGETS * max(self._budget, DEFAULT_BUDGET)
-        _, bound, _ = scan(matrix, curvature, loss[0] * (1 - TIE), budget, False, weights, loss)
-        return weights[0], loss[0], bound
+        bounds = settle(flat, curvatures.ravel(), budget, weights[:, 0], losses)
+        return (
+            weights.reshape(matrices.shape[:3]),
+            losses.reshape(curvatures.shape),
+            bounds.reshape(curvatures.shape),
+        )
+
+
+def _batches(values: np.ndarray, size: int) -> list[np.ndarray]:
+    """Small problems go to a kernel together, since threads lose time whenever they trade the GIL."""
+    step = max(1, _BATCH // size)
+    return [values[start : start + step] for start in range(0, len(values), step)]
 
 
 def _starts(local: Floats, hard: Floats) -> Floats:
-    """(n, m, p): the local subsets, the hard one, and each of the first tasks' subsets for all."""
-    starts = np.empty((2 + min(len(local), _MOST_COPIES), *local.shape))
-    starts[0], starts[1], starts[2:] = local, hard, local[:_MOST_COPIES, None]
+    """(L, n, m, p): the hard subset, the local ones, and each of the first tasks' subsets for all."""
+    starts = np.empty((len(local), 2 + min(local.shape[1], _MOST_COPIES), *local.shape[1:]))
+    starts[:, 0], starts[:, 1], starts[:, 2:] = hard, local, local[:, :_MOST_COPIES, None]
     return starts
 
 
