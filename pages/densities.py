@@ -11,18 +11,12 @@ from globalcomb.evaluation import densities
 from globalcomb.evaluation.findings import gamma_label
 from globalcomb.evaluation.result import Result
 from globalcomb.evaluation.settings import Settings
-from pages.shared import frame, show, state, widgets, work
+from pages.shared import frame, show, widgets, work
 from pages.shared.controls import SCORING
 from pages.shared.glossary import HELP
 
-VIEWS = {
-    "outlook": "Distribution and risk",
-    "weights": "Weights",
-    "path": "Path of the score",
-    "scores": "Scores and tests",
-    "calibration": "Calibration",
-}
-OF_ONE_ROUND = ("outlook", "weights")
+OF_ONE_ROUND = ("Distribution and risk", "Weights")
+PATH, SCORES, CALIBRATION = "Path of the score", "Scores and tests", "Calibration"
 GAMMAS = {"tune": None} | {f"{gamma:g}": gamma for gamma in (0, *densities.GAMMAS, math.inf)}
 THRESHOLDS = {"growth": 1.0, "inflation": 3.0, "unemployment": 7.0}
 MEASURES = {
@@ -31,16 +25,12 @@ MEASURES = {
     "rps": "RPS against equal",
 }
 
-# The view decides which controls the frame draws, so it is read first.
-state.restore()
-shown = state.text("density_view") if state.text("density_view") in VIEWS else "outlook"
 view = frame.open_page(
     "Densities",
     "The forecasters' histograms, pooled in real time with weights that tasks can share.",
-    (
-        *(("grouping",) if shown in OF_ONE_ROUND else ("groupings", *SCORING)),
-        *("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q"),
-    ),
+    ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q"),
+    tabs=dict.fromkeys(OF_ONE_ROUND, ("grouping",))
+    | dict.fromkeys((PATH, SCORES, CALIBRATION), ("groupings", *SCORING)),
     defaults=Settings(preset="real-time"),
 )
 if view.survey is None:
@@ -183,13 +173,12 @@ def chance(label: str, help: str) -> object:
     return number(label, "%.1f%%", help)
 
 
-widgets.switch("View", "density_view", VIEWS, label_visibility="collapsed")
 options = st.container(horizontal=True, vertical_alignment="bottom")
 with options:
-    if shown in OF_ONE_ROUND:
+    if view.tab in OF_ONE_ROUND:
         origin = widgets.one("Round", "round", view.panel.origins[::-1], width=130)
-    settings = view.settings if shown == "path" else replace(view.settings, gamma=choose_gamma())
-if shown in OF_ONE_ROUND:
-    show.caveats(outlook(origin) if shown == "outlook" else weights(origin))
+    settings = view.settings if view.tab == PATH else replace(view.settings, gamma=choose_gamma())
+if view.tab in OF_ONE_ROUND:
+    show.caveats(weights(origin) if view.tab == "Weights" else outlook(origin))
 else:
-    show.caveats({"path": path, "scores": scores, "calibration": calibration}[shown]())
+    show.caveats({PATH: path, SCORES: scores, CALIBRATION: calibration}[view.tab]())

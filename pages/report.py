@@ -84,6 +84,12 @@ with second:
     )
 
 st.subheader("What it says", anchor=False)
-for part in (analysis.path, analysis.evaluation, analysis.forecast):
-    show.findings(part.findings if part else ())
+for title, part in (
+    ("Paths", analysis.path),
+    ("Tables", analysis.evaluation),
+    ("Forecast", analysis.forecast),
+):
+    if part and part.findings:
+        st.markdown(f"**{title}**")
+        show.findings(part.findings)
 show.notes(analysis.notes)

@@ -1,6 +1,7 @@
 """What every page starts with: its title, the active data, and the controls that it uses."""
 
 from collections.abc import Collection, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import streamlit as st
@@ -80,6 +81,6 @@ def open_page(
             sources.chooser(source)
     tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
     names = {*controls, *(tabs[tab] if tabs else ())}
-    with st.sidebar:
+    with st.sidebar if uses_data else nullcontext():  # anything in the sidebar would open it
         settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
     return View(source, settings, tab, own_control)

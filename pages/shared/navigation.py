@@ -26,6 +26,11 @@ MENU = {
     },
 }
 _FIRST = "paths"
+# Drawn here, because the browser would fetch one of Streamlit's named icons from Google.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" stroke="#7A66E0" '
+    'stroke-width="3" stroke-linecap="round"><path d="M2 4c9 0 6 8 15 8M2 20c9 0 6-8 15-8M2 12h20"/></svg>'
+)
 _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
 
@@ -37,7 +42,7 @@ def script(name: str) -> Path:
 def route() -> Any:
     """Draw the menu, and return the page that the visitor asked for."""
     _routed.set(True)
-    st.set_page_config(page_icon=":material/merge:", layout="wide")
+    st.set_page_config(page_icon=_ICON, layout="wide")
     menu = {
         section: [_page(name, title, tip) for name, (title, tip) in pages.items() if script(name).exists()]
         for section, pages in MENU.items()

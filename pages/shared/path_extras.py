@@ -15,7 +15,7 @@ from pages.shared import navigation, show, sources, state, widgets, work
 from pages.shared.controls import choices_for
 from pages.shared.frame import View
 
-_VIEW_ONLY = ("bands", "data")
+_VIEW_ONLY = ("bands",)
 
 
 def examples(view: View) -> str:

@@ -40,13 +40,17 @@ def update(changes: Mapping[str, str | Sequence[str]]) -> None:
 
 
 def reset(to: Mapping[str, str | Sequence[str]] | None = None) -> None:
-    """Forget every choice but that of the data, then make those given."""
-    update({name: "" for name in _choices() if name != "data"} | dict(to or {}))
+    """Forget every choice but those of data and tabs, then make those given."""
+    update(dict.fromkeys(_of_controls(), "") | dict(to or {}))
 
 
-def amounts_to(choices: Choices, apart_from: Sequence[str] = ("data",)) -> bool:
+def amounts_to(choices: Choices, apart_from: Sequence[str] = ()) -> bool:
     """Whether exactly these choices are made."""
-    return {name: texts for name, texts in _choices().items() if name not in apart_from} == choices
+    return {name: texts for name, texts in _of_controls().items() if name not in apart_from} == choices
+
+
+def _of_controls() -> Choices:
+    return {name: texts for name, texts in _choices().items() if name != "data" and not name.endswith("_tab")}
 
 
 def _choices() -> Choices:

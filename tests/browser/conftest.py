@@ -1,6 +1,6 @@
 import pytest
 
-from tests.browser import driver
+from benchmarks import driver
 
 
 @pytest.fixture(scope="module")

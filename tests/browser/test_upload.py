@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from benchmarks import driver
 from globalcomb.data.files.templates import template
-from tests.browser import driver
 
 HOSTILE = "<b>Müller</b>"
 

@@ -38,12 +38,15 @@ def test_the_risk_follows_the_threshold():
 @pytest.mark.parametrize(
     ("choices", "name"),
     [
-        ({"density_view": "weights", "pool_gamma": "inf"}, None),
-        ({"density_view": "path", "density_bands": "on"}, "local pool"),
-        ({"density_view": "path", "density_measure": "rps", "density_bands": "on"}, "equal pool"),
-        ({"density_view": "calibration"}, "soft, all"),
+        ({"densities_tab": "weights", "pool_gamma": "inf"}, None),
+        ({"densities_tab": "path-of-the-score", "density_bands": "on"}, "local pool"),
         (
-            {"density_view": "<b>", "pool_gamma": "x", "inflation_above": "nan", "round": "1999Q1"},
+            {"densities_tab": "path-of-the-score", "density_measure": "rps", "density_bands": "on"},
+            "equal pool",
+        ),
+        ({"densities_tab": "calibration"}, "soft, all"),
+        (
+            {"densities_tab": "<b>", "pool_gamma": "x", "inflation_above": "nan", "round": "1999Q1"},
             "threshold",
         ),
     ],
@@ -54,10 +57,12 @@ def test_each_view_draws_its_chart(choices, name):
 
 
 def test_the_scores_are_shown_in_the_mean_and_by_task():
-    means, by_task = (table.value for table in open_page(density_view="scores").dataframe)
+    means, by_task = (table.value for table in open_page(densities_tab="scores-and-tests").dataframe)
     assert means.combination.tolist() == ["equal", "local", "hard", "soft"]
     assert means.log_score[0] == pytest.approx(by_task.log_score[:2].mean())
 
 
 def test_an_empty_window_is_explained():
-    assert "holds no histogram" in open_page(density_view="path", test="2030:2031").error[0].value
+    assert (
+        "holds no histogram" in open_page(densities_tab="path-of-the-score", test="2030:2031").error[0].value
+    )

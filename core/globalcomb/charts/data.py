@@ -85,7 +85,15 @@ def repair_chart(repair: Repair) -> Figure:
 def _correlation_scale(pairs: pd.DataFrame, shown: bool) -> dict[str, object]:
     """Errors are often all highly correlated. The colours then span only the range that occurs."""
     lowest, highest = (float(end(pairs[["before", "after"]].to_numpy())) for end in (np.min, np.max))
-    bar = {"orientation": "h", "x": 0.65, "xanchor": "right", "len": 0.25, "y": 1.06, "thickness": 8}
+    bar = {
+        "orientation": "h",
+        "x": 0.65,
+        "xanchor": "right",
+        "len": 0.25,
+        "y": 1.07,
+        "yanchor": "bottom",
+        "thickness": 8,
+    }
     scale: dict[str, object] = {"showscale": shown, "colorbar": bar | {"outlinewidth": 0, "ypad": 0}}
     if 0 < lowest < highest:
         colours = [[0, faded(COMBINED, 0.08)], [1, faded(COMBINED, 1)]]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 COMBINED = "#7A66E0"  # the fitted combination: its forecast, its positive weights, its chosen γ
 NEGATIVE = "#D55E00"  # a weight, a pull, a correlation or an eigenvalue below zero
+HARD_GLOBAL = "#C9B92E"  # where it stands beside local and soft combination
 OUTCOME = "#17A5B8"
 BENCHMARK = "#868C98"  # equal weights, or whatever else a chart compares against
 INDIVIDUAL = "#A9AEB8"  # single forecasters

@@ -4,11 +4,11 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.layout import Panels, Spec
-from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, OUTCOME, faded
+from globalcomb.charts.palette import BENCHMARK, COMBINED, HARD_GLOBAL, INDIVIDUAL, faded
 from globalcomb.studies.simulation.experiment import fraction
 from globalcomb.studies.simulation.lab import MEASURES
 
-_COMBINATIONS = {"local": INDIVIDUAL, "hard": OUTCOME, "soft": COMBINED}
+_COMBINATIONS = {"local": BENCHMARK, "hard": HARD_GLOBAL, "soft": COMBINED}
 _PENALTIES = {"soft, q = 1": faded(COMBINED, 0.45), "soft, q = 2": COMBINED}
 _TUNED = {"log10_gamma": "log₁₀ γ (sharing)", "log10_lam": "log₁₀ λ (shrinkage)"}
 
@@ -49,7 +49,7 @@ def _bars(summary: pd.DataFrame, measure: str, colours: dict[str, str]) -> Figur
         for name, colour in colours.items():
             own = cell[cell.series == name]
             bars = {"type": "bar", "x": list(map(fraction, own.alpha)), "marker": {"color": colour}}
-            panels.add(panel, bars | _with_errors(own, measure, BENCHMARK), name)
+            panels.add(panel, bars | _with_errors(own, measure, INDIVIDUAL), name)
         floor = 0 if measure == "excess_loss" else 1
         panels.axes(panel, y={"range": [0, 1.08 * max(tops[cell.scheme.iloc[0]], floor, 1e-3)]})
         if floor:

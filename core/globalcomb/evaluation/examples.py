@@ -27,7 +27,7 @@ EXAMPLES = {
     ),
     "hurts": Example(
         "Too much hurts",
-        "A little sharing helps inflation, but one set of weights for these three tasks is worse on each.",
+        "A little sharing helps inflation, but one set of weights for all three harms unemployment.",
         Settings(
             tasks=("inflation-1y", "unemployment-1y", "unemployment-2y"), groupings=("all",), gamma=math.inf
         ),

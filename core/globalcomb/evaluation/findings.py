@@ -41,6 +41,8 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     gains, best = minima[minima[value] < 1 - _VISIBLE], minima.loc[minima[value].idxmin()]
     if gains.empty:
         return (f"No amount of sharing beats {name} on any task in this window ({_sizes(table)}).",)
+    # Against equal weights, a gain may owe nothing to sharing.
+    subject = "Some sharing beats" if benchmark == "local" else "At their best γ, fitted weights beat"
     hard = shared[shared.gamma == math.inf]
     banded = gains[gains[low].notna()]
     bands = (
@@ -49,7 +51,7 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
         else "there is too little data for bands"
     )
     return (
-        f"Some sharing beats {name} on {len(gains)} of {_count(tasks, 'task')} in this window, by up to "
+        f"{subject} {name} on {len(gains)} of {_count(tasks, 'task')} in this window, by up to "
         f"{1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). Hard "
         f"global is worse on {(hard[value] > 1 + _VISIBLE).sum()} of {_count(len(hard), 'line')}.",
         f"Each minimum is seen in hindsight, as the best of {len(shared) // tasks} settings on "

@@ -8,7 +8,7 @@ from globalcomb.evaluation.settings import Settings
 
 # Every setting of the method. The rules about data (tasks, preset, filter, windows) stay the user's.
 RECOMMENDED: dict[str, Any] = {
-    "schemes": ("optimal-convex",),
+    "schemes": ("optimal",),
     "groupings": ("all",),
     "lam": None,
     "gamma": None,
@@ -16,6 +16,7 @@ RECOMMENDED: dict[str, Any] = {
     "tuning": "forward",
     "rule": "average",
     "standardise": "errors",
+    "moments": "pairwise",
     "window": None,
     "discount": 1.0,
     "blend": 0.5,

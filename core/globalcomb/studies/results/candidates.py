@@ -23,7 +23,7 @@ def trials(inputs: Inputs) -> dict[str, tuple[Panel, str]]:
     for name, forecasts in inputs.model_forecasts.items():
         panel = read_panel(forecasts.table)
         targets = panel.targets[0][~np.isnan(panel.actuals[0])]
-        chosen_on[name] = (panel, f"{targets[round(0.8 * len(targets))]}:")
+        chosen_on[name] = (panel, f"{targets[int(0.8 * len(targets))]}:")
     return chosen_on
 
 

@@ -3,16 +3,21 @@
 import os
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-PATIENCE_MS = 120_000
+PATIENCE_MS = 40_000
+_DASHBOARD = ("globalcomb", "dashboard", "--no-browser", "--port")
+_PLOT = "document.querySelector('.js-plotly-plot')"
 _QUIET_FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run"),
@@ -29,17 +34,15 @@ class Server:
 
 
 @contextmanager
-def serve(home, **environment):
+def serve(home: Path, module: Sequence[str] = _DASHBOARD) -> Iterator[Server]:
     """`globalcomb dashboard`, offline, started cold from an empty folder with this cache folder."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    source = str(Path(__file__).resolve().parents[2] / "core")
+    source = str(Path(__file__).resolve().parents[1] / "core")
     own = {"GLOBALCOMB_HOME": str(home), "GLOBALCOMB_OFFLINE": "1", "PYTHONPATH": source}
-    command = [sys.executable, "-m", "globalcomb", "dashboard", "--port", str(port), "--no-browser"]
+    command = [sys.executable, "-m", *module, str(port)]
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder) / "server.log").open("w") as output:
-        process = subprocess.Popen(
-            command, cwd=folder, env=os.environ | own | environment, stdout=output, stderr=output
-        )
+        process = subprocess.Popen(command, cwd=folder, env=os.environ | own, stdout=output, stderr=output)
         try:
             _wait_for_port(port, process, log)
             yield Server(f"http://127.0.0.1:{port}", port, process.pid, Path(home), log)
@@ -49,7 +52,7 @@ def serve(home, **environment):
 
 
 @contextmanager
-def chromium():
+def chromium() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -60,14 +63,14 @@ def chromium():
             browser.close()
 
 
-def new_page(browser, width=1366, height=768, scheme="light"):
+def new_page(browser: Any, width: int = 1366, height: int = 768, scheme: str = "light") -> Any:
     """A tab with a session of its own."""
     page = browser.new_page(viewport={"width": width, "height": height}, color_scheme=scheme)
     page.set_default_timeout(PATIENCE_MS)
     return page
 
 
-def settle(page):
+def settle(page: Any) -> None:
     """Wait until the page has a title and its script has stayed finished for a moment."""
     page.locator("h1").first.wait_for()
     busy = '[data-test-script-state="running"], [data-stale="true"], [data-testid="stSkeleton"]'
@@ -82,14 +85,37 @@ def settle(page):
     )
 
 
-def choose(page, label, option):
+def choose(page: Any, label: str, option: str) -> None:
     """Pick an option of a select box."""
     settle(page)
     page.get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option, exact=True).click()
 
 
-def _wait_for_port(port, process, log):
+def drawn_lines(page: Any) -> list[list[float]]:
+    """The heights of each line of the path on the page, once it is drawn."""
+    page.locator(".scatterlayer .js-line").first.wait_for(state="attached")
+    return page.evaluate(f"{_PLOT}._fullData.filter(line => line.customdata).map(line => Array.from(line.y))")
+
+
+def step_gamma(page: Any, key: str = "ArrowRight") -> float:
+    """Move the slider of γ by one stop. Returns the seconds until the chart has moved its marker."""
+    marker = f"{_PLOT}?._fullLayout?.shapes.find(shape => shape.x0 === shape.x1)?.x0"
+    before, slider = page.evaluate(marker), page.get_by_role("slider", name="Sharing, γ")
+    slider.focus()
+    start = time.perf_counter()
+    page.keyboard.press(key)
+    page.wait_for_function(f"before => ({marker} ?? before) !== before", arg=before)
+    return time.perf_counter() - start
+
+
+def solved_points(server: Server) -> int:
+    """How many grid points the server has written to its cache. One solved twice counts twice."""
+    with closing(sqlite3.connect(next(server.home.glob("results/*.sqlite")))) as database:
+        return database.execute("SELECT sum(count) FROM batches").fetchone()[0]
+
+
+def _wait_for_port(port: int, process: subprocess.Popen[bytes], log: Path) -> None:
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while process.poll() is None and time.monotonic() < deadline:
         with socket.socket() as client:

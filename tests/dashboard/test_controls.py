@@ -1,0 +1,88 @@
+"""Choices in the URL, the one-click examples, the warm cache and the locked server."""
+
+import pytest
+
+import globalcomb as gc
+from globalcomb.cli import main
+from globalcomb.data import ecb
+from globalcomb.evaluation.examples import EXAMPLES
+from globalcomb.runtime.runner import Runner
+from pages.shared import work
+from pages.shared.controls import CONTROLS
+from tests.dashboard.harness import VIEWS, lines, make_panel, open_app, sound, url, words
+
+
+@pytest.mark.parametrize("value", ["", "<b>", "-1", "nan", "inf", "1e999", "0", "9" * 30, "a+b|", ":"])
+def test_nonsense_in_a_link_never_gives_a_traceback(value):
+    names = [*CONTROLS, "focus", "round", "task", "target", "lines", "panels", "level", "benchmark"]
+    for page, query in dict(VIEWS[::-1]).items():
+        app = open_app(page, make_panel(rounds=5), **dict.fromkeys(names, value) | query)
+        assert app.title, page
+
+
+def test_a_choice_is_kept_across_pages_and_in_the_url_until_it_is_reset():
+    app = open_app("paths", make_panel())
+    sound(app.selectbox(key="scheme").select("optimal-convex").run())
+    sound(app.switch_page("pages/weights.py").run())
+    assert app.selectbox(key="scheme").value == "optimal-convex"
+    assert url(app) == {"data": ["upload"], "scheme": ["optimal-convex"]}
+    sound(next(button for button in app.button if button.label == "Reset the controls").click().run())
+    assert url(app) == {"data": ["upload"]}
+
+
+def test_a_custom_grouping_in_a_link_is_drawn():
+    app = open_app("paths", make_panel(), grouping="a-1+b-2")
+    assert {line["customdata"][0][2] for line in lines(app)} == {"a-1+b-2"}
+
+
+def test_a_link_to_somebody_elses_upload_shows_none_of_it():
+    open_app("data", make_panel(["secret"]))
+    visitor = open_app("data", data="upload")
+    assert "Upload it again" in words(visitor)
+    assert "secret" not in str(visitor.selectbox(key="data").options) + words(visitor)
+
+
+@pytest.mark.parametrize("locked", [True, False])
+def test_a_locked_server_offers_no_way_to_replace_the_survey(locked, monkeypatch):
+    monkeypatch.setenv("GLOBALCOMB_LOCK_DATA", str(int(locked)))
+    labels = {button.label for button in open_app("data", data_tab="sources").button}
+    ways = {"Download the survey", "Import the files", "Import the real survey"}
+    assert labels & ways == (set() if locked else ways)
+
+
+def test_after_warm_no_opening_page_solves_anything(monkeypatch):
+    assert main(["warm", "--demo", "--quick"]) == 0
+    monkeypatch.setattr(work, "_shared", work.Memo(32))
+    monkeypatch.setattr(Runner, "_solve_all", lambda *_: pytest.fail("this was not in the cache"))
+    for page in (
+        "paths",
+        "tables",
+        "weights",
+        "forecast",
+        "densities",
+        "report",
+        "replication",
+        "simulation",
+    ):
+        assert not open_app(page).error, page
+
+
+@pytest.mark.parametrize("vintage", ["actuals-2022", "actuals-2026"])
+def test_the_examples_on_sharing_tell_the_truth(real_data, vintage):
+    panel = ecb.read_survey(real_data / "ecb" / "rounds", real_data / "ecb" / vintage).panel
+    helps, hurts = (
+        gc.globalisation_path(panel, EXAMPLES[name].settings).table for name in ("helps", "hurts")
+    )
+    assert (helps[helps.gamma == EXAMPLES["helps"].settings.gamma].relative_msfe < 1).all()
+    assert (hurts[(hurts.gamma == float("inf")) & (hurts.task != "inflation-1y")].relative_msfe > 1.1).all()
+    assert hurts[hurts.task == "inflation-1y"].relative_msfe.min() < 0.995
+
+
+def test_an_example_sets_the_controls_and_equal_weights_win_it(real_data):
+    panel = ecb.import_survey(real_data / "ecb" / "rounds", real_data / "ecb" / "actuals-2026").panel
+    table = gc.globalisation_path(panel, EXAMPLES["equal"].settings).table
+    assert table.groupby(["grouping", "gamma"]).relative_to_equal.mean().min() > 1
+    app = open_app("paths")
+    sound(app.pills(key="example").select("equal").run())
+    assert url(app)["test"] == ["2022Q1:"]
+    assert EXAMPLES["equal"].story in words(app)
