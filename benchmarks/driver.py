@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-PATIENCE_MS = 40_000
+PATIENCE_MS = 90_000
 _DASHBOARD = ("globalcomb", "dashboard", "--no-browser", "--port")
 _PLOT = "document.querySelector('.js-plotly-plot')"
 _QUIET_FLAGS = [
@@ -87,8 +87,10 @@ def settle(page: Any) -> None:
 
 def choose(page: Any, label: str, option: str) -> None:
     """Pick an option of a select box."""
+    box = page.get_by_role("combobox", name=label)
+    box.scroll_into_view_if_needed()  # first, because scrolling closes the list
     settle(page)
-    page.get_by_role("combobox", name=label).click()
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
 
 

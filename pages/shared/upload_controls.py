@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.data.files.layouts import LAYOUTS
-from globalcomb.data.files.options import FREQUENCIES, MAX_PERIODS, ROLES, ReadOptions
+from globalcomb.data.files.options import FREQUENCIES, MAX_PERIODS, ReadOptions
 from pages.shared import show, upload_state
 
 _DETECT = "Detect"
@@ -34,6 +34,7 @@ _CONTROLS = {
     r"--(encoding|growth|ignore|point)": r"“\1” in the sidebar",
 }
 _ROLE_HELP = {
+    "actual": "The outcome.",
     "origin": "When the forecast was made.",
     "target": "The period that is forecast.",
     "horizon": "How many periods ahead.",
@@ -41,7 +42,6 @@ _ROLE_HELP = {
     "variable": "With a horizon, in place of a task.",
     "forecaster": "Who made the forecast, where there is one forecast to a row.",
     "forecast": "The forecast itself, where there is one to a row.",
-    "actual": "The outcome.",
 }
 
 
@@ -57,7 +57,7 @@ def draw(columns: Sequence[str]) -> None:
     )
     _periods("Steps ahead", "steps", "How many periods ahead the forecasts are, if the file does not say.")
     with st.expander("Columns"):
-        for role in ROLES:
+        for role in _ROLE_HELP:
             _column(role, dict(options.columns), columns)
         choices = list(dict.fromkeys([*columns, *options.ignore]))
         _bound(st.multiselect, "Ignore", list(options.ignore), lambda new: {"ignore": new}, options=choices)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.palette import BENCHMARK, GRID
+from globalcomb.charts.palette import BENCHMARK, COMBINED, GRID
 
 Spec = dict[str, Any]
 
@@ -43,6 +43,7 @@ def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Figure:
         "margin": {"l": 8, "r": 16, "t": _TOP, "b": _BOTTOM},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
         "hovermode": "closest",
+        "modebar": {"bgcolor": _CLEAR, "color": BENCHMARK, "activecolor": COMBINED},
     }
     return Figure({"data": list(traces), "layout": base | layout}, _validate=False)
 

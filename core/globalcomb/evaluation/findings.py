@@ -46,16 +46,17 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     hard = shared[shared.gamma == math.inf]
     banded = gains[gains[low].notna()]
     bands = (
-        f"the whole {CONFIDENCE:.0%} band lies below 1 at {(banded[high] < 1).sum()} of those {len(banded)}"
+        f"The {CONFIDENCE:.0%} band is wholly below 1 for {(banded[high] < 1).sum()} of "
+        + _count(len(banded), "gain")
         if len(banded)
-        else "there is too little data for bands"
+        else "There is too little data for bands"
     )
     return (
         f"{subject} {name} on {len(gains)} of {_count(tasks, 'task')} in this window, by up to "
         f"{1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). Hard "
         f"global is worse on {(hard[value] > 1 + _VISIBLE).sum()} of {_count(len(hard), 'line')}.",
         f"Each minimum is seen in hindsight, as the best of {len(shared) // tasks} settings on "
-        f"{_sizes(table)}, so expect less from tuning in advance; {bands}.",
+        f"{_sizes(table)}, so expect less from tuning in advance. {bands}.",
     )
 
 
