@@ -84,7 +84,8 @@ def _bare_streamlit(browser: Any) -> float:
     with tempfile.TemporaryDirectory() as folder:
         (app := Path(folder) / "bare.py").write_text(script)
         options = ["--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"]
-        with driver.serve(Path(folder), ["streamlit", "run", str(app), *options, "--server.port"]) as server:
+        start = [sys.executable, "-m", "streamlit", "run", str(app), *options, "--server.port"]
+        with driver.serve(Path(folder), start) as server:
             page, spent = open_paths(browser, server.url)
             page.context.close()
     return spent

@@ -16,7 +16,7 @@ from typing import Any
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 PATIENCE_MS = 90_000
-_DASHBOARD = ("globalcomb", "dashboard", "--no-browser", "--port")
+_DASHBOARD = (sys.executable, "-m", "globalcomb", "dashboard", "--no-browser", "--port")
 _PLOT = "document.querySelector('.js-plotly-plot')"
 _QUIET_FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
@@ -34,13 +34,16 @@ class Server:
 
 
 @contextmanager
-def serve(home: Path, module: Sequence[str] = _DASHBOARD) -> Iterator[Server]:
-    """`globalcomb dashboard`, offline, started cold from an empty folder with this cache folder."""
+def serve(home: Path, start: Sequence[str] = _DASHBOARD) -> Iterator[Server]:
+    """`globalcomb dashboard`, offline, started cold from an empty folder with this cache folder.
+
+    `start` is another command, which takes the port as its last word.
+    """
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     source = str(Path(__file__).resolve().parents[1] / "core")
     own = {"GLOBALCOMB_HOME": str(home), "GLOBALCOMB_OFFLINE": "1", "PYTHONPATH": source}
-    command = [sys.executable, "-m", *module, str(port)]
+    command = [*start, str(port)]
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder) / "server.log").open("w") as output:
         process = subprocess.Popen(command, cwd=folder, env=os.environ | own, stdout=output, stderr=output)
         try:

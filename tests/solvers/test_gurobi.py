@@ -65,7 +65,7 @@ def test_the_licence_file_is_the_one_named_in_the_environment(tmp_path, monkeypa
         gc.combine(plain.errors_of(0, 2, 3), solver="gurobi")
 
 
-def test_a_missing_package_names_the_extra(monkeypatch):
+def test_a_missing_package_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
-    with pytest.raises(gc.SolverError, match=r"globalcomb\[gurobi\]"):
+    with pytest.raises(gc.SolverError, match="pip install gurobipy"):
         gc.combine(plain.errors_of(0, 2, 3), solver="gurobi")

@@ -152,7 +152,5 @@ def _gurobipy() -> Any:
     try:
         import gurobipy
     except ImportError:
-        raise SolverError(
-            f"Gurobi is not installed. {_REMEDY}; or run: pip install 'globalcomb[gurobi]'"
-        ) from None
+        raise SolverError(f"Gurobi is not installed. {_REMEDY}; or run: pip install gurobipy") from None
     return gurobipy
