@@ -110,3 +110,13 @@ def test_an_unusable_home_names_the_remedy(isolated_home):
     isolated_home.write_text("a file, not a folder")
     with pytest.raises(SourceError, match="GLOBALCOMB_HOME"):
         stored()
+
+
+def test_a_survey_stored_in_version_1_still_opens(isolated_home, request):
+    """The file holds the invented figures of `builders`, and must never be made again."""
+    isolated_home.mkdir()
+    (isolated_home / "survey.npz").write_bytes(request.path.with_name("survey-v1.npz").read_bytes())
+    old, sources, new = ecb.load_survey(), ecb.status(), stored()
+    assert old.panel.to_frame().equals(new.panel.to_frame())
+    np.testing.assert_array_equal(old.histograms.probabilities(3, 5), new.histograms.probabilities(3, 5))
+    assert list(sources.digest) == list(ecb.status().digest)

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import zipfile
 
@@ -81,3 +82,11 @@ def test_a_newer_or_damaged_upload_is_reported_and_kept(shelf, isolated_home, ma
     with pytest.raises(SourceError, match=message):
         shelf.open(key)
     assert path.exists()
+
+
+def test_an_upload_saved_in_version_1_still_opens(isolated_home, request):
+    folder = isolated_home / "uploads" / hashlib.sha256(b"0" * 32).hexdigest()
+    folder.mkdir(parents=True)
+    (folder / f"{'1' * 32}.zip").write_bytes(request.path.with_name("upload-v1.zip").read_bytes())
+    (entry,) = Shelf("0" * 32).entries()
+    assert (entry.title, Shelf("0" * 32).open(entry.key)) == ("=mine", UPLOAD)

@@ -40,12 +40,6 @@ def weights_along_path(
     return _weights(design, [(gamma,) for gamma in path_gammas(settings)], origins, runner or Runner())
 
 
-def combinable_origins(panel: Panel, settings: Settings) -> list[str]:
-    """The origins at which weights can be shown."""
-    design = Design(panel, settings)
-    return [panel.origins[origin] for origin in origins_of(design.combinable(design.asked))]
-
-
 def scored_origins(panel: Panel, settings: Settings) -> list[str]:
     """The origins whose forecasts are scored in the test window."""
     return [panel.origins[origin] for origin in origins_of(Design(panel, settings).scored)]
