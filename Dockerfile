@@ -6,7 +6,9 @@ RUN python3 -m venv /opt/venv
 WORKDIR /source
 # Dependencies first, so that a change to the code reuses this layer.
 COPY requirements.txt requirements-dev.txt ./
-RUN /opt/venv/bin/pip install --no-cache-dir -r requirements.txt -c requirements-dev.txt distributed
+RUN /opt/venv/bin/pip install --no-cache-dir -r requirements.txt -c requirements-dev.txt distributed \
+    && cd /opt/venv/lib/*/site-packages \
+    && find arch numba pandas pyarrow scipy statsmodels -name tests -type d -prune -exec rm -r {} +
 COPY . .
 RUN /opt/venv/bin/pip install --no-cache-dir --no-deps .
 

@@ -15,6 +15,7 @@ services:
       GLOBALCOMB_LOCK_DATA: ${GLOBALCOMB_LOCK_DATA:-0}
       GLOBALCOMB_OFFLINE: ${GLOBALCOMB_OFFLINE:-0}
       GLOBALCOMB_CACHE_MB: ${GLOBALCOMB_CACHE_MB:-1024}
+      GLOBALCOMB_SCHEDULER: ${GLOBALCOMB_SCHEDULER:-}
     volumes:
       - data_cache:/data_cache
       # The folder that holds gurobi.lic or, by default, an empty volume.

@@ -30,6 +30,8 @@ def dashboard(
     _check_free(host, port)
     _load_first_page()
     options = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
+    if host in ("0.0.0.0", "::"):  # Streamlit would ask a web service for this machine's address, to print it
+        options.append("--browser.serverAddress=localhost")
     options += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
     sys.argv = ["streamlit", "run", str(app_script()), *options]
     runpy.run_module("streamlit", run_name="__main__")
