@@ -11,10 +11,11 @@ from globalcomb.evaluation import densities
 from globalcomb.evaluation.findings import gamma_label
 from globalcomb.evaluation.result import Result
 from globalcomb.evaluation.settings import Settings
-from pages.shared import frame, show, widgets, work
+from pages.shared import frame, show, sources, state, widgets, work
 from pages.shared.controls import SCORING
 from pages.shared.glossary import HELP
 
+LEAD = "The forecasters' histograms, pooled in real time with weights that tasks can share."
 OF_ONE_ROUND = ("Distribution and risk", "Weights")
 PATH, SCORES, CALIBRATION = "Path of the score", "Scores and tests", "Calibration"
 GAMMAS = {"tune": None} | {f"{gamma:g}": gamma for gamma in (0, *densities.GAMMAS, math.inf)}
@@ -25,20 +26,22 @@ MEASURES = {
     "rps": "RPS against equal",
 }
 
+state.restore()
+if (active := sources.active()).survey is None:
+    frame.open_page("Densities", LEAD)
+    st.info(
+        "Your file holds point forecasts, and this page needs histograms. Choose a survey under **Data**."
+    )
+    st.stop()
+survey = active.survey
 view = frame.open_page(
     "Densities",
-    "The forecasters' histograms, pooled in real time with weights that tasks can share.",
+    LEAD,
     ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q"),
     tabs=dict.fromkeys(OF_ONE_ROUND, ("grouping",))
     | dict.fromkeys((PATH, SCORES, CALIBRATION), ("groupings", *SCORING)),
     defaults=Settings(preset="real-time"),
 )
-if view.survey is None:
-    st.info(
-        "Your file holds point forecasts, and this page needs histograms. Choose a survey under **Data**."
-    )
-    st.stop()
-survey = view.survey
 
 
 def analyse(function: Callable[..., Result], *arguments: str) -> Result:

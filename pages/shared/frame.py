@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.design import PAPER_TABLE_TEST
 from globalcomb.evaluation.settings import Settings
@@ -37,11 +36,6 @@ class View:
     @property
     def panel(self) -> Panel:
         return self.source.panel
-
-    @property
-    def survey(self) -> Survey | None:
-        """The panel with its histograms; None for an upload."""
-        return self.source.survey
 
     @property
     def synthetic(self) -> bool:

@@ -6,6 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from globalcomb.evaluation.densities import DensityBacktest, exceedance, pooled_distribution
 from globalcomb.evaluation.settings import Settings
+from tests.dashboard.harness import make_panel, open_app
 from tests.densities.surveys import SMALL, SURVEY
 
 APP = str(Path(__file__).resolve().parents[2] / "app.py")
@@ -66,3 +67,9 @@ def test_an_empty_window_is_explained():
     assert (
         "holds no histogram" in open_page(densities_tab="path-of-the-score", test="2030:2031").error[0].value
     )
+
+
+def test_an_upload_gets_an_explanation_and_no_idle_controls():
+    app = open_app("densities", make_panel())
+    assert "needs histograms" in app.info[0].value
+    assert [box.key for box in app.selectbox] == ["data"]

@@ -35,6 +35,10 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     """What a table of `globalisation_path` shows against one of BENCHMARKS."""
     name, value, low, high = BENCHMARKS[benchmark]
     shared, tasks = table[table.gamma > 0], table.task.nunique()
+    if tasks == 1:
+        return (
+            "One task has nothing to share, so γ changes nothing. The MSFE tables show what fitting gains.",
+        )
     if (table.relative_msfe - 1).abs().max() < _VISIBLE:
         return (f"γ changes nothing here: no two tasks have different weights to share ({_sizes(table)}).",)
     minima = shared.loc[shared.groupby("task", sort=False)[value].idxmin()]
@@ -64,7 +68,9 @@ def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
     """Where each line of a path stands at one of its γ."""
     name, value, _, _ = BENCHMARKS[benchmark]
     means = table[table.gamma == gamma].groupby("grouping", sort=False)[value].mean()
-    standings = ", ".join(f"{mean:.3f} grouped {grouping}" for grouping, mean in means.items())
+    standings = ", ".join(
+        f"{mean:.3f}" + f" grouped {grouping}" * (len(means) > 1) for grouping, mean in means.items()
+    )
     return f"At {gamma_label(gamma)}, MSFE relative to {name} averages {standings}."
 
 

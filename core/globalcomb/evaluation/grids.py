@@ -30,6 +30,8 @@ class Certificates:
         return Certificates(self.fits + other.fits, self.proven + other.proven, gap)
 
     def __str__(self) -> str:
+        if self.proven == self.fits == 1:
+            return "The fit is proven optimal."
         if self.proven == self.fits:
             return f"All {self.fits:,} fits are proven optimal."
         return (

@@ -63,11 +63,9 @@ def with_errors(summary: pd.DataFrame) -> pd.DataFrame:
 def headline(summary: pd.DataFrame) -> str:
     """How much hard and soft combination change the mean MSFE of local, in their best and worst cells."""
     msfe = summary.pivot(index=CELL[:-1], columns="combination", values="relative_to_oracle")
-    hard, soft = (msfe[name] / msfe["local"] - 1 for name in ("hard", "soft"))
-    return (
-        f"Against local combination, soft changes the MSFE by {soft.min():+.0%} to {soft.max():+.0%}, "
-        f"and hard by {hard.min():+.0%} to {hard.max():+.0%}."
-    )
+    changes = (msfe[name] / msfe["local"] - 1 for name in ("hard", "soft"))
+    hard, soft = (" to ".join(dict.fromkeys([f"{own.min():+.0%}", f"{own.max():+.0%}"])) for own in changes)
+    return f"Against local combination, soft changes the MSFE by {soft}, and hard by {hard}."
 
 
 def tuned_weights(world: World, scheme: str, q: int) -> Floats:
