@@ -60,7 +60,8 @@ def recommended_method() -> str:
     )
     return (
         "The Forecast page's default gives up some of the possible gain for safety. It was chosen among "
-        f"candidates on several real panels, and amounts to these controls. {listed}."
+        "candidates on several real panels. It is no sure gain: on the ECB survey it ties with equal weights "
+        f"up to 2021, and loses to them afterwards.\n\nIt amounts to these controls. {listed}."
     )
 
 

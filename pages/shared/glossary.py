@@ -52,7 +52,7 @@ HELP = {
         "and on the survey it stops learning at 2019.\n"
         "- **Real time**: each round uses only what was known then."
     ),
-    "recommended": "A cautious method chosen on several real panels. The page **Method** describes it.",
+    "recommended": "A cautious method, though no sure gain over equal weights. **Method** describes it.",
     "min_responses": "Forecasters with fewer answers than this are left out.",
     "availability": (
         "- **Every task**: combine only those who answered every task in the round, as the paper does.\n"
