@@ -44,7 +44,7 @@ def repair(view: frame.View, design: Design) -> None:
     moments = diagnostics.repair_at(design, origin, task)
     why = (
         "Each pair of forecasters is measured on the periods that both answered, so the pairs need not fit "
-        "together. Some combination would then seem to have a negative squared error."
+        "together. A correlation can then exceed 1, and a combination seem to have a negative squared error."
     )
     show.findings([why, moments.finding()])
     show.chart(charts.repair_chart(moments), "repair", view.synthetic)

@@ -153,9 +153,8 @@ def scores() -> Result:
     st.subheader("Mean over tasks", anchor=False)
     show.table(means, "density-means", view.synthetic, column_config=columns, height="content")
     st.subheader("By task", anchor=False)
-    show.table(
-        result.table, "density-scores", view.synthetic, result.table[list(columns)], column_config=columns
-    )
+    shown = result.table[list(columns)].replace("no clear difference", "unclear")
+    show.table(result.table, "density-scores", view.synthetic, shown, column_config=columns)
     return result
 
 
@@ -179,7 +178,7 @@ def chance(label: str, help: str) -> object:
 options = st.container(horizontal=True, vertical_alignment="bottom")
 with options:
     if view.tab in OF_ONE_ROUND:
-        origin = widgets.one("Round", "round", view.panel.origins[::-1], width=130)
+        origin = widgets.one("Round", "pool_round", view.panel.origins[::-1], width=130)
     settings = view.settings if view.tab == PATH else replace(view.settings, gamma=choose_gamma())
 if view.tab in OF_ONE_ROUND:
     show.caveats(weights(origin) if view.tab == "Weights" else outlook(origin))

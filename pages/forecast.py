@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.charts.forecast import MOST_DRIVERS, drivers_chart, forecast_chart, record_chart
+from globalcomb.charts.layout import shortened
 from globalcomb.evaluation.forecasts import Forecast, forecast
 from globalcomb.evaluation.settings import Settings
 from pages.shared import columns, frame, navigation, show, widgets, work
@@ -14,7 +15,7 @@ from pages.shared.controls import FILTER, FITTING, TRAINING
 from pages.shared.glossary import HELP
 
 LEVELS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.95": "95%"}
-MOST_CARDS = 6
+MOST_CARDS, CARD_LETTERS = 6, 17
 
 
 def outlook(result: Forecast, synthetic: bool) -> None:
@@ -22,7 +23,10 @@ def outlook(result: Forecast, synthetic: bool) -> None:
     latest = table.drop_duplicates("task", keep="last").head(MOST_CARDS)
     for place, row in zip(st.columns(max(len(latest), 3)), latest.to_dict("records"), strict=False):
         with place.container(border=True, gap=None):
-            st.metric(show.escape(row["task"]), rounded(row["forecast"], row))
+            st.metric(
+                show.escape(shortened(row["task"], CARD_LETTERS * MOST_CARDS // max(len(latest), 3))),
+                rounded(row["forecast"], row),
+            )
             st.caption(f"for {row['target']}  \nequal weights: {rounded(row['equal'], row)}")
     show.chart(forecast_chart(table, result.record), "forecast", synthetic)
     show.findings(result.findings)
@@ -103,7 +107,8 @@ with view.own_control:
 combined = work.analyse(forecast, view.panel, view.settings, level=float(level))
 if combined.table.empty:
     st.info("There is nothing to forecast. " + show.escape(" ".join(combined.notes)), icon=":material/event:")
-    st.page_link(navigation.script("paths"), label="See how the combination did in the past")
+    if st.button("See how the methods did in the past"):
+        navigation.go_to("tables")
     st.stop()
 TABS[view.tab](combined, view.synthetic)
 show.caveats(combined)

@@ -33,7 +33,9 @@ result = work.analyse(
 )
 table = result.table
 
-show.findings([" ".join(path_findings(table, benchmark)), path_at(table, gamma, benchmark)])
+sentences = [" ".join(path_findings(table, benchmark)), path_at(table, gamma, benchmark)]
+# Against equal weights the mean comes first: the best task in hindsight would flatter.
+show.findings(sentences if benchmark == "local" else sentences[::-1])
 drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
 show.chart(path_chart(drawn, benchmark, gamma, bands), "paths", view.synthetic, **path_extras.clickable())
 with st.container(horizontal=True, vertical_alignment="center"):

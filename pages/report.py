@@ -42,7 +42,7 @@ def apply_settings() -> None:
 
 view = frame.open_page(
     "Take it away",
-    "The paths, tables, weights and forecast under the controls on the left, as files.",
+    "The paths, tables, weights and forecast as files. A control left alone keeps each page's default.",
     ("groupings", "schemes", "recommended", "tunable_gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
 )
 first, second, third = st.columns(3, border=True)

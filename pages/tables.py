@@ -36,8 +36,8 @@ def by_task(result: Evaluation, synthetic: bool) -> None:
     names = ("method", "n", "msfe", "relative_msfe", "mae", "bias", "versus_equal", "versus_local", "in_set")
     columns.table(result.table, "by-task", synthetic, rows, names)
     st.caption(
-        f"Equal weights themselves are in the {CONFIDENCE:.0%} model confidence set (MCS): "
-        f"{membership(rows.p_mcs_equal)[0]}. The download has every task."
+        f"Are equal weights in the {CONFIDENCE:.0%} model confidence set (MCS)? "
+        f"{membership(rows.p_mcs_equal)[0].capitalize()}. The download has every task."
     )
 
 

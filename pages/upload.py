@@ -56,9 +56,11 @@ def templates() -> None:
 
 def actions(reading: Reading) -> None:
     with st.container(horizontal=True):
-        for page, label in (("paths", "Use it: see the paths"), ("forecast", "Use it: see the forecast")):
+        first = "paths" if len(reading.panel.tasks) > 1 else "tables"  # one task's path is flat
+        for page in (first, "forecast"):
+            label = f"Use it: see the {page}"
             if st.button(
-                label, type="primary" if page == "paths" else "secondary", disabled=not reading.scored
+                label, type="primary" if page == first else "secondary", disabled=not reading.scored
             ):
                 sources.use_upload(reading.panel, upload_state.held().options)
                 navigation.go_to(page)

@@ -105,5 +105,5 @@ HELP = {
     ),
     "bands": "The middle 90% of a block bootstrap of the test window, point by point.",
     "effective": "1 / Σw². It is the number of forecasters when their weights are equal, and falls as a few "
-    "dominate or weights turn negative.",
+    "dominate. Large negative weights can take it below 1.",
 }

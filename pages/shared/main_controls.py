@@ -103,7 +103,7 @@ def _gamma(context: Context, disabled: bool = False) -> Fields:
         lambda stop: {"gamma": widgets.spell_number(stops[stop])},
         options=sorted(stops, key=stops.__getitem__),
         help=HELP["gamma"],
-        disabled=disabled or context.settings.schemes == ("equal",),
+        disabled=disabled or context.settings.schemes == ("equal",) or len(_selected(context).tasks) == 1,
     )
     return {"gamma": gamma}
 
@@ -139,8 +139,21 @@ def _lam(context: Context) -> Fields:
 
 def _preset(context: Context) -> Fields:
     labels, default = {"paper": "Paper", "real-time": "Real time"}, context.resolved.preset
-    preset = widgets.switch("Preset", "preset", labels, default, help=HELP["preset"], width="stretch")
-    return {"preset": preset} if state.text("preset") == preset else {}
+    chosen = state.text("preset") if state.text("preset") in labels else None
+    # Pages differ in their default, so even a click on this page's default is a choice to keep.
+    widgets.bound(
+        st.segmented_control,
+        "Preset",
+        "preset",
+        chosen or default,
+        lambda new: {"preset": new},
+        options=list(labels),
+        format_func=labels.get,
+        required=True,
+        help=HELP["preset"],
+        width="stretch",
+    )
+    return {"preset": chosen} if chosen else {}
 
 
 def _test(context: Context) -> Fields:

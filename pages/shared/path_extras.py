@@ -53,7 +53,7 @@ def clickable() -> dict[str, Any]:
 
 def clicked_weights(view: View) -> None:
     if (grouping := st.session_state.pop("clicked", None)) and view.settings.gamma is not None:
-        title = f"Weights at {gamma_label(view.settings.gamma)}, grouped {show.escape(grouping[:60])}"
+        title = f"Weights: {gamma_label(view.settings.gamma)}, grouped {show.escape(grouping[:60])}"
         st.dialog(title, width="large")(_weights)(view, grouping)
 
 

@@ -87,7 +87,7 @@ def banner(source: Source) -> None:
     if state.text("data") == UPLOAD and not upload():
         st.info(
             "This link was made with an uploaded file, which stays in the session that uploaded it. "
-            "Upload it again on the page **Your file**.",
+            "Upload it again on the page **Your file**, or open your saved link.",
             icon=":material/link_off:",
         )
     if source.panel.provenance.synthetic:
@@ -106,7 +106,7 @@ def _why_synthetic(source: Source) -> str:
     real, damage = _stored(ecb.stamp())
     if real or source.name == UPLOAD or download.current().running:
         return ""
-    reason = damage or download.current().failure or "Downloads are switched off." * offline()
+    reason = damage or download.current().failure or "This server is set to work offline." * offline()
     return show.escape(reason)
 
 

@@ -41,7 +41,9 @@ def box_key(role: str) -> str:
 def take_box(role: str) -> None:
     """Corrections were made for the earlier forecasts, so new ones start without."""
     given = tuple(NamedBytes(file.name, file.getvalue()) for file in st.session_state[box_key(role)])
-    hold(Upload(given, held().actuals) if role == "forecasts" else replace(held(), actuals=given))
+    # Outcomes from an earlier visit are no longer in their box, so they could not be taken out.
+    actuals = held().actuals if st.session_state.get(box_key("actuals")) else ()
+    hold(Upload(given, actuals) if role == "forecasts" else replace(held(), actuals=given))
 
 
 def correct(**changes: Any) -> None:

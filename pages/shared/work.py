@@ -108,7 +108,9 @@ class _Watch:
         if decided and not wanted:
             raise _PausedError("Stopped. What was solved so far is kept.", "Continue")
         if not decided and self._button:
-            raise _PausedError("This has not been computed yet.", self._button)
+            raise _PausedError(
+                "This is not in the cache yet. It can take minutes, and can be stopped.", self._button
+            )
         if not decided and left > _PATIENCE_SECONDS:
             raise _PausedError(f"These settings need at least {_duration(left)} more.", "Continue")
         if time.monotonic() - self._started > _QUIET_SECONDS:

@@ -66,7 +66,7 @@ def test_clicking_a_point_of_a_path_shows_the_weights_there(page, server):
     page.mouse.move(point["x"], point["y"])
     page.locator(".hovertext", has_text="hard global").wait_for()
     page.mouse.click(point["x"], point["y"])
-    page.get_by_text("Weights at hard global, grouped all").wait_for()
+    page.get_by_text("Weights: hard global, grouped all").wait_for()
     np.testing.assert_allclose(*drawn_weights(page))
 
 

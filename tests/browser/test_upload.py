@@ -7,14 +7,17 @@ from globalcomb.data.files.templates import template
 HOSTILE = "<b>Müller</b>"
 
 
+def file_of(name, content):
+    return {"name": name, "mimeType": "text/csv", "buffer": content}
+
+
 def upload(page, server, table):
     """As Excel saves it in much of Europe: cp1252, semicolons, decimal commas, dotted dates and CRLF."""
     dates = pd.PeriodIndex(table["date"], freq="Q").end_time.strftime("%d.%m.%Y")
     text = table.assign(date=dates).to_csv(sep=";", decimal=",", index=False, lineterminator="\r\n")
     page.goto(f"{server.url}/upload")
     driver.settle(page)
-    file = {"name": "Prognosen.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
-    page.locator('input[type="file"]').first.set_input_files(file)
+    page.locator('input[type="file"]').first.set_input_files(file_of("Prognosen.csv", text.encode("cp1252")))
 
 
 def click(page, name):
@@ -72,3 +75,18 @@ def test_a_file_is_corrected_saved_and_seen_only_through_its_link(page, server, 
     other.get_by_text("Nothing is saved").wait_for()
     other.context.close()
     assert list((server.home / "uploads").iterdir()) == []
+
+
+def test_outcomes_from_an_earlier_visit_do_not_stick_to_new_forecasts(page, server):
+    upload(page, server, template().drop(columns="actual"))
+    outcomes = template()[["task", "date", "actual"]].to_csv(index=False).encode()
+    driver.settle(page)
+    page.locator('input[type="file"]').last.set_input_files(file_of("outcomes.csv", outcomes))
+    page.get_by_text("78 with an outcome").wait_for()
+    for name in ("Data", "Your file"):
+        page.get_by_role("link", name=name, exact=True).click()
+        page.get_by_role("heading", name=name, exact=True).wait_for()
+        driver.settle(page)
+    other = template().replace({"synthetic-sales": "north"}).assign(actual=1.0).to_csv(index=False).encode()
+    page.locator('input[type="file"]').first.set_input_files(file_of("other.csv", other))
+    page.get_by_text("80 with an outcome").wait_for()

@@ -86,3 +86,9 @@ def test_an_example_sets_the_controls_and_equal_weights_win_it(real_data):
     sound(app.pills(key="example").select("equal").run())
     assert url(app)["test"] == ["2022Q1:"]
     assert EXAMPLES["equal"].story in words(app)
+
+
+def test_a_click_on_one_pages_default_preset_holds_on_the_others():
+    app = open_app("data", data_tab="who-answered", preset="real-time", tasks="growth-1y")
+    sound(app.segmented_control(key="preset").set_value("paper").run())
+    assert sound(app.switch_page("pages/forecast.py").run()).segmented_control(key="preset").value == "paper"

@@ -14,7 +14,9 @@ APP = str(Path(__file__).resolve().parents[2] / "app.py")
 
 def open_page(**choices):
     app = AppTest.from_file(APP, default_timeout=120).switch_page("pages/densities.py")
-    app.query_params.update({"tasks": list(SMALL.tasks), "test": SMALL.test, "round": "2015Q1", **choices})
+    app.query_params.update(
+        {"tasks": list(SMALL.tasks), "test": SMALL.test, "pool_round": "2015Q1", **choices}
+    )
     app.run()
     assert not app.exception
     return app
@@ -47,7 +49,7 @@ def test_the_risk_follows_the_threshold():
         ),
         ({"densities_tab": "calibration"}, "soft, all"),
         (
-            {"densities_tab": "<b>", "pool_gamma": "x", "inflation_above": "nan", "round": "1999Q1"},
+            {"densities_tab": "<b>", "pool_gamma": "x", "inflation_above": "nan", "pool_round": "1999Q1"},
             "threshold",
         ),
     ],

@@ -56,3 +56,10 @@ def test_a_gap_in_old_outcomes_is_not_an_open_target():
     result = gc.forecast(panel)
     assert result.table.empty
     assert "already has an outcome" in result.notes[0]
+
+
+def test_the_recommended_weights_on_a_survey_are_those_behind_its_forecast():
+    panel = gc.survey_panel(demo=True).select(["growth-1y"])
+    drivers = gc.forecast(panel).contributions
+    weights = gc.fitted_weights(panel, gc.Settings(recommended=True)).table
+    np.testing.assert_allclose(weights.weight, drivers[drivers.origin == panel.origins[-1]].weight)

@@ -102,3 +102,36 @@ def test_sentences_claim_no_more_than_the_tests():
 def test_a_paths_sentences_mention_hindsight_or_that_nothing_is_shared():
     assert "hindsight, as the best of 3 settings" in gc.globalisation_path(make_panel(), SETTINGS).findings[1]
     assert "changes nothing" in gc.globalisation_path(make_panel(variables=1, horizons=1)).findings[0]
+
+
+def test_the_recommended_row_is_tested_against_the_local_row_that_is_shown(evaluation):
+    local, own = (evaluation.table[evaluation.table.combination == name] for name in ("local", "recommended"))
+    gains = evaluation.detail[evaluation.detail.combination == "recommended"].groupby("task").gain_over_local
+    np.testing.assert_allclose(gains.last(), (local.msfe.to_numpy() - own.msfe.to_numpy()) * own.n)
+
+
+@pytest.mark.parametrize(("last_origin", "scored"), [(55, [32, 8]), (20, [20])])
+def test_a_task_that_ends_early_is_scored_or_named(last_origin, scored):
+    panel = make_panel(horizons=1, origins=80)
+    panel.forecasts[1, last_origin + 1 :] = np.nan
+    result = gc.globalisation_path(panel, SETTINGS)
+    assert list(result.table.groupby("task").n.first()) == scored
+    assert any(note.startswith("Not scored") and "v1-h1" in note for note in result.notes) == (
+        len(scored) == 1
+    )
+
+
+def test_a_handful_of_forecasts_is_called_noise_and_identical_rows_count_once():
+    (finding,) = gc.evaluate(make_panel(variables=1, horizons=1), gc.Settings(test="39:")).findings
+    assert finding.startswith("With 2 forecasts a task, these ratios are mostly noise")
+
+
+def test_errors_name_the_cause(panel):
+    with pytest.raises(gc.InputError, match="left out of scoring"):
+        gc.evaluate(panel, gc.Settings(test="50:", skip_scoring="45:"))
+    with pytest.raises(gc.InputError, match=r"not a DataFrame\. Make one with read_panel"):
+        gc.evaluate(panel.to_frame())
+
+
+def test_a_variable_selects_its_horizons():
+    assert make_panel().select(["v1", "v0-h2"]).task_names == ("v0-h2", "v1-h1", "v1-h2")

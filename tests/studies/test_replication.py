@@ -47,7 +47,7 @@ def test_the_tuned_table_matches_the_reference_and_shows_its_differences(run, ex
     reference = pd.read_csv(expected / "evaluate_2017Q1-2019Q4.csv").groupby(KEYS)["relative_msfe"].mean()
     np.testing.assert_allclose(means["ours"], reference[means.index], atol=2e-3)
     assert part.view.loc[0, "local"] == "1.055 (1.059, -0.004)"
-    assert "16 of 18 means are within 0.02" in part.remarks[0]
+    assert "16 of 18 comparable means are within 0.02" in part.remarks[0]
 
 
 def test_paths_match_the_reference(run, expected):

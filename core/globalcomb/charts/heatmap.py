@@ -39,7 +39,11 @@ def label_axis(labels: pd.Index, most: int, title: str = "", downwards: bool = F
         "showline": False,
         "automargin": True,
     }
-    return axis | labelled_ticks([str(label) for label in labels], most) | {"title": axis_title(title)}
+    return (
+        axis
+        | labelled_ticks([str(label) for label in labels], most, 40 if downwards else 24)
+        | {"title": axis_title(title)}
+    )
 
 
 def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int) -> Figure:

@@ -18,7 +18,14 @@ Spec = dict[str, Any]
 MOST_PANELS = 12
 CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "responsive": True}
 _CLEAR = "rgba(0, 0, 0, 0)"
-_AXIS: Spec = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+_AXIS: Spec = {
+    "gridcolor": GRID,
+    "linecolor": GRID,
+    "zeroline": False,
+    "automargin": True,
+    "exponentformat": "power",
+    "minexponent": 5,
+}
 _TOP, _BOTTOM, _GAP = 58, 56, 64  # pixels above, below and between rows of panels
 _DIGITS = re.compile(r"\d+")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
@@ -26,10 +33,13 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;",
 
 def plain(text: str, longest: int = 60) -> str:
     """A user's text as Plotly must be given it to show it as it is, shortened in the middle if long."""
+    return shortened(text, longest).translate(_ENTITIES)
+
+
+def shortened(text: str, longest: int) -> str:
+    """Cut in the middle, since the names of tasks often differ only at the end."""
     text = " ".join(text.split())
-    if len(text) > longest:
-        text = f"{text[: longest // 2]}…{text[-(longest // 2 - 1) :]}"
-    return text.translate(_ENTITIES)
+    return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-(longest // 2 - 1) :]}"
 
 
 def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Figure:

@@ -30,8 +30,12 @@ def weights_chart(table: pd.DataFrame) -> Figure:
     trace = cells(grid, "weight") | {"xgap": 2, "ygap": 2}
     if len(grid.columns) <= _MOST_PRINTED:
         trace |= {"text": grid.map(_printed).to_numpy().tolist(), "texttemplate": "%{text}"}
-        # Opaque cells, so that Plotly can pick a colour of text that stands out on each.
-        trace |= {"colorscale": diverging(tint), "textfont": {"size": 12 if len(grid.columns) < 22 else 10}}
+        # Pale, opaque cells, so that dark text stands out on each, in either theme.
+        font = {"size": 12 if len(grid.columns) < 22 else 10, "color": "#111111"}
+        trace |= {
+            "colorscale": diverging(lambda colour, strength: tint(colour, 0.8 * strength)),
+            "textfont": font,
+        }
     return heatmap(grid, trace, 42 if len(grid) <= 12 else 18, most_columns=50)
 
 
@@ -60,7 +64,7 @@ def merging_chart(table: pd.DataFrame, forecasters: Sequence[str], gamma: float 
             "y": rows.weight.to_numpy(),
             "mode": "lines+markers",
             "line": {"color": faded(colour, 0.8), "width": 1.6},
-            "marker": {"symbol": symbol, "color": colour, "size": 8, "maxdisplayed": 1},
+            "marker": {"symbol": symbol, "color": colour, "size": [9] + [0] * (len(rows) - 1), "opacity": 1},
             "customdata": [gamma_label(own) for own in rows.gamma],
             "hovertemplate": f"{plain(task)}, %{{customdata}}<br>weight <b>%{{y:.3f}}</b><extra></extra>",
         }

@@ -65,7 +65,9 @@ class Choices:
     preset: Annotated[
         str | None, _option("Default: paper for the survey, else real-time.", "paper|real-time")
     ] = None
-    tasks: Annotated[list[str] | None, _option("Repeat it, or separate names with commas.", "NAMES")] = None
+    tasks: Annotated[list[str] | None, _option("Tasks or variables. Repeat it, or use commas.", "NAMES")] = (
+        None
+    )
     scheme: Annotated[
         list[str] | None, _option(f"{', '.join(SCHEMES)}. Repeatable. Default: optimal.", "NAME")
     ] = None

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 1.0
 _LOG_EVERY_SECONDS = 5.0
+_PATIENCE_SECONDS = 20.0
 
 
 class Format(StrEnum):
@@ -45,10 +46,14 @@ def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) 
 @contextmanager
 def progress_on_stderr() -> Iterator[Callable[[str, int, int], None]]:
     """After the first second: a bar on a terminal, and an occasional line in a log."""
-    due, bar = time.monotonic() + _QUIET_SECONDS, None
+    due, bar, advised = time.monotonic() + _QUIET_SECONDS, None, False
+    patience = time.monotonic() + _PATIENCE_SECONDS
 
     def report(label: str, done: int, total: int) -> None:
-        nonlocal due, bar
+        nonlocal due, bar, advised
+        if not advised and "leave-one-out" in label and time.monotonic() > patience and done < total / 2:
+            say("This is slow. --tuning forward is far quicker, and Ctrl-C keeps what is solved.")
+            advised = True
         if time.monotonic() < due:
             return
         if not sys.stderr.isatty():

@@ -90,11 +90,12 @@ class Panel:
         return digest.hexdigest()
 
     def select(self, names: Sequence[str]) -> "Panel":
-        """The named tasks alone, in the panel's own order."""
-        if unknown := [name for name in names if name not in self.task_names]:
+        """The named tasks alone, in the panel's own order. A variable's name stands for all its horizons."""
+        variables = set(names) - set(self.task_names)
+        if unknown := sorted(variables - {task.variable for task in self.tasks}):
             shown = ", ".join(self.task_names[:12]) + (", ..." if len(self.tasks) > 12 else "")
             raise InputError(f"There is no task '{unknown[0]}'. Choose from: {shown}.")
-        keep = [k for k, name in enumerate(self.task_names) if name in names]
+        keep = [k for k, task in enumerate(self.tasks) if task.name in names or task.variable in variables]
         if len(keep) == len(self.tasks):
             return self
         return replace(

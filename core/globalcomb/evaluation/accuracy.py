@@ -39,10 +39,10 @@ def diebold_mariano(losses: Floats, benchmark: Floats, overlap: int = 1) -> Comp
     from scipy.special import stdtr
 
     difference, n = losses - benchmark, len(losses)
-    if n and _identical(losses, benchmark):
-        return Comparison(n, 0.0, 1.0, "identical")
     if not enough_to_test(n, overlap):
         return Comparison(n, math.nan, math.nan, TOO_LITTLE_DATA)
+    if _identical(losses, benchmark):
+        return Comparison(n, 0.0, 1.0, "identical")
     difference = difference / np.abs(difference).max()
     correction = (n + 1 - 2 * overlap + overlap * (overlap - 1) / n) / n
     variance = max(_long_run_variance(difference, overlap), np.finfo(float).tiny)

@@ -26,6 +26,8 @@ def resolve(panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST
 
     `min_responses` stays None for a file, where the threshold adapts round by round.
     """
+    if not isinstance(panel, Panel):
+        raise InputError(f"This needs a Panel, not a {type(panel).__name__}. Make one with read_panel.")
     panel = panel.select(settings.tasks or panel.task_names)
     survey = panel.provenance.kind == "survey"
     preset = settings.preset or ("paper" if survey else "real-time")
@@ -44,13 +46,32 @@ def resolve(panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST
 
 def _last_quarter_of(panel: Panel) -> str:
     """A test window over the last quarter of the origins that have an outcome, within sensible bounds."""
-    usable = ~np.isnan(panel.actuals) & panel.answered.any(axis=2)
+    usable, ticks = ~np.isnan(panel.actuals) & panel.answered.any(axis=2), panel.target_ticks
     origins = np.flatnonzero(usable.any(axis=0))
     if not len(origins):
         return ""
-    count = min(_MOST_TEST_ORIGINS, max(len(origins) // 4, min(_FEW_TEST_ORIGINS, len(origins) // 2), 1))
-    usable[:, : origins[-count]] = False
-    return f"{panel.targets[usable][panel.target_ticks[usable].argmin()]}:"
+    usual, earliest = (
+        ticks[:, origins[-count] :][usable[:, origins[-count] :]].min()
+        for count in (_test_size(len(origins)), min(max(len(origins) // 2, 1), 3 * _MOST_TEST_ORIGINS))
+    )
+    # A task that ends early, or is asked less often, moves the start back until it has a few targets too.
+    own_ticks = [np.sort(own[rows]) for own, rows in zip(ticks, usable, strict=True) if rows.any()]
+    wishes = [own[-min(_test_size(len(own)), _FEW_TEST_ORIGINS)] for own in own_ticks]
+    start = min(
+        [
+            usual,
+            *(
+                max(wish, earliest)
+                for wish, own in zip(wishes, own_ticks, strict=True)
+                if own[-1] >= earliest
+            ),
+        ]
+    )
+    return f"{panel.targets[usable & (ticks == start)][0]}:"
+
+
+def _test_size(count: int) -> int:
+    return min(_MOST_TEST_ORIGINS, max(count // 4, min(_FEW_TEST_ORIGINS, count // 2), 1))
 
 
 class Design:
@@ -148,7 +169,11 @@ class Design:
     @cached_property
     def in_test(self) -> Mask:
         """Rows of the test window with forecasts and an outcome."""
-        return self.scorable & self._targets_in([self.settings.test] if self.settings.test else [])
+        return self.scorable & self._in_window
+
+    @cached_property
+    def _in_window(self) -> Mask:
+        return self._targets_in([self.settings.test] if self.settings.test else [])
 
     @cached_property
     def scored(self) -> Mask:
@@ -156,6 +181,10 @@ class Design:
         if not self.scorable.any():
             raise InputError(
                 "No forecast has an outcome to score against. Add outcomes, or skip fewer periods."
+            )
+        if not self.in_test.any() and (self.has_outcome & self.asked & self._in_window).any():
+            raise InputError(
+                f"All of the test window '{self.settings.test}' is left out of scoring. Skip less."
             )
         if not self.in_test.any():
             labels = self.panel.targets[self.scorable][self.panel.target_ticks[self.scorable].argsort()]
@@ -170,7 +199,9 @@ class Design:
 
     @property
     def remedy_for_nobody(self) -> str:
-        ragged = "" if self.ragged else ", select fewer tasks, or set availability to ragged"
+        ragged = (
+            "" if self.ragged else ", select fewer tasks, or let each task use its own respondents (ragged)"
+        )
         return f"Lower the minimum number of responses{ragged}."
 
     def overlap(self, task: int) -> int:

@@ -7,6 +7,7 @@ import pandas as pd
 from globalcomb.evaluation.accuracy import CONFIDENCE, LEVEL, holm_survivors
 
 _VISIBLE = 0.0005  # a smaller change would print as 0.0%
+_HANDFUL = 4  # of forecasts
 # For each benchmark: its name in a sentence, and a path table's columns of the ratio and its band.
 BENCHMARKS = {
     "local": ("local combination", "relative_msfe", "low", "high"),
@@ -50,15 +51,15 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     hard = shared[shared.gamma == math.inf]
     banded = gains[gains[low].notna()]
     bands = (
-        f"The {CONFIDENCE:.0%} band is wholly below 1 for {(banded[high] < 1).sum()} of "
-        + _count(len(banded), "gain")
+        f"Gains whose {CONFIDENCE:.0%} bootstrap band is below 1: {(banded[high] < 1).sum()} of {len(banded)}"
         if len(banded)
         else "There is too little data for bands"
     )
     return (
-        f"{subject} {name} on {len(gains)} of {_count(tasks, 'task')} in this window, by up to "
-        f"{1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). Hard "
-        f"global is worse on {(hard[value] > 1 + _VISIBLE).sum()} of {_count(len(hard), 'line')}.",
+        f"{_warning(table)}{subject} {name} on {len(gains)} of {_count(tasks, 'task')} in this window, "
+        f"by up to {1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). "
+        f"Hard global loses to {name} on {(hard[value] > 1 + _VISIBLE).sum()} of "
+        f"{_count(len(hard), 'line')}.",
         f"Each minimum is seen in hindsight, as the best of {len(shared) // tasks} settings on "
         f"{_sizes(table)}, so expect less from tuning in advance. {bands}.",
     )
@@ -77,7 +78,6 @@ def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
 def table_findings(table: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, ...]:
     """What a table of `evaluate` shows: its leading method, the recommended one, and the number of tests."""
     labels = ["scheme", "grouping", "combination"]
-    table = table.assign(method=[method_label(*row) for row in table[labels].to_numpy()])
     summary = summary.assign(method=[method_label(*row) for row in summary[labels].to_numpy()])
     best = summary.loc[summary["mean"].idxmin()]
     lead = (
@@ -85,20 +85,20 @@ def table_findings(table: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, ...
         if best["mean"] < 1 - _VISIBLE
         else "Nothing beats equal weights on average. The lowest mean"
     )
-    findings = [f"{lead} MSFE is that of “{best.method}”: {_standing(best, table)}"]
+    findings = [f"{_warning(table)}{lead} MSFE is that of “{best.method}”: {_standing(best, table)}"]
     for _, row in summary[(summary.combination == "recommended") & (summary.index != best.name)].iterrows():
         findings.append(f"The recommended method's mean MSFE is {_standing(row, table)}")
-    # Local rows repeat for each grouping, and identical forecasts are no test.
+    # Rows repeat wherever sharing changes nothing, and identical forecasts are no test.
     tests = table[table.p_equal.notna() & (table.versus_equal != "identical")].drop_duplicates(
-        ["method", "task"]
+        ["task", "msfe"]
     )
-    compared = (
-        f"{_count(summary.method.nunique(), 'method')} were compared, and the best is picked in hindsight."
-    )
+    if (methods := len(summary.drop_duplicates(["mean", "min", "max"]))) == 1:
+        return tuple(findings)
+    compared = f"{methods} methods were compared, and the best is picked in hindsight."
     if len(tests) > 1:
         firm = tests[holm_survivors(tests.p_equal.to_numpy())].versus_equal
         compared += (
-            f" Of {len(tests)} tests against equal weights, {LEVEL * len(tests):.1f} or more may pass by "
+            f" Of {len(tests)} tests against equal weights, one in {1 / LEVEL:.0f} or more may pass by "
             f"chance. Allowing for their number (Holm) leaves {_count((firm == 'better').sum(), 'gain')} and "
             f"{_count((firm == 'worse').sum(), 'loss', 'losses')}."
         )
@@ -118,6 +118,12 @@ def _standing(row: pd.Series, table: pd.DataFrame) -> str:
         f"{figures} At the {LEVEL:.0%} level it is better on {row.better} and worse on {row.worse} "
         f"of the {_count(tested, 'task')} tested{rest}."
     )
+
+
+def _warning(table: pd.DataFrame) -> str:
+    if table.n.max() > _HANDFUL:
+        return ""
+    return f"With {_sizes(table)}, these ratios are mostly noise: score more origins before you trust them. "
 
 
 def _sizes(table: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from globalcomb.evaluation.accuracy import ratio, ratio_band
 from globalcomb.evaluation.backtest import Run, backtest, methods_of
 from globalcomb.evaluation.design import PAPER_PATH_TEST, Design
 from globalcomb.evaluation.findings import path_findings
-from globalcomb.evaluation.result import Result, notes_on
+from globalcomb.evaluation.result import Result, notes_on_scores
 from globalcomb.evaluation.settings import PATH_GRID, Settings
 from globalcomb.runtime.runner import Runner
 
@@ -40,7 +40,7 @@ def globalisation_path(
     table = pd.DataFrame(
         {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}
     )
-    notes = notes_on(design, design.in_test, design.scored)
+    notes = notes_on_scores(design)
     return Result(table, design.settings, path_findings(table), notes, certificates)
 
 

@@ -54,6 +54,16 @@ def notes_on(design: Design, wanted: Mask, used: Mask) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def notes_on_scores(design: Design) -> tuple[str, ...]:
+    """Caveats for results on the test window."""
+    notes = notes_on(design, design.in_test, design.scored)
+    if names := [design.panel.task_names[k] for k in np.flatnonzero(~design.in_test.any(axis=1))]:
+        notes += (
+            f"Not scored, for lack of an outcome in the test window: {listed(names)}. Start it earlier.",
+        )
+    return notes
+
+
 def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more

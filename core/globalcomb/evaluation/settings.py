@@ -102,7 +102,7 @@ class Settings:
         for gamma in self.gammas if self.gamma is None else (self.gamma, *self.gammas):
             _check_range("gamma", gamma, 0, math.inf, "0 or more (inf is hard global)")
         if self.lam is not None:
-            _check_range("lam", self.lam, 0, 1e300, "a finite number, 0 or more")
+            _check_range("lam", self.lam, 0, 1e300, "a finite number, 0 or more (None tunes it)")
         _check_range("discount", self.discount, 1e-3, 1, "between 0.001 and 1 (1 forgets nothing)")
         _check_range("blend", self.blend, 0, 1, "between 0 and 1")
         for name, least in (("min_responses", 0), ("window", 2)):

@@ -17,7 +17,7 @@ from globalcomb.evaluation.design import Design
 from globalcomb.evaluation.findings import table_findings
 from globalcomb.evaluation.grids import Certificates
 from globalcomb.evaluation.recommended import recommended_design
-from globalcomb.evaluation.result import Result, notes_on, row_labels
+from globalcomb.evaluation.result import Result, notes_on_scores, row_labels
 from globalcomb.evaluation.rivals import rival_forecasts
 from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
@@ -65,7 +65,7 @@ def evaluate(
     table = pd.DataFrame([row for rows in zip(*by_task, strict=True) for row in rows])
     summary = _summarise(table)
     detail = pd.concat([_detail(design, entry, equal) for entry in entries], ignore_index=True)
-    notes = notes_on(design, design.in_test, design.scored)
+    notes = notes_on_scores(design)
     return Evaluation(
         table, design.settings, table_findings(table, summary), notes, certificates, summary, detail
     )
@@ -91,10 +91,12 @@ def _entries(design: Design, runner: Runner) -> tuple[list[_Entry], Certificates
         entries.append(_Entry((run.method.scheme, run.method.grouping, name), run.forecasts, run, local))
     if design.settings.recommended:
         own = recommended_design(design)
-        methods = methods_of(own.settings, [(0.0,), chosen_gammas(own.settings)])
-        (alone, run), more = backtest(own, methods, design.scored, runner)
+        methods = methods_of(own.settings, [chosen_gammas(own.settings)])
+        (run,), more = backtest(own, methods, design.scored, runner)
+        # Its benchmark is the table's own local row of that scheme, if there is one.
+        local = next((entry.forecasts for entry in entries if entry.labels[0] == run.method.scheme), None)
         labels = (run.method.scheme, run.method.grouping, "recommended")
-        entries.append(_Entry(labels, run.forecasts, run, alone.forecasts))
+        entries.append(_Entry(labels, run.forecasts, run, local))
         certificates += more
     return entries, certificates
 

@@ -6,9 +6,10 @@ from datetime import date
 from globalcomb import __version__
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
+from globalcomb.evaluation.findings import gamma_label
 from globalcomb.evaluation.forecasts import Forecast, forecast
 from globalcomb.evaluation.paths import globalisation_path
-from globalcomb.evaluation.result import Result
+from globalcomb.evaluation.result import Result, listed
 from globalcomb.evaluation.settings import Settings
 from globalcomb.evaluation.tables import Evaluation, evaluate
 from globalcomb.evaluation.weights import fitted_weights
@@ -49,6 +50,15 @@ class Analysis:
             "Made": f"{date.today()} with globalcomb {__version__}",
         }
         return [(name, value) for name, value in facts.items() if value]
+
+    def about_weights(self) -> str:
+        """Which weights are shown. A reader would otherwise take them for those behind the forecast."""
+        settings, origins = self.weights.settings, self.weights.table.origin.unique().tolist()
+        gamma = "γ tuned" if settings.gamma is None else gamma_label(settings.gamma)
+        text = f"At {listed(origins)}, under the preset {settings.preset}: {gamma}."
+        if self.forecast and (self.settings.recommended or self.forecast.settings.preset != settings.preset):
+            text += " They are not the forecast's weights, which are on the workbook's sheet Drivers."
+        return text
 
     def described_settings(self) -> list[tuple[str, str]]:
         """Name and value of each setting, with the data's defaults filled in."""

@@ -51,6 +51,7 @@ def _write_about(book: Workbook, analysis: Analysis) -> None:
     lines = analysis.about()
     for name, result in results.items():
         lines += [(name, text) for text in (*result.findings, str(result.certificates))] if result else []
+    lines.append(("Weights", analysis.about_weights()))
     for row, line in enumerate([*lines, *(("Note", note) for note in analysis.notes)]):
         for column, text in enumerate(line):
             _write_cell(sheet, row, column, text)

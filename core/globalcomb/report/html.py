@@ -57,8 +57,13 @@ def html_report(analysis: Analysis) -> str:
 def _forecast(analysis: Analysis) -> Iterator[str]:
     if not (result := analysis.forecast):
         return
-    method = "the recommended method" if analysis.settings.recommended else "the settings below"
-    yield f"<h2>Forecast</h2><p>By {method}, under the preset {result.settings.preset}.</p>"
+    method = (
+        "the recommended method, which has settings of its own"
+        if analysis.settings.recommended
+        else "the settings below"
+    )
+    yield f"<h2>Forecast</h2><p>By {method}, under the preset {result.settings.preset}. "
+    yield f"Lower and upper bound an {result.table.level.iloc[0]:.0%} interval.</p>"
     yield _list(result.findings)
     first = result.table[result.table.scheme == result.table.scheme.iloc[0]]
     record = result.record.drop_duplicates(["task", "origin"])
@@ -68,12 +73,13 @@ def _forecast(analysis: Analysis) -> Iterator[str]:
     columns = ["task", "origin", "target", "forecast", "lower", "upper", "equal", "lowest", "highest"]
     columns += ["coverage", "coverage_n", "gamma", "lam", "drivers"]
     several = result.table.duplicated(["task", "origin"]).any()
-    yield _table(result.table[["scheme", "grouping", *columns] if several else columns])
+    shown = result.table.assign(coverage=result.table.coverage.map("{:.0%}".format, na_action="ignore"))
+    yield _table(shown[["scheme", "grouping", *columns] if several else columns])
 
 
 def _accuracy(analysis: Analysis) -> Iterator[str]:
     result = analysis.evaluation
-    yield f"<h2>Accuracy on the targets {escape(result.settings.test)}</h2>"
+    yield f"<h2>Accuracy on the targets {_window(result.settings.test)}</h2>"
     yield _list([*result.findings, str(result.certificates)])
     yield "<p>MSFE relative to equal weights: mean [min, max] over tasks. Under 1 is better.</p>"
     yield _table(paper_layout(result.summary))
@@ -88,7 +94,7 @@ def _accuracy(analysis: Analysis) -> Iterator[str]:
 
 def _path(analysis: Analysis) -> Iterator[str]:
     result = analysis.path
-    yield f"<h2>Globalisation paths on the targets {escape(result.settings.test)}</h2>"
+    yield f"<h2>Globalisation paths on the targets {_window(result.settings.test)}</h2>"
     yield _list([*result.findings, str(result.certificates)])
     yield from _chart(
         analysis, result.table, lambda t: path_chart(t, gamma=analysis.settings.gamma, bands=True)
@@ -96,10 +102,16 @@ def _path(analysis: Analysis) -> Iterator[str]:
 
 
 def _weights(analysis: Analysis) -> Iterator[str]:
-    yield "<h2>The latest weights</h2>"
+    yield f"<h2>The latest weights</h2><p>{escape(analysis.about_weights())}</p>"
     for (scheme, grouping), rows in analysis.weights.table.groupby(["scheme", "grouping"], sort=False):
         yield f"<h3>{escape(f'{scheme}, grouped {grouping}')}</h3>"
         yield from _chart(analysis, rows, weights_chart)
+
+
+def _window(test: str) -> str:
+    if test.endswith(":"):
+        return escape(f"from {test[:-1]}")
+    return escape(f"up to {test[1:]}" if test.startswith(":") else test)
 
 
 def _chart(analysis: Analysis, table: pd.DataFrame, draw: Callable[[pd.DataFrame], Figure]) -> Iterator[str]:

@@ -21,6 +21,7 @@ from globalcomb.data.files.wording import counted, listing, quoted
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import GlobalcombWarning, InputError
 
+_PLACEHOLDERS = (-99, -999, -9999)
 _NO_OUTCOMES = {
     name: np.array([], dtype=np.int64) for name in ("series", "target", "target_grain", "vintage", "place")
 }
@@ -69,9 +70,23 @@ class Reading:
             "Targets": f"{int(asked.sum()) - pending:,} with an outcome, {pending:,} without",
             "Publication lag": lag if self.lag[1] else "none: an outcome is known once its period is over",
         }
+        if timing := self._timing():
+            facts["Timing"] = timing
         if self.steps is not None:
             facts["Horizon"] = f"not in the file, so {counted(self.steps, 'step')} ahead"
         return facts
+
+    def _timing(self) -> str:
+        """What a backtest takes as known, on one example. A file cannot say if that is right."""
+        panel = self.panel
+        origin = int(np.flatnonzero(panel.answered[0].any(axis=1))[-1])
+        known = np.flatnonzero((panel.known_from[0] <= origin) & (panel.targets[0] != ""))
+        if not len(known):
+            return ""
+        return (
+            f"forecasts made at {panel.origins[origin]} may use outcomes up to "
+            f"{panel.targets[0, known[-1]]}. If that one was not out yet, raise the lag"
+        )
 
 
 def read_panel(source: Sources, actuals: Sources | None = None, **options: Any) -> Panel:
@@ -171,6 +186,12 @@ def _check_outcomes(panel: Panel, found: Gathered, context: Context) -> None:
         context.notes.append("There are no outcomes, so nothing can be fitted yet. Give them with --actuals.")
     elif unscored:
         context.notes.append(f"No outcomes were found for {quoted(unscored)}.")
+    for code in _PLACEHOLDERS:
+        if any(
+            (values == code).any() and not (values[values != code] < code / 2).any()
+            for values in (panel.forecasts, panel.actuals)
+        ):
+            context.notes.append(f"{code} was read as a number. If it stands for a missing value, clear it.")
     if len(panel.forecasters) == 1:
         context.notes.append(
             f"There is one forecaster only, {quoted(panel.forecasters)}, so nothing to combine."

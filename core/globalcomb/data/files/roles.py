@@ -155,7 +155,9 @@ class Roles:
             column for column in self.named(["step", "index", "obs", "round"]) if self.is_whole(column)
         ]
         if not dated + counted:
-            raise NoTableError(self.missing("dates", "target"))
+            raise NoTableError(
+                self.missing("dates", "target", ". If dates run across the top, transpose the table")
+            )
         self.add("target", (dated + counted)[0])
 
     def split_repeats(self, role: str, by: Sequence[int], candidates: Sequence[int]) -> list[int]:

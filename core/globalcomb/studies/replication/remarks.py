@@ -31,8 +31,8 @@ def _agreement(table: pd.DataFrame, what: str) -> Iterator[str]:
         worst = table.loc[gaps.idxmax()]
         where = ", ".join(worst[name] for name in _LABELS[:-1] if worst.get(name))
         yield (
-            f"{(gaps <= _CLOSE).sum()} of {len(gaps)} {what} are within {_CLOSE} of the published ones. The "
-            f"largest difference is {worst['difference']:+.3f} ({where})."
+            f"{(gaps <= _CLOSE).sum()} of {len(gaps)} comparable {what} are within {_CLOSE} of the published "
+            f"ones. The largest difference is {worst['difference']:+.3f} ({where})."
         )
 
 

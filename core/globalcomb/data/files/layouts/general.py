@@ -8,7 +8,7 @@ import pandas as pd
 
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.cells.numbers import read_numbers
-from globalcomb.data.files.layouts.detection import PLAIN_DATES
+from globalcomb.data.files.layouts import doubts
 from globalcomb.data.files.records import (
     Context,
     Forecasts,
@@ -21,21 +21,21 @@ from globalcomb.data.files.records import (
 )
 from globalcomb.data.files.roles import Roles
 from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import key, quoted
+from globalcomb.data.files.wording import key
 from globalcomb.errors import InputError
 
 
 def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
     table = roles.table
-    _note_doubts(roles, context.notes)
+    doubts.note_unused(roles, context.notes)
     if roles.layout != "long":
         names = [_model_name(table.headers[column]) for column in roles.all("forecasts")]
         values = [
             read_numbers(table, column, context.options.decimal, context.notes)
             for column in roles.all("forecasts")
         ]
-        _note_strays(table, names, values, context.notes)
         rows, series = rows_of(roles, table, own_name, context)
+        doubts.check_forecasters(table, names, values, rows.get("actual"), context.notes)
         return Forecasts(rows, answers_by_column(list(zip(names, values, strict=True))), series)
     table = medians_only(roles, table.keep(~outcome_rows(roles)))
     rows, series = rows_of(roles, table, own_name, context)
@@ -116,29 +116,3 @@ def medians_only(roles: Roles, table: Table) -> Table:
 
 def _model_name(header: str) -> str:
     return re.sub(r"(?<=.)-median$", "", header, flags=re.IGNORECASE)
-
-
-def _note_doubts(roles: Roles, notes: list[str]) -> None:
-    table = roles.table
-    undirected = "origin" not in roles and "horizon" in roles and table.keys[roles["target"]] in PLAIN_DATES
-    if undirected and "target" not in dict(roles.options.columns):
-        date = table.headers[roles["target"]]
-        notes.append(
-            f"'{date}' was taken as the period forecast. If it is the origin, set --column origin={date}."
-        )
-    for column in filter(None, roles.free()) if roles.layout == "wide" else []:
-        if not table.headers[column] and roles.is_numeric(column) and not roles.is_counter(column):
-            notes.append(f"{table.name}: left out column {column + 1}, which has numbers but no name.")
-
-
-def _note_strays(table: Table, names: Sequence[str], columns: Sequence[np.ndarray], notes: list[str]) -> None:
-    """An unrelated column of numbers cannot be told from a bad forecaster, but can be pointed out."""
-    if len(columns) < 3:
-        return
-    sample = pd.DataFrame(np.column_stack([values[:: len(values) // 500 + 1] for values in columns]))
-    distance = sample.sub(sample.median(axis=1), axis=0).abs().median()
-    far = (distance > 20 * distance.median()) & (distance > 3 * sample.std().median())
-    if strays := [name for name, stray in zip(names, far, strict=True) if stray]:
-        notes.append(
-            f"{table.name}: {quoted(strays)} is far from the others. If it is no forecaster, use --ignore."
-        )
