@@ -89,7 +89,7 @@ def _correlation_scale(pairs: pd.DataFrame, shown: bool) -> dict[str, object]:
         "orientation": "h",
         "x": 0.65,
         "xanchor": "right",
-        "len": 0.25,
+        "len": 0.16,
         "y": 1.07,
         "yanchor": "bottom",
         "thickness": 8,

@@ -51,14 +51,14 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     hard = shared[shared.gamma == math.inf]
     banded = gains[gains[low].notna()]
     bands = (
-        f"Gains whose {CONFIDENCE:.0%} bootstrap band is below 1: {(banded[high] < 1).sum()} of {len(banded)}"
+        f"A {CONFIDENCE:.0%} band backs {(banded[high] < 1).sum()} of the {_count(len(banded), 'gain')}"
         if len(banded)
         else "There is too little data for bands"
     )
     return (
         f"{_warning(table)}{subject} {name} on {len(gains)} of {_count(tasks, 'task')} in this window, "
         f"by up to {1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). "
-        f"Hard global loses to {name} on {(hard[value] > 1 + _VISIBLE).sum()} of "
+        f"Hard global loses on {(hard[value] > 1 + _VISIBLE).sum()} of "
         f"{_count(len(hard), 'line')}.",
         f"Each minimum is seen in hindsight, as the best of {len(shared) // tasks} settings on "
         f"{_sizes(table)}, so expect less from tuning in advance. {bands}.",
@@ -67,12 +67,12 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
 
 def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
     """Where each line of a path stands at one of its γ."""
-    name, value, _, _ = BENCHMARKS[benchmark]
+    _, value, _, _ = BENCHMARKS[benchmark]
     means = table[table.gamma == gamma].groupby("grouping", sort=False)[value].mean()
     standings = ", ".join(
         f"{mean:.3f}" + f" grouped {grouping}" * (len(means) > 1) for grouping, mean in means.items()
     )
-    return f"At {gamma_label(gamma)}, MSFE relative to {name} averages {standings}."
+    return f"At {gamma_label(gamma)}, mean MSFE relative to {benchmark} is {standings}."
 
 
 def table_findings(table: pd.DataFrame, summary: pd.DataFrame) -> tuple[str, ...]:

@@ -63,7 +63,7 @@ def _forecast(analysis: Analysis) -> Iterator[str]:
         else "the settings below"
     )
     yield f"<h2>Forecast</h2><p>By {method}, under the preset {result.settings.preset}. "
-    yield f"Lower and upper bound an {result.table.level.iloc[0]:.0%} interval.</p>"
+    yield f"Intervals are at {result.table.level.iloc[0]:.0%}.</p>"
     yield _list(result.findings)
     first = result.table[result.table.scheme == result.table.scheme.iloc[0]]
     record = result.record.drop_duplicates(["task", "origin"])
