@@ -15,7 +15,16 @@ from benchmarks import driver
 from benchmarks.timing import Rows, real_data, seconds
 
 _COLD_STARTS = 5
-_PAGES = ("tables", "weights", "forecast", "densities", "data", "report", "replication", "simulation")
+_PAGES = (
+    "MSFE tables",
+    "Weights",
+    "Forecast",
+    "Densities",
+    "Data",
+    "Take it away",
+    "Replication",
+    "Simulation",
+)
 
 
 def dashboard() -> Rows:
@@ -33,14 +42,15 @@ def dashboard() -> Rows:
         with survey_home() as home:
             warming = seconds(lambda: command(home, "warm"))
             with driver.serve(home) as server:
-                slowest = max(_page_seconds(browser, f"{server.url}/{name}") for name in _PAGES)
+                page, _ = open_paths(browser, server.url)
+                slowest = max(_page_seconds(page, name) for name in _PAGES)
             helping = statistics.median(seconds(lambda: command(home, "--help")) for _ in range(9))
     figures = {
         "first chart, cold": statistics.median(first),
         "a Streamlit app with one fixed chart, cold": statistics.median(bare),
         "redraw after moving γ": statistics.median(redraws),
         "globalcomb warm": warming,
-        "slowest first opening of another page, after warm": slowest,
+        "slowest first click on another page, after warm": slowest,
         "globalcomb --help": helping,
     }
     return [{"wait": name, "s": spent} for name, spent in figures.items()]
@@ -70,13 +80,16 @@ def open_paths(browser: Any, url: str) -> tuple[Any, float]:
     return page, time.perf_counter() - start
 
 
-def _page_seconds(browser: Any, url: str) -> float:
-    page, start = driver.new_page(browser), time.perf_counter()
-    page.goto(url, wait_until="commit")
-    page.wait_for_function("document.querySelector('[data-testid=stDownloadButton]')")
-    spent = time.perf_counter() - start
-    page.context.close()
-    return spent
+def _page_seconds(page: Any, title: str) -> float:
+    link = page.get_by_role("link", name=title, exact=True)
+    if not link.is_visible():
+        page.get_by_text("The paper", exact=True).click()
+        link = page.get_by_text(title, exact=True)
+    start = time.perf_counter()
+    link.click()
+    page.get_by_role("heading", name=title, exact=True).wait_for()
+    driver.settle(page)
+    return time.perf_counter() - start - driver.CALM_MS / 1000
 
 
 def _bare_streamlit(browser: Any) -> float:

@@ -16,6 +16,7 @@ from typing import Any
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 PATIENCE_MS = 90_000
+CALM_MS = 500
 _DASHBOARD = (sys.executable, "-m", "globalcomb", "dashboard", "--no-browser", "--port")
 _PLOT = "document.querySelector('.js-plotly-plot')"
 _QUIET_FLAGS = [
@@ -79,11 +80,11 @@ def settle(page: Any) -> None:
     busy = '[data-test-script-state="running"], [data-stale="true"], [data-testid="stSkeleton"]'
     page.evaluate("window.lastBusy = performance.now()")
     page.wait_for_function(
-        """busy => {
+        """([busy, calm]) => {
             if (document.querySelector(busy)) window.lastBusy = performance.now();
-            return performance.now() - window.lastBusy > 500;
+            return performance.now() - window.lastBusy > calm;
         }""",
-        arg=busy,
+        arg=[busy, CALM_MS],
         polling=50,
     )
 

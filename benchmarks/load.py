@@ -16,7 +16,7 @@ from globalcomb.data import ecb
 from globalcomb.runtime.runner import Runner
 
 _SESSIONS, _INTERACTIONS = 10, 500
-_IDLE_PERCENT = 10
+_IDLE_PERCENT, _PATIENCE_SECONDS = 10, 120
 Figures = Iterator[tuple[str, object]]
 
 
@@ -26,7 +26,6 @@ def load() -> Rows:
     figures: list[tuple[str, object]] = []
     with driver.chromium() as browser:
         with survey_home() as home, driver.serve(home) as server:
-            open_paths(browser, server.url)[0].context.close()
             figures += [
                 *_crowds(browser, server, panel),
                 *_long_job(browser, server),
@@ -35,39 +34,54 @@ def load() -> Rows:
         with survey_home() as home:
             (home / "results").touch()  # a file where the cache's folder should be refuses even root
             with driver.serve(home) as server:
-                spent, right, _ = _at_once(browser, server, panel, [0.1])
-                figures += [
-                    ("cache cannot be written: s to the first chart", spent),
-                    ("right answers", right),
-                ]
+                spent, right, _ = _at_once([open_paths(browser, server.url)[0]], panel, [0.5])
+                figures += [("cache cannot be written: s to a new path", spent), ("right answers", right)]
     return [{"measure": name, "figure": figure} for name, figure in figures]
 
 
 def _crowds(browser: Any, server: driver.Server, panel: gc.Panel) -> Figures:
-    for kind, lams in (
-        ("different", [0.11 + 0.01 * n for n in range(_SESSIONS)]),
-        ("same", [2.0] * _SESSIONS),
-    ):
+    # Opened beforehand, or this would time ten browsers loading their scripts.
+    pages = [open_paths(browser, server.url)[0] for _ in range(_SESSIONS)]
+    yield "one session: s to a new path", _at_once(pages[:1], panel, [0.5])[0]
+    for kind, lams in (("different", [4.0 + n for n in range(_SESSIONS)]), ("one", [2.0] * _SESSIONS)):
         before = driver.solved_points(server)
-        spent, right, needed = _at_once(browser, server, panel, lams)
-        yield f"{_SESSIONS} sessions, {kind} settings: s to the last chart", spent
+        spent, right, needed = _at_once(pages, panel, lams)
+        yield f"{_SESSIONS} sessions at once, {kind} λ: s to the last path", spent
         yield "right answers", right
         yield "points solved / distinct points", f"{driver.solved_points(server) - before} / {needed}"
-
-
-def _at_once(
-    browser: Any, server: driver.Server, panel: gc.Panel, lams: Sequence[float]
-) -> tuple[float, str, int]:
-    pages, start = [driver.new_page(browser) for _ in lams], time.perf_counter()
-    for page, lam in zip(pages, lams, strict=True):
-        page.goto(f"{server.url}?lam={lam}", wait_until="commit")
-    drawn = [driver.drawn_lines(page) for page in pages]
-    spent, runner, right = time.perf_counter() - start, Runner(), 0
-    for page, lines, lam in zip(pages, drawn, lams, strict=True):
+    for page in pages:
         page.context.close()
-        expected = gc.globalisation_path(panel, gc.Settings(lam=lam), runner).table.relative_msfe
-        right += np.allclose(np.sort(lines, axis=None), np.sort(expected), rtol=1e-12)
+
+
+def _at_once(pages: Sequence[Any], panel: gc.Panel, lams: Sequence[float]) -> tuple[float, str, int]:
+    """Give each page its λ. Returns the seconds to the last redraw, how many are right, and their points."""
+    before = [driver.drawn_lines(page) for page in pages]
+    boxes, drawn = [_typed_lam(page, lam) for page, lam in zip(pages, lams, strict=True)], []
+    start = time.perf_counter()
+    for box in boxes:
+        box.press("Enter")
+    for page, old in zip(pages, before, strict=True):
+        while (lines := driver.drawn_lines(page)) == old and time.perf_counter() - start < _PATIENCE_SECONDS:
+            page.wait_for_timeout(50)
+        drawn.append(np.sort(lines, axis=None))
+    spent, runner = time.perf_counter() - start, Runner()
+    expected = [
+        gc.globalisation_path(panel, gc.Settings(lam=lam), runner).table.relative_msfe for lam in lams
+    ]
+    right = sum(
+        np.allclose(own, np.sort(true), rtol=1e-12) for own, true in zip(drawn, expected, strict=True)
+    )
     return spent, f"{right} of {len(lams)}", runner.solved
+
+
+def _typed_lam(page: Any, lam: float) -> Any:
+    """The box of λ, waiting for Enter."""
+    driver.settle(page)
+    box = page.get_by_role("combobox", name="Shrinkage, λ")
+    box.click()
+    box.press("Control+a")
+    box.press_sequentially(f"{lam:.3f}")
+    return box
 
 
 def _long_job(browser: Any, server: driver.Server) -> Figures:
@@ -87,7 +101,7 @@ def _long_job(browser: Any, server: driver.Server) -> Figures:
     yield "server's CPU during that job, %", process.cpu_percent(1.0)
     start = time.perf_counter()
     busy.context.close()
-    while process.cpu_percent(0.2) > _IDLE_PERCENT and time.perf_counter() - start < 120:
+    while process.cpu_percent(0.2) > _IDLE_PERCENT and time.perf_counter() - start < _PATIENCE_SECONDS:
         pass
     yield "from closing its tab to an idle server, s", time.perf_counter() - start
     for own in (page, other):
@@ -101,10 +115,8 @@ def _memory(browser: Any, server: driver.Server) -> Figures:
         if step % 10:
             driver.step_gamma(page, "ArrowLeft" if step // 10 % 2 else "ArrowRight")
         else:
-            lam = page.get_by_role("combobox", name="Shrinkage, λ")
-            lam.fill(f"0.{step}7")
-            lam.press("Enter")
-            page.wait_for_url(f"**lam=0.{step}7**")
+            _typed_lam(page, 20 + step).press("Enter")
+            page.wait_for_url(f"**lam={20 + step}.**")
             driver.settle(page)
         if not step % 100:
             megabytes.append(f"{psutil.Process(server.pid).memory_info().rss / 1e6:.0f}")

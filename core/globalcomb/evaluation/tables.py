@@ -61,7 +61,11 @@ def evaluate(
         entries += [_Entry((name, NO_GROUPING, "rival"), forecasts) for name, forecasts in others.items()]
     equal = design.equal_forecasts(design.scored)
     tasks = np.flatnonzero(design.scored.any(axis=1)).tolist()
-    by_task = [list(_score(design, task, entries, equal, confidence_set)) for task in tasks]
+    sets = [np.full(len(entries) + 1, np.nan)] * len(tasks)
+    if confidence_set:
+        jobs = [(_losses(design, task, entries, equal), design.overlap(task)) for task in tasks]
+        sets = runner.map(accuracy.confidence_set, jobs, "Finding the model confidence sets")
+    by_task = [list(_score(design, task, entries, equal, own)) for task, own in zip(tasks, sets, strict=True)]
     table = pd.DataFrame([row for rows in zip(*by_task, strict=True) for row in rows])
     summary = _summarise(table)
     detail = pd.concat([_detail(design, entry, equal) for entry in entries], ignore_index=True)
@@ -101,16 +105,19 @@ def _entries(design: Design, runner: Runner) -> tuple[list[_Entry], Certificates
     return entries, certificates
 
 
+def _losses(design: Design, task: int, entries: list[_Entry], equal: Floats) -> Floats:
+    """(scored rows, methods), with equal weights last."""
+    forecasts = np.column_stack([*(entry.forecasts[task] for entry in entries), equal[task]])
+    return ((design.panel.actuals[task, :, None] - forecasts) ** 2)[design.scored[task]]
+
+
 def _score(
-    design: Design, task: int, entries: list[_Entry], equal: Floats, confidence_set: bool
+    design: Design, task: int, entries: list[_Entry], equal: Floats, in_set: Floats
 ) -> Iterator[dict[str, object]]:
     rows, overlap = design.scored[task], design.overlap(task)
     actuals = design.panel.actuals[task, rows]
     errors = np.array([actuals - entry.forecasts[task, rows] for entry in entries])
     benchmark = (actuals - equal[task, rows]) ** 2
-    in_set = np.full(len(entries) + 1, np.nan)
-    if confidence_set:
-        in_set = accuracy.confidence_set(np.vstack([errors**2, benchmark]).T, overlap)
     for entry, own, p_value in zip(entries, errors, in_set, strict=False):
         against_equal = accuracy.diebold_mariano(own**2, benchmark, overlap)
         against_local = accuracy.Comparison(len(own), math.nan, math.nan, "")

@@ -31,9 +31,7 @@ def opening_views(survey: Survey) -> Views:
     return {
         "Paths": partial(paths, Settings()),
         **{f"Example: {own.title}": partial(paths, own.settings) for own in EXAMPLES.values()},
-        "MSFE tables": partial(
-            evaluate, panel, Settings(recommended=True), rivals=True, confidence_set=False
-        ),
+        "MSFE tables": partial(evaluate, panel, Settings(recommended=True), rivals=True),
         "Weights": partial(_weights, panel, Settings()),
         "Forecast": partial(forecast, panel, Settings(recommended=True)),
         "Densities": partial(_densities, survey),
@@ -50,7 +48,7 @@ def further_views(survey: Survey) -> Views:
         views[f"Paths of every scheme, preset {name}"] = partial(globalisation_path, panel, settings)
         views[f"Weights of every scheme, preset {name}"] = partial(_weights, panel, settings)
     real_time = Settings(preset="real-time", recommended=True)
-    views["MSFE tables in real time"] = partial(evaluate, panel, real_time, rivals=True, confidence_set=False)
+    views["MSFE tables in real time"] = partial(evaluate, panel, real_time, rivals=True)
     return views | {
         f"Replication: {title}": partial(replicate, panel, name) for name, title in TITLES.items()
     }
