@@ -14,7 +14,7 @@ from typing import Any
 from benchmarks import driver
 from benchmarks.timing import Rows, real_data, seconds
 
-_COLD_STARTS = 5
+_COLD_STARTS = 9
 _PAGES = (
     "MSFE tables",
     "Weights",
@@ -29,7 +29,7 @@ _PAGES = (
 
 def dashboard() -> Rows:
     """Medians. A cold start has a new server, a new browser tab and an empty result cache."""
-    first, redraws = [], []
+    first, redraws, bare = [], [], []
     with driver.chromium() as browser:
         for _ in range(_COLD_STARTS):
             with survey_home() as home, driver.serve(home) as server:
@@ -38,7 +38,7 @@ def dashboard() -> Rows:
                 driver.settle(page)
                 redraws += [driver.step_gamma(page) for _ in range(6)]
                 page.context.close()
-        bare = [_bare_streamlit(browser) for _ in range(_COLD_STARTS)]
+            bare.append(_bare_streamlit(browser))
         with survey_home() as home:
             warming = seconds(lambda: command(home, "warm"))
             with driver.serve(home) as server:
@@ -47,6 +47,7 @@ def dashboard() -> Rows:
             helping = statistics.median(seconds(lambda: command(home, "--help")) for _ in range(9))
     figures = {
         "first chart, cold": statistics.median(first),
+        "the slowest of those starts": max(first),
         "a Streamlit app with one fixed chart, cold": statistics.median(bare),
         "redraw after moving γ": statistics.median(redraws),
         "globalcomb warm": warming,

@@ -3,6 +3,8 @@
 import runpy
 import socket
 import sys
+import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +12,7 @@ from typer import Option
 
 from globalcomb.cli.options import Work
 from globalcomb.cli.output import say
-from globalcomb.errors import InputError
+from globalcomb.errors import GlobalcombError, InputError
 from globalcomb.runtime.home import checkout
 
 _USUAL_PORT = 8501
@@ -28,7 +30,7 @@ def dashboard(
 ) -> None:
     """Serve the dashboard."""
     _check_free(host, port)
-    _load_first_page()
+    _prepare_first_page()
     options = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
     if host in ("0.0.0.0", "::"):  # Streamlit would ask a web service for this machine's address, to print it
         options.append("--browser.serverAddress=localhost")
@@ -75,8 +77,16 @@ def _check_free(host: str, port: int | None) -> None:
         raise InputError(f"Cannot listen on {place}: {reason}. Choose another --port or --host.") from None
 
 
-def _load_first_page() -> None:
-    """Import what the first chart needs while no visitor is waiting for it."""
-    import globalcomb.charts.paths
-    import globalcomb.data.ecb
-    import globalcomb.evaluation.paths  # noqa: F401
+def _prepare_first_page() -> None:
+    """Import what the first chart needs, and solve it while the server and the browser start."""
+    import globalcomb.charts.paths  # noqa: F401
+    from globalcomb.data import ecb
+    from globalcomb.evaluation.paths import globalisation_path
+    from globalcomb.runtime.cache import disk_cache
+    from globalcomb.runtime.runner import Runner
+
+    def solve() -> None:
+        with suppress(GlobalcombError):  # such as no survey yet: the page will say so
+            globalisation_path(ecb.load_survey().panel, None, Runner(disk_cache()))
+
+    threading.Thread(target=solve, name="first-page", daemon=True).start()
