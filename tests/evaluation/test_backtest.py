@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -149,7 +150,7 @@ def test_each_grid_point_is_solved_once_across_restarts(isolated_home):
     assert first.solved == rounds * (len(GRID) + 2)
     assert solves(settings) == 0
     assert solves(replace(settings, gamma=7.0)) == rounds
-    assert solves(replace(settings, gamma=7.0), gc.evaluate) == 0
+    assert solves(replace(settings, gamma=7.0), partial(gc.evaluate, confidence_set=False)) == 0
     assert solves(replace(settings, gamma=1.0), gc.fitted_weights) == 0
     assert solves(replace(settings, scale=False)) == first.solved
     panel.forecasts[0, 0, 0] += 1e-9
