@@ -52,7 +52,7 @@ def progress_on_stderr() -> Iterator[Callable[[str, int, int], None]]:
     def report(label: str, done: int, total: int) -> None:
         nonlocal due, bar, advised
         if not advised and "leave-one-out" in label and time.monotonic() > patience and done < total / 2:
-            say("This is slow. --tuning forward is far quicker, and Ctrl-C keeps what is solved.")
+            say("This is slow. Where a command takes --tuning, forward is far quicker.")
             advised = True
         if time.monotonic() < due:
             return
