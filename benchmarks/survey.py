@@ -14,9 +14,9 @@ from globalcomb.evaluation.tables import evaluate
 from globalcomb.runtime.cache import ResultCache
 from globalcomb.runtime.runner import Runner
 from globalcomb.solvers.warmup import compile_kernels
+from globalcomb.studies.replication.figures import TABLE_WINDOWS
 from globalcomb.studies.schemes import FITTED_SCHEMES
 
-_WINDOWS = ("2017Q1:2019Q4", "2020Q1:2021Q4")
 Job = Callable[[ecb.Survey, Runner], object]
 
 
@@ -48,7 +48,7 @@ def _path(scheme: str, solver: str, data: ecb.Survey, runner: Runner) -> None:
 
 def _tables(tuned_lam: tuple[str, ...], data: ecb.Survey, runner: Runner) -> None:
     for schemes, lam in ((tuned_lam, None), (FITTED_SCHEMES, 0.1)):
-        for test in _WINDOWS:
+        for test in TABLE_WINDOWS:
             evaluate(data.panel, Settings(schemes=schemes, lam=lam, test=test), runner)
 
 

@@ -1,6 +1,7 @@
 """Weights: who gets how much at a round, as γ grows, and over time."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -36,10 +37,12 @@ def as_gamma_grows(view: frame.View) -> Result:
     )
     table = result.table
     with right:
-        more = {"placeholder": "Those the tasks disagree on most", "max_selections": 12, "select_all": False}
-        chosen = widgets.several(
-            "Forecasters", "forecasters", list(table.forecaster.unique()), (), None, **more
-        )
+        more: dict[str, Any] = {
+            "placeholder": "Those the tasks disagree on most",
+            "max_selections": 12,
+            "select_all": False,
+        }
+        chosen = widgets.several("Forecasters", "forecasters", list(table.forecaster.unique()), **more)
     st.caption(
         "A line is one task's weight on the forecaster. Those of a group merge; orange ones start negative."
     )

@@ -66,7 +66,7 @@ def _recommended(context: Context) -> Fields:
 
 
 def _scheme(context: Context) -> Fields:
-    more = {"format_func": SCHEMES.get, "help": HELP["scheme"]}
+    more: dict[str, Any] = {"format_func": SCHEMES.get, "help": HELP["scheme"]}
     default = context.settings.schemes[0]
     return {"schemes": (widgets.one("Scheme", "scheme", list(SCHEMES), default, **more),)}
 
@@ -139,21 +139,10 @@ def _lam(context: Context) -> Fields:
 
 def _preset(context: Context) -> Fields:
     labels, default = {"paper": "Paper", "real-time": "Real time"}, context.resolved.preset
-    chosen = state.text("preset") if state.text("preset") in labels else None
     # Pages differ in their default, so even a click on this page's default is a choice to keep.
-    widgets.bound(
-        st.segmented_control,
-        "Preset",
-        "preset",
-        chosen or default,
-        lambda new: {"preset": new},
-        options=list(labels),
-        format_func=labels.get,
-        required=True,
-        help=HELP["preset"],
-        width="stretch",
-    )
-    return {"preset": chosen} if chosen else {}
+    more: dict[str, Any] = {"keep_default": True, "help": HELP["preset"], "width": "stretch"}
+    preset = widgets.switch("Preset", "preset", labels, default, **more)
+    return {"preset": preset} if state.text("preset") == preset else {}
 
 
 def _test(context: Context) -> Fields:

@@ -6,6 +6,8 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
+from globalcomb.charts.palette import COMBINED
+
 FOLDER = Path(__file__).resolve().parents[1]
 # Section -> script -> title and tooltip. A page's address is its script's name.
 MENU = {
@@ -28,7 +30,7 @@ MENU = {
 _FIRST = "paths"
 # Drawn here, because the browser would fetch one of Streamlit's named icons from Google.
 _ICON = (
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" stroke="#7A66E0" '
+    f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" stroke="{COMBINED}" '
     'stroke-width="3" stroke-linecap="round"><path d="M2 4c9 0 6 8 15 8M2 20c9 0 6-8 15-8M2 12h20"/></svg>'
 )
 _routed: ContextVar[bool] = ContextVar("routed", default=False)

@@ -16,12 +16,23 @@ ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
 
 
 def one(
-    label: str, name: str, options: Sequence[str], default: str | None = None, widget: Any = None, **more: Any
+    label: str,
+    name: str,
+    options: Sequence[str],
+    default: str | None = None,
+    widget: Any = None,
+    *,
+    keep_default: bool = False,
+    **more: Any,
 ) -> str:
-    """One of the options, by default the first. `widget` is `st.selectbox` unless given."""
+    """One of the options, by default the first. `widget` is `st.selectbox` unless given.
+
+    Choosing the default clears the choice, unless `keep_default`.
+    """
     default = options[0] if default is None else default
     value = state.text(name) if state.text(name) in options else default
-    bound(widget or st.selectbox, label, name, value, _unless(name, default), options=options, **more)
+    choices_of = _unless(name, None if keep_default else default)
+    bound(widget or st.selectbox, label, name, value, choices_of, options=options, **more)
     return value
 
 

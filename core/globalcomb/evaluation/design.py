@@ -50,23 +50,18 @@ def _last_quarter_of(panel: Panel) -> str:
     origins = np.flatnonzero(usable.any(axis=0))
     if not len(origins):
         return ""
-    usual, earliest = (
-        ticks[:, origins[-count] :][usable[:, origins[-count] :]].min()
-        for count in (_test_size(len(origins)), min(max(len(origins) // 2, 1), 3 * _MOST_TEST_ORIGINS))
-    )
+
+    def first_tick_of_last(count: int) -> int:
+        return ticks[:, origins[-count] :][usable[:, origins[-count] :]].min()
+
+    start = first_tick_of_last(_test_size(len(origins)))
+    earliest = first_tick_of_last(min(max(len(origins) // 2, 1), 3 * _MOST_TEST_ORIGINS))
     # A task that ends early, or is asked less often, moves the start back until it has a few targets too.
-    own_ticks = [np.sort(own[rows]) for own, rows in zip(ticks, usable, strict=True) if rows.any()]
-    wishes = [own[-min(_test_size(len(own)), _FEW_TEST_ORIGINS)] for own in own_ticks]
-    start = min(
-        [
-            usual,
-            *(
-                max(wish, earliest)
-                for wish, own in zip(wishes, own_ticks, strict=True)
-                if own[-1] >= earliest
-            ),
-        ]
-    )
+    for task_ticks, rows in zip(ticks, usable, strict=True):
+        own = np.sort(task_ticks[rows])
+        if len(own) and own[-1] >= earliest:
+            wish = own[-min(_test_size(len(own)), _FEW_TEST_ORIGINS)]
+            start = min(start, max(wish, earliest))
     return f"{panel.targets[usable & (ticks == start)][0]}:"
 
 

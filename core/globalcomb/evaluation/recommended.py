@@ -1,5 +1,6 @@
 """The method to use when there is no reason to prefer another. docs/evidence.md shows how it was chosen."""
 
+from dataclasses import replace
 from typing import Any
 
 from globalcomb.data.panel import Panel
@@ -30,6 +31,10 @@ def recommended_design(design: Design) -> Design:
 
 
 def method_design(panel: Panel, settings: Settings) -> Design:
-    """The design of the one method that the settings ask for: their own, or the recommended one."""
-    design = Design(panel, settings)
-    return recommended_design(design) if settings.recommended else design
+    """The design of the one method that the settings ask for: their own, or the recommended one.
+
+    On its own the recommended one runs in real time, so that its weights are those behind its forecast.
+    """
+    if not settings.recommended:
+        return Design(panel, settings)
+    return recommended_design(Design(panel, replace(settings, preset=settings.preset or "real-time")))

@@ -1,7 +1,6 @@
 """The weights that a method puts on each forecaster: at a round, over time, and along γ."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -29,10 +28,7 @@ def fitted_weights(
 
     `effective_forecasters` is 1 / Σw², which is the number of forecasters when their weights are equal.
     """
-    settings = settings or Settings()
-    if settings.recommended and not settings.preset:  # as `forecast` does, so that the two agree
-        settings = replace(settings, preset="real-time")
-    design = method_design(panel, settings)
+    design = method_design(panel, settings or Settings())
     return _weights(design, [chosen_gammas(design.settings)], origins, runner or Runner())
 
 

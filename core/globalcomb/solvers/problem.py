@@ -113,7 +113,9 @@ class Problem:
 def checked_grid(values: ArrayLike, name: str) -> Floats:
     """The values of "lam" or "gamma" as a flat array. Only γ may be infinite."""
     try:
-        grid = np.array("" if values is None else values, dtype=float, ndmin=1)  # None would become NaN
+        if values is None:
+            raise TypeError("NumPy would read it as NaN")
+        grid = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or a flat list of numbers, not {values!r}.") from None
     if grid.ndim != 1 or not grid.size:

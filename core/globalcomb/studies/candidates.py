@@ -60,12 +60,12 @@ def try_candidates(
 
 def standings(scores: pd.DataFrame) -> pd.DataFrame:
     """The winner first: it meets the aim on the most panels and, among those, on the most stretches."""
-    met = scores.assign(met=_meets_aim(scores["mean"].to_numpy(), scores["worst"].to_numpy()))
+    met = scores.assign(met=meets_aim(scores["mean"].to_numpy(), scores["worst"].to_numpy()))
     standing = met.groupby("candidate").agg({"met": "sum", "stretches": "mean"})
     return standing.sort_values(["met", "stretches"], ascending=False)
 
 
-def _meets_aim(mean: Floats, worst: Floats) -> np.ndarray:
+def meets_aim(mean: Floats, worst: Floats) -> np.ndarray:
     return (mean < 1) & (worst <= WORST_TASK_ALLOWED)
 
 
@@ -84,6 +84,6 @@ def _score(design: Design, runner: Runner) -> dict[str, Any]:
     return {
         "mean": relative.mean(),
         "worst": relative.max(),
-        "stretches": _meets_aim(stretches.mean(axis=0), stretches.max(axis=0)).mean(),
+        "stretches": meets_aim(stretches.mean(axis=0), stretches.max(axis=0)).mean(),
         "n": int(rows.sum()),
     }

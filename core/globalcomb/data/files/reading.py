@@ -186,13 +186,18 @@ def _check_outcomes(panel: Panel, found: Gathered, context: Context) -> None:
         context.notes.append("There are no outcomes, so nothing can be fitted yet. Give them with --actuals.")
     elif unscored:
         context.notes.append(f"No outcomes were found for {quoted(unscored)}.")
-    for code in _PLACEHOLDERS:
-        if any(
-            (values == code).any() and not (values[values != code] < code / 2).any()
-            for values in (panel.forecasts, panel.actuals)
-        ):
-            context.notes.append(f"{code} was read as a number. If it stands for a missing value, clear it.")
+    _note_placeholders(panel, context)
     if len(panel.forecasters) == 1:
         context.notes.append(
             f"There is one forecaster only, {quoted(panel.forecasters)}, so nothing to combine."
         )
+
+
+def _note_placeholders(panel: Panel, context: Context) -> None:
+    """A code counts as one only where no other value comes near it."""
+    for code in _PLACEHOLDERS:
+        for values in (panel.forecasts, panel.actuals):
+            if (low := values[values < code / 2]).size and (low == code).all():
+                context.notes.append(
+                    f"{code} was read as a number. If it stands for a missing value, clear it."
+                )

@@ -1,7 +1,6 @@
 """The section of the results page on how the recommended method was chosen, and how it then did."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from globalcomb.data.files import read_panel
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.settings import Settings
 from globalcomb.evaluation.tables import evaluate
-from globalcomb.studies.candidates import STRETCH, WORST_TASK_ALLOWED, standings, try_candidates
+from globalcomb.studies.candidates import STRETCH, WORST_TASK_ALLOWED, meets_aim, standings, try_candidates
 from globalcomb.studies.layout import spread
 from globalcomb.studies.results.inputs import Inputs
 from globalcomb.studies.results.markdown import bullets, table
@@ -50,14 +49,14 @@ def candidate_blocks(inputs: Inputs) -> Iterator[str]:
 
 
 def _held_out(inputs: Inputs) -> Iterator[str]:
-    settings = Settings(preset="real-time", schemes=("equal",), groupings=("all",), test=_HELD_OUT)
-    result = evaluate(
-        inputs.survey_now, replace(settings, recommended=True), inputs.runner, confidence_set=False
+    settings = Settings(
+        preset="real-time", schemes=("equal",), groupings=("all",), test=_HELD_OUT, recommended=True
     )
+    result = evaluate(inputs.survey_now, settings, inputs.runner, confidence_set=False)
     rows = result.table[result.table.combination == "recommended"]
     yield f"### Held out: the ECB survey, {_HELD_OUT}"
     headings = {"relative_msfe": "MSFE relative to equal weights", "versus_equal": "Diebold-Mariano test"}
     yield table(rows[["task", "n", *headings]].rename(columns=headings))
     mean, worst = rows.relative_msfe.mean(), rows.relative_msfe.max()
-    verdict = "met" if mean < 1 and worst <= WORST_TASK_ALLOWED else "missed"
+    verdict = "met" if meets_aim(mean, worst) else "missed"
     yield f"Its mean is {mean:.3f} and its worst task {worst:.3f}: the aim is **{verdict}**."
