@@ -1,0 +1,72 @@
+"""Is a difference in mean loss more than luck? A Diebold-Mariano test for short, overlapping series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Labels, Mask
+from globalcomb.inference.cosines import t_statistic, two_sided_p
+
+LEVEL = 0.05
+CONFIDENCE = 0.9  # of the bands and of the model confidence set
+TOO_LITTLE_DATA = "too little data"
+FEWEST_ROUNDS = 8
+_FEWEST_OVERLAPS = 3  # stretches without a shared shock that a series must span
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Tests of equal mean loss, as arrays of one shape."""
+
+    statistic: Floats  # negative favours the method over the benchmark
+    p_value: Floats  # two-sided; NaN with too little data
+    verdict: Labels  # "better", "worse", "no clear difference", "identical" or TOO_LITTLE_DATA
+
+    @classmethod
+    def of(cls, statistic: Floats, p_value: Floats, same: Mask) -> "Comparison":
+        verdict = np.select(
+            [np.isnan(p_value), same, p_value >= LEVEL, statistic < 0],
+            [TOO_LITTLE_DATA, "identical", "no clear difference", "better"],
+            "worse",
+        )
+        return cls(np.asarray(statistic), np.asarray(p_value), verdict)
+
+    @classmethod
+    def untested(cls, shape: tuple[int, ...]) -> "Comparison":
+        return cls(np.full(shape, np.nan), np.full(shape, np.nan), np.full(shape, TOO_LITTLE_DATA))
+
+
+def enough_to_test(n: int, overlap: int) -> bool:
+    return n >= max(FEWEST_ROUNDS, _FEWEST_OVERLAPS * overlap)
+
+
+def compare(losses: Floats, benchmark: Floats, overlap: int = 1) -> Comparison:
+    """Test each series of (..., n) losses against the benchmark's, which are broadcast to them."""
+    *shape, n = np.broadcast_shapes(losses.shape, benchmark.shape)
+    if not enough_to_test(n, overlap):
+        return Comparison.untested(tuple(shape))
+    gaps = differences(losses, benchmark)
+    statistic = t_statistic(gaps, overlap)
+    return Comparison.of(statistic, two_sided_p(statistic, n, overlap), ~gaps.any(axis=-1))
+
+
+def differences(losses: Floats, benchmark: Floats) -> Floats:
+    """losses − benchmark, and exactly zero for a series that differs by rounding alone."""
+    gaps = losses - benchmark
+    same = np.abs(gaps).max(axis=-1) <= _ROUNDING * np.abs(benchmark).max(axis=-1)
+    return np.where(same[..., None], 0.0, gaps)
+
+
+def ratio(loss: Floats, benchmark: Floats) -> Floats:
+    """loss / benchmark, where two perfect forecasts are equally good."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(loss == benchmark, 1.0, np.divide(loss, benchmark))
+
+
+def holm_survivors(p_values: Floats) -> Mask:
+    """Which tests stay significant at LEVEL once the number of tests is allowed for. NaN is no test."""
+    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
+    survivors = np.zeros(len(p_values), dtype=bool)
+    survivors[order] = np.logical_and.accumulate(p_values[order] < LEVEL / np.arange(len(order), 0, -1))
+    return survivors

@@ -1,0 +1,51 @@
+"""Is a method better overall? One test across tasks, however they are correlated."""
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints
+from globalcomb.inference.comparison import Comparison, differences, enough_to_test
+from globalcomb.inference.cosines import t_statistic, two_sided_p
+
+
+def pooled(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool = True) -> Comparison:
+    """Test each method's (methods, tasks, rounds) losses against the (tasks, rounds) benchmark.
+
+    Each round's differences are added over tasks and that one series is tested, so whatever the tasks share
+    stays in it. NaN marks a row that is not scored. Every task counts equally: by its mean loss over the
+    benchmark's or, if not `relative`, by the difference of the two.
+    """
+    tests = [_test(own, benchmark, np.asarray(overlaps), relative) for own in losses]
+    statistic, p_value, same = np.reshape(tests, (-1, 3)).T
+    return Comparison.of(statistic, p_value, same > 0)
+
+
+def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> tuple[float, float, bool]:
+    """One method's statistic and p-value, and whether it is the benchmark's twin."""
+    scored = ~np.isnan(losses + benchmark)
+    tasks, rounds = scored.any(axis=1), scored.any(axis=0)
+    n, overlap = int(rounds.sum()), int(overlaps[tasks].max(initial=1))
+    if not enough_to_test(n, overlap):
+        return np.nan, np.nan, False
+    own, other = (np.where(scored, values, 0.0)[tasks][:, rounds] for values in (losses, benchmark))
+    gaps = differences(own, other)
+    if relative:
+        statistic = _relative_statistic(gaps, own.sum(axis=1), other.sum(axis=1), overlap)
+    else:
+        statistic = _statistic(gaps, scored.sum(axis=1)[tasks], overlap)
+    return float(statistic), float(two_sided_p(statistic, n, overlap)), not gaps.any()
+
+
+def _relative_statistic(gaps: Floats, own: Floats, other: Floats, overlap: int) -> Floats:
+    """The more cautious of two statistics, and 0 if they point different ways.
+
+    The first tests the mean ratio, which is the figure shown. But a ratio of two noisy sums is above 1 on
+    average when the methods are equally good, and many tasks make that look significant. The second divides
+    by both methods' losses, and so favours neither.
+    """
+    shown = _statistic(gaps, np.maximum(other, 1e-12 * own), overlap)
+    even = _statistic(gaps, own + other, overlap)
+    return np.median([shown, even, 0.0], axis=0)
+
+
+def _statistic(gaps: Floats, divisors: Floats, overlap: int) -> Floats:
+    return t_statistic((gaps / np.where(divisors > 0, divisors, 1)[:, None]).sum(axis=0), overlap)
