@@ -23,7 +23,7 @@ ENV PATH=/opt/venv/bin:/usr/local/bin:/usr/bin:/bin \
     PYTHONUNBUFFERED=1
 USER 10001
 WORKDIR /home/globalcomb
-RUN python -c "from globalcomb.solvers.warmup import compile_kernels; compile_kernels()"
+RUN python -c "from globalcomb.solvers.precompile import compile_kernels; compile_kernels()"
 VOLUME /data_cache
 EXPOSE 8501
 HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \

@@ -15,7 +15,7 @@ import pandas as pd
 
 from benchmarks.timing import Rows
 from globalcomb.runtime.runner import Runner
-from globalcomb.solvers.warmup import compile_kernels
+from globalcomb.solvers.precompile import compile_kernels
 from globalcomb.studies.simulation.experiment import Experiment, preset
 from globalcomb.studies.simulation.lab import simulate
 

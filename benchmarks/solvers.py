@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import globalcomb as gc
 from benchmarks import peers
 from benchmarks.timing import Rows, in_own_process, race, real_data, seconds, survey_like_errors
-from globalcomb.evaluation.settings import PATH_GRID
+from globalcomb.settings import PATH_GRID
 
 _CONTINUOUS = ("optimal", "optimal-convex")
 _LAM = 0.1

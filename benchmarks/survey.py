@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import Rows, in_own_process, real_data, seconds
+from globalcomb.analyses.evaluation import evaluate
+from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.data import ecb
 from globalcomb.evaluation import densities
-from globalcomb.evaluation.paths import globalisation_path
-from globalcomb.evaluation.settings import Settings
-from globalcomb.evaluation.tables import evaluate
 from globalcomb.runtime.cache import ResultCache
 from globalcomb.runtime.runner import Runner
-from globalcomb.solvers.warmup import compile_kernels
+from globalcomb.settings import Settings
+from globalcomb.solvers.precompile import compile_kernels
 from globalcomb.studies.replication.figures import TABLE_WINDOWS
 from globalcomb.studies.schemes import FITTED_SCHEMES
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from globalcomb.analyses import diagnostics
+from globalcomb.backtest.design import Design
 from globalcomb.charts import data as charts
-from globalcomb.evaluation import diagnostics
-from globalcomb.evaluation.design import Design
 from pages.shared import columns, frame, rounds, show, survey_store, widgets
 from pages.shared.controls import FILTER, TRAINING
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import streamlit as st
 
+from globalcomb.analyses.result import Result
 from globalcomb.charts import densities as charts
 from globalcomb.evaluation import densities
-from globalcomb.evaluation.findings import gamma_label
-from globalcomb.evaluation.result import Result
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
+from globalcomb.text.findings import gamma_label
 from pages.shared import frame, show, sources, state, widgets, work
 from pages.shared.controls import SCORING
 from pages.shared.glossary import HELP

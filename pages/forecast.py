@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.charts.forecast import MOST_DRIVERS, drivers_chart, forecast_chart, record_chart
 from globalcomb.charts.layout import shortened
-from globalcomb.evaluation.forecasts import Forecast, forecast
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 from pages.shared import columns, frame, navigation, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, TRAINING
 from pages.shared.glossary import HELP

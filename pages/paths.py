@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
+from globalcomb.analyses.globalisation import globalisation_path, path_gammas
+from globalcomb.backtest.design import PAPER_PATH_TEST
 from globalcomb.charts.paths import path_chart
-from globalcomb.evaluation.design import PAPER_PATH_TEST
-from globalcomb.evaluation.findings import path_at, path_findings
-from globalcomb.evaluation.paths import globalisation_path, path_gammas
+from globalcomb.text.findings import path_at, path_findings
 from pages.shared import frame, path_extras, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING
 from pages.shared.glossary import BENCHMARKS, HELP

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from globalcomb.analyses.evaluation import Evaluation, evaluate, paper_layout
 from globalcomb.charts.evidence import by_method, gain_chart, ranking_chart
 from globalcomb.evaluation.accuracy import CONFIDENCE, TOO_LITTLE_DATA
-from globalcomb.evaluation.tables import Evaluation, evaluate, paper_layout
 from pages.shared import columns, frame, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING
 from pages.shared.glossary import BENCHMARKS, HELP

@@ -7,35 +7,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from globalcomb.api import combine, combine_path, cross_validate
-    from globalcomb.api.densities import pool_densities
+    from globalcomb.analyses.evaluation import evaluate
+    from globalcomb.analyses.globalisation import globalisation_path
+    from globalcomb.analyses.outlook import forecast
+    from globalcomb.analyses.weighting import fitted_weights
+    from globalcomb.combination.fixed import combine, combine_path
+    from globalcomb.combination.pooling import pool_densities
+    from globalcomb.combination.repair import near_pd
+    from globalcomb.combination.validation import cross_validate
     from globalcomb.data.files import read_panel
     from globalcomb.data.panel import Panel
     from globalcomb.data.survey_panel import survey_panel
     from globalcomb.errors import GlobalcombError, GlobalcombWarning, InputError, SolverError, SourceError
-    from globalcomb.estimation.repair import near_pd
-    from globalcomb.evaluation.forecasts import forecast
-    from globalcomb.evaluation.paths import globalisation_path
-    from globalcomb.evaluation.settings import Settings
-    from globalcomb.evaluation.tables import evaluate
-    from globalcomb.evaluation.weights import fitted_weights
+    from globalcomb.settings import Settings
 
 __version__ = "0.1.0"
 
 _MODULE_OF = {
-    "combine": "api",
-    "combine_path": "api",
-    "cross_validate": "api",
-    "pool_densities": "api.densities",
-    "near_pd": "estimation.repair",
+    "combine": "combination.fixed",
+    "combine_path": "combination.fixed",
+    "cross_validate": "combination.validation",
+    "pool_densities": "combination.pooling",
+    "near_pd": "combination.repair",
     "Panel": "data.panel",
     "read_panel": "data.files",
     "survey_panel": "data.survey_panel",
-    "Settings": "evaluation.settings",
-    "globalisation_path": "evaluation.paths",
-    "evaluate": "evaluation.tables",
-    "fitted_weights": "evaluation.weights",
-    "forecast": "evaluation.forecasts",
+    "Settings": "settings",
+    "globalisation_path": "analyses.globalisation",
+    "evaluate": "analyses.evaluation",
+    "fitted_weights": "analyses.weighting",
+    "forecast": "analyses.outlook",
     "GlobalcombError": "errors",
     "GlobalcombWarning": "errors",
     "InputError": "errors",

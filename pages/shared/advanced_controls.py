@@ -6,8 +6,7 @@ import streamlit as st
 
 from globalcomb.data import periods
 from globalcomb.errors import InputError
-from globalcomb.evaluation.settings import TUNED_GROUPING
-from globalcomb.solvers.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT
+from globalcomb.settings import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, TUNED_GROUPING
 from pages.shared import show, state, widgets
 from pages.shared.glossary import HELP, SWITCHES
 from pages.shared.main_controls import Context, Control, Fields, penalty
@@ -49,7 +48,7 @@ def _moments(context: Context) -> Fields:
 
 
 def _tuning(context: Context) -> Fields:
-    return _switch("tuning", context.settings.tuning, disabled=not _tunes(context))
+    return _switch("tuning", context.resolved.tuning, disabled=not _tunes(context))
 
 
 def _rule(context: Context) -> Fields:

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.recommended import RECOMMENDED
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 from pages.shared import advanced_controls, main_controls, state, widgets
 from pages.shared.main_controls import Context, Control
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from globalcomb.backtest.design import PAPER_TABLE_TEST
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.design import PAPER_TABLE_TEST
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 from pages.shared import navigation, sources, state, widgets
 from pages.shared.controls import draw_controls
 

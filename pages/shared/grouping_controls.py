@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from globalcomb.backtest.groups import distinct_groupings, groups_of, spell_grouping
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.evaluation.groups import distinct_groupings, groups_of, spell_grouping
-from globalcomb.evaluation.settings import GROUPINGS, TUNED_GROUPING
+from globalcomb.settings import GROUPINGS, TUNED_GROUPING
 from pages.shared import state, widgets
 from pages.shared.glossary import HELP
 

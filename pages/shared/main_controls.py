@@ -9,14 +9,14 @@ from typing import Any
 
 import streamlit as st
 
+from globalcomb.analyses.diagnostics import target_periods
+from globalcomb.analyses.examples import DEFAULT_GAMMA
+from globalcomb.backtest.design import resolve
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.evaluation.design import resolve
-from globalcomb.evaluation.diagnostics import target_periods
-from globalcomb.evaluation.examples import DEFAULT_GAMMA
-from globalcomb.evaluation.findings import round_to_text
-from globalcomb.evaluation.settings import GROUPINGS, PATH_GRID, Settings
+from globalcomb.settings import GROUPINGS, PATH_GRID, Settings
+from globalcomb.text.findings import round_to_text
 from pages.shared import grouping_controls, state, widgets
 from pages.shared.glossary import HELP, SCHEMES
 

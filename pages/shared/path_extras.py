@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from globalcomb.analyses.diagnostics import fullest_round
+from globalcomb.analyses.examples import EXAMPLES
+from globalcomb.analyses.weighting import fitted_weights
+from globalcomb.backtest.design import PAPER_PATH_TEST, Design
 from globalcomb.charts.weights import weights_chart
-from globalcomb.evaluation.design import PAPER_PATH_TEST, Design
-from globalcomb.evaluation.diagnostics import fullest_round
-from globalcomb.evaluation.examples import EXAMPLES
-from globalcomb.evaluation.findings import gamma_label
-from globalcomb.evaluation.weights import fitted_weights
+from globalcomb.text.findings import gamma_label
 from pages.shared import navigation, show, sources, state, widgets, work
 from pages.shared.controls import choices_for
 from pages.shared.frame import View

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from globalcomb.analyses.diagnostics import recent_rounds
+from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.diagnostics import recent_rounds
-from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
 from pages.shared import widgets, work
 from pages.shared.frame import View
 from pages.shared.glossary import HELP

@@ -9,9 +9,9 @@ import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
+from globalcomb.analyses.result import Result
 from globalcomb.charts.layout import CONFIG, mark_synthetic
 from globalcomb.errors import GlobalcombError
-from globalcomb.evaluation.result import Result
 from globalcomb.report.text import labelled, printable, to_csv
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")

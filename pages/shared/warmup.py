@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 import streamlit as st
 
 _IDLE_SECONDS = 4.0
-_COMPILE = "from globalcomb.solvers.warmup import compile_kernels; compile_kernels()"
+_COMPILE = "from globalcomb.solvers.precompile import compile_kernels; compile_kernels()"
 _started = threading.Lock()
 _last_activity = 0.0
 
@@ -40,7 +40,7 @@ def _prepare() -> None:
     _wait_until_idle()
     importlib.import_module("arch.bootstrap")
     _wait_until_idle()
-    from globalcomb.solvers.warmup import compile_kernels
+    from globalcomb.solvers.precompile import compile_kernels
 
     compile_kernels()
 

@@ -3,9 +3,9 @@
 import pytest
 
 import globalcomb as gc
+from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.cli import main
 from globalcomb.data import ecb
-from globalcomb.evaluation.examples import EXAMPLES
 from globalcomb.runtime.runner import Runner
 from pages.shared import work
 from pages.shared.controls import CONTROLS

@@ -8,7 +8,7 @@ import numpy as np
 from globalcomb.data.ecb import Survey
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.synthetic import synthetic_survey
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 
 SURVEY = cache(synthetic_survey)
 # Two tasks, three values of gamma and a dozen rounds with members keep a backtest to a fraction of a second.

@@ -17,8 +17,8 @@ from globalcomb.evaluation.densities import (
     score_path,
     score_table,
 )
-from globalcomb.evaluation.settings import GROUPINGS, Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import GROUPINGS, Settings
 from globalcomb.solvers.pool import solve_pools
 from tests.densities.surveys import SMALL, SURVEY, edited, with_outcomes
 

@@ -5,7 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from globalcomb.evaluation.densities import DensityBacktest, exceedance, pooled_distribution
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 from tests.dashboard.harness import make_panel, open_app
 from tests.densities.surveys import SMALL, SURVEY
 

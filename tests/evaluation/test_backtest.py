@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import globalcomb as gc
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.settings import TUNING_GRID
+from globalcomb.backtest.design import Design
 from globalcomb.runtime.cache import ResultCache, disk_cache
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import TUNING_GRID
 from tests.evaluation.panels import make_panel, weight_matrix
 
 GRID = (0.01, 1.0, 100.0)
@@ -239,7 +239,7 @@ def test_scoring_follows_targets_and_skips():
         ({"groupings": ""}, "no grouping"),
         ({"lam": -1}, "lam must be"),
         ({"lam": math.inf}, "lam must be"),
-        ({"gammas": [1, math.nan]}, "gamma must be"),
+        ({"gammas": [1, math.nan]}, "gammas must be"),
         ({"window": 2.5}, "whole number"),
         ({"rule": "median"}, "best, one-se, average"),
         ({"schemes": []}, "at least one scheme"),

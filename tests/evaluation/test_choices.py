@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from globalcomb.backtest.groups import distinct_groupings, groups_of, spell_grouping
 from globalcomb.data.panel import Task
-from globalcomb.evaluation.groups import distinct_groupings, groups_of, spell_grouping
 from globalcomb.evaluation.tuning import choose
 from tests.evaluation.panels import make_panel
 

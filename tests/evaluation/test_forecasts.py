@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import globalcomb as gc
-from globalcomb.evaluation.forecasts import conformal_radius
+from globalcomb.analyses.outlook import conformal_radius
 from tests.evaluation.panels import make_panel
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import globalcomb as gc
+from globalcomb.backtest.design import Design
 from globalcomb.data.ecb import read_survey
-from globalcomb.evaluation.design import Design
 from globalcomb.runtime.runner import Runner
 
 CONTINUOUS = ("optimal", "optimal-convex")

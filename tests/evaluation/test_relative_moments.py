@@ -1,7 +1,7 @@
 import numpy as np
 
-from globalcomb.estimation.moments import ErrorSums
-from globalcomb.estimation.relative import RelativeSums
+from globalcomb.combination.moments import ErrorSums
+from globalcomb.combination.relative import RelativeSums
 
 EVERYONE = np.arange(4)
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import globalcomb as gc
-from globalcomb.evaluation.tables import paper_layout
+from globalcomb.analyses.evaluation import paper_layout
 from tests.evaluation.panels import make_panel
 
 SETTINGS = gc.Settings(groupings="all", gammas=(0.1, 10.0))

@@ -10,7 +10,9 @@ from globalcomb.report import settings_file
 from tests.evaluation.panels import make_panel
 
 HEADER = {"format": "globalcomb-settings", "version": 1}
-SETTINGS = gc.Settings(lam=None, gamma=math.inf, gammas=(0.5, math.inf), skip_training=("3:4",), discount=0.9)
+SETTINGS = gc.Settings(
+    lam=None, gamma=math.inf, gammas=(0.5, math.inf), skip_training=("3:4",), discount=0.9, tuning="loo"
+)
 READING = ReadOptions(columns={"actual": "Umsätze"}, lag=2)
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from globalcomb.errors import InputError
-from globalcomb.evaluation.settings import TUNING_GRID
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import TUNING_GRID
 from globalcomb.studies.simulation.design import World
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, preset
 from globalcomb.studies.simulation.lab import oracle_weights, simulate, summarise, tuned_weights

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from globalcomb.analyses.diagnostics import Repair
 from globalcomb.charts.heatmap import cells, heatmap, label_axis
 from globalcomb.charts.layout import Panels, band, period_axis
 from globalcomb.charts.palette import (
@@ -15,7 +16,6 @@ from globalcomb.charts.palette import (
     OUTCOME,
     faded,
 )
-from globalcomb.evaluation.diagnostics import Repair
 
 MOST_ROUNDS = 1000  # drawn in one chart; the latest ones
 

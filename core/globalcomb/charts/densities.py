@@ -10,7 +10,7 @@ from globalcomb.charts.layout import Panels, Spec, band, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, OUTCOME, faded, grouping_colour
 from globalcomb.charts.paths import GammaAxis
 from globalcomb.charts.weights import weights_chart
-from globalcomb.evaluation.findings import gamma_label
+from globalcomb.text.findings import gamma_label
 
 # For each measure of a path: its axis title, its column, those of its band, and the benchmark's level.
 MEASURES = {

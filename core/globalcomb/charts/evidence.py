@@ -6,7 +6,7 @@ from plotly.graph_objects import Figure
 
 from globalcomb.charts.layout import Panels, Spec, axis_title, figure, period_axis, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, DASHES, LEVEL_LINE, grouping_colour
-from globalcomb.evaluation.findings import BENCHMARKS, method_label
+from globalcomb.text.findings import BENCHMARKS, method_label
 
 _LABELS = ["scheme", "grouping", "combination"]
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 100, 1000)

@@ -10,7 +10,7 @@ from plotly.graph_objects import Figure
 from globalcomb.arrays import Floats
 from globalcomb.charts.layout import Panels, Spec, band, plain
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
-from globalcomb.evaluation.findings import BENCHMARKS, gamma_label, round_to_text
+from globalcomb.text.findings import BENCHMARKS, gamma_label, round_to_text
 
 
 class GammaAxis:

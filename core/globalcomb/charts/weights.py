@@ -18,7 +18,7 @@ from globalcomb.charts.palette import (
     tint,
 )
 from globalcomb.charts.paths import GammaAxis
-from globalcomb.evaluation.findings import gamma_label
+from globalcomb.text.findings import gamma_label
 
 _MOST_PRINTED = 30  # forecasters whose weights fit into their cells
 _SYMBOLS = ("circle", "circle-open", "square", "square-open", "triangle-up", "triangle-up-open", "x", "cross")

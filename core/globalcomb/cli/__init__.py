@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from globalcomb.cli import analysis, dashboard, data, density, files, studies
-from globalcomb.cli.options import expanded
+from globalcomb.cli.flags import expanded
 from globalcomb.cli.output import say
-from globalcomb.errors import GlobalcombError
+from globalcomb.errors import GlobalcombError, nested
 
 _BAD_INPUT = 2
 
@@ -61,10 +61,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words.insert(0, "dashboard")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {nested(message)}")
             app(words, prog_name="globalcomb")
     except GlobalcombError as error:
-        say(f"Error: {error}")
+        say(f"Error: {nested(error)}")
         return _BAD_INPUT
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(bool(stop.code))

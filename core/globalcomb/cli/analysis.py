@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Option
 
-from globalcomb.cli.options import Choices, SettingsFile, Work
-from globalcomb.cli.output import Format, FormatOption, say, write_table
+from globalcomb.cli.bundles import Choices, SettingsFile, Work
+from globalcomb.cli.output import Format, FormatOption, say, say_notes, write_table
 from globalcomb.cli.source import Source
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.errors import InputError
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 
 if TYPE_CHECKING:
+    from globalcomb.analyses.result import Result
     from globalcomb.data.panel import Panel
-    from globalcomb.evaluation.result import Result
 
 # A terminal is too narrow for every column; csv and json have them all.
 _NOT_IN_TERMINAL = [
@@ -39,7 +39,7 @@ def path(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """MSFE along γ, from local to hard global, relative to local."""
-    from globalcomb.evaluation.paths import globalisation_path
+    from globalcomb.analyses.globalisation import globalisation_path
 
     panel, chosen, _ = _request(source, choices, settings)
     with work.runner() as runner:
@@ -60,11 +60,11 @@ def evaluate(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Local, hard and soft combination against equal weights, with tests."""
-    from globalcomb.evaluation import tables
+    from globalcomb.analyses import evaluation as tables
 
     panel, chosen, _ = _request(source, choices, settings)
     # A saved γ is the dashboard's slider, which its tables ignore too.
-    chosen = chosen if choices.gamma else replace(chosen, gamma=None)
+    chosen = chosen if "gamma" in choices.given() else replace(chosen, gamma=None)
     with work.runner() as runner:
         result = tables.evaluate(panel, chosen, runner, rivals=rivals, confidence_set=not detail)
     if format == Format.TABLE and not detail:
@@ -86,11 +86,11 @@ def weights(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """The fitted weight of each forecaster in each task."""
-    from globalcomb.evaluation.weights import fitted_weights, scored_origins
+    from globalcomb.analyses.weighting import fitted_weights, scored_origins
 
     panel, chosen, _ = _request(source, choices, settings)
     chosen = _one_method(chosen, choices, recommended_by_default=False)
-    origins = origin or (scored_origins(panel, chosen) if choices.test else [])
+    origins = origin or (scored_origins(panel, chosen) if "test" in choices.given() else [])
     with work.runner() as runner:
         _show(fitted_weights(panel, chosen, runner, origins=origins), panel, format)
 
@@ -107,7 +107,7 @@ def forecast(
 
     Runs in real time, with the recommended method unless you set a part of the method yourself.
     """
-    from globalcomb.evaluation import forecasts
+    from globalcomb.analyses import outlook as forecasts
 
     panel, chosen, _ = _request(source, choices, settings)
     chosen = _one_method(chosen, choices, recommended_by_default=settings is None or chosen.recommended)
@@ -136,7 +136,7 @@ def report(
     for file in output:
         _check_destination(file, [*(source.files or []), *(source.actuals or [])])
     panel, chosen, reading = _request(source, choices, settings)
-    if choices.recommended is None and settings is None:
+    if "recommended" not in choices.given() and settings is None:
         chosen = replace(chosen, recommended=True)
     contents = {".json": settings_file.dump(chosen, panel, reading).encode()}
     if any(file.suffix.lower() != ".json" for file in output):
@@ -173,9 +173,9 @@ def _one_method(settings: Settings, choices: Choices, recommended_by_default: bo
     from globalcomb.evaluation.recommended import RECOMMENDED
 
     own = sorted(choices.given().keys() & RECOMMENDED.keys())
-    if choices.recommended is None:
+    if "recommended" not in choices.given():
         return replace(settings, recommended=recommended_by_default and not own)
-    if choices.recommended and own:
+    if settings.recommended and own:
         say(f"Warning: the recommended method sets {', '.join(own)} itself. Drop --recommended to use yours.")
     return settings
 
@@ -187,7 +187,8 @@ def _show(result: "Result", panel: "Panel", format: Format) -> None:
     write_table(table, format, source.synthetic)
     # A file's own notes were shown as it was read.
     notes = [note for note in result.notes if source.kind == "survey" or note not in source.notes]
-    say(*result.findings, *(f"Note: {note}" for note in notes))
+    say(*result.findings)
+    say_notes(notes)
     say(*filter(None, [str(result.certificates) if result.certificates.fits else "", source.credit]))
 
 

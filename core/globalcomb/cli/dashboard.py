@@ -10,7 +10,7 @@ from typing import Annotated
 
 from typer import Option
 
-from globalcomb.cli.options import Work
+from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import say
 from globalcomb.errors import GlobalcombError, InputError
 from globalcomb.runtime.home import checkout
@@ -49,7 +49,7 @@ def warm(
     """Fill the cache, so that no page waits in a demo."""
     from globalcomb.data.ecb import load_survey
     from globalcomb.data.synthetic import synthetic_survey
-    from globalcomb.solvers.warmup import compile_kernels
+    from globalcomb.solvers.precompile import compile_kernels
     from globalcomb.studies.tour import further_views, opening_views
 
     survey = synthetic_survey() if demo else load_survey()
@@ -80,8 +80,8 @@ def _check_free(host: str, port: int | None) -> None:
 def _prepare_first_page() -> None:
     """Import what the first chart needs, and solve it while the server and the browser start."""
     import globalcomb.charts.paths  # noqa: F401
+    from globalcomb.analyses.globalisation import globalisation_path
     from globalcomb.data import ecb
-    from globalcomb.evaluation.paths import globalisation_path
     from globalcomb.runtime.cache import disk_cache
     from globalcomb.runtime.runner import Runner
 

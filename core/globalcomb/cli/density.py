@@ -5,13 +5,13 @@ from typing import Annotated
 
 from typer import Option
 
-from globalcomb.cli.options import Choices, Work
+from globalcomb.cli.bundles import Choices, Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.errors import InputError
 
 # The shared options that have no meaning for pools.
 POINT_OPTIONS = (
-    *("scheme", "recommended", "discount", "standardise", "moments", "tuning", "rule"),
+    *("schemes", "recommended", "discount", "standardise", "moments", "tuning", "rule"),
     *("blend", "scale", "solver", "budget", "time_limit"),
 )
 

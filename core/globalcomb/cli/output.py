@@ -2,12 +2,15 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
+
+from globalcomb.cli.flags import as_flag
+from globalcomb.errors import nested, spelled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +32,12 @@ FormatOption = Annotated[Format, Option("--format", help="csv and json keep full
 def say(*lines: str) -> None:
     """Tell the user something that is not a result."""
     for line in lines:
-        print("".join(c if c.isprintable() or c == "\n" else " " for c in line), file=sys.stderr)
+        text = spelled(line, as_flag)
+        print("".join(c if c.isprintable() or c == "\n" else " " for c in text), file=sys.stderr)
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    say(*(f"Note: {nested(note)}" for note in notes))
 
 
 def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) -> None:

@@ -8,12 +8,12 @@ from itertools import product
 import numpy as np
 
 from globalcomb.arrays import Floats, Labels, Mask
+from globalcomb.backtest.design import Design, origins_of
+from globalcomb.backtest.groups import Groups, distinct_groupings, groups_of
 from globalcomb.evaluation import tuning
-from globalcomb.evaluation.design import Design, origins_of
 from globalcomb.evaluation.grids import ByGrid, Certificates, Grid, grid_fold_losses, grid_weights
-from globalcomb.evaluation.groups import Groups, distinct_groupings, groups_of
-from globalcomb.evaluation.settings import TUNED_GROUPING, TUNING_GRID, Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import TUNED_GROUPING, TUNING_GRID, Settings
 
 _WEIGHTS_AT_ONCE = 20_000_000  # numbers: rounds beyond this are fitted in a further pass
 

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.estimation.moments import ErrorSums
-from globalcomb.estimation.relative import RelativeSums
-from globalcomb.estimation.repair import repair
-from globalcomb.evaluation.sample import Sample
+from globalcomb.backtest.sample import Sample
+from globalcomb.combination.moments import ErrorSums
+from globalcomb.combination.relative import RelativeSums
+from globalcomb.combination.repair import repair
 from globalcomb.runtime.runner import Request
 from globalcomb.runtime.threads import checkpoint
-from globalcomb.solvers.options import SolverOptions
 from globalcomb.solvers.problem import Problem
+from globalcomb.solvers.solver_options import SolverOptions
 
 CERTIFICATE_COLUMNS = 3  # fits, proven fits, largest relative gap
 LOSS_COLUMNS = 3  # the folds' total weight, and their weighted sums of losses and of squared losses

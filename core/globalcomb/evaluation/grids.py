@@ -8,13 +8,13 @@ from itertools import islice, product
 import numpy as np
 
 from globalcomb.arrays import Floats
+from globalcomb.backtest.design import Design
+from globalcomb.backtest.groups import Groups
+from globalcomb.backtest.sample import Sample
 from globalcomb.evaluation import fitting
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.groups import Groups
-from globalcomb.evaluation.sample import Sample
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Job, Request, Runner
-from globalcomb.solvers.options import SolverOptions
+from globalcomb.solvers.solver_options import SolverOptions
 
 
 @dataclass(frozen=True)

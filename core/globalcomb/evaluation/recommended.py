@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 
 # Every setting of the method. The rules about data (tasks, preset, filter, windows) stay the user's.
 RECOMMENDED: dict[str, Any] = {

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats, Mask
+from globalcomb.backtest.design import Design, origins_of
+from globalcomb.backtest.sample import Sample
 from globalcomb.evaluation.backtest import Method, backtest
-from globalcomb.evaluation.design import Design, origins_of
-from globalcomb.evaluation.sample import Sample
 from globalcomb.runtime.runner import Runner
 
 _TRIMMED = 0.1  # from each end, rounded up

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from globalcomb.api.selection import best_point
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.evaluation.design import Design, latest, origins_of
+from globalcomb.backtest.design import Design, latest, origins_of
+from globalcomb.backtest.sample import discounted
+from globalcomb.combination.selection import best_point
 from globalcomb.evaluation.fitting import LOSS_COLUMNS
-from globalcomb.evaluation.sample import discounted
 
 FORWARD_ROWS = 40
 _AVERAGING_SHARPNESS = 5.0  # a point 20% worse than the best gets 1/e of its share

@@ -4,16 +4,16 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date
 
 from globalcomb import __version__
+from globalcomb.analyses.evaluation import Evaluation, evaluate
+from globalcomb.analyses.globalisation import globalisation_path
+from globalcomb.analyses.outlook import Forecast, forecast
+from globalcomb.analyses.result import Result, listed
+from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.evaluation.findings import gamma_label
-from globalcomb.evaluation.forecasts import Forecast, forecast
-from globalcomb.evaluation.paths import globalisation_path
-from globalcomb.evaluation.result import Result, listed
-from globalcomb.evaluation.settings import Settings
-from globalcomb.evaluation.tables import Evaluation, evaluate
-from globalcomb.evaluation.weights import fitted_weights
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
+from globalcomb.text.findings import gamma_label
 
 SYNTHETIC = "Synthetic data: these results say nothing about any real forecaster."
 _MEANING_OF_NONE = {

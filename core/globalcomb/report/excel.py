@@ -8,7 +8,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from globalcomb.evaluation.tables import paper_layout
+from globalcomb.analyses.evaluation import paper_layout
 from globalcomb.report.analysis import Analysis
 from globalcomb.report.text import labelled
 

@@ -10,12 +10,12 @@ import pandas as pd
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
+from globalcomb.analyses.evaluation import paper_layout
 from globalcomb.charts.evidence import by_method, gain_chart, ranking_chart
 from globalcomb.charts.forecast import forecast_chart
 from globalcomb.charts.layout import CONFIG, MOST_PANELS, mark_synthetic
 from globalcomb.charts.paths import path_chart
 from globalcomb.charts.weights import weights_chart
-from globalcomb.evaluation.tables import paper_layout
 from globalcomb.report.analysis import SYNTHETIC, Analysis
 from globalcomb.report.text import short_number
 

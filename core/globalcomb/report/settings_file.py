@@ -8,8 +8,8 @@ from typing import Any
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.evaluation.settings import Settings
 from globalcomb.report.text import json_value
+from globalcomb.settings import Settings
 
 FORMAT, VERSION = "globalcomb-settings", 1
 _REMEDY = "Use a settings file as globalcomb saved it."

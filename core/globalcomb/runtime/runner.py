@@ -58,19 +58,27 @@ class Runner:
         if unsolved:
             if self.progress:
                 self.progress(label, len(jobs) - len(unsolved), len(jobs))
-            finished = self._solve_all([jobs[index] for index in unsolved], label, len(jobs))
+            finished = self._work(self._solve, [jobs[index] for index in unsolved], label, len(jobs))
             for index, (values, count) in zip(unsolved, finished, strict=True):
                 results[index] = values
                 self.solved += count
         return results
 
     def map(
-        self, function: Callable[..., Floats], arguments: Sequence[tuple[Any, ...]], label: str = "Solving"
-    ) -> list[Floats]:
+        self,
+        function: Callable[..., Any],
+        arguments: Sequence[tuple[Any, ...]],
+        label: str = "Solving",
+        *,
+        cached: bool = True,
+    ) -> list[Any]:
         """`function(*each)` for each tuple of arguments, cached whole by the function's name and arguments.
 
         The function must be defined at module level; see `content_key` for what the arguments may be.
+        It must return one array, unless it is not `cached`: then arguments and results may be anything.
         """
+        if not cached:
+            return self._work(lambda each, call: call(function, *each), arguments, label, len(arguments))
         name, point = f"{function.__module__}.{function.__qualname__}", np.zeros((1, 1))
         jobs = [
             Job(_call, (function, each), [Request(content_key(name, each), None, point)])
@@ -89,12 +97,13 @@ class Runner:
             found.append(_values_at(rows, batches))
         return found
 
-    def _solve_all(self, jobs: Sequence[Job], label: str, total: int) -> list[tuple[list[Floats], int]]:
+    def _work(self, do: Callable[..., Any], jobs: Sequence[Any], label: str, total: int) -> list[Any]:
+        """`do(job, call)` for each job, where `call` runs a function here or on the cluster."""
         stop = threading.Event()
         with self._executor() as (call, width), threads.single_threaded_blas():
             pool = ThreadPoolExecutor(width, "solver", threads.obey, (stop,))
             try:
-                futures = [pool.submit(self._solve, job, call) for job in jobs]
+                futures = [pool.submit(do, job, call) for job in jobs]
                 waiting = set(futures)
                 while waiting:
                     done, waiting = wait(waiting, _HEARTBEAT_SECONDS, FIRST_EXCEPTION)

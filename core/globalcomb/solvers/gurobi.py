@@ -15,8 +15,8 @@ from globalcomb.arrays import Floats
 from globalcomb.errors import SolverError
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.model import Group, Model, Solution
-from globalcomb.solvers.options import SolverOptions
 from globalcomb.solvers.program import Loss, Program
+from globalcomb.solvers.solver_options import SolverOptions
 
 _REMEDY = "Use the built-in solver (solver 'builtin' or 'auto'), which needs no licence and has no size limit"
 _EVERY_MODEL = {"OutputFlag": 0, "Threads": 1}

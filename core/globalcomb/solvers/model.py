@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.solvers.options import SolverOptions
+from globalcomb.solvers.solver_options import SolverOptions
 
 # Stands in for a task with no errors at all, whose every combination ties: it picks equal weights.
 _NO_ERROR = 1e-100

@@ -5,7 +5,7 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.model import Group, Model, Solution, sum_zero_basis
-from globalcomb.solvers.options import DEFAULT_BUDGET
+from globalcomb.solvers.solver_options import DEFAULT_BUDGET
 from globalcomb.solvers.subset_proof import SoftFit, prove
 from globalcomb.solvers.subset_search import search
 from globalcomb.solvers.subset_tree import settle

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats
+from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.accuracy import ratio
 from globalcomb.evaluation.backtest import backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
 
 WORST_TASK_ALLOWED = 1.25
 STRETCH = 16  # forecasts a task: about as long as a user's test window

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from globalcomb.api.selection import best_point
 from globalcomb.arrays import Floats
-from globalcomb.estimation.moments import pairwise_moments
-from globalcomb.estimation.repair import repair
-from globalcomb.evaluation.settings import TUNING_GRID
-from globalcomb.solvers.options import SolverOptions
+from globalcomb.combination.moments import pairwise_moments
+from globalcomb.combination.repair import repair
+from globalcomb.combination.selection import best_point
+from globalcomb.settings import TUNING_GRID
 from globalcomb.solvers.problem import Problem
+from globalcomb.solvers.solver_options import SolverOptions
 
 _LAMS = np.array(TUNING_GRID)
 _GAMMAS = np.array([0.0, np.inf, *TUNING_GRID])

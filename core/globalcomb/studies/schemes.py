@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from globalcomb.errors import InputError
-from globalcomb.solvers.options import SCHEMES
+from globalcomb.settings import SCHEMES
 
 # Equal weights are the benchmark of every experiment, not a contestant.
 FITTED_SCHEMES = tuple(scheme for scheme in SCHEMES if scheme != "equal")

@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from globalcomb.analyses.diagnostics import recent_rounds
+from globalcomb.analyses.evaluation import evaluate
+from globalcomb.analyses.examples import DEFAULT_GAMMA, EXAMPLES, HISTORY_ROUNDS
+from globalcomb.analyses.globalisation import globalisation_path
+from globalcomb.analyses.outlook import forecast
+from globalcomb.analyses.weighting import fitted_weights, weights_along_path
+from globalcomb.backtest.design import Design
 from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation import densities
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.diagnostics import recent_rounds
-from globalcomb.evaluation.examples import DEFAULT_GAMMA, EXAMPLES, HISTORY_ROUNDS
-from globalcomb.evaluation.forecasts import forecast
-from globalcomb.evaluation.paths import globalisation_path
-from globalcomb.evaluation.settings import PRESETS, Settings
-from globalcomb.evaluation.tables import evaluate
-from globalcomb.evaluation.weights import fitted_weights, weights_along_path
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import PRESETS, Settings
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.parts import replicate
 from globalcomb.studies.schemes import FITTED_SCHEMES

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from globalcomb.cli.options import Work
+from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.cli.studies.shared import Schemes, items, schemes_of
 from globalcomb.errors import InputError

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from globalcomb.cli.options import Work
+from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import say
 from globalcomb.cli.studies.shared import Schemes, check_destination, items, save, schemes_of
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from globalcomb.cli.options import Work
+from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.cli.studies.shared import Schemes, items
 from globalcomb.errors import InputError

@@ -7,19 +7,19 @@ from itertools import chain, islice, product
 
 import numpy as np
 
-from globalcomb.api.selection import best_point
 from globalcomb.arrays import Floats, Mask
+from globalcomb.backtest.design import origins_of
+from globalcomb.backtest.groups import distinct_groupings, groups_of
+from globalcomb.combination.selection import best_point
 from globalcomb.data.ecb import Survey
 from globalcomb.evaluation.densities.record import DEFAULT_FLOOR, Record
 from globalcomb.evaluation.densities.scores import log_score
-from globalcomb.evaluation.design import origins_of
 from globalcomb.evaluation.grids import Certificates, Grid
-from globalcomb.evaluation.groups import distinct_groupings, groups_of
-from globalcomb.evaluation.settings import TUNED_GROUPING, Settings
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Job, Request, Runner
-from globalcomb.solvers.options import SolverOptions
+from globalcomb.settings import TUNED_GROUPING, Settings
 from globalcomb.solvers.pool import solve_pools
+from globalcomb.solvers.solver_options import SolverOptions
 
 # Log scores are summed over periods, not averaged, so penalties bite at larger values than for points.
 GAMMAS = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0, 3000.0)

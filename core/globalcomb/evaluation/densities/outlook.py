@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Floats
+from globalcomb.backtest.design import origins_of
 from globalcomb.data.histograms import STEP, bin_labels
 from globalcomb.errors import InputError
 from globalcomb.evaluation.densities import wording
 from globalcomb.evaluation.densities.backtest import DensityBacktest, Pool
 from globalcomb.evaluation.densities.scores import probability_above
-from globalcomb.evaluation.design import origins_of
-from globalcomb.evaluation.result import Result
 
 _LARGEST_THRESHOLD = 1000
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.backtest.design import Design
 from globalcomb.data.ecb import Survey
 from globalcomb.data.histograms import bin_of
 from globalcomb.errors import InputError
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 from globalcomb.solvers.pool import with_stand_ins
 
 DEFAULT_FLOOR = 0.01

@@ -7,14 +7,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.evaluation import NO_GROUPING
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Floats, Mask
+from globalcomb.backtest.design import Design, origins_of
 from globalcomb.errors import InputError
 from globalcomb.evaluation import accuracy
 from globalcomb.evaluation.densities import scores, wording
 from globalcomb.evaluation.densities.backtest import COMBINATIONS, DensityBacktest, Pool
-from globalcomb.evaluation.design import Design, origins_of
-from globalcomb.evaluation.result import Result
-from globalcomb.evaluation.tables import NO_GROUPING
 
 EQUAL = (NO_GROUPING, "equal")
 Method = tuple[str, str]  # a grouping and a combination

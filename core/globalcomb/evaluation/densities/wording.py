@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.result import listed
 from globalcomb.arrays import Mask
+from globalcomb.backtest.design import origins_of
 from globalcomb.evaluation.accuracy import CONFIDENCE, LEVEL, holm_survivors
 from globalcomb.evaluation.densities.record import NEXT_TO_NOTHING, Record
-from globalcomb.evaluation.design import origins_of
-from globalcomb.evaluation.findings import gamma_label
-from globalcomb.evaluation.result import listed
+from globalcomb.text.findings import gamma_label
 
 _VISIBLE = 0.0005  # a smaller gain would print as 0.000
 

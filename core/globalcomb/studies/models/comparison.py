@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.evaluation import COMBINATIONS
+from globalcomb.analyses.result import listed
 from globalcomb.arrays import Floats
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.evaluation.accuracy import ratio
-from globalcomb.evaluation.result import listed
-from globalcomb.evaluation.tables import COMBINATIONS
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.holdout import tune_on_validation
 from globalcomb.studies.models.kinds import SEASONAL_NAIVE

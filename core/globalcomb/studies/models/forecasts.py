@@ -8,8 +8,8 @@ from importlib.util import find_spec
 
 import pandas as pd
 
+from globalcomb.analyses.result import listed
 from globalcomb.errors import GlobalcombWarning, InputError
-from globalcomb.evaluation.result import listed
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.models.kinds import KINDS
 from globalcomb.studies.models.rolling import rolling_forecasts

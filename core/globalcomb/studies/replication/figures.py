@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.evaluation import METHOD_COLUMNS, Evaluation, evaluate
+from globalcomb.analyses.globalisation import globalisation_path
+from globalcomb.backtest.design import PAPER_LAST_TARGET, PAPER_PATH_TEST, PAPER_TABLE_TEST, Design
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.design import PAPER_LAST_TARGET, PAPER_PATH_TEST, PAPER_TABLE_TEST, Design
 from globalcomb.evaluation.grids import Certificates
-from globalcomb.evaluation.paths import globalisation_path
-from globalcomb.evaluation.settings import PRESETS, TUNING_GRID, Settings
-from globalcomb.evaluation.tables import METHOD_COLUMNS, Evaluation, evaluate
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import PRESETS, TUNING_GRID, Settings
 
 TABLE_WINDOWS = (PAPER_TABLE_TEST, "2020Q1:2021Q4")
 SINCE = "2022Q1:"

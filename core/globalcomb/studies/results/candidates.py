@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from globalcomb.analyses.evaluation import evaluate
 from globalcomb.data.files import read_panel
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.settings import Settings
-from globalcomb.evaluation.tables import evaluate
+from globalcomb.settings import Settings
 from globalcomb.studies.candidates import STRETCH, WORST_TASK_ALLOWED, meets_aim, standings, try_candidates
 from globalcomb.studies.layout import spread
 from globalcomb.studies.results.inputs import Inputs

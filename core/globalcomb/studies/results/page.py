@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from globalcomb.analyses.evaluation import evaluate
+from globalcomb.backtest.design import PAPER_PATH_TEST
 from globalcomb.errors import InputError
-from globalcomb.evaluation.design import PAPER_PATH_TEST
-from globalcomb.evaluation.settings import Settings
-from globalcomb.evaluation.tables import evaluate
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
 from globalcomb.studies.layout import spread, with_error
 from globalcomb.studies.models.comparison import across_series, compare
 from globalcomb.studies.replication import parts

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from globalcomb.evaluation.settings import TUNING_GRID
+from globalcomb.settings import TUNING_GRID
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, fraction
 from globalcomb.studies.simulation.lab import CELL
 

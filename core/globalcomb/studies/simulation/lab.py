@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.evaluation import COMBINATIONS
 from globalcomb.arrays import Floats
-from globalcomb.evaluation.tables import COMBINATIONS
 from globalcomb.runtime.runner import Runner
-from globalcomb.solvers.options import SolverOptions
 from globalcomb.solvers.problem import Problem
+from globalcomb.solvers.solver_options import SolverOptions
 from globalcomb.studies.holdout import tune_on_validation
 from globalcomb.studies.layout import with_error
 from globalcomb.studies.simulation.design import World

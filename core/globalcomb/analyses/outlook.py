@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.result import Result, notes_on, row_labels
 from globalcomb.arrays import Floats, Mask
+from globalcomb.backtest.design import Design, latest, origins_of
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.evaluation.accuracy import ratio
 from globalcomb.evaluation.backtest import Run, backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.design import Design, latest, origins_of
 from globalcomb.evaluation.grids import Certificates
 from globalcomb.evaluation.recommended import method_design
-from globalcomb.evaluation.result import Result, notes_on, row_labels
-from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
 
 RECORD_ROWS = 60  # past forecasts of a task behind its interval and its measured coverage
 _DRIVERS_NAMED = 3

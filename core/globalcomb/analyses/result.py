@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Mask
-from globalcomb.evaluation.design import Design, origins_of
+from globalcomb.backtest.design import Design, origins_of
 from globalcomb.evaluation.grids import Certificates
-from globalcomb.evaluation.settings import Settings
+from globalcomb.settings import Settings
 
 _NAMES_SHOWN = 12
 

@@ -1,15 +1,12 @@
-"""What to solve and with which solver. Light enough to import for `--help`."""
+"""What to solve and with which solver."""
 
 import math
 from dataclasses import dataclass
 from numbers import Real
 
 from globalcomb.errors import InputError
+from globalcomb.settings import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SCHEMES, SOLVERS
 
-SCHEMES = ("equal", "optimal", "optimal-convex", "optimal-equal")
-SOLVERS = ("auto", "builtin", "gurobi")
-DEFAULT_BUDGET = 10_000
-DEFAULT_TIME_LIMIT = 300.0
 _LARGEST_BUDGET = 10**12
 
 

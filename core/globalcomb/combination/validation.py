@@ -7,16 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from globalcomb.api.fitting import least_ridge, record
-from globalcomb.api.inputs import Groups, PerTask, read_tasks, usable
-from globalcomb.api.results import TunedFit, status_of
-from globalcomb.api.selection import best_point
 from globalcomb.arrays import Floats, Ints
+from globalcomb.combination.arguments import Groups, PerTask, read_tasks, usable
+from globalcomb.combination.fits import TunedFit, status_of
+from globalcomb.combination.fixed import least_ridge, record
+from globalcomb.combination.moments import ErrorSums
+from globalcomb.combination.selection import best_point
 from globalcomb.errors import InputError
-from globalcomb.estimation.moments import ErrorSums
 from globalcomb.runtime import threads
-from globalcomb.solvers.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 from globalcomb.solvers.problem import GridFit, Problem, checked_grid
+from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 
 _TUNING_GRID = tuple(np.logspace(-3, 3, 10).tolist())
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from globalcomb.evaluation.settings import PATH_GRID, Settings
+from globalcomb.settings import PATH_GRID, Settings
 
 DEFAULT_GAMMA = min(gamma for gamma in PATH_GRID if gamma >= 1)
 HISTORY_ROUNDS = 60  # over which weights are followed

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.estimation.moments import ErrorSums
-from globalcomb.estimation.relative import RelativeSums
+from globalcomb.combination.moments import ErrorSums
+from globalcomb.combination.relative import RelativeSums
 from globalcomb.runtime.keys import content_key
 
 # Leave-one-out costs one fit a fold, so a long daily panel uses only its latest rows as folds.

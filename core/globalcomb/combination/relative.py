@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.estimation.moments import ErrorSums, Moments
+from globalcomb.combination.moments import ErrorSums, Moments
 
 
 class RelativeSums:

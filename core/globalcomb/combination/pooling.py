@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from globalcomb.api.inputs import Groups, PerTask, Tasks, _tables
-from globalcomb.api.results import Status, status_of
 from globalcomb.arrays import Floats, Ints
+from globalcomb.combination.arguments import Groups, PerTask, Tasks, _tables
+from globalcomb.combination.fits import Status, status_of
 from globalcomb.errors import GlobalcombWarning, InputError
-from globalcomb.solvers.options import SolverOptions
 from globalcomb.solvers.pool import solve_pools, with_stand_ins
 from globalcomb.solvers.problem import checked_grid
+from globalcomb.solvers.solver_options import SolverOptions
 
 if TYPE_CHECKING:
     import pandas as pd

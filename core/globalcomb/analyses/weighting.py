@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.globalisation import path_gammas
+from globalcomb.analyses.result import Result, notes_on
 from globalcomb.arrays import Mask
+from globalcomb.backtest.design import Design, origins_of
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.evaluation.backtest import Run, backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.design import Design, origins_of
-from globalcomb.evaluation.paths import path_gammas
 from globalcomb.evaluation.recommended import method_design
-from globalcomb.evaluation.result import Result, notes_on
-from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
 
 
 def fitted_weights(

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.result import Result, notes_on_scores, row_labels
 from globalcomb.arrays import Floats
+from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation import accuracy
 from globalcomb.evaluation.backtest import Run, backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.design import Design
-from globalcomb.evaluation.findings import table_findings
 from globalcomb.evaluation.grids import Certificates
 from globalcomb.evaluation.recommended import recommended_design
-from globalcomb.evaluation.result import Result, notes_on_scores, row_labels
 from globalcomb.evaluation.rivals import rival_forecasts
-from globalcomb.evaluation.settings import Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
+from globalcomb.text.findings import table_findings
 
 METHOD_COLUMNS = ["scheme", "grouping", "combination"]
 COMBINATIONS = ("local", "hard", "soft")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.backtest.sample import Sample
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.evaluation.sample import Sample
-from globalcomb.evaluation.settings import GROUPINGS, Settings
+from globalcomb.settings import GROUPINGS, Settings
 
 PAPER_RESPONSES = 40
 PAPER_LAST_TARGET = "2019Q4"
@@ -38,6 +38,7 @@ def resolve(panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST
         preset=preset,
         tasks=panel.task_names,
         groupings=settings.groupings or GROUPINGS,
+        tuning=settings.tuning or "loo",
         test=settings.test or (survey_test if survey else _last_quarter_of(panel)),
         availability=settings.availability or ("complete" if survey or preset == "paper" else "ragged"),
         min_responses=default_threshold if settings.min_responses is None else settings.min_responses,

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.result import Result, notes_on_scores
+from globalcomb.backtest.design import PAPER_PATH_TEST, Design
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.accuracy import ratio, ratio_band
 from globalcomb.evaluation.backtest import Run, backtest, methods_of
-from globalcomb.evaluation.design import PAPER_PATH_TEST, Design
-from globalcomb.evaluation.findings import path_findings
-from globalcomb.evaluation.result import Result, notes_on_scores
-from globalcomb.evaluation.settings import PATH_GRID, Settings
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import PATH_GRID, Settings
+from globalcomb.text.findings import path_findings
 
 
 def path_gammas(settings: Settings) -> list[float]:

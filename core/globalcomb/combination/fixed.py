@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from globalcomb.api.inputs import Groups, PerTask, Tasks, read_tasks
-from globalcomb.api.results import Fit, PathFit, status_of
 from globalcomb.arrays import Floats, Ints
+from globalcomb.combination.arguments import Groups, PerTask, Tasks, read_tasks
+from globalcomb.combination.fits import Fit, PathFit, status_of
 from globalcomb.errors import InputError
-from globalcomb.solvers.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 from globalcomb.solvers.problem import GridFit, Problem, checked_grid
+from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 
 _PATH_GAMMAS = (0.0, *np.logspace(-3, 3, 30).tolist(), np.inf)
 

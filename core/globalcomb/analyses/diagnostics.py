@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.result import row_labels
 from globalcomb.arrays import Floats, Mask
+from globalcomb.backtest.design import Design, latest, origins_of
+from globalcomb.combination.moments import pairwise_moments
+from globalcomb.combination.repair import repair
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.estimation.moments import pairwise_moments
-from globalcomb.estimation.repair import repair
-from globalcomb.evaluation.design import Design, latest, origins_of
-from globalcomb.evaluation.result import row_labels
 
 MOST_PERIODS = 400  # that a person is asked to choose from
 

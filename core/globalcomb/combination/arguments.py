@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.combination import repair as repairs
+from globalcomb.combination.moments import pairwise_moments
 from globalcomb.errors import GlobalcombWarning, InputError
-from globalcomb.estimation import repair as repairs
-from globalcomb.estimation.moments import pairwise_moments
 
 # One array or DataFrame a task, in a list or by name. A lone table is one task.
 PerTask = ArrayLike | Iterable[ArrayLike] | Mapping[Any, ArrayLike]

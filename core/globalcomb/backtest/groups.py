@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from globalcomb.data.panel import Task
 from globalcomb.errors import InputError
-from globalcomb.evaluation.settings import GROUPINGS, TUNED_GROUPING
+from globalcomb.settings import GROUPINGS, TUNED_GROUPING
 
 Groups = tuple[tuple[int, ...], ...]  # a partition of the tasks' positions
 

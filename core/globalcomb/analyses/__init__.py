@@ -1,0 +1,1 @@
+"""One module a question. Each runs the engine, and reads its tables off the Record."""

@@ -1,1 +1,0 @@
-"""Second moments of forecast errors, and their repair."""

@@ -1,0 +1,1 @@
+"""Computed sentences: findings, notes and verdicts."""
