@@ -110,7 +110,9 @@ def test_the_library_writes_no_cache(isolated_home):
     assert not isolated_home.exists()
 
 
-@pytest.mark.parametrize("module", ["api.fitting", "api.tuning", "api.densities", "estimation.repair"])
+@pytest.mark.parametrize(
+    "module", ["combination.fixed", "combination.validation", "combination.pooling", "combination.repair"]
+)
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(importlib.import_module(f"globalcomb.{module}"))
     assert attempted and not failed

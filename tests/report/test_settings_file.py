@@ -39,7 +39,7 @@ def test_a_version_1_file_opens():
         ([], "does not hold globalcomb settings"),
         (HEADER | {"version": 2}, "version 2"),
         (HEADER | {"settings": {"lamda": 1}}, "settings.lamda"),
-        (HEADER | {"settings": {"lam": "big"}}, "lam must be"),
+        (HEADER | {"settings": {"lam": "big"}}, "lam needs a number"),
         (HEADER | {"settings": {"tasks": [1]}}, "tasks must be"),
         (HEADER | {"reading": {"ignore": 3}}, "In the settings file"),
         (HEADER | {"data": []}, "'data'"),
