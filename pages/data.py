@@ -4,7 +4,7 @@ import streamlit as st
 
 from globalcomb.analyses import diagnostics
 from globalcomb.backtest.design import Design
-from globalcomb.charts import data as charts
+from globalcomb.charts import data_charts as charts
 from pages.shared import columns, frame, rounds, show, survey_store, widgets
 from pages.shared.controls import FILTER, TRAINING
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from globalcomb.analyses.result import Result
-from globalcomb.charts import densities as charts
+from globalcomb.charts import density_charts as charts
 from globalcomb.evaluation import densities
 from globalcomb.settings import Settings
 from globalcomb.text.findings import gamma_label

@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.outlook import Forecast, forecast
-from globalcomb.charts.forecast import MOST_DRIVERS, drivers_chart, forecast_chart, record_chart
-from globalcomb.charts.layout import shortened
+from globalcomb.charts.canvas import shortened
+from globalcomb.charts.forecast_charts import MOST_DRIVERS, drivers_chart, forecast_chart, record_chart
 from globalcomb.settings import Settings
 from pages.shared import columns, frame, navigation, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, TRAINING

@@ -6,7 +6,7 @@ import streamlit as st
 
 from globalcomb.analyses.globalisation import globalisation_path, path_gammas
 from globalcomb.backtest.design import PAPER_PATH_TEST
-from globalcomb.charts.paths import path_chart
+from globalcomb.charts.path_charts import path_chart
 from globalcomb.text.findings import path_at, path_findings
 from pages.shared import frame, path_extras, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING

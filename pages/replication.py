@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.charts.replication import agreement_chart, chosen_gamma_chart, paths_chart
+from globalcomb.charts.replication_charts import agreement_chart, chosen_gamma_chart, paths_chart
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.parts import caveats, check_survey, replicate
 from globalcomb.studies.schemes import FITTED_SCHEMES

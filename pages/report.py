@@ -6,7 +6,7 @@ import streamlit as st
 
 from globalcomb.errors import GlobalcombError
 from globalcomb.report import settings_file
-from globalcomb.report.analysis import analyse
+from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from pages.shared import frame, show, state, widgets, work

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from globalcomb.charts.simulation import combinations_chart, penalty_chart, tuning_chart
+from globalcomb.charts.simulation_charts import combinations_chart, penalty_chart, tuning_chart
 from globalcomb.studies.simulation import lab
 from globalcomb.studies.simulation.claims import METHOD, check_claims, findings
 from pages.shared import frame, show, widgets, work

@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.evaluation import Evaluation, evaluate, paper_layout
-from globalcomb.charts.evidence import by_method, gain_chart, ranking_chart
+from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
 from globalcomb.evaluation.accuracy import CONFIDENCE, TOO_LITTLE_DATA
 from pages.shared import columns, frame, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING

@@ -6,7 +6,7 @@ from globalcomb.data.files import Reading
 from globalcomb.data.files.opening.sources import EXTENSIONS, NamedBytes
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
-from globalcomb.report.text import labelled, to_csv
+from globalcomb.report.formats import labelled, to_csv
 from pages.shared import frame, navigation, show, sources, upload_controls, upload_shelf, upload_state
 
 LAYOUTS = """

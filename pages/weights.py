@@ -8,7 +8,7 @@ import streamlit as st
 from globalcomb.analyses.examples import HISTORY_ROUNDS
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
-from globalcomb.charts import weights as charts
+from globalcomb.charts import weight_charts as charts
 from pages.shared import columns, frame, rounds, show, widgets, work
 from pages.shared.controls import FILTER, FITTING, TRAINING
 from pages.shared.glossary import HELP

@@ -9,7 +9,7 @@ from globalcomb.analyses.diagnostics import fullest_round
 from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.backtest.design import PAPER_PATH_TEST, Design
-from globalcomb.charts.weights import weights_chart
+from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.findings import gamma_label
 from pages.shared import navigation, show, sources, state, widgets, work
 from pages.shared.controls import choices_for

@@ -10,9 +10,9 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from globalcomb.analyses.result import Result
-from globalcomb.charts.layout import CONFIG, mark_synthetic
+from globalcomb.charts.canvas import CONFIG, mark_synthetic
 from globalcomb.errors import GlobalcombError
-from globalcomb.report.text import labelled, printable, to_csv
+from globalcomb.report.formats import labelled, printable, to_csv
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 # Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.

@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.charts.layout import MOST_PANELS
+from globalcomb.charts.canvas import MOST_PANELS
 from pages.shared import state
 
 ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]

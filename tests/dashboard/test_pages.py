@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 import globalcomb as gc
 from globalcomb.analyses.examples import DEFAULT_GAMMA
-from globalcomb.charts.layout import MOST_PANELS
+from globalcomb.charts.canvas import MOST_PANELS
 from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, words
 
 HOSTILE = ("<i>x</i>", "*a* $x$ %{y}", "=1+1", ":red[" + "long " * 40 + "]")

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import globalcomb as gc
-from globalcomb.report.analysis import analyse
+from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from globalcomb.runtime.runner import Runner

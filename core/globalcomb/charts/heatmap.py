@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.layout import Spec, axis_title, figure, labelled_ticks, plain
+from globalcomb.charts.canvas import Spec, axis_title, figure, labelled_ticks, plain
 from globalcomb.charts.palette import DIVERGING
 
 _MOST_HOVER_CELLS = 40_000

@@ -129,7 +129,7 @@ def report(
 ) -> None:
     """Write an HTML report, an Excel workbook or a settings file."""
     from globalcomb.report import settings_file
-    from globalcomb.report.analysis import analyse
+    from globalcomb.report.contents import analyse
     from globalcomb.report.excel import workbook
     from globalcomb.report.html import html_report
 

@@ -79,7 +79,7 @@ def _check_free(host: str, port: int | None) -> None:
 
 def _prepare_first_page() -> None:
     """Import what the first chart needs, and solve it while the server and the browser start."""
-    import globalcomb.charts.paths  # noqa: F401
+    import globalcomb.charts.path_charts  # noqa: F401
     from globalcomb.analyses.globalisation import globalisation_path
     from globalcomb.data import ecb
     from globalcomb.runtime.cache import disk_cache

@@ -41,10 +41,10 @@ def say_notes(notes: Iterable[str]) -> None:
 
 
 def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) -> None:
-    from globalcomb.report import text
+    from globalcomb.report import formats
 
-    writer = {Format.TABLE: text.to_plain, Format.CSV: text.to_csv, Format.JSON: text.to_json}[format]
-    written = writer(text.labelled(frame, synthetic))
+    writers = {Format.TABLE: formats.to_plain, Format.CSV: formats.to_csv, Format.JSON: formats.to_json}
+    written = writers[format](formats.labelled(frame, synthetic))
     sys.stdout.flush()
     # Always UTF-8, since a redirected console on Windows cannot encode every name.
     sys.stdout.buffer.write(written.encode())

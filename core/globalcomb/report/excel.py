@@ -9,8 +9,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from globalcomb.analyses.evaluation import paper_layout
-from globalcomb.report.analysis import Analysis
-from globalcomb.report.text import labelled
+from globalcomb.report.contents import Analysis
+from globalcomb.report.formats import labelled
 
 _ROWS_A_SHEET = 1_048_575  # Excel's limit, less the header
 _WIDEST_COLUMN = 45

@@ -11,13 +11,13 @@ from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from globalcomb.analyses.evaluation import paper_layout
-from globalcomb.charts.evidence import by_method, gain_chart, ranking_chart
-from globalcomb.charts.forecast import forecast_chart
-from globalcomb.charts.layout import CONFIG, MOST_PANELS, mark_synthetic
-from globalcomb.charts.paths import path_chart
-from globalcomb.charts.weights import weights_chart
-from globalcomb.report.analysis import SYNTHETIC, Analysis
-from globalcomb.report.text import short_number
+from globalcomb.charts.canvas import CONFIG, MOST_PANELS, mark_synthetic
+from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
+from globalcomb.charts.forecast_charts import forecast_chart
+from globalcomb.charts.path_charts import path_chart
+from globalcomb.charts.weight_charts import weights_chart
+from globalcomb.report.contents import SYNTHETIC, Analysis
+from globalcomb.report.formats import short_number
 
 _MOST_ROWS = 600
 _HEADINGS = {

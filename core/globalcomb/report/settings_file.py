@@ -8,7 +8,7 @@ from typing import Any
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.report.text import json_value
+from globalcomb.report.formats import json_value
 from globalcomb.settings import Settings
 
 FORMAT, VERSION = "globalcomb-settings", 1

@@ -29,7 +29,7 @@ def models(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Forecast related series with time-series models, and compare combinations of the forecasts."""
-    from globalcomb.report.text import to_csv
+    from globalcomb.report.formats import to_csv
     from globalcomb.studies.models.comparison import across_series, compare
     from globalcomb.studies.models.forecasts import forecast_series
     from globalcomb.studies.models.kinds import KINDS

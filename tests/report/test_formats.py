@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from globalcomb.report.text import to_csv, to_json, to_plain
+from globalcomb.report.formats import to_csv, to_json, to_plain
 
 
 def test_csv_defuses_formulas_and_leaves_numbers_and_ordinary_names():

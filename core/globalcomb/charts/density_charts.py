@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.layout import Panels, Spec, band, plain
+from globalcomb.charts.canvas import Panels, Spec, band, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, OUTCOME, faded, grouping_colour
-from globalcomb.charts.paths import GammaAxis
-from globalcomb.charts.weights import weights_chart
+from globalcomb.charts.path_charts import GammaAxis
+from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.findings import gamma_label
 
 # For each measure of a path: its axis title, its column, those of its band, and the benchmark's level.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from globalcomb.charts.canvas import Panels, in_order, period_axis, plain
 from globalcomb.charts.heatmap import cells, heatmap
-from globalcomb.charts.layout import Panels, in_order, period_axis, plain
 from globalcomb.charts.palette import (
     BENCHMARK,
     CHOSEN_LINE,
@@ -17,7 +17,7 @@ from globalcomb.charts.palette import (
     faded,
     tint,
 )
-from globalcomb.charts.paths import GammaAxis
+from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.text.findings import gamma_label
 
 _MOST_PRINTED = 30  # forecasters whose weights fit into their cells

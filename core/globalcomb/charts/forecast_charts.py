@@ -3,8 +3,8 @@
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from globalcomb.charts.canvas import Panels, Spec, band, period_axis, plain
 from globalcomb.charts.heatmap import label_axis
-from globalcomb.charts.layout import Panels, Spec, band, period_axis, plain
 from globalcomb.charts.palette import (
     BENCHMARK,
     COMBINED,

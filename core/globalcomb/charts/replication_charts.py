@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.layout import Panels
+from globalcomb.charts.canvas import Panels
 from globalcomb.charts.palette import BENCHMARK, COMBINED, grouping_colour
-from globalcomb.charts.paths import path_chart
+from globalcomb.charts.path_charts import path_chart
 
 
 def paths_chart(table: pd.DataFrame) -> Figure:

@@ -3,7 +3,7 @@
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.layout import Panels, Spec
+from globalcomb.charts.canvas import Panels, Spec
 from globalcomb.charts.palette import BENCHMARK, COMBINED, HARD_GLOBAL, INDIVIDUAL, faded
 from globalcomb.studies.simulation.experiment import fraction
 from globalcomb.studies.simulation.lab import MEASURES

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.layout import Panels, Spec, axis_title, figure, period_axis, plain
+from globalcomb.charts.canvas import Panels, Spec, axis_title, figure, period_axis, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, DASHES, LEVEL_LINE, grouping_colour
 from globalcomb.text.findings import BENCHMARKS, method_label
 

@@ -8,7 +8,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.arrays import Floats
-from globalcomb.charts.layout import Panels, Spec, band, plain
+from globalcomb.charts.canvas import Panels, Spec, band, plain
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
 from globalcomb.text.findings import BENCHMARKS, gamma_label, round_to_text
 

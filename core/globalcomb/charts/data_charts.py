@@ -5,8 +5,8 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.analyses.diagnostics import Repair
+from globalcomb.charts.canvas import Panels, band, period_axis
 from globalcomb.charts.heatmap import cells, heatmap, label_axis
-from globalcomb.charts.layout import Panels, band, period_axis
 from globalcomb.charts.palette import (
     BENCHMARK,
     COMBINED,
