@@ -1,6 +1,7 @@
 """The dashboard's entry point. Start it with `globalcomb` or `streamlit run app.py`."""
 
-from pages.shared import navigation, show, warmup
+from pages.shared.display import navigation, show
+from pages.shared.state import warmup
 
 with show.plain_errors(), warmup.afterwards():
     navigation.route().run()

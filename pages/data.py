@@ -5,8 +5,10 @@ import streamlit as st
 from globalcomb.analyses import diagnostics
 from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts as charts
-from pages.shared import columns, frame, rounds, show, survey_store, widgets
-from pages.shared.controls import FILTER, TRAINING
+from pages.shared.controls import round_picker, widgets
+from pages.shared.controls.sidebar import FILTER, TRAINING
+from pages.shared.display import columns, frame, show
+from pages.shared.state import survey_store
 
 
 def forecasts(view: frame.View, design: Design) -> None:
@@ -24,7 +26,7 @@ def forecasts(view: frame.View, design: Design) -> None:
 
 
 def who_answered(view: frame.View, design: Design) -> None:
-    origin = rounds.choose(view)
+    origin = round_picker.choose(view)
     attendance, table = diagnostics.attendance(design), diagnostics.response_filter(design, origin)
     st.markdown(
         f"At {origin} the filter keeps **{table.kept.sum()}** of {len(table)} forecasters (violet), "
@@ -38,7 +40,7 @@ def who_answered(view: frame.View, design: Design) -> None:
 def repair(view: frame.View, design: Design) -> None:
     left, right = st.columns([3, 1], gap="large")
     with left:
-        origin = rounds.choose(view)
+        origin = round_picker.choose(view)
     with right:
         task = widgets.one("Task", "task", design.panel.task_names)
     moments = diagnostics.repair_at(design, origin, task)

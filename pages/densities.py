@@ -11,9 +11,11 @@ from globalcomb.charts import density_charts as charts
 from globalcomb.evaluation import densities
 from globalcomb.settings import Settings
 from globalcomb.text.findings import gamma_label
-from pages.shared import frame, show, sources, state, widgets, work
-from pages.shared.controls import SCORING
-from pages.shared.glossary import HELP
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import SCORING
+from pages.shared.display import frame, show
+from pages.shared.display.glossary import HELP
+from pages.shared.state import datasets, state, work
 
 LEAD = "The forecasters' histograms, pooled in real time with weights that tasks can share."
 OF_ONE_ROUND = ("Distribution and risk", "Weights")
@@ -27,7 +29,7 @@ MEASURES = {
 }
 
 state.restore()
-if (active := sources.active()).survey is None:
+if (active := datasets.active()).survey is None:
     frame.open_page("Densities", LEAD)
     st.info(
         "Your file holds point forecasts, and this page needs histograms. Choose a survey under **Data**."

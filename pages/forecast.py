@@ -10,9 +10,11 @@ from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.charts.canvas import shortened
 from globalcomb.charts.forecast_charts import MOST_DRIVERS, drivers_chart, forecast_chart, record_chart
 from globalcomb.settings import Settings
-from pages.shared import columns, frame, navigation, show, widgets, work
-from pages.shared.controls import FILTER, FITTING, TRAINING
-from pages.shared.glossary import HELP
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
+from pages.shared.display import columns, frame, navigation, show
+from pages.shared.display.glossary import HELP
+from pages.shared.state import work
 
 LEVELS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.95": "95%"}
 MOST_CARDS, CARD_LETTERS = 6, 17

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from globalcomb.evaluation.recommended import RECOMMENDED
-from pages.shared import frame
-from pages.shared.glossary import HELP, SCHEMES, SWITCHES
+from pages.shared.display import frame
+from pages.shared.display.glossary import HELP, SCHEMES, SWITCHES
 
 IDEA = """
 An average of several forecasts usually beats any one of them. Weights fitted to past errors should do better

@@ -8,9 +8,11 @@ from globalcomb.analyses.globalisation import globalisation_path, path_gammas
 from globalcomb.backtest.design import PAPER_PATH_TEST
 from globalcomb.charts.path_charts import path_chart
 from globalcomb.text.findings import path_at, path_findings
-from pages.shared import frame, path_extras, show, widgets, work
-from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.glossary import BENCHMARKS, HELP
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
+from pages.shared.display import frame, path_extras, show
+from pages.shared.display.glossary import BENCHMARKS, HELP
+from pages.shared.state import work
 
 view = frame.open_page(
     "Paths",

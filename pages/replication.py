@@ -8,7 +8,9 @@ from globalcomb.charts.replication_charts import agreement_chart, chosen_gamma_c
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.parts import caveats, check_survey, replicate
 from globalcomb.studies.schemes import FITTED_SCHEMES
-from pages.shared import frame, glossary, show, widgets, work
+from pages.shared.controls import widgets
+from pages.shared.display import frame, glossary, show
+from pages.shared.state import work
 
 view = frame.open_page("Replication", "The paper's results on the ECB survey, recomputed beside its own.")
 with st.sidebar:

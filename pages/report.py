@@ -9,8 +9,10 @@ from globalcomb.report import settings_file
 from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
-from pages.shared import frame, show, state, widgets, work
-from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING, choices_for
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, choices_for
+from pages.shared.display import frame, show
+from pages.shared.state import state, work
 
 
 def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:

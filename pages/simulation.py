@@ -5,8 +5,10 @@ import streamlit as st
 from globalcomb.charts.simulation_charts import combinations_chart, penalty_chart, tuning_chart
 from globalcomb.studies.simulation import lab
 from globalcomb.studies.simulation.claims import METHOD, check_claims, findings
-from pages.shared import frame, show, widgets, work
-from pages.shared.simulation_controls import draw_experiment
+from pages.shared.controls import widgets
+from pages.shared.controls.simulation_controls import draw_experiment
+from pages.shared.display import frame, show
+from pages.shared.state import work
 
 frame.open_page(
     "Simulation", "When does sharing pay? Made-up tasks, where the truth is known.", uses_data=False

@@ -7,9 +7,11 @@ import streamlit as st
 from globalcomb.analyses.evaluation import Evaluation, evaluate, paper_layout
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
 from globalcomb.evaluation.accuracy import CONFIDENCE, TOO_LITTLE_DATA
-from pages.shared import columns, frame, show, widgets, work
-from pages.shared.controls import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.glossary import BENCHMARKS, HELP
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
+from pages.shared.display import columns, frame, show
+from pages.shared.display.glossary import BENCHMARKS, HELP
+from pages.shared.state import work
 
 
 def summary(result: Evaluation, synthetic: bool) -> None:

@@ -7,7 +7,9 @@ from globalcomb.data.files.opening.sources import EXTENSIONS, NamedBytes
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.report.formats import labelled, to_csv
-from pages.shared import frame, navigation, show, sources, upload_controls, upload_shelf, upload_state
+from pages.shared.display import frame, navigation, show
+from pages.shared.state import datasets
+from pages.shared.upload import upload_controls, upload_shelf, upload_state
 
 LAYOUTS = """
 | Layout | Columns |
@@ -62,7 +64,7 @@ def actions(reading: Reading) -> None:
             if st.button(
                 label, type="primary" if page == first else "secondary", disabled=not reading.scored
             ):
-                sources.use_upload(reading.panel, upload_state.held().options)
+                datasets.use_upload(reading.panel, upload_state.held().options)
                 navigation.go_to(page)
         upload_shelf.save_button(reading.panel.provenance.title)
         remove_button()
@@ -108,7 +110,7 @@ def report() -> None:
         upload_shelf.draw()
         return
     actions(reading)
-    in_use = sources.upload()
+    in_use = datasets.upload()
     if in_use and in_use.panel.digest != reading.panel.digest:
         st.info("The other pages still have your earlier data. Press **Use it** to replace it.")
     upload_shelf.draw()

@@ -9,15 +9,17 @@ from globalcomb.analyses.examples import HISTORY_ROUNDS
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.charts import weight_charts as charts
-from pages.shared import columns, frame, rounds, show, widgets, work
-from pages.shared.controls import FILTER, FITTING, TRAINING
-from pages.shared.glossary import HELP
+from pages.shared.controls import round_picker, widgets
+from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
+from pages.shared.display import columns, frame, show
+from pages.shared.display.glossary import HELP
+from pages.shared.state import work
 
 COLOURS = "Violet weights are positive and orange ones negative."
 
 
 def at_a_round(view: frame.View) -> Result:
-    result = work.analyse(fitted_weights, view.panel, view.settings, origins=(rounds.choose(view),))
+    result = work.analyse(fitted_weights, view.panel, view.settings, origins=(round_picker.choose(view),))
     table = result.table
     st.caption(f"Each row sums to one. {COLOURS} A negative weight bets against a forecaster's errors.")
     drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
@@ -31,7 +33,7 @@ def at_a_round(view: frame.View) -> Result:
 def as_gamma_grows(view: frame.View) -> Result:
     left, right = st.columns(2, gap="large")
     with left:
-        origin = rounds.choose(view)
+        origin = round_picker.choose(view)
     result = work.analyse(
         weights_along_path, view.panel, replace(view.settings, gamma=None), origins=(origin,)
     )
@@ -54,7 +56,7 @@ def as_gamma_grows(view: frame.View) -> Result:
 
 
 def over_time(view: frame.View) -> Result:
-    origins = tuple(rounds.available(view)[0][-HISTORY_ROUNDS:])
+    origins = tuple(round_picker.available(view)[0][-HISTORY_ROUNDS:])
     result = work.analyse(fitted_weights, view.panel, view.settings, origins=origins)
     table = result.table
     with st.container(horizontal=True, vertical_alignment="center"):

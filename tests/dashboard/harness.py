@@ -7,7 +7,7 @@ import numpy as np
 from streamlit.testing.v1 import AppTest
 
 from globalcomb.data.panel import Panel, Provenance, Task
-from pages.shared.sources import UPLOAD, Source
+from pages.shared.state.datasets import UPLOAD, Source
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 VIEWS = [

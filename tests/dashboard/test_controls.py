@@ -7,8 +7,8 @@ from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.cli import main
 from globalcomb.data import ecb
 from globalcomb.runtime.runner import Runner
-from pages.shared import work
-from pages.shared.controls import CONTROLS
+from pages.shared.controls.sidebar import CONTROLS
+from pages.shared.state import work
 from tests.dashboard.harness import VIEWS, lines, make_panel, open_app, sound, url, words
 
 

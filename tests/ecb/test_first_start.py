@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from globalcomb.data import ecb
-from pages.shared import download
+from pages.shared.state import survey_download
 from tests.dashboard.harness import open_app, sound, words
 from tests.ecb import publishers as at
 
@@ -25,14 +25,14 @@ def first_start(publishers, monkeypatch):
         app = open_app("data")
         assert "Synthetic data" in words(app) and app.get("progress")
         released.set()
-        download.current()._thread.join()
+        survey_download.current()._thread.join()
         publishers.replies[at.ROUNDS] = body
         return sound(app.run())
 
     monkeypatch.setenv("GLOBALCOMB_TIMEOUT", "60")
-    download.current.clear()
+    survey_download.current.clear()
     yield start
-    download.current.clear()
+    survey_download.current.clear()
 
 
 def test_the_real_survey_takes_over_once_it_has_arrived(first_start):
@@ -45,5 +45,5 @@ def test_a_failure_is_named_and_one_click_tries_again(first_start):
     app = first_start(403)
     assert "Synthetic data" in words(app) and "status 403" in words(app)
     next(button for button in app.button if button.label == "Download the real survey").click().run()
-    download.current()._thread.join()
+    survey_download.current()._thread.join()
     assert sound(app.run()).selectbox(key="data").value == "survey"

@@ -8,7 +8,7 @@ import streamlit as st
 
 from globalcomb.charts.palette import COMBINED
 
-FOLDER = Path(__file__).resolve().parents[1]
+FOLDER = Path(__file__).resolve().parents[2]
 # Section -> script -> title and tooltip. A page's address is its script's name.
 MENU = {
     "": {

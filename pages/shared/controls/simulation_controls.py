@@ -8,7 +8,9 @@ import streamlit as st
 
 from globalcomb.studies.schemes import FITTED_SCHEMES
 from globalcomb.studies.simulation.experiment import LIMITS, PRESETS, Experiment, fraction
-from pages.shared import glossary, state, widgets
+from pages.shared.controls import widgets
+from pages.shared.display import glossary
+from pages.shared.state import state
 
 _DEFAULT = "quick"
 _PERIODS = (10, 25, 50, 75, 100, 150, 250, 500)

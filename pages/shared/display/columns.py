@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 from streamlit.column_config import CheckboxColumn, NumberColumn, TextColumn
 
-from pages.shared import show
-from pages.shared.glossary import HELP
+from pages.shared.display import show
+from pages.shared.display.glossary import HELP
 
 _RATIO, _FIGURE = "%.3f", "%.4g"
 

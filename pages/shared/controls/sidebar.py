@@ -10,8 +10,9 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.data.panel import Panel
 from globalcomb.evaluation.recommended import RECOMMENDED
 from globalcomb.settings import Settings
-from pages.shared import advanced_controls, main_controls, state, widgets
-from pages.shared.main_controls import Context, Control
+from pages.shared.controls import advanced_controls, main_controls, widgets
+from pages.shared.controls.main_controls import Context, Control
+from pages.shared.state import state
 
 CONTROLS: dict[str, Control] = main_controls.CONTROLS | advanced_controls.CONTROLS
 

@@ -8,7 +8,8 @@ import streamlit as st
 
 from globalcomb.data.files.layouts import LAYOUTS
 from globalcomb.data.files.options import FREQUENCIES, MAX_PERIODS, ReadOptions
-from pages.shared import show, upload_state
+from pages.shared.display import show
+from pages.shared.upload import upload_state
 
 _DETECT = "Detect"
 _ENCODINGS = (

@@ -11,7 +11,9 @@ from globalcomb.data.panel import Panel
 from globalcomb.data.synthetic import synthetic_survey
 from globalcomb.errors import SourceError
 from globalcomb.runtime.home import data_locked, offline
-from pages.shared import download, navigation, show, state, widgets
+from pages.shared.controls import widgets
+from pages.shared.display import navigation, show
+from pages.shared.state import state, survey_download
 
 SURVEY, SYNTHETIC, UPLOAD = "survey", "synthetic", "upload"
 # Choices that name tasks or periods, or whose default depends on the kind of data.
@@ -67,8 +69,8 @@ def stored() -> Source | None:
 
 def fetch_if_missing() -> None:
     """The first start downloads the survey by itself, once."""
-    if not (ecb.has_survey() or offline() or download.current().tried):
-        download.current().start()
+    if not (ecb.has_survey() or offline() or survey_download.current().tried):
+        survey_download.current().start()
 
 
 def chooser(source: Source) -> None:
@@ -98,28 +100,28 @@ def banner(source: Source) -> None:
                 width="stretch",
             )
             _way_to_real_data()
-    if download.current().running:
-        download.progress()
+    if survey_download.current().running:
+        survey_download.progress()
 
 
 def _why_synthetic(source: Source) -> str:
     real, damage = _stored(ecb.stamp())
-    if real or source.name == UPLOAD or download.current().running:
+    if real or source.name == UPLOAD or survey_download.current().running:
         return ""
-    reason = damage or download.current().failure or "This server is set to work offline." * offline()
+    reason = damage or survey_download.current().failure or "This server is set to work offline." * offline()
     return show.escape(reason)
 
 
 def _way_to_real_data() -> None:
     if stored():
         st.button("Use the real survey", on_click=state.update, args=(switch_to(SURVEY),))
-    elif data_locked() or download.current().running:
+    elif data_locked() or survey_download.current().running:
         return
     elif offline():
         if st.button("Import the real survey", on_click=state.update, args=({"data_tab": "sources"},)):
             navigation.go_to("data")
     else:
-        st.button("Download the real survey", on_click=download.current().start)
+        st.button("Download the real survey", on_click=survey_download.current().start)
 
 
 def switch_to(name: str) -> dict[str, str]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from globalcomb.data import ecb
 from globalcomb.errors import GlobalcombError
-from pages.shared import show
+from pages.shared.display import show
 
 _STEPS = 5  # the rounds, three outcomes, and storing
 

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.charts.canvas import MOST_PANELS
-from pages.shared import state
+from pages.shared.state import state
 
 ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
 

@@ -17,8 +17,9 @@ from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.settings import GROUPINGS, PATH_GRID, Settings
 from globalcomb.text.findings import round_to_text
-from pages.shared import grouping_controls, state, widgets
-from pages.shared.glossary import HELP, SCHEMES
+from pages.shared.controls import grouping_controls, widgets
+from pages.shared.display.glossary import HELP, SCHEMES
+from pages.shared.state import state
 
 TUNE = "tune"
 _LAMS = (0, 0.001, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100, 1000)

@@ -9,7 +9,9 @@ import streamlit as st
 from globalcomb.data.saved import Entry, Shelf, new_token
 from globalcomb.errors import GlobalcombError
 from globalcomb.runtime.home import data_locked
-from pages.shared import show, state, upload_state
+from pages.shared.display import show
+from pages.shared.state import state
+from pages.shared.upload import upload_state
 
 _LINK = "saved"
 

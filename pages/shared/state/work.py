@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.data.panel import Panel
 from globalcomb.runtime.cache import disk_cache, memory_cache
 from globalcomb.runtime.runner import Runner
-from pages.shared import show
+from pages.shared.display import show
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from globalcomb.data.files.opening.sources import NamedBytes
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.saved import Upload
 from globalcomb.errors import InputError
-from pages.shared import sources
+from pages.shared.state import datasets
 
 
 def held() -> Upload:
@@ -31,7 +31,7 @@ def replace_all(upload: Upload) -> None:
 def forget() -> None:
     replace_all(Upload(()))
     st.session_state.pop("upload-saved", None)
-    sources.forget_upload()
+    datasets.forget_upload()
 
 
 def box_key(role: str) -> str:

@@ -7,9 +7,10 @@ from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
-from pages.shared import widgets, work
-from pages.shared.frame import View
-from pages.shared.glossary import HELP
+from pages.shared.controls import widgets
+from pages.shared.display.frame import View
+from pages.shared.display.glossary import HELP
+from pages.shared.state import work
 
 
 def available(view: View) -> tuple[list[str], str]:

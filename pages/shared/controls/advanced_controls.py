@@ -7,9 +7,11 @@ import streamlit as st
 from globalcomb.data import periods
 from globalcomb.errors import InputError
 from globalcomb.settings import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, TUNED_GROUPING
-from pages.shared import show, state, widgets
-from pages.shared.glossary import HELP, SWITCHES
-from pages.shared.main_controls import Context, Control, Fields, penalty
+from pages.shared.controls import widgets
+from pages.shared.controls.main_controls import Context, Control, Fields, penalty
+from pages.shared.display import show
+from pages.shared.display.glossary import HELP, SWITCHES
+from pages.shared.state import state
 
 _MOST = 10**9
 

@@ -10,8 +10,10 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.backtest.design import PAPER_TABLE_TEST
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
-from pages.shared import navigation, sources, state, widgets
-from pages.shared.controls import draw_controls
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import draw_controls
+from pages.shared.display import navigation
+from pages.shared.state import datasets, state
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; max-width: 110rem; }
@@ -28,7 +30,7 @@ h1 { padding-block: 0 !important; }
 class View:
     """What a page works on. Settings that it has no control for are at their defaults."""
 
-    source: sources.Source
+    source: datasets.Source
     settings: Settings
     tab: str  # the label of the open tab
     own_control: DeltaGenerator  # room for one widget, above "Advanced"
@@ -63,16 +65,16 @@ def open_page(
     st.html(_STYLE)
     state.restore()
     state.publish()
-    sources.fetch_if_missing()
-    source = sources.active()
+    datasets.fetch_if_missing()
+    source = datasets.active()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title(title, anchor=False, width="content")
         st.caption(lead)
     if uses_data:
         with st.container():
-            sources.banner(source)
+            datasets.banner(source)
         with st.sidebar:
-            sources.chooser(source)
+            datasets.chooser(source)
     tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
     names = {*controls, *(tabs[tab] if tabs else ())}
     with st.sidebar if uses_data else nullcontext():  # anything in the sidebar would open it

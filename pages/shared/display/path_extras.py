@@ -11,16 +11,18 @@ from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.backtest.design import PAPER_PATH_TEST, Design
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.findings import gamma_label
-from pages.shared import navigation, show, sources, state, widgets, work
-from pages.shared.controls import choices_for
-from pages.shared.frame import View
+from pages.shared.controls import widgets
+from pages.shared.controls.sidebar import choices_for
+from pages.shared.display import navigation, show
+from pages.shared.display.frame import View
+from pages.shared.state import datasets, state, work
 
 _VIEW_ONLY = ("bands",)
 
 
 def examples(view: View) -> str:
     """The examples' buttons. Returns the story of the one that the controls are set to, if any."""
-    if view.source.name != sources.SURVEY:
+    if view.source.name != datasets.SURVEY:
         return ""
     shown = next((name for name in EXAMPLES if state.amounts_to(_choices(name), _VIEW_ONLY)), None)
     st.session_state["example"] = shown

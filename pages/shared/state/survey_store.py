@@ -9,14 +9,15 @@ from globalcomb.data import ecb
 from globalcomb.data.ecb.files import Files
 from globalcomb.errors import GlobalcombError
 from globalcomb.runtime.home import data_locked, offline
-from pages.shared import columns, download, show, sources, state
+from pages.shared.display import columns, show
+from pages.shared.state import datasets, state, survey_download
 
 
 def manage() -> None:
     st.subheader("The stored ECB survey", anchor=False)
     if st.session_state.pop("imported", False):
         st.success("The survey is imported.")
-    if sources.stored():
+    if datasets.stored():
         status = ecb.status()
         columns.table(status, "sources", False, status.assign(digest=status.digest.str[:12]))
     else:
@@ -32,7 +33,7 @@ def manage() -> None:
 
 
 def _download() -> None:
-    current = download.current()
+    current = survey_download.current()
     st.markdown("**From the publishers**")
     st.caption("Replaces the survey for every visitor. If a source fails, the stored data stays as it is.")
     st.button("Download the survey", on_click=current.start, disabled=offline() or current.running)
@@ -59,7 +60,7 @@ def _import() -> None:
             st.error(show.escape(str(error)))
             return
         st.session_state["imported"] = True
-        state.update(sources.switch_to(sources.SURVEY))
+        state.update(datasets.switch_to(datasets.SURVEY))
         st.rerun()
 
 

@@ -6,8 +6,9 @@ from globalcomb.backtest.groups import distinct_groupings, groups_of, spell_grou
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.settings import GROUPINGS, TUNED_GROUPING
-from pages.shared import state, widgets
-from pages.shared.glossary import HELP
+from pages.shared.controls import widgets
+from pages.shared.display.glossary import HELP
+from pages.shared.state import state
 
 
 def several(panel: Panel, tunable: bool) -> list[str]:

@@ -1,0 +1,1 @@
+"""What a page shows: its frame, its words, its tables and its charts."""

@@ -1,0 +1,1 @@
+"""A visitor's own files: how they are read, and how they are saved."""
