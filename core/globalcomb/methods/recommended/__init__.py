@@ -1,0 +1,1 @@
+"""The recommended method: many cautious fits, averaged by their own past accuracy."""

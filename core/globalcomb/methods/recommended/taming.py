@@ -1,0 +1,128 @@
+"""Sets absurd answers aside and pulls far ones in, using only what was known at each round."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.methods.recommended.yardsticks import divide, middle_pair, on_arrival, typical
+
+REACH = 5.0  # spreads from the median, beyond which an answer is pulled in
+ABSURD = 50.0  # yardsticks from the median, beyond which an answer counts as none
+TRUSTED = 0.5  # a forecaster whose loss is under this share of the median's is not pulled in
+_NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
+_NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a yardstick
+_LARGEST = 1e300  # differences of such numbers are still finite
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Tamed:
+    """A panel's answers after taming, measured from the tamed average of each round."""
+
+    present: Mask  # (tasks, rounds, forecasters): gave an answer that counts
+    departures: Floats  # tamed answer less the tamed average; 0 where not present
+    kept: Floats  # share of the answer in its tamed value, of which the median is the rest
+    median: Floats  # weights that give the round's median, equal among tied answers
+    misses: Floats  # (tasks, rounds): outcome less the tamed average; NaN without either
+    set_aside: Mask  # (tasks, rounds, forecasters)
+    absurd: Mask  # set aside, on evidence strong enough to name the answer
+
+
+def tame(answers: Floats, outcomes: Floats, known_from: Ints) -> Tamed:
+    answers, outcomes = (np.clip(values, -_LARGEST, _LARGEST) for values in (answers, outcomes))
+    set_aside, absurd = _far_out(answers, outcomes, known_from)
+    answers = np.where(set_aside, np.nan, answers)
+    present = ~np.isnan(answers)
+    centre, offsets, median = _about_median(answers)
+    errors = _difference(outcomes, centre)
+    spread = _spread(np.abs(offsets))
+    reach = REACH * np.maximum(spread, typical(spread, _at_once(spread)))[..., None]
+    offsets = np.nan_to_num(offsets)
+    far = (np.abs(offsets) > reach) & ~_trusted(offsets, present, errors, known_from)
+    kept = np.where(far, divide(reach, np.abs(offsets) * far), 1.0)
+    offsets *= kept
+    average = divide(offsets.sum(axis=2), present.sum(axis=2))
+    departures = (offsets - average[..., None]) * present
+    return Tamed(present, departures, kept, median, errors - average, set_aside, absurd)
+
+
+def on_given_answers(weights: Floats, tamed: Tamed) -> Floats:
+    """Weights on tamed answers, restated as weights on the answers as they were given."""
+    direct = weights * tamed.kept
+    return direct + (weights - direct).sum(axis=2, keepdims=True) * tamed.median
+
+
+def _far_out(answers: Floats, outcomes: Floats, known_from: Ints) -> tuple[Mask, Mask]:
+    """The answers to set aside, and those of them that a yardstick shows to be absurd."""
+    sizes = np.abs(answers)
+    impossible = (sizes > _NO_QUANTITY) & (sizes / 1e10 > np.fmin.reduce(sizes, axis=2, keepdims=True))
+    answers = np.where(impossible, np.nan, answers)
+    centre, offsets, _ = _about_median(answers)
+    distances = np.abs(offsets)
+    spread = _spread(distances)
+    usual_spread = typical(spread, _at_once(spread))
+    usual_error = typical(np.abs(_difference(outcomes, centre)), known_from)
+    usual = np.maximum(usual_spread, usual_error)
+    pair = (~np.isnan(answers)).sum(axis=2, keepdims=True) == 2
+    of_crowd = distances / ABSURD > np.maximum(spread, usual)[..., None]
+    far = np.where(pair, _stray_of_pair(answers, centre, distances, usual), of_crowd)
+    # With nothing to measure by, a lone dissenter is set aside, but may be quite sensible.
+    evident = (np.maximum(spread, usual) > 0)[..., None] & (
+        (usual_error > 0)[..., None] | (distances / ABSURD**2 > np.maximum(spread, usual)[..., None])
+    )
+    return far | impossible, (far & evident) | impossible
+
+
+def _stray_of_pair(answers: Floats, centre: Floats, distances: Floats, usual: Floats) -> Mask:
+    """Of two answers that lie absurdly far apart, the one that left the level of the rounds before."""
+    rounds = np.arange(centre.shape[1])
+    calm = ~np.isnan(centre) & (np.fmax.reduce(distances, axis=2) / ABSURD <= usual)
+    latest = np.maximum.accumulate(np.where(calm, rounds, -1), axis=1)
+    level = np.where(latest >= 0, np.take_along_axis(centre, latest, 1), np.nan)
+    moves = np.abs(answers - level[..., None])
+    return ~calm[..., None] & (moves / REACH > np.fmin.reduce(moves, axis=2, keepdims=True))
+
+
+def _about_median(answers: Floats) -> tuple[Floats, Floats, Floats]:
+    """The median of each round, the answers' offsets from it, and the weights that give it."""
+    low, high = middle_pair(answers)
+    centre = (low + high) / 2
+    weights = np.zeros(answers.shape)
+    for middle in (low, high):
+        tied = _difference(answers, middle[..., None]) == 0
+        weights += divide(tied / 2, tied.sum(axis=2, keepdims=True))
+    return centre, _difference(answers, centre[..., None]), weights
+
+
+def _difference(values: Floats, others: Floats) -> Floats:
+    """Zero where only rounding tells the two apart, so that a tie is a tie in every unit."""
+    difference = values - others
+    return np.where(np.abs(difference) <= _ROUNDING * np.abs(others), 0.0, difference)
+
+
+def _spread(distances: Floats) -> Floats:
+    """A robust standard deviation. Where most answers tie, it is taken from two or more dissenters."""
+    low, high = middle_pair(distances)
+    spread = np.nan_to_num(_NORMAL * (low + high) / 2)
+    tied = (spread == 0) & ((distances > 0).sum(axis=2) > 1)
+    dissent = distances[tied]
+    spread[tied] = middle_pair(np.where(dissent > 0, dissent, np.nan))[0]
+    return spread
+
+
+def _trusted(offsets: Floats, present: Mask, errors: Floats, known_from: Ints) -> Mask:
+    """Who has been so much better than the median, untamed, that being different is no fault."""
+    scored = present & ~np.isnan(errors)[..., None]
+    errors = np.nan_to_num(errors)
+    usual = np.take_along_axis(
+        typical(np.abs(errors), known_from), np.minimum(known_from, errors.shape[1] - 1), 1
+    )
+    scale = np.hypot(usual, errors)[..., None]
+    own = divide(np.minimum(np.abs(errors[..., None] - offsets), REACH * scale), scale) ** 2
+    allowed = TRUSTED * divide(errors[..., None], scale) ** 2
+    return on_arrival((allowed - own) * scored, known_from).cumsum(axis=1) > TRUSTED
+
+
+def _at_once(values: Floats) -> Ints:
+    return np.broadcast_to(np.arange(values.shape[1]), values.shape)
