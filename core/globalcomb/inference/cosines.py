@@ -14,7 +14,7 @@ from globalcomb.arrays import Floats
 
 def degrees_of_freedom(n: int, overlap: int) -> int:
     """How many cosines are slow enough to vary as the mean does."""
-    return max(2, int(min(0.4 * n ** (2 / 3), n / overlap)))
+    return max(2, int(min(0.6 * n ** (2 / 3), 0.8 * n / overlap) + 1e-9))
 
 
 def project(series: Floats, overlap: int) -> Floats:
@@ -47,7 +47,19 @@ def critical_value(confidence: float, n: int, overlap: int) -> float:
 
 @lru_cache(maxsize=32)
 def _basis(n: int, overlap: int) -> Floats:
+    """(n, 1 + degrees of freedom): the mean's weights, then each cosine, scaled to vary as much."""
     frequencies = np.pi * np.arange(degrees_of_freedom(n, overlap) + 1) / n
-    basis = np.cos(np.outer(np.arange(n) + 0.5, frequencies)) / n
-    basis[:, 1:] *= np.sqrt(2)
-    return basis
+    waves = np.cos(np.outer(np.arange(n) + 0.5, frequencies))
+    variances = _variances(waves, overlap)
+    return waves * np.sqrt(variances[0] / variances) / n
+
+
+def _variances(waves: Floats, overlap: int) -> Floats:
+    """Of the projections of squared errors, when each error is the sum of `overlap` equal shocks.
+
+    Under overlap a cosine varies less than the mean does, and a test that ignores this rejects too often.
+    """
+    variances = (waves**2).sum(axis=0)
+    for lag in range(1, min(overlap, len(waves))):
+        variances += 2 * (1 - lag / overlap) ** 2 * (waves[lag:] * waves[:-lag]).sum(axis=0)
+    return variances

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.inference.comparison import Comparison, differences, enough_to_test
 from globalcomb.inference.cosines import t_statistic, two_sided_p
 
@@ -12,7 +12,8 @@ def pooled(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool = T
 
     Each round's differences are added over tasks and that one series is tested, so whatever the tasks share
     stays in it. NaN marks a row that is not scored. Every task counts equally: by its mean loss over the
-    benchmark's or, if not `relative`, by the difference of the two.
+    benchmark's or, if not `relative`, by the difference of the two. There is enough data when some task could
+    be tested alone.
     """
     tests = [_test(own, benchmark, np.asarray(overlaps), relative) for own in losses]
     statistic, p_value, same = np.reshape(tests, (-1, 3)).T
@@ -23,9 +24,9 @@ def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> 
     """One method's statistic and p-value, and whether it is the benchmark's twin."""
     scored = ~np.isnan(losses + benchmark)
     tasks, rounds = scored.any(axis=1), scored.any(axis=0)
-    n, overlap = int(rounds.sum()), int(overlaps[tasks].max(initial=1))
-    if not enough_to_test(n, overlap):
+    if not any(map(enough_to_test, scored.sum(axis=1), _most_within(scored, overlaps))):
         return np.nan, np.nan, False
+    n, overlap = int(rounds.sum()), int(_most_within(rounds[None], overlaps[tasks].max(keepdims=True))[0])
     own, other = (np.where(scored, values, 0.0)[tasks][:, rounds] for values in (losses, benchmark))
     gaps = differences(own, other)
     if relative:
@@ -33,6 +34,14 @@ def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> 
     else:
         statistic = _statistic(gaps, scored.sum(axis=1)[tasks], overlap)
     return float(statistic), float(two_sided_p(statistic, n, overlap)), not gaps.any()
+
+
+def _most_within(scored: Mask, overlaps: Ints) -> Ints:
+    """(tasks,): each overlap counted in scored rounds, which are fewer where a task skips some."""
+    rounds = scored.shape[1]
+    before = np.pad(scored.cumsum(axis=1), ((0, 0), (1, 0)))
+    ends = np.minimum(np.arange(rounds) + overlaps[:, None], rounds)
+    return (np.take_along_axis(before, ends, axis=1) - before[:, :-1]).max(axis=1, initial=1)
 
 
 def _relative_statistic(gaps: Floats, own: Floats, other: Floats, overlap: int) -> Floats:
