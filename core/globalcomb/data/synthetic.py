@@ -6,8 +6,8 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.ecb import calendar
-from globalcomb.data.ecb.rounds import Question, Round
-from globalcomb.data.ecb.survey import Survey, assemble
+from globalcomb.data.ecb.assembly import Survey, assemble
+from globalcomb.data.ecb.round_file import Question, Round
 from globalcomb.data.panel import Provenance, Task
 
 PROVENANCE = Provenance(

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.data import ecb
-from globalcomb.data.ecb.files import Files
+from globalcomb.data.ecb.survey_files import Files
 from globalcomb.errors import GlobalcombError
 from globalcomb.runtime.home import data_locked, offline
 from pages.shared.display import columns, show

@@ -1,8 +1,8 @@
 """The ECB's Survey of Professional Forecasters and its outcomes: read, download and store."""
 
-from globalcomb.data.ecb.reading import read_survey
+from globalcomb.data.ecb.assembly import CREDIT, Survey
+from globalcomb.data.ecb.local_survey import read_survey
 from globalcomb.data.ecb.store import has_survey, load_survey, stamp, status
-from globalcomb.data.ecb.survey import CREDIT, Survey
 from globalcomb.data.ecb.update import import_survey, refresh
 
 __all__ = [

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalcomb.data.ecb.sources import Source
-from globalcomb.data.ecb.survey import CREDIT, TITLE, Survey
+from globalcomb.data.ecb.assembly import CREDIT, TITLE, Survey
+from globalcomb.data.ecb.source_record import Source
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Provenance, Task
 from globalcomb.errors import GlobalcombWarning, SourceError

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from globalcomb.data.ecb import calendar, store
-from globalcomb.data.ecb.files import Files, outcome_files, round_files
-from globalcomb.data.ecb.outcomes import read_outcomes
-from globalcomb.data.ecb.reading import read_rounds
-from globalcomb.data.ecb.sources import ROUNDS, Source, record
-from globalcomb.data.ecb.survey import Survey, assemble
+from globalcomb.data.ecb.assembly import Survey, assemble
+from globalcomb.data.ecb.local_survey import read_rounds
+from globalcomb.data.ecb.outcome_series import read_outcomes
+from globalcomb.data.ecb.source_record import ROUNDS, Source, record
+from globalcomb.data.ecb.survey_files import Files, outcome_files, round_files
 from globalcomb.errors import SourceError
 from globalcomb.runtime.home import offline
 
@@ -40,15 +40,15 @@ def refresh(progress: Callable[[str], None] = lambda step: None, force: bool = F
             "GLOBALCOMB_OFFLINE is set, so nothing is downloaded. Unset it, or read the survey from files "
             "with `globalcomb data import`."
         )
-    from globalcomb.data.ecb import download  # loads requests and both publishers' clients
+    from globalcomb.data.ecb import feeds  # loads requests and both publishers' clients
 
     stored = {source.source: source for source in store.replaceable_sources() if not force}
     progress("Downloading the survey rounds from the ECB")
-    rounds, source = download.rounds()
+    rounds, source = feeds.rounds()
     sources, series = [_checked(source, stored)], {}
     for variable in calendar.VARIABLES:
-        progress(f"Downloading {download.FEEDS[variable].title}")
-        series[variable], source = download.outcomes(variable)
+        progress(f"Downloading {feeds.FEEDS[variable].title}")
+        series[variable], source = feeds.outcomes(variable)
         sources.append(_checked(source, stored))
     progress("Storing the survey")
     survey = assemble(rounds, series)

@@ -8,11 +8,11 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from globalcomb.data.ecb import cells, clients, transport
-from globalcomb.data.ecb.files import round_files
-from globalcomb.data.ecb.outcomes import Series, to_series
-from globalcomb.data.ecb.reading import read_rounds
-from globalcomb.data.ecb.rounds import Round
-from globalcomb.data.ecb.sources import ROUNDS, Source, record
+from globalcomb.data.ecb.local_survey import read_rounds
+from globalcomb.data.ecb.outcome_series import Series, to_series
+from globalcomb.data.ecb.round_file import Round
+from globalcomb.data.ecb.source_record import ROUNDS, Source, record
+from globalcomb.data.ecb.survey_files import round_files
 from globalcomb.data.ecb.transport import DownloadError, UnreachableError
 from globalcomb.errors import InputError, SourceError
 

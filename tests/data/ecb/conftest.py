@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from globalcomb.data.ecb import clients, transport
-from tests.ecb.publishers import Publishers
+from tests.data.ecb.publishers import Publishers
 
 
 @pytest.fixture

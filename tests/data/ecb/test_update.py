@@ -11,8 +11,8 @@ import pytest
 from globalcomb.data import ecb
 from globalcomb.data.ecb import transport
 from globalcomb.errors import InputError, SourceError
-from tests.ecb import builders
-from tests.ecb import publishers as at
+from tests.data.ecb import builders
+from tests.data.ecb import publishers as at
 
 HTML = b"<!DOCTYPE html><html><body>Sorry</body></html>"
 

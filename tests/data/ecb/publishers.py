@@ -5,7 +5,7 @@ import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from tests.ecb import builders
+from tests.data.ecb import builders
 
 ROUNDS = "/files/SPF_individual_forecasts_by_round.zip"
 OLD_ROUNDS = "/files/SPF_individual_forecasts.zip"

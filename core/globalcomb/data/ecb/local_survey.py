@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from globalcomb.data.ecb import calendar
-from globalcomb.data.ecb.files import Files, outcome_files, round_files
-from globalcomb.data.ecb.outcomes import read_outcomes
-from globalcomb.data.ecb.rounds import Round, read_round
-from globalcomb.data.ecb.survey import Survey, assemble
+from globalcomb.data.ecb.assembly import Survey, assemble
+from globalcomb.data.ecb.outcome_series import read_outcomes
+from globalcomb.data.ecb.round_file import Round, read_round
+from globalcomb.data.ecb.survey_files import Files, outcome_files, round_files
 from globalcomb.errors import InputError
 
 

@@ -9,7 +9,7 @@ import pytest
 from globalcomb.data import ecb
 from globalcomb.data.ecb import store
 from globalcomb.errors import GlobalcombWarning, InputError, SourceError
-from tests.ecb import builders
+from tests.data.ecb import builders
 
 
 def stored(inflation=1.0):
@@ -54,7 +54,7 @@ def test_a_failed_import_changes_nothing():
 def test_a_kill_in_mid_write_changes_nothing_and_is_tidied_later(isolated_home):
     digest = stored().panel.digest
     killed = python(
-        "import os, sys; from globalcomb.data import ecb; from tests.ecb import builders\n"
+        "import os, sys; from globalcomb.data import ecb; from tests.data.ecb import builders\n"
         "print('requests' in sys.modules, flush=True); os.fsync = lambda _: os._exit(9)\n"
         "ecb.import_survey(builders.round_files(), builders.outcome_files(2.0))"
     )

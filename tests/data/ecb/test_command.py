@@ -2,8 +2,8 @@ import json
 
 from globalcomb.cli import main
 from globalcomb.data import ecb
-from tests.ecb import builders
-from tests.ecb import publishers as at
+from tests.data.ecb import builders
+from tests.data.ecb import publishers as at
 
 
 def test_import_then_status(tmp_path, capsys):

@@ -7,7 +7,7 @@ import pytest
 from globalcomb.data import ecb
 from pages.shared.state import survey_download
 from tests.dashboard.harness import open_app, sound, words
-from tests.ecb import publishers as at
+from tests.data.ecb import publishers as at
 
 
 @pytest.fixture

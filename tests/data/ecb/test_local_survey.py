@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from globalcomb.data import periods
-from globalcomb.data.ecb import files, read_survey
+from globalcomb.data.ecb import read_survey, survey_files
 from globalcomb.errors import InputError
-from tests.ecb import builders
-from tests.ecb.publishers import ecb_csv
+from tests.data.ecb import builders
+from tests.data.ecb.publishers import ecb_csv
 
 ROUNDS, OUTCOMES = builders.round_files(), builders.outcome_files()
 TEXT = builders.round_text()
@@ -155,7 +155,7 @@ def test_the_wrong_files_are_refused(rounds, actuals, message):
 
 
 def test_a_zip_bomb_is_refused_whether_or_not_it_admits_its_size():
-    size = files.MAX_FILE_BYTES + 1
+    size = survey_files.MAX_FILE_BYTES + 1
     bomb = builders.archive({"2001Q1.csv": bytes(size)})
     with pytest.raises(InputError, match="far larger"):
         read_survey(bomb, OUTCOMES)

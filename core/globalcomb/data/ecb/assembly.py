@@ -8,8 +8,8 @@ import numpy as np
 
 from globalcomb.arrays import Ints
 from globalcomb.data.ecb import calendar
-from globalcomb.data.ecb.outcomes import Series
-from globalcomb.data.ecb.rounds import Round
+from globalcomb.data.ecb.outcome_series import Series
+from globalcomb.data.ecb.round_file import Round
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.runtime.keys import content_key
