@@ -5,7 +5,9 @@ Traces and layouts are plain dictionaries: Plotly's checks of each property cost
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
+from html import unescape
 from typing import Any
 
 import numpy as np
@@ -16,8 +18,8 @@ from globalcomb.charts.palette import BENCHMARK, COMBINED, GRID
 Spec = dict[str, Any]
 
 MOST_PANELS = 12
-CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "responsive": True}
-_CLEAR = "rgba(0, 0, 0, 0)"
+CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["resetScale2d"]], "responsive": True}
+CLEAR = "rgba(0, 0, 0, 0)"
 _AXIS: Spec = {
     "gridcolor": GRID,
     "linecolor": GRID,
@@ -26,7 +28,10 @@ _AXIS: Spec = {
     "exponentformat": "power",
     "minexponent": 5,
 }
-_TOP, _BOTTOM, _GAP = 58, 56, 64  # pixels above, below and between rows of panels
+_DESK, PHONE = 1100, 360  # pixels across a chart
+_TOP, _BOTTOM, _GAP, _SIDE_GAP = 34, 56, 64, 60  # pixels above, below and between panels
+_HEADING, _HEADING_LETTER = 24, 7.8  # pixels that a panel's heading takes, in height and for each letter
+_PRINTED_ON_A_PHONE, _LABEL_ON_A_PHONE = 6, 20  # columns of a heatmap's figures; letters of a label
 _DIGITS = re.compile(r"\d+")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
 
@@ -42,20 +47,42 @@ def shortened(text: str, longest: int) -> str:
     return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-(longest // 2 - 1) :]}"
 
 
-def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Figure:
+class Chart(Figure):
+    """A Plotly figure that remembers how it was made, so that it can be redrawn for a slide or a phone."""
+
+    # Plotly allows an attribute of one's own only under a private name.
+    _panels: "Panels | None" = None
+    _recipe: Any = None
+
+
+def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Chart:
     """A figure with the shared look. Text takes its colour from the page, so it suits light and dark."""
     base: Spec = {
         # An explicit template, since Streamlit's default one holds placeholders for colours.
         "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
         "height": height,
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
         "margin": {"l": 8, "r": 16, "t": _TOP, "b": _BOTTOM},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
+        "legend": {
+            "orientation": "h",
+            "xref": "container",
+            "yref": "container",
+            "x": 0,
+            "y": 1,
+            "yanchor": "top",
+        },
         "hovermode": "closest",
-        "modebar": {"bgcolor": _CLEAR, "color": BENCHMARK, "activecolor": COMBINED},
+        "modebar": {"bgcolor": CLEAR, "color": BENCHMARK, "activecolor": COMBINED},
     }
-    return Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+    return Chart({"data": list(traces), "layout": base | layout}, _validate=False)
+
+
+def message_chart(text: str) -> Chart:
+    """In place of a chart that has nothing to show."""
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
+    hidden = {"visible": False}
+    return figure([], 160, annotations=[{"text": plain(text, 120), **place}], xaxis=hidden, yaxis=hidden)
 
 
 def mark_synthetic(chart: Figure) -> Figure:
@@ -66,18 +93,43 @@ def mark_synthetic(chart: Figure) -> Figure:
     return Figure(spec, _validate=False)
 
 
+def panels_of(chart: Figure) -> "Panels | None":
+    return getattr(chart, "_panels", None)
+
+
+def for_phone(chart: Figure) -> Figure:
+    """The chart with its panels under each other, and its long labels cut to leave room for the data."""
+    panels = panels_of(chart)
+    spec = (panels.arranged(1, PHONE, min(panels.height, 420)) if panels else chart).to_dict()
+    for name, axis in spec["layout"].items():
+        if name.startswith("yaxis") and "ticktext" in axis:
+            axis |= {"ticktext": [_folded(text) for text in axis["ticktext"]], "tickfont": {"size": 10}}
+    for trace in spec["data"]:
+        if trace.get("type") == "heatmap" and len(trace.get("text", [[]])[0]) > _PRINTED_ON_A_PHONE:
+            del trace["texttemplate"]
+    return Figure(spec, _validate=False)
+
+
 class Panels:
     """Small charts in rows, one for each title. Titles are the user's own texts."""
 
-    def __init__(self, titles: Sequence[str], panel_height: int = 170, columns: int = 3) -> None:
-        self._columns = 2 if len(titles) == 4 and columns == 3 else max(1, min(columns, len(titles)))
-        self._rows = max(1, math.ceil(len(titles) / self._columns))
-        self._panel_height = panel_height if self._rows > 1 else max(panel_height, 300)
-        self._titles = titles
+    def __init__(self, titles: Sequence[str], panel_height: int = 170, columns: int = 0) -> None:
+        """`columns` fixes the grid where its rows and columns mean something."""
+        self.titles, self.height = titles, panel_height
+        self._columns = columns
         self._traces: list[Spec] = []
         self._shapes: list[Spec] = []
         self._axes: dict[str, Spec] = {}
         self._in_legend: set[str] = set()
+        self._x: Spec = {}
+        self._y: Spec = {}
+        self._layout: Spec = {}
+
+    def grid(self, most_columns: int = 3) -> tuple[int, int]:
+        """Rows and columns."""
+        count = max(len(self.titles), 1)
+        columns = min(self._columns or (2 if count == 4 else most_columns), count)
+        return math.ceil(count / columns), columns
 
     def add(self, panel: int, trace: Spec, legend: str = "") -> None:
         """Add a scatter trace, or another `type`. Traces with the same `legend` text share one entry."""
@@ -104,27 +156,45 @@ class Panels:
         """Settings for one panel's axes, over those given to `figure`."""
         self._axes |= {_x(panel): x or {}, _y(panel): y or {}}
 
-    def figure(self, x: Spec | None = None, y: Spec | None = None, **layout: Any) -> Figure:
+    def figure(self, x: Spec | None = None, y: Spec | None = None, **layout: Any) -> Chart:
         """`x` and `y` apply to every panel, but their titles only to those on the edge."""
-        inner = self._rows * self._panel_height + (self._rows - 1) * _GAP
-        gap, headings = 0.055, []
-        width = (1 - gap * (self._columns - 1)) / self._columns
-        for panel, title in enumerate(self._titles):
-            row, column = divmod(panel, self._columns)
-            left, top = column * (width + gap), 1 - row * (self._panel_height + _GAP) / inner
-            across, up = [left, min(left + width, 1)], [max(top - self._panel_height / inner, 0), top]
-            lowest = panel + self._columns >= len(self._titles)
-            layout[_axis_name(_x(panel))] = self._axis(_x(panel), x, lowest, anchor=_y(panel), domain=across)
-            layout[_axis_name(_y(panel))] = self._axis(_y(panel), y, not column, anchor=_x(panel), domain=up)
-            headings.append(_heading(plain(title, 110 // self._columns), left, top))
+        self._x, self._y, self._layout = x or {}, y or {}, layout
+        rows, columns = self.grid()
+        chart = self.arranged(columns, _DESK, self.height if rows > 1 else max(self.height, 300))
+        chart._panels = self
+        return chart
+
+    def arranged(self, columns: int, width: int, panel_height: int) -> Chart:
+        """The panels in so many columns, for a chart that is about `width` pixels wide."""
+        count, layout, headings = len(self.titles), dict(self._layout), []
+        # The first headings lie inside the plot area, so that a legend of several lines pushes them down.
+        inner = stacked_height(math.ceil(count / columns), panel_height)
+        gap = _SIDE_GAP / width
+        share = (1 - gap * (columns - 1)) / columns
+        for panel, title in enumerate(self.titles):
+            row, column = divmod(panel, columns)
+            left, top = column * (share + gap), 1 - (_HEADING + row * (panel_height + _GAP)) / inner
+            across, up = [left, min(left + share, 1)], [max(top - panel_height / inner, 0), top]
+            x = self._axis(_x(panel), self._x, panel + columns >= count, anchor=_y(panel), domain=across)
+            y = self._axis(_y(panel), self._y, not column, anchor=_x(panel), domain=up)
+            if "title" in y:
+                y["title"]["text"] = "<br>".join(textwrap.wrap(y["title"]["text"], panel_height // 6))
+            layout[_axis_name(_x(panel))] = x
+            layout[_axis_name(_y(panel))] = y if column else y | {"showticklabels": True}
+            headings.append(_heading(plain(title, int(share * (width - 60) / _HEADING_LETTER)), left, top))
         layout |= {"annotations": headings, "shapes": self._shapes}
         traces = sorted(self._traces, key=lambda trace: "fill" not in trace)  # bands go behind
         return figure(traces, inner + _TOP + _BOTTOM, **layout)
 
-    def _axis(self, name: str, shared: Spec | None, titled: bool, **place: Any) -> Spec:
-        axis = {**_AXIS, **(shared or {}), **self._axes.get(name, {}), **place}
+    def _axis(self, name: str, shared: Spec, titled: bool, **place: Any) -> Spec:
+        axis = {**_AXIS, **shared, **self._axes.get(name, {}), **place}
         title = axis.pop("title", "")
         return axis | ({"title": axis_title(title)} if title and titled else {})
+
+
+def stacked_height(rows: int, panel_height: int) -> int:
+    """Pixels from the first heading to the foot of the last panel."""
+    return _HEADING + max(rows, 1) * (panel_height + _GAP) - _GAP
 
 
 def axis_title(text: str) -> Spec:
@@ -159,6 +229,12 @@ def band(x: Any, low: Any, high: Any, colour: str) -> Spec:
         "mode": "none",
         "hoverinfo": "skip",
     }
+
+
+def _folded(label: str) -> str:
+    """A label that is already escaped, on two short lines at most."""
+    lines = textwrap.wrap(unescape(label), _LABEL_ON_A_PHONE) or [""]
+    return "<br>".join(plain(line, _LABEL_ON_A_PHONE + 4) for line in (lines[0], " ".join(lines[1:])) if line)
 
 
 def _heading(text: str, left: float, top: float) -> Spec:

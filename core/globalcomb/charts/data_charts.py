@@ -16,10 +16,12 @@ from globalcomb.charts.palette import (
     OUTCOME,
     faded,
 )
+from globalcomb.charts.recipes import titled
 
 MOST_ROUNDS = 1000  # drawn in one chart; the latest ones
 
 
+@titled("Forecasts against outcomes")
 def consensus_chart(table: pd.DataFrame) -> Figure:
     """A panel a task, from `diagnostics.consensus`."""
     panels = Panels(list(table.task.unique()))
@@ -34,6 +36,7 @@ def consensus_chart(table: pd.DataFrame) -> Figure:
     return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
 
 
+@titled("Who answered in which round", "tasks answered")
 def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Figure:
     """Who answered when, from `attendance` and `response_filter`. Those kept come first, in colour."""
     grid = attendance.loc[filtered.forecaster].iloc[:, -MOST_ROUNDS:].rename_axis(columns="round")
@@ -53,6 +56,10 @@ def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Figure
     return heatmap(grid, trace, min(max(420 // len(grid), 4), 24), most_columns=10)
 
 
+@titled(
+    "The forecasters' error correlations, before and after repair",
+    "correlations, and eigenvalues in squared errors",
+)
 def repair_chart(repair: Repair) -> Figure:
     """Correlations before and after the repair, and the eigenvalues."""
     panels = Panels(["Correlations before", "Correlations after", "Eigenvalues"], 320)

@@ -9,6 +9,7 @@ from plotly.graph_objects import Figure
 from globalcomb.charts.canvas import Panels, Spec, band, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, OUTCOME, faded, grouping_colour
 from globalcomb.charts.path_charts import GammaAxis
+from globalcomb.charts.recipes import SHARE, titled
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.findings import gamma_label
 
@@ -22,6 +23,7 @@ _THRESHOLD: Spec = {"color": OUTCOME, "width": 1.8, "dash": "dash"}
 _KEY: Spec = {"x": [None], "y": [None], "hoverinfo": "skip"}
 
 
+@titled("The probability of each outcome")
 def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float]) -> Figure:
     """One grouping of a `pooled_distribution`: a bar a bin, with each task's threshold marked."""
     tasks = [bins for _, bins in table.groupby("task", sort=False)]
@@ -46,11 +48,15 @@ def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float]) -> 
     return panels.figure(x | {"fixedrange": True}, y, bargap=0.08)
 
 
+@titled("The weight of each forecaster in the pool", SHARE)
 def pool_weights_chart(table: pd.DataFrame) -> Figure:
     """One grouping of `pool_weights`: a row a task, with its γ, and a column a forecaster."""
     return weights_chart(table.assign(task=table.task + " (" + table.gamma.map(gamma_label) + ")"))
 
 
+@titled(
+    "The pool's score as tasks share their weights more", "score against the benchmark on the vertical axis"
+)
 def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = False) -> Figure:
     """A `score_path` in one of MEASURES: a panel a task and a line a grouping, with its best γ marked."""
     title, column, limits, level = MEASURES[measure]
@@ -83,6 +89,7 @@ def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = 
     return panels.figure(axis.spec(), {"title": title, "fixedrange": True, "nticks": 6})
 
 
+@titled("Where in the pooled distribution the outcomes fell", "share of outcomes")
 def calibration_chart(table: pd.DataFrame) -> Figure:
     """A `calibration` table: the equal pool as bars, and each grouping's soft pool as a line."""
     tasks = list(table.task.unique())

@@ -6,6 +6,7 @@ from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import Panels, Spec, axis_title, figure, period_axis, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, DASHES, LEVEL_LINE, grouping_colour
+from globalcomb.charts.recipes import titled
 from globalcomb.text.findings import BENCHMARKS, method_label
 
 _LABELS = ["scheme", "grouping", "combination"]
@@ -18,6 +19,10 @@ def by_method(table: pd.DataFrame, *within: str) -> pd.DataFrame:
     return table.assign(method=methods).drop_duplicates(["method", *within])
 
 
+@titled(
+    "Methods ranked by forecast error",
+    "mean squared forecast error (MSFE) relative to equal weights; lower is better",
+)
 def ranking_chart(table: pd.DataFrame) -> Figure:
     """A row a method, best first: each task's MSFE relative to equal weights, and their mean."""
     methods = sorted(by_method(table, "task").groupby("method"), key=lambda own: own[1].relative_msfe.mean())
@@ -48,6 +53,9 @@ def ranking_chart(table: pd.DataFrame) -> Figure:
     )
 
 
+@titled(
+    "When the gain was earned", "squared error saved so far against {benchmark} weights; higher is better"
+)
 def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Figure:
     """A panel a task and a line a method: the squared error saved so far against one of BENCHMARKS."""
     detail = by_method(detail, "task", "origin").dropna(subset=f"gain_over_{benchmark}")

@@ -14,11 +14,13 @@ from globalcomb.charts.palette import (
     OUTCOME,
     faded,
 )
+from globalcomb.charts.recipes import titled
 
 _RECENT = 8  # outcomes drawn before the open targets
 MOST_DRIVERS = 30
 
 
+@titled("Combined forecasts")
 def forecast_chart(table: pd.DataFrame, record: pd.DataFrame) -> Figure:
     """A panel a task, from a `Forecast`: the latest outcomes, then each open target."""
     tasks = list(table.task.unique())
@@ -40,6 +42,7 @@ def forecast_chart(table: pd.DataFrame, record: pd.DataFrame) -> Figure:
     return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
 
 
+@titled("Past forecasts against their outcomes")
 def record_chart(record: pd.DataFrame) -> Figure:
     """A panel a task: past forecasts, with the intervals given at the time, against their outcomes."""
     panels = Panels(list(record.task.unique()), 150)
@@ -53,6 +56,7 @@ def record_chart(record: pd.DataFrame) -> Figure:
     return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
 
 
+@titled("Who drives the forecast")
 def drivers_chart(contributions: pd.DataFrame) -> Figure:
     """One target's forecasters, heaviest first: weight, own forecast, and pull away from equal weights."""
     mean, combined = contributions.answer.mean(), contributions.answer @ contributions.weight

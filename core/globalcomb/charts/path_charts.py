@@ -10,6 +10,7 @@ from plotly.graph_objects import Figure
 from globalcomb.arrays import Floats
 from globalcomb.charts.canvas import Panels, Spec, band, plain
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
+from globalcomb.charts.recipes import titled
 from globalcomb.text.findings import BENCHMARKS, gamma_label, round_to_text
 
 
@@ -40,6 +41,10 @@ class GammaAxis:
         }
 
 
+@titled(
+    "Forecast error as tasks share their weights more",
+    "mean squared forecast error (MSFE) relative to {benchmark}; lower is better",
+)
 def path_chart(
     table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None, bands: bool = False
 ) -> Figure:

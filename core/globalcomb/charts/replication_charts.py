@@ -7,13 +7,21 @@ from plotly.graph_objects import Figure
 from globalcomb.charts.canvas import Panels
 from globalcomb.charts.palette import BENCHMARK, COMBINED, grouping_colour
 from globalcomb.charts.path_charts import path_chart
+from globalcomb.charts.recipes import titled
 
 
+@titled(
+    "The paper's globalisation paths, replicated",
+    "mean squared forecast error (MSFE) relative to local; lower is better",
+)
 def paths_chart(table: pd.DataFrame) -> Figure:
     """One of the paper's path figures, from one scheme's rows."""
     return path_chart(table.assign(relative_msfe=table.ours, low=np.nan, high=np.nan))
 
 
+@titled(
+    "Our results against the published ones", "mean squared forecast error (MSFE) relative to equal weights"
+)
 def agreement_chart(table: pd.DataFrame) -> Figure:
     """Our means against the published ones, a panel for each test window. On the line they agree."""
     means = table[(table.statistic == "mean") & table.difference.notna()]
@@ -37,6 +45,7 @@ def agreement_chart(table: pd.DataFrame) -> Figure:
     return panels.figure({"title": "published MSFE, relative to equal weights"}, {"title": "ours"})
 
 
+@titled("How often each amount of sharing was chosen", "share of rounds")
 def chosen_gamma_chart(table: pd.DataFrame) -> Figure:
     """How often each γ of the grid was chosen, a panel for each task, from one scheme's rows."""
     tasks = list(table.groupby("task", sort=False))

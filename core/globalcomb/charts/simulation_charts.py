@@ -5,25 +5,33 @@ from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import Panels, Spec
 from globalcomb.charts.palette import BENCHMARK, COMBINED, HARD_GLOBAL, INDIVIDUAL, faded
+from globalcomb.charts.recipes import titled
 from globalcomb.studies.simulation.experiment import fraction
 from globalcomb.studies.simulation.lab import MEASURES
 
 _COMBINATIONS = {"local": BENCHMARK, "hard": HARD_GLOBAL, "soft": COMBINED}
 _PENALTIES = {"soft, q = 1": faded(COMBINED, 0.45), "soft, q = 2": COMBINED}
+_LOSS = "loss against the best possible weights, with its standard error; lower is better"
 _TUNED = {"log10_gamma": "log₁₀ γ (sharing)", "log10_lam": "log₁₀ λ (shrinkage)"}
 
 
+@titled("Local, hard and soft combination in simulation", _LOSS)
 def combinations_chart(summary: pd.DataFrame, measure: str) -> Figure:
     """Local, hard and soft against α, for one T and q: a row of panels a scheme, a column for each m."""
     return _bars(summary.assign(series=summary.combination), measure, _COMBINATIONS)
 
 
+@titled("Soft combination with q = 1 and q = 2 in simulation", _LOSS)
 def penalty_chart(summary: pd.DataFrame, measure: str) -> Figure:
     """Soft combination with q = 1 against q = 2, for one T."""
     soft = summary[summary.combination == "soft"]
     return _bars(soft.assign(series=[f"soft, q = {q}" for q in soft.q]), measure, _PENALTIES)
 
 
+@titled(
+    "The tuned sharing and shrinkage in simulation",
+    "mean of log₁₀ of the tuned value, with its standard error",
+)
 def tuning_chart(summary: pd.DataFrame) -> Figure:
     """Soft combination's tuned γ and λ against T, a line for each α, for one q."""
     cells = list(summary[summary.combination == "soft"].groupby(["scheme", "tasks"]))

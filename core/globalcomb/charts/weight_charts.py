@@ -18,12 +18,14 @@ from globalcomb.charts.palette import (
     tint,
 )
 from globalcomb.charts.path_charts import GammaAxis
+from globalcomb.charts.recipes import SHARE, titled
 from globalcomb.text.findings import gamma_label
 
 _MOST_PRINTED = 30  # forecasters whose weights fit into their cells
 _SYMBOLS = ("circle", "circle-open", "square", "square-open", "triangle-up", "triangle-up-open", "x", "cross")
 
 
+@titled("The weight of each forecaster", SHARE)
 def weights_chart(table: pd.DataFrame) -> Figure:
     """Task by forecaster, from a table of `fitted_weights` with one origin a task."""
     grid = _grid(table, "task", "forecaster").rename_axis(index=None)
@@ -39,6 +41,7 @@ def weights_chart(table: pd.DataFrame) -> Figure:
     return heatmap(grid, trace, 42 if len(grid) <= 12 else 18, most_columns=50)
 
 
+@titled("Weights from round to round", SHARE)
 def history_chart(table: pd.DataFrame) -> Figure:
     """Forecaster by round, from one task's rows of `fitted_weights`."""
     grid = _grid(table, "forecaster", "origin").rename_axis(columns="round")
@@ -51,6 +54,7 @@ def most_disputed(table: pd.DataFrame, count: int = 6) -> list[str]:
     return list((local.max() - local.min()).nlargest(count).index)
 
 
+@titled("How the tasks' weights merge with more sharing", SHARE)
 def merging_chart(table: pd.DataFrame, forecasters: Sequence[str], gamma: float | None = None) -> Figure:
     """A panel a forecaster and a line a task, from a table of `weights_along_path` at one round."""
     axis, tasks = GammaAxis(table.gamma.unique()), list(table.task.unique())
@@ -94,6 +98,7 @@ def effective_counts(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+@titled("How many forecasters count in effect", "number of forecasters")
 def effective_chart(counts: pd.DataFrame) -> Figure:
     """A panel a task, from `effective_counts` over several rounds."""
     panels = Panels(list(counts.task.unique()), 150)

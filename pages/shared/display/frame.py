@@ -12,7 +12,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import draw_controls
-from pages.shared.display import navigation
+from pages.shared.display import navigation, screen, slide_buttons
 from pages.shared.state import datasets, state
 
 _STYLE = """<style>
@@ -63,6 +63,7 @@ def open_page(
     navigation.ensure_menu()
     st.set_page_config(page_title=f"{title} · globalcomb")
     st.html(_STYLE)
+    screen.watch()
     state.restore()
     state.publish()
     datasets.fetch_if_missing()
@@ -79,4 +80,5 @@ def open_page(
     names = {*controls, *(tabs[tab] if tabs else ())}
     with st.sidebar if uses_data else nullcontext():  # anything in the sidebar would open it
         settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
+    slide_buttons.describe(source.panel if uses_data else None)
     return View(source, settings, tab, own_control)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,9 +11,10 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from globalcomb.analyses.result import Result
-from globalcomb.charts.canvas import CONFIG, mark_synthetic
+from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
 from globalcomb.errors import GlobalcombError
 from globalcomb.report.formats import labelled, printable, to_csv
+from pages.shared.display import screen, slide_buttons
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 # Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.
@@ -39,9 +41,13 @@ def plain_errors() -> Iterator[None]:
 
 def chart(figure: Figure, name: str, synthetic: bool = False, **more: Any) -> Any:
     """A chart from `globalcomb.charts`. `name` is unique on the page, and names the saved picture."""
-    config = CONFIG | {"toImageButtonOptions": {"filename": file_name(name, synthetic), "scale": 2}}
-    more = {"key": f"chart-{name}", "config": config} | more
-    return st.plotly_chart(mark_synthetic(figure) if synthetic else figure, **more)
+    drawn = for_phone(figure) if screen.is_narrow() else figure
+    more = {"key": f"chart-{name}", "config": CONFIG} | more
+    with st.container(gap=None):
+        event = st.plotly_chart(mark_synthetic(drawn) if synthetic else drawn, **more)
+        scene = replace(slide_buttons.scene(), synthetic=synthetic)
+        slide_buttons.buttons(figure, scene, file_name(name, synthetic))
+    return event
 
 
 def table(

@@ -1,0 +1,106 @@
+"""What a slide says around its chart, and how those words break into lines."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from globalcomb.charts.canvas import plain, shortened
+from globalcomb.charts.recipes import Recipe
+from globalcomb.data.panel import Panel
+
+_LONGEST_TEXT, _LONGEST_SUBJECT = 480, 80  # letters
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What a chart cannot know about itself. Without a panel, `source` says where its numbers come from."""
+
+    panel: Panel | None = None
+    method: str = ""
+    when: str = ""  # such as the targets that were scored; a chart of certain rounds names those itself
+    source: str = ""
+    synthetic: bool = False
+
+
+class Words(NamedTuple):
+    title: str
+    lines: list[str]  # under the title
+    source: str
+    synthetic: bool
+
+
+def words_for(recipe: Recipe | None, scene: Scene, variable: str = "") -> Words:
+    title, panel = recipe.title if recipe else "Forecast combination", scene.panel
+    tasks, rounds = (recipe.tasks, recipe.rounds) if recipe else ([], [])
+    if subject := variable or (tasks[0] if len(tasks) == 1 else ""):
+        title += f": {shortened(subject, _LONGEST_SUBJECT)}"
+    unit = (recipe.unit if recipe else "") or _units(panel, tasks)
+    lines = [_sentences(f"Unit: {unit}", *_when(scene, rounds))]
+    lines += [_sentences(f"Method: {scene.method}")] * bool(scene.method)
+    synthetic = scene.synthetic or bool(panel and panel.provenance.synthetic)
+    return Words(title, lines, _source(scene), synthetic)
+
+
+def wrapped(text: str, size: float, width: float) -> list[str]:
+    """Lines of escaped text that fit, even in a wide typeface. Plotly itself never breaks a line."""
+    lines, room = [""], width / size
+    for word in shortened(text, _LONGEST_TEXT).split():
+        for piece in _pieces(word, room):
+            if lines[-1] and _ems(f"{lines[-1]} {piece}") > room:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {piece}".lstrip()
+    return [plain(line, len(line)) for line in lines]
+
+
+def _source(scene: Scene) -> str:
+    title, credit = (scene.panel.provenance.title, scene.panel.provenance.credit) if scene.panel else ("", "")
+    lead = "Data" if credit.startswith("Source") else "Source"
+    return _sentences(f"{lead}: {scene.source or title or 'own calculation'}", credit, "Made with globalcomb")
+
+
+def _units(panel: Panel | None, tasks: Sequence[str]) -> str:
+    """Such as "% year on year (growth, inflation); % of the labour force (unemployment)"."""
+    variables: dict[str, dict[str, None]] = {}
+    shown = set(tasks)
+    for task in panel.tasks if panel and hasattr(panel, "unit") else ():
+        if panel and task.name in shown and (unit := panel.unit(task.name)):
+            variables.setdefault(unit, {})[task.variable] = None
+    if len(variables) > 1:
+        return "; ".join(f"{unit} ({', '.join(names)})" for unit, names in variables.items())
+    return next(iter(variables), "as in the data")
+
+
+def _when(scene: Scene, rounds: Sequence[str]) -> Iterator[str]:
+    if rounds:
+        yield f"Round {rounds[0]}" if len(rounds) == 1 else f"Rounds {rounds[0]} to {rounds[-1]}"
+        return
+    yield scene.when[:1].upper() + scene.when[1:]
+    if scene.panel and "round" not in scene.when.lower():
+        yield f"Data up to round {scene.panel.origins[-1]}"
+
+
+def _sentences(*texts: str) -> str:
+    return " ".join(f"{text.rstrip('.')}." for text in texts if text)
+
+
+def _pieces(word: str, room: float) -> Iterator[str]:
+    """A word, or the parts of one that is longer than a line."""
+    start = 0
+    for end in range(1, len(word) + 1):
+        if _ems(word[start:end]) > room:
+            yield word[start : end - 1]
+            start = end - 1
+    yield word[start:]
+
+
+def _ems(text: str) -> float:
+    return sum(map(_em, text))
+
+
+def _em(letter: str) -> float:
+    if letter in " .,:;'ijlftr()|/-":
+        return 0.36
+    if letter in "mwMW%@…" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    return 0.76 if letter.isupper() or not letter.isalnum() else 0.63

@@ -1,0 +1,130 @@
+"""A chart dressed for a slide: 16:9, on white, with its title, unit, round, method and source."""
+
+import math
+import re
+from importlib.resources import files
+
+from plotly.graph_objects import Figure
+
+from globalcomb.charts.canvas import CLEAR, MOST_PANELS, Panels, Spec, panels_of, stacked_height
+from globalcomb.charts.recipes import recipe_of
+from globalcomb.charts.slide_words import Scene, Words, words_for, wrapped
+
+FORMATS = ("png", "svg")
+SAVE_SCRIPT = files(__package__).joinpath("save_slide.js").read_text(encoding="utf-8")
+# A slide is 960 points wide, so a chart's 12 pixels are 12 points there. Fuller charts get a wider canvas.
+_WIDTHS = (960, 1120, 1280)
+_EDGE, _AXES, _LEGEND, _LEAST_PANEL = 28, 56, 30, 100  # pixels
+_TITLE, _SUBTITLE, _FOOTER, _LEADING = 22, 12, 10, 1.3  # sizes of type, and the spacing of lines
+_INK, _PALE_INK, _WARNING = "#1B1E24", "#555B66", "#B34700"
+_SYNTHETIC = "SYNTHETIC DATA: these figures say nothing about any real forecaster."
+# The source is the title of a legend with this one unseen entry: only a legend keeps room below the axes.
+_FOOTER_ENTRY: Spec = {
+    **{"type": "scatter", "x": [None], "y": [None], "mode": "markers", "marker": {"color": CLEAR}},
+    **{"name": " ", "legend": "legend2", "showlegend": True, "hoverinfo": "skip"},
+}
+
+
+def variables_in(chart: Figure, scene: Scene) -> dict[str, list[str]]:
+    """The parts that make a slide of their own, with their tasks: variables, or one variable's horizons."""
+    recipe = recipe_of(chart)
+    tasks = recipe.tasks if recipe else []
+    variable_of = {task.name: task.variable for task in scene.panel.tasks} if scene.panel else {}
+    parts: dict[str, list[str]] = {}
+    for task in tasks:
+        parts.setdefault(variable_of.get(task, task), []).append(task)
+    parts = parts if len(parts) > 1 else {task: [task] for task in tasks}
+    return parts if 1 < len(parts) <= MOST_PANELS else {}
+
+
+def on_slide(chart: Figure, scene: Scene, variable: str = "") -> Figure:
+    """A new figure of fixed size, for all the chart's tasks or for one of `variables_in` it."""
+    if variable and (recipe := recipe_of(chart)):
+        chart = recipe.only(variables_in(chart, scene)[variable])
+    words = words_for(recipe_of(chart), scene, variable)
+    frames = [_Frame(chart, words, width) for width in _WIDTHS]
+    return next((frame for frame in frames if frame.fits), frames[-1]).figure()
+
+
+def file_stem(name: str, variable: str) -> str:
+    """A name for the file that every system allows, and that needs no escaping."""
+    return re.sub(r"[^\w.]+", "-", f"{name} {variable[:60]}").strip("-.")
+
+
+def script_json(chart: Figure) -> str:
+    """The figure as JSON that can stand inside a script element: Plotly escapes <, > and /."""
+    return str(chart.to_json(validate=False))
+
+
+class _Frame:
+    """The places of the words and the chart on a canvas of one width."""
+
+    def __init__(self, chart: Figure, words: Words, width: int) -> None:
+        self._chart, self._panels, self._width = chart, panels_of(chart), width
+        self._scale, room = width / _WIDTHS[0], _WIDTHS[0] - 2 * _EDGE
+        self._title = wrapped(words.title, 1.15 * _TITLE, room)  # bold letters are wider
+        self._lines = [f'<span style="color:{_WARNING}"><b>{_SYNTHETIC}</b></span>'] * words.synthetic
+        self._lines += [line for text in words.lines for line in wrapped(text, _SUBTITLE, room)]
+        self._source = wrapped(words.source, _FOOTER, room - 40)
+        type_height = _TITLE * len(self._title) + _SUBTITLE * len(self._lines)
+        self._head = math.ceil(_EDGE + self._scale * _LEADING * type_height)
+        self._top = self._head + _LEGEND * any(trace.showlegend for trace in chart.data)
+        self._bottom = math.ceil(_AXES + 14 + self._scale * _LEADING * _FOOTER * len(self._source))
+        needed = self._top + self._least_plot() + self._bottom
+        self._height, self.fits = max(width * 9 // 16, needed), needed <= width * 9 // 16
+
+    def figure(self) -> Figure:
+        spec = self._body().to_dict()
+        place = {"x": _EDGE / self._width, "y": 1 - self._head / self._height}
+        layout = spec["layout"] | {
+            "width": self._width,
+            "height": self._height,
+            "paper_bgcolor": "#FFFFFF",
+            "font": {"family": "Arial, Helvetica, sans-serif", "size": 12, "color": _INK},
+            "margin": {"l": _EDGE + 48, "r": _EDGE, "t": self._top, "b": self._bottom},
+            "title": self._header(),
+            "showlegend": True,
+            "legend": spec["layout"].get("legend", {}) | place,
+            "legend2": self._footer(),
+        }
+        return Figure({"data": [*spec["data"], _FOOTER_ENTRY], "layout": layout}, _validate=False)
+
+    def _least_plot(self) -> int:
+        if not self._panels:
+            return int(self._chart.layout.height or 400) - 80
+        rows, _ = _grid(self._panels)
+        # A single row may hold a labelled line for each of many forecasters.
+        return stacked_height(rows, _LEAST_PANEL if rows > 1 else math.ceil(0.75 * self._panels.height))
+
+    def _body(self) -> Figure:
+        if not self._panels:
+            return self._chart
+        rows, columns = _grid(self._panels)
+        spare = self._height - self._top - self._bottom - stacked_height(rows, 0)
+        return self._panels.arranged(columns, self._width - _EDGE, spare // rows)
+
+    def _header(self) -> Spec:
+        return {
+            "text": "<br>".join(f"<b>{line}</b>" for line in self._title),
+            "font": {"size": _TITLE * self._scale},
+            "subtitle": {"text": "<br>".join(self._lines), "font": self._small(_SUBTITLE)},
+            "x": _EDGE / self._width,
+            "xanchor": "left",
+            # With this anchor, y is the first line's baseline, however many lines follow.
+            "y": 1 - (_EDGE / 2 + _TITLE * self._scale) / self._height,
+            "yanchor": "bottom",
+        }
+
+    def _footer(self) -> Spec:
+        return {
+            "title": {"text": "<br>".join(self._source), "font": self._small(_FOOTER), "side": "left"},
+            **{"orientation": "h", "xref": "container", "yref": "container", "yanchor": "bottom"},
+            **{"x": (_EDGE - 2) / self._width, "y": 6 / self._height, "bgcolor": CLEAR},
+        }
+
+    def _small(self, size: int) -> Spec:
+        return {"size": size * self._scale, "color": _PALE_INK}
+
+
+def _grid(panels: Panels) -> tuple[int, int]:
+    return panels.grid(3 if len(panels.titles) in (3, 5, 6, 9) else 4)
