@@ -7,7 +7,7 @@ from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts as charts
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, TRAINING
-from pages.shared.display import columns, frame, show
+from pages.shared.display import frame, show
 from pages.shared.state import survey_store
 
 
@@ -34,7 +34,7 @@ def who_answered(view: frame.View, design: Design) -> None:
     )
     show.chart(charts.attendance_chart(attendance, table), "attendance", view.synthetic)
     show.download(attendance.reset_index(), "attendance", view.synthetic)
-    columns.table(table, "filter", view.synthetic, table)
+    show.table(table, "filter", view.synthetic, table)
 
 
 def repair(view: frame.View, design: Design) -> None:

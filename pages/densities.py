@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -15,6 +16,7 @@ from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import SCORING
 from pages.shared.display import frame, show
 from pages.shared.display.glossary import HELP
+from pages.shared.display.text_table import Column
 from pages.shared.state import datasets, state, work
 
 LEAD = "The forecasters' histograms, pooled in real time with weights that tasks can share."
@@ -93,22 +95,22 @@ def outlook(origin: str) -> Result:
     )
     st.caption("A bar is one of the survey's bins, whatever its width. The two end bins are open.")
     columns = {
-        "task": "Task",
-        "target": "Target",
-        "threshold": number("Above", "%.1f%%"),
+        "task": Column("Task"),
+        "target": Column("Target"),
+        "threshold": number("Above", "{:.1f}%".format),
         "probability": chance(
             "Fitted pool", "The bin that the threshold cuts is shared evenly among its figures."
         ),
         "at_least": chance("At least", "Without the bin that the threshold cuts."),
         "at_most": chance("At most", "With all of the bin that the threshold cuts."),
         "equal": chance("Equal pool", "The plain average of the same forecasters' histograms."),
-        "gamma": number("γ", "plain"),
+        "gamma": number("γ", ""),
     }
     table = risks.table[list(columns)]
     percents = table.assign(
         **{name: 100 * table[name] for name in ("probability", "at_least", "at_most", "equal")}
     )
-    show.table(risks.table, "risks", view.synthetic, percents, column_config=columns)
+    show.table(risks.table, "risks", view.synthetic, percents, columns)
     show.download(distribution.table, "pooled-distribution", view.synthetic, "Download the distributions")
     return risks
 
@@ -137,26 +139,26 @@ def scores() -> Result:
     result = analyse(densities.score_table)
     show.findings(result.findings)
     columns = {
-        "grouping": "Grouping",
-        "combination": "Pool",
-        "task": "Task",
-        "n": number("n", "%d", HELP["n"]),
+        "grouping": Column("Grouping"),
+        "combination": Column("Pool"),
+        "task": Column("Task"),
+        "n": number("n", "", HELP["n"]),
         "log_score": number(
-            "Log score", "%.3f", "The mean log of the probability given to the outcome's bin."
+            "Log score", ".3f", "The mean log of the probability given to the outcome's bin."
         ),
-        "gain_over_equal": number("Gain over equal", "%.3f", "In log score. Positive is better."),
-        "versus_equal": st.column_config.TextColumn("Against equal", help=HELP["dm"]),
-        "gain_over_local": number("Gain over local", "%.3f", "In log score. Positive is better."),
-        "versus_local": st.column_config.TextColumn("Against local", help=HELP["dm"]),
-        "relative_rps": number("RPS / equal", "%.3f", "The ranked probability score. Below 1 is better."),
-        "p_mcs": number("MCS p", "%.2f", "From 0.1 up, the pool is in the 90% model confidence set."),
+        "gain_over_equal": number("Gain over equal", ".3f", "In log score. Positive is better."),
+        "versus_equal": Column("Against equal", help=HELP["dm"]),
+        "gain_over_local": number("Gain over local", ".3f", "In log score. Positive is better."),
+        "versus_local": Column("Against local", help=HELP["dm"]),
+        "relative_rps": number("RPS / equal", ".3f", "The ranked probability score. Below 1 is better."),
+        "p_mcs": number("MCS p", ".2f", "From 0.1 up, the pool is in the 90% model confidence set."),
     }
     means = densities.mean_scores(result.table)
     st.subheader("Mean over tasks", anchor=False)
-    show.table(means, "density-means", view.synthetic, column_config=columns, height="content")
+    show.table(means, "density-means", view.synthetic, headings=columns)
     st.subheader("By task", anchor=False)
     shown = result.table[list(columns)].replace("no clear difference", "unclear")
-    show.table(result.table, "density-scores", view.synthetic, shown, column_config=columns)
+    show.table(result.table, "density-scores", view.synthetic, shown, columns)
     return result
 
 
@@ -169,12 +171,12 @@ def calibration() -> Result:
     return result
 
 
-def number(label: str, format: str, help: str | None = None) -> object:
-    return st.column_config.NumberColumn(label, format=format, help=help)
+def number(label: str, format: Any, help: str = "") -> Column:
+    return Column(label, help, format)
 
 
 def chance(label: str, help: str) -> object:
-    return number(label, "%.1f%%", help)
+    return number(label, "{:.1f}%".format, help)
 
 
 options = st.container(horizontal=True, vertical_alignment="bottom")

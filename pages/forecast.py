@@ -12,7 +12,7 @@ from globalcomb.charts.forecast_charts import MOST_DRIVERS, drivers_chart, forec
 from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
-from pages.shared.display import columns, frame, navigation, show
+from pages.shared.display import frame, navigation, show
 from pages.shared.display.glossary import HELP
 from pages.shared.state import work
 
@@ -33,7 +33,7 @@ def outlook(result: Forecast, synthetic: bool) -> None:
     show.chart(forecast_chart(table, result.record), "forecast", synthetic)
     show.findings(result.findings)
     names = ("task", "origin", "target", "forecast", "interval", "held", "equal", "range", "gamma", "lam")
-    columns.table(result.table, "forecast", synthetic, readable(result.table), (*names, "drivers"))
+    show.table(result.table, "forecast", synthetic, readable(result.table)[[*names, "drivers"]])
 
 
 def rounded(value: float, row: dict[Any, Any]) -> str:
@@ -92,7 +92,7 @@ TABS = {"Outlook": outlook, "Who drives it": drivers, "Track record": track_reco
 view = frame.open_page(
     "Forecast",
     "Combined forecasts of the targets that have no outcome yet.",
-    ("method", "grouping", "scheme", "tunable_gamma", *FILTER, *TRAINING, *FITTING),
+    ("recommended", "grouping", "scheme", "tunable_gamma", *FILTER, *TRAINING, *FITTING),
     tabs={label: () if tab is drivers else ("skip_scoring",) for label, tab in TABS.items()},
     defaults=Settings(preset="real-time"),
 )

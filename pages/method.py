@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from globalcomb.evaluation.recommended import RECOMMENDED
 from pages.shared.display import frame
-from pages.shared.display.glossary import HELP, SCHEMES, SWITCHES
+from pages.shared.display.glossary import HELP
 
 IDEA = """
 An average of several forecasts usually beats any one of them. Weights fitted to past errors should do better
@@ -46,25 +45,6 @@ confidence set). When there are too few forecasts for a test, they say so.
 """
 
 
-def recommended_method() -> str:
-    named = {"Scheme": SCHEMES[RECOMMENDED["schemes"][0]], "Grouping": RECOMMENDED["groupings"][0]}
-    named |= {symbol: RECOMMENDED[name] for symbol, name in (("γ", "gamma"), ("λ", "lam"))}
-    named |= {
-        label: values[str(RECOMMENDED[name])]
-        for name, (label, values) in SWITCHES.items()
-        if name in RECOMMENDED
-    }
-    named["Blend with equal weights"] = RECOMMENDED["blend"]
-    listed = "; ".join(
-        f"{label}: **{'tuned' if value is None else str(value).lower()}**" for label, value in named.items()
-    )
-    return (
-        "The Forecast page's default gives up some of the possible gain for safety. It was chosen among "
-        "candidates on several real panels. It is no sure gain: on the ECB survey it ties with equal weights "
-        f"up to 2021, and loses to them afterwards.\n\nIt amounts to these controls. {listed}."
-    )
-
-
 frame.open_page(
     "Method",
     "Thompson, Qian and Vasnev, *Flexible global forecast combinations* (Omega, 2024).",
@@ -77,7 +57,7 @@ with left:
     st.latex(FORMULA)
     st.markdown(SYMBOLS)
     st.subheader("Schemes", anchor=False)
-    st.markdown(HELP["scheme"])
+    st.markdown(HELP["schemes"])
 with right:
     st.subheader("How it is judged", anchor=False)
     st.markdown(BACKTEST)
@@ -85,4 +65,4 @@ with right:
     st.subheader("Is a gain real?", anchor=False)
     st.markdown(CAUTION)
     st.subheader("The recommended method", anchor=False)
-    st.markdown(recommended_method())
+    st.markdown(HELP["recommended"])

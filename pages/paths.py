@@ -10,16 +10,18 @@ from globalcomb.charts.path_charts import path_chart
 from globalcomb.text.findings import path_at, path_findings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.display import frame, path_extras, show
+from pages.shared.display import frame, path_extras, show, welcome
 from pages.shared.display.glossary import BENCHMARKS, HELP
 from pages.shared.state import work
 
 view = frame.open_page(
     "Paths",
-    "Forecast error (MSFE) as related tasks share their weights more and more. Lower is better.",
+    "Does it pay to let related series share their weights?",
     ("groupings", "scheme", "gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
     paper_test=PAPER_PATH_TEST,
 )
+welcome.draw()
+st.caption(welcome.TERMS)
 with st.container(horizontal=True, vertical_alignment="center"):
     benchmark = widgets.switch("Relative to", "benchmark", BENCHMARKS, label_visibility="collapsed")
     bands = widgets.toggle("Bands", "bands", help=HELP["bands"])

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.charts.replication_charts import agreement_chart, chosen_gamma_chart, paths_chart
+from globalcomb.settings import SCHEMES
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.parts import caveats, check_survey, replicate
 from globalcomb.studies.schemes import FITTED_SCHEMES
@@ -16,7 +17,7 @@ view = frame.open_page("Replication", "The paper's results on the ECB survey, re
 with st.sidebar:
     name = widgets.one("Part", "part", list(TITLES), widget=st.radio, format_func=TITLES.get)
     schemes = FITTED_SCHEMES
-    named: dict[str, Any] = {"format_func": glossary.SCHEMES.get, "help": glossary.HELP["scheme"]}
+    named: dict[str, Any] = {"format_func": SCHEMES.get, "help": glossary.HELP["schemes"]}
     if name in ("paths", "chosen-gamma"):
         schemes = (widgets.one("Scheme", "part_scheme", FITTED_SCHEMES, **named),)
     elif name != "breaks":
@@ -45,5 +46,5 @@ if len(part.table):
         "Show every statistic", "part_detail"
     ):
         brief = part.view
-    show.table(part.table, f"replication-{name}", view.synthetic, brief, height="content")
+    show.table(part.table, f"replication-{name}", view.synthetic, brief)
 show.notes(caveats(view.panel))

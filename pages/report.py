@@ -9,10 +9,9 @@ from globalcomb.report import settings_file
 from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
-from pages.shared.controls import widgets
-from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, choices_for
+from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, adopt
 from pages.shared.display import frame, show
-from pages.shared.state import state, work
+from pages.shared.state import work
 
 
 def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:
@@ -35,10 +34,7 @@ def apply_settings() -> None:
         except GlobalcombError as error:
             st.session_state["loaded"] = error
             return
-        flags = {"tune_gamma": saved.settings.gamma is None, "recommended": saved.settings.recommended}
-        state.reset(
-            choices_for(saved.settings) | {name: [widgets.spell_flag(on)] for name, on in flags.items()}
-        )
+        adopt(saved.settings)
         st.session_state["loaded"] = saved
 
 
@@ -61,7 +57,7 @@ st.file_uploader(
 )
 loaded = st.session_state.get("loaded") if st.session_state["settings-file"] else None
 if isinstance(loaded, GlobalcombError):
-    st.error(show.escape(str(loaded)))
+    st.error(show.escape(loaded))
 elif loaded and loaded.mismatch(view.panel):
     st.warning(
         f"{show.escape(loaded.mismatch(view.panel))} What does not fit this data is left at its default."

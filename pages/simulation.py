@@ -48,8 +48,7 @@ claims_tab, table_tab = st.tabs(["The paper's claims", "Table"])
 with claims_tab:
     st.caption(METHOD if len(verdicts) else "The paper makes no claim about these settings.")
     if len(verdicts):
-        headings = {"strongest_against": "strongest against"}
-        show.table(verdicts, "simulation-claims", synthetic=True, height="content", column_config=headings)
+        show.table(verdicts, "simulation-claims", synthetic=True)
 with table_tab:
     show.table(summary, "simulation", synthetic=True, shown=lab.with_errors(summary))
     show.download(replications, "simulation-replications", synthetic=True, label="Download every replication")

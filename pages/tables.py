@@ -9,7 +9,7 @@ from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_cha
 from globalcomb.evaluation.accuracy import CONFIDENCE, TOO_LITTLE_DATA
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.display import columns, frame, show
+from pages.shared.display import frame, show
 from pages.shared.display.glossary import BENCHMARKS, HELP
 from pages.shared.state import work
 
@@ -18,13 +18,15 @@ def summary(result: Evaluation, synthetic: bool) -> None:
     tip = "The paper's layout. Local is γ = 0, hard global is an infinite γ, and soft global tunes γ."
     st.subheader("MSFE relative to equal weights: mean [min, max] over tasks", anchor=False, help=tip)
     layout = paper_layout(result.summary).merge(result.summary[["scheme", "grouping", "n"]].drop_duplicates())
-    columns.table(layout, "msfe", synthetic, layout)
+    show.table(layout, "msfe", synthetic)
     st.subheader(
         "Every method, best first", anchor=False, help="A dot is a task, and the square is their mean."
     )
     show.chart(ranking_chart(result.table), "ranking", synthetic)
     names = ("method", "mean", "min", "max", "n", "better", "worse", "untested")
-    columns.table(result.summary, "summary", synthetic, by_method(result.summary).sort_values("mean"), names)
+    show.table(
+        result.summary, "summary", synthetic, by_method(result.summary).sort_values("mean")[list(names)]
+    )
 
 
 def by_task(result: Evaluation, synthetic: bool) -> None:
@@ -36,7 +38,7 @@ def by_task(result: Evaluation, synthetic: bool) -> None:
         in_set=membership(rows.p_mcs),
     )
     names = ("method", "n", "msfe", "relative_msfe", "mae", "bias", "versus_equal", "versus_local", "in_set")
-    columns.table(result.table, "by-task", synthetic, rows, names)
+    show.table(result.table, "by-task", synthetic, rows[list(names)])
     st.caption(
         f"Are equal weights in the {CONFIDENCE:.0%} model confidence set (MCS)? "
         f"{membership(rows.p_mcs_equal)[0].capitalize()}. The download has every task."

@@ -8,6 +8,7 @@ from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.report.formats import labelled, to_csv
 from pages.shared.display import frame, navigation, show
+from pages.shared.display.text_table import Column
 from pages.shared.state import datasets
 from pages.shared.upload import upload_controls, upload_shelf, upload_state
 
@@ -21,7 +22,7 @@ LAYOUTS = """
 | Hubverse | model output, with its target data as the outcomes |
 | Philadelphia Fed | the US survey's individual workbooks, with FRED's series as the outcomes |
 """
-MOST_TABLES = 6
+MOST_TABLES, MOST_ROWS = 6, 20_000
 
 
 def box(role: str, label: str) -> None:
@@ -30,7 +31,7 @@ def box(role: str, label: str) -> None:
         label, EXTENSIONS, accept_multiple_files=True, key=key, on_change=upload_state.take_box, args=(role,)
     )
     if not given and (earlier := getattr(upload_state.held(), role)):
-        st.caption("In use: " + show.escape(", ".join(file.name for file in earlier)))
+        st.caption("Read from: " + show.escape(", ".join(file.name for file in earlier)))
 
 
 def introduction() -> None:
@@ -57,15 +58,19 @@ def templates() -> None:
 
 
 def actions(reading: Reading) -> None:
+    in_use = view.source.name == datasets.UPLOAD
+    if in_use:
+        st.success(
+            f"Every page now shows **{show.escape(reading.panel.provenance.title)}**.",
+            icon=":material/check:",
+        )
+    else:
+        st.info(f"Your file is read, but the pages show the {show.escape(view.panel.provenance.title)}.")
+    start, choices = ("See", {}) if in_use else ("Use it: see", datasets.switch_to(datasets.UPLOAD))
+    past = "paths" if len(reading.panel.tasks) > 1 else "tables"  # one task's path is flat
     with st.container(horizontal=True):
-        first = "paths" if len(reading.panel.tasks) > 1 else "tables"  # one task's path is flat
-        for page in (first, "forecast"):
-            label = f"Use it: see the {page}"
-            if st.button(
-                label, type="primary" if page == first else "secondary", disabled=not reading.scored
-            ):
-                datasets.use_upload(reading.panel, upload_state.held().options)
-                navigation.go_to(page)
+        navigation.button(f"{start} the forecast", "forecast", choices, type="primary")
+        navigation.button(f"{start} the {past}", past, choices, disabled=not reading.scored)
         upload_shelf.save_button(reading.panel.provenance.title)
         remove_button()
 
@@ -74,7 +79,7 @@ def remove_button() -> None:
     st.button(
         "Remove",
         on_click=upload_state.forget,
-        help="Clear the files from this session.",
+        help="Clear the files and their results from the server's memory. A saved copy stays.",
         icon=":material/close:",
     )
 
@@ -94,7 +99,12 @@ def account(reading: Reading) -> None:
     if len(reading.tables) > MOST_TABLES:
         right.caption(f"And {len(reading.tables) - MOST_TABLES:,} more files or sheets.")
     st.subheader("The forecasts as read", anchor=False)
-    show.table(reading.rows, "forecasts-as-read", reading.panel.provenance.synthetic)
+    shown = reading.rows.head(MOST_ROWS)
+    if len(reading.rows) > MOST_ROWS:
+        st.caption(f"The first {MOST_ROWS:,} of {len(reading.rows):,}. The download has them all.")
+    exact = dict.fromkeys(("forecast", "actual"), "{:.10g}".format)
+    headings = {name: Column(name.capitalize(), format=spell) for name, spell in exact.items()}
+    show.table(reading.rows, "forecasts-as-read", reading.panel.provenance.synthetic, shown, headings)
     show.notes(filter(None, [reading.panel.provenance.credit]))
 
 
@@ -102,27 +112,25 @@ def report() -> None:
     reading, columns = upload_state.reading()
     with st.sidebar:
         upload_controls.draw(columns)
-    if isinstance(reading, str):
-        st.error(upload_controls.reworded(reading), icon=":material/error:")
-        with st.container(horizontal=True):
-            templates()
-            remove_button()
-        upload_shelf.draw()
+    if isinstance(reading, Reading):
+        actions(reading)
+        upload_shelf.draw(reading.panel.provenance.title)
+        account(reading)
         return
-    actions(reading)
-    in_use = datasets.upload()
-    if in_use and in_use.panel.digest != reading.panel.digest:
-        st.info("The other pages still have your earlier data. Press **Use it** to replace it.")
+    st.error(upload_controls.reworded(reading), icon=":material/error:")
+    st.caption(f"Until this is put right, the pages show: {show.escape(view.panel.provenance.title)}.")
+    with st.container(horizontal=True):
+        templates()
+        remove_button()
     upload_shelf.draw()
-    account(reading)
 
 
-frame.open_page(
+view = frame.open_page(
     "Your file",
-    "Your own forecasts, on every page. They stay in this session's memory unless you save them.",
+    "Your own forecasts, on every page. Nothing is stored unless you save it.",
     uses_data=False,
+    shelves=True,
 )
-upload_shelf.adopt_link()
 for place, role, label in zip(
     st.columns(2, gap="large"),
     ("forecasts", "actuals"),

@@ -11,7 +11,7 @@ from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.charts import weight_charts as charts
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
-from pages.shared.display import columns, frame, show
+from pages.shared.display import frame, show
 from pages.shared.display.glossary import HELP
 from pages.shared.state import work
 
@@ -25,7 +25,7 @@ def at_a_round(view: frame.View) -> Result:
     drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
     show.chart(charts.weights_chart(drawn), "weights", view.synthetic)
     counts = charts.effective_counts(table)
-    columns.table(counts, "effective-number", view.synthetic, counts.drop(columns="origin"))
+    show.table(counts, "effective-number", view.synthetic, counts.drop(columns="origin"))
     show.download(table, "weights", view.synthetic, "Download the weights as CSV")
     return result
 

@@ -90,3 +90,24 @@ def test_outcomes_from_an_earlier_visit_do_not_stick_to_new_forecasts(page, serv
     other = template().replace({"synthetic-sales": "north"}).assign(actual=1.0).to_csv(index=False).encode()
     page.locator('input[type="file"]').first.set_input_files(file_of("other.csv", other))
     page.get_by_text("80 with an outcome").wait_for()
+
+
+def test_a_saved_upload_comes_back_after_a_reload_and_its_token_is_never_in_the_url(page, server, browser):
+    upload(page, server, template())
+    click(page, "Save")
+    token = page.get_by_test_id("stCode").inner_text().strip().rpartition("=")[2]
+    click(page, "See the paths")
+    driver.choose(page, "Scheme", "Optimal convex")
+    page.wait_for_url("**scheme=optimal-convex**")
+    driver.settle(page)
+    before = driver.drawn_lines(page)
+    page.reload()
+    assert driver.drawn_lines(page) == before
+    assert page.get_by_role("combobox", name="Data in use").input_value() == "Data: Prognosen.csv"
+    assert token not in page.url
+
+    other = driver.new_page(browser)
+    other.goto(page.url)
+    other.get_by_text("which a link never carries").wait_for()
+    assert "Prognosen" not in other.content()
+    other.context.close()

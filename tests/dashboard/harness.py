@@ -1,9 +1,12 @@
 """The whole app under Streamlit's test runner, and small panels to feed it."""
 
+import html
 import json
+import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 from globalcomb.data.panel import Panel, Provenance, Task
@@ -47,6 +50,28 @@ def lines(app):
 def words(app):
     kinds = (app.markdown, app.caption, app.info, app.warning, app.error, app.success)
     return "\n".join(element.value for kind in kinds for element in kind)
+
+
+def markup(app):
+    return "\n".join(element.proto.body for element in app.get("html"))
+
+
+def tables(app):
+    """The page's tables by name, each cell as the visitor reads it."""
+    found = {}
+    for name, body in re.findall(r'<table id="table-(.*?)">(.*?)</table>', markup(app)):
+        rows = [re.findall(r"<t[hd] [^>]*>(.*?)</t[hd]>", row) for row in body.split("</tr>")[:-1]]
+        head, *rows = ([html.unescape(cell) for cell in row] for row in rows)
+        found[name] = pd.DataFrame(rows, columns=head)
+    return found
+
+
+def figures(texts):
+    return [float(re.sub("[,%]", "", text).replace("−", "-")) for text in texts]
+
+
+def click(app, label):
+    return sound(next(button for button in app.button if button.label == label).click().run())
 
 
 def url(app):

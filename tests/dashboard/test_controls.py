@@ -1,13 +1,18 @@
 """Choices in the URL, the one-click examples, the warm cache and the locked server."""
 
+import math
+
 import pytest
 
 import globalcomb as gc
 from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.cli import main
 from globalcomb.data import ecb
+from globalcomb.errors import InputError, setting
 from globalcomb.runtime.runner import Runner
-from pages.shared.controls.sidebar import CONTROLS
+from globalcomb.settings import OPTIONS
+from pages.shared.controls.sidebar import CONTROLS, choices_for, settings_from
+from pages.shared.display import show
 from pages.shared.state import work
 from tests.dashboard.harness import VIEWS, lines, make_panel, open_app, sound, url, words
 
@@ -92,3 +97,31 @@ def test_a_click_on_one_pages_default_preset_holds_on_the_others():
     app = open_app("data", data_tab="who-answered", preset="real-time", tasks="growth-1y")
     sound(app.segmented_control(key="preset").set_value("paper").run())
     assert sound(app.switch_page("pages/forecast.py").run()).segmented_control(key="preset").value == "paper"
+
+
+def test_every_option_has_a_control_on_the_page_that_saves_the_settings():
+    app = open_app("report", make_panel(rounds=5))
+    keys = {getattr(element, "key", None) for element in app.sidebar}
+    assert {option.parameter for option in OPTIONS.values()} - keys == {"grouping"}
+    assert "groupings-multi" in keys
+
+
+def test_settings_survive_being_written_as_choices():
+    settings = gc.Settings(
+        tasks=("a",), lam=None, gamma=math.inf, q=1, scale=False, skip_training=("2:3", "5:5")
+    )
+    assert settings_from(choices_for(settings), make_panel()) == settings
+
+
+def test_a_variable_in_a_link_or_a_settings_file_stands_for_its_tasks():
+    app = open_app("paths", make_panel(), **choices_for(gc.Settings(tasks=("a", "b-2"))))
+    assert app.multiselect(key="tasks").value == ["a-1", "a-2", "b-2"]
+
+
+def test_a_value_that_is_not_used_says_why_in_the_words_of_its_control():
+    app = open_app("paths", make_panel(), discount="7")
+    assert "“Discount” must be between" in app.sidebar.error[0].value
+    assert (
+        show.escape(InputError(f"Try {setting('preset', 'real-time')}."))
+        == "Try “Preset” set to “Real time”."
+    )

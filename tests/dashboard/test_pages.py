@@ -10,7 +10,7 @@ from plotly.graph_objects import Figure
 import globalcomb as gc
 from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.charts.canvas import MOST_PANELS
-from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, words
+from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, tables, words
 
 HOSTILE = ("<i>x</i>", "*a* $x$ %{y}", "=1+1", ":red[" + "long " * 40 + "]")
 PANELS = {
@@ -25,7 +25,7 @@ def test_every_view_draws_valid_charts_in_which_names_stay_text(name):
     for page, query in VIEWS:
         app = open_app(page, PANELS[name], **query)
         assert not app.error, (page, query, words(app))
-        assert charts(app) or app.dataframe or app.get("download_button") or "sources" in query.values()
+        assert charts(app) or tables(app) or app.get("download_button") or "sources" in query.values()
         assert not any(markup in words(app) for markup in ("<i>x", "*a*", "$x$", ":red["))
         for chart in charts(app):
             Figure(chart["data"], chart["layout"])  # raises for any property that Plotly does not know
@@ -63,11 +63,14 @@ def test_paths_has_a_line_for_each_task_and_grouping_with_its_minimum_and_gamma_
 
 
 def test_tables_show_the_engines_figures_with_rivals_and_the_recommended_row():
-    layout, summary = (frame.value for frame in open_app("tables", make_panel()).dataframe)
+    layout, summary = tables(open_app("tables", make_panel())).values()
     expected = gc.evaluate(make_panel(), gc.Settings(groupings=("all",))).summary.iloc[-1]
-    assert layout.soft.iloc[-1] == f"{expected['mean']:.3f} [{expected['min']:.3f}, {expected['max']:.3f}]"
-    assert list(layout.n) == [expected.n] * 3
-    assert {"recommended", "median", "optimal, local"} <= set(summary.method)
+    assert (
+        layout["Soft global"].iloc[-1]
+        == f"{expected['mean']:.3f} [{expected['min']:.3f}, {expected['max']:.3f}]"
+    )
+    assert list(layout.n) == [str(expected.n)] * 3
+    assert {"recommended", "median", "optimal, local"} <= set(summary.Method)
 
 
 def test_weights_follow_the_round_and_gamma():
@@ -84,7 +87,6 @@ def test_the_forecast_is_the_recommended_one_unless_that_is_switched_off():
     app = open_app("forecast", make_panel())
     expected = gc.forecast(make_panel()).table.forecast
     assert [float(card.value) for card in app.metric] == pytest.approx(list(expected), abs=0.005)
-    assert "scheme" not in [box.key for box in app.selectbox]
     sound(app.toggle(key="recommended").set_value(False).run())
     assert app.selectbox(key="scheme").value == "optimal"
     assert [float(card.value) for card in app.metric] != pytest.approx(list(expected), abs=0.005)

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from globalcomb.evaluation.densities import DensityBacktest, exceedance, pooled_distribution
 from globalcomb.settings import Settings
-from tests.dashboard.harness import make_panel, open_app
+from tests.dashboard.harness import figures, make_panel, open_app, tables
 from tests.densities.surveys import SMALL, SURVEY
 
 APP = str(Path(__file__).resolve().parents[2] / "app.py")
@@ -34,7 +34,7 @@ def test_the_risk_follows_the_threshold():
     for threshold in (3.0, 1.5):
         app.number_input(key="inflation_above").set_value(threshold).run()
         expected = 100 * exceedance(distribution, threshold).table.probability
-        assert app.dataframe[0].value.probability.tolist() == pytest.approx(expected.tolist())
+        assert figures(tables(app)["risks"]["Fitted pool"]) == pytest.approx(expected.tolist(), abs=0.05)
     assert [trace["type"] for trace in traces(app)].count("bar") == 2
 
 
@@ -60,9 +60,11 @@ def test_each_view_draws_its_chart(choices, name):
 
 
 def test_the_scores_are_shown_in_the_mean_and_by_task():
-    means, by_task = (table.value for table in open_page(densities_tab="scores-and-tests").dataframe)
-    assert means.combination.tolist() == ["equal", "local", "hard", "soft"]
-    assert means.log_score[0] == pytest.approx(by_task.log_score[:2].mean())
+    means, by_task = tables(open_page(densities_tab="scores-and-tests")).values()
+    assert means.Pool.tolist() == ["equal", "local", "hard", "soft"]
+    assert figures(means["Log score"])[0] == pytest.approx(
+        sum(figures(by_task["Log score"])[:2]) / 2, abs=0.001
+    )
 
 
 def test_an_empty_window_is_explained():

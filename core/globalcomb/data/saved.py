@@ -50,6 +50,11 @@ class Entry:
     saved_at: str  # ISO 8601, in UTC
     problem: str = ""
 
+    @property
+    def mark(self) -> str:
+        """Tells it from the others on its shelf. It opens nothing without the token, so a URL may hold it."""
+        return self.key[:8]
+
 
 def new_token() -> str:
     return secrets.token_hex(16)

@@ -43,7 +43,7 @@ def _pills(
         options=options,
         selection_mode=mode,
         format_func=lambda option: labels.get(option, option),
-        help=HELP["grouping"],
+        help=HELP["groupings"],
     )
     if st.button("Make your own groups", type="tertiary", icon=":material/add:"):
         _editor(panel, custom[-1] if custom else "")

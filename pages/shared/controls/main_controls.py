@@ -1,46 +1,30 @@
-"""The controls that are always in sight."""
+"""The controls that are always in sight. Each depends on the data or the page, so is made by hand."""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 from globalcomb.analyses.diagnostics import target_periods
 from globalcomb.analyses.examples import DEFAULT_GAMMA
-from globalcomb.backtest.design import resolve
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.settings import GROUPINGS, PATH_GRID, Settings
+from globalcomb.settings import GROUPINGS, OPTIONS, PATH_GRID, PRESETS, SCHEMES
 from globalcomb.text.findings import round_to_text
 from pages.shared.controls import grouping_controls, widgets
-from pages.shared.display.glossary import HELP, SCHEMES
+from pages.shared.controls.option_controls import Context, Fields
+from pages.shared.display.glossary import HELP
 from pages.shared.state import state
 
-TUNE = "tune"
+TUNE = OPTIONS["lam"].word_for_none
 _LAMS = (0, 0.001, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100, 1000)
 _LARGEST = 1e12
 
 
-@dataclass(frozen=True, eq=False)
-class Context:
-    """What a control may depend on."""
-
-    panel: Panel
-    settings: Settings  # the page's defaults, overridden by the controls drawn so far
-    names: frozenset[str]  # of the page's controls
-    paper_test: str
-
-    @property
-    def resolved(self) -> Settings:
-        return resolve(self.panel, self.settings, self.paper_test)
-
-
-Fields = dict[str, Any]
 Control = Callable[[Context], Fields]
 
 
@@ -56,8 +40,17 @@ def _tasks(context: Context) -> Fields:
     names = context.panel.task_names
     if len(names) == 1:
         return {}
-    more = {"placeholder": f"All {len(names)} tasks", "help": HELP["tasks"]}
-    return {"tasks": tuple(widgets.several("Tasks", "tasks", names, **more))}
+    chosen = tasks_named(context.panel, state.texts("tasks"))
+    more = {"options": names, "placeholder": f"All {len(names):,} tasks", "help": HELP["tasks"]}
+    widgets.bound(st.multiselect, OPTIONS["tasks"].label, "tasks", chosen, lambda new: {"tasks": new}, **more)
+    return {"tasks": tuple(chosen)}
+
+
+def tasks_named(panel: Panel, texts: list[str]) -> list[str]:
+    """The tasks that these texts stand for. As in `Panel.select`, a variable stands for all its horizons."""
+    wanted = set(OPTIONS["tasks"].parse(texts, [*panel.task_names, *(task.variable for task in panel.tasks)]))
+    variables = wanted - set(panel.task_names)
+    return [task.name for task in panel.tasks if task.name in wanted or task.variable in variables]
 
 
 def _recommended(context: Context) -> Fields:
@@ -67,13 +60,13 @@ def _recommended(context: Context) -> Fields:
 
 
 def _scheme(context: Context) -> Fields:
-    more: dict[str, Any] = {"format_func": SCHEMES.get, "help": HELP["scheme"]}
+    more: dict[str, Any] = {"format_func": SCHEMES.get, "help": HELP["schemes"]}
     default = context.settings.schemes[0]
     return {"schemes": (widgets.one("Scheme", "scheme", list(SCHEMES), default, **more),)}
 
 
 def _schemes(context: Context) -> Fields:
-    more = {"format_func": SCHEMES.get, "help": HELP["scheme"], "select_all": False}
+    more = {"format_func": SCHEMES.get, "help": HELP["schemes"], "select_all": False}
     return {"schemes": widgets.several("Schemes", "scheme", list(SCHEMES), context.settings.schemes, **more)}
 
 
@@ -98,7 +91,7 @@ def _gamma(context: Context, disabled: bool = False) -> Fields:
     stops = {_gamma_stop(value): value for value in (0.0, *PATH_GRID, math.inf, gamma)}
     widgets.bound(
         st.select_slider,
-        "Sharing, γ",
+        OPTIONS["gamma"].label,
         "gamma",
         _gamma_stop(gamma),
         lambda stop: {"gamma": widgets.spell_number(stops[stop])},
@@ -125,24 +118,23 @@ def _lam(context: Context) -> Fields:
     numbers = sorted({*_LAMS, lam or 0})
     widgets.bound(
         st.selectbox,
-        "Shrinkage, λ",
+        OPTIONS["lam"].label,
         "lam",
         TUNE if lam is None else widgets.spell_number(lam),
         lambda new: {"lam": new or ""},
         options=[TUNE, *map(widgets.spell_number, numbers)],
         format_func=lambda text: "tuned" if text == TUNE else text,
         accept_new_options=True,
-        help=HELP["lam"],
+        help=f"{HELP['lam']} **tuned** picks it by validation, which takes longer. You can type any number.",
         disabled=context.settings.schemes == ("equal",),
     )
     return {"lam": lam}
 
 
 def _preset(context: Context) -> Fields:
-    labels, default = {"paper": "Paper", "real-time": "Real time"}, context.resolved.preset
     # Pages differ in their default, so even a click on this page's default is a choice to keep.
     more: dict[str, Any] = {"keep_default": True, "help": HELP["preset"], "width": "stretch"}
-    preset = widgets.switch("Preset", "preset", labels, default, **more)
+    preset = widgets.switch(OPTIONS["preset"].label, "preset", PRESETS, context.resolved.preset, **more)
     return {"preset": preset} if state.text("preset") == preset else {}
 
 
@@ -163,7 +155,7 @@ def _test(context: Context) -> Fields:
     shown = (stops[places[0]], stops[places[1]])
     widgets.bound(
         st.select_slider,
-        "Test window",
+        OPTIONS["test"].label,
         "test",
         shown,
         lambda new: {"test": f"{new[0]}:{'' if new[1] == stops[-1] else new[1]}"},
@@ -174,11 +166,9 @@ def _test(context: Context) -> Fields:
     return {"test": chosen}
 
 
-# "scheme" and "grouping" choose one where their plurals choose several. "recommended" adds the
-# recommended method to the others; "method" puts it in their place, and hides the controls it decides.
+# "scheme" and "grouping" choose one where their plurals choose several.
 CONTROLS: dict[str, Control] = {
     "tasks": _tasks,
-    "method": _recommended,
     "groupings": _groupings,
     "grouping": _grouping,
     "schemes": _schemes,

@@ -1,29 +1,32 @@
 """The one set of controls. Each draws itself and returns the fields of `Settings` that it decides."""
 
 from collections.abc import Collection
-from dataclasses import fields, replace
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from globalcomb import settings as declared
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.recommended import RECOMMENDED
-from globalcomb.settings import Settings
-from pages.shared.controls import advanced_controls, main_controls, widgets
-from pages.shared.controls.main_controls import Context, Control
+from globalcomb.errors import InputError
+from globalcomb.settings import OPTIONS, Settings, in_section
+from pages.shared.controls import main_controls, option_controls, widgets
+from pages.shared.controls.main_controls import Control
+from pages.shared.controls.option_controls import Context
 from pages.shared.state import state
 
-CONTROLS: dict[str, Control] = main_controls.CONTROLS | advanced_controls.CONTROLS
+_ADVANCED: dict[str, Control] = {
+    name: partial(option_controls.draw, option)
+    for name, option in OPTIONS.items()
+    if name not in main_controls.CONTROLS
+}
+CONTROLS = main_controls.CONTROLS | _ADVANCED
 
-# Sets of names, for pages to add up.
-FILTER = ("tasks", "preset", "min_responses", "availability")
-TRAINING = ("window", "discount", "skip_training", "standardise", "moments")
-SCORING = ("test", "skip_scoring")
-FITTING = ("lam", "blend", "tuning", "rule", "gammas", "q", "scale", "solver", "budget", "time_limit")
-
-_CHOICE_OF = {"schemes": "scheme", "groupings": "grouping"}  # as on the command line
-_DECIDED_BY_RECOMMENDED = {*RECOMMENDED, "scheme", "grouping", "tunable_gamma", "budget"}
+# Sets of names, for pages to add up. An option of any other section counts as one of fitting.
+FILTER, TRAINING, SCORING = map(in_section, (declared.FILTER, declared.TRAINING, declared.SCORING))
+FITTING = ("lam", *(name for name in _ADVANCED if name not in (*FILTER, *TRAINING, *SCORING)))
 
 
 def draw_controls(
@@ -34,37 +37,44 @@ def draw_controls(
     Each sees the settings decided before it.
     """
     context = Context(panel, defaults, frozenset(names), paper_test)
-    wanted = sorted(names, key=list(CONTROLS).index)
-    context = _draw([name for name in wanted if name in main_controls.CONTROLS], context)
+    wanted = sorted(set(names), key=list(CONTROLS).index)
+    context = _draw([name for name in wanted if name not in _ADVANCED], context)
     own = st.empty()
-    if advanced := [name for name in wanted if name in advanced_controls.CONTROLS]:
+    if advanced := [name for name in wanted if name in _ADVANCED]:
         with st.expander("Advanced"):
             context = _draw(advanced, context)
-    if names and not state.amounts_to({}):
-        st.button("Reset the controls", on_click=state.reset, type="tertiary", icon=":material/restart_alt:")
+    if names:
+        st.button(
+            "Reset the controls",
+            on_click=state.reset,
+            type="tertiary",
+            icon=":material/restart_alt:",
+        )
     return context.settings, own
 
 
 def _draw(names: list[str], context: Context) -> Context:
     for name in names:
-        overruled = "method" in context.names and context.settings.recommended
-        if not (overruled and name in _DECIDED_BY_RECOMMENDED):
-            context = replace(context, settings=replace(context.settings, **CONTROLS[name](context)))
+        context = replace(context, settings=replace(context.settings, **CONTROLS[name](context)))
     return context
 
 
 def choices_for(settings: Settings) -> state.Choices:
-    """The choices under which the controls give these settings."""
-    given = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    changed = {name: value for name, value in given.items() if value != getattr(Settings, name)}
-    return {_CHOICE_OF.get(name, name): _spelled(value) for name, value in changed.items()}
+    """The choices that spell out each option which is not at its default."""
+    return {OPTIONS[name].parameter: OPTIONS[name].spell(value) for name, value in settings.changed().items()}
 
 
-def _spelled(value: Any) -> list[str]:
-    if isinstance(value, tuple):
-        return [text for item in value for text in _spelled(item)]
-    if isinstance(value, bool):
-        return [widgets.spell_flag(value)]
-    if isinstance(value, float):
-        return [widgets.spell_number(value)]
-    return [main_controls.TUNE if value is None else str(value)]
+def settings_from(choices: state.Choices, panel: Panel) -> Settings:
+    """The reverse of `choices_for`. A choice that makes no sense is left at its default."""
+    settings = Settings()
+    for name, option in OPTIONS.items():
+        with suppress(InputError):
+            if texts := choices.get(option.parameter):
+                settings = replace(settings, **{name: option.parse(texts, panel.task_names)})
+    return settings
+
+
+def adopt(settings: Settings) -> None:
+    """Set every control to these settings, even where a control's own default differs from the option's."""
+    flags = {"tune_gamma": settings.gamma is None, "recommended": settings.recommended}
+    state.reset(choices_for(settings) | {name: [widgets.spell_flag(on)] for name, on in flags.items()})

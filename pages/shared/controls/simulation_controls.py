@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from globalcomb.settings import SCHEMES
 from globalcomb.studies.schemes import FITTED_SCHEMES
 from globalcomb.studies.simulation.experiment import LIMITS, PRESETS, Experiment, fraction
 from pages.shared.controls import widgets
@@ -37,7 +38,7 @@ def draw_experiment() -> tuple[Experiment, bool]:
     def number(field: str, label: str, low: float, high: float, **more: Any) -> None:
         chosen[field] = widgets.number(label, f"sim_{field}", low, high, getattr(base, field), **more)
 
-    some("schemes", "Schemes", FITTED_SCHEMES, format_func=glossary.SCHEMES.get, help=glossary.HELP["scheme"])
+    some("schemes", "Schemes", FITTED_SCHEMES, format_func=SCHEMES.get, help=glossary.HELP["schemes"])
     some("periods", "Periods, T", _PERIODS, help="The length of the training set, and of the validation set.")
     some("tasks", "Tasks, m", _TASKS)
     some("alphas", "Relatedness, α", _ALPHAS, fraction, help="The correlation of skill between two tasks.")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -14,16 +15,9 @@ from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import draw_controls
 from pages.shared.display import navigation, screen, slide_buttons
 from pages.shared.state import datasets, state
+from pages.shared.upload import upload_shelf
 
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; max-width: 110rem; }
-[data-testid="stSidebarHeader"] { height: 2.25rem; margin-bottom: 0; }
-[data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
-[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.65rem; }
-h1 { padding-block: 0 !important; }
-.st-key-page-tabs { margin-top: -0.75rem; }
-.st-key-page-tabs [role="tabpanel"] { display: none; }
-</style>"""
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +45,16 @@ def open_page(
     *,
     tabs: Mapping[str, Collection[str]] | None = None,
     uses_data: bool = True,
+    shelves: bool = False,
     defaults: Settings | None = None,
     paper_test: str = PAPER_TABLE_TEST,
 ) -> View:
     """Draw the frame. Call it first in every page, then add the page's own widgets to `st.sidebar`.
 
-    `lead` is a line of Markdown beside the title. `controls` are names from `controls.CONTROLS`.
+    `lead` is a line of Markdown beside the title. `controls` are names from `sidebar.CONTROLS`.
     `tabs` maps each tab's label to the controls that it adds. `defaults` and `paper_test` hold for what
-    the visitor has not chosen. Without `uses_data` there is no switch of data and no word about it.
+    the visitor has not chosen. Without `uses_data` there is no word on the data but its switch.
+    A page that lists saved files asks for the `shelves`.
     """
     navigation.ensure_menu()
     st.set_page_config(page_title=f"{title} · globalcomb")
@@ -67,18 +63,28 @@ def open_page(
     state.restore()
     state.publish()
     datasets.fetch_if_missing()
+    with st.container(key="unseen"):
+        waiting = upload_shelf.restore(wanted=shelves)
+    if waiting:
+        st.caption("Opening your saved file…")
+        st.stop()
     source = datasets.active()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.title(title, anchor=False, width="content")
-        st.caption(lead)
-    if uses_data:
-        with st.container():
+    _heading(title, lead, source)
+    with st.container():
+        upload_shelf.problems()
+        if uses_data:
             datasets.banner(source)
-        with st.sidebar:
-            datasets.chooser(source)
     tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
     names = {*controls, *(tabs[tab] if tabs else ())}
-    with st.sidebar if uses_data else nullcontext():  # anything in the sidebar would open it
+    with st.sidebar if names else nullcontext():  # anything in the sidebar would open it
         settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
     slide_buttons.describe(source.panel if uses_data else None)
     return View(source, settings, tab, own_control)
+
+
+def _heading(title: str, lead: str, source: datasets.Source) -> None:
+    """The switch of data is here and not in the sidebar, which a phone folds away."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False, width="content")
+        st.container(key="page-lead").caption(lead)
+        datasets.chooser(source)

@@ -1,5 +1,6 @@
 """The list of pages."""
 
+from collections.abc import Mapping
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NoReturn
@@ -7,6 +8,7 @@ from typing import Any, NoReturn
 import streamlit as st
 
 from globalcomb.charts.palette import COMBINED
+from pages.shared.state import state
 
 FOLDER = Path(__file__).resolve().parents[2]
 # Section -> script -> title and tooltip. A page's address is its script's name.
@@ -57,6 +59,13 @@ def route() -> Any:
 def go_to(name: str) -> NoReturn:
     """Open another page with the same choices."""
     st.switch_page(script(name), query_params={key: st.query_params.get_all(key) for key in st.query_params})
+
+
+def button(label: str, name: str, choices: Mapping[str, str] | None = None, **more: Any) -> None:
+    """A button that makes these choices and opens a page. `more` goes to Streamlit."""
+    if st.button(label, **more):
+        state.update(choices or {})
+        go_to(name)
 
 
 def _page(name: str, title: str, tip: str) -> Any:

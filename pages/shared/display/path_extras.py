@@ -31,6 +31,7 @@ def examples(view: View) -> str:
         list(EXAMPLES),
         format_func=lambda name: f":material/play_arrow: {EXAMPLES[name].title}",
         key="example",
+        wrap=True,
         on_change=lambda: state.reset(_choices(st.session_state["example"])),
         label_visibility="collapsed",
     )

@@ -1,7 +1,7 @@
 """Putting results on the page. Any text that may hold a user's words goes through `escape`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -12,20 +12,21 @@ from plotly.graph_objects import Figure
 
 from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
-from globalcomb.errors import GlobalcombError
+from globalcomb.errors import GlobalcombError, spelled
 from globalcomb.report.formats import labelled, printable, to_csv
-from pages.shared.display import screen, slide_buttons
+from pages.shared.display import columns, screen, slide_buttons, text_table
+from pages.shared.display.glossary import as_control
+from pages.shared.display.text_table import Column
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 # Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.
 _PATTERNS = re.compile(r":(?=[A-Za-z/]|[-+\d]+:)|(?i:www)(?=\.)|@|-(?=-|\\>)|(?<=\\)[<>~](?=[-=])")
 _JOINER = "\u2060"
-_MOST_ROWS = 5000
 
 
-def escape(text: str) -> str:
-    """Markdown that reads exactly as the text does."""
-    escaped = _MARKUP.sub(r"\\\g<0>", printable(" ".join(text.split())))
+def escape(message: object) -> str:
+    """Markdown that reads exactly as a text, note or error does. An option is named as its control is."""
+    escaped = _MARKUP.sub(r"\\\g<0>", printable(" ".join(spelled(message, as_control).split())))
     return _PATTERNS.sub(rf"\g<0>{_JOINER}", escaped)
 
 
@@ -35,7 +36,7 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except GlobalcombError as error:
-        st.error(escape(str(error)), icon=":material/error:")
+        st.error(escape(error), icon=":material/error:")
         st.stop()
 
 
@@ -51,13 +52,14 @@ def chart(figure: Figure, name: str, synthetic: bool = False, **more: Any) -> An
 
 
 def table(
-    frame: pd.DataFrame, name: str, synthetic: bool = False, shown: pd.DataFrame | None = None, **more: Any
+    frame: pd.DataFrame,
+    name: str,
+    synthetic: bool = False,
+    shown: pd.DataFrame | None = None,
+    headings: Mapping[str, Column] | None = None,
 ) -> None:
-    """A table with its CSV download. `shown` is a tidied version for the eye; `more` goes to Streamlit."""
-    shown = frame if shown is None else shown
-    st.dataframe(shown.head(_MOST_ROWS), hide_index=True, placeholder="–", **more)
-    if len(shown) > _MOST_ROWS:
-        st.caption(f"The first {_MOST_ROWS:,} of {len(shown):,} rows. The download has them all.")
+    """A table with its CSV download. `shown` is a tidied version, and `headings` add to the usual ones."""
+    text_table.draw(frame if shown is None else shown, name, {**columns.COLUMNS, **(headings or {})})
     download(frame, name, synthetic)
 
 

@@ -13,13 +13,14 @@ from globalcomb.errors import SourceError
 from globalcomb.runtime.home import data_locked, offline
 from pages.shared.controls import widgets
 from pages.shared.display import navigation, show
-from pages.shared.state import state, survey_download
+from pages.shared.state import state, survey_download, work
 
 SURVEY, SYNTHETIC, UPLOAD = "survey", "synthetic", "upload"
 # Choices that name tasks or periods, or whose default depends on the kind of data.
 _TIED_TO_DATA = (
     *("tasks", "grouping", "focus", "test", "preset", "min_responses", "availability", "window"),
     *("skip_training", "skip_scoring", "round", "task", "target", "lines", "panels"),
+    *("as_of", "pinned", "find", "forecaster", "forecasters"),
 )
 
 
@@ -33,18 +34,23 @@ class Source:
     reading: ReadOptions | None = None
 
 
-def use_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
-    """Make this panel the data of every page. It lives in this session's memory and nowhere else."""
-    earlier = upload()
-    same_data = earlier is not None and earlier.panel.digest == panel.digest
+def offer_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
+    """Add this panel to the switch of data. It lives in this session's memory and nowhere else."""
+    work.forget_private()
     st.session_state["own-source"] = Source(UPLOAD, panel, reading=reading)
-    if not same_data or state.text("data") != UPLOAD:
+
+
+def use_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
+    """Make this panel the data of every page."""
+    earlier = upload()
+    offer_upload(panel, reading)
+    if earlier is None or earlier.panel.digest != panel.digest or state.text("data") != UPLOAD:
         state.update(switch_to(UPLOAD))
 
 
 def forget_upload() -> None:
-    for key in ("own-source", "memo"):
-        st.session_state.pop(key, None)
+    st.session_state.pop("own-source", None)
+    work.forget_private()
     if state.text("data") == UPLOAD:
         state.update(switch_to(""))
 
@@ -75,20 +81,19 @@ def fetch_if_missing() -> None:
 
 def chooser(source: Source) -> None:
     """The switch between the data at hand."""
-    labels = {SURVEY: "ECB survey"} if stored() else {}
-    labels[SYNTHETIC] = "Synthetic survey"
+    labels = {SURVEY: "Data: ECB survey"} if stored() else {}
+    labels[SYNTHETIC] = "Data: synthetic survey"
     if own := upload():
-        labels[UPLOAD] = f"Your file: {own.panel.provenance.title}"
-    tip = "Add your own forecasts on the page **Your file**."
-    more = {"options": list(labels), "format_func": labels.get, "help": tip}
-    widgets.bound(st.selectbox, "Data", "data", source.name, switch_to, **more)
+        labels[UPLOAD] = f"Data: {own.panel.provenance.title}"
+    more = {"options": list(labels), "format_func": labels.get, "label_visibility": "collapsed", "width": 230}
+    widgets.bound(st.selectbox, "Data in use", "data", source.name, switch_to, filter_mode=None, **more)
 
 
 def banner(source: Source) -> None:
     """Says so when the data is not what the visitor may take it for."""
     if state.text("data") == UPLOAD and not upload():
         st.info(
-            "This link was made with an uploaded file, which stays in the session that uploaded it. "
+            "This link was made with an uploaded file, which a link never carries, so other data is shown. "
             "Upload it again on the page **Your file**, or open your saved link.",
             icon=":material/link_off:",
         )

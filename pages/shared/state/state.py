@@ -6,13 +6,17 @@ import streamlit as st
 
 Choices = dict[str, list[str]]
 
+_OUTLIVE_A_RESET = ("data", "file", "pinned")
 
-def restore() -> None:
-    """Adopt the URL's choices if it is not the one last published. A change of page only empties it."""
+
+def restore() -> bool:
+    """Adopt the URL's choices if they came by a link, and say if so. A change of page only empties it."""
     in_url = _in_url()
-    if in_url and in_url != st.session_state.get("published"):
+    by_link = bool(in_url) and in_url != st.session_state.get("published")
+    if by_link:
         st.session_state["choices"] = in_url
     st.session_state["published"] = _in_url()
+    return by_link
 
 
 def publish() -> None:
@@ -40,7 +44,7 @@ def update(changes: Mapping[str, str | Sequence[str]]) -> None:
 
 
 def reset(to: Mapping[str, str | Sequence[str]] | None = None) -> None:
-    """Forget every choice but those of data and tabs, then make those given."""
+    """Forget every choice but those of data, tabs and the pin, then make those given."""
     update(dict.fromkeys(_of_controls(), "") | dict(to or {}))
 
 
@@ -50,7 +54,8 @@ def amounts_to(choices: Choices, apart_from: Sequence[str] = ()) -> bool:
 
 
 def _of_controls() -> Choices:
-    return {name: texts for name, texts in _choices().items() if name != "data" and not name.endswith("_tab")}
+    kept = {name for name in _choices() if name in _OUTLIVE_A_RESET or name.endswith("_tab")}
+    return {name: texts for name, texts in _choices().items() if name not in kept}
 
 
 def _choices() -> Choices:

@@ -9,7 +9,7 @@ from globalcomb.data import ecb
 from globalcomb.data.ecb.survey_files import Files
 from globalcomb.errors import GlobalcombError
 from globalcomb.runtime.home import data_locked, offline
-from pages.shared.display import columns, show
+from pages.shared.display import show
 from pages.shared.state import datasets, state, survey_download
 
 
@@ -19,7 +19,7 @@ def manage() -> None:
         st.success("The survey is imported.")
     if datasets.stored():
         status = ecb.status()
-        columns.table(status, "sources", False, status.assign(digest=status.digest.str[:12]))
+        show.table(status, "sources", False, status.assign(digest=status.digest.str[:12]))
     else:
         st.markdown("None is stored that can be read.")
     if data_locked():
@@ -57,7 +57,7 @@ def _import() -> None:
             with st.spinner("Reading the survey…"):
                 ecb.import_survey(_files(rounds), _files(outcomes))
         except GlobalcombError as error:
-            st.error(show.escape(str(error)))
+            st.error(show.escape(error))
             return
         st.session_state["imported"] = True
         state.update(datasets.switch_to(datasets.SURVEY))

@@ -6,13 +6,14 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from globalcomb.data.panel import Panel
-from globalcomb.runtime.cache import disk_cache, memory_cache
+from globalcomb.runtime.cache import ResultCache, disk_cache
 from globalcomb.runtime.runner import Runner
 from pages.shared.display import show
 
@@ -43,7 +44,25 @@ class Memo:
                 self._results.popitem(last=False)
 
 
+@dataclass(frozen=True)
+class _Private:
+    """All that was worked out from one visitor's upload."""
+
+    memo: Memo = field(default_factory=lambda: Memo(12))
+    cache: ResultCache = field(default_factory=ResultCache)
+
+
 _shared = Memo(32)
+
+
+def _private() -> _Private:
+    if "private-results" not in st.session_state:
+        st.session_state["private-results"] = _Private()
+    return st.session_state["private-results"]
+
+
+def forget_private() -> None:
+    st.session_state.pop("private-results", None)
 
 
 def analyse(function: Callable[..., T], panel: Panel, settings: Hashable, **options: Hashable) -> T:
@@ -59,7 +78,7 @@ def compute(key: Hashable, job: Callable[[Runner], T], *, private: bool = False,
     `key` covers all that the result depends on. `private` work stays off the disk and out of other
     sessions' memos. Work with a `button` label starts only on a click, unless it is all cached.
     """
-    memo = st.session_state.setdefault("memo", Memo(8)) if private else _shared
+    memo = _private().memo if private else _shared
     slot = st.empty()  # also on a hit, so that what follows keeps its place on the page
     if (result := memo.get(key)) is not None:
         return result
@@ -75,7 +94,7 @@ def compute(key: Hashable, job: Callable[[Runner], T], *, private: bool = False,
 
 def _runner(private: bool, progress: "_Watch") -> Runner:
     if private:
-        return Runner(memory_cache(), progress)
+        return Runner(_private().cache, progress)
     return Runner(disk_cache(), progress, os.environ.get("GLOBALCOMB_SCHEDULER") or None)
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from globalcomb.data.files.layouts import LAYOUTS
 from globalcomb.data.files.options import FREQUENCIES, MAX_PERIODS, ReadOptions
+from globalcomb.errors import nested
 from pages.shared.display import show
 from pages.shared.upload import upload_state
 
@@ -93,8 +94,9 @@ def draw(columns: Sequence[str]) -> None:
         )
 
 
-def reworded(message: str) -> str:
+def reworded(said: object) -> str:
     """A reader's message as Markdown, naming this page's controls in place of the command line's options."""
+    message = nested(said)
     for option, control in _CONTROLS.items():
         message = re.sub(option, control, message)
     return show.escape(message)

@@ -1,7 +1,11 @@
-"""Saving an upload on the server, and opening or deleting it through a private link."""
+"""Saving an upload on the server, and opening or deleting it through a private link.
+
+A visitor has at most two shelves: their own, which their first Save makes, and one that a link opened.
+Others may hold that link, so nothing is written to it without a choice of its own.
+"""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from urllib.parse import urljoin
 
 import streamlit as st
@@ -11,52 +15,74 @@ from globalcomb.errors import GlobalcombError
 from globalcomb.runtime.home import data_locked
 from pages.shared.display import show
 from pages.shared.state import state
-from pages.shared.upload import upload_state
+from pages.shared.upload import tab_memory, upload_state
+from pages.shared.upload.upload_state import SAVED_FILE
 
 _LINK = "saved"
+_OWN, _LINKED = "own", "linked"
+_HEADINGS = {
+    _OWN: "**Your saved files.** Keep this link: it is the only way back. Anyone who has it can open them.",
+    _LINKED: "**Files behind the link that you opened.** Anyone who has that link can open or delete them.",
+}
 
 
-def adopt_link() -> None:
-    """The token leaves the address bar at once, so that a link to a chart never carries it."""
-    if token := state.text(_LINK):
-        state.update({_LINK: ""})
-        try:
-            st.session_state["upload-shelf"] = Shelf(token)
-        except GlobalcombError as error:
-            st.error(show.escape(str(error)), icon=":material/error:")
+def restore(wanted: bool) -> bool:
+    """Take up the shelves of a link and of the tab, and reopen the saved file that the URL names.
+
+    The tab is asked only where shelves are `wanted` or a file is named. Returns whether to wait for it.
+    """
+    _adopt_link()
+    named = state.text(SAVED_FILE)
+    if "tab-recalled" not in st.session_state and (wanted or named or _shelves()):
+        if (kept := tab_memory.recall()) is None:
+            return bool(named)
+        st.session_state["tab-recalled"] = True
+        for whose in _HEADINGS:
+            _add_shelf(whose, kept.get(whose, ""))
+    if named and not upload_state.held().forecasts:
+        _reopen(named)
+    if "tab-recalled" in st.session_state and _shelves():
+        tab_memory.keep({whose: shelf.token for whose, shelf in _shelves().items()})
+    return False
 
 
 def save_button(title: str) -> None:
-    locked, done = data_locked(), st.session_state.get("upload-saved") is upload_state.held()
-    tip = (
-        "Saving is switched off here." if locked else "Keep the files on this server, behind a private link."
-    )
+    locked, done = data_locked(), upload_state.is_saved()
+    tip = "Keep the files on this server, behind a private link of your own. They then survive a reload."
     st.button(
         "Saved" if done else "Save",
         on_click=_save,
-        args=(title,),
+        args=(_OWN, title),
         disabled=locked or done,
-        help=tip,
+        help="Saving is switched off here." if locked else tip,
         icon=":material/save:",
     )
 
 
-def draw() -> None:
-    if problem := st.session_state.pop("upload-problem", ""):
-        st.error(show.escape(problem), icon=":material/error:")
-    shelf: Shelf | None = st.session_state.get("upload-shelf")
-    if shelf is None:
-        return
-    if not (entries := shelf.entries()):
-        st.caption("Nothing is saved under your link.")
-        return
-    with st.container(border=True):
-        st.markdown(
-            "**Your saved files.** Keep this link: it is the only way back. Anyone who has it can open them."
-        )
-        st.code(urljoin(st.context.url or "", f"upload?{_LINK}={shelf.token}"), language=None)
-        for entry in entries:
-            _row(shelf, entry)
+def problems() -> None:
+    if problem := st.session_state.pop("upload-problem", None):
+        st.error(problem, icon=":material/error:")
+
+
+def draw(title: str = "") -> None:
+    """The shelves. With the `title` of files that are held, it offers to add those to a link's shelf."""
+    for whose, shelf in _shelves().items():
+        if not (entries := shelf.entries()):
+            st.caption("Nothing is saved under your link.")
+            continue
+        with st.container(border=True):
+            st.markdown(_HEADINGS[whose])
+            st.code(urljoin(st.context.url or "", f"upload?{_LINK}={shelf.token}"), None, wrap_lines=True)
+            for entry in entries:
+                _row(shelf, entry)
+            if whose == _LINKED and title and not data_locked() and _open_entry(shelf) is None:
+                _offer_to_share(title)
+
+
+def _offer_to_share(title: str) -> None:
+    with st.popover("Add your file to this link…", icon=":material/group:"):
+        st.markdown(f"Everyone who has this link will be able to read **{show.escape(title)}**.")
+        st.button("Add it, for them to read", on_click=_save, args=(_LINKED, title), type="primary")
 
 
 def _row(shelf: Shelf, entry: Entry) -> None:
@@ -64,9 +90,26 @@ def _row(shelf: Shelf, entry: Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"{show.escape(entry.title)} :gray[· {show.escape(detail)}]", width="stretch")
         st.button(
-            "Open", f"open-{entry.key}", on_click=_open, args=(shelf, entry.key), disabled=bool(entry.problem)
+            "Open", f"open-{entry.key}", on_click=_open, args=(shelf, entry), disabled=bool(entry.problem)
         )
-        st.button("Delete", f"delete-{entry.key}", on_click=_delete, args=(shelf, entry.key))
+        st.button("Delete", f"delete-{entry.key}", on_click=_delete, args=(shelf, entry))
+
+
+def _shelves() -> dict[str, Shelf]:
+    return st.session_state.setdefault("upload-shelves", {})
+
+
+def _add_shelf(whose: str, token: str) -> None:
+    """From the tab's memory. A newer link comes first, and a link to one's own shelf is just that shelf."""
+    with suppress(GlobalcombError):
+        _shelves().setdefault(whose, Shelf(token))
+    if _shelves().get(_LINKED) == _shelves().get(_OWN):
+        _shelves().pop(_LINKED, None)
+
+
+def _open_entry(shelf: Shelf) -> Entry | None:
+    """The entry that the URL names, if it is on this shelf."""
+    return next((entry for entry in shelf.entries() if entry.mark == state.text(SAVED_FILE)), None)
 
 
 @contextmanager
@@ -75,23 +118,42 @@ def _reported() -> Iterator[None]:
     try:
         yield
     except GlobalcombError as error:
-        st.session_state["upload-problem"] = str(error)
+        st.session_state["upload-problem"] = show.escape(error)
 
 
 @_reported()
-def _save(title: str) -> None:
-    shelf = st.session_state.get("upload-shelf") or Shelf(new_token())
-    shelf.save(upload_state.held(), title)
-    st.session_state.update({"upload-shelf": shelf, "upload-saved": upload_state.held()})
+def _adopt_link() -> None:
+    """The token leaves the address bar at once, so that a link to a chart never carries it."""
+    if token := state.text(_LINK):
+        state.update({_LINK: ""})
+        if (shelf := Shelf(token)) != _shelves().get(_OWN):
+            _shelves()[_LINKED] = shelf
 
 
 @_reported()
-def _open(shelf: Shelf, key: str) -> None:
-    upload_state.replace_all(shelf.open(key))
-    st.session_state["upload-saved"] = upload_state.held()
+def _reopen(mark: str) -> None:
+    for shelf in _shelves().values():
+        if entry := _open_entry(shelf):
+            upload_state.reopen(shelf.open(entry.key), mark)
+            return
+    state.update({SAVED_FILE: ""})
 
 
 @_reported()
-def _delete(shelf: Shelf, key: str) -> None:
-    shelf.delete(key)
-    st.session_state.pop("upload-saved", None)
+def _save(whose: str, title: str) -> None:
+    shelf = _shelves().get(whose) or Shelf(new_token())
+    upload_state.note_saved(shelf.save(upload_state.held(), title).mark)
+    _shelves()[whose] = shelf
+
+
+@_reported()
+def _open(shelf: Shelf, entry: Entry) -> None:
+    upload_state.replace_all(shelf.open(entry.key))
+    upload_state.note_saved(entry.mark)
+
+
+@_reported()
+def _delete(shelf: Shelf, entry: Entry) -> None:
+    shelf.delete(entry.key)
+    if entry.mark == state.text(SAVED_FILE):
+        upload_state.note_saved("")

@@ -4,13 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from globalcomb.data.files import Reading, column_names, read
 from globalcomb.data.files.opening.sources import NamedBytes
 from globalcomb.data.files.options import ReadOptions
 from globalcomb.data.saved import Upload
 from globalcomb.errors import InputError
-from pages.shared.state import datasets
+from pages.shared.state import datasets, state
+
+SAVED_FILE = "file"  # the choice that holds the mark of the saved upload that is open
 
 
 def held() -> Upload:
@@ -20,6 +23,17 @@ def held() -> Upload:
 def hold(upload: Upload) -> None:
     st.session_state["upload-held"] = upload
     st.session_state.pop("upload-read", None)
+    note_saved("")
+
+
+def note_saved(mark: str) -> None:
+    """The URL names the saved upload that is held, so that a reload can open it again."""
+    st.session_state["upload-mark"] = mark
+    state.update({SAVED_FILE: mark})
+
+
+def is_saved() -> bool:
+    return bool(st.session_state.get("upload-mark"))
 
 
 def replace_all(upload: Upload) -> None:
@@ -28,10 +42,22 @@ def replace_all(upload: Upload) -> None:
     st.session_state["upload-boxes"] = st.session_state.get("upload-boxes", 0) + 1
 
 
+def reopen(upload: Upload, mark: str) -> None:
+    """After a reload. The URL's choices were made for these files, so they stay."""
+    hold(upload)
+    note_saved(mark)
+    st.session_state["upload-read"] = found, _ = _read(upload)
+    if isinstance(found, Reading):
+        datasets.offer_upload(found.panel, upload.options)
+
+
 def forget() -> None:
+    """Drop the files, and all that was worked out from them, from the server's memory."""
     replace_all(Upload(()))
-    st.session_state.pop("upload-saved", None)
     datasets.forget_upload()
+    # Streamlit keeps what an upload box was given until the session ends, even when the box has gone.
+    if (context := get_script_run_ctx()) and context.uploaded_file_mgr:
+        context.uploaded_file_mgr.remove_session_files(context.session_id)
 
 
 def box_key(role: str) -> str:
@@ -54,17 +80,20 @@ def reset_corrections() -> None:
     hold(replace(held(), options=ReadOptions()))
 
 
-def reading() -> tuple[Reading | str, list[str]]:
-    """What was read, or why nothing was, and the files' columns. Each upload is read once."""
+def reading() -> tuple[Reading | InputError, list[str]]:
+    """What was read, or why nothing was, and the files' columns. A new reading becomes the data in use."""
     if "upload-read" not in st.session_state:
         with st.spinner("Reading…"):
-            st.session_state["upload-read"] = _read(held())
+            st.session_state["upload-read"] = found, _ = _read(held())
+        if isinstance(found, Reading):
+            datasets.use_upload(found.panel, held().options)
+            st.rerun()  # the switch of data is drawn already
     return st.session_state["upload-read"]
 
 
-def _read(upload: Upload) -> tuple[Reading | str, list[str]]:
+def _read(upload: Upload) -> tuple[Reading | InputError, list[str]]:
     try:
         found = read(upload.forecasts, upload.actuals, upload.options)
     except InputError as error:
-        return str(error), column_names([*upload.forecasts, *upload.actuals], upload.options)
+        return error.with_traceback(None), column_names([*upload.forecasts, *upload.actuals], upload.options)
     return found, list(dict.fromkeys(name for table in found.tables for name, _ in table.columns if name))
