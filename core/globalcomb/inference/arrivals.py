@@ -1,0 +1,32 @@
+"""What was known at each round: rows in the order in which they became known."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from globalcomb.arrays import Floats, Ints, Mask
+
+
+class Arrivals:
+    """The `present` rows of (tasks, rounds) arrays, each known from the round that `known_from` gives."""
+
+    def __init__(self, present: Mask, known_from: Ints) -> None:
+        tasks, rounds = present.shape
+        arrival = np.where(present, np.minimum(known_from, rounds), rounds)
+        self._order = np.argsort(arrival, axis=1, kind="stable")
+        self._task = np.arange(tasks)[:, None]
+        arrived = np.bincount((arrival + (rounds + 1) * self._task).ravel(), minlength=tasks * (rounds + 1))
+        self.count: Ints = arrived.reshape(tasks, rounds + 1)[:, :rounds].cumsum(axis=1)
+
+    def total(self, values: Floats) -> Floats:
+        """(tasks, rounds): the sum of the values known at each round."""
+        sums = values[self._task, self._order].cumsum(axis=1)
+        return np.pad(sums, ((0, 0), (1, 0)))[self._task, self.count]
+
+    def windows(self, values: Floats, width: int, padding: float = 0.0) -> Floats:
+        """A (tasks, rounds + 1, width) view: for each count of known rows, the latest of them."""
+        padded = np.pad(values[self._task, self._order], ((0, 0), (width, 0)), constant_values=padding)
+        return sliding_window_view(padded, width, axis=1)
+
+    def latest(self, values: Floats, width: int) -> Floats:
+        """(tasks, rounds, width): the latest values known at each round, after zeros if there are fewer."""
+        return self.windows(values, width)[self._task, self.count]
