@@ -217,9 +217,29 @@ def in_order(names: Sequence[str]) -> list[str]:
     return sorted(names, key=lambda name: _DIGITS.sub(lambda digits: digits[0].zfill(20), name.casefold()))
 
 
-def band(x: Any, low: Any, high: Any, colour: str) -> Spec:
-    """A trace that fills between two curves, wherever both are known."""
+def range_for(
+    core: Sequence[Any], others: Sequence[Any] = (), reach: float = 1.5, padding: float = 0.06
+) -> list[float]:
+    """An axis that holds the core values, and the others unless they are `reach` times its span away.
+
+    So an absurd answer or an infinite band runs off the chart, and does not flatten it.
+    """
+    inner, outer = (
+        np.concatenate([[], *(np.asarray(own, float) for own in group)]) for group in (core, others)
+    )
+    inner, outer = inner[np.isfinite(inner)], outer[~np.isnan(outer)]
+    inner = inner if len(inner) else np.append(outer[np.isfinite(outer)], 0.0)
+    low, high = inner.min(), inner.max()
+    span = (high - low) or abs(high) / 10 or 1.0
+    shown = np.clip(np.append(outer, [low, high]), low - reach * span, high + reach * span)
+    margin = padding * np.ptp(shown) if np.ptp(shown) else span
+    return [float(shown.min() - margin), float(shown.max() + margin)]
+
+
+def band(x: Any, low: Any, high: Any, colour: str, limits: Sequence[float] = (-np.inf, np.inf)) -> Spec:
+    """A trace that fills between two curves, wherever both are known. An infinite end is cut at `limits`."""
     x, low, high = np.asarray(x), np.asarray(low, dtype=float), np.asarray(high, dtype=float)
+    low, high = (np.clip(end, limits[0], limits[1]) for end in (low, high))
     known = np.isfinite(low) & np.isfinite(high)
     return {
         "x": [*x[known].tolist(), *x[known][::-1].tolist()],

@@ -5,7 +5,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.analyses.diagnostics import Repair
-from globalcomb.charts.canvas import Panels, band, period_axis
+from globalcomb.charts.canvas import Panels, band, period_axis, range_for
 from globalcomb.charts.heatmap import cells, heatmap, label_axis
 from globalcomb.charts.palette import (
     BENCHMARK,
@@ -27,7 +27,11 @@ def consensus_chart(table: pd.DataFrame) -> Figure:
     panels = Panels(list(table.task.unique()))
     for panel, (_, every) in enumerate(table.groupby("task", sort=False)):
         rows = every.tail(MOST_ROUNDS)
-        spread = band(rows.target, rows.lowest, rows.highest, faded(INDIVIDUAL, 0.35))
+        limits = range_for([rows.actual, [rows["mean"].median()]], [rows.lowest, rows.highest], reach=3)
+        panels.axes(
+            panel, {"categoryorder": "array", "categoryarray": rows.target.tolist()}, {"range": limits}
+        )
+        spread = band(rows.target, rows.lowest, rows.highest, faded(INDIVIDUAL, 0.35), limits)
         panels.add(panel, spread, "range of the forecasters")
         for column, legend, colour in (("mean", "their mean", BENCHMARK), ("actual", "outcome", OUTCOME)):
             line = {"mode": "lines" if len(rows) > 1 else "markers", "line": {"color": colour, "width": 1.8}}

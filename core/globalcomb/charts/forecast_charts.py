@@ -3,7 +3,7 @@
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import Panels, Spec, band, period_axis, plain
+from globalcomb.charts.canvas import Panels, Spec, band, period_axis, plain, range_for
 from globalcomb.charts.heatmap import label_axis
 from globalcomb.charts.palette import (
     BENCHMARK,
@@ -48,8 +48,13 @@ def record_chart(record: pd.DataFrame) -> Figure:
     panels = Panels(list(record.task.unique()), 150)
     for panel, (_, rows) in enumerate(record.groupby("task", sort=False)):
         mode = "lines" if len(rows) > 1 else "markers"
-        panels.axes(panel, {"categoryorder": "array", "categoryarray": rows.target.tolist()})
-        panels.add(panel, band(rows.target, rows.lower, rows.upper, faded(COMBINED, 0.18)), "interval")
+        limits = range_for([rows.actual, rows.forecast], [rows.lower, rows.upper, rows.equal])
+        panels.axes(
+            panel, {"categoryorder": "array", "categoryarray": rows.target.tolist()}, {"range": limits}
+        )
+        panels.add(
+            panel, band(rows.target, rows.lower, rows.upper, faded(COMBINED, 0.18), limits), "interval"
+        )
         panels.add(panel, _line(rows, "equal", BENCHMARK, mode), "equal weights")
         panels.add(panel, _line(rows, "forecast", COMBINED, mode), "combined forecast")
         panels.add(panel, _line(rows, "actual", OUTCOME, mode), "outcome")

@@ -8,10 +8,12 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.arrays import Floats
-from globalcomb.charts.canvas import Panels, Spec, band, plain
+from globalcomb.charts.canvas import Panels, Spec, band, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
 from globalcomb.charts.recipes import titled
 from globalcomb.text.findings import BENCHMARKS, gamma_label, round_to_text
+
+_MEASURE = "mean squared forecast error (MSFE) relative to {benchmark}; lower is better"
 
 
 class GammaAxis:
@@ -41,10 +43,7 @@ class GammaAxis:
         }
 
 
-@titled(
-    "Forecast error as tasks share their weights more",
-    "mean squared forecast error (MSFE) relative to {benchmark}; lower is better",
-)
+@titled("Forecast error as tasks share their weights more", _MEASURE)
 def path_chart(
     table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None, bands: bool = False
 ) -> Figure:
@@ -56,29 +55,65 @@ def path_chart(
     axis, several_schemes = GammaAxis(table.gamma.unique()), table.scheme.nunique() > 1
     columns = {name: table[name].to_numpy() for name in ("gamma", "n", value, low, high)}
     tasks, schemes = list(table.task.unique()), list(table.scheme.unique())
-    panels = Panels(tasks)
+    panels, limits = Panels(tasks), _limits(table, value, low, high) if bands else {}
     for (task, scheme, grouping), rows in _lines(table):
         panel, colour = tasks.index(task), grouping_colour(grouping)
         gammas, y = columns["gamma"][rows], columns[value][rows]
         x, legend = axis.place(gammas), plain(f"{scheme}, {grouping}" if several_schemes else grouping, 40)
         if bands:
-            area = band(x, columns[low][rows], columns[high][rows], faded(colour, 0.13))
+            area = band(x, columns[low][rows], columns[high][rows], faded(colour, 0.13), limits[task])
+            panels.axes(panel, y={"range": limits[task]})
             panels.add(panel, area | {"showlegend": False}, legend)
-        line = {
-            "x": x,
-            "y": y,
-            "mode": "lines+markers",
-            "line": {"color": colour, "width": 2.2, "dash": DASHES[schemes.index(scheme)]},
-            "marker": _markers(y, colour),
-            "unselected": {"marker": {"opacity": 1}},
-            "customdata": [[gamma_label(own), repr(own), grouping] for own in gammas.tolist()],
-            "hovertemplate": f"{legend}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on "
-            f"{columns['n'][rows[0]]} forecasts<extra></extra>",
-        }
-        panels.add(panel, line, legend)
+        line = _line(x, y, gammas.tolist(), grouping, DASHES[schemes.index(scheme)])
+        hover = f"{legend}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on {columns['n'][rows[0]]} forecasts"
+        panels.add(panel, line | {"hovertemplate": f"{hover}<extra></extra>"}, legend)
     _add_guides(panels, len(tasks), axis, benchmark, gamma)
-    y_axis = {"title": f"MSFE relative to {benchmark}", "fixedrange": True, "nticks": 6}
-    return panels.figure(axis.spec(), y_axis)
+    return panels.figure(axis.spec(), _y_axis(benchmark))
+
+
+@titled("Forecast error over all tasks, as they share their weights more", _MEASURE)
+def path_summary_chart(table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None) -> Figure:
+    """As `path_chart`, for any number of tasks: a panel a grouping, with the mean and the spread of tasks."""
+    value, axis = BENCHMARKS[benchmark][1], GammaAxis(table.gamma.unique())
+    lines, tasks = list(table.groupby(["scheme", "grouping"], sort=False)), table.task.nunique()
+    panels = Panels([f"{scheme}, grouped {grouping}" for (scheme, grouping), _ in lines])
+    for panel, ((_, grouping), rows) in enumerate(lines):
+        ratios, colour = rows.groupby("gamma")[value], grouping_colour(grouping)
+        mean = ratios.mean()
+        x, y = axis.place(mean.index), mean.to_numpy()
+        area = band(x, ratios.quantile(0.1), ratios.quantile(0.9), faded(colour, 0.16))
+        panels.add(panel, area | {"showlegend": False})
+        hover = f"%{{customdata[0]}}<br><b>%{{y:.3f}}</b> over {tasks:,} tasks<extra></extra>"
+        panels.add(panel, _line(x, y, mean.index.tolist(), grouping, "solid") | {"hovertemplate": hover})
+    panels.key(f"mean of {tasks:,} tasks", line={"color": BENCHMARK, "width": 2.2})
+    panels.key("middle 80% of tasks", line={"color": faded(BENCHMARK, 0.3), "width": 10})
+    _add_guides(panels, len(lines), axis, benchmark, gamma)
+    return panels.figure(axis.spec(), _y_axis(benchmark))
+
+
+def _line(x: Floats, y: Floats, gammas: list[float], grouping: str, dash: str) -> Spec:
+    colour = grouping_colour(grouping)
+    return {
+        "x": x,
+        "y": y,
+        "mode": "lines+markers",
+        "line": {"color": colour, "width": 2.2, "dash": dash},
+        "marker": _markers(y, colour),
+        "unselected": {"marker": {"opacity": 1}},
+        "customdata": [[gamma_label(own), repr(own), grouping] for own in gammas],
+    }
+
+
+def _y_axis(benchmark: str) -> Spec:
+    return {"title": f"MSFE relative to {benchmark}", "fixedrange": True, "nticks": 6}
+
+
+def _limits(table: pd.DataFrame, value: str, low: str, high: str) -> dict[str, list[float]]:
+    """Each task's vertical range. A band may be far wider than the lines, or have no upper end."""
+    return {
+        task: range_for([rows[value], [1.0]], [rows[low], rows[high]], reach=4)
+        for task, rows in table.groupby("task", sort=False)
+    }
 
 
 def _lines(table: pd.DataFrame) -> list[tuple[tuple[str, str, str], np.ndarray]]:

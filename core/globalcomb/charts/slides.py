@@ -68,7 +68,7 @@ class _Frame:
         self._source = wrapped(words.source, _FOOTER, room - 40)
         type_height = _TITLE * len(self._title) + _SUBTITLE * len(self._lines)
         self._head = math.ceil(_EDGE + self._scale * _LEADING * type_height)
-        self._top = self._head + _LEGEND * any(trace.showlegend for trace in chart.data)
+        self._top = self._head + (_LEGEND if any(trace.showlegend for trace in chart.data) else 10)
         self._bottom = math.ceil(_AXES + 14 + self._scale * _LEADING * _FOOTER * len(self._source))
         needed = self._top + self._least_plot() + self._bottom
         self._height, self.fits = max(width * 9 // 16, needed), needed <= width * 9 // 16

@@ -1,0 +1,140 @@
+"""One round's forecasts, set in time beside the outcomes."""
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from globalcomb.charts.canvas import Panels, Spec, in_order, message_chart, plain, range_for
+from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, OUTCOME, faded
+from globalcomb.charts.recipes import titled
+from globalcomb.data.panel import Panel
+from globalcomb.text.decimals import decimals_for, fixed
+
+_RECENT = 8  # outcomes drawn before the round
+_MOST_LABELLED = 5  # forecasts in a panel whose figures fit beside them
+_LETTERS_ACROSS = 26  # that the labels under a narrow panel have room for
+
+
+def latest_round(table: pd.DataFrame) -> pd.DataFrame:
+    """Each task's row of its latest round, from a table of one method's forecasts."""
+    order = {origin: place for place, origin in enumerate(in_order(table.origin.unique()))}
+    places = table.origin.map(order)
+    return table[places == places.groupby(table.task).transform("max")].drop_duplicates("task")
+
+
+@titled("The outlook")
+def outlook_chart(table: pd.DataFrame, panel: Panel) -> Figure:
+    """A panel a variable, from a table with one forecast a task. Later outcomes show what happened."""
+    if table.empty:
+        return message_chart("There is no forecast to show.")
+    rows = _placed(table, panel)
+    groups = [own for _, every in rows.groupby("variable", sort=False) for own in _one_series(every, panel)]
+    panels = Panels([own.variable.iloc[0] if len(own) > 1 else own.task.iloc[0] for own in groups], 190)
+    for place, own in enumerate(groups):
+        outcomes = _recent(_outcomes(own, panel), own)
+        _add_outcomes(panels, place, outcomes)
+        _add_forecasts(panels, place, own)
+        core = [outcomes.actual, own.forecast, own.lower, own.upper]
+        y = {"range": range_for(core, [own.lowest, own.highest, own.equal])}
+        panels.axes(place, _time_axis(outcomes, own), y)
+    return panels.figure({"title": "target period", "showgrid": False, "tickangle": 0}, {"nticks": 6})
+
+
+def _placed(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    """With each row's place in the panel, its variable, and its target's place in time."""
+    tasks = pd.Index(panel.task_names).get_indexer(table.task)
+    rounds = pd.Index(panel.origins).get_indexer(table.origin)
+    variables = [panel.tasks[task].variable for task in tasks]
+    return table.assign(at=tasks, round=rounds, variable=variables, tick=panel.target_ticks[tasks, rounds])
+
+
+def _outcomes(rows: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    tasks = rows["at"].to_numpy()
+    there = ~np.isnan(panel.actuals[tasks]) & (panel.targets[tasks] != "")
+    columns = {"tick": panel.target_ticks, "target": panel.targets, "actual": panel.actuals}
+    outcomes = pd.DataFrame({name: values[tasks][there] for name, values in columns.items()})
+    return outcomes.assign(known=panel.known_from[tasks][there] <= rows["round"].max())
+
+
+def _one_series(rows: pd.DataFrame, panel: Panel) -> list[pd.DataFrame]:
+    """Horizons share a panel if they forecast different periods of one series of outcomes."""
+    alike = (_outcomes(rows, panel).groupby("tick").actual.nunique() == 1).all() and rows.tick.is_unique
+    return [rows] if alike else [own for _, own in rows.groupby("task", sort=False)]
+
+
+def _recent(outcomes: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    outcomes = outcomes[outcomes.tick <= rows.tick.max()].sort_values(["tick", "known"])
+    outcomes = outcomes.drop_duplicates("tick", keep="last")
+    return pd.concat([outcomes[outcomes.known].tail(_RECENT), outcomes[~outcomes.known].tail(4 * _RECENT)])
+
+
+def _add_outcomes(panels: Panels, place: int, outcomes: pd.DataFrame) -> None:
+    known, later = outcomes[outcomes.known], outcomes[~outcomes.known]
+    if len(known):
+        style = {"mode": "lines+markers", "line": {"color": OUTCOME, "width": 2}, "marker": {"size": 4}}
+        panels.add(place, _points(known, "actual") | style, "outcome")
+    if len(later := later[later.tick > known.tick.max()] if len(known) else later):
+        marker = {"symbol": "circle-open", "size": 6, "color": OUTCOME}
+        style = {"mode": "lines+markers", "line": {"color": OUTCOME, "width": 1.5, "dash": "dot"}}
+        joined = _points(pd.concat([known.tail(1), later]), "actual")
+        panels.add(place, joined | style | {"marker": marker}, "outcome, published later")
+
+
+def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
+    if rows.lower.notna().any():
+        interval = _strokes(rows, "lower", "upper", {"color": faded(COMBINED, 0.25), "width": 13})
+        panels.add(place, interval, f"{rows.level.iloc[0]:.0%} interval")
+    spread = _strokes(rows, "lowest", "highest", {"color": INDIVIDUAL, "width": 1.5})
+    panels.add(place, spread, "range of answers")
+    dash = {"symbol": "line-ew-open", "size": 17, "color": BENCHMARK, "line": {"width": 2}}
+    panels.add(place, _points(rows, "equal") | {"mode": "markers", "marker": dash}, "plain average")
+    dots = _points(rows, "forecast") | {"mode": "markers", "marker": {"size": 9, "color": COMBINED}}
+    panels.add(place, dots, "forecast")
+    if len(rows) <= _MOST_LABELLED:
+        decimals = decimals_for(rows[["forecast", "lower", "upper"]].to_numpy(dtype=float))
+        texts = [f"<b>&#160;&#160;{fixed(value, decimals)}</b>" for value in rows.forecast]
+        side = "middle right" if len(rows) <= 2 else "top center"
+        figures = {"mode": "text", "text": texts, "textposition": side, "cliponaxis": False}
+        panels.add(place, {"x": dots["x"], "y": dots["y"], "hoverinfo": "skip", **figures})
+
+
+def _points(rows: pd.DataFrame, column: str) -> Spec:
+    return {
+        "x": rows.tick.to_numpy(dtype=float),
+        "y": rows[column].to_numpy(dtype=float),
+        "hovertext": [plain(target) for target in rows.target],
+        "hovertemplate": "%{hovertext}: <b>%{y:,.4~r}</b>",
+    }
+
+
+def _strokes(rows: pd.DataFrame, low: str, high: str, line: Spec) -> Spec:
+    """An upright stroke at each target."""
+    ends = list(zip(rows.tick.astype(float), rows[low], rows[high], strict=True))
+    return {
+        "x": [place for tick, _, _ in ends for place in (tick, tick, None)],
+        "y": [value for _, bottom, top in ends for value in (bottom, top, None)],
+        "hovertext": [f"{bottom:.4g} to {top:.4g}" for _, bottom, top in ends for _ in range(3)],
+        "hovertemplate": "%{hovertext}",
+        "mode": "lines",
+        "line": line,
+    }
+
+
+def _time_axis(outcomes: pd.DataFrame, rows: pd.DataFrame) -> Spec:
+    """Labels that keep clear of each other. Targets come first, and may drop to a second line."""
+    wanted = pd.concat([rows.sort_values("tick", ascending=False).assign(lines=2), outcomes.assign(lines=1)])
+    first, last = float(wanted.tick.min()), float(wanted.tick.max())
+    span, labels = (last - first) or 1.0, dict[float, str]()
+    taken: tuple[list[float], ...] = ([], [])
+    for tick, target, lines in zip(wanted.tick.astype(float), wanted.target, wanted.lines, strict=True):
+        clear = span * (len(target) + 2) / _LETTERS_ACROSS
+        free = [line for line in range(lines) if all(abs(tick - other) >= clear for other in taken[line])]
+        if (
+            free
+            and all(abs(tick - other) >= clear / 2 or lines > 1 for other in labels)
+            and tick not in labels
+        ):
+            taken[free[0]].append(tick)
+            labels[tick] = " <br>" * free[0] + plain(target)
+    ends = [first - 0.06 * span, last + 0.22 * span]
+    return {"range": ends, "tickvals": list(labels), "ticktext": list(labels.values()), "ticks": "outside"}

@@ -1,0 +1,77 @@
+"""Many tasks at a glance: no chart here grows with their number."""
+
+import numpy as np
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from globalcomb.arrays import Floats
+from globalcomb.charts.canvas import Panels, Spec, message_chart, plain, range_for
+from globalcomb.charts.palette import COMBINED, LEVEL_LINE, NEGATIVE, faded
+from globalcomb.charts.recipes import titled
+
+_NAMED, _BINS = 7, 24
+
+
+@titled("The spread over tasks", "{label}")
+def spread_chart(
+    table: pd.DataFrame,
+    column: str = "relative_msfe",
+    label: str = "MSFE relative to equal weights",
+    level: float = 1.0,
+    ends: tuple[str, str] = ("Best", "Worst"),
+) -> Figure:
+    """A histogram of a table with a row a task, and the tasks at both `ends`, lowest first, by name."""
+    rows = table[table[column].notna()].sort_values(column, kind="stable")
+    if rows.empty:
+        return message_chart("No task has a figure to show.")
+    named = min(_NAMED, max(len(rows) // 2, 1))
+    panels = Panels([f"All {len(rows):,} tasks", *(f"{end} {named}" for end in ends)], 300)
+    panels.add(0, _histogram(rows[column].to_numpy(dtype=float), level))
+    panels.axes(0, y={"title": "tasks", "rangemode": "tozero"})
+    for place, own in ((1, rows.head(named)), (2, rows.tail(named)[::-1])):
+        values = own[column].to_numpy(dtype=float)
+        colours = [COMBINED if (value <= level) == (ends[0] == "Best") else NEGATIVE for value in values]
+        named_bars(panels, place, list(own.task), values, colours, level)
+    for place in range(3):
+        panels.rule(place, LEVEL_LINE, x=level)
+    return panels.figure({"title": label, "nticks": 6}, bargap=0.05)
+
+
+def named_bars(
+    panels: Panels,
+    place: int,
+    names: list[str],
+    values: Floats,
+    colours: list[str],
+    level: float = 0.0,
+    texts: list[str] | None = None,
+) -> None:
+    """Bars from the level, each under its name and figure. That leaves a narrow panel all its width."""
+    ends = range_for([np.append(values, level)])
+    texts = texts or [f"{value:.3f}" if abs(value) < 1e3 else f"{value:.3g}" for value in values]
+    rows = np.arange(len(names))
+    labels = [f"{plain(name, 28)}: <b>{text}</b>" for name, text in zip(names, texts, strict=True)]
+    bars = {"type": "bar", "orientation": "h", "base": level, "width": 0.32, "marker": {"color": colours}}
+    hover = {
+        "hovertext": [plain(name, 120) for name in names],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    panels.add(place, {"x": np.clip(values, *ends) - level, "y": rows + 0.42, **bars, **hover})
+    words = {"mode": "text", "text": labels, "textposition": "middle right", "hoverinfo": "skip"}
+    panels.add(place, {"x": [ends[0]] * len(rows), "y": rows, **words})
+    down = {"range": [max(len(rows), 3) - 0.2, -0.4], "visible": False, "fixedrange": True}
+    panels.axes(place, {"range": ends, "showgrid": False}, down)
+
+
+def _histogram(values: Floats, level: float) -> Spec:
+    """Far outliers join the end bins, so that one of them cannot squeeze the rest into a single bar."""
+    quartiles = np.quantile(values, [0.25, 0.75], method="nearest")
+    low, high = range_for([np.append(quartiles, level)], [values], reach=4, padding=0)
+    counts, edges = np.histogram(np.clip(values, low, high), _BINS, (low, high))
+    return {
+        "type": "bar",
+        "x": (edges[:-1] + edges[1:]) / 2,
+        "y": counts,
+        "marker": {"color": faded(COMBINED, 0.7)},
+        "hovertemplate": "<b>%{y}</b> tasks near %{x:.3g}<extra></extra>",
+    }
