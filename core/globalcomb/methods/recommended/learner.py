@@ -1,87 +1,133 @@
-"""The recommended method on plain arrays."""
+"""The recommended method on plain arrays. docs/recommended.md explains each step."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.methods.recommended.taming import on_given_answers, tame
-from globalcomb.methods.recommended.yardsticks import divide, middle_pair
+from globalcomb.methods.recommended.contest import Family, Round, compete, normalised
+from globalcomb.methods.recommended.evidence import Evidence, weigh
+from globalcomb.methods.recommended.finishing import correction, leash
+from globalcomb.methods.recommended.recipe import RECIPE, Recipe
+from globalcomb.methods.recommended.regression import Regressions
+from globalcomb.methods.recommended.taming import Tamed, on_given_answers, tame
+from globalcomb.methods.recommended.track_records import Regrets, Skills
 from globalcomb.runtime.runner import Runner
 
-_LAMS = 3 * np.array([0.03, 0.1, 0.3, 1, 3, 10, 30, 100])
-_GAMMAS = np.array([0, 3, 30, 300, 1e6])
+_CELLS = 400_000  # answers that one job tames
 
 
 @dataclass(frozen=True, eq=False)
 class Learned:
-    """What the method would have done at every round. The forecast is sum(weights × answers) + correction."""
+    """What the method would have done at every round. The forecast is sum(weights × answers) + correction.
 
-    weights: Floats  # (tasks, rounds, forecasters), on the answers as given; 0 for the absent
-    correction: Floats  # (tasks, rounds)
-    tamed: Mask  # (tasks, rounds, forecasters): answers that were pulled in or set aside
-    absurd: Mask  # those of them so far out that a note should name them
-    gamma: Floats  # (tasks, rounds): of the leading fit
+    Attributes:
+        weights: (tasks, rounds, forecasters), on the answers as given. They are 0 for the absent and sum
+            to one wherever anyone answered.
+        correction: (tasks, rounds), the part of the weighted answers' error that their past errors predict.
+        tamed: (tasks, rounds, forecasters), the answers that were pulled in or set aside.
+        absurd: those of them so far out that a note should name them. Their weight is 0.
+        gamma: (tasks, rounds), the typical pull of a task's regression towards the shared one: a geometric
+            mean over the regressions, by their shares.
+        lam: the typical pull of the regressions towards equal weights, likewise.
+        sharing: (tasks, rounds), from 0 to 1: the share of the blend that went to regressions which draw on
+            other tasks. It is 0 while no other task has a known outcome.
+        shrinkage: (tasks, rounds), from 0 to 1: the share of the weight that lies where the average of the
+            tamed answers would put it. It is 1 for that average.
+    """
+
+    weights: Floats
+    correction: Floats
+    tamed: Mask
+    absurd: Mask
+    gamma: Floats
     lam: Floats
-    sharing: Floats  # (tasks, rounds), 0 to 1: the share of the candidates that learn from other tasks
-    shrinkage: Floats  # (tasks, rounds), 0 to 1: 1 less the distance of the weights from equal ones
+    sharing: Floats
+    shrinkage: Floats
 
 
 def learn(
-    answers: Floats, outcomes: Floats, known_from: Ints, variables: Ints, horizons: Ints, runner: Runner
+    answers: Floats,
+    outcomes: Floats,
+    known_from: Ints,
+    variables: Ints,
+    horizons: Ints,
+    runner: Runner,
+    recipe: Recipe = RECIPE,
 ) -> Learned:
-    """Weights for every task and round, each from what was known at that round."""
-    tamed = tame(answers, outcomes, known_from)
-    tasks, rounds, _ = answers.shape
-    d, u, count = tamed.departures, np.nan_to_num(tamed.misses), tamed.present.sum(axis=2)
-    sizes = u**2 + divide((d**2).sum(axis=2), count)
-    equal = divide(tamed.present * 1.0, count[..., None])
-    fits = len(_LAMS) * len(_GAMMAS)
-    past, weights = np.zeros((tasks, rounds, 8 * fits + 2)), equal.copy()
-    gamma, lam, sharing = np.zeros((3, tasks, rounds))
-    for now in np.flatnonzero(count.any(axis=0)):
-        if runner.progress:
-            runner.progress("Learning weights", int(now), rounds)
-        known = ~np.isnan(tamed.misses) & (known_from <= now)
-        active = tamed.present[:, max(0, now - 3) : now + 1].any(axis=(0, 1))
-        x, p, here = d[:, :, active], active.sum(), equal[:, now, active][:, None]
-        usual = np.nan_to_num(sum(middle_pair(np.where(known, sizes, np.nan))))[:, None] / 2
-        rows = []
-        for rho, discount in ((0, 1), (0, 0.97), (1, 1), (1, 0.97), (0.25, 1)):
-            aged = known * discount ** np.maximum(now - np.arange(rounds), 0)
-            row = divide(aged, usual + rho * sizes)
-            rows.append(row * divide(aged.sum(axis=1), (row * u**2).sum(axis=1))[:, None])
-        tilts = np.concatenate([_tilts(x, u, row, p / 10) for row in rows[:4]], axis=1)
-        free = here + tilts * (here > 0) - here * (tilts * (here > 0)).sum(axis=2, keepdims=True)
-        convex = divide(np.maximum(free, 0), np.maximum(free, 0).sum(axis=2, keepdims=True))
-        candidates = np.concatenate([free, convex, here, tamed.median[:, now, active][:, None]], axis=1)
-        past[:, now] = (candidates @ x[:, now, :, None])[..., 0]
-        overlap = divide((known * (known_from - np.arange(rounds))).sum(axis=1), known.sum(axis=1), 1.0)
-        losses = (rows[4][:, None] @ (u[..., None] - past) ** 2)[:, 0] / np.sqrt(overlap)[:, None]
-        shares = (_shares(losses) + _shares(losses.mean(axis=0))) / 2
-        weights[:, now, active] = (shares[:, None] @ candidates)[:, 0]
-        by_point = shares[:, :-2].reshape(tasks, 8, len(_LAMS), len(_GAMMAS)).sum(axis=1)
-        lam[:, now], gamma[:, now] = _LAMS[by_point.sum(2).argmax(1)], _GAMMAS[by_point.sum(1).argmax(1)]
-        sharing[:, now] = by_point[:, :, 1:].sum(axis=(1, 2))
-    shrinkage = np.clip(1 - np.abs(weights - equal).sum(axis=2) / 2, 0, 1)
-    pulled = tamed.set_aside | (tamed.kept < 1)
-    given = on_given_answers(weights, tamed)
-    return Learned(given, np.zeros(u.shape), pulled, tamed.absurd, gamma, lam, sharing, shrinkage)
+    """Weights for every task and round, each from what was known at that round.
+
+    Args:
+        answers: (tasks, rounds, forecasters); NaN is no answer.
+        outcomes: (tasks, rounds); NaN is no outcome.
+        known_from: (tasks, rounds), the first round at which each row's outcome is known.
+        variables: (tasks,) codes. They are unused: sharing within them did no better than across all.
+        horizons: (tasks,) codes, unused for the same reason.
+        runner: reports progress, and spreads the work over threads or Dask.
+        recipe: the method's constants.
+    """
+    tamed = _tamed(answers, outcomes, known_from, recipe.reach, runner)
+    evidence = weigh(tamed, known_from, recipe.damping)
+    jobs = [(name, evidence, recipe) for name in recipe.families]
+    entries = runner.map(_run_family, jobs, "Learning weights", cached=False)
+    ((weights, shift, traits),) = runner.map(
+        _blend, [(evidence, tamed.departures, entries, recipe)], "Blending weights", cached=False
+    )
+    sharing, gamma, lam = np.moveaxis(traits, 2, 0)
+    return Learned(
+        weights=on_given_answers(weights, tamed),
+        correction=shift,
+        tamed=tamed.set_aside | (tamed.kept < 1),
+        absurd=tamed.absurd,
+        gamma=np.expm1(gamma),
+        lam=np.exp(lam),
+        sharing=np.clip(sharing, 0, 1) * (evidence.taught.sum(axis=0) > evidence.taught),
+        shrinkage=np.clip(1 - np.abs(weights - normalised(tamed.present * 1.0)).sum(axis=2) / 2, 0, 1),
+    )
 
 
-def _tilts(x: Floats, u: Floats, rows: Floats, size: float) -> Floats:
-    weighted = (x * rows[..., None]).mT
-    values, vectors = np.linalg.eigh(weighted @ x)
-    target, tilts = weighted @ u[..., None], []
-    for lam in _LAMS * size:
-        for gamma in _GAMMAS * size:
-            inverse = (vectors / (values + lam + gamma)[:, None]) @ vectors.mT
-            own = inverse @ target
-            common = np.linalg.solve(np.eye(x.shape[2]) - gamma * inverse.mean(axis=0), own.mean(axis=0))
-            tilts.append((own + gamma * inverse @ common)[..., 0])
-    return np.stack(tilts, axis=1)
+def _tamed(answers: Floats, outcomes: Floats, known_from: Ints, reach: float, runner: Runner) -> Tamed:
+    step = max(1, _CELLS // answers[0].size)
+    parts = (slice(start, start + step) for start in range(0, len(answers), step))
+    jobs = [(answers[part], outcomes[part], known_from[part], reach) for part in parts]
+    pieces = runner.map(tame, jobs, "Taming answers", cached=False)
+    return Tamed(*(np.concatenate([getattr(each, field.name) for each in pieces]) for field in fields(Tamed)))
 
 
-def _shares(losses: Floats) -> Floats:
-    shares = np.exp((losses.min(axis=-1, keepdims=True) - losses) / 2)
-    return shares / shares.sum(axis=-1, keepdims=True)
+def _run_family(name: str, evidence: Evidence, recipe: Recipe) -> tuple[Floats, Floats]:
+    family: Family
+    if name == "regression":
+        family = Regressions(evidence, recipe.memory)
+    else:
+        family = {"skill": Skills, "regret": Regrets}[name](evidence)
+    return compete(evidence, family, recipe.keenness, memory=1.0)
+
+
+class _Finalists:
+    """The families' own averages as candidates, with the plain one. The trait marks the first family."""
+
+    def __init__(self, weights: Sequence[Floats]) -> None:
+        self.weights, self.prior = weights, np.ones(len(weights))
+        self.traits = np.eye(len(weights), 1)
+
+    def learn(self, tasks: Ints, rows: Ints) -> None:
+        """They have done their learning."""
+
+    def propose(self, now: Round) -> Floats:
+        return np.stack([each[:, now.index, now.active] for each in self.weights], axis=1)
+
+
+def _blend(
+    evidence: Evidence, departures: Floats, entries: Sequence[tuple[Floats, Floats]], recipe: Recipe
+) -> tuple[Floats, Floats, Floats]:
+    """The final weights on the tamed answers, the correction, and the traits of the regressions."""
+    equal = normalised(evidence.present * 1.0)
+    finalists = _Finalists([weights for weights, _ in entries] + [equal] * recipe.with_average)
+    weights, share = compete(evidence, finalists, recipe.keenness, recipe.blend_memory)
+    moves, scaled_moves = (np.vecdot(weights, each) for each in (departures, evidence.departures))
+    allowed = leash(evidence, moves, scaled_moves, recipe.leash) * evidence.taught.any(axis=0)
+    traits = entries[0][1].copy() if recipe.families[0] == "regression" else np.zeros((*moves.shape, 3))
+    traits[..., 0] *= share[..., 0] * allowed
+    weights = equal + allowed[..., None] * (weights - equal)
+    return weights, correction(evidence, allowed * scaled_moves, recipe), traits

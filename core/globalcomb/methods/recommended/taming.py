@@ -7,13 +7,13 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.methods.recommended.yardsticks import divide, middle_pair, on_arrival, typical
 
-REACH = 5.0  # spreads from the median, beyond which an answer is pulled in
 ABSURD = 50.0  # yardsticks from the median, beyond which an answer counts as none
 TRUSTED = 0.5  # a forecaster whose loss is under this share of the median's is not pulled in
 _NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
 _NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a yardstick
 _LARGEST = 1e300  # differences of such numbers are still finite
-_ROUNDING = 1e-13
+_ROUNDING = 1e-15
+_MUCH = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,8 @@ class Tamed:
     absurd: Mask  # set aside, on evidence strong enough to name the answer
 
 
-def tame(answers: Floats, outcomes: Floats, known_from: Ints) -> Tamed:
+def tame(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) -> Tamed:
+    """Answers are pulled in to `spreads` robust standard deviations from their round's median."""
     answers, outcomes = (np.clip(values, -_LARGEST, _LARGEST) for values in (answers, outcomes))
     set_aside, absurd = _far_out(answers, outcomes, known_from)
     answers = np.where(set_aside, np.nan, answers)
@@ -37,9 +38,9 @@ def tame(answers: Floats, outcomes: Floats, known_from: Ints) -> Tamed:
     centre, offsets, median = _about_median(answers)
     errors = _difference(outcomes, centre)
     spread = _spread(np.abs(offsets))
-    reach = REACH * np.maximum(spread, typical(spread, _at_once(spread)))[..., None]
+    reach = spreads * np.maximum(spread, typical(spread, _at_once(spread)))[..., None]
     offsets = np.nan_to_num(offsets)
-    far = (np.abs(offsets) > reach) & ~_trusted(offsets, present, errors, known_from)
+    far = (np.abs(offsets) > reach) & ~_trusted(offsets, present, errors, spread, known_from)
     kept = np.where(far, divide(reach, np.abs(offsets) * far), 1.0)
     offsets *= kept
     average = divide(offsets.sum(axis=2), present.sum(axis=2))
@@ -62,7 +63,7 @@ def _far_out(answers: Floats, outcomes: Floats, known_from: Ints) -> tuple[Mask,
     distances = np.abs(offsets)
     spread = _spread(distances)
     usual_spread = typical(spread, _at_once(spread))
-    usual_error = typical(np.abs(_difference(outcomes, centre)), known_from)
+    usual_error = typical(np.hypot(_difference(outcomes, centre), spread), known_from)
     usual = np.maximum(usual_spread, usual_error)
     pair = (~np.isnan(answers)).sum(axis=2, keepdims=True) == 2
     of_crowd = distances / ABSURD > np.maximum(spread, usual)[..., None]
@@ -81,7 +82,7 @@ def _stray_of_pair(answers: Floats, centre: Floats, distances: Floats, usual: Fl
     latest = np.maximum.accumulate(np.where(calm, rounds, -1), axis=1)
     level = np.where(latest >= 0, np.take_along_axis(centre, latest, 1), np.nan)
     moves = np.abs(answers - level[..., None])
-    return ~calm[..., None] & (moves / REACH > np.fmin.reduce(moves, axis=2, keepdims=True))
+    return ~calm[..., None] & (moves / _MUCH > np.fmin.reduce(moves, axis=2, keepdims=True))
 
 
 def _about_median(answers: Floats) -> tuple[Floats, Floats, Floats]:
@@ -107,19 +108,18 @@ def _spread(distances: Floats) -> Floats:
     spread = np.nan_to_num(_NORMAL * (low + high) / 2)
     tied = (spread == 0) & ((distances > 0).sum(axis=2) > 1)
     dissent = distances[tied]
-    spread[tied] = middle_pair(np.where(dissent > 0, dissent, np.nan))[0]
+    spread[tied] = _NORMAL * middle_pair(np.where(dissent > 0, dissent, np.nan))[0]
     return spread
 
 
-def _trusted(offsets: Floats, present: Mask, errors: Floats, known_from: Ints) -> Mask:
+def _trusted(offsets: Floats, present: Mask, errors: Floats, spread: Floats, known_from: Ints) -> Mask:
     """Who has been so much better than the median, untamed, that being different is no fault."""
     scored = present & ~np.isnan(errors)[..., None]
+    arrival = np.minimum(known_from, errors.shape[1] - 1)
+    usual = np.take_along_axis(typical(np.hypot(errors, spread), known_from), arrival, 1)
     errors = np.nan_to_num(errors)
-    usual = np.take_along_axis(
-        typical(np.abs(errors), known_from), np.minimum(known_from, errors.shape[1] - 1), 1
-    )
     scale = np.hypot(usual, errors)[..., None]
-    own = divide(np.minimum(np.abs(errors[..., None] - offsets), REACH * scale), scale) ** 2
+    own = divide(np.minimum(np.abs(errors[..., None] - offsets), _MUCH * scale), scale) ** 2
     allowed = TRUSTED * divide(errors[..., None], scale) ** 2
     return on_arrival((allowed - own) * scored, known_from).cumsum(axis=1) > TRUSTED
 

@@ -44,3 +44,18 @@ def divide(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     """The ratio where the bottom is positive."""
     result = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise)
     return np.divide(top, bottom, out=result, where=bottom > 0)
+
+
+def latest(values: Floats, known_from: Ints) -> Floats:
+    """(tasks, rounds): the value of the latest row that is known at each round, or 0 without any."""
+    rows = np.full(values.shape, -1)
+    task, row = np.nonzero(known_from < values.shape[1])
+    np.maximum.at(rows, (task, known_from[task, row]), row)
+    rows = np.maximum.accumulate(rows, axis=1)
+    return np.where(rows >= 0, np.take_along_axis(values, rows, 1), 0.0)
+
+
+def softmin(losses: Floats) -> Floats:
+    """Shares along the last axis, proportional to exp(-loss)."""
+    shares = np.exp(np.maximum(losses.min(axis=-1, keepdims=True) - losses, -600.0))
+    return shares / shares.sum(axis=-1, keepdims=True)
