@@ -9,8 +9,9 @@ from globalcomb.backtest.design import PAPER_PATH_TEST
 from globalcomb.charts.path_charts import path_chart
 from globalcomb.text.findings import path_at, path_findings
 from pages.shared.controls import widgets
+from pages.shared.controls.main_controls import chosen_gamma
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.display import frame, path_extras, show, welcome
+from pages.shared.display import frame, gamma_marker, path_extras, show, welcome
 from pages.shared.display.glossary import BENCHMARKS, HELP
 from pages.shared.state import work
 
@@ -32,18 +33,32 @@ if story:
 
 # A γ on the grid adds nothing to the path, so one result serves every stop of the slider.
 gamma, any_gamma = view.settings.gamma or 0.0, replace(view.settings, gamma=None)
-result = work.analyse(
-    globalisation_path, view.panel, any_gamma if gamma in path_gammas(any_gamma) else view.settings
-)
+on_grid = gamma in path_gammas(any_gamma)
+result = work.analyse(globalisation_path, view.panel, any_gamma if on_grid else view.settings)
 table = result.table
 
-sentences = [" ".join(path_findings(table, benchmark)), path_at(table, gamma, benchmark)]
-# Against equal weights the mean comes first: the best task in hindsight would flatter.
-show.findings(sentences if benchmark == "local" else sentences[::-1])
+findings = " ".join(path_findings(table, benchmark))
 drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
-show.chart(path_chart(drawn, benchmark, gamma, bands), "paths", view.synthetic, **path_extras.clickable())
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.caption("Click a point on a line to see the weights there.")
-    show.download(table, "paths", view.synthetic)
+
+
+def sentences() -> None:
+    both = [findings, path_at(table, chosen_gamma(), benchmark)]
+    # Against equal weights the mean comes first: the best task in hindsight would flatter.
+    show.findings(both if benchmark == "local" else both[::-1])
+
+
+def marker() -> None:
+    chart = path_chart(drawn, benchmark, chosen_gamma(), bands)
+    gamma_marker.move_as_in(chart)
+    show.chart_buttons(chart, "paths", view.synthetic, table)
+
+
+# An example's story, or a γ off the grid, must go when the slider moves, and that takes a whole run.
+at_hand = path_gammas(any_gamma) if on_grid and not story else ()
+gamma_marker.following("sentences", sentences, at_hand)
+with st.container(key="path", gap=None):
+    show.plot(path_chart(drawn, benchmark, gamma, bands), view.synthetic, **path_extras.clickable())
+    gamma_marker.following("marker", marker, at_hand)
+st.caption("Click a point on a line to see the weights there.")
 show.caveats(result)
 path_extras.clicked_weights(view)

@@ -17,6 +17,7 @@ from globalcomb.settings import GROUPINGS, OPTIONS, PATH_GRID, PRESETS, SCHEMES
 from globalcomb.text.findings import round_to_text
 from pages.shared.controls import grouping_controls, widgets
 from pages.shared.controls.option_controls import Context, Fields
+from pages.shared.display import gamma_marker
 from pages.shared.display.glossary import HELP
 from pages.shared.state import state
 
@@ -84,9 +85,13 @@ def _selected(context: Context) -> Panel:
     return context.panel.select(context.settings.tasks or context.panel.task_names)
 
 
-def _gamma(context: Context, disabled: bool = False) -> Fields:
+def chosen_gamma() -> float:
     given = penalty(state.text("gamma"))
-    gamma = DEFAULT_GAMMA if given is None else given
+    return DEFAULT_GAMMA if given is None else given
+
+
+def _gamma(context: Context, disabled: bool = False) -> Fields:
+    gamma = chosen_gamma()
     # Labels must differ, so a value from a link takes the place of a stop that would read the same.
     stops = {_gamma_stop(value): value for value in (0.0, *PATH_GRID, math.inf, gamma)}
     widgets.bound(
@@ -95,6 +100,7 @@ def _gamma(context: Context, disabled: bool = False) -> Fields:
         "gamma",
         _gamma_stop(gamma),
         lambda stop: {"gamma": widgets.spell_number(stops[stop])},
+        then=lambda stop: gamma_marker.on_move(stops[stop]),
         options=sorted(stops, key=stops.__getitem__),
         help=HELP["gamma"],
         disabled=disabled or context.settings.schemes == ("equal",) or len(_selected(context).tasks) == 1,

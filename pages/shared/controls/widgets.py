@@ -109,13 +109,19 @@ def bound(
     shown: Any,
     choices_of: ChoicesOf,
     /,
+    then: Callable[[Any], None] | None = None,
     **more: Any,
 ) -> None:
-    """Draw any widget with this value. `choices_of` turns a new value into changes of `state`."""
+    """Draw any widget with this value. `choices_of` turns a new value into changes of `state`.
+
+    `then` is called with the new value, once those changes are made.
+    """
 
     def on_change() -> None:
         state.update(choices_of(st.session_state[key]))
         st.session_state[f"{key}:moved"] = True
+        if then:
+            then(st.session_state[key])
 
     # Echoing a value back to the widget that just sent it would undo the visitor's next key press.
     if not st.session_state.pop(f"{key}:moved", False) or st.session_state.get(key) != shown:

@@ -13,7 +13,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import draw_controls
-from pages.shared.display import navigation, screen, slide_buttons
+from pages.shared.display import gamma_marker, navigation, screen, slide_buttons
 from pages.shared.state import datasets, state
 from pages.shared.upload import upload_shelf
 
@@ -60,6 +60,7 @@ def open_page(
     st.set_page_config(page_title=f"{title} · globalcomb")
     st.html(_STYLE)
     screen.watch()
+    gamma_marker.forget()
     state.restore()
     state.publish()
     datasets.fetch_if_missing()

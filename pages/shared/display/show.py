@@ -40,15 +40,24 @@ def plain_errors() -> Iterator[None]:
         st.stop()
 
 
-def chart(figure: Figure, name: str, synthetic: bool = False, **more: Any) -> Any:
-    """A chart from `globalcomb.charts`. `name` is unique on the page, and names the saved picture."""
-    drawn = for_phone(figure) if screen.is_narrow() else figure
-    more = {"key": f"chart-{name}", "config": CONFIG} | more
+def chart(figure: Figure, name: str, synthetic: bool = False, data: pd.DataFrame | None = None) -> None:
+    """A chart, with buttons to save it and its `data`. `name` is unique on the page, and names the files."""
     with st.container(gap=None):
-        event = st.plotly_chart(mark_synthetic(drawn) if synthetic else drawn, **more)
+        plot(figure, synthetic, key=f"chart-{name}")
+        chart_buttons(figure, name, synthetic, data)
+
+
+def plot(figure: Figure, synthetic: bool, **more: Any) -> None:
+    drawn = for_phone(figure) if screen.is_narrow() else figure
+    st.plotly_chart(mark_synthetic(drawn) if synthetic else drawn, config=CONFIG, **more)
+
+
+def chart_buttons(figure: Figure, name: str, synthetic: bool, data: pd.DataFrame | None = None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if data is not None:
+            download(data, name, synthetic)
         scene = replace(slide_buttons.scene(), synthetic=synthetic)
         slide_buttons.buttons(figure, scene, file_name(name, synthetic))
-    return event
 
 
 def table(

@@ -48,9 +48,13 @@ def reset(to: Mapping[str, str | Sequence[str]] | None = None) -> None:
     update(dict.fromkeys(_of_controls(), "") | dict(to or {}))
 
 
-def amounts_to(choices: Choices, apart_from: Sequence[str] = ()) -> bool:
-    """Whether exactly these choices are made."""
-    return {name: texts for name, texts in _of_controls().items() if name not in apart_from} == choices
+def amounts_to(choices: Choices, ignoring: Sequence[str] = ()) -> bool:
+    """Whether exactly these choices are made with the controls."""
+    return {name: texts for name, texts in _of_controls().items() if name not in ignoring} == choices
+
+
+def apart_from(name: str) -> Choices:
+    return {other: texts for other, texts in _choices().items() if other != name}
 
 
 def _of_controls() -> Choices:
