@@ -30,7 +30,13 @@ def import_files(
     rounds: Annotated[
         Path, Option(metavar="DIR_OR_ZIP", help="The ECB's round files, named like 1999Q1.csv.")
     ],
-    actuals: Annotated[Path, Option(metavar="DIR", help="growth.csv, inflation.csv and unemployment.csv.")],
+    actuals: Annotated[
+        Path,
+        Option(
+            metavar="DIR",
+            help="The publishers' CSV exports, or growth.csv, inflation.csv and unemployment.csv.",
+        ),
+    ],
 ) -> None:
     """Store the survey and its outcomes from local files."""
     from globalcomb.data import ecb
@@ -48,7 +54,7 @@ def status(format: FormatOption = Format.TABLE) -> None:
     if table.empty:
         say(f"No survey is stored in {location().parent}. {REMEDY}")
     else:
-        say(f"Stored in {location()}.", ecb.CREDIT)
+        say(f"Stored in {location()}.", *ecb.load_survey().panel.provenance.notes, ecb.CREDIT)
     if format != Format.TABLE:
         write_table(table, format)
     elif len(table):

@@ -16,7 +16,7 @@ from pages.shared.state import datasets, state, survey_download
 def manage() -> None:
     st.subheader("The stored ECB survey", anchor=False)
     if st.session_state.pop("imported", False):
-        st.success("The survey is imported.")
+        _confirm("The survey is imported")
     if datasets.stored():
         status = ecb.status()
         show.table(status, "sources", False, status.assign(digest=status.digest.str[:12]))
@@ -41,8 +41,16 @@ def _download() -> None:
         st.caption("Downloads are switched off by `GLOBALCOMB_OFFLINE`.")
     if current.failure:
         st.error(show.escape(current.failure))
-    elif current.tried and not current.running:
-        st.success("The survey is downloaded.")
+    elif current.succeeded:
+        _confirm("The survey is downloaded")
+
+
+def _confirm(done: str) -> None:
+    stored = datasets.stored()
+    if stored and ecb.data_warnings(stored.panel):
+        st.warning(f"{done}, but its outcomes are in doubt: see the warning above.")
+    else:
+        st.success(f"{done}.")
 
 
 def _import() -> None:
@@ -50,7 +58,10 @@ def _import() -> None:
     left, right = st.columns(2)
     tip = "The ECB's zip archive of individual forecasts, or its files named like 1999Q1.csv."
     rounds = left.file_uploader("Survey rounds", ["zip", "csv"], accept_multiple_files=True, help=tip)
-    tip = "growth.csv, inflation.csv and unemployment.csv, with columns period,value; or a zip of them."
+    tip = (
+        "The CSV files that the ECB and Eurostat export, under any name; or growth.csv, inflation.csv and "
+        "unemployment.csv, with columns period,value; or a zip of them."
+    )
     outcomes = right.file_uploader("Outcomes", ["zip", "csv"], accept_multiple_files=True, help=tip)
     if st.button("Import the files", disabled=not (rounds and outcomes)):
         try:

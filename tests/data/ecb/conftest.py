@@ -2,12 +2,31 @@ import socket
 
 import pytest
 
-from globalcomb.data.ecb import clients, transport
+from globalcomb.data.ecb import retries
 from tests.data.ecb.publishers import Publishers
 
 
+class Clock:
+    """Time that passes only in pauses, and at once."""
+
+    def __init__(self):
+        self.now, self.pauses = 0.0, []
+
+    def sleep(self, seconds):
+        self.pauses.append(seconds)
+        self.now += seconds
+
+
 @pytest.fixture
-def publishers(monkeypatch):
+def clock(monkeypatch):
+    clock = Clock()
+    monkeypatch.setattr(retries, "sleep", clock.sleep)
+    monkeypatch.setattr(retries, "monotonic", lambda: clock.now)
+    return clock
+
+
+@pytest.fixture
+def publishers(monkeypatch, clock):
     """Every source points at a loopback server; looking up any other host is refused and fails the test."""
     server, strays, resolve = Publishers(), [], socket.getaddrinfo
 
@@ -20,8 +39,6 @@ def publishers(monkeypatch):
     monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
     for name, value in server.environment.items():
         monkeypatch.setenv(name, value)
-    monkeypatch.setattr(transport, "PAUSES", (0, 0))
-    monkeypatch.setattr(clients, "POLL_SECONDS", 0)
     yield server
     server.stop()
     assert not strays

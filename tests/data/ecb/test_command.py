@@ -2,6 +2,7 @@ import json
 
 from globalcomb.cli import main
 from globalcomb.data import ecb
+from globalcomb.data.ecb import retries
 from tests.data.ecb import builders
 from tests.data.ecb import publishers as at
 
@@ -33,3 +34,26 @@ def test_refresh_reports_its_steps_and_the_source_that_fails(publishers, capsys)
     output = capsys.readouterr()
     assert "Error: Could not download unemployment from the ECB" in output.err
     assert output.out == ""
+
+
+def test_a_stale_download_is_flagged_by_refresh_and_status(publishers, capsys):
+    publishers.publish(at.INFLATION, builders.monthly(1.0, [2000, 2001]))
+    for command in (["data", "refresh"], ["data", "status"]):
+        assert main(command) == 0
+        assert "Warning: the series of inflation outcomes ends too early" in capsys.readouterr().err
+
+
+def test_a_download_that_cannot_be_stored_is_a_failure(publishers, isolated_home, capsys):
+    isolated_home.write_text("a file, not a folder")
+    assert main(["data", "refresh"]) == 2
+    assert "Stored" not in capsys.readouterr().err
+
+
+def test_an_interrupted_download_is_a_failure(publishers, clock, monkeypatch, capsys):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(retries, "sleep", interrupt)
+    publishers.replies[at.INFLATION] = lambda handler: handler.send(b"Busy", 503)
+    assert main(["data", "refresh"]) != 0
+    assert "Stored" not in capsys.readouterr().err and not ecb.has_survey()

@@ -107,7 +107,7 @@ def test_a_broken_round_is_named_with_its_fault(text, message):
 
 def test_the_publishers_own_downloads_serve_as_outcomes():
     downloads = {
-        "namq_10_gdp_linear.csv": ecb_csv("GDP", builders.gdp_levels()).replace(b"1991-01", b"1991-Q1"),
+        "namq_10_gdp_linear.csv": ecb_csv("GDP", builders.gdp_levels()),
         "HICP.M.U2.csv": ecb_csv("HICP", builders.monthly(1.0)),
         "une_rt_m.csv": ecb_csv("UNE", builders.monthly(8.0)),
     }

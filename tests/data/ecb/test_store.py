@@ -23,7 +23,7 @@ def python(code):
 
 def test_with_nothing_stored_the_error_gives_the_remedy():
     assert (ecb.has_survey(), ecb.stamp(), len(ecb.status())) == (False, "", 0)
-    with pytest.raises(SourceError, match=r"data refresh.*data import.*--demo"):
+    with pytest.raises(SourceError, match=r"data refresh.*data import.*demo=True"):
         ecb.load_survey()
 
 

@@ -2,12 +2,14 @@
 
 from globalcomb.data.ecb.assembly import CREDIT, Survey
 from globalcomb.data.ecb.local_survey import read_survey
+from globalcomb.data.ecb.staleness import data_warnings
 from globalcomb.data.ecb.store import has_survey, load_survey, stamp, status
 from globalcomb.data.ecb.update import import_survey, refresh
 
 __all__ = [
     "CREDIT",
     "Survey",
+    "data_warnings",
     "has_survey",
     "import_survey",
     "load_survey",

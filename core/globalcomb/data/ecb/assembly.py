@@ -1,7 +1,7 @@
 """Rounds and outcomes, put together as one panel with its histograms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from globalcomb.arrays import Ints
 from globalcomb.data.ecb import calendar
 from globalcomb.data.ecb.outcome_series import Series
 from globalcomb.data.ecb.round_file import Round
+from globalcomb.data.ecb.staleness import stale_notes
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.runtime.keys import content_key
@@ -36,7 +37,7 @@ class Survey:
         return content_key(self.panel.digest, self.histograms)
 
 
-def assemble(rounds: Sequence[Round], outcomes: Mapping[str, Series]) -> Survey:
+def assemble(rounds: Sequence[Round], outcomes: Mapping[str, Series], notes: Sequence[str] = ()) -> Survey:
     """Lay out the rounds, oldest first, with everybody who ever gave a point forecast or a histogram."""
     rounds = sorted(rounds, key=lambda one: one.month)
     numbers = _respondents(rounds)
@@ -51,7 +52,7 @@ def assemble(rounds: Sequence[Round], outcomes: Mapping[str, Series]) -> Survey:
             listed = np.isin(question.forecasters, numbers)
             columns = np.searchsorted(numbers, question.forecasters)[listed]
             forecasts[k, r, columns] = question.points[listed]
-            actuals[k, r] = outcomes[task.variable].get(question.target, np.nan)
+            actuals[k, r] = outcomes.get(task.variable, {}).get(question.target, np.nan)
             targets[k, r] = calendar.label(question.target, calendar.is_quarterly(task.variable))
             if len(question.starts):
                 percents = np.zeros((len(numbers), question.percents.shape[1]))
@@ -67,9 +68,20 @@ def assemble(rounds: Sequence[Round], outcomes: Mapping[str, Series]) -> Survey:
         targets=targets,
         known_from=_known_from(months),
         frequency="quarterly",
-        provenance=Provenance(TITLE, kind="survey", credit=CREDIT, notes=_notes(months, outcomes)),
+        provenance=provenance((*notes, *_notes(months, outcomes))),
     )
-    return Survey(panel, Histograms.collect(shape, histograms))
+    return Survey(with_warnings(panel), Histograms.collect(shape, histograms))
+
+
+def provenance(notes: Sequence[str]) -> Provenance:
+    return Provenance(TITLE, kind="survey", credit=CREDIT, notes=tuple(notes))
+
+
+def with_warnings(panel: Panel) -> Panel:
+    """The panel with a note on each stale series before its other notes, once."""
+    return replace(
+        panel, provenance=provenance([*dict.fromkeys(stale_notes(panel) + panel.provenance.notes)])
+    )
 
 
 def _respondents(rounds: Sequence[Round]) -> list[int]:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import math
+import re
 from collections.abc import Iterator
 
 from globalcomb.errors import InputError
@@ -26,14 +27,16 @@ def is_web_page(content: bytes) -> bool:
 def rows(name: str, content: bytes, header: str) -> Iterator[tuple[int, list[str]]]:
     """The line number and cells of each row that is not blank.
 
-    The separator is the one most used on the first line that holds the word `header`.
+    The separator is the one most used on the first line that holds the pattern `header`.
     """
     if is_web_page(content):
         raise InputError(f"{name} is a web page, not a CSV file. Download it again.")
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8-sig")
     # Only ASCII carries meaning in these files, so an unknown code page does no harm.
     lines = io.StringIO(content.decode(encoding, errors="replace"), newline=None).readlines()
-    head = next((line for line in lines if header in line.lower()), "")
+    head = next((line for line in lines if re.search(header, line.lower())), "")
+    # The title of a series, which follows the period, may be full of commas.
+    head = re.sub(r"(?i)(time period\W+).*\)", r"\1", head)
     reader = csv.reader(lines, delimiter=max(",;\t|", key=head.count), skipinitialspace=True)
     try:
         for cells in reader:

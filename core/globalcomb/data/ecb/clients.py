@@ -5,59 +5,79 @@ and tries four other agencies when Eurostat fails. Each is therefore handed a st
 """
 
 import threading
-import time
+import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from ecbdata import api as ecb_client
-from eurostat import eurostat as eurostat_client
 
 from globalcomb.data.ecb import transport
-from globalcomb.data.ecb.transport import DownloadError, Reply
+from globalcomb.data.ecb.retries import Fetcher
+from globalcomb.data.ecb.transport import DownloadError
+
+with warnings.catch_warnings():
+    # A module of it that we never call holds a bad escape, which Python reports when it compiles it.
+    warnings.filterwarnings("ignore", ".*invalid escape sequence")
+    from eurostat import eurostat as eurostat_client
 
 ECB_API = "https://data-api.ecb.europa.eu"
 EUROSTAT_API = "https://ec.europa.eu/eurostat/api/dissemination"
-POLL_SECONDS = 2.0
 
-_ANSWER_SECONDS = 30.0
-_MOST_REQUESTS = 30  # a table takes three; the rest are polls while Eurostat prepares it
-_GDP_DIMENSIONS = ("freq", "unit", "s_adj", "na_item", "geo")
+_ANSWER_SECONDS = 120.0
+_POLL_SECONDS = 4.0
+_MOST_REQUESTS = 33  # a table takes three; the rest are polls while Eurostat prepares it
 _eurostat_in_use = threading.Lock()
+
+# The (period, value) pairs of a series, and the reply that they came from.
+Observed = tuple[list[tuple[str, Any]], bytes]
+
+
+@dataclass(frozen=True)
+class _Reply:
+    """The part of `requests.Response` that the clients use. Only successful replies get this far."""
+
+    url: str
+    content: bytes
+    status_code: int = 200
+    ok: bool = True
 
 
 @dataclass
 class _Relay:
     """Sends a client's requests for `publisher` to `server`, and remembers the replies and first failure."""
 
+    fetcher: Fetcher
     publisher: str
     server: str
+    narrow: Callable[[str], str] = str  # rewrites the path
     seconds: float = field(default_factory=lambda: transport.patience(_ANSWER_SECONDS))
-    replies: list[Reply] = field(default_factory=list)
-    failure: DownloadError | None = None
+    replies: list[_Reply] = field(default_factory=list)
+    failure: BaseException | None = None
 
-    def get(self, url: str, **_: object) -> Reply:
+    def get(self, url: str, **_: object) -> _Reply:
         if self.failure is None:
             try:
                 self.replies.append(self._fetch(url))
                 return self.replies[-1]
-            except DownloadError as error:
+            except (DownloadError, KeyboardInterrupt) as error:  # `eurostat` swallows even Ctrl-C
                 self.failure = error
         raise self.failure
 
-    def _fetch(self, url: str) -> Reply:
+    def _fetch(self, url: str) -> _Reply:
         if not url.startswith(f"{self.publisher}/"):
             raise DownloadError("the reply is not in the expected format")
         if len(self.replies) >= _MOST_REQUESTS:
             raise DownloadError("the server is still preparing the data")
         if "/async/status/" in url:
-            time.sleep(POLL_SECONDS)
-        reply = transport.fetch(self.server + url.removeprefix(self.publisher), self.seconds)
-        _check_gzip(reply.content)
-        return reply
+            self.fetcher.pause(_POLL_SECONDS)
+        address = self.server + self.narrow(url.removeprefix(self.publisher))
+        content = self.fetcher.fetch(address, self.seconds)
+        _check_gzip(content)
+        return _Reply(address, content)
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -68,9 +88,9 @@ class _Relay:
             raise self.failure or DownloadError("the reply is not in the expected format") from error
 
 
-def ecb_series(server: str, key: str) -> tuple[list[tuple[str, Any]], bytes]:
-    """The (period, value) pairs of a series on the ECB's Data Portal, and the reply they came from."""
-    relay, portal = _Relay(ECB_API, server), ecb_client.ECB_DataPortal()
+def ecb_series(fetcher: Fetcher, server: str, key: str) -> Observed:
+    """A series on the ECB's Data Portal."""
+    relay, portal = _Relay(fetcher, ECB_API, server), ecb_client.ECB_DataPortal()
     portal._session = relay
     with relay.explaining():
         table = portal.get_series(key)
@@ -81,17 +101,20 @@ def ecb_series(server: str, key: str) -> tuple[list[tuple[str, Any]], bytes]:
     return pairs, content
 
 
-def eurostat_series(server: str, key: str) -> tuple[list[tuple[str, Any]], bytes]:
-    """The same for Eurostat's national accounts. The key is the table's code, then its five dimensions."""
-    code, *values = key.split(".")
-    if len(values) != len(_GDP_DIMENSIONS):
-        raise DownloadError(f"the key must be written as table.{'.'.join(_GDP_DIMENSIONS)}")
-    relay = _Relay(EUROSTAT_API, server)
+def eurostat_series(fetcher: Fetcher, server: str, key: str) -> Observed:
+    """A series of Eurostat's. The key is the table's code, then a value for each of its dimensions."""
+    table, _, values = key.partition(".")
+    if not values:
+        raise DownloadError("the key must be the table's code and its dimensions, joined by dots")
+
+    # The client's own filter wants the dimensions' names, which differ between tables and change.
+    def one_series(path: str) -> str:
+        return path.replace(f"/data/{table}?", f"/data/{table}/{values}?")
+
+    relay = _Relay(fetcher, EUROSTAT_API, server, one_series)
     with _eurostat_through(relay), relay.explaining():
-        header, row = eurostat_client.get_data(
-            code, filter_pars=dict(zip(_GDP_DIMENSIONS, values, strict=True))
-        )
-        pairs = list(zip(header, row, strict=True))[len(values) :]
+        header, row = eurostat_client.get_data(table)
+        pairs = list(zip(header, row, strict=True))[len(values.split(".")) :]
     return pairs, relay.replies[-1].content
 
 

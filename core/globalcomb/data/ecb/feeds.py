@@ -1,67 +1,96 @@
 """The publishers' addresses and series keys, and one download from each."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
 from globalcomb.data.ecb import cells, clients, transport
-from globalcomb.data.ecb.local_survey import read_rounds
 from globalcomb.data.ecb.outcome_series import Series, to_series
-from globalcomb.data.ecb.round_file import Round
-from globalcomb.data.ecb.source_record import ROUNDS, Source, record
-from globalcomb.data.ecb.survey_files import round_files
-from globalcomb.data.ecb.transport import DownloadError, UnreachableError
-from globalcomb.errors import InputError, SourceError
+from globalcomb.data.ecb.retries import Fetcher
+from globalcomb.data.ecb.source_record import Source, record
+from globalcomb.errors import InputError
 
 _FOLDER = "https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files"
 _ARCHIVES = ("SPF_individual_forecasts_by_round.zip", "SPF_individual_forecasts.zip")
-# The archive is a static file and is asked for first, so a short wait tells an absent network quickly.
-_ARCHIVE_SECONDS = 6.0
+_ARCHIVE_SECONDS = 30.0
+# The euro area with a fixed list of members: Eurostat counts them, and the ECB counts the enlargements.
+_AREA = re.compile(r"(?<=\.)(EA|I)(\d+)(?=\.|$)")
+
+
+@dataclass(frozen=True)
+class _Publisher:
+    name: str
+    api: str
+    api_variable: str
+    read: Callable[[Fetcher, str, str], clients.Observed]
+
+
+_ECB = _Publisher("the ECB", clients.ECB_API, "GLOBALCOMB_ECB_URL", clients.ecb_series)
+_EUROSTAT = _Publisher("Eurostat", clients.EUROSTAT_API, "GLOBALCOMB_EUROSTAT_URL", clients.eurostat_series)
+_KEYS = {
+    "growth": (
+        (_EUROSTAT, "namq_10_gdp.Q.CLV15_MEUR.SCA.B1GQ.EA21"),
+        (_ECB, "MNA.Q.Y.I10.W2.S1.S1.B.B1GQ._Z._Z._Z.EUR.LR.N"),
+    ),
+    "inflation": ((_ECB, "HICP.M.U2.N.000000.4D0.ANR"), (_EUROSTAT, "prc_hicp_minr.M.RCH_A.TOTAL.EA")),
+    "unemployment": (
+        (_ECB, "LFSI.M.I10.S.UNEHRT.TOTAL0.15_74.T"),
+        (_EUROSTAT, "une_rt_m.M.SA.TOTAL.PC_ACT.T.EA21"),
+    ),
+}
 
 
 @dataclass(frozen=True)
 class Feed:
-    title: str
+    """One series of outcomes at one publisher."""
+
+    variable: str
+    publisher: _Publisher
     key: str
     server: str
-    server_variable: str
-    read: Callable[[str, str], tuple[list[tuple[str, Any]], bytes]]
 
+    @property
+    def title(self) -> str:
+        return f"{'GDP' if self.variable == 'growth' else self.variable} from {self.publisher.name}"
 
-_ECB = (clients.ECB_API, "GLOBALCOMB_ECB_URL", clients.ecb_series)
-_EUROSTAT = (clients.EUROSTAT_API, "GLOBALCOMB_EUROSTAT_URL", clients.eurostat_series)
-FEEDS = {
-    "growth": Feed("GDP from Eurostat", "namq_10_gdp.Q.CLV15_MEUR.SCA.B1GQ.EA21", *_EUROSTAT),
-    "inflation": Feed("inflation from the ECB", "HICP.M.U2.N.000000.4D0.ANR", *_ECB),
-    "unemployment": Feed("unemployment from the ECB", "LFSI.M.I10.S.UNEHRT.TOTAL0.15_74.T", *_ECB),
-}
+    @property
+    def location(self) -> str:
+        return transport.without_credentials(self.server)
 
+    def successor(self) -> "Feed | None":
+        """The same series under the code that the euro area gets when the next country joins."""
+        key = _AREA.sub(lambda area: f"{area[1]}{int(area[2]) + 1}", self.key)
+        return replace(self, key=key) if key != self.key else None
 
-def rounds() -> tuple[list[Round], Source]:
-    """Every round in the ECB's archive, which has gone by two names."""
-    address = _address("GLOBALCOMB_ROUNDS_URL", _FOLDER)
-    urls = [address] if address.lower().endswith(".zip") else [f"{address}/{name}" for name in _ARCHIVES]
-    seconds = transport.patience(_ARCHIVE_SECONDS)
-    with _blaming("the survey rounds from the ECB", address):
-        url, content = _first_that_exists(urls, seconds)
-        files = round_files(content)
-        location, _, name = transport.without_credentials(url).rpartition("/")
-        return read_rounds(files), record(ROUNDS, name, location, files, (text for _, text in files.values()))
-
-
-def outcomes(variable: str) -> tuple[Series, Source]:
-    """The series of outcomes of growth, inflation or unemployment."""
-    feed = FEEDS[variable]
-    key = os.environ.get(f"GLOBALCOMB_{variable.upper()}_KEY", "").strip() or feed.key
-    server = _address(feed.server_variable, feed.server)
-    with _blaming(f"{feed.title}, series {key}", server):
-        pairs, content = feed.read(server, key)
+    def download(self, fetcher: Fetcher) -> tuple[Series, Source]:
+        pairs, content = self.publisher.read(fetcher, self.server, self.key)
         observations = [("the reply", period, cells.number(str(value), period)) for period, value in pairs]
-        series = to_series("the reply", variable, observations)
-    return series, record(variable, key, transport.without_credentials(server), series, [content])
+        series = to_series("the reply", self.variable, observations)
+        return series, record(self.variable, self.key, self.location, series, [content])
+
+
+def outcome_feeds(variable: str) -> list[Feed]:
+    """The first and the second source of growth, inflation or unemployment. A user's key goes first."""
+    first, second = (
+        Feed(variable, publisher, key, _address(publisher.api_variable, publisher.api))
+        for publisher, key in _KEYS[variable]
+    )
+    key = os.environ.get(f"GLOBALCOMB_{variable.upper()}_KEY", "").strip() or first.key
+    if key.split(".")[0] == second.key.split(".")[0]:
+        first, second = second, first
+    return [replace(first, key=key), second]
+
+
+def archive_addresses() -> list[str]:
+    """Where the ECB's archive of rounds may be: it has gone by two names."""
+    address = _address("GLOBALCOMB_ROUNDS_URL", _FOLDER)
+    return [address] if address.lower().endswith(".zip") else [f"{address}/{name}" for name in _ARCHIVES]
+
+
+def archive_seconds() -> float:
+    return transport.patience(_ARCHIVE_SECONDS)
 
 
 def _address(variable: str, default: str) -> str:
@@ -73,29 +102,3 @@ def _address(variable: str, default: str) -> str:
     except ValueError:
         pass
     raise InputError(f"{variable} is not an address. Write it like {default}, or unset it.")
-
-
-def _first_that_exists(urls: list[str], seconds: float) -> tuple[str, bytes]:
-    failures = []
-    for url in urls:
-        try:
-            return url, transport.fetch(url, seconds).content
-        except UnreachableError:
-            raise
-        except DownloadError as error:
-            failures.append(error)
-    raise failures[0]
-
-
-@contextmanager
-def _blaming(what: str, server: str) -> Iterator[None]:
-    try:
-        yield
-    except (DownloadError, InputError) as error:
-        # A reader's remedy, its second sentence, is for someone who holds the file.
-        cause = str(error).split(". ")[0].rstrip(".")
-        raise SourceError(
-            f"Could not download {what} ({transport.without_credentials(server)}): {cause}. "
-            "Nothing stored has changed. Try again later, or read the data from files with "
-            "`globalcomb data import`."
-        ) from error

@@ -6,9 +6,9 @@ import numpy as np
 
 from globalcomb.data.ecb import calendar
 from globalcomb.data.ecb.assembly import Survey, assemble
-from globalcomb.data.ecb.outcome_series import read_outcomes
+from globalcomb.data.ecb.outcome_files import find_outcomes
 from globalcomb.data.ecb.round_file import Round, read_round
-from globalcomb.data.ecb.survey_files import Files, outcome_files, round_files
+from globalcomb.data.ecb.survey_files import Files, round_files
 from globalcomb.errors import InputError
 
 
@@ -16,11 +16,11 @@ def read_survey(rounds: Files, actuals: Files) -> Survey:
     """The survey in local files. Nothing is stored.
 
     Each argument is a folder, a zip archive (its path or its bytes) or {file name: content}. `rounds`
-    holds the ECB's files, named like 1999Q1.csv; `actuals` holds growth.csv, inflation.csv and
-    unemployment.csv.
+    holds the ECB's files, named like 1999Q1.csv; `actuals` holds the publishers' CSV files of the three
+    series, or growth.csv, inflation.csv and unemployment.csv.
     """
-    series = {v: read_outcomes(name, v, content) for v, (name, content) in outcome_files(actuals).items()}
-    return assemble(read_rounds(round_files(rounds)), series)
+    found = find_outcomes(actuals)
+    return assemble(read_rounds(round_files(rounds)), found.series, found.notes)
 
 
 def read_rounds(files: Mapping[int, tuple[str, bytes]]) -> list[Round]:

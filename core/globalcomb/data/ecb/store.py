@@ -15,21 +15,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from globalcomb.data.ecb.assembly import CREDIT, TITLE, Survey
+from globalcomb.data.ecb.assembly import Survey, provenance, with_warnings
 from globalcomb.data.ecb.source_record import Source
 from globalcomb.data.histograms import Histograms
-from globalcomb.data.panel import Panel, Provenance, Task
-from globalcomb.errors import GlobalcombWarning, SourceError
+from globalcomb.data.panel import Panel, Task
+from globalcomb.errors import GlobalcombWarning, SourceError, setting
 from globalcomb.runtime.home import home
 
 VERSION = 1
 
 _PANEL_ARRAYS = ("forecasts", "actuals", "targets", "known_from")
 _HISTOGRAM_ARRAYS = ("starts", "answered", "rows")
-REMEDY = (
-    "Run `globalcomb data refresh` to download it, or `globalcomb data import --rounds DIR_OR_ZIP "
-    "--actuals DIR` to read it from files."
-)
+REMEDY = "Run `globalcomb data refresh` to download it, or `globalcomb data import` to read it from files."
 _DAMAGE = (zipfile.BadZipFile, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError)
 _ABANDONED_AFTER = 3600  # seconds
 
@@ -64,10 +61,11 @@ def load_survey() -> Survey:
             origins=tuple(manifest["origins"]),
             forecasters=tuple(manifest["forecasters"]),
             frequency="quarterly",
-            provenance=Provenance(TITLE, kind="survey", credit=CREDIT, notes=tuple(manifest["notes"])),
+            provenance=provenance(manifest["notes"]),
             **{name: arrays[name] for name in _PANEL_ARRAYS},
         )
-        return Survey(panel, Histograms(*(arrays[name] for name in _HISTOGRAM_ARRAYS)))
+        # A survey that an earlier release stored was never checked for stale outcomes.
+        return Survey(with_warnings(panel), Histograms(*(arrays[name] for name in _HISTOGRAM_ARRAYS)))
 
 
 def status() -> pd.DataFrame:
@@ -137,7 +135,7 @@ def _opened() -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
             yield manifest, arrays
     except (FileNotFoundError, NotADirectoryError):
         raise SourceError(
-            f"The ECB survey is not stored yet. {REMEDY} To try synthetic data, add --demo."
+            f"The ECB survey is not stored yet. {REMEDY} To try synthetic data, use {setting('demo', True)}."
         ) from None
     except PermissionError:
         raise SourceError(f"No permission to read {path}. Grant it, or move GLOBALCOMB_HOME.") from None

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
 
-from globalcomb.data.ecb import calendar, cells
+from globalcomb.data.ecb import cells
 from globalcomb.errors import InputError
 
 # A folder or zip archive, an archive's content, or {file name: content}.
@@ -20,11 +20,6 @@ MAX_FILE_BYTES = 20 * 2**20
 MAX_TOTAL_BYTES = 100 * 2**20
 
 _ROUND = re.compile(r"(?:.*\D)?(\d{4})[-_ ]?q([1-4])(?:\D.*)?\.csv")
-_OUTCOME_WORDS = {
-    "growth": ("growth", "gdp"),
-    "inflation": ("inflation", "hicp"),
-    "unemployment": ("unemployment", "une_rt", "lfsi"),
-}
 # What zipfile raises for damaged, encrypted or oddly compressed archives.
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
@@ -33,7 +28,7 @@ def round_files(files: Files) -> dict[int, tuple[str, bytes]]:
     """{last month of the round: (file name, content)}, oldest first."""
     found: dict[int, tuple[str, bytes]] = {}
     for name, content in _read(files, "survey rounds", lambda name: bool(_ROUND.fullmatch(name))).items():
-        year, quarter = _ROUND.findall(_base(name))[0]
+        year, quarter = _ROUND.findall(base_name(name))[0]
         first, known = found.setdefault(12 * int(year) + 3 * int(quarter) - 1, (name, content))
         if known != content:
             raise InputError(f"{first} and {name} are both round {year}Q{quarter}, and differ. Keep one.")
@@ -45,24 +40,9 @@ def round_files(files: Files) -> dict[int, tuple[str, bytes]]:
     return dict(sorted(found.items()))
 
 
-def outcome_files(files: Files) -> dict[str, tuple[str, bytes]]:
-    """{variable: (file name, content)}. `growth.csv` wins over a name that merely mentions GDP."""
-    contents = _read(files, "outcomes", lambda name: name.endswith(".csv") and not _ROUND.fullmatch(name))
-    found = {}
-    for variable in calendar.VARIABLES:
-        exact = [name for name in contents if _base(name) == f"{variable}.csv"]
-        names = exact or [
-            name for name in contents if any(w in _base(name) for w in _OUTCOME_WORDS[variable])
-        ]
-        if not names:
-            raise InputError(
-                f"There is no {variable}.csv in {describe(files)}. "
-                "The outcomes are growth.csv, inflation.csv and unemployment.csv, with columns period,value."
-            )
-        if len(names) > 1:
-            raise InputError(f"Both {names[0]} and {names[1]} look like {variable}. Keep one.")
-        found[variable] = names[0], contents[names[0]]
-    return found
+def other_csv_files(files: Files) -> dict[str, bytes]:
+    """{file name: content} of the CSV files that are not rounds, among which the outcomes are."""
+    return _read(files, "outcomes", lambda name: name.endswith(".csv") and not _ROUND.fullmatch(name))
 
 
 def describe(files: Files) -> str:
@@ -71,14 +51,14 @@ def describe(files: Files) -> str:
     return "the files given" if isinstance(files, Mapping) else str(files)
 
 
-def _base(name: str) -> str:
+def base_name(name: str) -> str:
     return PurePosixPath(name.replace("\\", "/")).name.lower()
 
 
 def _read(files: Files, what: str, wanted: Callable[[str], bool]) -> dict[str, bytes]:
     def keep(name: str) -> bool:
         # Archives made on a Mac carry a hidden twin of each file.
-        return not _base(name).startswith((".", "~$")) and wanted(_base(name))
+        return not base_name(name).startswith((".", "~$")) and wanted(base_name(name))
 
     if isinstance(files, Mapping):
         _check_sizes({name: len(content) for name, content in files.items() if keep(name)})
@@ -89,7 +69,8 @@ def _read(files: Files, what: str, wanted: Callable[[str], bool]) -> dict[str, b
     try:
         if not path.is_dir():
             _check_sizes({str(path): path.stat().st_size})
-            return _unzip(path.read_bytes(), str(path), keep)
+            content = path.read_bytes()
+            return {path.name: content} if keep(path.name) else _unzip(content, str(path), keep)
         # Unpacking an archive often leaves the files one folder down.
         paths = [p for p in path.iterdir() if keep(p.name)] or [p for p in path.glob("*/*") if keep(p.name)]
         named = {p.relative_to(path).as_posix(): p for p in sorted(paths) if p.is_file()}
