@@ -25,12 +25,12 @@ _SCALES = np.array(
         [0.3, 0.0, 0.3],
     ]
 )
-_FIRST_SHARES = np.array([1, 1, 2, 2, 1, 1])
-_LEARNING_RATE = 0.7
+_FIRST_SHARES = np.array([4, 4, 6, 6, 1, 4])  # the latest errors alone are a noisy scale
+_LEARNING_RATE = 1.0
 _LATEST_SPREADS, _LATEST_ERRORS = 3, 10
 _SMALLEST_SIGN = 0.005  # of its usual value
 _WINDOW, _MISSES_IN_WINDOW = 100, 5  # a window is long enough to expect this many errors beyond the radius
-_RANKS_PER_OVERLAP = 0.5
+_RANKS_PER_OVERLAP = 1 / 3
 _ROUNDING = 1e-9
 _CELLS_AT_ONCE = 30_000
 
