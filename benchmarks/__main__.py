@@ -15,6 +15,11 @@ _MODULE_OF = {
     "cluster": "cluster",
     "dashboard": "dashboard",
     "load": "load",
+    "error_rates": "error_rates",
+    "power": "error_rates",
+    "pooled_rates": "error_rates",
+    "interval_coverage": "interval_study",
+    "interval_scores": "interval_study",
 }
 
 
