@@ -3,7 +3,7 @@
 import streamlit as st
 
 from globalcomb.data.files import Reading
-from globalcomb.data.files.opening.sources import EXTENSIONS, NamedBytes
+from globalcomb.data.files.opening.opener import EXTENSIONS, NamedBytes
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.report.formats import labelled, to_csv
@@ -86,7 +86,8 @@ def remove_button() -> None:
 
 def account(reading: Reading) -> None:
     if reading.notes:
-        st.warning("\n".join(f"- {upload_controls.reworded(note)}" for note in reading.notes))
+        st.warning("\n".join(f"- {upload_controls.worded(note)}" for note in reading.notes))
+        upload_controls.remedy_buttons(reading.notes)
     left, right = st.columns(2, gap="large")
     left.subheader("What was understood", anchor=False)
     if reading.panel.provenance.synthetic:
@@ -117,7 +118,8 @@ def report() -> None:
         upload_shelf.draw(reading.panel.provenance.title)
         account(reading)
         return
-    st.error(upload_controls.reworded(reading), icon=":material/error:")
+    st.error(upload_controls.worded(reading), icon=":material/error:")
+    upload_controls.remedy_buttons([reading])
     st.caption(f"Until this is put right, the pages show: {show.escape(view.panel.provenance.title)}.")
     with st.container(horizontal=True):
         templates()

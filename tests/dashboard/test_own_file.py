@@ -3,7 +3,7 @@
 import gc
 import weakref
 
-from globalcomb.data.files.opening.sources import NamedBytes
+from globalcomb.data.files.opening.opener import NamedBytes
 from globalcomb.data.files.templates import template
 from globalcomb.data.saved import Shelf, Upload, new_token
 from tests.dashboard.harness import click, open_app, sound, url, words

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import globalcomb as gc
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.report import settings_file
 from tests.evaluation.panels import make_panel
 

@@ -9,7 +9,7 @@ from typer import Option
 from globalcomb.cli.bundles import Choices, SettingsFile, Work
 from globalcomb.cli.output import Format, FormatOption, say, say_notes, write_table
 from globalcomb.cli.source import Source
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError
 from globalcomb.settings import Settings
 

@@ -6,6 +6,7 @@ from typer import Argument
 
 from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.cli.source import Source
+from globalcomb.errors import nested
 
 if TYPE_CHECKING:
     from globalcomb.data.files import Reading
@@ -37,4 +38,4 @@ def _account(reading: "Reading") -> list[str]:
     if len(reading.tables) > _TABLES_SHOWN:
         lines.append(f"... and {len(reading.tables) - _TABLES_SHOWN:,} more tables")
     credit = reading.panel.provenance.credit
-    return lines + [f"Note: {note}" for note in reading.notes] + ([credit] if credit else [])
+    return lines + [f"Note: {nested(note)}" for note in reading.notes] + ([credit] if credit else [])

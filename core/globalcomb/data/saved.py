@@ -17,8 +17,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from globalcomb.data.files.opening.sources import NamedBytes
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.opening.opener import NamedBytes
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError, SourceError
 from globalcomb.runtime.home import data_locked, home
 

@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.report.formats import json_value

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import streamlit as st
 
 from globalcomb.data import ecb
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.panel import Panel
 from globalcomb.data.synthetic import synthetic_survey
 from globalcomb.errors import SourceError

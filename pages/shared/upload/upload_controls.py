@@ -1,91 +1,28 @@
-"""The sidebar of "Your file": corrections to how the files are read."""
+"""Corrections to how files are read: a control for each of `ReadOptions`, and a button for each remedy."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
-from globalcomb.data.files.layouts import LAYOUTS
-from globalcomb.data.files.options import FREQUENCIES, MAX_PERIODS, ReadOptions
-from globalcomb.errors import nested
+from globalcomb.data.files.read_options import READ_OPTIONS, ROLES, Encoding, Names, ReadOptions, remedies
+from globalcomb.errors import Mention, advice_in, spelled
+from globalcomb.options import Choice, Flag, Number, Option
 from pages.shared.display import show
 from pages.shared.upload import upload_state
 
 _DETECT = "Detect"
-_ENCODINGS = (
-    "utf-8",
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "gb18030",
-    "cp932",
-    "cp949",
-    "mac_roman",
-)
-_CONTROLS = {
-    r"--actuals": "the box for outcomes",
-    r"--column \w+=NAME(?: --column \w+=NAME)*|--column(?! \w+=)": "“Columns” in the sidebar",
-    r"--column (\w+)=": r"the sidebar's \1 column to ",
-    r"--day-first or --month-first": "“Date order” in the sidebar",
-    r"--(decimal|frequency|growth|outturn) (point|comma|index|period|year|first|latest)": (
-        r"the sidebar's \1 “\2”"
-    ),
-    r"--(encoding|growth|ignore|point)": r"“\1” in the sidebar",
-}
-_ROLE_HELP = {
-    "actual": "The outcome.",
-    "origin": "When the forecast was made.",
-    "target": "The period that is forecast.",
-    "horizon": "How many periods ahead.",
-    "task": "The name of what is forecast.",
-    "variable": "With a horizon, in place of a task.",
-    "forecaster": "Who made the forecast, where there is one forecast to a row.",
-    "forecast": "The forecast itself, where there is one to a row.",
-}
+_MOST_BUTTONS = 8
 
 
-def draw(columns: Sequence[str]) -> None:
-    options = upload_state.held().options
-    _choice(
-        "Layout", "layout", {"auto": _DETECT} | {name: _capital(one.title) for name, one in LAYOUTS.items()}
-    )
-    _periods(
-        "Extra publication lag",
-        "lag",
-        "Further periods until an outcome is published. A backtest waits for it.",
-    )
-    _periods("Steps ahead", "steps", "How many periods ahead the forecasts are, if the file does not say.")
-    with st.expander("Columns"):
-        for role in _ROLE_HELP:
-            _column(role, dict(options.columns), columns)
-        choices = list(dict.fromkeys([*columns, *options.ignore]))
-        _bound(st.multiselect, "Ignore", list(options.ignore), lambda new: {"ignore": new}, options=choices)
-    with st.expander("Dates, numbers and text"):
-        _choice("Frequency", "frequency", {name: _capital(name) for name in FREQUENCIES} | {"auto": _DETECT})
-        _choice("Date order", "day_first", {None: _DETECT, True: "Day first", False: "Month first"})
-        _choice("Decimal", "decimal", {"auto": _DETECT, "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"})
-        _choice("Encoding", "encoding", {None: _DETECT} | {name: name for name in _ENCODINGS})
-    with st.expander("Vintages and quantiles"):
-        growth = {
-            "none": "None",
-            "period": "On the period before",
-            "annualised": "Annualised",
-            "year": "On a year before",
-        }
-        _choice(
-            "Growth", "growth", growth, help="Turn levels into growth rates, each within its own vintage."
-        )
-        _choice("Outturn", "outturn", {"latest": "Latest vintage", "first": "First release"})
-        _choice(
-            "Point",
-            "point",
-            {"auto": "Median, else mean", "median": "Median", "mean": "Mean"},
-            help="For Hubverse output.",
-        )
-    if options != ReadOptions():
+def draw(names: Sequence[str]) -> None:
+    """`names` are those of the files' columns."""
+    for section in dict.fromkeys(own.section for own in READ_OPTIONS.values()):
+        with st.expander(section) if section else st.container():
+            for own in READ_OPTIONS.values():
+                if own.section == section:
+                    _control(own, names)
+    if upload_state.held().options != ReadOptions():
         st.button(
             "Undo corrections",
             on_click=upload_state.reset_corrections,
@@ -94,36 +31,78 @@ def draw(columns: Sequence[str]) -> None:
         )
 
 
-def reworded(said: object) -> str:
-    """A reader's message as Markdown, naming this page's controls in place of the command line's options."""
-    message = nested(said)
-    for option, control in _CONTROLS.items():
-        message = re.sub(option, control, message)
-    return show.escape(message)
+def worded(message: object) -> str:
+    """A refusal or a note as Markdown, naming this page's controls."""
+    return show.escape(spelled(message, as_control))
 
 
-def _choice(label: str, name: str, labels: Mapping[Any, str], **more: Any) -> None:
-    value = getattr(upload_state.held().options, name)
-    values = {text: option for option, text in labels.items()}
-    shown = labels.get(value) or next(iter(values))
-    _bound(st.selectbox, label, shown, lambda new: {name: values[new]}, options=list(values), **more)
+def as_control(mention: Mention) -> str:
+    name, value = mention
+    if name not in READ_OPTIONS:
+        return "the box for outcomes" if name == "actuals" else name
+    own = READ_OPTIONS[name]
+    if value is None:
+        return f"“{own.label}” in the sidebar"
+    if name == "columns":
+        return " and ".join(f"“{role.capitalize()}: {column}”" for role, column in value.items())
+    shown = ", ".join(own.spell(own.checked(value))) if isinstance(value, list | dict) else value
+    return f"“{own.label}: {_labels(own).get(shown, shown)}”"
 
 
-def _periods(label: str, name: str, help: str) -> None:
-    value = getattr(upload_state.held().options, name)
-    _bound(
-        st.number_input, label, value, lambda new: {name: new}, min_value=0, max_value=MAX_PERIODS, help=help
-    )
+def remedy_buttons(messages: Iterable[object]) -> None:
+    offered = remedies([mention for message in messages for mention in advice_in(message).mentions])
+    with st.container(horizontal=True):
+        for number, remedy in enumerate(offered[:_MOST_BUTTONS]):
+            st.button(
+                show.escape(as_control(remedy).replace("“", "").replace("”", "")),
+                key=f"upload-remedy-{number}",
+                on_click=upload_state.follow,
+                args=(remedy,),
+                help="Read the files again with this correction.",
+                icon=":material/build:",
+            )
 
 
-def _column(role: str, corrections: dict[str, str], columns: Sequence[str]) -> None:
+def _control(own: Option, names: Sequence[str]) -> None:
+    value, kind = getattr(upload_state.held().options, own.name), own.kind
+
+    def changes(new: Any) -> dict[str, Any]:
+        return {own.name: new}
+
+    if own.name == "columns":
+        for role in ROLES:
+            _column(role, dict(value), names)
+    elif isinstance(kind, Names):
+        choices = list(dict.fromkeys([*names, *value]))
+        _bound(st.multiselect, own.label, list(value), changes, options=choices, help=own.help)
+    elif isinstance(kind, Number):
+        bounds = {"min_value": kind.low, "max_value": kind.high}
+        _bound(st.number_input, own.label, value, changes, help=own.help, **bounds)
+    else:
+        labels = {**_labels(own), value: _labels(own).get(value, value)}
+        values = {text: choice for choice, text in labels.items()}
+        more = {"options": list(values), "help": own.help}
+        _bound(st.selectbox, own.label, labels[value], lambda new: changes(values[new]), **more)
+
+
+def _labels(own: Option) -> Mapping[Any, str]:
+    """The label of each value that a list offers."""
+    unset: dict[Any, str] = {None: _DETECT} if own.default is None else {}
+    if isinstance(own.kind, Flag):
+        return unset | {False: "No", True: "Yes"}
+    if isinstance(own.kind, Encoding):
+        return unset | {name: name for name in own.kind.usual}
+    return own.kind.labels if isinstance(own.kind, Choice) else {}
+
+
+def _column(role: str, corrections: dict[str, str], names: Sequence[str]) -> None:
     def changes(new: str | None) -> dict[str, Any]:
         others = {own: name for own, name in corrections.items() if own != role and name != new}
         return {"columns": others | ({role: new} if new else {})}
 
-    choices = list(dict.fromkeys([*columns, *corrections.values()]))
-    more = {"options": choices, "index": None, "placeholder": _DETECT, "help": _ROLE_HELP[role]}
-    _bound(st.selectbox, _capital(role), corrections.get(role), changes, **more)
+    choices = list(dict.fromkeys([*names, *corrections.values()]))
+    more = {"options": choices, "index": None, "placeholder": _DETECT, "help": ROLES[role]}
+    _bound(st.selectbox, role.capitalize(), corrections.get(role), changes, **more)
 
 
 def _bound(
@@ -133,7 +112,3 @@ def _bound(
     key = f"upload-option-{label}"
     st.session_state[key] = shown
     widget(label, key=key, on_change=lambda: upload_state.correct(**changes(st.session_state[key])), **more)
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

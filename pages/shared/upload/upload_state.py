@@ -7,10 +7,10 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from globalcomb.data.files import Reading, column_names, read
-from globalcomb.data.files.opening.sources import NamedBytes
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.opening.opener import NamedBytes
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.saved import Upload
-from globalcomb.errors import InputError
+from globalcomb.errors import InputError, Mention
 from pages.shared.state import datasets, state
 
 SAVED_FILE = "file"  # the choice that holds the mark of the saved upload that is open
@@ -74,6 +74,10 @@ def take_box(role: str) -> None:
 
 def correct(**changes: Any) -> None:
     hold(replace(held(), options=replace(held().options, **changes)))
+
+
+def follow(remedy: Mention) -> None:
+    hold(replace(held(), options=held().options.following(remedy)))
 
 
 def reset_corrections() -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from globalcomb.data.files.wording import key
+from globalcomb.data.files.spelling import key
 
 
 def _words(text: str) -> tuple[str, ...]:

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files import calendars, synonyms
-from globalcomb.data.files.cells.dates import COUNT
-from globalcomb.data.files.cells.moments import Moments, read_moments
-from globalcomb.data.files.cells.numbers import numeric_share, read_numbers
-from globalcomb.data.files.opening.sources import Opener, Source
-from globalcomb.data.files.options import ReadOptions
-from globalcomb.data.files.table import Table, row_list
+from globalcomb.data.files import synonyms
+from globalcomb.data.files.opening.opener import Opener, Source
+from globalcomb.data.files.opening.raw_table import Table, row_list
+from globalcomb.data.files.parsing import calendars
+from globalcomb.data.files.parsing.date_columns import Moments, read_moments
+from globalcomb.data.files.parsing.dates import COUNT
+from globalcomb.data.files.parsing.numbers import numeric_share, read_numbers
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError
 
 _NAME = (*synonyms.VARIABLE, *synonyms.TASK, "id", "name")

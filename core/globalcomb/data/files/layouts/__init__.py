@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from globalcomb.data.files.layouts import boe, detection, general, hubverse, philadelphia
-from globalcomb.data.files.records import Context, Forecasts
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table
+from globalcomb.data.files.layouts.extracts import Context, Forecasts
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.cells.dates import INSTANT, MONTH, QUARTER, YEAR
 from globalcomb.data.files.layouts import general
-from globalcomb.data.files.records import Context, Forecasts, constant, labelled
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table
-from globalcomb.errors import InputError
+from globalcomb.data.files.layouts.extracts import Context, Forecasts, constant, labelled
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.dates import INSTANT, MONTH, QUARTER, YEAR
+from globalcomb.errors import InputError, setting
 
 _COLUMNS = {"target": "date", "origin": "vintagedate", "variable": "variable", "forecast": "value"}
 _GRAINS = {"A": YEAR, "Y": YEAR, "Q": QUARTER, "M": MONTH}
@@ -40,7 +40,9 @@ def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
             labelled(table.labels(roles["metric"]), lambda name: name.lower() in {_LEVELS, ""})
         )
         if not len(table.rows):
-            raise InputError(f"{table.name} holds no levels to take growth rates of. Leave out --growth.")
+            raise InputError(
+                f"{table.name} holds no levels to take growth rates of. Set {setting('growth', 'none')}."
+            )
     metric = table.labels(roles["metric"]) if "metric" in roles else constant(_LEVELS, len(table.rows))
     frequency = [table.labels(roles["frequency"])] if "frequency" in roles else []
     rows, series = general.rows_of(roles, table, own_name, context, hidden=[metric, *frequency])

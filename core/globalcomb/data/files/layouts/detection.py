@@ -3,9 +3,9 @@
 import re
 
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.cells.numbers import numeric_share
-from globalcomb.data.files.roles import NoTableError, Roles
-from globalcomb.data.files.wording import key
+from globalcomb.data.files.layouts.roles import NoTableError, Roles
+from globalcomb.data.files.parsing.numbers import numeric_share
+from globalcomb.data.files.spelling import key
 from globalcomb.errors import InputError
 
 # What Nixtla and others append to a model's name for its intervals, quantiles and parameters.

@@ -8,12 +8,12 @@ import pandas as pd
 
 from globalcomb.arrays import Floats
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.cells.numbers import numeric_share
 from globalcomb.data.files.layouts.detection import PLAIN_DATES
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import quote, quoted
-from globalcomb.errors import InputError
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.numbers import numeric_share
+from globalcomb.data.files.spelling import quote, quoted
+from globalcomb.errors import InputError, setting
 
 _SAMPLE_ROWS = 500
 _SOME_NUMBERS = 0.15  # of a column's cells: more than a remark that happens to be a number
@@ -25,7 +25,8 @@ def note_unused(roles: Roles, notes: list[str]) -> None:
     if undirected and "target" not in dict(roles.options.columns):
         date = table.headers[roles["target"]]
         notes.append(
-            f"'{date}' was taken as the period forecast. If it is the origin, set --column origin={date}."
+            f"'{date}' was taken as the period forecast. If it is the origin, "
+            f"set {setting('columns', {'origin': date})}."
         )
     for column in filter(None, roles.free()) if roles.layout == "wide" else []:
         header = table.headers[column]
@@ -53,7 +54,8 @@ def check_forecasters(
         return
     for reason, marked in _oddities(columns, actuals):
         if strays := [name for name, stray in zip(names, marked, strict=True) if stray]:
-            notes.append(f"{table.name}: {quoted(strays)} {reason}. If it is no forecaster, use --ignore.")
+            ignore = setting("ignore", strays)
+            notes.append(f"{table.name}: {quoted(strays)} {reason}. If it is no forecaster, set {ignore}.")
 
 
 def _oddities(columns: Sequence[Floats], actuals: pd.Series | None) -> Iterator[tuple[str, Sequence[bool]]]:

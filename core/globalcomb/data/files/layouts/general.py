@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.cells.numbers import read_numbers
 from globalcomb.data.files.layouts import doubts
-from globalcomb.data.files.records import (
+from globalcomb.data.files.layouts.extracts import (
     Context,
     Forecasts,
     Series,
@@ -19,10 +18,11 @@ from globalcomb.data.files.records import (
     labelled,
     series_of,
 )
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import key
-from globalcomb.errors import InputError
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.data.files.spelling import key
+from globalcomb.errors import InputError, setting
 
 
 def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
@@ -88,7 +88,8 @@ def long_answers(roles: Roles, table: Table, own_forecaster: str, context: Conte
 def required_labels(table: Table, column: int, what: str) -> pd.Categorical:
     labels = table.labels(column)
     if (labels.codes < 0).any():
-        problem = f"the {what} is missing. Fill it in on every row, or leave the column out with --ignore."
+        ignore = setting("ignore", [table.headers[column]])
+        problem = f"the {what} is missing. Fill it in on every row, or leave the column out with {ignore}."
         raise table.error(np.flatnonzero(labels.codes < 0), column, problem)
     return labels
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from globalcomb.arrays import Mask
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.cells.numbers import gaps
 from globalcomb.data.files.layouts import general
-from globalcomb.data.files.records import Context, Forecasts, combined, labelled
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import counted, quoted
-from globalcomb.errors import InputError
+from globalcomb.data.files.layouts.extracts import Context, Forecasts, combined, labelled
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.numbers import gaps
+from globalcomb.data.files.spelling import counted, quoted
+from globalcomb.errors import InputError, setting
 
 _TASK_IDS = ("targetvariable", "targetoutcome", "location", "agegroup", "scenarioid")
 
@@ -74,7 +74,9 @@ def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
     for offered in {"median": (median, quantile), "mean": (mean,), "auto": (median, quantile, mean)}[point]:
         chosen |= offered & (np.bincount(forecast, weights=chosen) == 0)[forecast]
     if point == "auto" and (chosen & mean).any() and (chosen & ~mean).any():
-        context.notes.append("Means were taken where a forecast has no median. To choose, set --point.")
+        context.notes.append(
+            f"Means were taken where a forecast has no median. To choose, set {setting('point')}."
+        )
     if left := int((np.bincount(forecast, weights=chosen) == 0).sum()):
         wanted = "median or mean" if point == "auto" else point
         context.notes.append(

@@ -10,11 +10,8 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats
-from globalcomb.data.files.calendars import Months, months_apart
-from globalcomb.data.files.cells.dates import MONTH, QUARTER
-from globalcomb.data.files.cells.numbers import read_numbers
 from globalcomb.data.files.layouts import general
-from globalcomb.data.files.records import (
+from globalcomb.data.files.layouts.extracts import (
     Context,
     Forecasts,
     Outcomes,
@@ -23,9 +20,12 @@ from globalcomb.data.files.records import (
     constant,
     joined_forecasts,
 )
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table, relabel
-from globalcomb.errors import InputError
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table, relabel
+from globalcomb.data.files.parsing.calendars import Months, months_apart
+from globalcomb.data.files.parsing.dates import MONTH, QUARTER
+from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.errors import InputError, setting
 
 CREDIT = (
     "Forecasts: Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters. Outcomes: the "
@@ -78,7 +78,9 @@ def assign(roles: Roles) -> None:
 
 def extract(roles: Roles, _: str, context: Context) -> Forecasts:
     if context.options.growth != "none":
-        raise InputError("The US survey's levels are always turned into growth rates. Leave out --growth.")
+        raise InputError(
+            f"The US survey's levels are always turned into growth rates. Set {setting('growth', 'none')}."
+        )
     table, variable = roles.table, _variable(_code(roles.table) or "")
     origins = roles.moments(table, ["origin"], context)["origin"].ticks
     names = general.required_labels(table, roles["forecaster"], "forecaster")

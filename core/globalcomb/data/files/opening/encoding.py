@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from globalcomb.errors import InputError
+from globalcomb.errors import InputError, setting
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,7 +41,9 @@ def as_utf8(name: str, data: bytes, chosen: str | None, notes: list[str]) -> byt
         text = data.decode(errors="surrogateescape")
         return stray.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text).encode()
     encoding = _guess_code_page(data, runs)
-    notes.append(f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, set --encoding.")
+    notes.append(
+        f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, set {setting('encoding')}."
+    )
     return data.decode(encoding, errors="replace").encode()
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Mask
-from globalcomb.data.files.cells.dates import looks_like_date
-from globalcomb.data.files.cells.numbers import looks_like_number
+from globalcomb.data.files.opening.raw_table import Table, as_mask, cell_text, is_text, row_list
+from globalcomb.data.files.parsing.dates import looks_like_date
+from globalcomb.data.files.parsing.numbers import looks_like_number
+from globalcomb.data.files.spelling import key, tidy
 from globalcomb.data.files.synonyms import roles_named
-from globalcomb.data.files.table import Table, as_mask, cell_text, is_text, row_list
-from globalcomb.data.files.wording import key, tidy
 from globalcomb.errors import InputError
 
 HEAD_ROWS = 200  # how far down a header is looked for

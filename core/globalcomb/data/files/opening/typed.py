@@ -14,8 +14,8 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from globalcomb.data.files import limits
 from globalcomb.data.files.opening.margins import HEAD_ROWS, find_header, without_margins
-from globalcomb.data.files.table import Table, cell_text, is_text, trimmed
-from globalcomb.data.files.wording import quote, tidy
+from globalcomb.data.files.opening.raw_table import Table, cell_text, is_text, trimmed
+from globalcomb.data.files.spelling import quote, tidy
 from globalcomb.errors import InputError
 
 _WIDE_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,3})\d+"[^>/]*>')

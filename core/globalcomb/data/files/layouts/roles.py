@@ -8,13 +8,13 @@ import numpy as np
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.cells.moments import Moments, compose_moments, date_share, read_moments
-from globalcomb.data.files.cells.numbers import numeric_share
-from globalcomb.data.files.options import ReadOptions
-from globalcomb.data.files.records import Context, combined
-from globalcomb.data.files.table import Table, cell_text
-from globalcomb.data.files.wording import key, plain, quote, quoted
-from globalcomb.errors import InputError
+from globalcomb.data.files.layouts.extracts import Context, combined
+from globalcomb.data.files.opening.raw_table import Table, cell_text
+from globalcomb.data.files.parsing.date_columns import Moments, compose_moments, date_share, read_moments
+from globalcomb.data.files.parsing.numbers import numeric_share
+from globalcomb.data.files.read_options import ReadOptions
+from globalcomb.data.files.spelling import key, plain, quote, quoted
+from globalcomb.errors import InputError, setting
 
 _MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
 
@@ -83,7 +83,7 @@ class Roles:
                 names = quoted(self.table.headers[column] for column in (self[role], rival))
                 raise InputError(
                     f"{self.table.name}: the columns {names} could each be the {role}. "
-                    f"Remove one, or choose with --column {role}=NAME and --ignore."
+                    f"Leave one out, as with {setting('ignore', [self.table.headers[rival]])}."
                 )
             self.add("ignored", rival)
 
@@ -91,7 +91,7 @@ class Roles:
         return (
             f"{self.table.name}: no column of {what} was found among "
             f"{quoted(filter(None, self.table.headers), 12)}. "
-            f"Call it '{role}', or name it with --column {role}=NAME{remedy}."
+            f"Call it '{role}', or name it with {setting('columns')}{remedy}."
         )
 
     def is_numeric(self, column: int) -> bool:

@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.data.files.calendars import in_order
-from globalcomb.data.files.cells.dates import (
+from globalcomb.data.files.opening.raw_table import Table, as_mask, cell_text, is_text
+from globalcomb.data.files.parsing.calendars import in_order
+from globalcomb.data.files.parsing.dates import (
     COUNT,
     DAY,
     INSTANT,
@@ -20,9 +21,9 @@ from globalcomb.data.files.cells.dates import (
     looks_like_date,
     parse_date,
 )
-from globalcomb.data.files.cells.numbers import gaps, read_numbers
-from globalcomb.data.files.options import ReadOptions
-from globalcomb.data.files.table import Table, as_mask, cell_text, is_text
+from globalcomb.data.files.parsing.numbers import gaps, read_numbers
+from globalcomb.data.files.read_options import ReadOptions
+from globalcomb.errors import setting
 
 _ISO = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$"
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?(e\+?\d+)?", re.IGNORECASE)
@@ -64,7 +65,8 @@ def read_moments(
     chosen = _likeliest(readings, table, notes)
     for at, (column, own) in enumerate(zip(columns, codes, strict=True)):
         if chosen is None and (differ := (readings[0][at].ticks != readings[1][at].ticks)[own]).any():
-            problem = "{} could have the day or the month first. Set --day-first or --month-first."
+            either = f"{setting('day_first', True)} or {setting('day_first', False)}"
+            problem = f"{{}} could have the day or the month first. Set {either}."
             raise table.error(np.flatnonzero(differ), column, problem)
         if chosen is not None and (unread := (chosen[at].ticks == _UNREAD)[own]).any():
             raise table.error(np.flatnonzero(unread), column, _NOT_A_DATE)
@@ -157,7 +159,8 @@ def _read_distinct(
             found = Moments(np.full(numeric.sum(), _UNREAD), found.grains)
         elif found.grains[0] == INSTANT and numbers[numeric].max() < 1e6:
             notes.append(
-                f"{table.name}: numbers were read as Excel's dates. If they are not, set --frequency index."
+                f"{table.name}: numbers were read as Excel's dates. "
+                f"If they are not, set {setting('frequency', 'index')}."
             )
         ticks[numeric], grains[numeric] = found
     cuts = np.cumsum([len(values) for values in cells])[:-1]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date, datetime
 from typing import NamedTuple
 
-from globalcomb.data.files.wording import plain
+from globalcomb.data.files.spelling import plain
 
 # A grain is the length in months of the period that a date names. A day or a time of day has none.
 YEAR, HALF, QUARTER, MONTH, INSTANT, COUNT = 12, 6, 3, 1, 0, -1

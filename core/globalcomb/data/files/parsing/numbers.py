@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Mask
-from globalcomb.data.files.table import Table, as_mask, is_text
+from globalcomb.data.files.opening.raw_table import Table, as_mask, is_text
+from globalcomb.errors import setting
 
 # Spreadsheet errors (#N/A, #NV, #DIV/0!), words for "no value" and statistical offices' dashes and dots.
 _GAP = r"(?i)^(#[\pL/0-9!?.¡_ ]+|n[./]?[ad]\.?|-?nan|nat|null|none|nil|missing|<na>|k\.a\.|[-–—.:?…]+)$"
@@ -25,6 +26,7 @@ _RESPELLINGS = (
     (r"^\(([\d.,]+)\)$", r"-\1"),
     (r"^([\d.,]+)-$", r"-\1"),
 )
+_POINT, _COMMA = setting("decimal", "point"), setting("decimal", "comma")
 _SAMPLE = 2000
 _LARGEST = 1e100  # squared errors must stay finite
 
@@ -93,9 +95,7 @@ def _spelled(table: Table, column: int, decimal: str, notes: list[str]) -> Float
         if decimal == "auto":
             decimal = _decimal_mark(table, column, point, comma, notes)
         if decimal == "auto":
-            problem = (
-                "{} could have a decimal mark or a thousands mark. Set --decimal point or --decimal comma."
-            )
+            problem = f"{{}} could have a decimal mark or a thousands mark. Set {_POINT} or {_COMMA}."
             raise table.error(np.flatnonzero(either), column, problem)
         point &= ~either | (decimal == "point")
     as_point = pc.replace_substring(cells, ",", "")
@@ -120,13 +120,11 @@ def _decimal_mark(table: Table, column: int, with_point: Mask, with_comma: Mask,
         return "point" if point else "comma"
     if not _matches(table.columns[column], ",").any():
         if table.separator == ";" and not point:
-            notes.append(
-                f"{table.name}: points were read as decimal marks. If 1.234 is 1234, set --decimal comma."
-            )
+            notes.append(f"{table.name}: points were read as decimal marks. If 1.234 is 1234, set {_COMMA}.")
         return "auto" if point and table.separator == ";" else "point"
     if table.separator != ";" or point:
         return "auto"
-    notes.append(f"{table.name}: commas were read as decimal marks. If 1,234 is 1234, set --decimal point.")
+    notes.append(f"{table.name}: commas were read as decimal marks. If 1,234 is 1234, set {_POINT}.")
     return "comma"
 
 

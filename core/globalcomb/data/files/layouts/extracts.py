@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.data.files.options import ReadOptions
-from globalcomb.data.files.table import Table, relabel, row_list
-from globalcomb.data.files.wording import identity, listing
+from globalcomb.data.files.opening.raw_table import Table, relabel, row_list
+from globalcomb.data.files.read_options import ReadOptions
+from globalcomb.data.files.spelling import identity, listing
 
 NO_VINTAGE = np.iinfo(np.int64).min
 PARTS = "\x1f"  # joins the parts of a series' key; `wording.tidy` keeps it out of names

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.building.tasks import split_name
-from globalcomb.data.files.cells.numbers import read_numbers
+from globalcomb.data.files.assembly.task_names import split_name
 from globalcomb.data.files.layouts import boe, detection, general, philadelphia
-from globalcomb.data.files.records import (
+from globalcomb.data.files.layouts.extracts import (
     NO_VINTAGE,
     PARTS,
     Context,
@@ -22,9 +21,10 @@ from globalcomb.data.files.records import (
     labelled,
     series_of,
 )
-from globalcomb.data.files.roles import Roles
-from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import key, listing, plain, quote, quoted
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.data.files.spelling import key, listing, plain, quote, quoted
 from globalcomb.errors import InputError
 
 _FILLER = {*synonyms.OUTCOME_NAMES, "forecast", "forecasts", "data"}

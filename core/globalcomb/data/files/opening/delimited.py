@@ -14,8 +14,8 @@ from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
 from globalcomb.data.files.opening.encoding import as_utf8
 from globalcomb.data.files.opening.margins import HEAD_ROWS, find_header, without_margins
+from globalcomb.data.files.opening.raw_table import Table, row_list, trimmed
 from globalcomb.data.files.synonyms import roles_named
-from globalcomb.data.files.table import Table, row_list, trimmed
 from globalcomb.errors import InputError
 
 _SEPARATORS = "\t;,|"

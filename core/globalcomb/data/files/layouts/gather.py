@@ -3,15 +3,20 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from globalcomb.data.files import outcomes as outcome_tables
-from globalcomb.data.files.building.tasks import LONE_TASK
-from globalcomb.data.files.layouts import LAYOUTS, detection, philadelphia, recognise
-from globalcomb.data.files.opening.sources import Opener, Sources
-from globalcomb.data.files.records import Context, Forecasts, Outcomes, joined_forecasts, joined_outcomes
-from globalcomb.data.files.roles import NoTableError, Roles, check_corrections
-from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import listing
-from globalcomb.errors import InputError
+from globalcomb.data.files.assembly.task_names import LONE_TASK
+from globalcomb.data.files.layouts import LAYOUTS, detection, outcome_tables, philadelphia, recognise
+from globalcomb.data.files.layouts.extracts import (
+    Context,
+    Forecasts,
+    Outcomes,
+    joined_forecasts,
+    joined_outcomes,
+)
+from globalcomb.data.files.layouts.roles import NoTableError, Roles, check_corrections
+from globalcomb.data.files.opening.opener import Opener, Sources
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.spelling import listing
+from globalcomb.errors import InputError, setting
 
 _TIME_COLUMNS = ("origin", "target", "horizon")
 
@@ -77,7 +82,9 @@ def gather(sources: Sources, actuals: Sources | None, context: Context) -> Gathe
         and not LAYOUTS[layout].nowcasts
         and (bare := [roles for roles in assigned if "actual" not in roles]) == assigned
     ):
-        raise InputError(bare[0].missing("outcomes", "actual", ", or give a second file with --actuals"))
+        raise InputError(
+            bare[0].missing("outcomes", "actual", f", or give a second file with {setting('actuals')}")
+        )
     return Gathered(
         layout,
         forecasts,
@@ -109,7 +116,7 @@ def _sort_tables(tables: list[Table], context: Context) -> tuple[list[Roles], li
     if not assigned:
         raise InputError(
             f"{listing(table.name for table in others)}: there are outcomes but no forecasts. Give each "
-            "forecaster a column, or name the columns with --column forecaster=NAME --column forecast=NAME."
+            f"forecaster a column, or name the forecaster and the forecast with {setting('columns')}."
         )
     return assigned, others
 
@@ -155,7 +162,9 @@ def _one_layout(assigned: list[Roles]) -> str:
     layouts = {roles.layout: roles.table.name for roles in assigned}
     if len(layouts) > 1 and any(LAYOUTS[layout].nowcasts for layout in layouts):
         found = listing(f"{name} ({LAYOUTS[layout].title})" for layout, name in layouts.items())
-        raise InputError(f"These layouts cannot be read together: {found}. Give outcomes with --actuals.")
+        raise InputError(
+            f"These layouts cannot be read together: {found}. Give outcomes with {setting('actuals')}."
+        )
     return min(layouts)
 
 

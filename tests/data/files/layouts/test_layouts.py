@@ -6,7 +6,7 @@ import pytest
 
 from globalcomb.data.panel import Task
 from globalcomb.data.synthetic import synthetic_survey
-from tests.files.samples import QUARTERS, csv, long, nixtla, panel, reading, text, wide, workbook
+from tests.data.files.samples import QUARTERS, csv, long, nixtla, panel, reading, text, wide, workbook
 
 
 def test_wide_is_one_task_one_step_ahead():

@@ -8,13 +8,20 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.building.frequency import calendars_of
-from globalcomb.data.files.building.tasks import whole_steps
-from globalcomb.data.files.calendars import MONTHS_IN, Calendar, Months, Steps, instant_labels, on_edges
-from globalcomb.data.files.cells.dates import DAY, INSTANT, MONTH, QUARTER, YEAR
-from globalcomb.data.files.options import MAX_PERIODS
-from globalcomb.data.files.records import NO_VINTAGE, Context, combined
-from globalcomb.data.files.wording import quote
+from globalcomb.data.files.assembly.frequency import calendars_of
+from globalcomb.data.files.assembly.task_names import whole_steps
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined
+from globalcomb.data.files.parsing.calendars import (
+    MONTHS_IN,
+    Calendar,
+    Months,
+    Steps,
+    instant_labels,
+    on_edges,
+)
+from globalcomb.data.files.parsing.dates import DAY, INSTANT, MONTH, QUARTER, YEAR
+from globalcomb.data.files.read_options import MAX_PERIODS
+from globalcomb.data.files.spelling import quote
 from globalcomb.errors import InputError
 
 _UNIT_MONTHS = {"y": YEAR, "q": QUARTER, "m": MONTH}

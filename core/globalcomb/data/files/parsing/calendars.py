@@ -7,8 +7,8 @@ import numpy as np
 
 from globalcomb.arrays import Ints, Labels
 from globalcomb.data import periods
-from globalcomb.data.files.cells.dates import DAY, HALF, MONTH, QUARTER, YEAR
-from globalcomb.data.files.options import MAX_PERIODS
+from globalcomb.data.files.parsing.dates import DAY, HALF, MONTH, QUARTER, YEAR
+from globalcomb.data.files.read_options import MAX_PERIODS
 
 MONTHS_IN = {"annual": YEAR, "half-yearly": HALF, "quarterly": QUARTER, "monthly": MONTH}
 _STEP_NAMES = {7 * DAY: "weekly", DAY: "daily", 3600: "hourly", 1800: "half-hourly"}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.files.samples import QUARTERS, csv, long, panel, reading, text, wide, workbook
+from tests.data.files.samples import QUARTERS, csv, long, panel, reading, text, wide, workbook
 
 ENDS, STARTS = QUARTERS.end_time.normalize(), QUARTERS.start_time
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from globalcomb.cli import main
-from tests.files.samples import long, wide
+from tests.data.files.samples import long, wide
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from globalcomb.errors import InputError
-from tests.files.samples import csv, reading, wide
+from tests.data.files.samples import csv, reading, wide
 
 
 def with_future_row():

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.calendars import (
+from globalcomb.data.files.layouts.extracts import Context
+from globalcomb.data.files.parsing.calendars import (
     MONTHS_IN,
     Calendar,
     Months,
@@ -13,9 +14,8 @@ from globalcomb.data.files.calendars import (
     instant_calendar,
     months_apart,
 )
-from globalcomb.data.files.cells.dates import COUNT, INSTANT, MONTH
-from globalcomb.data.files.records import Context
-from globalcomb.errors import InputError
+from globalcomb.data.files.parsing.dates import COUNT, INSTANT, MONTH
+from globalcomb.errors import InputError, setting
 
 _ENOUGH_DATES = 8  # a series with fewer takes the calendar of all the series together
 
@@ -96,7 +96,7 @@ def _counts_periods(rows: pd.DataFrame, outcomes: pd.DataFrame, context: Context
         )
         raise InputError(
             f"{context.where(places)}: periods are plain numbers here but dates elsewhere. "
-            "Write them all as dates, or set --frequency index."
+            f"Write them all as dates, or set {setting('frequency', 'index')}."
         )
     return bool(counted[0].all())
 

@@ -5,8 +5,8 @@ import zipfile
 import pytest
 
 from globalcomb.data import saved
-from globalcomb.data.files.opening.sources import NamedBytes
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.opening.opener import NamedBytes
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.saved import Shelf, Upload, new_token
 from globalcomb.errors import InputError, SourceError
 

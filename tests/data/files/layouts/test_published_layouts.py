@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from globalcomb.errors import InputError
-from tests.files.samples import boe, csv, hubverse, panel, philadelphia, reading, workbook
+from tests.data.files.samples import boe, csv, hubverse, panel, philadelphia, reading, workbook
 
 
 def test_boe_levels_leave_out_backdata_and_warn_of_rebasing():
@@ -176,7 +176,7 @@ def test_us_outcomes_of_another_variable_are_refused():
 
 def test_the_us_survey_as_published(real_data):
     folder = real_data / "us-spf"
-    found = panel(sorted(folder.glob("*.xlsx")), sorted(folder.glob("*.csv")))
+    found = panel(sorted(folder.glob("Individual_*.xlsx")), sorted(folder.glob("*.csv")))
     assert {task.variable for task in found.tasks} == {"growth", "inflation", "unemployment"}
     assert (len(found.tasks), found.origins[0], found.origins[-1]) == (15, "1968Q4", "2022Q2")
     # A wrong unit, or a shift by one quarter, would put the median nowcast far from the outcome.

@@ -10,16 +10,15 @@ import pandas as pd
 import pyarrow as pa
 
 from globalcomb.data.files import limits
-from globalcomb.data.files import outcomes as outcome_tables
-from globalcomb.data.files.building import assemble, timeline, vintages
-from globalcomb.data.files.gather import Gathered, Understood, gather
-from globalcomb.data.files.layouts import LAYOUTS
-from globalcomb.data.files.opening.sources import Opener, Sources
-from globalcomb.data.files.options import ReadOptions
-from globalcomb.data.files.records import Context
-from globalcomb.data.files.wording import counted, listing, quoted
+from globalcomb.data.files.assembly import assemble, timeline, vintages
+from globalcomb.data.files.layouts import LAYOUTS, outcome_tables
+from globalcomb.data.files.layouts.extracts import Context
+from globalcomb.data.files.layouts.gather import Gathered, Understood, gather
+from globalcomb.data.files.opening.opener import Opener, Sources
+from globalcomb.data.files.read_options import ReadOptions
+from globalcomb.data.files.spelling import counted, listing, quoted
 from globalcomb.data.panel import Panel, Provenance
-from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.errors import Advice, GlobalcombWarning, InputError, setting
 
 _PLACEHOLDERS = (-99, -999, -9999)
 _NO_OUTCOMES = {
@@ -125,7 +124,10 @@ def read(sources: Sources, actuals: Sources | None = None, options: ReadOptions 
     _check_outcomes(panel, found, context)
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
     provenance = Provenance(
-        files, synthetic=found.synthetic, credit=layout.credit, notes=tuple(dict.fromkeys(context.notes))
+        files,
+        synthetic=found.synthetic,
+        credit=layout.credit,
+        notes=tuple(map(Advice, dict.fromkeys(context.notes))),
     )
     columns = set(found.forecasts.rows)
     assumed = None if "horizon" in columns or {"origin", "target"} <= columns else context.options.steps
@@ -183,7 +185,9 @@ def _check_outcomes(panel: Panel, found: Gathered, context: Context) -> None:
             f"({targets[0]} to {targets[-1]}). Date each outcome as its forecasts' target is dated."
         )
     if len(unscored) == len(panel.tasks):
-        context.notes.append("There are no outcomes, so nothing can be fitted yet. Give them with --actuals.")
+        context.notes.append(
+            f"There are no outcomes, so nothing can be fitted yet. Give them with {setting('actuals')}."
+        )
     elif unscored:
         context.notes.append(f"No outcomes were found for {quoted(unscored)}.")
     _note_placeholders(panel, context)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.records import PARTS, Series, combined, one_case
-from globalcomb.data.files.table import relabel
-from globalcomb.data.files.wording import natural
+from globalcomb.data.files.layouts.extracts import PARTS, Series, combined, one_case
+from globalcomb.data.files.opening.raw_table import relabel
+from globalcomb.data.files.spelling import natural
 from globalcomb.data.panel import Task
 
 LONE_TASK = "series"  # not the file's name, so that renaming a file changes nothing

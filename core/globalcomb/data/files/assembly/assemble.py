@@ -7,15 +7,15 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.building.tasks import name_tasks
-from globalcomb.data.files.building.timeline import Timeline
-from globalcomb.data.files.building.vintages import differ
-from globalcomb.data.files.calendars import Calendar
-from globalcomb.data.files.cells.dates import DAY
-from globalcomb.data.files.records import Context, Series
-from globalcomb.data.files.wording import counted, listing, natural, quote
+from globalcomb.data.files.assembly.task_names import name_tasks
+from globalcomb.data.files.assembly.timeline import Timeline
+from globalcomb.data.files.assembly.vintages import differ
+from globalcomb.data.files.layouts.extracts import Context, Series
+from globalcomb.data.files.parsing.calendars import Calendar
+from globalcomb.data.files.parsing.dates import DAY
+from globalcomb.data.files.spelling import counted, listing, natural, quote
 from globalcomb.data.panel import Panel, Provenance
-from globalcomb.errors import InputError
+from globalcomb.errors import InputError, setting
 
 _RELEASE_WITHIN = 366 * DAY  # a first vintage later than this only shows a gap among the vintages
 
@@ -42,7 +42,7 @@ def implied_lags(line: Timeline, nowcasts: bool, context: Context) -> Ints:
     if (rows["ahead"] < 0).all() and not nowcasts:
         raise InputError(
             f"{context.where(rows['place'])}: every target lies before its origin. If the two columns are "
-            "swapped, name them with --column origin=NAME --column target=NAME."
+            f"swapped, name them with {setting('columns')}."
         )
     lags = np.full(len(line.calendar_of), int(nowcasts and (line.stamped or not line.by_months)))
     np.maximum.at(lags, rows["series"].to_numpy(), behind)
@@ -106,7 +106,7 @@ def _asked(rows: pd.DataFrame, cell: Ints, context: Context) -> pd.DataFrame:
         clash = asked[asked["cell"] == asked["cell"][twice].iloc[0]]
         raise InputError(
             f"{context.where(clash['place'])}: one origin and horizon have different targets. "
-            "Correct the dates, or leave the horizon out with --ignore."
+            f"Correct the dates, or leave the horizon out with {setting('ignore')}."
         )
     return asked
 
@@ -127,7 +127,8 @@ def _forecasts(
             f"{context.where(line.rows['place'].to_numpy()[clash['row']])}: duplicate forecasts by "
             f"{quote(clash['forecaster'].iloc[0])} for one target disagree "
             f"({listing((f'{value:.12g}' for value in clash['value'].unique()), 4)}){more}. Keep one, or, if "
-            "a column such as the task or the origin tells these rows apart, name it with --column."
+            f"a column such as the task or the origin tells these rows apart, "
+            f"name it with {setting('columns')}."
         )
     if repeated:
         context.notes.append(

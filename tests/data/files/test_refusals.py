@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from globalcomb.data.files import limits, read_panel
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import GlobalcombWarning, InputError
-from tests.files.samples import csv, long, panel, text, wide, workbook
+from tests.data.files.samples import csv, long, panel, text, wide, workbook
 
 WIDE, LONG = "date,actual,a,b", "origin,target,forecaster,forecast,actual"
 
@@ -35,9 +35,12 @@ def refused(message):
         ([WIDE, "2019Q4,1,2,3", "2019Q5,1,2,3"], "row 3, column 'date': '2019Q5' is not a date"),
         ([WIDE, "2019-01-31,1,2,3", "2019-02-30,1,2,3"], "row 3, column 'date': '2019-02-30' is not a date"),
         ([WIDE, "2019,1,2,3", ",1,2,3", "2021,1,2,3"], "row 3, column 'date': the date is missing"),
-        ([WIDE, "01/02/2019,1,2,3", "01/03/2019,1,2,3"], "rows 2 and 3 ... Set --day-first or --month-first"),
+        (
+            [WIDE, "01/02/2019,1,2,3", "01/03/2019,1,2,3"],
+            "rows 2 and 3 ... Set day_first=True or day_first=False",
+        ),
         ([WIDE, "13/02/2019,1,2,3", "14/02/2019,1,2,3", "02/15/2019,1,2,3"], "row 4 ... is not a date"),
-        ([WIDE, '2019,1,"2,345",3', '2020,1,"1,345",3'], "rows 2 and 3, column 'a' ... --decimal"),
+        ([WIDE, '2019,1,"2,345",3', '2020,1,"1,345",3'], "rows 2 and 3, column 'a' ... decimal='point'"),
         ([WIDE, "2019,1,2,3", "2020,1,2,5,3", "2021,1,2,3"], "row 3: more fields"),
         ([WIDE, "2019,1,5,2,5,3,5", "2020,1,5,2,5,3,5"], "rows 2 and 3: more fields"),
         ([WIDE, "2019,1,2,3", '2020,1,"2,3', "2021,1,2,3"], "row 3: a quotation mark"),
@@ -52,7 +55,7 @@ def refused(message):
         ([LONG, "2020,2019,a,1,5", "2021,2020,a,1,5"], "swapped"),
         ([LONG, "1,2020Q1,a,1,5", "2,2020Q2,a,1,5"], "column 'origin': '1' is not a date"),
         (["date,actual,outcome,a", "2019,1,2,3"], "'actual' and 'outcome' could each be the actual"),
-        (["date,sales,a,b", "2019,1.5,2,3"], "no column of outcomes ... --column actual=NAME ... --actuals"),
+        (["date,sales,a,b", "2019,1.5,2,3"], "no column of outcomes ... columns ... actuals"),
         (["actual,a,b", "1.5,2,3"], "no column of dates"),
         (["date,actual", "2019,1"], "outcomes but no forecasts"),
         ([WIDE], "no rows of data"),

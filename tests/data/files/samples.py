@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import read
-from globalcomb.data.files.options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions
 
 QUARTERS = pd.period_range("2017Q1", periods=12, freq="Q")
 MODELS = ["Bär", "m2", "m10"]

@@ -15,9 +15,9 @@ import pandas as pd
 
 from globalcomb.data.files import limits
 from globalcomb.data.files.opening import typed
-from globalcomb.data.files.opening.text import read_text
-from globalcomb.data.files.table import Table
-from globalcomb.data.files.wording import natural
+from globalcomb.data.files.opening.delimited import read_text
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.spelling import natural
 from globalcomb.errors import InputError
 
 EXTENSIONS = ("csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "parquet", "gz", "zip")

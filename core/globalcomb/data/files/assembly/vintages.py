@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.data.files.building.timeline import Timeline
-from globalcomb.data.files.calendars import Calendar, Months
-from globalcomb.data.files.records import NO_VINTAGE, Context, combined
-from globalcomb.data.files.wording import counted, listing
-from globalcomb.errors import InputError
+from globalcomb.data.files.assembly.timeline import Timeline
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined
+from globalcomb.data.files.parsing.calendars import Calendar, Months
+from globalcomb.data.files.spelling import counted, listing
+from globalcomb.errors import InputError, setting
 
 SAME = 1e-9  # values that differ by less, relatively, were only saved differently
 _REBASED = 0.03  # a revision beyond this, to half of the outcomes' history, is no ordinary one
@@ -33,7 +33,7 @@ def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -
             f"{context.where(clash['place'])}: conflicting outcomes for one target "
             f"({listing((f'{value:.12g}' for value in clash['value']), 4)})"
             f"{more}. Keep one, or, if these rows are of "
-            "different tasks or their date is the origin, name that column with --column."
+            f"different tasks or their date is the origin, name that column with {setting('columns')}."
         )
     return outcomes.iloc[np.unique(groups, return_index=True)[1]].assign(value=highest)
 
@@ -79,7 +79,8 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
     rates = _growth(rows["value"].to_numpy(), base, power[series])
     if np.isnan(rates).all():
         raise InputError(
-            "No forecast has an earlier level in its own vintage to grow from. Leave out --growth."
+            f"No forecast has an earlier level in its own vintage to grow from. "
+            f"Set {setting('growth', 'none')}."
         )
     if lost := int((np.isnan(rates) & (line.rows["ahead"].to_numpy()[answers["row"]] >= 0)).sum()):
         context.notes.append(
@@ -118,7 +119,8 @@ def _note_revisions(first: Floats, latest: Floats, series: Ints, context: Contex
         return
     other = "latest" if context.options.outturn == "first" else "first"
     context.notes.append(
-        f"Outcomes were revised; the {context.options.outturn} vintage is used. See also --outturn {other}."
+        f"Outcomes were revised; the {context.options.outturn} vintage is used. "
+        f"For the {other}, set {setting('outturn', other)}."
     )
     # Rebasing moves many levels by much, and all the same way.
     moves = pd.Series(np.log(np.abs(latest) + 1e-12) - np.log(np.abs(first) + 1e-12)).groupby(series)
@@ -128,7 +130,7 @@ def _note_revisions(first: Floats, latest: Floats, series: Ints, context: Contex
     ):
         context.notes.append(
             "Levels shift between vintages. If they were rebased, errors in levels mean little: "
-            "use --growth period or --growth year."
+            f"set {setting('growth', 'period')} or {setting('growth', 'year')}."
         )
 
 
@@ -137,7 +139,9 @@ def _periods_a_year(calendar: Calendar) -> int:
         return 12 // calendar.months
     if calendar.name == "weekly":
         return 52
-    raise InputError(f"A year is no whole number of {calendar.name} periods. Use --growth period.")
+    raise InputError(
+        f"A year is no whole number of {calendar.name} periods. Set {setting('growth', 'period')}."
+    )
 
 
 def _outcome_at_origin(line: Timeline, wanted: pd.DataFrame) -> Floats:

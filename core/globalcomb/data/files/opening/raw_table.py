@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Ints, Mask
-from globalcomb.data.files.wording import key, listing, quote, tidy
+from globalcomb.data.files.spelling import key, listing, quote, tidy
 from globalcomb.errors import InputError
 
 
