@@ -1,39 +1,144 @@
 """Running jobs on a Dask cluster. Inputs and results travel over the connection; no disk is shared."""
 
+import os
+import threading
+import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from time import monotonic
 from typing import Any
 
-from globalcomb.errors import InputError
+from globalcomb.errors import GlobalcombWarning, InputError, SolverError, setting
 from globalcomb.runtime.threads import checkpoint, single_threaded_blas
 
 _CONNECT_SECONDS = 10
+_WORKER_SECONDS = 30.0
+_POLL_SECONDS = 1.0
+# A job calls the runner once for each stage, so a connection is kept this long for the next one.
+_IDLE_SECONDS = 10.0
+_UNKNOWN_WIDTH = 32
+_LOCALLY = f"leave out {setting('scheduler')} to solve on this machine"
+
+_lock = threading.Lock()
+_connections: dict[str, "_Connection"] = {}
 
 
 @contextmanager
 def connect(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
     """A way to call a function on the cluster, and how many calls to keep in flight."""
+    patience = _worker_seconds()
+    with _lock:
+        if address not in _connections or not _connections[address].is_open:
+            _connections[address] = _Connection(address)
+        connection = _connections[address].borrow()
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install globalcomb with its 'dask' extra.") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at '{address}' ({error}). Start one, or leave out --scheduler."
-        ) from None
-
-    def call(function: Callable[..., Any], *arguments: object) -> Any:
-        future = client.submit(_Call(function, arguments), key=None, pure=False)
-        while True:
-            checkpoint()
-            with suppress(TimeoutError):
-                return future.result(timeout=1)
-
-    with client:
+        stage = _Stage(connection.client, address, patience)
         # Twice the threads, so that no worker idles while a result is on its way back.
-        yield call, max(2, 2 * sum(client.nthreads().values()))
+        yield stage.call, 2 * stage.count_threads() or _UNKNOWN_WIDTH
+    finally:
+        with _lock:
+            connection.give_back()
+
+
+class _Connection:
+    """A client that stages share, and that closes once none has used it for a while. Guarded by `_lock`."""
+
+    def __init__(self, address: str) -> None:
+        self.client, self._users = _client(address), 0
+        self._timer: threading.Timer | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.client.status == "running"
+
+    def borrow(self) -> "_Connection":
+        self._users += 1
+        return self
+
+    def give_back(self) -> None:
+        self._users -= 1
+        if self._timer:
+            self._timer.cancel()
+        self._timer = threading.Timer(_IDLE_SECONDS, self._close_if_idle)
+        self._timer.daemon = True
+        self._timer.start()
+
+    def _close_if_idle(self) -> None:
+        with _lock:
+            if not self._users:
+                self.client.close()
+
+
+class _Stage:
+    """Calls on the cluster, which end in an error rather than wait for ever for a worker."""
+
+    def __init__(self, client: Any, address: str, patience: float) -> None:
+        self._client, self._address, self._patience = client, address, patience
+        self._lock = threading.Lock()
+        self._checked = monotonic()
+        self._deserted_since: float | None = None
+
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+        checkpoint()
+        # Submitted even without workers, since a cluster may start them only once there is work.
+        with self._explaining():
+            future = self._client.submit(_Call(function, arguments), key=None, pure=False)
+        # A time-out on Dask's own `result` would break off the transfer of a result that is on its way.
+        fetcher = ThreadPoolExecutor(1, "dask-result")
+        outcome = fetcher.submit(future.result)
+        try:
+            while not wait([outcome], _POLL_SECONDS).done:
+                checkpoint()
+                self._watch_workers()
+            with self._explaining():
+                return outcome.result()
+        finally:
+            future.release()  # the connection lives on, and would keep abandoned work queued
+            fetcher.shutdown(wait=False)
+
+    def count_threads(self) -> int:
+        with self._explaining():
+            return sum(self._client.nthreads().values())
+
+    def _watch_workers(self) -> None:
+        with self._lock:
+            if monotonic() - self._checked < _POLL_SECONDS:
+                return
+            self._checked = monotonic()
+            if self.count_threads():
+                self._deserted_since = None
+            elif self._deserted_since is None:
+                self._deserted_since = monotonic()
+                message = (
+                    f"The Dask scheduler at {self._address} has no workers. "
+                    f"Waiting up to {self._patience:g} s for one to join."
+                )
+                warnings.warn(GlobalcombWarning(message), stacklevel=1)
+            elif monotonic() - self._deserted_since >= self._patience:
+                raise SolverError(
+                    f"No worker joined the Dask scheduler at {self._address} within {self._patience:g} s. "
+                    f"Start one with `dask worker {self._address}`, raise GLOBALCOMB_WORKER_WAIT, "
+                    f"or {_LOCALLY}."
+                )
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        try:
+            yield
+        except KilledWorker:
+            raise SolverError(
+                f"The Dask workers at {self._address} keep dying on one job. See their logs, or {_LOCALLY}."
+            ) from None
+        except Exception as error:
+            if self._client.status == "running" and not _is_lost_connection(error):
+                raise
+            raise SolverError(
+                f"The connection to the Dask scheduler at {self._address} was lost. "
+                f"Start it again, or {_LOCALLY}."
+            ) from error
 
 
 class _Call:
@@ -46,3 +151,33 @@ class _Call:
     def __call__(self) -> Any:
         with single_threaded_blas():
             return self._function(*self._arguments)
+
+
+def _client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            f"{setting('scheduler')} needs Dask. Install globalcomb with its 'dask' extra."
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at '{address}' ({error}). Start one, or {_LOCALLY}."
+        ) from None
+
+
+def _is_lost_connection(error: Exception) -> bool:
+    from distributed.client import FutureCancelledError
+    from distributed.comm import CommClosedError
+
+    return isinstance(error, FutureCancelledError | CommClosedError)
+
+
+def _worker_seconds() -> float:
+    text = os.environ.get("GLOBALCOMB_WORKER_WAIT", "").strip()
+    with suppress(ValueError):
+        if (seconds := float(text or _WORKER_SECONDS)) > 0:
+            return seconds
+    raise InputError(f"GLOBALCOMB_WORKER_WAIT is '{text}'. Set it to a number of seconds.")
