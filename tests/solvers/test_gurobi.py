@@ -1,5 +1,7 @@
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -37,32 +39,74 @@ def test_a_time_limit_gives_the_best_found_with_a_valid_bound():
     assert fit.lower_bound <= gc.combine(errors, scale=False, **options).objective
 
 
-def test_every_environment_stays_on_one_thread_and_is_disposed_of(monkeypatch):
-    open_ones, made = set(), []
+@pytest.fixture
+def environments(monkeypatch):
+    """Each environment that is opened, with the threads that used it, and whether it is open."""
+    made, model = [], gurobipy.Model
 
     class Watched(gurobipy.Env):
-        def __enter__(self):
-            open_ones.add(id(self))
-            made.append(self)
-            return super().__enter__()
+        def __init__(self, **more):
+            super().__init__(**more)
+            made.append(SimpleNamespace(env=self, threads={threading.get_ident()}, open=True))
 
-        def __exit__(self, *details):
-            open_ones.remove(id(self))
-            return super().__exit__(*details)
+        def dispose(self):
+            next(facts for facts in made if facts.env is self).open = False
+            super().dispose()
+
+    def watched_model(env):
+        next(facts for facts in made if facts.env is env).threads.add(threading.get_ident())
+        return model(env=env)
 
     monkeypatch.setattr(gurobipy, "Env", Watched)
+    monkeypatch.setattr(gurobipy, "Model", watched_model)
+    return made
+
+
+def on_a_new_thread(function):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(function).result()
+
+
+def test_each_thread_keeps_one_environment_until_it_ends(environments):
+    together = threading.Barrier(3)
+
+    def several_fits(seed):
+        together.wait(60)
+        for scheme in ("optimal-equal", "optimal-convex", "optimal"):
+            gc.combine(plain.errors_of(seed, 2, 4), scheme=scheme, solver="gurobi")
+        together.wait(60)
+
     with ThreadPoolExecutor(3) as pool:
-        list(pool.map(lambda seed: gc.combine(plain.errors_of(seed, 2, 5), solver="gurobi"), range(3)))
-    with pytest.raises(gc.SolverError):
-        gc.combine(plain.errors_of(0, 6, 34, periods=60), solver="gurobi")
-    assert (len(made), open_ones) == (8, set())  # one for the local fits and one for the shared, a call
+        list(pool.map(several_fits, range(3)))
+        assert [facts.open for facts in environments] == [True] * 3
+    assert [(len(facts.threads), facts.open) for facts in environments] == [(1, False)] * 3
+
+
+def test_one_calls_time_limit_does_not_reach_the_next():
+    errors = plain.errors_of(0, 3, 6)
+    gc.combine(errors, scheme="optimal-equal", solver="gurobi", time_limit=1e-6)
+    assert gc.combine(errors, scheme="optimal-equal", solver="gurobi").status == "optimal"
+
+
+def test_a_lapsed_token_is_given_back_and_the_next_call_takes_another(environments, monkeypatch):
+    def lapsed(env):
+        raise gurobipy.GurobiError(gurobipy.GRB.Error.NO_LICENSE, "The token has lapsed")
+
+    def fail_and_fit():
+        with monkeypatch.context() as patch, pytest.raises(gc.SolverError, match="token has lapsed"):
+            patch.setattr(gurobipy, "Model", lapsed)
+            gc.combine(plain.errors_of(0, 2, 3), solver="gurobi")
+        gc.combine(plain.errors_of(0, 2, 3), solver="gurobi")
+        return [facts.open for facts in environments]
+
+    assert on_a_new_thread(fail_and_fit) == [False, True]
 
 
 def test_the_licence_file_is_the_one_named_in_the_environment(tmp_path, monkeypatch):
     (tmp_path / "own.lic").write_text("not a licence\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "own.lic"))
     with pytest.raises(gc.SolverError, match=r"Gurobi failed.*built-in solver"):
-        gc.combine(plain.errors_of(0, 2, 3), solver="gurobi")
+        on_a_new_thread(lambda: gc.combine(plain.errors_of(0, 2, 3), solver="gurobi"))
 
 
 def test_a_missing_package_is_named(monkeypatch):

@@ -1,9 +1,12 @@
 """Every scheme on Gurobi, with the paper's one-step bilinear model for optimal equal weights.
 
-Each call opens its own environment and disposes of it, so threads never share one. Gurobi finds a
-full licence by itself, through GRB_LICENSE_FILE or a gurobi.lic with Web License Service keys.
+Opening an environment checks out a licence, and threads must not share one, so each thread keeps its own
+until it ends. Gurobi finds a full licence by itself, through GRB_LICENSE_FILE or a gurobi.lic with Web
+License Service keys.
 """
 
+import threading
+import weakref
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -12,16 +15,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.errors import SolverError
+from globalcomb.errors import SolverError, setting
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.model import Group, Model, Solution
 from globalcomb.solvers.program import Loss, Program
 from globalcomb.solvers.solver_options import SolverOptions
 
-_REMEDY = "Use the built-in solver (solver 'builtin' or 'auto'), which needs no licence and has no size limit"
+_REMEDY = (
+    f"Use the built-in solver ({setting('solver', 'builtin')}), which needs no licence and has no size limit"
+)
 _EVERY_MODEL = {"OutputFlag": 0, "Threads": 1}
 _CONTINUOUS = {"Method": 1, "OptimalityTol": 1e-9, "FeasibilityTol": 1e-9}
 _DISCRETE = {"MIPGap": 1e-8, "MIPGapAbs": 0.0, "NonConvex": 2}
+_this_thread = threading.local()
 
 
 class _Answer(NamedTuple):
@@ -37,13 +43,13 @@ class Gurobi:
 
     def local(self, lams: Floats) -> Solution:
         tasks = range(len(self._model.covariances))
-        with _environment(self._model.options) as env:
+        with _environment() as env:
             answers = [[self._single(env, Loss.alone(self._model, k, lam)) for k in tasks] for lam in lams]
         weights, bounds, _ = self._gather(answers)
         return Solution(weights[:, :, 0], bounds)
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        with _environment(self._model.options) as env:
+        with _environment() as env:
             return self._gather([self._along_gammas(env, group, i, gammas) for i in range(len(group.lams))])
 
     def _along_gammas(self, env: Any, group: Group, i: int, gammas: Floats) -> list[_Answer]:
@@ -55,13 +61,13 @@ class Gurobi:
             hard = _Answer(np.broadcast_to(shared, local.shape), np.full(local.shape, np.nan), bound)
             answers = dict.fromkeys(gammas[tied], hard)
         if not tied.all():
-            with _Session(env, Program(self._model, loss), self._discrete) as session:
+            with _Session(env, Program(self._model, loss), self._model.options) as session:
                 answers |= {gamma: session.solve(gamma, local) for gamma in np.unique(gammas[~tied])}
         return [answers[gamma] for gamma in gammas]
 
     def _single(self, env: Any, loss: Loss) -> _Answer:
         diagonal = loss.matrices[0].diagonal()
-        with _Session(env, Program(self._model, loss), self._discrete) as session:
+        with _Session(env, Program(self._model, loss), self._model.options) as session:
             return session.solve(0.0, np.eye(1, len(diagonal), int(diagonal.argmin())))
 
     def _gather(self, answers: list[list[_Answer]]) -> Solution:
@@ -74,9 +80,12 @@ class Gurobi:
 class _Session:
     """One Gurobi model, built once and solved for each γ, so that simplex restarts from its last basis."""
 
-    def __init__(self, env: Any, program: Program, discrete: bool) -> None:
-        self._program, self._discrete = program, discrete
+    def __init__(self, env: Any, program: Program, options: SolverOptions) -> None:
+        self._program, self._discrete = program, options.scheme == "optimal-equal"
         self._model = _gurobipy().Model(env=env)
+        tuning = _DISCRETE if self._discrete else _CONTINUOUS
+        for name, value in {**tuning, "TimeLimit": options.time_limit}.items():
+            self._model.setParam(name, value)
 
     def __enter__(self) -> "_Session":
         model, program = self._model, self._program
@@ -106,7 +115,7 @@ class _Session:
         if not model.SolCount:
             raise SolverError(
                 f"Gurobi stopped without weights (status {model.Status}). {_REMEDY}; "
-                "or raise lam or the time limit."
+                f"or raise {setting('lam')} or {setting('time_limit')}."
             )
         multipliers = -self._limits.Pi if program.limits.shape[0] else np.zeros(0)
         return _Answer(program.read(self._x.X), program.prices(multipliers, gamma), 0.0)
@@ -131,20 +140,29 @@ def _stop_if_abandoned(model: Any, where: int) -> None:
         model.terminate()
 
 
+class _Licence:
+    """A thread's environment, disposed of when the thread or the program ends."""
+
+    def __init__(self) -> None:
+        self.env = _gurobipy().Env(params=_EVERY_MODEL)
+        weakref.finalize(self, self.env.dispose)
+
+
 @contextmanager
-def _environment(options: SolverOptions) -> Iterator[Any]:
+def _environment() -> Iterator[Any]:
     """A quiet, single-threaded environment, in which Gurobi's errors become ones that name a remedy."""
     gurobipy = _gurobipy()
-    tuning = _DISCRETE if options.scheme == "optimal-equal" else _CONTINUOUS
     try:
-        with gurobipy.Env(params={**_EVERY_MODEL, **tuning, "TimeLimit": options.time_limit}) as env:
-            yield env
+        if not getattr(_this_thread, "licence", None):
+            _this_thread.licence = _Licence()
+        yield _this_thread.licence.env
     except gurobipy.GurobiError as error:
         if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise SolverError(
                 "The model is too large for the installed Gurobi licence; the one that comes with pip allows "
                 f"200 variables. {_REMEDY}; or point GRB_LICENSE_FILE at a full licence."
             ) from None
+        _this_thread.licence = None  # its token may have lapsed, so the next call starts afresh
         raise SolverError(f"Gurobi failed: {str(error).rstrip('.')}. {_REMEDY}.") from None
 
 
