@@ -10,6 +10,7 @@ import typer
 from globalcomb.cli import analysis, dashboard, data, density, files, studies
 from globalcomb.cli.flags import expanded
 from globalcomb.cli.output import say
+from globalcomb.cli.streams import spell_out_what_cannot_be_encoded
 from globalcomb.errors import GlobalcombError, nested
 
 _BAD_INPUT = 2
@@ -56,6 +57,7 @@ def _about(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code: 0, or 2 with one plain message for bad input."""
+    spell_out_what_cannot_be_encoded()
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("-") and words[0] not in {"-h", "--help", "--version"}):
         words.insert(0, "dashboard")

@@ -47,7 +47,7 @@ def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) 
     written = writers[format](formats.labelled(frame, synthetic))
     sys.stdout.flush()
     # Always UTF-8, since a redirected console on Windows cannot encode every name.
-    sys.stdout.buffer.write(written.encode())
+    sys.stdout.buffer.write(written.encode(errors="backslashreplace"))
     sys.stdout.buffer.flush()
 
 
