@@ -11,6 +11,7 @@ from typing import Annotated
 from typer import Option
 
 from globalcomb.cli.bundles import Work
+from globalcomb.cli.hosts import EVERY_INTERFACE, allowed_hosts
 from globalcomb.cli.output import say
 from globalcomb.errors import GlobalcombError, InputError
 from globalcomb.runtime.home import checkout
@@ -28,11 +29,18 @@ def dashboard(
     ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open a browser, if there is a screen.")] = True,
 ) -> None:
-    """Serve the dashboard."""
+    """Serve the dashboard.
+
+    It answers under this machine's loopback names, and under those in GLOBALCOMB_ALLOWED_HOSTS.
+    """
+    names = allowed_hosts(host)
     _check_free(host, port)
     _prepare_first_page()
     options = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
-    if host in ("0.0.0.0", "::"):  # Streamlit would ask a web service for this machine's address, to print it
+    options += [f"--server.allowedHosts={name}" for name in names]
+    if host in EVERY_INTERFACE:
+        say(f"Browsers must call this server {', '.join(names)}. GLOBALCOMB_ALLOWED_HOSTS adds other names.")
+        # Streamlit would ask a web service for this machine's address, to print it.
         options.append("--browser.serverAddress=localhost")
     options += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
     sys.argv = ["streamlit", "run", str(app_script()), *options]
