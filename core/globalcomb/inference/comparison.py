@@ -48,7 +48,7 @@ def compare(losses: Floats, benchmark: Floats, overlap: int = 1) -> Comparison:
         return Comparison.untested(tuple(shape))
     gaps = differences(losses, benchmark)
     statistic = t_statistic(gaps, overlap)
-    return Comparison.of(statistic, two_sided_p(statistic, n, overlap), ~gaps.any(axis=-1))
+    return Comparison.of(statistic, two_sided_p(statistic, n, overlap), np.asarray(~gaps.any(axis=-1)))
 
 
 def differences(losses: Floats, benchmark: Floats) -> Floats:

@@ -77,8 +77,8 @@ def _chance_of_clearer(pairs: Floats, statistics: Floats) -> Floats:
 
 def _distinct_pairs(pairs: Floats) -> Floats:
     """(tasks, steps): the number of pairs among the methods still left, with twins counted once."""
-    has_later_twin = np.triu(~pairs.any(axis=-1), 1).any(axis=2)
-    left = np.cumsum(~has_later_twin[:, ::-1], axis=1)[:, ::-1]
+    later_twins = np.triu(~pairs.any(axis=-1), 1).sum(axis=2)
+    left = np.cumsum(later_twins[:, ::-1] == 0, axis=1)[:, ::-1]
     return np.maximum(left * (left - 1) / 2, 1.0)
 
 

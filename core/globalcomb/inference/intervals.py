@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.inference.arrivals import Arrivals
 from globalcomb.inference.comparison import FEWEST_ROUNDS
+from globalcomb.inference.known_rows import KnownRows
 
 # A scale is a mix of the signs below, each over its usual value. What is left of 1 is a constant.
 _SCALES = np.array(
@@ -44,7 +44,7 @@ def interval_radii(errors: Floats, known_from: Ints, spread: Floats, level: floa
     known for `level`.
     """
     sizes, asked = np.abs(errors), ~np.isnan(spread)
-    known = Arrivals(np.isfinite(sizes), known_from)
+    known = KnownRows(np.isfinite(sizes), known_from)
     wanted = asked & ((known.count + 1) * level <= known.count + _ROUNDING) & (known.count > 0)
     if not wanted.any():
         return np.full(errors.shape, np.nan)
@@ -71,16 +71,16 @@ def falls_short(held: Ints, checked: Ints, level: float, overlaps: Ints) -> Mask
     return (checked >= FEWEST_ROUNDS) & (missed >= 1.25 * (1 - level) * checked) & (chance < 0.1)
 
 
-def _overlap_so_far(known: Arrivals, known_from: Ints, asked: Mask) -> Floats:
+def _overlap_so_far(known: KnownRows, known_from: Ints, asked: Mask) -> Floats:
     """(tasks, rounds): the mean number of a task's rounds that its known outcomes were awaited for."""
     before = np.pad(asked.cumsum(axis=1), ((0, 0), (1, 0)))
     waits = np.take_along_axis(before, np.clip(known_from, 0, asked.shape[1]), axis=1) - before[:, :-1]
     return np.maximum(known.total(waits) / np.maximum(known.count, 1), 1.0)
 
 
-def _signs(known: Arrivals, sizes: Floats, spread: Floats) -> Floats:
+def _signs(known: KnownRows, sizes: Floats, spread: Floats) -> Floats:
     """(3, tasks, rounds): what foretold the size of each round's error."""
-    seen = Arrivals(~np.isnan(spread), np.broadcast_to(np.arange(spread.shape[1]), spread.shape))
+    seen = KnownRows(~np.isnan(spread), np.broadcast_to(np.arange(spread.shape[1]), spread.shape))
     spreads = seen.latest(spread, _LATEST_SPREADS).sum(axis=-1) / np.clip(seen.count, 1, _LATEST_SPREADS)
     # The largest is left out, so that one wild outcome does not widen every interval after it.
     errors = np.sort(known.latest(sizes, _LATEST_ERRORS), axis=-1)[..., :-1].sum(axis=-1)
@@ -89,7 +89,7 @@ def _signs(known: Arrivals, sizes: Floats, spread: Floats) -> Floats:
 
 
 def _radius_by_scale(
-    known: Arrivals, sizes: Floats, signs: Floats, overlap: Floats, wanted: Mask, level: float
+    known: KnownRows, sizes: Floats, signs: Floats, overlap: Floats, wanted: Mask, level: float
 ) -> Floats:
     """(scales, tasks, rounds), and NaN where no radius is wanted."""
     width = max(_WINDOW, math.ceil(_MISSES_IN_WINDOW / (1 - level)))
@@ -126,7 +126,7 @@ def _quantile(ordered: Floats, count: Ints, overlap: Floats, level: float) -> Fl
     return lower + (rank - below)[:, None] * (upper - lower)
 
 
-def _shares(known: Arrivals, sizes: Floats, radii: Floats, overlap: Floats, level: float) -> Floats:
+def _shares(known: KnownRows, sizes: Floats, radii: Floats, overlap: Floats, level: float) -> Floats:
     """(scales, tasks, rounds): each scale's share, from the scores of its intervals known by then."""
     # Beyond the widest radius every scale pays alike. Dividing by the width makes calm count as storm does.
     scores = interval_score(np.minimum(sizes, radii.max(axis=0)), radii, level)

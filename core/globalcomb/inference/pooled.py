@@ -23,8 +23,9 @@ def pooled(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool = T
 def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> tuple[float, float, bool]:
     """One method's statistic and p-value, and whether it is the benchmark's twin."""
     scored = ~np.isnan(losses + benchmark)
-    tasks, rounds = scored.any(axis=1), scored.any(axis=0)
-    if not any(map(enough_to_test, scored.sum(axis=1), _most_within(scored, overlaps))):
+    counts = scored.sum(axis=1)
+    tasks, rounds = counts > 0, scored.sum(axis=0) > 0
+    if not any(map(enough_to_test, counts, _most_within(scored, overlaps))):
         return np.nan, np.nan, False
     n, overlap = int(rounds.sum()), int(_most_within(rounds[None], overlaps[tasks].max(keepdims=True))[0])
     own, other = (np.where(scored, values, 0.0)[tasks][:, rounds] for values in (losses, benchmark))
@@ -32,7 +33,7 @@ def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> 
     if relative:
         statistic = _relative_statistic(gaps, own.sum(axis=1), other.sum(axis=1), overlap)
     else:
-        statistic = _statistic(gaps, scored.sum(axis=1)[tasks], overlap)
+        statistic = _statistic(gaps, counts[tasks], overlap)
     return float(statistic), float(two_sided_p(statistic, n, overlap)), not gaps.any()
 
 

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from globalcomb.arrays import Floats, Ints, Mask
 
 
-class Arrivals:
+class KnownRows:
     """The `present` rows of (tasks, rounds) arrays, each known from the round that `known_from` gives."""
 
     def __init__(self, present: Mask, known_from: Ints) -> None:
