@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import Rows, in_own_process, real_data, seconds
+from globalcomb.analyses import densities
 from globalcomb.analyses.evaluation import evaluate
 from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.data import ecb
-from globalcomb.evaluation import densities
 from globalcomb.runtime.cache import ResultCache
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings

@@ -7,11 +7,11 @@ from typing import Any
 
 import streamlit as st
 
+from globalcomb.analyses import densities
 from globalcomb.analyses.result import Result
 from globalcomb.charts import density_charts as charts
-from globalcomb.evaluation import densities
 from globalcomb.settings import Settings
-from globalcomb.text.findings import gamma_label
+from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import SCORING
 from pages.shared.display import frame, show

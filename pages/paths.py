@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from globalcomb.analyses.globalisation import globalisation_path, path_gammas
-from globalcomb.backtest.design import PAPER_PATH_TEST
+from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.charts.path_charts import path_chart
-from globalcomb.text.findings import path_at, path_findings
+from globalcomb.text.path_text import path_at, path_findings
 from pages.shared.controls import widgets
 from pages.shared.controls.main_controls import chosen_gamma
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING

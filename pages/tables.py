@@ -6,7 +6,7 @@ import streamlit as st
 
 from globalcomb.analyses.evaluation import Evaluation, evaluate, paper_layout
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
-from globalcomb.evaluation.accuracy import CONFIDENCE, TOO_LITTLE_DATA
+from globalcomb.inference.comparison import CONFIDENCE, TOO_LITTLE_DATA
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
 from pages.shared.display import frame, show

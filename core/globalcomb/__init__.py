@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     from globalcomb.analyses.evaluation import evaluate
     from globalcomb.analyses.globalisation import globalisation_path
     from globalcomb.analyses.outlook import forecast
+    from globalcomb.analyses.revisions import changes
+    from globalcomb.analyses.side_by_side import compare
+    from globalcomb.analyses.standings import forecasters
     from globalcomb.analyses.weighting import fitted_weights
     from globalcomb.combination.fixed import combine, combine_path
     from globalcomb.combination.pooling import pool_densities
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     from globalcomb.errors import GlobalcombError, GlobalcombWarning, InputError, SolverError, SourceError
     from globalcomb.settings import Settings
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULE_OF = {
     "combine": "combination.fixed",
@@ -37,6 +40,9 @@ _MODULE_OF = {
     "evaluate": "analyses.evaluation",
     "fitted_weights": "analyses.weighting",
     "forecast": "analyses.outlook",
+    "changes": "analyses.revisions",
+    "forecasters": "analyses.standings",
+    "compare": "analyses.side_by_side",
     "GlobalcombError": "errors",
     "GlobalcombWarning": "errors",
     "InputError": "errors",
@@ -45,8 +51,9 @@ _MODULE_OF = {
 }
 __all__ = [
     "GlobalcombError", "GlobalcombWarning", "InputError", "Panel", "Settings", "SolverError", "SourceError",
-    "combine", "combine_path", "cross_validate", "evaluate", "fitted_weights", "forecast",
-    "globalisation_path", "near_pd", "pool_densities", "read_panel", "survey_panel",
+    "changes", "combine", "combine_path", "compare", "cross_validate", "evaluate", "fitted_weights",
+    "forecast", "forecasters", "globalisation_path", "near_pd", "pool_densities", "read_panel",
+    "survey_panel",
 ]  # fmt: skip
 
 

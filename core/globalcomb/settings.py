@@ -256,6 +256,14 @@ class Settings:
         unset=f"{DEFAULT_TIME_LIMIT:g}",
         section=FITTING,
     )
+    edition: int = option(
+        2,
+        "Edition",
+        Choice({2: "Current", 1: "First"}),
+        "Which release's defaults and recommended method to use. A settings file records it, so that it "
+        "reruns to the same numbers. 1 gives those of version 0.1.",
+        section=FITTING,
+    )
 
     def __post_init__(self) -> None:
         check_all(self, OPTIONS)

@@ -1,5 +1,5 @@
 from globalcomb.cli import main
-from tests.evaluation.panels import write_long_file
+from tests.panels import write_long_file
 
 
 def test_the_html_report_draws_offline_and_shows_names_as_text(page, tmp_path):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from globalcomb.cli import main
-from tests.evaluation.panels import write_long_file
+from tests.panels import write_long_file
 
 
 class Outcome(NamedTuple):

@@ -72,7 +72,7 @@ def test_forecast_is_recommended_unless_a_method_is_given(run, file):
     assert default.out == run("forecast", file, "--recommended", *CSV).out
     own = run("forecast", file, "--scheme", "equal", *CSV).table
     assert own.forecast.tolist() == pytest.approx(own.equal.tolist())
-    assert "sets schemes itself" in run("forecast", file, "--recommended", "--scheme", "equal").err
+    assert "set aside --scheme" in run("forecast", file, "--recommended", "--scheme", "equal").err
 
 
 def test_synthetic_data_is_never_silent(run):

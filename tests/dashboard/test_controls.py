@@ -58,7 +58,7 @@ def test_a_locked_server_offers_no_way_to_replace_the_survey(locked, monkeypatch
 def test_after_warm_no_opening_page_solves_anything(monkeypatch):
     assert main(["warm", "--demo", "--quick"]) == 0
     monkeypatch.setattr(work, "_shared", work.Memo(32))
-    monkeypatch.setattr(Runner, "_work", lambda *_: pytest.fail("this was not in the cache"))
+    monkeypatch.setattr(Runner, "_solve", lambda *_: pytest.fail("this was not in the cache"))
     for page in (
         "paths",
         "tables",

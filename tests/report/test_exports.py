@@ -9,7 +9,7 @@ from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from globalcomb.runtime.runner import Runner
-from tests.evaluation.panels import make_panel
+from tests.panels import make_panel
 
 NAMES = ("=1+1", "<b>x</b>", "<r>&</r>", "https://example.org", "{=A1}")
 

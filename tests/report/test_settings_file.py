@@ -7,7 +7,7 @@ import pytest
 import globalcomb as gc
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.report import settings_file
-from tests.evaluation.panels import make_panel
+from tests.panels import make_panel
 
 HEADER = {"format": "globalcomb-settings", "version": 1}
 SETTINGS = gc.Settings(

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import globalcomb as gc
-from globalcomb.evaluation.recommended import RECOMMENDED
+from globalcomb.methods.recommendation import FORMER_RECIPE
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.candidates import CANDIDATES, standings, try_candidates
 from tests.dashboard.harness import make_panel
@@ -13,7 +13,7 @@ CHOSEN = "G: D with optimal in place of convex"
 
 
 def test_the_recommended_method_is_the_candidate_that_the_page_of_results_picks(request):
-    assert replace(gc.Settings(preset="real-time"), **RECOMMENDED) == CANDIDATES[CHOSEN]
+    assert replace(gc.Settings(preset="real-time"), **FORMER_RECIPE) == CANDIDATES[CHOSEN]
     assert f"picks **{CHOSEN}**" in (request.config.rootpath / "docs" / "results.md").read_text("utf-8")
 
 

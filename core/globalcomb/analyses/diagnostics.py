@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from globalcomb.analyses.result import row_labels
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design, latest, origins_of
+from globalcomb.backtest.record import labels_of
+from globalcomb.backtest.training import Training
 from globalcomb.combination.moments import pairwise_moments
 from globalcomb.combination.repair import repair
 from globalcomb.data import periods
@@ -56,7 +57,7 @@ def consensus(design: Design) -> pd.DataFrame:
     answers = design.panel.forecasts[design.asked]
     return pd.DataFrame(
         {
-            **row_labels(design, design.asked),
+            **labels_of(design, *np.nonzero(design.asked)),
             "answers": design.panel.answered[design.asked].sum(axis=1),
             "lowest": np.nanmin(answers, axis=1),
             "mean": np.nanmean(answers, axis=1),
@@ -123,13 +124,15 @@ class Repair:
 
 def repair_at(design: Design, origin: str, task: str) -> Repair:
     """What a fit at this round is given for this task."""
-    sample, k = design.sample(design.origin_index(origin)), design.panel.task_names.index(task)
-    if not sample.members[k].any():
+    sample, columns, _ = Training(design).by_row(design.origin_index(origin))
+    members = sample.members[k := design.panel.task_names.index(task)]
+    if not members.any():
         raise InputError(f"Nobody is combined for {task} at {origin}. Choose another round or task.")
-    weights = sample.row_weights()
-    errors = sample.errors()[k : k + 1, :, sample.members[k]]
-    moments = pairwise_moments(errors, None if weights is None else weights[k : k + 1])
-    names = tuple(design.panel.forecasters[j] for j in sample.columns[sample.members[k]])
+    weights = sample.row_weights
+    moments = pairwise_moments(
+        sample.errors[k : k + 1, :, members], None if weights is None else weights[k : k + 1]
+    )
+    names = tuple(design.panel.forecasters[j] for j in columns[members])
     return Repair(names, moments.matrices[0], repair(moments.matrices)[0], int(moments.filled_pairs[0]))
 
 

@@ -1,45 +1,48 @@
 """Local, hard and soft combination against equal weights and the rivals, with tests of the differences."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import cycle
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from globalcomb.analyses.result import Result, notes_on_scores, row_labels
+from globalcomb.analyses import scoring
+from globalcomb.analyses.result import Result, context
 from globalcomb.arrays import Floats
 from globalcomb.backtest.design import Design
+from globalcomb.backtest.engine import backtest
+from globalcomb.backtest.protocol import Label, Method
+from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation import accuracy
-from globalcomb.evaluation.backtest import Run, backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.grids import Certificates
-from globalcomb.evaluation.recommended import recommended_design
-from globalcomb.evaluation.rivals import rival_forecasts
+from globalcomb.inference.comparison import TOO_LITTLE_DATA
+from globalcomb.methods.fitted import Fitted, chosen_gammas
+from globalcomb.methods.recommendation import recommended
+from globalcomb.methods.rivals import all_rivals
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
-from globalcomb.text.findings import table_findings
+from globalcomb.text import caveats
+from globalcomb.text.phrases import method_name
+from globalcomb.text.verdicts import table_findings
 
-METHOD_COLUMNS = ["scheme", "grouping", "combination"]
+METHOD_COLUMNS = list(Label._fields)
 COMBINATIONS = ("local", "hard", "soft")
-NO_GROUPING = "none"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(Result):
-    """`table` has a row for each method and task, with MSFE relative to equal weights and the tests."""
+    """The result of `evaluate`. Its `table` has a row for each method and task.
 
-    summary: pd.DataFrame  # a row a method: mean, min and max over tasks, and counts of the verdicts
-    detail: pd.DataFrame  # a row a method and scored forecast, with its γ and λ and the gain so far
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        A row a method: the `mean`, `min` and `max` over tasks of its MSFE relative to equal weights, the
+        pooled test (`p_pooled`, `verdict`), and the same against the mean of all respondents.
+    detail : pandas.DataFrame
+        A row for each method and scored forecast, with its γ and λ and the gain so far.
+    """
 
-
-class _Entry(NamedTuple):
-    labels: tuple[str, str, str]
-    forecasts: Floats
-    run: Run | None = None
-    local: Floats | None = None  # the forecasts of the same scheme without sharing
+    summary: pd.DataFrame
+    detail: pd.DataFrame
 
 
 def evaluate(
@@ -52,127 +55,150 @@ def evaluate(
 ) -> Evaluation:
     """Backtest each scheme and grouping with γ at 0, at infinity and tuned, all on the same targets.
 
-    A fixed `settings.gamma` takes the place of the tuned one. `rivals` adds rows with combination "rival".
+    Parameters
+    ----------
+    panel : Panel
+        The forecasts and their outcomes.
+    settings : Settings, optional
+        A fixed `gamma` takes the place of the tuned one. `recommended` adds the recommended method, whose
+        forecasts depend on none of the other settings.
+    runner : Runner, optional
+        Where the work runs and is cached. It never changes a result.
+    rivals : bool, default False
+        Add the median, inverse MSE and other simple rules, as rows whose combination is "rival".
+    confidence_set : bool, default True
+        Find each task's model confidence set, the methods that cannot be told from the best.
+
+    Returns
+    -------
+    Evaluation
+        `table` has a row for each method and task, `summary` one a method, and `detail` one a scored
+        forecast. `relative_msfe` is relative to equal weights on those who are combined, and
+        `relative_to_all` to the mean of all respondents. The first of `findings` is the verdict.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> settings = gc.Settings(tasks=["growth"], groupings=["all"], gamma=1.0)
+    >>> gc.evaluate(gc.survey_panel(demo=True), settings).summary.combination.tolist()
+    ['local', 'hard', 'soft']
     """
-    design, runner = Design(panel, settings or Settings()), runner or Runner()
-    entries, certificates = _entries(design, runner)
-    if rivals:
-        others = rival_forecasts(design, design.scored, runner)
-        entries += [_Entry((name, NO_GROUPING, "rival"), forecasts) for name, forecasts in others.items()]
-    equal = design.equal_forecasts(design.scored)
-    tasks = np.flatnonzero(design.scored.any(axis=1)).tolist()
-    sets = [np.full(len(entries) + 1, np.nan)] * len(tasks)
-    if confidence_set:
-        jobs = [(_losses(design, task, entries, equal), design.overlap(task)) for task in tasks]
-        sets = runner.map(accuracy.confidence_set, jobs, "Finding the model confidence sets")
-    by_task = [list(_score(design, task, entries, equal, own)) for task, own in zip(tasks, sets, strict=True)]
-    table = pd.DataFrame([row for rows in zip(*by_task, strict=True) for row in rows])
-    summary = _summarise(table)
-    detail = pd.concat([_detail(design, entry, equal) for entry in entries], ignore_index=True)
-    notes = notes_on_scores(design)
+    design = Design(panel, settings or Settings())
+    gammas = [(0.0,), (math.inf,), chosen_gammas(design.settings)]
+    methods: list[Method] = [Fitted(design, dict(zip(COMBINATIONS, gammas, strict=True)))]
+    methods += [recommended(design, alone=False)] if design.settings.recommended else []
+    record = backtest(design, methods + (all_rivals(design) if rivals else []), design.scored, runner)
+    with np.errstate(
+        over="ignore", invalid="ignore"
+    ):  # an absurd answer can make a plain average's loss infinite
+        table, detail = _table(record, confidence_set), _detail(record)
+        summary = _summary(record, table)
+    own = method_name(design.settings, gamma="local, hard and soft")
     return Evaluation(
-        table, design.settings, table_findings(table, summary), notes, certificates, summary, detail
+        table=table,
+        findings=table_findings(table, summary, caveats.who_is_combined(record)),
+        notes=caveats.notes_on_scores(record),
+        summary=summary,
+        detail=detail,
+        method=f"{method_name(design.settings)}, beside {own}" if design.settings.recommended else own,
+        scope=caveats.scored(record),
+        **context(record),
     )
 
 
-def paper_layout(summary: pd.DataFrame) -> pd.DataFrame:
-    """Cells of "mean [min, max]": a row for each scheme and grouping, a column for each combination."""
+def paper_layout(summary: pd.DataFrame, column: str = "") -> pd.DataFrame:
+    """Cells of "mean [min, max]": a row for each scheme and grouping, a column for each combination.
+
+    With a `column` of the summary, the cells hold that instead.
+    """
     rows: dict[tuple[str, str], dict[str, str]] = {}
     for row in summary[summary.combination.isin(COMBINATIONS)].to_dict("records"):
         cells = rows.setdefault(
             (row["scheme"], row["grouping"]), {key: row[key] for key in METHOD_COLUMNS[:2]}
         )
-        cells[row["combination"]] = f"{row['mean']:.3f} [{row['min']:.3f}, {row['max']:.3f}]"
+        spread = f"{row['mean']:.3f} [{row['min']:.3f}, {row['max']:.3f}]"
+        cells[row["combination"]] = f"{row[column]:.3f}" if column else spread
     return pd.DataFrame(rows.values())
 
 
-def _entries(design: Design, runner: Runner) -> tuple[list[_Entry], Certificates]:
-    methods = methods_of(design.settings, [(0.0,), (math.inf,), chosen_gammas(design.settings)])
-    runs, certificates = backtest(design, methods, design.scored, runner)
-    entries = []
-    for place, (run, name) in enumerate(zip(runs, cycle(COMBINATIONS))):
-        local = None if name == "local" else runs[place - place % len(COMBINATIONS)].forecasts
-        entries.append(_Entry((run.method.scheme, run.method.grouping, name), run.forecasts, run, local))
-    if design.settings.recommended:
-        own = recommended_design(design)
-        methods = methods_of(own.settings, [chosen_gammas(own.settings)])
-        (run,), more = backtest(own, methods, design.scored, runner)
-        # Its benchmark is the table's own local row of that scheme, if there is one.
-        local = next((entry.forecasts for entry in entries if entry.labels[0] == run.method.scheme), None)
-        labels = (run.method.scheme, run.method.grouping, "recommended")
-        entries.append(_Entry(labels, run.forecasts, run, local))
-        certificates += more
-    return entries, certificates
+def _local_losses(record: Record) -> Floats:
+    """(methods, rows): the losses of each method's scheme without sharing; NaN where there is none."""
+    losses = np.full(record.losses.shape, np.nan)
+    local = {label[:2]: place for place, label in enumerate(record.labels) if label.combination == "local"}
+    optimal = next((place for (scheme, _), place in local.items() if scheme == "optimal"), None)
+    for own, label in zip(losses, record.labels, strict=True):
+        place = {"hard": local.get(label[:2]), "soft": local.get(label[:2]), "recommended": optimal}
+        if (found := place.get(label.combination)) is not None:
+            own[:] = record.losses[found]
+    return losses
 
 
-def _losses(design: Design, task: int, entries: list[_Entry], equal: Floats) -> Floats:
-    """(scored rows, methods), with equal weights last."""
-    forecasts = np.column_stack([*(entry.forecasts[task] for entry in entries), equal[task]])
-    return ((design.panel.actuals[task, :, None] - forecasts) ** 2)[design.scored[task]]
+def _table(record: Record, confidence_set: bool) -> pd.DataFrame:
+    losses, equal, errors = record.losses, record.loss_of(record.equal), record.forecasts - record.actuals
+    versus_equal, versus_local = (
+        scoring.task_tests(record, losses, own) for own in (equal, _local_losses(record))
+    )
+    in_set = np.full((len(losses) + 1, 1), np.nan)
+    if confidence_set:
+        in_set = scoring.confidence_sets(record, np.vstack([losses, equal]))
+    return scoring.long_table(
+        **scoring.label_columns(record),
+        task=record.task_names,
+        n=record.counts,
+        msfe=record.task_means(losses),
+        relative_msfe=scoring.relative(record, losses, equal),
+        mae=record.task_means(np.abs(errors)),
+        bias=record.task_means(errors),
+        dm_equal=versus_equal.statistic,
+        p_equal=versus_equal.p_value,
+        versus_equal=versus_equal.verdict,
+        dm_local=versus_local.statistic,
+        p_local=versus_local.p_value,
+        versus_local=versus_local.verdict,
+        p_mcs=in_set[:-1],
+        p_mcs_equal=in_set[-1],
+        relative_to_all=scoring.relative(record, losses, record.loss_of(record.all_respondents)),
+    )
 
 
-def _score(
-    design: Design, task: int, entries: list[_Entry], equal: Floats, in_set: Floats
-) -> Iterator[dict[str, object]]:
-    rows, overlap = design.scored[task], design.overlap(task)
-    actuals = design.panel.actuals[task, rows]
-    errors = np.array([actuals - entry.forecasts[task, rows] for entry in entries])
-    benchmark = (actuals - equal[task, rows]) ** 2
-    for entry, own, p_value in zip(entries, errors, in_set, strict=False):
-        against_equal = accuracy.diebold_mariano(own**2, benchmark, overlap)
-        against_local = accuracy.Comparison(len(own), math.nan, math.nan, "")
-        if entry.local is not None:
-            against_local = accuracy.diebold_mariano(
-                own**2, (actuals - entry.local[task, rows]) ** 2, overlap
-            )
-        yield {
-            **dict(zip(METHOD_COLUMNS, entry.labels, strict=True)),
-            "task": design.panel.task_names[task],
-            "n": len(own),
-            "msfe": np.mean(own**2),
-            "relative_msfe": float(accuracy.ratio(np.mean(own**2), benchmark.mean())),
-            "mae": np.abs(own).mean(),
-            "bias": -own.mean(),
-            "dm_equal": against_equal.statistic,
-            "p_equal": against_equal.p_value,
-            "versus_equal": against_equal.verdict,
-            "dm_local": against_local.statistic,
-            "p_local": against_local.p_value,
-            "versus_local": against_local.verdict,
-            "p_mcs": p_value,
-            "p_mcs_equal": in_set[-1],
-        }
-
-
-def _summarise(table: pd.DataFrame) -> pd.DataFrame:
-    verdicts = {"better": "better", "worse": "worse", "untested": accuracy.TOO_LITTLE_DATA}
+def _summary(record: Record, table: pd.DataFrame) -> pd.DataFrame:
+    verdicts = {"better": "better", "worse": "worse", "untested": TOO_LITTLE_DATA}
     marked = table.assign(**{column: table.versus_equal == verdict for column, verdict in verdicts.items()})
-    return marked.groupby(METHOD_COLUMNS, sort=False, as_index=False).agg(
+    summary = marked.groupby(METHOD_COLUMNS, sort=False, as_index=False).agg(
         **{name: ("relative_msfe", name) for name in ("mean", "min", "max")},
         tasks=("task", "size"),
         n=("n", "sum"),
         **{column: (column, "sum") for column in verdicts},
+        relative_to_all=("relative_to_all", "mean"),
+    )
+    equal, everyone = (
+        scoring.pooled_tests(record, record.losses, record.loss_of(own))
+        for own in (record.equal, record.all_respondents)
+    )
+    return summary.assign(
+        p_pooled=equal.p_value,
+        verdict=equal.verdict,
+        p_pooled_all=everyone.p_value,
+        verdict_all=everyone.verdict,
     )
 
 
-def _detail(design: Design, entry: _Entry, equal: Floats) -> pd.DataFrame:
-    rows, actuals, run = design.scored, design.panel.actuals, entry.run
-    losses = (actuals - entry.forecasts) ** 2
+def _detail(record: Record) -> pd.DataFrame:
+    def gain_over(losses: Floats) -> Floats:
+        gains = losses - record.losses
+        return np.where(np.isnan(gains), np.nan, np.nancumsum(record.on_panel(gains), axis=2)[:, record.rows])
 
-    def gain_over(others: Floats | None) -> Floats | float:
-        return math.nan if others is None else np.nancumsum((actuals - others) ** 2 - losses, axis=1)[rows]
-
-    return pd.DataFrame(
-        {
-            **dict(zip(METHOD_COLUMNS, entry.labels, strict=True)),
-            **row_labels(design, rows),
-            "forecast": entry.forecasts[rows],
-            "equal": equal[rows],
-            "actual": actuals[rows],
-            "gamma": run.gamma[rows] if run else math.nan,
-            "lam": run.lam[rows] if run else math.nan,
-            "chosen_grouping": run.grouping[rows] if run else NO_GROUPING,
-            "gain_over_equal": gain_over(equal),
-            "gain_over_local": gain_over(entry.local),
-        }
+    return scoring.long_table(
+        **scoring.label_columns(record),
+        **record.row_labels(),
+        forecast=record.forecasts,
+        equal=record.equal,
+        actual=record.actuals,
+        gamma=record.detail("gamma"),
+        lam=record.detail("lam"),
+        chosen_grouping=record.detail("grouping"),
+        gain_over_equal=gain_over(record.loss_of(record.equal)),
+        gain_over_local=gain_over(_local_losses(record)),
+        all_respondents=record.all_respondents,
+        gain_over_all=gain_over(record.loss_of(record.all_respondents)),
     )

@@ -1,73 +1,113 @@
 """The globalisation path: out-of-sample loss as γ runs from local to hard global."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from globalcomb.analyses.result import Result, notes_on_scores
-from globalcomb.backtest.design import PAPER_PATH_TEST, Design
+from globalcomb.analyses import scoring
+from globalcomb.analyses.result import Result, context
+from globalcomb.arrays import Floats
+from globalcomb.backtest.defaults import PAPER_PATH_TEST
+from globalcomb.backtest.design import Design
+from globalcomb.backtest.engine import backtest
+from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.accuracy import ratio, ratio_band
-from globalcomb.evaluation.backtest import Run, backtest, methods_of
+from globalcomb.inference.bands import ratio_band
+from globalcomb.methods.fitted import Fitted
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import PATH_GRID, Settings
-from globalcomb.text.findings import path_findings
+from globalcomb.text import caveats
+from globalcomb.text.path_text import path_findings
+from globalcomb.text.phrases import method_name
 
 
-def path_gammas(settings: Settings) -> list[float]:
+@dataclass(frozen=True, eq=False, repr=False)
+class GlobalisationPath(Result):
+    """The result of `globalisation_path`. Its `table` has a row for each scheme, grouping, task and γ."""
+
+
+def path_gammas(settings: Settings, grid: Sequence[float] = PATH_GRID) -> list[float]:
     """0, the grid, the chosen γ if there is one, and infinity."""
     chosen = () if settings.gamma is None else (settings.gamma,)
-    return sorted({0.0, *map(float, (*(settings.gammas or PATH_GRID), *chosen)), math.inf})
+    return sorted({0.0, *map(float, (*(settings.gammas or grid), *chosen)), math.inf})
+
+
+def one_by_one(gammas: Sequence[float]) -> dict[str, tuple[float]]:
+    """A combination for each γ."""
+    return {repr(gamma): (gamma,) for gamma in gammas}
 
 
 def globalisation_path(
     panel: Panel, settings: Settings | None = None, runner: Runner | None = None
-) -> Result:
-    """MSFE at each γ, for each scheme, grouping and task.
+) -> GlobalisationPath:
+    """Backtest each value of γ, from local (0) to hard global (infinity).
 
-    `relative_msfe` is relative to local combination, with its bootstrap band in `low` and `high`;
-    `relative_to_equal`, `equal_low` and `equal_high` are the same against equal weights.
+    Parameters
+    ----------
+    panel : Panel
+        The forecasts and their outcomes.
+    settings : Settings, optional
+        `gammas` replaces the 30 standard values, and the path also passes through `gamma`.
+    runner : Runner, optional
+        Where the work runs and is cached. It never changes a result.
+
+    Returns
+    -------
+    GlobalisationPath
+        `table` has a row for each scheme, grouping, task and γ. `relative_msfe` is relative to local
+        combination, with its 90% band in `low` and `high`. `relative_to_equal`, `equal_low` and `equal_high`
+        are the same against equal weights, and `relative_to_all` is against the mean of all respondents.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> settings = gc.Settings(tasks=["growth"], groupings=["all"], gammas=[1.0])
+    >>> gc.globalisation_path(gc.survey_panel(demo=True), settings).table.gamma.tolist()
+    [0.0, 1.0, inf, 0.0, 1.0, inf]
     """
     design = Design(panel, settings or Settings(), PAPER_PATH_TEST)
     gammas = path_gammas(design.settings)
-    methods = methods_of(design.settings, [(gamma,) for gamma in gammas])
-    runs, certificates = backtest(design, methods, design.scored, runner or Runner())
-    lines = [runs[start : start + len(gammas)] for start in range(0, len(runs), len(gammas))]
-    equal = design.equal_forecasts(design.scored)
-    pieces = [piece for line in lines for piece in _line(design, line, equal)]
-    table = pd.DataFrame(
-        {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}
+    record = backtest(design, [Fitted(design, one_by_one(gammas))], design.scored, runner)
+    losses, equal = along_gamma(record, len(gammas)), record.loss_of(record.equal)
+    (low, high), (equal_low, equal_high) = (
+        scoring.by_task(record, ratio_band, losses, own) for own in (losses[:, :1], equal)
     )
-    notes = notes_on_scores(design)
-    return Result(table, design.settings, path_findings(table), notes, certificates)
+    scores = {
+        "msfe": record.task_means(losses),
+        "relative_msfe": scoring.relative(record, losses, losses[:, :1]),
+        "low": low,
+        "high": high,
+        "relative_to_equal": scoring.relative(record, losses, equal),
+        "equal_low": equal_low,
+        "equal_high": equal_high,
+        "relative_to_all": scoring.relative(record, losses, record.loss_of(record.all_respondents)),
+    }
+    table = scoring.long_table(
+        **line_columns(record, gammas), **{name: own.mT for name, own in scores.items()}
+    )
+    return GlobalisationPath(
+        table=table,
+        findings=path_findings(table),
+        notes=caveats.notes_on_scores(record),
+        method=method_name(design.settings, gamma="along γ"),
+        scope=caveats.scored(record),
+        **context(record),
+    )
 
 
-def _line(design: Design, runs: list[Run], equal: np.ndarray) -> Iterator[dict[str, np.ndarray]]:
-    """The columns of one scheme and grouping, task by task. The first run is the local one."""
-    method, forecasts = runs[0].method, np.stack([run.forecasts for run in runs], axis=2)
-    for task in np.flatnonzero(design.scored.any(axis=1)).tolist():
-        rows, overlap = design.scored[task], design.overlap(task)
-        actuals = design.panel.actuals[task, rows]
-        losses, equal_losses = (
-            (actuals[:, None] - forecasts[task, rows]) ** 2,
-            (actuals - equal[task, rows]) ** 2,
-        )
-        msfe = losses.mean(axis=0)
-        low, high = ratio_band(losses, losses[:, 0], overlap)
-        equal_low, equal_high = ratio_band(losses, equal_losses, overlap)
-        yield {
-            "scheme": np.full(len(runs), method.scheme),
-            "grouping": np.full(len(runs), method.grouping),
-            "task": np.full(len(runs), design.panel.task_names[task]),
-            "gamma": np.array([run.method.gammas[0] for run in runs]),
-            "n": np.full(len(runs), len(actuals)),
-            "msfe": msfe,
-            "relative_msfe": ratio(msfe, msfe[0]),
-            "low": low,
-            "high": high,
-            "relative_to_equal": ratio(msfe, equal_losses.mean()),
-            "equal_low": equal_low,
-            "equal_high": equal_high,
-        }
+def along_gamma(record: Record, count: int) -> Floats:
+    """(lines, γ, rows): the losses of a record whose methods are `one_by_one`."""
+    return record.losses.reshape(-1, count, len(record.tasks))
+
+
+def line_columns(record: Record, gammas: Sequence[float]) -> dict[str, np.ndarray]:
+    """The first columns of a path's table, which broadcast to (lines, tasks, γ)."""
+    labels = {name: own[:: len(gammas), None] for name, own in scoring.label_columns(record).items()}
+    del labels["combination"]
+    return labels | {
+        "task": record.task_names[:, None],
+        "gamma": np.array(gammas),
+        "n": record.counts[:, None],
+    }

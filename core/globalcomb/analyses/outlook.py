@@ -1,193 +1,245 @@
-"""Combined forecasts of the targets that have no outcome yet, with intervals from the method's own record."""
+"""Combined forecasts of the open targets or of one round, with intervals from the method's own record."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from globalcomb.analyses.result import Result, notes_on, row_labels
+from globalcomb.analyses import scoring
+from globalcomb.analyses.one_method import (
+    forecast_design,
+    latest_round,
+    rounds_in_words,
+    rows_at,
+    run_method,
+)
+from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.track_record import TrackRecord
 from globalcomb.arrays import Floats, Mask
-from globalcomb.backtest.design import Design, latest, origins_of
+from globalcomb.backtest.design import Design
+from globalcomb.backtest.protocol import Certificates
+from globalcomb.backtest.record import Record
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
-from globalcomb.errors import InputError
-from globalcomb.evaluation.accuracy import ratio
-from globalcomb.evaluation.backtest import Run, backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.grids import Certificates
-from globalcomb.evaluation.recommended import method_design
+from globalcomb.errors import Advice, InputError, setting
+from globalcomb.inference.comparison import Comparison
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
+from globalcomb.text.caveats import notes_on, who_is_combined
+from globalcomb.text.outlook_text import record_findings
+from globalcomb.text.phrases import method_name
 
-RECORD_ROWS = 60  # past forecasts of a task behind its interval and its measured coverage
 _DRIVERS_NAMED = 3
 _COLUMNS = [
     *("task", "origin", "target", "forecast", "lower", "upper", "level", "coverage", "coverage_n"),
     *("equal", "lowest", "highest", "spread", "forecasters", "gamma", "lam", "drivers"),
-    *("past_relative_msfe", "past_n", "scheme", "grouping"),
+    *("past_relative_msfe", "past_n", "scheme", "grouping", "all_respondents", "relative_to_all"),
+    *("previous", "change", "actual", "correction", "sharing", "shrinkage", "variable", "horizon"),
 ]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Result):
-    """`table` has a row for each method and open target."""
+    """The result of `forecast`. Its `table` has a row for each method and target.
 
-    # A row a forecaster: their answer, weight and pull. Pulls add up to forecast − equal.
+    Attributes
+    ----------
+    contributions : pandas.DataFrame
+        A row a forecaster: their `answer`, `weight` and `pull`, and whether the answer was `tamed`. The
+        forecast is the weights times the answers, plus the table's `correction`.
+    record : pandas.DataFrame
+        The method's past out-of-sample forecasts, with the intervals that were given at the time.
+    evidence : pandas.DataFrame
+        That record by task: `n`, `relative_to_all`, `coverage`, `coverage_n`, and whether it `falls_short`.
+    """
+
     contributions: pd.DataFrame
-    record: pd.DataFrame  # the method's past out-of-sample forecasts, with the intervals given at the time
+    record: pd.DataFrame
+    evidence: pd.DataFrame
 
 
 def forecast(
-    panel: Panel, settings: Settings | None = None, runner: Runner | None = None, *, level: float = 0.8
+    panel: Panel,
+    settings: Settings | None = None,
+    runner: Runner | None = None,
+    *,
+    level: float = 0.8,
+    origin: str | None = None,
 ) -> Forecast:
-    """Combine the forecasts of each target after a task's last outcome, by default as recommended.
+    """Combine the forecasts of each target that has no outcome yet, or those of one round.
 
-    The preset defaults to real time and the grouping to "all". The interval is the forecast plus or minus a
-    conformal quantile of past absolute errors; `coverage` is how often such intervals held the outcome.
+    Parameters
+    ----------
+    panel : Panel
+        The forecasts and their outcomes.
+    settings : Settings, optional
+        Left out, the method is the recommended one. Any `Settings` without ``recommended=True``, even an
+        empty one, asks for the paper's method, by default in real time and grouped "all". The result's
+        `method` says which was used.
+    runner : Runner, optional
+        Where the work runs and is cached. It never changes a result.
+    level : float, default 0.8
+        The probability with which an interval aims to hold the outcome.
+    origin : str, optional
+        A round. The forecasts, intervals and record are then those that would have been given at the time.
+
+    Returns
+    -------
+    Forecast
+        `table` has a row a target, with the `forecast`, its interval from `lower` to `upper`, the mean of
+        `all_respondents`, the `change` since the round before, and the `actual` outcome if there is one.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> result = gc.forecast(gc.survey_panel(demo=True), origin="2019Q4")
+    >>> result.method, len(result.table)
+    ('the recommended method', 6)
     """
-    if not 0 < level < 1:
-        raise InputError(f"level must be between 0 and 1, such as 0.8, not {level!r}.")
-    settings = settings or Settings(recommended=True)
-    settings = replace(
-        settings, preset=settings.preset or "real-time", groupings=settings.groupings or ("all",)
-    )
-    design = method_design(panel, settings)
-    wanted = _open_rows(design)
-    rows = design.combinable(wanted)
+    if isinstance(level, str) or not 0 < level < 1:
+        raise InputError(f"{setting('level')} must be between 0 and 1, such as 0.8, not {level!r}.")
+    design = forecast_design(panel, settings)
+    wanted, rows = _open_rows(design) if origin is None else rows_at(design, [origin])
     if not wanted.any():
-        note = "Every target already has an outcome. To forecast, add rows whose outcome is empty."
-        empty = pd.DataFrame(columns=_COLUMNS)
-        return Forecast(empty, design.settings, (), (note,), Certificates(), pd.DataFrame(), pd.DataFrame())
-    if not rows.any():
-        raise InputError(f"Nobody can be combined for the open targets. {design.remedy_for_nobody}")
-    past = design.combinable(latest(design.scorable & rows.any(axis=1, keepdims=True), RECORD_ROWS))
-    methods = methods_of(design.settings, [chosen_gammas(design.settings)])
-    runs, certificates = backtest(design, methods, rows | past, runner or Runner(), origins_of(rows))
-    reports = [_Report(design, run, rows, past, level) for run in runs]
-    table = pd.DataFrame([row for report in reports for row in report.rows()], columns=_COLUMNS)
-    return Forecast(
-        table=table,
-        settings=design.settings,
-        findings=_findings(table),
-        notes=notes_on(design, wanted, rows),
-        certificates=certificates,
-        contributions=pd.concat([report.contributions() for report in reports], ignore_index=True),
-        record=pd.concat([report.record() for report in reports], ignore_index=True),
+        return _nothing_open(design)
+    known = design.scorable & rows.any(axis=1, keepdims=True)
+    past = design.combinable(
+        known if origin is None else known & (design.panel.known_from <= design.origin_index(origin))
     )
+    # Unscored rounds count too, since the intervals and the change look at what was asked in between.
+    last = np.where(rows.any(axis=1), rows.shape[1] - rows[:, ::-1].argmax(axis=1), 0)
+    between = design.combinable(design.asked & (np.arange(rows.shape[1]) < last[:, None]))
+    record = run_method(design, between | past, runner, rows)
+    with np.errstate(
+        over="ignore", invalid="ignore"
+    ):  # an absurd answer can make a plain average's loss infinite
+        return _report(record, TrackRecord(record, past, level), wanted, level)
 
 
-def conformal_radius(errors: Floats, level: float) -> float:
-    """The radius that a further exchangeable error stays within with this probability; NaN if too few."""
-    rank = math.ceil((len(errors) + 1) * level - 1e-9)
-    return float(np.sort(np.abs(errors))[rank - 1]) if 0 < rank <= len(errors) else math.nan
-
-
-def _open_rows(design: Design) -> Mask:
+def _open_rows(design: Design) -> tuple[Mask, Mask]:
     ticks = design.panel.target_ticks
     last_outcome = np.where(design.has_outcome, ticks, periods.EARLIEST).max(axis=1, keepdims=True)
-    return design.asked & ~design.has_outcome & (ticks > last_outcome)
+    wanted = design.asked & ~design.has_outcome & (ticks > last_outcome)
+    rows = design.combinable(wanted)
+    if wanted.any() and not rows.any():
+        raise InputError(f"Nobody can be combined for the open targets. {design.remedy_for_nobody}")
+    return wanted, rows
 
 
-class _Report:
-    """One method's open forecasts and its record."""
-
-    def __init__(self, design: Design, run: Run, rows: Mask, past: Mask, level: float) -> None:
-        self._design, self._run, self._rows, self._past, self._level = design, run, rows, past, level
-        self._equal = design.equal_forecasts(rows | past)
-        self._errors = design.panel.actuals - run.forecasts
-        self._radius = np.full(rows.shape, np.nan)
-        for task, origin in zip(*np.nonzero(rows | past), strict=True):
-            # The record is judged as it stood at the time. An open target may use every outcome there is.
-            known = past[task] & (rows[task, origin] | (design.panel.known_from[task] <= origin))
-            self._radius[task, origin] = conformal_radius(self._errors[task, known], level)
-
-    def rows(self) -> Iterator[dict[str, object]]:
-        panel, run = self._design.panel, self._run
-        for row in zip(*np.nonzero(self._rows), strict=True):
-            names, answers, weights = self._members(*row)
-            leading = np.argsort(-np.abs(weights), kind="stable")[:_DRIVERS_NAMED]
-            yield {
-                "task": panel.task_names[row[0]],
-                "origin": panel.origins[row[1]],
-                "target": str(panel.targets[row]),
-                "forecast": run.forecasts[row],
-                "lower": run.forecasts[row] - self._radius[row],
-                "upper": run.forecasts[row] + self._radius[row],
-                "level": self._level,
-                "equal": self._equal[row],
-                "lowest": answers.min(),
-                "highest": answers.max(),
-                "spread": answers.std(ddof=1) if len(answers) > 1 else math.nan,
-                "forecasters": len(answers),
-                "gamma": run.gamma[row],
-                "lam": run.lam[row],
-                "drivers": ", ".join(f"{names[j]} ({weights[j]:.0%})" for j in leading),
-                "scheme": run.method.scheme,
-                "grouping": str(run.grouping[row]),
-                **self._track_record(row[0]),
-            }
-
-    def contributions(self) -> pd.DataFrame:
-        members = [self._members(*row) for row in zip(*np.nonzero(self._rows), strict=True)]
-        counts = [len(names) for names, _, _ in members]
-        labels = {name: np.repeat(own, counts) for name, own in row_labels(self._design, self._rows).items()}
-        names, answers, weights = (np.concatenate(column) for column in zip(*members, strict=True))
-        pull = (weights - np.repeat(1 / np.array(counts), counts)) * (
-            answers - np.repeat(self._equal[self._rows], counts)
-        )
-        values = {"forecaster": names, "answer": answers, "weight": weights, "pull": pull}
-        return pd.DataFrame({**self._method_labels(), **labels, **values})
-
-    def record(self) -> pd.DataFrame:
-        past, forecasts = self._past, self._run.forecasts
-        values = {
-            "forecast": forecasts[past],
-            "lower": (forecasts - self._radius)[past],
-            "upper": (forecasts + self._radius)[past],
-            "equal": self._equal[past],
-            "actual": self._design.panel.actuals[past],
-        }
-        return pd.DataFrame({**self._method_labels(), **row_labels(self._design, past), **values})
-
-    def _method_labels(self) -> dict[str, str]:
-        return {"scheme": self._run.method.scheme, "grouping": self._run.method.grouping}
-
-    def _members(self, task: int, origin: int) -> tuple[np.ndarray, Floats, Floats]:
-        panel, members = self._design.panel, self._design.members(origin)[task]
-        names = np.array(panel.forecasters)[members]
-        return names, panel.forecasts[task, origin, members], self._run.weights[origin][task, members]
-
-    def _track_record(self, task: int) -> dict[str, float]:
-        past = self._past[task]
-        errors, radius = self._errors[task, past], self._radius[task, past]
-        held = (np.abs(errors) <= radius)[~np.isnan(radius)]
-        equal_errors = self._design.panel.actuals[task, past] - self._equal[task, past]
-        return {
-            "coverage": float(held.mean()) if len(held) else math.nan,
-            "coverage_n": len(held),
-            "past_relative_msfe": float(ratio(errors @ errors, equal_errors @ equal_errors))
-            if past.any()
-            else math.nan,
-            "past_n": len(errors),
-        }
+def _nothing_open(design: Design) -> Forecast:
+    note = Advice(
+        "Every target already has an outcome. To forecast, add rows whose outcome is empty, or see the last "
+        f"round as it stood with {setting('origin', latest_round(design.panel))}."
+    )
+    return Forecast(
+        table=pd.DataFrame(columns=_COLUMNS),
+        settings=design.settings,
+        findings=(),
+        notes=(note, *design.panel.provenance.notes),
+        certificates=Certificates(),
+        contributions=pd.DataFrame(),
+        record=pd.DataFrame(),
+        evidence=pd.DataFrame(),
+        method=method_name(design.settings),
+        scope="no open target",
+        panel=design.panel,
+    )
 
 
-def _findings(table: pd.DataFrame) -> tuple[str, ...]:
-    tasks = table.drop_duplicates(["scheme", "task", "past_relative_msfe"])
-    findings = []
-    if checked := int(tasks.coverage_n.sum()):
-        held = (tasks.coverage * tasks.coverage_n).sum() / checked
-        findings.append(
-            f"Intervals built this way aim to hold {table.level.iloc[0]:.0%} of outcomes, and held "
-            f"{held:.0%} of the {checked} past ones that could be checked."
-        )
+def _report(record: Record, track: TrackRecord, wanted: Mask, level: float) -> Forecast:
+    labels = scoring.label_columns(record)
+    methods = {"scheme": labels["scheme"], "grouping": labels["grouping"]}
+    figures = {name: own for name, own in track.by_task.items() if not name.startswith("past_")}
+    evidence = scoring.long_table(**methods, task=record.task_names, **figures)
+    table = _table(record, track, level)
+    notes = notes_on(record, wanted, record.weighed)
+    if who := who_is_combined(record, record.weighed[record.rows]):
+        notes += (f"The column equal averages only {who}; all_respondents is the mean of them all.",)
+    return Forecast(
+        table=table,
+        findings=tuple(_findings(record, table, evidence, track.pooled_test(), level)),
+        notes=notes,
+        contributions=_contributions(record, methods),
+        record=track.table(),
+        evidence=evidence,
+        method=method_name(record.design.settings),
+        scope=rounds_in_words(record.design, record.weighed),
+        **context(record),
+    )
+
+
+def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
+    panel, places = record.design.panel, record.places[record.weighed]
+    answers, members = panel.forecasts[record.weighed], record.members[places]
+    forecasts, radii = record.forecasts[:, places], track.radii[:, places]
+    tasks, count = record.tasks[places], members.sum(axis=1)
+    follows = (places > 0) & (record.tasks[places - 1] == tasks)
+    previous = np.where(follows, record.forecasts[:, places - 1], np.nan)
+    table = scoring.long_table(
+        **record.row_labels(places),
+        **{
+            name: own[..., np.searchsorted(record.scored_tasks, tasks)] for name, own in track.by_task.items()
+        },
+        **{
+            name: record.detail(name)[:, places]
+            for name in ("gamma", "lam", "grouping", "correction", "sharing", "shrinkage")
+        },
+        **{
+            name: np.array([getattr(panel.tasks[k], name) for k in tasks], object)
+            for name in ("variable", "horizon")
+        },
+        forecast=forecasts,
+        lower=forecasts - radii,
+        upper=forecasts + radii,
+        level=level,
+        equal=record.equal[places],
+        lowest=answers.min(axis=1, where=members, initial=np.inf),
+        highest=answers.max(axis=1, where=members, initial=-np.inf),
+        spread=answers.std(axis=1, where=members) * np.sqrt(count / np.where(count > 1, count - 1, np.nan)),
+        forecasters=count,
+        drivers=np.array([_drivers(panel, own, members) for own in record.weights], dtype=object),
+        scheme=scoring.label_columns(record)["scheme"],
+        all_respondents=record.all_respondents[places],
+        previous=previous,
+        change=forecasts - previous,
+        actual=record.actuals[places],
+    )
+    return table[_COLUMNS]
+
+
+def _drivers(panel: Panel, weights: Floats, members: Mask) -> list[str]:
+    leading = np.argsort(np.where(members, -np.abs(weights), 1.0), axis=1, kind="stable")[:, :_DRIVERS_NAMED]
+    return [
+        ", ".join(f"{panel.forecasters[j]} ({own[j]:.0%})" for j in best if present[j])
+        for own, present, best in zip(weights, members, leading, strict=True)
+    ]
+
+
+def _contributions(record: Record, methods: dict[str, np.ndarray]) -> pd.DataFrame:
+    panel, shown = record.design.panel, record.places[record.weighed]
+    rows, who = np.nonzero(record.members[shown])
+    places, weights = shown[rows], record.weights[:, rows, who]
+    answers = panel.forecasts[record.tasks[places], record.origins[places], who]
+    return scoring.long_table(
+        **methods,
+        **record.row_labels(places),
+        forecaster=np.array(panel.forecasters, dtype=object)[who],
+        answer=answers,
+        weight=weights,
+        pull=(weights - 1 / np.bincount(rows)[rows]) * (answers - record.equal[places]),
+        tamed=record.tamed[places, who],
+    )
+
+
+def _findings(
+    record: Record, table: pd.DataFrame, evidence: pd.DataFrame, tests: Comparison, level: float
+) -> Iterator[str]:
+    """Of several methods the first is described, so that no past forecast is counted twice."""
+    settings, (scheme, grouping, _) = record.design.settings, record.labels[0]
+    yield f"These forecasts use {method_name(settings)}."
+    name = "this method" if len(record.labels) == 1 else f"the first of them ({scheme}, grouped {grouping})"
+    test = Comparison(tests.statistic[0], tests.p_value[0], tests.verdict[0])
+    yield from record_findings(name, evidence[: len(record.scored_tasks)], test, level)
     if table.lower.isna().any():
-        findings.append("Where no interval is given, there are too few past errors for one at this level.")
-    if tasks.past_n.any():
-        record = tasks.past_relative_msfe
-        findings.append(
-            f"On {tasks.past_n.sum()} past forecasts the method's MSFE averaged {record.mean():.2f} "
-            f"relative to equal weights (worst task {record.max():.2f}). That is a record, not a test."
-        )
-    return tuple(findings)
+        yield "Where no interval is given, there are too few past errors for one at this level."

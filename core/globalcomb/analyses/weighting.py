@@ -1,20 +1,29 @@
 """The weights that a method puts on each forecaster: at a round, over time, and along γ."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from globalcomb.analyses.globalisation import path_gammas
-from globalcomb.analyses.result import Result, notes_on
+from globalcomb.analyses import scoring
+from globalcomb.analyses.globalisation import one_by_one, path_gammas
+from globalcomb.analyses.one_method import method_design, rounds_in_words, rows_at, run_method
+from globalcomb.analyses.result import Result, context
 from globalcomb.arrays import Mask
 from globalcomb.backtest.design import Design, origins_of
+from globalcomb.backtest.engine import backtest
+from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
-from globalcomb.errors import InputError
-from globalcomb.evaluation.backtest import Run, backtest, chosen_gammas, methods_of
-from globalcomb.evaluation.recommended import method_design
+from globalcomb.methods.fitted import Fitted
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
+from globalcomb.text.caveats import notes_on
+from globalcomb.text.phrases import method_name
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Weights(Result):
+    """The result of `fitted_weights`. Its `table` has a row for each method, task, round and forecaster."""
 
 
 def fitted_weights(
@@ -23,69 +32,79 @@ def fitted_weights(
     runner: Runner | None = None,
     *,
     origins: Sequence[str] = (),
-) -> Result:
-    """A row for each scheme, grouping, task, origin and forecaster; by default at each task's last origin.
+) -> Weights:
+    """Find the weight of each forecaster in each task, from what was known at the round.
 
-    `effective_forecasters` is 1 / Σw², which is the number of forecasters when their weights are equal.
+    Parameters
+    ----------
+    panel : Panel
+        The forecasts and their outcomes.
+    settings : Settings, optional
+        The method. ``Settings(recommended=True)`` gives the weights behind ``forecast(panel)``.
+    runner : Runner, optional
+        Where the work runs and is cached. It never changes a result.
+    origins : sequence of str, optional
+        The rounds. By default each task's latest.
+
+    Returns
+    -------
+    Weights
+        `table` has a row for each scheme, grouping, task, round and combined forecaster.
+        `effective_forecasters` is 1 / Σw², the number of forecasters when their weights are equal.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> settings = gc.Settings(tasks=["growth"], groupings=["all"], gamma=1.0)
+    >>> table = gc.fitted_weights(gc.survey_panel(demo=True), settings, origins=["2019Q4"]).table
+    >>> table.groupby("task").weight.sum().round(9).tolist()
+    [1.0, 1.0]
     """
     design = method_design(panel, settings or Settings())
-    return _weights(design, [chosen_gammas(design.settings)], origins, runner or Runner())
+    wanted, rows = rows_at(design, [origins] if isinstance(origins, str) else list(origins))
+    return _weights(run_method(design, rows, runner, rows), wanted, method_name(design.settings))
 
 
 def weights_along_path(
     panel: Panel, settings: Settings, runner: Runner | None = None, *, origins: Sequence[str] = ()
-) -> Result:
-    """The table of `fitted_weights` at each γ of the path."""
-    design = method_design(panel, settings)
-    return _weights(design, [(gamma,) for gamma in path_gammas(settings)], origins, runner or Runner())
+) -> Weights:
+    """The table of `fitted_weights` at each γ of the path, which only the paper's schemes have."""
+    design = Design(panel, replace(settings, recommended=False))
+    wanted, rows = rows_at(design, list(origins))
+    record = backtest(design, [Fitted(design, one_by_one(path_gammas(settings)))], rows, runner, rows)
+    return _weights(record, wanted, method_name(design.settings, gamma="along γ"))
 
 
 def scored_origins(panel: Panel, settings: Settings) -> list[str]:
-    """The origins whose forecasts are scored in the test window."""
-    return [panel.origins[origin] for origin in origins_of(Design(panel, settings).scored)]
+    """The rounds whose forecasts are scored in the test window."""
+    return [panel.origins[origin] for origin in origins_of(method_design(panel, settings).scored)]
 
 
-def _weights(
-    design: Design, gammas: list[tuple[float, ...]], origins: Sequence[str], runner: Runner
-) -> Result:
-    wanted = _rows_at(design, [origins] if isinstance(origins, str) else origins)
-    rows = design.combinable(wanted)
-    if not rows.any():
-        where = f"at {', '.join(origins)}" if origins else "at any origin"
-        raise InputError(f"Nobody can be combined {where}. {design.remedy_for_nobody}")
-    runs, certificates = backtest(design, methods_of(design.settings, gammas), rows, runner, origins_of(rows))
-    table = pd.concat([_frame(design, run, rows) for run in runs], ignore_index=True)
-    return Result(table, design.settings, (), notes_on(design, wanted, rows), certificates)
-
-
-def _rows_at(design: Design, origins: Sequence[str]) -> Mask:
-    rows = np.zeros(design.asked.shape, dtype=bool)
-    rows[:, [design.origin_index(label) for label in origins]] = True
-    for origin in () if origins else reversed(range(len(design.panel.origins))):
-        still_missing = design.asked[:, origin] & ~rows.any(axis=1)
-        if still_missing.any():
-            rows[:, origin] = still_missing & design.members(origin).any(axis=1)
-    return rows & design.asked
-
-
-def _frame(design: Design, run: Run, rows: Mask) -> pd.DataFrame:
-    panel, origins = design.panel, np.array(origins_of(rows))
-    weights = np.stack([run.weights[origin] for origin in origins], axis=1)
-    members = np.stack([design.members(origin) for origin in origins], axis=1) & rows[:, origins, None]
-    task, place, forecaster = np.nonzero(members)
-    row = (task, origins[place])
-    return pd.DataFrame(
-        {
-            "scheme": run.method.scheme,
-            "grouping": run.method.grouping,
-            "task": np.array(panel.task_names)[task],
-            "origin": np.array(panel.origins)[origins[place]],
-            "target": panel.targets[row],
-            "forecaster": np.array(panel.forecasters)[forecaster],
-            "weight": weights[members],
-            "gamma": run.gamma[row],
-            "lam": run.lam[row],
-            "chosen_grouping": run.grouping[row],
-            "effective_forecasters": 1 / (weights**2).sum(axis=2)[task, place],
-        }
+def _weights(record: Record, wanted: Mask, method: str) -> Weights:
+    places, who = np.nonzero(record.members)
+    labels = scoring.label_columns(record)
+    table = scoring.long_table(
+        scheme=labels["scheme"],
+        grouping=labels["grouping"],
+        **record.row_labels(places),
+        forecaster=np.array(record.design.panel.forecasters, dtype=object)[who],
+        weight=record.weights[:, places, who],
+        gamma=record.detail("gamma")[:, places],
+        lam=record.detail("lam")[:, places],
+        chosen_grouping=record.detail("grouping")[:, places],
+        effective_forecasters=1 / (record.weights**2).sum(axis=2)[:, places],
+        **{
+            name: own[:, places]
+            for name, own in record.details.items()
+            if name in ("correction", "sharing", "shrinkage")
+        },
+    )
+    scope = rounds_in_words(record.design, record.rows)
+    return Weights(
+        table=table,
+        findings=(),
+        notes=notes_on(record, wanted),
+        method=method,
+        scope=scope,
+        **context(record),
     )

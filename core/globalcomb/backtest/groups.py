@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
+from globalcomb.combination.grid_fits import Groups
 from globalcomb.data.panel import Task
 from globalcomb.errors import InputError
 from globalcomb.settings import GROUPINGS, TUNED_GROUPING
-
-Groups = tuple[tuple[int, ...], ...]  # a partition of the tasks' positions
 
 
 def groups_of(grouping: str, tasks: Sequence[Task]) -> Groups:
@@ -20,7 +19,10 @@ def groups_of(grouping: str, tasks: Sequence[Task]) -> Groups:
         labels = [0] * len(tasks)
     else:
         labels = _custom_labels(grouping, [task.name for task in tasks])
-    return tuple(tuple(k for k, own in enumerate(labels) if own == label) for label in dict.fromkeys(labels))
+    groups: dict[object, list[int]] = {}
+    for place, label in enumerate(labels):
+        groups.setdefault(label, []).append(place)
+    return tuple(map(tuple, groups.values()))
 
 
 def distinct_groupings(tasks: Sequence[Task]) -> tuple[str, ...]:

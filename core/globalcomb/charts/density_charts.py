@@ -11,7 +11,7 @@ from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, OUTCOME, 
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.recipes import SHARE, titled
 from globalcomb.charts.weight_charts import weights_chart
-from globalcomb.text.findings import gamma_label
+from globalcomb.text.phrases import gamma_label
 
 # For each measure of a path: its axis title, its column, those of its band, and the benchmark's level.
 MEASURES = {

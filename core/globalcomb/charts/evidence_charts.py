@@ -7,7 +7,8 @@ from plotly.graph_objects import Figure
 from globalcomb.charts.canvas import Panels, Spec, axis_title, figure, period_axis, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, DASHES, LEVEL_LINE, grouping_colour
 from globalcomb.charts.recipes import titled
-from globalcomb.text.findings import BENCHMARKS, method_label
+from globalcomb.text.path_text import BENCHMARKS
+from globalcomb.text.phrases import method_label
 
 _LABELS = ["scheme", "grouping", "combination"]
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 100, 1000)

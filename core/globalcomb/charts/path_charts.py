@@ -11,7 +11,8 @@ from globalcomb.arrays import Floats
 from globalcomb.charts.canvas import Panels, Spec, band, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
 from globalcomb.charts.recipes import titled
-from globalcomb.text.findings import BENCHMARKS, gamma_label, round_to_text
+from globalcomb.text.path_text import BENCHMARKS
+from globalcomb.text.phrases import gamma_label, round_to_text
 
 _MEASURE = "mean squared forecast error (MSFE) relative to {benchmark}; lower is better"
 

@@ -19,7 +19,7 @@ from globalcomb.charts.palette import (
 )
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.recipes import SHARE, titled
-from globalcomb.text.findings import gamma_label
+from globalcomb.text.phrases import gamma_label
 
 _MOST_PRINTED = 30  # forecasters whose weights fit into their cells
 _SYMBOLS = ("circle", "circle-open", "square", "square-open", "triangle-up", "triangle-up-open", "x", "cross")

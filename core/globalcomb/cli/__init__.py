@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from globalcomb.cli import analysis, dashboard, data, density, files, studies
+from globalcomb.cli import dashboard, data, density, files, questions, studies
 from globalcomb.cli.flags import expanded
 from globalcomb.cli.output import say
 from globalcomb.cli.streams import spell_out_what_cannot_be_encoded
@@ -23,8 +23,8 @@ app = typer.Typer(
 )
 app.command()(dashboard.dashboard)
 app.command()(expanded(dashboard.warm, without=("cache",)))
-for command in (analysis.path, analysis.evaluate, analysis.weights, analysis.forecast, analysis.report):
-    app.command()(expanded(command))
+for name in ("path", "evaluate", "weights", "forecast", "changes", "forecasters", "report"):
+    app.command()(expanded(getattr(questions, name)))
 app.add_typer(data.app, name="data")
 app.command()(expanded(files.inspect))
 app.command()(files.template)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from globalcomb.cli.flags import Flags
-from globalcomb.cli.output import progress_on_stderr
+from globalcomb.cli.output import progress_on_stderr, say_notes
 from globalcomb.settings import OPTIONS, Settings
 
 if TYPE_CHECKING:
@@ -43,7 +43,11 @@ class Work:
 
         with progress_on_stderr() as progress:
             yield Runner(
-                disk_cache() if self.cache else ResultCache(), progress, self.scheduler, self.threads
+                disk_cache() if self.cache else ResultCache(),
+                progress,
+                self.scheduler,
+                self.threads,
+                lambda text: say_notes([text]),
             )
 
 

@@ -12,7 +12,7 @@ from globalcomb.errors import InputError
 # The shared options that have no meaning for pools.
 POINT_OPTIONS = (
     *("schemes", "recommended", "discount", "standardise", "moments", "tuning", "rule"),
-    *("blend", "scale", "solver", "budget", "time_limit"),
+    *("blend", "scale", "solver", "budget", "time_limit", "edition"),
 )
 
 
@@ -35,6 +35,7 @@ def density(
     threshold: Annotated[
         float | None, Option(metavar="RATE", help="Give the probability of a figure above this, as in 3.")
     ] = None,
+    below: Annotated[bool, Option("--below", help="Give that of a figure below it instead.")] = False,
     origin: Annotated[
         str | None,
         Option(metavar="ROUND", help="The round of weights, distribution and risk. Default: the latest."),
@@ -47,9 +48,9 @@ def density(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Pool the forecasters' histograms by log score, always in real time."""
+    from globalcomb.analyses import densities
     from globalcomb.data.ecb import load_survey
     from globalcomb.data.synthetic import synthetic_survey
-    from globalcomb.evaluation import densities
 
     show = _table(show, threshold, origin)
     settings, survey = choices.settings(), synthetic_survey() if demo else load_survey()
@@ -58,7 +59,7 @@ def density(
             survey, settings, runner, densities.DEFAULT_FLOOR if floor is None else floor
         )
         if threshold is not None:
-            result = densities.exceedance(densities.pooled_distribution(backtest, origin), threshold)
+            result = densities.exceedance(densities.pooled_distribution(backtest, origin), threshold, below)
         elif show == Table.WEIGHTS:
             result = densities.pool_weights(backtest, origin)
         elif show == Table.DISTRIBUTION:

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 1.0
 _LOG_EVERY_SECONDS = 5.0
-_PATIENCE_SECONDS = 20.0
 
 
 class Format(StrEnum):
@@ -54,14 +53,10 @@ def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) 
 @contextmanager
 def progress_on_stderr() -> Iterator[Callable[[str, int, int], None]]:
     """After the first second: a bar on a terminal, and an occasional line in a log."""
-    due, bar, advised = time.monotonic() + _QUIET_SECONDS, None, False
-    patience = time.monotonic() + _PATIENCE_SECONDS
+    due, bar = time.monotonic() + _QUIET_SECONDS, None
 
     def report(label: str, done: int, total: int) -> None:
-        nonlocal due, bar, advised
-        if not advised and "leave-one-out" in label and time.monotonic() > patience and done < total / 2:
-            say("This is slow. Where a command takes --tuning, forward is far quicker.")
-            advised = True
+        nonlocal due, bar
         if time.monotonic() < due:
             return
         if not sys.stderr.isatty():

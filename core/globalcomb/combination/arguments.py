@@ -39,6 +39,8 @@ class Tasks:
         """The places of each group's tasks. Without labels, all tasks form one group."""
         if labels is None:
             return [np.arange(len(self.names))]
+        if _is_pandas(labels, "Series"):
+            labels = self._by_label(labels)
         if isinstance(labels, Mapping):
             if absent := [name for name in self.names if name not in labels]:
                 raise InputError(f"groups has no entry for task {absent[0]!r}. Give every task a label.")
@@ -50,6 +52,14 @@ class Tasks:
                 "Tasks with the same label share information."
             )
         return [np.flatnonzero([x == label for x in listed]) for label in dict.fromkeys(listed)]
+
+    def _by_label(self, series: Any) -> Groups:
+        """A Series is read by its labels, and by position only where one side has a bare 0, 1, 2, ..."""
+        if series.index.has_duplicates:
+            twice = series.index[series.index.duplicated()][0]
+            raise InputError(f"groups has two entries for task {twice!r}. Give every task one label.")
+        bare = list(range(len(series))) in (list(series.index), list(self.names))
+        return list(series) if bare and set(series.index).isdisjoint(self.names) else dict(series.items())
 
 
 def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool, ridge: float) -> Tasks:
@@ -95,11 +105,11 @@ def _tables(data: Any, kind: str) -> tuple[tuple[Hashable, ...], tuple[Hashable,
     named = dict(data if isinstance(data, Mapping) else enumerate(data))
     if not named:
         raise InputError(f"{kind} is empty. Give at least one task.")
-    columns = next((list(table.columns) for table in named.values() if _is_frame(table)), None)
+    columns = next((list(table.columns) for table in named.values() if _is_pandas(table)), None)
     tables = []
     for name, table in named.items():
         place = f"The {kind} of task {name!r}"
-        if columns is not None and _is_frame(table):
+        if columns is not None and _is_pandas(table):
             table = _aligned(table, columns, place, square=kind == "covariances")
         tables.append(_numbers(table, place))
         if tables[-1].shape[1] != tables[0].shape[1]:
@@ -110,10 +120,10 @@ def _tables(data: Any, kind: str) -> tuple[tuple[Hashable, ...], tuple[Hashable,
     return tuple(named), tuple(columns or range(tables[0].shape[1])), tables
 
 
-def _is_frame(table: object) -> bool:
-    # Whoever passes a DataFrame has loaded pandas; others need not wait for it.
+def _is_pandas(value: object, kind: str = "DataFrame") -> bool:
+    # Whoever passes one has loaded pandas; others need not wait for it.
     pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(table, pandas.DataFrame)
+    return pandas is not None and isinstance(value, getattr(pandas, kind))
 
 
 def _aligned(frame: Any, columns: list[Hashable], place: str, square: bool) -> Any:

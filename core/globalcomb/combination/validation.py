@@ -1,8 +1,6 @@
 """`cross_validate`: each task picks its own γ and λ by leaving out one row at a time."""
 
-import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +9,16 @@ from globalcomb.arrays import Floats, Ints
 from globalcomb.combination.arguments import Groups, PerTask, read_tasks, usable
 from globalcomb.combination.fits import TunedFit, status_of
 from globalcomb.combination.fixed import least_ridge, record
-from globalcomb.combination.moments import ErrorSums
+from globalcomb.combination.grid_fits import Ask
+from globalcomb.combination.leave_one_out import fold_losses
+from globalcomb.combination.sample import Sample
 from globalcomb.combination.selection import best_point
 from globalcomb.errors import InputError
-from globalcomb.runtime import threads
+from globalcomb.runtime.runner import Runner
 from globalcomb.solvers.problem import GridFit, Problem, checked_grid
 from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 
+_FOLDS_A_JOB = 16
 _TUNING_GRID = tuple(np.logspace(-3, 3, 10).tolist())
 
 
@@ -54,21 +55,13 @@ def cross_validate(
     lam_grid, gamma_grid = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
     ridge = least_ridge(options, lam_grid)
     tasks = read_tasks(errors, None, repair, ridge)
-    members, sums = tasks.groups(groups), ErrorSums(tasks.errors)
-    complete = np.asarray(~np.isnan(tasks.errors).any(axis=0))
-
-    def squared_errors(row: int) -> Floats:
-        kept = np.flatnonzero(complete[row])
-        matrices = usable(sums.moments(kept, row).matrices, repair, ridge, tasks.names)
-        problem, held_out = Problem(matrices, options), tasks.errors[:, row, kept]
-        squares = np.empty((len(lam_grid), len(gamma_grid), len(held_out)))
-        for group in members:
-            weights = problem.rough_weights(group, lam_grid, gamma_grid)
-            squares[..., group] = np.vecdot(weights, held_out[group]) ** 2
-        return np.moveaxis(squares, 2, 0)
-
-    rows = _folds(tasks.errors)
-    losses = _mean_over(rows, squared_errors)
+    members, rows = tasks.groups(groups), _folds(tasks.errors)
+    everyone = np.ones(tasks.covariances.shape[:2], dtype=bool)
+    sample = Sample(
+        tasks.errors, everyone, repair=partial(usable, repair=repair, ridge=ridge, names=tasks.names)
+    )
+    ask = Ask(options, tuple(tuple(group.tolist()) for group in members), lam_grid, gamma_grid)
+    losses = _mean_losses(sample, rows, ask)
     lam, gamma = (
         grid[at]
         for grid, at in zip((lam_grid, gamma_grid), best_point(losses, lam_grid, gamma_grid), strict=True)
@@ -100,17 +93,13 @@ def _folds(errors: Floats) -> list[int]:
     return rows.tolist()
 
 
-def _mean_over(rows: list[int], losses_of: Callable[[int], Floats]) -> Floats:
-    """Folds run on every core, and are added in order so that the sum does not depend on timing."""
-    stop = threading.Event()
-    with (
-        threads.single_threaded_blas(),
-        ThreadPoolExecutor(threads.usable_cores(), "fold", threads.obey, (stop,)) as pool,
-    ):
-        try:
-            return np.asarray(sum(pool.map(losses_of, rows))) / len(rows)
-        finally:
-            stop.set()
+def _mean_losses(sample: Sample, rows: list[int], ask: Ask) -> Floats:
+    """(tasks, L, G). Folds run on every core, and are added in order so that timing cannot alter the sum."""
+    shape = sample.errors.shape[:2]
+    batches = [rows[start : start + _FOLDS_A_JOB] for start in range(0, len(rows), _FOLDS_A_JOB)]
+    jobs = [(sample, np.broadcast_to(np.isin(np.arange(shape[1]), own), shape), [ask]) for own in batches]
+    sums = np.sum(Runner().map(fold_losses, jobs, cached=False), axis=(0, 1))
+    return np.moveaxis(sums[..., 1], 2, 0) / len(rows)
 
 
 def _refit(problem: Problem, groups: list[Ints], lam: Floats, gamma: Floats, size: int) -> GridFit:

@@ -12,7 +12,14 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints, Labels, Mask
 from globalcomb.data import periods
+from globalcomb.display import Displayed
 from globalcomb.errors import InputError
+
+_SURVEY_UNITS = {
+    "growth": "% year on year",
+    "inflation": "% year on year",
+    "unemployment": "% of the labour force",
+}
 
 
 @dataclass(frozen=True)
@@ -36,23 +43,49 @@ class Provenance:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """Forecasts of several tasks by several forecasters. A row is an origin: a survey round or cutoff.
+@dataclass(frozen=True, eq=False, repr=False)
+class Panel(Displayed):
+    """Forecasts of several tasks by several forecasters, round by round, with their outcomes.
 
-    Labels of origins and targets are canonical (see `periods`), and origins run oldest first.
+    `read_panel` and `survey_panel` make one. Periods are written as 2019, 2019Q4, 2019-12 or 2019-12-31.
+
+    Parameters
+    ----------
+    tasks : tuple of Task
+        What is forecast: each has a `name`, a `variable` and a `horizon`.
+    origins : tuple of str
+        The rounds in which forecasts were made, oldest first.
+    forecasters : tuple of str
+        Their names.
+    forecasts : ndarray of shape (tasks, origins, forecasters)
+        NaN is "no answer".
+    actuals : ndarray of shape (tasks, origins)
+        The outcome of each row's target. NaN is "no outcome".
+    targets : ndarray of str, of shape (tasks, origins)
+        The period that is forecast, or "" where the task was not asked.
+    known_from : ndarray of int, of shape (tasks, origins)
+        The position of the first round at which the row's outcome has been published. It is always later
+        than the row itself, and `len(origins)` or more means "after the last round".
+    frequency : str
+        Of the targets, in words such as "quarterly", or "index" for plain integers.
+    provenance : Provenance
+        Where the panel came from, and what a reader of its results should be told.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> gc.survey_panel(demo=True).select(["growth"]).task_names
+    ('growth-1y', 'growth-2y')
     """
 
     tasks: tuple[Task, ...]
     origins: tuple[str, ...]
     forecasters: tuple[str, ...]
-    forecasts: Floats  # (tasks, origins, forecasters); NaN is "no answer"
-    actuals: Floats  # (tasks, origins); NaN is "no outcome"
-    targets: Labels  # (tasks, origins); "" where the task was not asked
-    # (tasks, origins): index of the first origin at which the row's outcome has been published.
-    # Always later than the row itself; len(origins) or more means "after the last origin".
+    forecasts: Floats
+    actuals: Floats
+    targets: Labels
     known_from: Ints
-    frequency: str  # of the targets, in words ("quarterly", "weekly", ...), or periods.INDEX
+    frequency: str
     provenance: Provenance
 
     def __post_init__(self) -> None:
@@ -63,14 +96,25 @@ class Panel:
         if (self.known_from <= np.arange(rows[1])).any():
             raise InputError("An outcome cannot be known at the origin that forecasts it: raise known_from.")
 
-    @property
+    @cached_property
     def task_names(self) -> tuple[str, ...]:
+        """The tasks' names, in order."""
         return tuple(task.name for task in self.tasks)
 
     @cached_property
     def answered(self) -> Mask:
         """(tasks, origins, forecasters): who gave a forecast."""
         return ~np.isnan(self.forecasts)
+
+    @cached_property
+    def asked(self) -> Mask:
+        """(tasks, origins): where anyone gave a forecast."""
+        return np.asarray(self.answered.any(axis=2))
+
+    def unit(self, task: str) -> str:
+        """The unit of a task or a variable, or "" if the data does not say."""
+        variable = next((own.variable for own in self.tasks if own.name == task), task)
+        return _SURVEY_UNITS.get(variable, "") if self.provenance.kind == "survey" else ""
 
     @cached_property
     def target_ticks(self) -> Ints:
@@ -90,12 +134,23 @@ class Panel:
         return digest.hexdigest()
 
     def select(self, names: Sequence[str]) -> "Panel":
-        """The named tasks alone, in the panel's own order. A variable's name stands for all its horizons."""
-        variables = set(names) - set(self.task_names)
+        """Keep the named tasks alone, in the panel's own order.
+
+        Parameters
+        ----------
+        names : sequence of str
+            Tasks or variables. A variable's name stands for all its horizons.
+
+        Returns
+        -------
+        Panel
+        """
+        named = {names} if isinstance(names, str) else set(names)
+        variables = named - set(self.task_names)
         if unknown := sorted(variables - {task.variable for task in self.tasks}):
             shown = ", ".join(self.task_names[:12]) + (", ..." if len(self.tasks) > 12 else "")
             raise InputError(f"There is no task '{unknown[0]}'. Choose from: {shown}.")
-        keep = [k for k, task in enumerate(self.tasks) if task.name in names or task.variable in variables]
+        keep = [k for k, task in enumerate(self.tasks) if task.name in named or task.variable in variables]
         if len(keep) == len(self.tasks):
             return self
         return replace(

@@ -7,13 +7,13 @@ from globalcomb import __version__
 from globalcomb.analyses.evaluation import Evaluation, evaluate
 from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.analyses.outlook import Forecast, forecast
-from globalcomb.analyses.result import Result, listed
+from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
-from globalcomb.text.findings import gamma_label
+from globalcomb.text.phrases import gamma_label, listed
 
 SYNTHETIC = "Synthetic data: these results say nothing about any real forecaster."
 _MEANING_OF_NONE = {

@@ -11,7 +11,7 @@ from globalcomb.errors import InputError
 from globalcomb.report.formats import json_value
 from globalcomb.settings import Settings
 
-FORMAT, VERSION = "globalcomb-settings", 1
+FORMAT, VERSION = "globalcomb-settings", 2
 _REMEDY = "Use a settings file as globalcomb saved it."
 
 
@@ -48,6 +48,8 @@ def dump(settings: Settings, panel: Panel, reading: ReadOptions | None = None) -
 def load(text: str | bytes) -> SavedSettings:
     content = _parse(text)
     values, data = _section(content, "settings", Settings), _section(content, "data")
+    if content["version"] == 1:
+        values.setdefault("edition", 1)  # it predates the field, and reruns with the defaults of its time
     if "gamma" in values:
         values["gamma"] = _gamma(values["gamma"])
     if isinstance(values.get("gammas"), list):
@@ -69,9 +71,9 @@ def _parse(text: str | bytes) -> dict[str, Any]:
         raise InputError(f"The settings file is not JSON text. {_REMEDY}") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"The file does not hold globalcomb settings. {_REMEDY}")
-    if (version := content.get("version")) != VERSION:
+    if (version := content.get("version")) not in range(1, VERSION + 1):
         raise InputError(
-            f"The settings file has format version {version}, and this globalcomb reads version {VERSION}. "
+            f"The settings file has format version {version}, and this globalcomb reads up to {VERSION}. "
             "Upgrade globalcomb."
         )
     return content

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 # Raise this whenever a change to the moments, the repair or a solver can alter a result.
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 
 
 def content_key(*parts: object) -> str:

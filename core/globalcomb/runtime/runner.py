@@ -2,9 +2,11 @@
 
 import operator
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, nullcontext
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,6 +23,7 @@ from globalcomb.runtime.keys import content_key
 Progress = Callable[[str, int, int], None]
 
 _HEARTBEAT_SECONDS = 0.15
+_JOBS_AHEAD = 4  # for each worker: enough to keep it busy, and few enough to hold in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +52,19 @@ class Runner:
     progress: Progress | None = None
     scheduler: str | None = None  # address of a Dask scheduler
     threads: int | None = None  # default: one a core
+    notify: Callable[[str], None] | None = None  # is told, before it starts, of work that will be slow
     solved: int = field(default=0, init=False)  # grid points that were not in the cache
+    _born: float = field(default_factory=time.monotonic, init=False, repr=False)
 
     def run(self, jobs: Sequence[Job], label: str = "Solving") -> list[list[Floats]]:
         """For each job and each of its requests, the (n, width) values at the request's points."""
-        results = [self._from_cache(job) for job in jobs]
-        unsolved = [index for index, result in enumerate(results) if not result]
-        if unsolved:
-            if self.progress:
-                self.progress(label, len(jobs) - len(unsolved), len(jobs))
-            finished = self._work(self._solve, [jobs[index] for index in unsolved], label, len(jobs))
-            for index, (values, count) in zip(unsolved, finished, strict=True):
-                results[index] = values
-                self.solved += count
-        return results
+        return list(self.stream(jobs, label, len(jobs)))
+
+    def stream(self, jobs: Iterable[Job], label: str, total: int) -> Generator[list[Floats], None, None]:
+        """The same, job by job. Only a few of the `total` jobs are taken from `jobs` ahead of their turn."""
+        for values, count in self._in_order(self._solve, jobs, label, total, self._from_cache):
+            self.solved += count
+            yield values
 
     def map(
         self,
@@ -78,7 +80,9 @@ class Runner:
         It must return one array, unless it is not `cached`: then arguments and results may be anything.
         """
         if not cached:
-            return self._work(lambda each, call: call(function, *each), arguments, label, len(arguments))
+            return list(
+                self._in_order(lambda each, call: call(function, *each), arguments, label, len(arguments))
+            )
         name, point = f"{function.__module__}.{function.__qualname__}", np.zeros((1, 1))
         jobs = [
             Job(_call, (function, each), [Request(content_key(name, each), None, point)])
@@ -86,32 +90,69 @@ class Runner:
         ]
         return [_unflatten(values[0]) for (values,) in self.run(jobs, label)]
 
-    def _from_cache(self, job: Job) -> list[Floats]:
-        """The job's values, or an empty list if any are missing."""
+    def _from_cache(self, job: Job) -> tuple[list[Floats], int] | None:
+        """As from `_solve`, unless any value is missing."""
         found = []
         for request in job.requests:
             batches = self.cache.read(request.key)
-            rows = _rows_of(request.points, batches)
-            if (rows < 0).any():
-                return []
+            if not batches or ((rows := _rows_of(request.points, batches)) < 0).any():
+                return None
             found.append(_values_at(rows, batches))
-        return found
+        return found, 0
 
-    def _work(self, do: Callable[..., Any], jobs: Sequence[Any], label: str, total: int) -> list[Any]:
-        """`do(job, call)` for each job, where `call` runs a function here or on the cluster."""
+    def _in_order(
+        self,
+        do: Callable[..., Any],
+        jobs: Iterable[Any],
+        label: str,
+        total: int,
+        shortcut: Callable[[Any], Any] = lambda _: None,
+    ) -> Iterator[Any]:
+        """`shortcut(job)` or else, on a worker, `do(job, call)`; `call` runs a function here or on Dask."""
+        pending: deque[Future[Any]] = deque()
+        submit, ahead, delivered, reported = None, 0, 0, 0.0
+
+        def report(always: bool = False) -> None:
+            nonlocal reported
+            if self.progress and (always or (submit and time.monotonic() > reported + _HEARTBEAT_SECONDS)):
+                self.progress(label, delivered + sum(future.done() for future in pending), total)
+                reported = time.monotonic()
+
+        def deliver(most_left: int) -> Iterator[Any]:
+            nonlocal delivered
+            while pending and (len(pending) > most_left or pending[0].done()):
+                if pending[0].done() or wait([pending[0]], _HEARTBEAT_SECONDS).done:
+                    result = pending.popleft().result()
+                    delivered += 1
+                    report(always=delivered == total and submit is not None)
+                    yield result
+                report()
+
+        with ExitStack() as stack:
+            for job in jobs:
+                if (found := shortcut(job)) is not None:
+                    pending.append(Future())
+                    pending[-1].set_result(found)
+                else:
+                    if submit is None:
+                        report(always=True)
+                        submit, ahead = stack.enter_context(self._workers())
+                    pending.append(submit(do, job))
+                yield from deliver(ahead)
+            yield from deliver(0)
+
+    @contextmanager
+    def _workers(self) -> Iterator[tuple[Callable[..., Future[Any]], int]]:
+        """A way to start a job, and how many to have under way."""
         stop = threading.Event()
-        with self._executor() as (call, width), threads.single_threaded_blas():
-            pool = ThreadPoolExecutor(width, "solver", threads.obey, (stop,))
+        with (
+            self._executor() as (call, width),
+            threads.single_threaded_blas(),
+            threads.right_of_way(self._born),
+        ):
+            pool = ThreadPoolExecutor(width, "solver", threads.obey, (stop, self._born))
             try:
-                futures = [pool.submit(do, job, call) for job in jobs]
-                waiting = set(futures)
-                while waiting:
-                    done, waiting = wait(waiting, _HEARTBEAT_SECONDS, FIRST_EXCEPTION)
-                    for future in done:
-                        future.result()
-                    if self.progress:
-                        self.progress(label, total - len(waiting), total)
-                return [future.result() for future in futures]
+                yield lambda do, job: pool.submit(do, job, call), _JOBS_AHEAD * width
             finally:
                 stop.set()
                 pool.shutdown(wait=False, cancel_futures=True)
@@ -122,6 +163,7 @@ class Runner:
         return nullcontext((operator.call, self.threads or threads.usable_cores()))
 
     def _solve(self, job: Job, call: Callable[..., Any]) -> tuple[list[Floats], int]:
+        threads.checkpoint()
         with threads.sole_solver_of(request.key for request in job.requests):
             # Read again: another thread or process may have solved some of it meanwhile.
             known = {request.key: self.cache.read(request.key) for request in job.requests}

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
@@ -14,22 +15,45 @@ _keys_in_work: set[str] = set()
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_users = 0
+_HEAD_START_SECONDS = 3.0
+_starts: list[float] = []  # of the work that is under way
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def obey(stop: threading.Event) -> None:
-    """Make `checkpoint` on this thread watch the signal."""
-    _this_thread.stop = stop
+def obey(stop: threading.Event, started: float | None = None) -> None:
+    """Make `checkpoint` on this thread watch the signal, for work that began at this monotonic time."""
+    _this_thread.stop, _this_thread.started = stop, started or time.monotonic()
+
+
+@contextmanager
+def right_of_way(started: float | None = None) -> Iterator[None]:
+    """During the first seconds of this work, much older work pauses: a new visitor need not share the GIL."""
+    _starts.append(started := started or time.monotonic())
+    try:
+        yield
+    finally:
+        _starts.remove(started)
 
 
 def checkpoint() -> None:
     """Abandon the job if nobody waits for it any longer. Long jobs call this between steps."""
     stop = getattr(_this_thread, "stop", None)
-    if stop is not None and stop.is_set():
+    if stop is None:
+        return
+    # It pauses for one head start at most, so that a stream of visitors cannot starve it.
+    since = time.monotonic()
+    while _is_overtaken(since) and not stop.wait(0.02):
+        pass
+    if stop.is_set():
         raise CancelledError
+
+
+def _is_overtaken(since: float) -> bool:
+    fresh = max(time.monotonic() - _HEAD_START_SECONDS, _this_thread.started + _HEAD_START_SECONDS / 2)
+    return any(fresh < start <= since for start in tuple(_starts))
 
 
 @contextmanager

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.one_method import run_method
 from globalcomb.arrays import Floats
 from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.accuracy import ratio
-from globalcomb.evaluation.backtest import backtest, chosen_gammas, methods_of
+from globalcomb.inference.comparison import ratio
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 
@@ -70,9 +70,8 @@ def meets_aim(mean: Floats, worst: Floats) -> np.ndarray:
 
 
 def _score(design: Design, runner: Runner) -> dict[str, Any]:
-    rows, settings = design.scored, design.settings
-    (run,), _ = backtest(design, methods_of(settings, [chosen_gammas(settings)]), rows, runner)
-    losses = (design.panel.actuals - np.array([run.forecasts, design.equal_forecasts(rows)])) ** 2
+    rows, record = design.scored, run_method(design, design.scored, runner)
+    losses = record.on_panel(np.array([record.losses[0], record.loss_of(record.equal)]))
     by_task = [losses[:, task, own] for task, own in enumerate(rows) if own.any()]
     relative = np.array([ratio(*pair.sum(axis=1)) for pair in by_task])
     # Tasks are lined up from their last target, as far back as they all go.

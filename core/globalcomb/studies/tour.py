@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from globalcomb.analyses import densities
 from globalcomb.analyses.diagnostics import recent_rounds
 from globalcomb.analyses.evaluation import evaluate
 from globalcomb.analyses.examples import DEFAULT_GAMMA, EXAMPLES, HISTORY_ROUNDS
@@ -13,7 +14,6 @@ from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.backtest.design import Design
 from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation import densities
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import PRESETS, Settings
 from globalcomb.studies.replication.catalogue import TITLES

@@ -14,7 +14,7 @@ from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.settings import GROUPINGS, OPTIONS, PATH_GRID, PRESETS, SCHEMES
-from globalcomb.text.findings import round_to_text
+from globalcomb.text.phrases import round_to_text
 from pages.shared.controls import grouping_controls, widgets
 from pages.shared.controls.option_controls import Context, Fields
 from pages.shared.display import gamma_marker

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.backtest.design import resolve
+from globalcomb.backtest.defaults import resolve
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError

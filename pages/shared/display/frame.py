@@ -8,7 +8,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from globalcomb.backtest.design import PAPER_TABLE_TEST
+from globalcomb.backtest.defaults import PAPER_TABLE_TEST
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
 from pages.shared.controls import widgets

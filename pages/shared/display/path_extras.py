@@ -8,9 +8,10 @@ import streamlit as st
 from globalcomb.analyses.diagnostics import fullest_round
 from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.analyses.weighting import fitted_weights
-from globalcomb.backtest.design import PAPER_PATH_TEST, Design
+from globalcomb.backtest.defaults import PAPER_PATH_TEST
+from globalcomb.backtest.design import Design
 from globalcomb.charts.weight_charts import weights_chart
-from globalcomb.text.findings import gamma_label
+from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import choices_for
 from pages.shared.display import navigation, show

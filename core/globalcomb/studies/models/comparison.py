@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses.evaluation import COMBINATIONS
-from globalcomb.analyses.result import listed
 from globalcomb.arrays import Floats
 from globalcomb.errors import GlobalcombWarning, InputError
-from globalcomb.evaluation.accuracy import ratio
+from globalcomb.inference.comparison import ratio
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.holdout import tune_on_validation
 from globalcomb.studies.models.kinds import SEASONAL_NAIVE
+from globalcomb.text.phrases import listed
 
 
 def compare(forecasts: pd.DataFrame, schemes: Sequence[str], runner: Runner) -> pd.DataFrame:

@@ -8,12 +8,12 @@ from importlib.util import find_spec
 
 import pandas as pd
 
-from globalcomb.analyses.result import listed
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.models.kinds import KINDS
 from globalcomb.studies.models.rolling import rolling_forecasts
 from globalcomb.studies.models.series import RelatedSeries
+from globalcomb.text.phrases import listed
 
 _FIRST_HISTORY = 0.4
 _DEFAULT_FITS = 10

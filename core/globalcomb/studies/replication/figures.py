@@ -10,10 +10,11 @@ import pandas as pd
 
 from globalcomb.analyses.evaluation import METHOD_COLUMNS, Evaluation, evaluate
 from globalcomb.analyses.globalisation import globalisation_path
-from globalcomb.backtest.design import PAPER_LAST_TARGET, PAPER_PATH_TEST, PAPER_TABLE_TEST, Design
+from globalcomb.backtest.defaults import PAPER_LAST_TARGET, PAPER_PATH_TEST, PAPER_TABLE_TEST
+from globalcomb.backtest.design import Design
+from globalcomb.backtest.protocol import Certificates
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
-from globalcomb.evaluation.grids import Certificates
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import PRESETS, TUNING_GRID, Settings
 

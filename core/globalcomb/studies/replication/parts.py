@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from globalcomb.backtest.protocol import Certificates
 from globalcomb.data.ecb.calendar import TASKS
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.evaluation.grids import Certificates
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.figures import Backtests

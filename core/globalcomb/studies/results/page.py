@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from globalcomb.analyses.evaluation import evaluate
-from globalcomb.backtest.design import PAPER_PATH_TEST
+from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings

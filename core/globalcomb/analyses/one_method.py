@@ -1,0 +1,89 @@
+"""What the questions about a round share: the method that the settings stand for, and the rows to show."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from globalcomb.arrays import Mask
+from globalcomb.backtest.design import Design, origins_of
+from globalcomb.backtest.engine import backtest
+from globalcomb.backtest.record import Record
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError, setting
+from globalcomb.methods.fitted import Fitted, chosen_gammas
+from globalcomb.methods.recommendation import recommended, recommended_settings, set_aside
+from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
+from globalcomb.text.phrases import joined
+
+
+def method_design(panel: Panel, settings: Settings) -> Design:
+    """The design of the method that the settings ask for: their own, or the recommended one."""
+    design = Design(panel, recommended_settings(settings) if settings.recommended else settings)
+    design.given = settings
+    return design
+
+
+def forecast_design(panel: Panel, settings: Settings | None, single: bool = False) -> Design:
+    """The same for a forecast, which by default is recommended, in real time and grouped all."""
+    settings = settings or Settings(recommended=True)
+    if settings.edition == 1 or not settings.recommended:
+        settings = replace(
+            settings, preset=settings.preset or "real-time", groupings=settings.groupings or ("all",)
+        )
+    design = method_design(panel, settings)
+    if single and len(design.settings.schemes) * len(design.settings.groupings) > 1:
+        raise InputError(
+            f"This is about one method. Give one {setting('schemes')} and one {setting('groupings')}."
+        )
+    return design
+
+
+def run_method(design: Design, rows: Mask, runner: Runner | None, weighed: Mask | None = None) -> Record:
+    settings = design.settings
+    method = recommended(design, alone=True) if settings.recommended else None
+    record = backtest(
+        design, [method or Fitted(design, {"soft": chosen_gammas(settings)})], rows, runner, weighed
+    )
+    if settings.recommended and (unused := set_aside(design.given)):
+        record.notes += (
+            f"The recommended method makes its own choices, so it set aside "
+            f"{joined(list(map(setting, unused)))}. To use yours, give {setting('recommended', False)}.",
+        )
+    return record
+
+
+def rows_at(design: Design, origins: list[str]) -> tuple[Mask, Mask]:
+    """The rows asked at these rounds or else at each task's latest, and those at which anyone is combined."""
+    wanted = np.zeros_like(design.asked)
+    wanted[:, [design.origin_index(label) for label in origins]] = True
+    wanted = wanted & design.asked if origins else last_before(design, np.full(len(wanted), wanted.shape[1]))
+    rows = design.combinable(wanted)
+    if origins and not wanted.any():
+        raise InputError(
+            f"None of these tasks was forecast at {', '.join(map(str, origins))}. Choose another round."
+        )
+    if not rows.any():
+        where = f"at {', '.join(map(str, origins))}" if origins else "at any round"
+        raise InputError(f"Nobody can be combined {where}. {design.remedy_for_nobody}")
+    return wanted, rows
+
+
+def last_before(design: Design, ends: np.ndarray) -> Mask:
+    """Each task's last row before its own end at which anyone is combined."""
+    rows, open_tasks = np.zeros_like(design.asked), ends > 0
+    for origin in reversed(range(int(ends.max(initial=0)))):
+        if (candidates := open_tasks & (origin < ends) & design.asked[:, origin]).any():
+            rows[:, origin] = candidates & design.members(origin).any(axis=1)
+            open_tasks &= ~rows[:, origin]
+    return rows
+
+
+def rounds_in_words(design: Design, rows: Mask) -> str:
+    first, *rest = (design.panel.origins[origin] for origin in origins_of(rows))
+    return f"rounds {first} to {rest[-1]}" if rest else f"round {first}"
+
+
+def latest_round(panel: Panel) -> str:
+    """The last round at which anybody answered."""
+    return panel.origins[origins_of(panel.asked)[-1]]

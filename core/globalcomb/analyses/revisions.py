@@ -1,0 +1,152 @@
+"""What moved the forecast since the round before: revised answers, who joined or left, or new weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.analyses import scoring
+from globalcomb.analyses.one_method import forecast_design, last_before, rounds_in_words, rows_at, run_method
+from globalcomb.analyses.result import Result, context
+from globalcomb.arrays import Floats, Ints
+from globalcomb.backtest.design import equal_weights
+from globalcomb.backtest.record import Record
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError, setting
+from globalcomb.runtime.runner import Runner
+from globalcomb.settings import Settings
+from globalcomb.text.caveats import notes_on
+from globalcomb.text.outlook_text import change_findings
+from globalcomb.text.phrases import listed, method_name
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Changes(Result):
+    """The result of `changes`. Its `table` has a row a task.
+
+    Attributes
+    ----------
+    movers : pandas.DataFrame
+        A row for each task and forecaster: whether they `stayed`, `joined` or `left`, their two answers and
+        weights, and their share of each of the three parts, with its `total`.
+    """
+
+    movers: pd.DataFrame
+
+
+def changes(
+    panel: Panel, settings: Settings | None = None, runner: Runner | None = None, *, origin: str | None = None
+) -> Changes:
+    """Split the move of each task's forecast since the round before into three parts.
+
+    Parameters
+    ----------
+    panel : Panel
+        The forecasts and their outcomes.
+    settings : Settings, optional
+        One method, as for `forecast`. By default the recommended one.
+    runner : Runner, optional
+        Where the work runs and is cached. It never changes a result.
+    origin : str, optional
+        The later of the two rounds. By default each task's latest.
+
+    Returns
+    -------
+    Changes
+        `table` has a row a task, in which `answers`, `membership` and `weights` add up to `forecast` less
+        `previous`. `answers` is what those who answered both rounds revised, at their former weights.
+        `membership` is the effect of those who left or joined. `weights` is the rest, and includes the
+        change in the method's `correction`.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> row = gc.changes(gc.survey_panel(demo=True)).table.iloc[0]
+    >>> bool(abs(row.previous + row.answers + row.membership + row.weights - row.forecast) < 1e-9)
+    True
+    """
+    design = forecast_design(panel, settings, single=True)
+    wanted, rows = rows_at(design, [] if origin is None else [origin])
+    earlier = last_before(design, rows.argmax(axis=1))
+    later = rows & earlier.any(axis=1, keepdims=True)
+    if not later.any():
+        raise InputError(f"There is no earlier round to compare with. Choose a later {setting('origin')}.")
+    record = run_method(design, earlier | later, runner, earlier | later)
+    before, now = record.places[earlier], record.places[later]
+    parts, correction = (
+        _parts(record, before, now),
+        np.diff(record.detail("correction")[0, [before, now]], axis=0)[0],
+    )
+    labels, former = record.row_labels(now), record.row_labels(before)
+    table = scoring.long_table(
+        task=labels.pop("task"),
+        previous=record.forecasts[0, before],
+        forecast=record.forecasts[0, now],
+        answers=parts["answers"].sum(axis=1),
+        membership=parts["membership"].sum(axis=1),
+        weights=parts["weights"].sum(axis=1) + correction,
+    )
+    rounds = table.assign(
+        correction=correction, **labels, previous_origin=former["origin"], previous_target=former["target"]
+    )
+    movers, notes = _movers(record, before, now, parts), notes_on(record, wanted & ~(rows & ~later), later)
+    if first := [design.panel.task_names[k] for k in np.flatnonzero((rows & ~later).any(axis=1))]:
+        notes += (f"There is no earlier round for {listed(first)}.",)
+    if (labels["target"] != former["target"]).any():
+        notes += (
+            "A task keeps its horizon, so its target moves on with the round: a change is not only news.",
+        )
+    return Changes(
+        table=rounds,
+        findings=tuple(change_findings(rounds, movers)),
+        notes=notes,
+        movers=movers,
+        method=method_name(design.settings),
+        scope=rounds_in_words(design, later),
+        **context(record),
+    )
+
+
+def _parts(record: Record, before: Ints, now: Ints) -> dict[str, Floats]:
+    """Each forecaster's (tasks, forecasters) share of the three parts.
+
+    Whoever answered one round alone has their weight spread equally over those who stayed. An absurd answer
+    counts as none, since it got no weight.
+    """
+    sound = record.members & ~record.absurd
+    stayed = sound[before] & sound[now]
+    answers = np.where(sound, record.design.panel.forecasts[record.rows], 0.0)
+    (old, new), (old_weights, new_weights) = answers[[before, now]], record.weights[0, [before, now]]
+    even, anyone = equal_weights(stayed), stayed.any(axis=1, keepdims=True)
+    old_own, new_own = (
+        own * stayed + even * (1 - (own * stayed).sum(axis=1, keepdims=True))
+        for own in (old_weights, new_weights)
+    )
+    # Shares are measured from the stayers' mean, so that they do not depend on where a unit has its zero.
+    former = (old_weights * old).sum(axis=1, keepdims=True)
+    old_mean, new_mean = (
+        np.where(anyone, (even * own).sum(axis=1, keepdims=True), former) for own in (old, new)
+    )
+    return {
+        "answers": old_own * (new - old),
+        "membership": ~stayed * (new_weights * (new - new_mean) - old_weights * (old - old_mean)),
+        "weights": (new_own - old_own) * (new - new_mean),
+    }
+
+
+def _movers(record: Record, before: Ints, now: Ints, parts: dict[str, Floats]) -> pd.DataFrame:
+    panel = record.design.panel
+    was, is_now = record.members[before], record.members[now]
+    shown, answers = was | is_now, np.where(record.members, panel.forecasts[record.rows], np.nan)
+    rows, who = np.nonzero(shown)
+    return scoring.long_table(
+        task=record.row_labels(now[rows])["task"],
+        forecaster=np.array(panel.forecasters, dtype=object)[who],
+        status=np.where(was & is_now, "stayed", np.where(was, "left", "joined"))[shown],
+        previous_answer=answers[before][shown],
+        answer=answers[now][shown],
+        previous_weight=record.weights[0, before][shown],
+        weight=record.weights[0, now][shown],
+        **{name: own[shown] for name, own in parts.items()},
+        total=sum(own[shown] for own in parts.values()),
+    )

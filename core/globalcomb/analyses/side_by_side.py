@@ -1,0 +1,139 @@
+"""Two sets of choices on the same targets, with the test of their difference."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.analyses import scoring
+from globalcomb.analyses.one_method import forecast_design, rows_at, run_method
+from globalcomb.analyses.result import Result, context
+from globalcomb.backtest.design import Design
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError, setting
+from globalcomb.runtime.runner import Runner
+from globalcomb.settings import OPTIONS, Settings
+from globalcomb.text import caveats
+from globalcomb.text.phrases import HANDFUL, method_name, mostly_noise
+from globalcomb.text.verdicts import mean_ratio, over_tasks, verdict
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SideBySide(Result):
+    """The result of `compare`. Its `table` has a row a task, and its `settings` are the second's.
+
+    Attributes
+    ----------
+    methods : (str, str)
+        The two methods, in words.
+    differences : pandas.DataFrame
+        A row for each `option` in which the `first` and the `second` differ.
+    p_pooled : float
+        The test of the second against the first, across all tasks.
+    """
+
+    methods: tuple[str, str]
+    differences: pd.DataFrame
+    p_pooled: float
+
+
+def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | None = None) -> SideBySide:
+    """Backtest two methods on the targets that both are scored on, and test the second against the first.
+
+    Parameters
+    ----------
+    panel : Panel
+        The forecasts and their outcomes.
+    first, second : Settings
+        One method each, as for `forecast`.
+    runner : Runner, optional
+        Where the work runs and is cached. It never changes a result.
+
+    Returns
+    -------
+    SideBySide
+        `table` has a row for each task that both have: each one's MSFE, that relative to the mean of all
+        respondents, the second's `relative_msfe` to the first's with its test, and their latest forecasts.
+
+    Examples
+    --------
+    >>> import globalcomb as gc
+    >>> result = gc.compare(gc.survey_panel(demo=True), gc.Settings(gamma=0), gc.Settings(gamma=10))
+    >>> result.differences.option.tolist()
+    ['gamma']
+    """
+    designs = [forecast_design(panel, own, single=True) for own in (first, second)]
+    shared = np.logical_and(*(_on_whole(own, own.scored) for own in designs))
+    if not shared.any():
+        raise InputError(
+            f"The two share no scored target. Give them the same {setting('tasks')} and {setting('test')}."
+        )
+    rows = [shared[_task_places(own)] for own in designs]
+    before, record = (run_method(own, marked, runner) for own, marked in zip(designs, rows, strict=True))
+    everyone, methods = (
+        record.loss_of(record.all_respondents),
+        (method_name(designs[0].settings), method_name(designs[1].settings)),
+    )
+    tests = scoring.task_tests(record, record.losses, before.losses[0])
+    pooled = scoring.pooled_tests(record, record.losses, before.losses[0])
+    table = scoring.long_table(
+        task=record.task_names,
+        n=record.counts,
+        first_msfe=record.task_means(before.losses),
+        second_msfe=record.task_means(record.losses),
+        relative_msfe=scoring.relative(record, record.losses, before.losses),
+        p_value=tests.p_value,
+        verdict=tests.verdict,
+        first_to_all=scoring.relative(record, before.losses, everyone),
+        second_to_all=scoring.relative(record, record.losses, everyone),
+    )
+    for name, design in zip(("first", "second"), designs, strict=True):
+        table = table.merge(_latest(design, runner, name), how="left", on="task")
+    figure = mean_ratio(table.relative_msfe.mean(), table.n)
+    findings: tuple[str, ...] = (
+        verdict("the second", "the first", str(pooled.verdict[0]), pooled.p_value[0], figure),
+    )
+    findings += tuple(over_tasks(table[table.n > HANDFUL], "relative_msfe"))
+    notes = (*caveats.notes_on(before, before.rows), *caveats.notes_on(record, record.rows), _HINDSIGHT)
+    record.certificates += before.certificates
+    return SideBySide(
+        table=table,
+        findings=(noise,) if (noise := mostly_noise(table.n)) else findings,
+        notes=tuple(dict.fromkeys(notes)),
+        methods=methods,
+        differences=_differences(*(replace(own.settings, tasks=own.given.tasks) for own in designs)),
+        p_pooled=float(pooled.p_value[0]),
+        method=" against ".join(methods[::-1]),
+        scope=caveats.scored(record),
+        **context(record),
+    )
+
+
+_HINDSIGHT = "The test holds for two methods named in advance. If you try many pairs, one will pass by luck."
+
+
+def _task_places(design: Design) -> np.ndarray:
+    return np.flatnonzero(np.isin(design.whole_panel.task_names, design.panel.task_names))
+
+
+def _on_whole(design: Design, rows: np.ndarray) -> np.ndarray:
+    whole = np.zeros_like(design.whole_panel.asked)
+    whole[_task_places(design)] = rows
+    return whole
+
+
+def _latest(design: Design, runner: Runner | None, name: str) -> pd.DataFrame:
+    record = run_method(design, rows_at(design, [])[1], runner)
+    labels = record.row_labels()
+    return pd.DataFrame(
+        {"task": labels["task"], f"{name}_target": labels["target"], f"{name}_forecast": record.forecasts[0]}
+    )
+
+
+def _differences(first: Settings, second: Settings) -> pd.DataFrame:
+    """The recommended method ignores its settings for the paper's schemes, so those are not compared."""
+    names = ["recommended"] if first.recommended != second.recommended else OPTIONS
+    pairs = [
+        (name, *(OPTIONS[name].described(getattr(own, name)) for own in (first, second))) for name in names
+    ]
+    return pd.DataFrame([pair for pair in pairs if pair[1] != pair[2]], columns=["option", "first", "second"])

@@ -1,0 +1,56 @@
+"""The one backtest: it asks each method for weights, applies them to the answers, and keeps the Record."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.backtest.design import Design
+from globalcomb.backtest.protocol import Decision, Method
+from globalcomb.backtest.record import DETAILS, Record
+from globalcomb.runtime.runner import Runner
+
+
+def backtest(
+    design: Design,
+    methods: Sequence[Method],
+    rows: Mask,
+    runner: Runner | None = None,
+    weighed: Mask | None = None,
+) -> Record:
+    """Run the methods on the (tasks, origins) rows, at all of which somebody must be combinable.
+
+    Weights take far more room than forecasts, so they are kept only on the `weighed` rows among those.
+    """
+    labels = tuple(label for method in methods for label in method.labels)
+    record = Record(design, labels, rows, np.zeros_like(rows) if weighed is None else weighed)
+    runner, first = runner or Runner(), 0
+    for method in methods:
+        own = slice(first, first := first + len(method.labels))
+        for decision in method.decide(rows, runner):
+            _enter(record, own, decision)
+    return record
+
+
+def combined(design: Design, weights: Floats, origins: Ints, columns: Ints) -> Floats:
+    """(labels, tasks, origins, ...): the weights times the answers."""
+    return np.einsum("vmrp,mrp...->vmr...", weights, design.answers(origins, columns))
+
+
+def _enter(record: Record, own: slice, decision: Decision) -> None:
+    origins, columns, weights = decision.origins, decision.columns, decision.weights
+    wanted, weighed = record.rows[:, origins], record.weighed[:, origins]
+    places = record.places[:, origins][wanted]
+    record.forecasts[own, places] = combined(record.design, weights, origins, columns)[:, wanted]
+    for name, values in decision.details.items():
+        if name not in record.details:
+            record.details[name] = np.full(record.forecasts.shape[:2], DETAILS[name], dtype=values.dtype)
+        record.details[name][own, places] = np.broadcast_to(values, weights.shape[:3])[:, wanted]
+    if "correction" in decision.details:
+        record.forecasts[own, places] += record.details["correction"][own, places]
+    record.weights[own, record.weight_places[:, origins][weighed][:, None], columns] = weights[:, weighed]
+    for marks, found in ((record.tamed, decision.tamed), (record.absurd, decision.absurd)):
+        if found is not None:
+            marks[places[:, None], columns] |= found[wanted]
+    record.certificates += decision.certificates
+    record.notes += decision.notes

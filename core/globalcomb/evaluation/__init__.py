@@ -1,1 +1,0 @@
-"""Backtests, tuning, tables and tests of accuracy."""

@@ -1,0 +1,135 @@
+"""Notes on a Record: what was left out, filled in, assumed or set aside in making it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from globalcomb.arrays import Mask
+from globalcomb.backtest.design import Design, origins_of
+from globalcomb.backtest.record import Record
+from globalcomb.backtest.training import Training
+from globalcomb.errors import Advice, setting
+from globalcomb.text.phrases import capital, counted, listed
+
+_ANSWERS_NAMED = 3
+
+
+def notes_on(record: Record, wanted: Mask, used: Mask | None = None) -> tuple[str, ...]:
+    """Caveats for results on the `used` rows, which are the `wanted` ones at which anyone is combined."""
+    design, used = record.design, record.rows if used is None else used
+    notes = [*_on_preset(design), *record.notes]
+    if lost := int((wanted & ~used).sum()):
+        where = listed([design.panel.origins[origin] for origin in origins_of(wanted & ~used)])
+        notes.append(
+            f"{lost} targets are left out: nobody can be combined at {where}. {design.remedy_for_nobody}"
+        )
+    if any(label.combination != "recommended" for label in record.labels) or design.settings.edition == 1:
+        notes += _on_training(design, origins_of(used))
+    notes += [
+        *_on_filter(design, origins_of(used)[-1]),
+        *_on_tuning(record, used),
+        *_on_absurd_answers(record),
+    ]
+    return (*design.panel.provenance.notes, *map(Advice, dict.fromkeys(notes)))
+
+
+def notes_on_scores(record: Record) -> tuple[str, ...]:
+    """Caveats for results on the test window."""
+    design = record.design
+    notes = (f"{capital(scored(record))}.", *notes_on(record, design.in_test))
+    if who := who_is_combined(record):
+        notes += (
+            f"Equal weights average only {who}. The column relative_to_all compares with the mean of all.",
+        )
+    if names := [design.panel.task_names[k] for k in np.flatnonzero(~design.in_test.any(axis=1))]:
+        notes += (
+            f"Not scored, for lack of an outcome in the test window: {listed(names)}. Start it earlier.",
+        )
+    return notes
+
+
+def scored(record: Record) -> str:
+    """How many of how many targets are scored, and which."""
+    design = record.design
+    first, last = design.target_range(record.rows)
+    every = int((design.has_outcome & design.asked).sum())
+    return f"scored {len(record.tasks):,} of {counted(every, 'target')} with an outcome, {first} to {last}"
+
+
+def who_is_combined(record: Record, places: Mask | slice = slice(None)) -> str:
+    """Whom equal weights average on these of the record's rows, or "" if that is all respondents."""
+    members, respondents = (who[places].sum(axis=1) for who in (record.members, record.respondents))
+    if (members == respondents).all():
+        return ""
+    if round(members.mean()) == round(respondents.mean()):
+        return "those who pass the filter, which leaves out a few answers"
+    return f"those who are combined, about {members.mean():.0f} of {respondents.mean():.0f} respondents"
+
+
+def _on_preset(design: Design) -> Iterator[str]:
+    if design.settings.preset != "paper":
+        return
+    survey = design.panel.provenance.kind == "survey"
+    if design.filters:
+        replies = "up to 2019, where training ends" if survey else "in the whole file"
+        yield f"Preset paper looks ahead: it picks forecasters by their replies {replies}."
+    elif survey:
+        yield "Under the preset paper, training ends at 2019."
+
+
+def _on_filter(design: Design, origin: int) -> Iterator[str]:
+    panel, threshold = design.panel, design.settings.min_responses
+    answered, respondents = panel.answered[:, origin], design.respondents(origin)
+    needed = "too short a record" if threshold is None else f"fewer than {threshold} responses"
+    reasons = {
+        "did not answer every task": answered & ~respondents,
+        f"have {needed}": respondents & ~design.members(origin),
+    }
+    for reason, dropped in reasons.items():
+        if names := [panel.forecasters[j] for j in np.flatnonzero(dropped.any(axis=0))]:
+            scope = " of at least one task" if design.by_task and len(panel.tasks) > 1 else ""
+            yield f"At {panel.origins[origin]}, those who {reason} are left out{scope}: {listed(names)}."
+
+
+def _on_training(design: Design, origins: list[int]) -> Iterator[str]:
+    training = Training(design)
+    pairs = [] if design.fills else [training.by_row(origin).sample.filled_pairs() for origin in origins]
+    if any(pairs):
+        yield (
+            f"{sum(pairs)} pairs of forecasters, over {np.count_nonzero(pairs)} of {len(origins)} rounds, "
+            "had no training period in common and were given their task's mean correlation."
+        )
+    short = [design.members(own).any(axis=1) & (design.training(own).sum(axis=1) < 2) for own in origins]
+    if untrained := int(np.any(short, axis=1).sum()):
+        yield (
+            f"At {untrained} of {len(origins)} rounds a task had fewer than two known outcomes to learn "
+            "from, so its weights say little."
+        )
+
+
+def _on_tuning(record: Record, used: Mask) -> Iterator[str]:
+    if count := int((record.detail("unvalidated").any(axis=0) & used[record.rows]).sum()):
+        settings = record.design.settings
+        longer = f" a longer {setting('window')}," * (settings.window is not None)
+        other = f"{setting('tuning', 'forward')} or " * (settings.tuning == "loo")
+        yield (
+            f"For {count:,} of {counted(int(used.sum()), 'forecast')}, tuning had nothing to validate on: "
+            f"no fold and no past forecast. Its γ and λ there are not chosen on their merits. Try{longer} "
+            f"{other}a fixed {setting('gamma')}."
+        )
+
+
+def _on_absurd_answers(record: Record) -> Iterator[str]:
+    panel, (places, who) = record.design.panel, np.nonzero(record.absurd)
+    latest_first = np.argsort(-record.origins[places], kind="stable")
+    named = [
+        f"{panel.forecasts[task, origin, j]:g} from {panel.forecasters[j]} for {panel.tasks[task].name} "
+        f"at {panel.origins[origin]}"
+        for task, origin, j in zip(record.tasks[places], record.origins[places], who, strict=True)
+    ]
+    if named:
+        yield (
+            f"The recommended method set aside {counted(len(named), 'answer')} as absurdly far from the "
+            f"others: {listed([named[place] for place in latest_first], _ANSWERS_NAMED)}. The plain average "
+            "does not."
+        )

@@ -1,0 +1,92 @@
+"""Sentences on a round: the forecast and its record, what changed, and why a forecaster gets their weight."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from globalcomb.inference.comparison import Comparison
+from globalcomb.text.phrases import HANDFUL, counted, listed
+from globalcomb.text.verdicts import mean_ratio, verdict
+
+_PARTS = {"answers": "revised answers", "membership": "who joined or left", "weights": "changed weights"}
+_MOVERS_NAMED, _TASKS_TOLD = 3, 8
+_SLIGHT = 0.1  # of an equal share
+
+
+def record_findings(name: str, tasks: pd.DataFrame, test: Comparison, level: float) -> Iterator[str]:
+    """From one method's rows of `Forecast.evidence`, and its pooled test against all respondents."""
+    past = tasks[tasks.n > 0]
+    forecasts = counted(int(past.n.sum()), "past forecast")
+    if past.n.max() > HANDFUL:
+        figure = f"on {forecasts} {mean_ratio(past.relative_to_all.mean(), past.n)}"
+        yield verdict(name, "the mean of all respondents", str(test.verdict), float(test.p_value), figure)
+    elif len(past):
+        yield f"The record holds {forecasts}, too few a task to judge {name}."
+    if checked := int(tasks.coverage_n.sum()):
+        held = (tasks.coverage * tasks.coverage_n).sum() / checked
+        yield (
+            f"Its intervals aim to hold {level:.0%} of outcomes, and held {held:.0%} of the {checked:,} past "
+            "ones that could be checked."
+        )
+    short = tasks[tasks.falls_short].sort_values("coverage")
+    if names := [f"{row.task} ({row.coverage:.0%} of {row.coverage_n})" for row in short.itertuples()]:
+        yield f"Coverage falls short for {listed(names, 6)}, so expect more surprises there."
+
+
+def change_findings(table: pd.DataFrame, movers: pd.DataFrame) -> Iterator[str]:
+    """A sentence a task or, for many tasks, for those that moved most in proportion."""
+    if len(table) > _TASKS_TOLD:
+        moves = table.forecast - table.previous
+        rose, fell = (moves > 0).sum(), (moves < 0).sum()
+        yield f"Of {len(table):,} tasks, {rose:,} rose and {fell:,} fell. The largest moves follow."
+        shares = (moves / (table.previous.abs() + table.forecast.abs())).abs()
+        table = table.loc[shares.nlargest(_TASKS_TOLD).index]
+    for row in table.to_dict("records"):
+        yield _one_change(row, movers[movers.task == row["task"]])
+
+
+def _one_change(row: dict[Any, Any], movers: pd.DataFrame) -> str:
+    largest = max(abs(row[name]) for name in _PARTS)
+    if largest <= 1e-12 * abs(row["forecast"]):
+        return f"{row['task']} is unchanged since {row['previous_origin']}."
+    digits = min(max(1 - math.floor(math.log10(largest)), 0), 12)
+
+    def signed(value: float) -> str:
+        return f"{round(value, digits) + 0.0:+,.{digits}f}"
+
+    parts = ", ".join(f"{signed(row[name])} from {words}" for name, words in _PARTS.items())
+    leading = movers.loc[movers.total.abs().nlargest(_MOVERS_NAMED).index]
+    named = ", ".join(f"{own.forecaster} ({signed(own.total)})" for own in leading.itertuples())
+    return (
+        f"{row['task']} moved from {row['previous']:,.{digits}f} at {row['previous_origin']} to "
+        f"{row['forecast']:,.{digits}f}: {parts}. The largest movers were {named}."
+    )
+
+
+def reason(row: Any, shares: bool) -> str:
+    """Why a row of `forecasters` has its weight. The record is a reason only where it points that way."""
+    if not row.answered:
+        return "No weight, having given no answer in this round."
+    if not row.combined:
+        return "No weight, being left out by the rules on who is combined."
+    if row.tamed:
+        return "This answer is so far from the others that it is pulled in, which lowers its weight."
+    lean = row.weight / row.equal_weight - 1
+    size = _size(lean)
+    if not row.n:
+        return f"{size}, with no record in this task yet."
+    record = f"squared errors {row.relative_msfe:,.2f} times the average's over {counted(row.n, 'round')}"
+    if abs(lean) < _SLIGHT:
+        return f"{size}: {record} are no strong reason to move it."
+    if (row.relative_msfe - row.typical_relative_msfe) * lean < 0:
+        return f"{size}, for {record}, which is {'better' if lean > 0 else 'worse'} than most here."
+    elsewhere = ", and their record in other tasks" * shares
+    return f"{size} despite {record}: weights also reflect how errors offset the others'{elsewhere}."
+
+
+def _size(lean: float) -> str:
+    if lean < -1 - 1e-9:
+        return "A negative weight"
+    return f"{'About' if abs(lean) < _SLIGHT else 'More than' if lean > 0 else 'Less than'} an equal share"

@@ -1,0 +1,59 @@
+"""Sentences on a globalisation path. They describe it, and treat no point picked from it as tested."""
+
+import math
+
+import pandas as pd
+
+from globalcomb.text.phrases import HANDFUL, VISIBLE, counted, gamma_label, mostly_noise, sizes
+
+# For each benchmark: its name in a sentence, and a path table's columns of the ratio and its band.
+BENCHMARKS = {
+    "local": ("local combination", "relative_msfe", "low", "high"),
+    "equal": ("equal weights", "relative_to_equal", "equal_low", "equal_high"),
+}
+
+
+def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, ...]:
+    """What a table of `globalisation_path` shows against one of BENCHMARKS."""
+    name, value, _, _ = BENCHMARKS[benchmark]
+    if table.task.nunique() == 1:
+        return (
+            "One task has nothing to share, so γ changes nothing. The MSFE tables show what fitting gains.",
+        )
+    if (table.relative_msfe - 1).abs().max() < VISIBLE:
+        return (f"γ changes nothing here: no two tasks have different weights to share ({sizes(table.n)}).",)
+    if noise := mostly_noise(table.n):
+        return (noise,)
+    shared = table[(table.gamma > 0) & (table.n > HANDFUL)].fillna({value: math.inf})
+    minima = shared.loc[shared.groupby("task", sort=False)[value].idxmin()]
+    gains, best = minima[minima[value] < 1 - VISIBLE], minima.loc[minima[value].idxmin()]
+    if gains.empty:
+        return (f"No amount of sharing beats {name} on any task in this window ({sizes(table.n)}).",)
+    # Against equal weights, a gain may owe nothing to sharing.
+    subject = "Some sharing beats" if benchmark == "local" else "At their best γ, fitted weights beat"
+    hard = shared[shared.gamma == math.inf]
+    return (
+        f"{subject} {name} on {len(gains):,} of {counted(len(minima), 'task')} in this window, by up to "
+        f"{1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). "
+        f"Hard global loses on {(hard[value] > 1 + VISIBLE).sum():,} of {counted(len(hard), 'line')}.",
+        f"Each minimum is seen in hindsight, as the best of {len(shared) // len(minima)} settings on "
+        f"{sizes(shared.n)}, so none of these gains is tested. The MSFE tables test γ tuned in advance.",
+    )
+
+
+def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
+    """Where each line of a path stands at one of its γ."""
+    _, value, _, _ = BENCHMARKS[benchmark]
+    there = table[table.gamma == gamma]
+    sentence = f"At {gamma_label(gamma)}, mean MSFE relative to {benchmark} is {_standings(there, value)}."
+    if benchmark == "equal" and ((there.relative_to_all - there[value]).abs() > 1e-9).any():
+        sentence += (
+            " Equal weights average only those who are combined; relative to the mean of all respondents it "
+            f"is {_standings(there, 'relative_to_all')}."
+        )
+    return sentence
+
+
+def _standings(rows: pd.DataFrame, column: str) -> str:
+    means = rows.groupby("grouping", sort=False)[column].mean()
+    return ", ".join(f"{mean:.3f}" + f" grouped {name}" * (len(means) > 1) for name, mean in means.items())

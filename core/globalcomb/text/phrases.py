@@ -1,0 +1,76 @@
+"""Names, counts and lists as they stand in sentences."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from globalcomb.settings import SCHEMES, Settings
+
+VISIBLE = 0.0005  # a smaller change would print as 0.0%
+HANDFUL = 7  # of forecasts: no sentence quotes a gain on so few
+_NAMES_SHOWN = 12
+
+
+def gamma_label(gamma: float) -> str:
+    return "local" if gamma == 0 else "hard global" if math.isinf(gamma) else f"γ = {round_to_text(gamma)}"
+
+
+def round_to_text(value: float) -> str:
+    """Three significant digits, without an exponent for ordinary sizes."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def method_label(scheme: str, grouping: str, combination: str) -> str:
+    """A row of an evaluation."""
+    if combination == "rival":
+        return scheme
+    if combination == "recommended":
+        return combination
+    return f"{scheme}, local" if combination == "local" else f"{scheme}, {combination}, grouped {grouping}"
+
+
+def method_name(settings: Settings, gamma: str = "") -> str:
+    """The method that resolved settings stand for. `gamma` replaces what they say of γ."""
+    if settings.recommended and not gamma:
+        return "the former recommended method" if settings.edition == 1 else "the recommended method"
+    schemes = joined([SCHEMES[scheme].lower() for scheme in settings.schemes])
+    if settings.schemes == ("equal",):
+        return "equal weights"
+    gamma = gamma or ("γ tuned" if settings.gamma is None else gamma_label(settings.gamma))
+    lam = "λ tuned" if settings.lam is None else f"λ = {round_to_text(settings.lam)}"
+    grouped = joined([name if len(name) < 40 else "as spelled out" for name in settings.groupings])
+    return f"{schemes} weights, grouped {grouped}, {gamma}, {lam}, preset {settings.preset}"
+
+
+def listed(names: Sequence[str], most: int = _NAMES_SHOWN) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def joined(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def p_value(value: float) -> str:
+    """With enough digits to show on which side of 0.05 it lies."""
+    return "p < 0.001" if value < 0.001 else f"p = {value:.{3 if value < 0.1 else 2}f}"
+
+
+def sizes(counts: pd.Series) -> str:
+    fewest, most = int(counts.min()), int(counts.max())
+    return f"{counted(most, 'forecast') if fewest == most else f'{fewest} to {most} forecasts'} a task"
+
+
+def mostly_noise(counts: pd.Series) -> str:
+    """The only thing to say of ratios on a handful of targets, or "" if there are more."""
+    if counts.max() > HANDFUL:
+        return ""
+    return f"With {sizes(counts)}, these ratios are mostly noise: score more rounds before you trust them."

@@ -1,0 +1,79 @@
+import json
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from globalcomb.analyses.densities import DensityBacktest, exceedance, pooled_distribution
+from globalcomb.settings import Settings
+from tests.analyses.densities.surveys import SMALL, SURVEY
+from tests.dashboard.harness import figures, make_panel, open_app, tables
+
+APP = str(Path(__file__).resolve().parents[2] / "app.py")
+
+
+def open_page(**choices):
+    app = AppTest.from_file(APP, default_timeout=120).switch_page("pages/densities.py")
+    app.query_params.update(
+        {"tasks": list(SMALL.tasks), "test": SMALL.test, "pool_round": "2015Q1", **choices}
+    )
+    app.run()
+    assert not app.exception
+    return app
+
+
+def traces(app):
+    (chart,) = app.get("plotly_chart")
+    return json.loads(chart.proto.spec)["data"]
+
+
+def test_the_risk_follows_the_threshold():
+    app = open_page()
+    backtest = DensityBacktest(SURVEY(), Settings(tasks=SMALL.tasks, groupings=("all",)))
+    distribution = pooled_distribution(backtest, "2015Q1")
+    for threshold in (3.0, 1.5):
+        app.number_input(key="inflation_above").set_value(threshold).run()
+        expected = 100 * exceedance(distribution, threshold).table.probability
+        assert figures(tables(app)["risks"]["Fitted pool"]) == pytest.approx(expected.tolist(), abs=0.05)
+    assert [trace["type"] for trace in traces(app)].count("bar") == 2
+
+
+@pytest.mark.parametrize(
+    ("choices", "name"),
+    [
+        ({"densities_tab": "weights", "pool_gamma": "inf"}, None),
+        ({"densities_tab": "path-of-the-score", "density_bands": "on"}, "local pool"),
+        (
+            {"densities_tab": "path-of-the-score", "density_measure": "rps", "density_bands": "on"},
+            "equal pool",
+        ),
+        ({"densities_tab": "calibration"}, "soft, all"),
+        (
+            {"densities_tab": "<b>", "pool_gamma": "x", "inflation_above": "nan", "pool_round": "1999Q1"},
+            "threshold",
+        ),
+    ],
+    ids=str,
+)
+def test_each_view_draws_its_chart(choices, name):
+    assert name in [trace.get("name") for trace in traces(open_page(**choices))]
+
+
+def test_the_scores_are_shown_in_the_mean_and_by_task():
+    means, by_task = tables(open_page(densities_tab="scores-and-tests")).values()
+    assert means.Pool.tolist() == ["equal", "local", "hard", "soft"]
+    assert figures(means["Log score"])[0] == pytest.approx(
+        sum(figures(by_task["Log score"])[:2]) / 2, abs=0.001
+    )
+
+
+def test_an_empty_window_is_explained():
+    assert (
+        "holds no histogram" in open_page(densities_tab="path-of-the-score", test="2030:2031").error[0].value
+    )
+
+
+def test_an_upload_gets_an_explanation_and_no_idle_controls():
+    app = open_app("densities", make_panel())
+    assert "needs histograms" in app.info[0].value
+    assert [box.key for box in app.selectbox] == ["data"]
