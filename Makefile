@@ -1,3 +1,4 @@
+# For Linux and Apple silicon. docs/installation.md has the plain commands for other machines.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
@@ -20,7 +21,8 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Python 3.11 to 3.14 is needed: make PYTHON=python3.13")'
+	@$(PYTHON) -c 'import platform as p, sys; p.system() != "Windows" and (p.system(), p.machine()) != ("Darwin", "x86_64") or sys.exit("On Windows or an Intel Mac, follow docs/installation.md instead of make")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/python

@@ -1,21 +1,45 @@
 x-globalcomb: &globalcomb
-  build: .
+  # The dashboard's service builds this image. It is in no registry, so nothing may try to pull it.
   image: globalcomb
+  pull_policy: never
   init: true
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 
+# A variable without a value is taken from the shell or from .env, and stays unset if it is in neither.
+x-proxies: &proxies
+  HTTP_PROXY:
+  HTTPS_PROXY:
+  NO_PROXY:
+  http_proxy:
+  https_proxy:
+  no_proxy:
+
 services:
   dashboard:
     <<: *globalcomb
+    build:
+      context: .
+      args: *proxies
+    pull_policy: build
     # There is no log-in, so only this machine may connect. See docs/deployment.md.
     ports: ["127.0.0.1:${GLOBALCOMB_PORT:-8501}:8501"]
     environment:
+      <<: *proxies
+      GLOBALCOMB_ALLOWED_HOSTS: ${GLOBALCOMB_ALLOWED_HOSTS:-}
       GLOBALCOMB_LOCK_DATA: ${GLOBALCOMB_LOCK_DATA:-0}
       GLOBALCOMB_OFFLINE: ${GLOBALCOMB_OFFLINE:-0}
       GLOBALCOMB_CACHE_MB: ${GLOBALCOMB_CACHE_MB:-1024}
       GLOBALCOMB_SCHEDULER: ${GLOBALCOMB_SCHEDULER:-}
+      GLOBALCOMB_WORKER_WAIT: ${GLOBALCOMB_WORKER_WAIT:-}
+      GLOBALCOMB_TIMEOUT: ${GLOBALCOMB_TIMEOUT:-}
+      GLOBALCOMB_ROUNDS_URL: ${GLOBALCOMB_ROUNDS_URL:-}
+      GLOBALCOMB_ECB_URL: ${GLOBALCOMB_ECB_URL:-}
+      GLOBALCOMB_EUROSTAT_URL: ${GLOBALCOMB_EUROSTAT_URL:-}
+      GLOBALCOMB_GROWTH_KEY: ${GLOBALCOMB_GROWTH_KEY:-}
+      GLOBALCOMB_INFLATION_KEY: ${GLOBALCOMB_INFLATION_KEY:-}
+      GLOBALCOMB_UNEMPLOYMENT_KEY: ${GLOBALCOMB_UNEMPLOYMENT_KEY:-}
     volumes:
       - data_cache:/data_cache
       # The folder that holds gurobi.lic or, by default, an empty volume.
