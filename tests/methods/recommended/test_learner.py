@@ -186,6 +186,14 @@ def test_a_perfect_forecaster_comes_to_dominate_however_tight_the_herd(noise):
     assert case.relative_msfe(30) < 0.02
 
 
+@pytest.mark.parametrize("forecasters", [3, 20])
+def test_a_better_forecaster_is_not_tamed_for_leaving_the_herd(forecasters):
+    case = plain(rounds=80, forecasters=forecasters, noise=0.03)
+    case.answers[..., 0] = case.outcomes + 0.5 * np.random.default_rng(1).normal(size=case.outcomes.shape)
+    assert case.learn().tamed[:, 40:, 0].mean() < 0.05
+    assert case.relative_msfe(40) < 0.55
+
+
 def test_it_gains_where_skill_differs_and_loses_little_where_the_average_is_best():
     assert plain(tasks=8, rounds=90, noise=np.array([0.3, 0.3, 1, 2, 3, 3])).relative_msfe(30) < 0.8
     assert plain(tasks=8, rounds=90, noise=1.0).relative_msfe(30) < 1.03

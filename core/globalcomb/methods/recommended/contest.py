@@ -11,7 +11,7 @@ from globalcomb.methods.recommended.yardsticks import divide, softmin
 from globalcomb.runtime.threads import checkpoint
 
 RECENT = 4  # rounds in which a forecaster must have answered some task to be part of a fit
-_NEAR_PERFECT = 0.05  # losses under this share of the average's are hardly told apart
+_NEAR_PERFECT = 0.01  # losses under this share of the average's are hardly told apart
 _TINY = 1e-6  # keeps ratios of scaled sums steady where both are zero but for rounding
 
 

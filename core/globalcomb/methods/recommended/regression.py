@@ -61,17 +61,16 @@ class Regressions:
     def _tilts(self, active: Ints) -> Floats:
         """(tasks, fits, active). Each task is scaled so that the average's loss is one a row."""
         scale = divide(self.count, self.size + 1e-9)[:, None, None]
-        moments = self.moments.take(active, 1).take(active, 2) * scale
         targets = self.targets[:, active, None] * scale
         unit, taught = np.eye(len(active)) * len(active) / 10, max(np.count_nonzero(self.count), 1)
-        pooled = moments.sum(axis=0) / taught + COMMON_PENALTIES[:, None, None] * unit
+        pooled = np.tensordot(scale.ravel() / taught, self.moments, 1).take(active, 0).take(active, 1)
+        pooled = pooled + COMMON_PENALTIES[:, None, None] * unit
         common = np.zeros((len(active), len(COMMON_PENALTIES) + 1))
         common[:, :-1] = np.linalg.solve(pooled, targets.sum(axis=0) / taught)[..., 0].T
         tilts = np.zeros((len(scale), len(OWN_PENALTIES) + 1, *common.T.shape))
-        step = max(1, _CELLS // unit.size)
+        step = max(1, _CELLS // self.moments[0].size)
         for part in (slice(start, start + step) for start in range(0, len(scale), step)):
-            penalised = moments[part, None] + OWN_PENALTIES[:, None, None] * unit
-            tilts[part, :-1] = np.linalg.solve(
-                penalised, (targets[part] - moments[part] @ common)[:, None]
-            ).mT
+            moments = self.moments[part].take(active, 1).take(active, 2) * scale[part]
+            penalised = moments[:, None] + OWN_PENALTIES[:, None, None] * unit
+            tilts[part, :-1] = np.linalg.solve(penalised, (targets[part] - moments @ common)[:, None]).mT
         return (tilts + common.T).reshape(len(scale), -1, len(active))

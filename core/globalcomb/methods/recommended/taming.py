@@ -7,13 +7,15 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.methods.recommended.yardsticks import divide, middle_pair, on_arrival, typical
 
+ORDINARY = 2.5  # usual errors from the median, within which no answer is pulled in
 ABSURD = 50.0  # yardsticks from the median, beyond which an answer counts as none
-TRUSTED = 0.5  # a forecaster whose loss is under this share of the median's is not pulled in
+TRUSTED = 0.7  # a forecaster whose loss is under this share of the median's is not pulled in
 _NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
 _NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a yardstick
 _LARGEST = 1e300  # differences of such numbers are still finite
 _ROUNDING = 1e-15
-_MUCH = 5.0
+_MUCH = 5.0  # times as far
+_PROOF = 1.0  # scaled loss that a forecaster must have saved to be trusted
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +40,10 @@ def tame(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) ->
     centre, offsets, median = _about_median(answers)
     errors = _difference(outcomes, centre)
     spread = _spread(np.abs(offsets))
-    reach = spreads * np.maximum(spread, typical(spread, _at_once(spread)))[..., None]
+    usual_spread, usual_error = _usual(spread, errors, known_from)
+    reach = np.maximum(spreads * np.maximum(spread, usual_spread), ORDINARY * usual_error)[..., None]
     offsets = np.nan_to_num(offsets)
-    far = (np.abs(offsets) > reach) & ~_trusted(offsets, present, errors, spread, known_from)
+    far = (np.abs(offsets) > reach) & ~_trusted(offsets, present, errors, usual_error, known_from)
     kept = np.where(far, divide(reach, np.abs(offsets) * far), 1.0)
     offsets *= kept
     average = divide(offsets.sum(axis=2), present.sum(axis=2))
@@ -62,8 +65,7 @@ def _far_out(answers: Floats, outcomes: Floats, known_from: Ints) -> tuple[Mask,
     centre, offsets, _ = _about_median(answers)
     distances = np.abs(offsets)
     spread = _spread(distances)
-    usual_spread = typical(spread, _at_once(spread))
-    usual_error = typical(np.hypot(_difference(outcomes, centre), spread), known_from)
+    usual_spread, usual_error = _usual(spread, _difference(outcomes, centre), known_from)
     usual = np.maximum(usual_spread, usual_error)
     pair = (~np.isnan(answers)).sum(axis=2, keepdims=True) == 2
     of_crowd = distances / ABSURD > np.maximum(spread, usual)[..., None]
@@ -112,17 +114,18 @@ def _spread(distances: Floats) -> Floats:
     return spread
 
 
-def _trusted(offsets: Floats, present: Mask, errors: Floats, spread: Floats, known_from: Ints) -> Mask:
+def _usual(spread: Floats, errors: Floats, known_from: Ints) -> tuple[Floats, Floats]:
+    """The usual spread of the answers, and the usual error of one answer, as known at each round."""
+    at_once = np.broadcast_to(np.arange(spread.shape[1]), spread.shape)
+    return typical(spread, at_once), typical(np.hypot(errors, spread), known_from)
+
+
+def _trusted(offsets: Floats, present: Mask, errors: Floats, usual_error: Floats, known_from: Ints) -> Mask:
     """Who has been so much better than the median, untamed, that being different is no fault."""
     scored = present & ~np.isnan(errors)[..., None]
-    arrival = np.minimum(known_from, errors.shape[1] - 1)
-    usual = np.take_along_axis(typical(np.hypot(errors, spread), known_from), arrival, 1)
-    errors = np.nan_to_num(errors)
-    scale = np.hypot(usual, errors)[..., None]
-    own = divide(np.minimum(np.abs(errors[..., None] - offsets), _MUCH * scale), scale) ** 2
-    allowed = TRUSTED * divide(errors[..., None], scale) ** 2
-    return on_arrival((allowed - own) * scored, known_from).cumsum(axis=1) > TRUSTED
-
-
-def _at_once(values: Floats) -> Ints:
-    return np.broadcast_to(np.arange(values.shape[1]), values.shape)
+    usual = np.take_along_axis(usual_error, np.minimum(known_from, errors.shape[1] - 1), 1)[..., None]
+    of_median = np.nan_to_num(errors)[..., None]
+    own = of_median - offsets
+    scale = np.hypot(np.hypot(usual, of_median), own)
+    saved = TRUSTED * divide(of_median, scale) ** 2 - divide(own, scale) ** 2
+    return on_arrival(saved * scored, known_from).cumsum(axis=1) > _PROOF

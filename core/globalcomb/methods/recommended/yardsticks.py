@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from globalcomb.arrays import Floats, Ints
 
-WINDOW = 40  # values behind a running median
+WINDOW = 24  # values behind a running median
 _CELLS = 2_000_000  # sorted at a time, which bounds the memory
 
 
