@@ -8,7 +8,7 @@ WORKDIR /source
 COPY requirements.txt requirements-dev.txt ./
 RUN /opt/venv/bin/pip install --no-cache-dir -r requirements.txt -c requirements-dev.txt distributed \
     && cd /opt/venv/lib/*/site-packages \
-    && find arch numba pandas pyarrow scipy statsmodels -name tests -type d -prune -exec rm -r {} +
+    && find numba pandas pyarrow scipy -name tests -type d -prune -exec rm -r {} +
 COPY . .
 RUN /opt/venv/bin/pip install --no-cache-dir --no-deps .
 

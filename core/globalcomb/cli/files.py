@@ -21,6 +21,8 @@ def inspect(source: Source, format: FormatOption = Format.TABLE) -> None:
     write_table(panel.to_frame(), format, panel.provenance.synthetic)
     if reading:
         say(*_account(reading))
+    elif not panel.provenance.synthetic:
+        say(*panel.provenance.notes)
 
 
 def template(layout: Annotated[str, Argument(metavar="[wide|long]", show_default=False)] = "wide") -> None:

@@ -36,7 +36,7 @@ def say(*lines: str) -> None:
 
 
 def say_notes(notes: Iterable[str]) -> None:
-    say(*(f"Note: {nested(note)}" for note in notes))
+    say(*(note if note.startswith("Warning:") else f"Note: {nested(note)}" for note in notes))
 
 
 def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) -> None:

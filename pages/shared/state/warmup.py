@@ -1,6 +1,5 @@
 """Prepares the heavier engines once a first page has been served, so that they never delay it."""
 
-import importlib
 import os
 import subprocess
 import sys
@@ -37,8 +36,6 @@ def _prepare() -> None:
     with suppress(AttributeError, OSError):
         os.setpriority(os.PRIO_PROCESS, compiler.pid, 10)
     compiler.wait()
-    _wait_until_idle()
-    importlib.import_module("arch.bootstrap")
     _wait_until_idle()
     from globalcomb.solvers.precompile import compile_kernels
 

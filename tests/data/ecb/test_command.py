@@ -36,9 +36,9 @@ def test_refresh_reports_its_steps_and_the_source_that_fails(publishers, capsys)
     assert output.out == ""
 
 
-def test_a_stale_download_is_flagged_by_refresh_and_status(publishers, capsys):
+def test_a_stale_download_is_flagged_by_every_command_after_it(publishers, capsys):
     publishers.publish(at.INFLATION, builders.monthly(1.0, [2000, 2001]))
-    for command in (["data", "refresh"], ["data", "status"]):
+    for command in (["data", "refresh"], ["data", "status"], ["inspect"], ["forecast"]):
         assert main(command) == 0
         assert "Warning: the series of inflation outcomes ends too early" in capsys.readouterr().err
 
