@@ -8,7 +8,8 @@ import streamlit as st
 
 from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.charts.canvas import shortened
-from globalcomb.charts.forecast_charts import MOST_DRIVERS, drivers_chart, forecast_chart, record_chart
+from globalcomb.charts.forecast_charts import MOST_DRIVERS, drivers_chart, record_chart
+from globalcomb.charts.outlook_charts import latest_round, outlook_chart
 from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
@@ -30,7 +31,7 @@ def outlook(result: Forecast, synthetic: bool) -> None:
                 rounded(row["forecast"], row),
             )
             st.caption(f"for {row['target']}  \nequal weights: {rounded(row['equal'], row)}")
-    show.chart(forecast_chart(table, result.record), "forecast", synthetic)
+    show.chart(outlook_chart(latest_round(table), result.panel), "forecast", synthetic)
     show.findings(result.findings)
     names = ("task", "origin", "target", "forecast", "interval", "held", "equal", "range", "gamma", "lam")
     show.table(result.table, "forecast", synthetic, readable(result.table)[[*names, "drivers"]])

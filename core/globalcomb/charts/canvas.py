@@ -171,6 +171,8 @@ class Panels:
         inner = stacked_height(math.ceil(count / columns), panel_height)
         gap = _SIDE_GAP / width
         share = (1 - gap * (columns - 1)) / columns
+        labels = max((len(unescape(label)) for label in self._y.get("ticktext", ())), default=0)
+        letters = max(int(share * ((width - 60) / _HEADING_LETTER - min(labels, width // 24))), 16)
         for panel, title in enumerate(self.titles):
             row, column = divmod(panel, columns)
             left, top = column * (share + gap), 1 - (_HEADING + row * (panel_height + _GAP)) / inner
@@ -181,7 +183,7 @@ class Panels:
                 y["title"]["text"] = "<br>".join(textwrap.wrap(y["title"]["text"], panel_height // 6))
             layout[_axis_name(_x(panel))] = x
             layout[_axis_name(_y(panel))] = y if column else y | {"showticklabels": True}
-            headings.append(_heading(plain(title, int(share * (width - 60) / _HEADING_LETTER)), left, top))
+            headings.append(_heading(plain(title, letters), left, top))
         layout |= {"annotations": headings, "shapes": self._shapes}
         traces = sorted(self._traces, key=lambda trace: "fill" not in trace)  # bands go behind
         return figure(traces, inner + _TOP + _BOTTOM, **layout)

@@ -1,17 +1,30 @@
 """How methods compare with equal weights, and when a gain was earned."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import Panels, Spec, axis_title, figure, period_axis, plain
-from globalcomb.charts.palette import BENCHMARK, COMBINED, DASHES, LEVEL_LINE, grouping_colour
+from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
+from globalcomb.charts.canvas import Panels, Spec, axis_title, figure, message_chart, period_axis, plain
+from globalcomb.charts.palette import (
+    BENCHMARK,
+    COMBINED,
+    DASHES,
+    LEVEL_LINE,
+    NEGATIVE,
+    faded,
+    grouping_colour,
+)
 from globalcomb.charts.recipes import titled
-from globalcomb.text.path_text import BENCHMARKS
 from globalcomb.text.phrases import method_label
 
 _LABELS = ["scheme", "grouping", "combination"]
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 100, 1000)
+_MOST_DOTS = 30  # tasks that get a dot, or a row, of their own
+_MSFE = "mean squared forecast error (MSFE)"
+_GAIN_OVER = {"equal": "equal", "local": "local", "all": "the mean of all"}
 
 
 def by_method(table: pd.DataFrame, *within: str) -> pd.DataFrame:
@@ -20,64 +33,135 @@ def by_method(table: pd.DataFrame, *within: str) -> pd.DataFrame:
     return table.assign(method=methods).drop_duplicates(["method", *within])
 
 
-@titled(
-    "Methods ranked by forecast error",
-    "mean squared forecast error (MSFE) relative to equal weights; lower is better",
-)
+@titled("Methods ranked by forecast error", f"{_MSFE} relative to equal weights; lower is better")
 def ranking_chart(table: pd.DataFrame) -> Figure:
-    """A row a method, best first: each task's MSFE relative to equal weights, and their mean."""
+    """A row a method, best first: the tasks' MSFEs relative to equal weights, and their mean."""
     methods = sorted(by_method(table, "task").groupby("method"), key=lambda own: own[1].relative_msfe.mean())
-    traces: list[Spec] = []
-    for place, (name, rows) in enumerate(methods):
-        ratios, colour = rows.relative_msfe.to_numpy(), _colour(rows)
-        tasks = {
-            "x": ratios,
-            "y": np.full(len(rows), place),
-            "marker": {"color": colour, "size": 7, "opacity": 0.45},
-            "hovertext": [f"{plain(task)}, n = {n}" for task, n in zip(rows.task, rows.n, strict=True)],
-        }
-        marker = {"color": colour, "size": 12, "symbol": "square"}
-        mean = {"x": [ratios.mean()], "y": [place], "marker": marker, "hovertext": "mean over tasks"}
-        hover = f"{plain(name)}<br>%{{hovertext}}: <b>%{{x:.3f}}</b><extra></extra>"
-        shared = {"type": "scatter", "mode": "markers", "showlegend": False, "hovertemplate": hover}
-        traces += [shared | tasks, shared | mean]
-    names = [plain(name, 48) for name, _ in methods]
-    rows_axis = {"tickvals": list(range(len(names))), "ticktext": names, "range": [len(names) - 0.4, -0.6]}
-    level = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": LEVEL_LINE}
-    return figure(
-        traces,
-        80 + 22 * max(len(names), 4),
-        xaxis=_ratio_axis(table.relative_msfe),
-        yaxis=rows_axis | {"automargin": True, "fixedrange": True},
-        shapes=[level],
-        margin={"l": 8, "r": 16, "t": 12, "b": 56},
-    )
+    many, fewer = table.task.nunique() > _MOST_DOTS, averages_fewer(table, "relative_msfe")
+    traces = [_tasks_of(name, rows, place, many) for place, (name, rows) in enumerate(methods)]
+    traces.append(_means(methods, "relative_msfe", "square", "mean over tasks"))
+    if fewer:
+        traces.append(_means(methods, "relative_to_all", "diamond-open", "against all respondents"))
+    benchmark = "equal weights" + " (only those combined)" * fewer
+    return _rows_figure(traces, [name for name, _ in methods], _ratio_axis(traces, benchmark), 1)
 
 
-@titled(
-    "When the gain was earned", "squared error saved so far against {benchmark} weights; higher is better"
-)
+@titled("When the gain was earned", "squared error saved so far; higher is better")
 def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Figure:
-    """A panel a task and a line a method: the squared error saved so far against one of BENCHMARKS."""
+    """A panel a task and a line a method: the squared error saved so far against equal, local or all."""
     detail = by_method(detail, "task", "origin").dropna(subset=f"gain_over_{benchmark}")
     tasks, methods = list(detail.task.unique()), detail.drop_duplicates("method")
     colours = {row.method: _colour(methods[methods.method == row.method]) for row in methods.itertuples()}
     panels = Panels(tasks, 150)
     for (method, task), rows in detail.groupby(["method", "task"], sort=False):
         twins = [other for other, colour in colours.items() if colour == colours[method]]
-        dash = DASHES[twins.index(method) % len(DASHES)]
-        line = {
-            "x": rows.target.tolist(),
-            "y": rows[f"gain_over_{benchmark}"].to_numpy(),
-            "mode": "lines" if len(rows) > 1 else "markers",
-            "line": {"color": colours[method], "width": 2.2, "dash": dash},
-            "hovertemplate": "%{y:.3g}",
-        }
-        panels.add(tasks.index(task), line, plain(method, 44))
-    for panel in range(len(tasks)):
+        line = {"color": colours[method], "width": 2.2, "dash": DASHES[twins.index(method) % len(DASHES)]}
+        panels.add(tasks.index(task), _gains(rows, rows[f"gain_over_{benchmark}"], line), plain(method, 44))
+    fewer = benchmark == "equal" and not np.allclose(detail.equal, detail.all_respondents, 1e-9, 0)
+    for panel, task in enumerate(tasks):
         panels.rule(panel, LEVEL_LINE, y=0)
-    y_axis = {"title": f"gain over {BENCHMARKS[benchmark][0].split()[0]}", "nticks": 6}
+        if fewer:
+            rows = detail[detail.task == task].drop_duplicates("origin")
+            panels.add(panel, _gains(rows, rows.gain_over_equal - rows.gain_over_all, ALL_LINE), EVERYONE)
+    if fewer:
+        panels.key(FEWER, line=LEVEL_LINE)
+    y_axis = {"title": f"gain over {_GAIN_OVER[benchmark]}", "nticks": 6}
     return panels.figure(period_axis("target"), y_axis, hovermode="x unified")
+
+
+@titled("Two methods side by side", f"{_MSFE} relative to the mean of all respondents; lower is better")
+def compare_chart(table: pd.DataFrame, names: tuple[str, str] = ("first", "second")) -> Figure:
+    """A row a task, from the table of `compare`. Of many tasks, those that differ most either way."""
+    rows = _both_ends(table, "relative_msfe")
+    places, pairs = np.arange(len(rows)), rows[["first_to_all", "second_to_all"]].to_numpy(dtype=float)
+    links = {
+        "x": [value for pair in pairs.tolist() for value in (*pair, None)],
+        "y": np.repeat(places, 3),
+        **{
+            "mode": "lines",
+            "line": {"color": faded(BENCHMARK, 0.5)},
+            "hoverinfo": "skip",
+            "showlegend": False,
+        },
+    }
+    markers = {"color": BENCHMARK, "size": 13, "symbol": "circle-open"}, {"color": COMBINED, "size": 9}
+    dots = [
+        _dots(x, places, own, plain(name, 50)) for x, own, name in zip(pairs.T, markers, names, strict=True)
+    ]
+    return _rows_figure([links, *dots], list(rows.task), _ratio_axis(dots, "the mean of all"), 1, len(table))
+
+
+@titled("How often the intervals held the outcome", "share of past outcomes inside the {level:.0%} interval")
+def coverage_chart(evidence: pd.DataFrame, level: float) -> Figure:
+    """A row a task, from one method's `Forecast.evidence`. Of many tasks, the lowest and the highest."""
+    checked = evidence[evidence.coverage_n > 0].drop_duplicates("task") if len(evidence) else evidence
+    if checked.empty:
+        return message_chart("No past interval can be checked yet.")
+    rows = _both_ends(checked, "coverage")
+    traces = [
+        _dots(own.coverage, own.index, {"color": NEGATIVE if short else COMBINED, "size": 11}, legend, ".0%")
+        for short, legend in ((False, "coverage"), (True, "falls short by more than chance"))
+        if len(own := rows[rows.falls_short == short])
+    ]
+    aim = {"x": [None], "y": [None], "mode": "lines", "line": LEVEL_LINE, "showlegend": True}
+    axis = {"title": axis_title("outcomes inside the interval"), "tickformat": ".0%"}
+    axis |= {"range": [min(rows.coverage.min(), level, 0.55) - 0.05, 1.02]}
+    names = [f"{task} (n = {count})" for task, count in zip(rows.task, rows.coverage_n, strict=True)]
+    return _rows_figure([*traces, aim | {"name": f"aim: {level:.0%}"}], names, axis, level, len(checked))
+
+
+def _both_ends(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    if len(table) > _MOST_DOTS:
+        ordered = table.sort_values(column, kind="stable")
+        table = pd.concat([ordered.head(_MOST_DOTS // 3), ordered.tail(_MOST_DOTS // 3)])
+    return table.reset_index(drop=True)
+
+
+def _rows_figure(traces: list[Spec], names: list[str], x_axis: Spec, level: float, of: int = 0) -> Figure:
+    """A labelled row for each name. They may be a selection `of` more tasks."""
+    labels = [plain(name, 44) for name in names]
+    rows: Spec = {"tickvals": list(range(len(names))), "ticktext": labels, "range": [len(names) - 0.4, -0.6]}
+    if of > len(names):
+        rows["title"] = axis_title(f"the {len(names) // 2} at each end of {of:,} tasks")
+    return figure(
+        [{"type": "scatter", **trace} for trace in traces],
+        110 + 22 * max(len(names), 4),
+        xaxis=x_axis | {"showgrid": True, "automargin": True},
+        yaxis=rows | {"automargin": True, "fixedrange": True},
+        shapes=[
+            {"type": "line", "x0": level, "x1": level, "yref": "paper", "y0": 0, "y1": 1, "line": LEVEL_LINE}
+        ],
+    )
+
+
+def _dots(x: Any, y: Any, marker: Spec, legend: str, format: str = ".3f") -> Spec:
+    hover = f"{legend}: <b>%{{x:{format}}}</b><extra></extra>"
+    values = {"x": np.asarray(x, dtype=float), "y": np.asarray(y), "mode": "markers", "marker": marker}
+    return values | {"name": legend, "showlegend": True, "hovertemplate": hover}
+
+
+def _tasks_of(name: str, rows: pd.DataFrame, place: int, many: bool) -> Spec:
+    colour = _colour(rows)
+    if many:
+        stroke = {"mode": "lines", "line": {"color": faded(colour, 0.35), "width": 8}}
+        ends = rows.relative_msfe.quantile([0.1, 0.9])
+        return _dots(ends, [place] * 2, {}, "middle 80% of tasks") | stroke | {"showlegend": not place}
+    marker = {"color": colour, "size": 7, "opacity": 0.45}
+    return _dots(rows.relative_msfe, [place] * len(rows), marker, "one task") | {
+        "hovertext": [f"{plain(task)}, n = {n}" for task, n in zip(rows.task, rows.n, strict=True)],
+        "hovertemplate": f"{plain(name)}<br>%{{hovertext}}: <b>%{{x:.3f}}</b><extra></extra>",
+        "showlegend": not place,
+    }
+
+
+def _means(methods: list[tuple[Any, pd.DataFrame]], column: str, symbol: str, legend: str) -> Spec:
+    marker = {"color": [_colour(rows) for _, rows in methods], "size": 12, "symbol": symbol}
+    return _dots([rows[column].mean() for _, rows in methods], range(len(methods)), marker, legend)
+
+
+def _gains(rows: pd.DataFrame, gains: pd.Series, line: Spec) -> Spec:
+    style = {"mode": "lines" if len(rows) > 1 else "markers", "line": line, "hovertemplate": "%{y:.3g}"}
+    return {"x": rows.target.tolist(), "y": gains.to_numpy(), **style}
 
 
 def _colour(rows: pd.DataFrame) -> str:
@@ -88,11 +172,12 @@ def _colour(rows: pd.DataFrame) -> str:
     return COMBINED if combination == "recommended" else BENCHMARK
 
 
-def _ratio_axis(ratios: pd.Series) -> Spec:
-    axis = {
-        "title": axis_title("MSFE relative to equal weights; left of the line is better"),
-        "showgrid": True,
-    }
+def _ratio_axis(traces: list[Spec], benchmark: str) -> Spec:
+    axis = {"title": axis_title(f"MSFE relative to {benchmark}")}
+    ratios = pd.Series(np.concatenate([trace["x"] for trace in traces]))
     if ratios.min() > 0 and ratios.max() > 3 * ratios.min():
-        return axis | {"type": "log", "tickvals": list(_RATIO_TICKS)}
+        return axis | {
+            "type": "log",
+            "tickvals": list(_RATIO_TICKS) if ratios.max() < 30 * ratios.min() else None,
+        }
     return axis

@@ -35,7 +35,7 @@ def outlook_chart(table: pd.DataFrame, panel: Panel) -> Figure:
         _add_outcomes(panels, place, outcomes)
         _add_forecasts(panels, place, own)
         core = [outcomes.actual, own.forecast, own.lower, own.upper]
-        y = {"range": range_for(core, [own.lowest, own.highest, own.equal])}
+        y = {"range": range_for(core, [own.lowest, own.highest, own.all_respondents])}
         panels.axes(place, _time_axis(outcomes, own), y)
     return panels.figure({"title": "target period", "showgrid": False, "tickangle": 0}, {"nticks": 6})
 
@@ -86,8 +86,8 @@ def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
         panels.add(place, interval, f"{rows.level.iloc[0]:.0%} interval")
     spread = _strokes(rows, "lowest", "highest", {"color": INDIVIDUAL, "width": 1.5})
     panels.add(place, spread, "range of answers")
-    dash = {"symbol": "line-ew-open", "size": 17, "color": BENCHMARK, "line": {"width": 2}}
-    panels.add(place, _points(rows, "equal") | {"mode": "markers", "marker": dash}, "plain average")
+    mean = {"symbol": "diamond-open", "size": 12, "color": BENCHMARK, "line": {"width": 1.5}}
+    panels.add(place, _points(rows, "all_respondents") | {"mode": "markers", "marker": mean}, "plain average")
     dots = _points(rows, "forecast") | {"mode": "markers", "marker": {"size": 9, "color": COMBINED}}
     panels.add(place, dots, "forecast")
     if len(rows) <= _MOST_LABELLED:

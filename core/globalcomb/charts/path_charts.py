@@ -8,6 +8,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.arrays import Floats
+from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
 from globalcomb.charts.canvas import Panels, Spec, band, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
 from globalcomb.charts.recipes import titled
@@ -68,7 +69,13 @@ def path_chart(
         line = _line(x, y, gammas.tolist(), grouping, DASHES[schemes.index(scheme)])
         hover = f"{legend}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on {columns['n'][rows[0]]} forecasts"
         panels.add(panel, line | {"hovertemplate": f"{hover}<extra></extra>"}, legend)
-    _add_guides(panels, len(tasks), axis, benchmark, gamma)
+    if fewer := benchmark == "equal" and averages_fewer(table, value):
+        # On this scale, the mean of all respondents is a level of each task's own.
+        levels = (table[value] / table.relative_to_all).groupby(table.task, sort=False).first()
+        for panel, level in enumerate(levels):
+            ends = {"x": axis.place([0, math.inf]), "y": [level] * 2, "mode": "lines", "line": ALL_LINE}
+            panels.add(panel, ends | {"hovertemplate": "%{y:.3f}"}, EVERYONE)
+    _add_guides(panels, len(tasks), axis, FEWER if fewer else BENCHMARKS[benchmark][0], gamma)
     return panels.figure(axis.spec(), _y_axis(benchmark))
 
 
@@ -77,6 +84,7 @@ def path_summary_chart(table: pd.DataFrame, benchmark: str = "local", gamma: flo
     """As `path_chart`, for any number of tasks: a panel a grouping, with the mean and the spread of tasks."""
     value, axis = BENCHMARKS[benchmark][1], GammaAxis(table.gamma.unique())
     lines, tasks = list(table.groupby(["scheme", "grouping"], sort=False)), table.task.nunique()
+    fewer = benchmark == "equal" and averages_fewer(table, value)
     panels = Panels([f"{scheme}, grouped {grouping}" for (scheme, grouping), _ in lines])
     for panel, ((_, grouping), rows) in enumerate(lines):
         ratios, colour = rows.groupby("gamma")[value], grouping_colour(grouping)
@@ -86,9 +94,12 @@ def path_summary_chart(table: pd.DataFrame, benchmark: str = "local", gamma: flo
         panels.add(panel, area | {"showlegend": False})
         hover = f"%{{customdata[0]}}<br><b>%{{y:.3f}}</b> over {tasks:,} tasks<extra></extra>"
         panels.add(panel, _line(x, y, mean.index.tolist(), grouping, "solid") | {"hovertemplate": hover})
+        if fewer:
+            to_all = {"x": x, "y": rows.groupby("gamma").relative_to_all.mean().to_numpy(), "mode": "lines"}
+            panels.add(panel, to_all | {"line": ALL_LINE}, f"relative to the {EVERYONE}")
     panels.key(f"mean of {tasks:,} tasks", line={"color": BENCHMARK, "width": 2.2})
     panels.key("middle 80% of tasks", line={"color": faded(BENCHMARK, 0.3), "width": 10})
-    _add_guides(panels, len(lines), axis, benchmark, gamma)
+    _add_guides(panels, len(lines), axis, FEWER if fewer else BENCHMARKS[benchmark][0], gamma)
     return panels.figure(axis.spec(), _y_axis(benchmark))
 
 
@@ -131,7 +142,7 @@ def _markers(values: Floats, colour: str) -> Spec:
 
 def _add_guides(panels: Panels, count: int, axis: GammaAxis, benchmark: str, gamma: float | None) -> None:
     panels.key("minimum, in hindsight", marker={"symbol": "diamond", "size": 9, "color": BENCHMARK})
-    panels.key(BENCHMARKS[benchmark][0], line=LEVEL_LINE)
+    panels.key(benchmark, line=LEVEL_LINE)
     for panel in range(count):
         panels.rule(panel, LEVEL_LINE, y=1)
     if gamma is not None:

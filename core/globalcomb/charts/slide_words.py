@@ -1,7 +1,7 @@
 """What a slide says around its chart, and how those words break into lines."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -53,6 +53,16 @@ def wrapped(text: str, size: float, width: float) -> list[str]:
     return [plain(line, len(line)) for line in lines]
 
 
+def units_of(panel: Panel, tasks: Iterable[str]) -> dict[str, str]:
+    """The units that the data states, by variable, for these tasks."""
+    if (
+        panel.provenance.kind != "survey"
+    ):  # a file states none, and may have thousands of variables to ask for
+        return {}
+    shown = set(tasks)
+    return {task.variable: panel.unit(task.name) for task in panel.tasks if task.name in shown}
+
+
 def _source(scene: Scene) -> str:
     title, credit = (scene.panel.provenance.title, scene.panel.provenance.credit) if scene.panel else ("", "")
     lead = "Data" if credit.startswith("Source") else "Source"
@@ -61,11 +71,9 @@ def _source(scene: Scene) -> str:
 
 def _units(panel: Panel | None, tasks: Sequence[str]) -> str:
     """Such as "% year on year (growth, inflation); % of the labour force (unemployment)"."""
-    variables: dict[str, dict[str, None]] = {}
-    shown = set(tasks)
-    for task in panel.tasks if panel and hasattr(panel, "unit") else ():
-        if panel and task.name in shown and (unit := panel.unit(task.name)):
-            variables.setdefault(unit, {})[task.variable] = None
+    variables: dict[str, list[str]] = {}
+    for variable, unit in units_of(panel, tasks).items() if panel else ():
+        variables.setdefault(unit, []).append(variable)
     if len(variables) > 1:
         return "; ".join(f"{unit} ({', '.join(names)})" for unit, names in variables.items())
     return next(iter(variables), "as in the data")

@@ -68,7 +68,7 @@ class _Frame:
         self._source = wrapped(words.source, _FOOTER, room - 40)
         type_height = _TITLE * len(self._title) + _SUBTITLE * len(self._lines)
         self._head = math.ceil(_EDGE + self._scale * _LEADING * type_height)
-        self._top = self._head + (_LEGEND if any(trace.showlegend for trace in chart.data) else 10)
+        self._top = self._head + (_LEGEND * _legend_lines(chart, width) or 10)
         self._bottom = math.ceil(_AXES + 14 + self._scale * _LEADING * _FOOTER * len(self._source))
         needed = self._top + self._least_plot() + self._bottom
         self._height, self.fits = max(width * 9 // 16, needed), needed <= width * 9 // 16
@@ -124,6 +124,12 @@ class _Frame:
 
     def _small(self, size: int) -> Spec:
         return {"size": size * self._scale, "color": _PALE_INK}
+
+
+def _legend_lines(chart: Figure, width: int) -> int:
+    """An estimate. If it is too low, Plotly makes room at the panels' expense."""
+    entries = sum(48 + 6.2 * len(trace.name or "") for trace in chart.data if trace.showlegend)
+    return math.ceil(entries / (width - 2 * _EDGE))
 
 
 def _grid(panels: Panels) -> tuple[int, int]:

@@ -32,8 +32,7 @@ def spread_chart(
         values = own[column].to_numpy(dtype=float)
         colours = [COMBINED if (value <= level) == (ends[0] == "Best") else NEGATIVE for value in values]
         named_bars(panels, place, list(own.task), values, colours, level)
-    for place in range(3):
-        panels.rule(place, LEVEL_LINE, x=level)
+    panels.rule(0, LEVEL_LINE, x=level)
     return panels.figure({"title": label, "nticks": 6}, bargap=0.05)
 
 

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from globalcomb.analyses.evaluation import paper_layout
 from globalcomb.charts.canvas import CONFIG, MOST_PANELS, mark_synthetic
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
-from globalcomb.charts.forecast_charts import forecast_chart
+from globalcomb.charts.outlook_charts import latest_round, outlook_chart
 from globalcomb.charts.path_charts import path_chart
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.report.contents import SYNTHETIC, Analysis
@@ -66,9 +66,10 @@ def _forecast(analysis: Analysis) -> Iterator[str]:
     yield f"Intervals are at {result.table.level.iloc[0]:.0%}.</p>"
     yield _list(result.findings)
     first = result.table[result.table.scheme == result.table.scheme.iloc[0]]
-    record = result.record.drop_duplicates(["task", "origin"])
     yield from _chart(
-        analysis, first.drop_duplicates(["task", "origin"]), lambda t: forecast_chart(t, record)
+        analysis,
+        first.drop_duplicates(["task", "origin"]),
+        lambda t: outlook_chart(latest_round(t), result.panel),
     )
     columns = ["task", "origin", "target", "forecast", "lower", "upper", "equal", "lowest", "highest"]
     columns += ["coverage", "coverage_n", "gamma", "lam", "drivers"]
