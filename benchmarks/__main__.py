@@ -10,6 +10,9 @@ _MODULE_OF = {
     "subsets": "solvers",
     "scaling": "solvers",
     "survey": "survey",
+    **dict.fromkeys(
+        ("many_tasks", "many_rounds", "most_tasks", "tasks_on_dask", "survey_forecast"), "large_panels"
+    ),
     "reading": "reading",
     "simulation": "cluster",
     "cluster": "cluster",

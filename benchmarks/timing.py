@@ -19,7 +19,7 @@ from globalcomb.arrays import Floats
 Rows = list[dict[str, Any]]
 
 _TURN_SECONDS = 0.1
-_MEGABYTES_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1.024e-3  # of ru_maxrss
+MEGABYTES_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1.024e-3  # of ru_maxrss
 
 
 def race(jobs: Sequence[Callable[[], object]], rounds: int = 15) -> list[float]:
@@ -49,7 +49,7 @@ def in_own_process(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float
 
 
 def _with_peak(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    return job(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _MEGABYTES_PER_UNIT
+    return job(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MEGABYTES_PER_UNIT
 
 
 def real_data() -> Path:

@@ -1,0 +1,206 @@
+"""Whole commands on large synthetic panels, each in a fresh process with an empty cache, on every core."""
+
+import io
+import math
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.cluster import loopback_cluster
+from benchmarks.timing import MEGABYTES_PER_UNIT, Rows, real_data, seconds
+
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "fae3906"
+_PATIENCE_SECONDS = 120  # for the release, which would run for hours on some of these
+_MODELS = 15
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float  # infinite if it was stopped
+    megabytes: float
+    output: bytes
+
+
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+
+    def file(self, tasks: int, rounds: int) -> str:
+        """A long file of 15 models with a fifth of the answers missing. The last round is open."""
+        path = self.folder / f"{tasks}x{rounds}.csv"
+        if not path.exists():
+            ragged_frame(tasks, rounds).to_csv(path, index=False)
+        return str(path)
+
+    def run(self, *words: str, released: bool = False, home: Path | None = None) -> Run:
+        source = self.folder / "release" if released else ROOT
+        with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile() as output:
+            own = {
+                "PYTHONPATH": str(source / "core"),
+                "GLOBALCOMB_HOME": str(home or empty),
+                "GLOBALCOMB_OFFLINE": "1",
+            }
+            command, start = [sys.executable, "-m", "globalcomb", *words], time.perf_counter()
+            process = subprocess.Popen(
+                command, env=os.environ | own, stdout=output, stderr=subprocess.DEVNULL
+            )
+            limit = threading.Timer(_PATIENCE_SECONDS if released else 3600, process.kill)
+            limit.start()
+            _, status, usage = os.wait4(process.pid, 0)
+            spent, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+            limit.cancel()
+            if process.returncode and not (released and spent >= _PATIENCE_SECONDS):
+                raise subprocess.CalledProcessError(process.returncode, command)
+            output.seek(0)
+            return Run(
+                math.inf if process.returncode else spent, usage.ru_maxrss * MEGABYTES_PER_UNIT, output.read()
+            )
+
+
+@contextmanager
+def bench() -> Iterator[Bench]:
+    """A scratch folder, with the released commit unpacked in it."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(
+            ["git", "archive", RELEASE, "core"], cwd=ROOT, capture_output=True, check=False
+        )
+        if archive.returncode:
+            raise FileNotFoundError(f"Skipped: this checkout does not hold the commit {RELEASE}.")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+            tar.extractall(Path(folder) / "release", filter="data")
+        yield Bench(Path(folder))
+
+
+def ragged_arrays(tasks: int, rounds: int) -> tuple[np.ndarray, np.ndarray]:
+    """Synthetic (tasks, rounds, models) answers and (tasks, rounds) outcomes, with skill related across tasks."""
+    rng = np.random.default_rng(0)
+    outcomes = 100 + 10 * rng.normal(size=(tasks, rounds))
+    skill = rng.uniform(2, 6, _MODELS) * rng.uniform(0.7, 1.3, (tasks, 1, _MODELS))
+    answers = (outcomes + 3 * rng.normal(size=outcomes.shape))[:, :, None] + skill * rng.normal(
+        size=(tasks, rounds, _MODELS)
+    )
+    answers[rng.random(answers.shape) < 0.2] = np.nan
+    outcomes[:, -1] = np.nan
+    return answers.round(3), outcomes.round(3)
+
+
+def ragged_frame(tasks: int, rounds: int) -> pd.DataFrame:
+    answers, outcomes = ragged_arrays(tasks, rounds)
+    task, row, model = np.nonzero(~np.isnan(answers))
+    weeks = pd.date_range("1930-01-04", periods=rounds + 1, freq="7D").strftime("%Y-%m-%d")
+    return pd.DataFrame(
+        {
+            "task": pd.Categorical.from_codes(task, [f"series-{k:05}" for k in range(tasks)]),
+            "origin": pd.Categorical.from_codes(row, weeks),
+            "target": pd.Categorical.from_codes(row + 1, weeks),
+            "forecaster": pd.Categorical.from_codes(model, [f"model-{j:02}" for j in range(_MODELS)]),
+            "forecast": answers[task, row, model],
+            "actual": outcomes[task, row],
+        }
+    )
+
+
+def nnls_loop(tasks: int, rounds: int) -> None:
+    """What one would write by hand: one untuned regression for each task and round, on arrays in memory."""
+    from scipy.optimize import nnls
+
+    answers, outcomes = ragged_arrays(tasks, rounds)
+    filled = np.where(np.isnan(answers), np.nanmean(answers, axis=2, keepdims=True), answers)
+    for task in range(tasks):
+        for row in range(2, rounds):
+            nnls(filled[task, :row], outcomes[task, :row], maxiter=1000)
+
+
+def many_tasks() -> Rows:
+    """15 models, 100 weeks, no options. The release is stopped after two minutes, which shows as inf."""
+    with bench() as own:
+        rows: Rows = []
+        for tasks in (100, 1000):
+            file, loop = own.file(tasks, 100), seconds(lambda: nnls_loop(tasks, 100))  # noqa: B023
+            for command in ("forecast", "evaluate"):
+                peer = {"release s": own.run(command, file, released=True).seconds} if tasks == 100 else {}
+                rows.append(_row(f"{command}, {tasks:,} tasks", own.run(command, file), loop) | peer)
+        for options in ((), ("--tuning", "forward")):
+            words = ("evaluate", own.file(20, 100), "--recommended", *options)
+            row = _row(" ".join(["evaluate --recommended", *options]) + ", 20 tasks", own.run(*words))
+            rows.append(row | {"release s": own.run(*words, released=True).seconds})
+        return rows
+
+
+def many_rounds() -> Rows:
+    """`evaluate --recommended --tuning forward` on 2 tasks, with the later half scored."""
+    with bench() as own:
+        rows = []
+        for rounds in (500, 5000):
+            half = pd.Timestamp("1930-01-04") + pd.Timedelta(weeks=rounds // 2)
+            words = (
+                "evaluate",
+                own.file(2, rounds),
+                "--recommended",
+                "--tuning",
+                "forward",
+                "--test",
+                f"{half.date()}:",
+            )
+            row = _row(f"{rounds:,} rounds", own.run(*words), seconds(lambda: nnls_loop(2, rounds)))  # noqa: B023
+            rows.append(row | {"release s": own.run(*words, released=True).seconds})
+        return rows
+
+
+def most_tasks() -> Rows:
+    """`forecast` on 10,000 tasks: 12 million rows."""
+    with bench() as own:
+        return [
+            _row(
+                "forecast",
+                own.run("forecast", own.file(10_000, 100)),
+                seconds(lambda: nnls_loop(10_000, 100)),
+            )
+        ]
+
+
+def tasks_on_dask() -> Rows:
+    """1,000 tasks on threads and on two worker processes on loopback, which share the same cores."""
+    with bench() as own, loopback_cluster(own.folder / "cluster") as cluster:
+        rows = []
+        for command in ("forecast", "evaluate"):
+            words = (command, own.file(1000, 100), "--format", "csv")
+            here, there = own.run(*words), own.run(*words, "--scheduler", cluster.address)
+            rows.append(
+                {
+                    "job": command,
+                    "threads s": here.seconds,
+                    "Dask s": there.seconds,
+                    "identical": here.output == there.output,
+                }
+            )
+        return rows
+
+
+def survey_forecast() -> Rows:
+    """The command `forecast` on the stored ECB survey, start-up and the whole record included: medians of five."""
+    ecb = real_data() / "ecb"
+    with bench() as own:
+        times: dict[bool, list[float]] = {False: [], True: []}
+        for turn in range(10):
+            home, released = own.folder / f"home-{turn}", turn % 2 == 1
+            source = ("--rounds", str(ecb / "rounds"), "--actuals", str(ecb / "actuals-2026"))
+            own.run("data", "import", *source, released=released, home=home)
+            times[released].append(own.run("forecast", released=released, home=home).seconds)
+        return [{"s": float(np.median(times[False])), "release s": float(np.median(times[True]))}]
+
+
+def _row(job: str, run: Run, loop: float | None = None) -> dict[str, object]:
+    return {"job": job, "s": run.seconds, "peak MB": run.megabytes} | ({"nnls loop s": loop} if loop else {})
