@@ -84,7 +84,7 @@ def bench() -> Iterator[Bench]:
 
 
 def ragged_arrays(tasks: int, rounds: int) -> tuple[np.ndarray, np.ndarray]:
-    """Synthetic (tasks, rounds, models) answers and (tasks, rounds) outcomes, with skill related across tasks."""
+    """Synthetic (tasks, rounds, models) answers and (tasks, rounds) outcomes."""
     rng = np.random.default_rng(0)
     outcomes = 100 + 10 * rng.normal(size=(tasks, rounds))
     skill = rng.uniform(2, 6, _MODELS) * rng.uniform(0.7, 1.3, (tasks, 1, _MODELS))
@@ -190,7 +190,7 @@ def tasks_on_dask() -> Rows:
 
 
 def survey_forecast() -> Rows:
-    """The command `forecast` on the stored ECB survey, start-up and the whole record included: medians of five."""
+    """The command `forecast` on the stored ECB survey, with start-up and the whole record: medians of five."""
     ecb = real_data() / "ecb"
     with bench() as own:
         times: dict[bool, list[float]] = {False: [], True: []}

@@ -1,6 +1,7 @@
 """How an option is declared. Its check, flag, control, URL parameter and reference all derive from that."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
@@ -208,7 +209,8 @@ def parameters_section(declarations: Any) -> str:
         kind = declared.type.__name__ if type(declared.type) is type else str(declared.type)
         lines += [f"{own.name} : {kind}, default {own.default!r}", f"    {own.help}"]
         lines += [f"    Left unset, it is {own.unset}."] if own.unset else []
-    return "\n    ".join(lines)
+    # From Python 3.13 a docstring has lost its indentation before it can be read.
+    return ("\n" if sys.version_info >= (3, 13) else "\n    ").join(lines)
 
 
 def _split(text: str) -> list[str]:

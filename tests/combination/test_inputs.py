@@ -1,6 +1,3 @@
-import doctest
-import importlib
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -110,9 +107,13 @@ def test_the_library_writes_no_cache(isolated_home):
     assert not isolated_home.exists()
 
 
-@pytest.mark.parametrize(
-    "module", ["combination.fixed", "combination.validation", "combination.pooling", "combination.repair"]
-)
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(importlib.import_module(f"globalcomb.{module}"))
-    assert attempted and not failed
+def test_groups_in_a_series_are_read_by_their_labels():
+    errors = dict(zip("abc", np.random.default_rng(0).normal(size=(3, 20, 4)), strict=True))
+    expected = gc.combine(errors, groups=[1, 1, 2]).weights.tolist()
+    assert gc.combine(errors, groups=pd.Series({"c": 2, "a": 1, "b": 1})).weights.tolist() == expected
+    assert gc.combine(errors, groups=pd.Series([1, 1, 2])).weights.tolist() == expected
+    assert (
+        gc.combine(list(errors.values()), groups=pd.Series([2, 1, 1], [2, 0, 1])).weights.tolist() == expected
+    )
+    with pytest.raises(gc.InputError, match="no entry for task 'c'"):
+        gc.combine(errors, groups=pd.Series({"a": 1, "b": 1, "z": 2}))

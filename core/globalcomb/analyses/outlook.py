@@ -156,6 +156,11 @@ def _report(record: Record, track: TrackRecord, wanted: Mask, level: float) -> F
     notes = notes_on(record, wanted, record.weighed)
     if who := who_is_combined(record, record.weighed[record.rows]):
         notes += (f"The column equal averages only {who}; all_respondents is the mean of them all.",)
+    source, settings = record.design.panel.provenance, record.design.settings
+    if source.kind == "survey" and not source.synthetic and settings.recommended:
+        notes += (
+            "The survey is among the panels on which this method was chosen, which flatters its record.",
+        )
     return Forecast(
         table=table,
         findings=tuple(_findings(record, table, evidence, track.pooled_test(), level)),

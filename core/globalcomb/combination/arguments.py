@@ -35,31 +35,33 @@ class Tasks:
     filled_pairs: Ints  # (m,)
     errors: Floats  # (m, periods, p), padded with NaN; no periods when covariances were given
 
-    def groups(self, labels: Groups | None) -> list[Ints]:
-        """The places of each group's tasks. Without labels, all tasks form one group."""
-        if labels is None:
-            return [np.arange(len(self.names))]
-        if _is_pandas(labels, "Series"):
-            labels = self._by_label(labels)
-        if isinstance(labels, Mapping):
-            if absent := [name for name in self.names if name not in labels]:
-                raise InputError(f"groups has no entry for task {absent[0]!r}. Give every task a label.")
-            labels = [labels[name] for name in self.names]
-        listed = list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else []
-        if len(listed) != len(self.names) or not all(isinstance(x, Hashable) and x == x for x in listed):
-            raise InputError(
-                f"groups must have one label for each of the {len(self.names)} tasks, such as [1, 1, 2]. "
-                "Tasks with the same label share information."
-            )
-        return [np.flatnonzero([x == label for x in listed]) for label in dict.fromkeys(listed)]
 
-    def _by_label(self, series: Any) -> Groups:
-        """A Series is read by its labels, and by position only where one side has a bare 0, 1, 2, ..."""
-        if series.index.has_duplicates:
-            twice = series.index[series.index.duplicated()][0]
-            raise InputError(f"groups has two entries for task {twice!r}. Give every task one label.")
-        bare = list(range(len(series))) in (list(series.index), list(self.names))
-        return list(series) if bare and set(series.index).isdisjoint(self.names) else dict(series.items())
+def grouped(names: tuple[Hashable, ...], labels: Groups | None) -> list[Ints]:
+    """The places of each group's tasks. Without labels, all tasks form one group."""
+    if labels is None:
+        return [np.arange(len(names))]
+    if _is_pandas(labels, "Series"):
+        labels = _by_label(names, labels)
+    if isinstance(labels, Mapping):
+        if absent := [name for name in names if name not in labels]:
+            raise InputError(f"groups has no entry for task {absent[0]!r}. Give every task a label.")
+        labels = [labels[name] for name in names]
+    listed = list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else []
+    if len(listed) != len(names) or not all(isinstance(x, Hashable) and x == x for x in listed):
+        raise InputError(
+            f"groups must have one label for each of the {len(names)} tasks, such as [1, 1, 2]. "
+            "Tasks with the same label share information."
+        )
+    return [np.flatnonzero([x == label for x in listed]) for label in dict.fromkeys(listed)]
+
+
+def _by_label(names: tuple[Hashable, ...], series: Any) -> Groups:
+    """A Series is read by its labels, and by position only where one side has a bare 0, 1, 2, ..."""
+    if series.index.has_duplicates:
+        twice = series.index[series.index.duplicated()][0]
+        raise InputError(f"groups has two entries for task {twice!r}. Give every task one label.")
+    bare = list(range(len(series))) in (list(series.index), list(names))
+    return list(series) if bare and set(series.index).isdisjoint(names) else dict(series.items())
 
 
 def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool, ridge: float) -> Tasks:
@@ -67,13 +69,13 @@ def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool
     if (errors is None) == (covariances is None):
         raise InputError("Give either errors or covariances, not both and not neither.")
     if errors is not None:
-        names, forecasters, tables = _tables(errors, "errors")
+        names, forecasters, tables = named_tables(errors, "errors")
         stacked = _stack_errors(names, tables)
         moments = pairwise_moments(stacked)
         raw, filled = moments.matrices, moments.filled_pairs
         _warn_of_gaps(names, forecasters, moments.observed, filled)
     else:
-        names, forecasters, tables = _tables(covariances, "covariances")
+        names, forecasters, tables = named_tables(covariances, "covariances")
         raw = _stack_covariances(names, tables)
         stacked, filled = np.empty((len(names), 0, len(forecasters))), np.zeros(len(names), dtype=np.int64)
     matrices = usable(raw, repair, ridge, names)
@@ -94,7 +96,7 @@ def usable(matrices: Floats, repair: bool, ridge: float, names: tuple[Hashable, 
     return matrices
 
 
-def _tables(data: Any, kind: str) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...], list[Floats]]:
+def named_tables(data: Any, kind: str) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...], list[Floats]]:
     """The tasks' names, the forecasters' names, and one table a task with its columns in that order."""
     if getattr(data, "ndim", None) == 2:
         data = [data]

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.combination.arguments import Groups, PerTask, Tasks, read_tasks
+from globalcomb.combination.arguments import Groups, PerTask, Tasks, grouped, read_tasks
 from globalcomb.combination.fits import Fit, PathFit, status_of
+from globalcomb.combination.parameter_docs import with_shared_parameters
 from globalcomb.errors import InputError
 from globalcomb.solvers.problem import GridFit, Problem, checked_grid
 from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
@@ -15,6 +16,7 @@ from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT
 _PATH_GAMMAS = (0.0, *np.logspace(-3, 3, 30).tolist(), np.inf)
 
 
+@with_shared_parameters
 def combine(
     errors: PerTask | None = None,
     *,
@@ -35,22 +37,25 @@ def combine(
     Minimises Σₖ (wₖ'Σₖwₖ + λ‖wₖ‖)/τₖ + γ Σₖ ‖w̄ − wₖ‖ in each group, with both norms raised to the
     power q. Σₖ holds the uncentred second moments of task k's errors, and w̄ is the group's centre.
 
-    Args:
-        errors: one (periods, forecasters) array or DataFrame a task, in a list or a dict by name.
-            NaN is "no answer" and lengths may differ. DataFrames are matched by column name.
-        covariances: one (forecasters, forecasters) Σₖ a task, in place of `errors`.
-        scheme: "equal", "optimal" (any sign), "optimal-convex" (none negative) or "optimal-equal"
-            (equal on the best subset).
-        gamma: 0 fits each task alone, infinity gives a group one vector, and the rest lies between.
-        lam: shrinkage, in the units of the squared errors.
-        groups: one label a task; only tasks with the same label share. By default all do.
-        q: 2 for squared penalties, 1 for absolute ones.
-        scale: divide each task's loss by its own optimum τₖ, so that no task dominates.
-        solver: "builtin", "gurobi", or "auto", which is the built-in one.
-        repair: make each Σₖ positive definite with `near_pd`.
-        budget: branch-and-bound nodes for one built-in "optimal-equal" fit. More proves more.
-        time_limit: seconds for one Gurobi fit.
+    Parameters
+    ----------
+    <errors>
+    <covariances>
+    <scheme>
+    <gamma>
+    lam : float, default 0.1
+        Shrinkage towards equal weights, in the units of the squared errors.
+    <groups>
+    <q>
+    <solving>
 
+    Returns
+    -------
+    Fit
+        Its `weights` have shape (tasks, forecasters), and its `status` says whether they are proven optimal.
+
+    Examples
+    --------
     >>> first, second = [[1, 0], [0, 2]], [[2, 0], [0, 1]]
     >>> combine([first, second], gamma=0, lam=0).weights.round(2).tolist()
     [[0.8, 0.2], [0.2, 0.8]]
@@ -63,7 +68,7 @@ def combine(
         raise InputError("combine takes one gamma and one lam. For several, use combine_path.")
     tasks = read_tasks(errors, covariances, repair, least_ridge(options, lams))
     problem = Problem(tasks.covariances, options)
-    fit = _solve_groups(problem, tasks.groups(groups), lams, gammas)
+    fit = _solve_groups(problem, grouped(tasks.names, groups), lams, gammas)
     return Fit(
         weights=fit.weights[0, 0],
         objective=fit.objective.item(),
@@ -74,6 +79,7 @@ def combine(
     )
 
 
+@with_shared_parameters
 def combine_path(
     errors: PerTask | None = None,
     *,
@@ -91,9 +97,26 @@ def combine_path(
 ) -> PathFit:
     """`combine` at every λ in `lams` and γ in `gammas`, far faster than one call a point.
 
-    By default γ takes 0, then 30 log-spaced values from 0.001 to 1000, then infinity.
-    The other arguments are those of `combine`.
+    Parameters
+    ----------
+    <errors>
+    <covariances>
+    <scheme>
+    gammas : array of shape (G,), optional
+        By default 0, then 30 log-spaced values from 0.001 to 1000, then infinity.
+    lams : array of shape (L,), default (0.1,)
+        The values of the shrinkage λ.
+    <groups>
+    <q>
+    <solving>
 
+    Returns
+    -------
+    PathFit
+        Its `weights` have shape (L, G, tasks, forecasters).
+
+    Examples
+    --------
     >>> path = combine_path([[[1, 0], [0, 2]], [[2, 0], [0, 1]]], gammas=[0, 1, float("inf")])
     >>> path.weights.shape
     (1, 3, 2, 2)
@@ -102,7 +125,7 @@ def combine_path(
     lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
     tasks = read_tasks(errors, covariances, repair, least_ridge(options, lams))
     problem = Problem(tasks.covariances, options)
-    fit = _solve_groups(problem, tasks.groups(groups), lams, gammas)
+    fit = _solve_groups(problem, grouped(tasks.names, groups), lams, gammas)
     return PathFit(
         weights=fit.weights,
         lams=lams,

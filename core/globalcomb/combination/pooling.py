@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.combination.arguments import Groups, PerTask, Tasks, _tables
+from globalcomb.combination.arguments import Groups, PerTask, grouped, named_tables
 from globalcomb.combination.fits import Status, status_of
+from globalcomb.combination.parameter_docs import with_shared_parameters
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.solvers.pool import solve_pools, with_stand_ins
 from globalcomb.solvers.problem import checked_grid
@@ -59,6 +60,7 @@ class PoolFit:
         )
 
 
+@with_shared_parameters
 def pool_densities(
     likelihoods: PerTask, *, gamma: float = 1.0, lam: float = 0.0, groups: Groups | None = None, q: int = 2
 ) -> PoolFit:
@@ -67,16 +69,25 @@ def pool_densities(
     Maximises Σₖ (Σₜ log pₖₜ'wₖ − λ‖wₖ‖ − γ‖w̄ − wₖ‖) in each group, with both norms raised to the
     power q. Log scores have no units to remove, so unlike `combine` it does not scale the tasks.
 
-    Args:
-        likelihoods: one (periods, forecasters) array or DataFrame a task, in a list or a dict by name:
-            the probability or density that each forecaster gave the outcome. Lengths may differ.
-            NaN is "no answer", and stands for the mean of those who answered in that period. Zeros are
-            used as they are; a period with nothing positive scores log(1e-12), with a warning.
-        gamma: 0 fits each task alone, infinity gives a group one vector, and the rest lies between.
-        lam: shrinkage towards equal weights. It has no effect on the weights when q = 1.
-        groups: one label a task; only tasks with the same label share. By default all do.
-        q: 2 for squared penalties, 1 for absolute ones.
+    Parameters
+    ----------
+    likelihoods : list or dict of (periods, forecasters) arrays or DataFrames
+        For each task, the probability or density that each forecaster gave the outcome. Lengths may differ.
+        NaN is "no answer", and stands for the mean of those who answered in that period. Zeros are used as
+        they are; a period with nothing positive scores log(1e-12), with a warning.
+    <gamma>
+    lam : float, default 0.0
+        Shrinkage towards equal weights. It has no effect on the weights when q = 1.
+    <groups>
+    <q>
 
+    Returns
+    -------
+    PoolFit
+        Its `weights` have shape (tasks, forecasters).
+
+    Examples
+    --------
     >>> first, second = [[1, 0], [1, 0], [1, 0], [0, 1]], [[1, 0], [0, 1], [0, 1], [0, 1]]
     >>> pool_densities([first, second], gamma=0).weights.round(2).tolist()
     [[0.75, 0.25], [0.25, 0.75]]
@@ -87,9 +98,9 @@ def pool_densities(
     lams, gammas = checked_grid(lam, "lam"), checked_grid(gamma, "gamma")
     if len(lams) > 1 or len(gammas) > 1:
         raise InputError("pool_densities takes one gamma and one lam. Call it once for each pair.")
-    names, forecasters, given = _tables(likelihoods, "likelihoods")
+    names, forecasters, given = named_tables(likelihoods, "likelihoods")
     tables = list(map(_usable, names, given))
-    members = _members(names, groups)
+    members = grouped(names, groups)
     fits = [solve_pools([tables[k] for k in group], float(lams[0]), gammas, options.q) for group in members]
     weights = np.concatenate([fit.weights[0] for fit in fits])[np.concatenate(members).argsort()]
     return PoolFit(
@@ -104,12 +115,6 @@ def pool_densities(
         filled_answers=np.array([np.isnan(table).sum() for table in given]),
         floored_periods=np.array([(~(table > 0).any(axis=1)).sum() for table in given]),
     )
-
-
-def _members(names: tuple[Hashable, ...], groups: Groups | None) -> list[Ints]:
-    # Grouping looks at the names alone, and pools have no moments to go with them.
-    none = np.empty(0)
-    return Tasks(names, (), none, none.astype(bool), none.astype(np.int64), none).groups(groups)
 
 
 def _usable(name: Hashable, table: Floats) -> Floats:

@@ -16,6 +16,18 @@ def near_pd(matrix: ArrayLike) -> Floats:
     Eigenvalues under 1e-6 of the largest are dropped, then lifted to 1e-8 of it,
     and the result is rescaled so that the lift leaves the diagonal alone.
 
+    Parameters
+    ----------
+    matrix : array of shape (p, p)
+        It is made symmetric first, and must have a positive eigenvalue.
+
+    Returns
+    -------
+    ndarray of shape (p, p)
+        The same as R's ``Matrix::nearPD`` gives with its defaults.
+
+    Examples
+    --------
     >>> near_pd([[1.0, 2.0], [2.0, 1.0]]).round(3).tolist()
     [[1.5, 1.5], [1.5, 1.5]]
     """

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.combination.arguments import Groups, PerTask, read_tasks, usable
+from globalcomb.combination.arguments import Groups, PerTask, grouped, read_tasks, usable
 from globalcomb.combination.fits import TunedFit, status_of
 from globalcomb.combination.fixed import least_ridge, record
 from globalcomb.combination.grid_fits import Ask
 from globalcomb.combination.leave_one_out import fold_losses
+from globalcomb.combination.parameter_docs import with_shared_parameters
 from globalcomb.combination.sample import Sample
 from globalcomb.combination.selection import best_point
 from globalcomb.errors import InputError
@@ -22,6 +23,7 @@ _FOLDS_A_JOB = 16
 _TUNING_GRID = tuple(np.logspace(-3, 3, 10).tolist())
 
 
+@with_shared_parameters
 def cross_validate(
     errors: PerTask,
     *,
@@ -43,9 +45,26 @@ def cross_validate(
     fewer than two. Moments, repair, τ and the fit are all redone without the row. Each task takes
     the point with the least squared error; ties go to the larger γ, then the larger λ.
 
-    Both grids default to 10 log-spaced values from 0.001 to 1000. The other arguments are those of
-    `combine`.
+    Parameters
+    ----------
+    <errors>
+    <scheme>
+    gammas : array of shape (G,), optional
+        The values of γ to choose among. By default 10 log-spaced values from 0.001 to 1000.
+    lams : array of shape (L,), optional
+        The values of λ, with the same default.
+    <groups>
+    <q>
+    <solving>
 
+    Returns
+    -------
+    TunedFit
+        Its `weights` have shape (tasks, forecasters), its `gamma` and `lam` (tasks,), and its `losses`
+        (tasks, L, G).
+
+    Examples
+    --------
     >>> errors = np.random.default_rng(0).normal(size=(2, 20, 3))
     >>> tuned = cross_validate(errors, gammas=[0, 1], lams=[0.1, 1])
     >>> tuned.weights.shape, tuned.gamma.shape, tuned.folds
@@ -55,7 +74,7 @@ def cross_validate(
     lam_grid, gamma_grid = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
     ridge = least_ridge(options, lam_grid)
     tasks = read_tasks(errors, None, repair, ridge)
-    members, rows = tasks.groups(groups), _folds(tasks.errors)
+    members, rows = grouped(tasks.names, groups), _folds(tasks.errors)
     everyone = np.ones(tasks.covariances.shape[:2], dtype=bool)
     sample = Sample(
         tasks.errors, everyone, repair=partial(usable, repair=repair, ridge=ridge, names=tasks.names)

@@ -14,13 +14,15 @@ from globalcomb.backtest.groups import distinct_groupings, groups_of
 from globalcomb.backtest.protocol import Certificates, Decision, Label
 from globalcomb.backtest.training import Lesson, Training
 from globalcomb.combination.grid_fits import Groups
-from globalcomb.errors import setting
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError, setting
 from globalcomb.methods import grids, tuning
 from globalcomb.methods.validators import Forward, LeaveOneOut, warn_if_slow
 from globalcomb.runtime.runner import Job, Runner
 from globalcomb.settings import TUNED_GROUPING, TUNING_GRID, Settings
 
 _WEIGHTS_AT_ONCE, _ROUNDS_AT_ONCE = 2_000_000, 256
+_LARGEST_ANSWER = 1e70  # validation takes fourth powers
 _LARGE = (
     "This panel is large, so γ and λ are tuned by forward validation. Leave-one-out is far slower; "
     f"{setting('tuning', 'loo')} asks for it."
@@ -58,6 +60,7 @@ class Fitted:
             for scheme, grouping, name in product(settings.schemes, groupings, combinations)
         ]
         self.labels = [variant.label for variant in self._variants]
+        _refuse_overflow(design.panel)
         self._training = Training(design)
         self._grid, self._places = self._laid_out(self._variants)
 
@@ -167,3 +170,13 @@ class Fitted:
         tasks = self.design.panel.tasks
         names = distinct_groupings(tasks) if grouping == TUNED_GROUPING else (grouping,)
         return {name: groups_of(name, tasks) for name in names}
+
+
+def _refuse_overflow(panel: Panel) -> None:
+    if (huge := np.abs(panel.forecasts) > _LARGEST_ANSWER).any():
+        task, origin, who = np.argwhere(huge)[0]
+        raise InputError(
+            f"The answer {panel.forecasts[task, origin, who]:g} from {panel.forecasters[who]} for "
+            f"{panel.tasks[task].name} at {panel.origins[origin]} is too large to fit weights on. Correct or "
+            "clear it. Only the recommended forecast can set it aside."
+        )

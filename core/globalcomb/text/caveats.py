@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from globalcomb.arrays import Mask
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.record import Record
 from globalcomb.backtest.training import Training
+from globalcomb.data.panel import Panel
 from globalcomb.errors import Advice, setting
 from globalcomb.text.phrases import capital, counted, listed
 
@@ -121,15 +122,39 @@ def _on_tuning(record: Record, used: Mask) -> Iterator[str]:
 
 def _on_absurd_answers(record: Record) -> Iterator[str]:
     panel, (places, who) = record.design.panel, np.nonzero(record.absurd)
-    latest_first = np.argsort(-record.origins[places], kind="stable")
+    if len(places):
+        yield (
+            f"The recommended method set aside {counted(len(places), 'answer')} as absurdly far from the "
+            f"others: {_named(panel, record.tasks[places], record.origins[places], who)}. The plain average "
+            "does not."
+        )
+    if any(label.scheme != "recommended" for label in record.labels):
+        found = np.nonzero(_far_out(panel.forecasts[:, : record.origins.max() + 1]))
+        if len(found[0]):
+            yield (
+                "Warning: the paper's schemes and the plain average take every answer as it is, and one that "
+                f"is far out can ruin them: {_named(panel, *found)}. Correct or clear it."
+            )
+
+
+def _far_out(answers: Floats) -> Mask:
+    """The answers that lie a thousand times further from their task's median than nearly all others do."""
+    count = (~np.isnan(answers)).sum(axis=(1, 2))
+
+    def quantile(values: Floats, share: float) -> Floats:
+        ordered = np.sort(values.reshape(len(values), -1), axis=1)
+        return ordered[np.arange(len(values)), (share * (count - 1)).astype(int), None, None]
+
+    distances = np.abs(answers - quantile(answers, 0.5))
+    usual = quantile(distances, 0.95)
+    return (usual > 0) & (distances / 1000 > usual)
+
+
+def _named(panel: Panel, tasks: Ints, origins: Ints, who: Ints) -> str:
+    """The latest few of these answers."""
     named = [
         f"{panel.forecasts[task, origin, j]:g} from {panel.forecasters[j]} for {panel.tasks[task].name} "
         f"at {panel.origins[origin]}"
-        for task, origin, j in zip(record.tasks[places], record.origins[places], who, strict=True)
+        for origin, task, j in sorted(zip(origins, tasks, who, strict=True), reverse=True)
     ]
-    if named:
-        yield (
-            f"The recommended method set aside {counted(len(named), 'answer')} as absurdly far from the "
-            f"others: {listed([named[place] for place in latest_first], _ANSWERS_NAMED)}. The plain average "
-            "does not."
-        )
+    return listed(named, _ANSWERS_NAMED)

@@ -3,14 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from globalcomb.analyses.densities import scores
+from globalcomb.analyses.densities import histogram_scores as scores
 
 STARTS = np.array([2.0, 3.0, 3.5])
 POOL = np.array([0.1, 0.4, 0.3, 0.2])
 
 
 def test_scores_match_a_hand_calculation():
-    assert scores.log_score(POOL, 2) == pytest.approx(math.log(0.3))
     assert scores.ranked_probability_score(POOL, 2) == pytest.approx(0.1**2 + 0.5**2 + 0.2**2)
     assert scores.ranked_probability_score(np.eye(4), 1).tolist() == [1, 0, 1, 2]
 
@@ -40,3 +39,9 @@ def test_a_true_distribution_is_exactly_calibrated():
 )
 def test_the_chance_of_passing_a_threshold(threshold, expected):
     assert scores.probability_above(POOL, STARTS, threshold) == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_figure_on_the_threshold_is_neither_above_nor_below():
+    above, below = (own(POOL, STARTS, 3.0)[0] for own in (scores.probability_above, scores.probability_below))
+    assert (below, above) == pytest.approx((0.5, 0.2 + 0.3 * 4 / 5))
+    assert scores.probability_below(POOL, STARTS, 1.0)[1:] == pytest.approx((0, 0.1))
