@@ -48,7 +48,7 @@ def _download() -> None:
 def _confirm(done: str) -> None:
     stored = datasets.stored()
     if stored and ecb.data_warnings(stored.panel):
-        st.warning(f"{done}, but its outcomes are in doubt: see the warning above.")
+        st.warning(f"{done}, but its outcomes are in doubt. Each page that uses it says why.")
     else:
         st.success(f"{done}.")
 

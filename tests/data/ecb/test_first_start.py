@@ -85,6 +85,8 @@ def test_a_stale_download_is_a_warning(download, publishers):
     publishers.publish(at.INFLATION, builders.monthly(1.0, [2000, 2001]))
     app = download()
     assert not app.success and any("in doubt" in message.value for message in app.warning)
+    for page in ("paths", "forecast", "densities"):
+        assert any("inflation outcomes ends too early" in message.value for message in open_app(page).warning)
 
 
 def test_an_import_clears_the_failure_before_it(download, publishers):

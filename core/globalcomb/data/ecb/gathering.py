@@ -102,6 +102,7 @@ class Gathering:
         queue = sorted(options, key=lambda feed: feed.server in self._silent_servers)
         tried: dict[Feed, _Result] = {}
         for feed in queue:
+            self._tell(f"Downloading {feed.title}" + f" instead, series {feed.key}" * (feed != options[0]))
             tried[feed] = result = self._try(feed, layout)
             if isinstance(result, _Candidate) and not result.lack:
                 break
@@ -110,7 +111,6 @@ class Gathering:
         return tried
 
     def _try(self, feed: Feed, layout: Panel) -> _Result:
-        self._tell(f"Downloading {feed.title}, series {feed.key}")
         try:
             series, source = feed.download(self._fetcher)
             self._check_size(source)
@@ -153,7 +153,7 @@ class Gathering:
 
     def _failure(self, failures: Mapping[str, object]) -> SourceError:
         causes = "; nor ".join(f"{place}: {_cause(error)}" for place, error in failures.items())
-        remedy = "read the data from files with `globalcomb data import`"
+        remedy = "import the files, on the dashboard's Data page or with `globalcomb data import`"
         if any(isinstance(error, _ShrunkError) for error in failures.values()):
             remedy = "accept the shorter data with `globalcomb data refresh --force`"
         resumes = " (only what is missing will be downloaded)" * bool(self.sources)
