@@ -190,7 +190,7 @@ def tasks_on_dask() -> Rows:
 
 
 def survey_forecast() -> Rows:
-    """The command `forecast` on the stored ECB survey, with start-up and the whole record: medians of five."""
+    """The command `forecast` on the stored ECB survey, with start-up and the record: medians of five."""
     ecb = real_data() / "ecb"
     with bench() as own:
         times: dict[bool, list[float]] = {False: [], True: []}

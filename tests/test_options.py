@@ -11,8 +11,9 @@ from globalcomb.errors import Advice, nested, setting, spelled
 from globalcomb.settings import OPTIONS
 
 CHANGED = gc.Settings(
-    preset="paper", tasks=("a", "b"), schemes=("equal", "optimal"), lam=None, gamma=float("inf"), gammas=(0.5, 2),
-    test="1:2", recommended=True, window=7, discount=0.9, q=1, scale=False, time_limit=1.5, edition=1,
+    preset="paper", tasks=("a", "b"), schemes=("equal", "optimal"), lam=None, gamma=float("inf"),
+    gammas=(0.5, 2), test="1:2", recommended=True, window=7, discount=0.9, q=1, scale=False, time_limit=1.5,
+    edition=1,
 )  # fmt: skip
 
 

@@ -46,3 +46,8 @@ def test_links_lead_to_files_and_headings(page):
 
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+
+
+def test_the_reference_of_options_is_what_the_declarations_give(capsys):
+    main(["options"])
+    assert capsys.readouterr().out == text_of(ROOT / "docs" / "options.md")

@@ -5,10 +5,10 @@ import pytest
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.models import forecasts, kinds
-from globalcomb.studies.models.comparison import across_series, compare
 from globalcomb.studies.models.forecasts import forecast_series
 from globalcomb.studies.models.rolling import rolling_forecasts
 from globalcomb.studies.models.series import read_series
+from globalcomb.studies.models.split_sample import across_series, compare
 
 SIMPLE = ("naive", "seasonal-naive", "drift")
 

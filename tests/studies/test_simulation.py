@@ -8,9 +8,9 @@ from scipy import stats
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import TUNING_GRID
-from globalcomb.studies.simulation.design import World
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, preset
 from globalcomb.studies.simulation.lab import oracle_weights, simulate, summarise, tuned_weights
+from globalcomb.studies.simulation.world import World
 
 WORLD = World(forecasters=5, periods=20, tasks=3, alpha=0.5, rho=0.75, low=1, high=3, seed=0, replication=0)
 SMALL = Experiment(forecasters=6, periods=(12,), tasks=(2, 3), alphas=(0, 1), replications=3)

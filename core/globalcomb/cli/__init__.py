@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from globalcomb.cli import dashboard, data, density, files, questions, studies
+from globalcomb.cli import dashboard, density, files, questions, reference, stored_survey, studies
 from globalcomb.cli.flags import expanded
 from globalcomb.cli.output import say
 from globalcomb.cli.streams import spell_out_what_cannot_be_encoded
@@ -25,9 +25,10 @@ app.command()(dashboard.dashboard)
 app.command()(expanded(dashboard.warm, without=("cache",)))
 for name in ("path", "evaluate", "weights", "forecast", "changes", "forecasters", "report"):
     app.command()(expanded(getattr(questions, name)))
-app.add_typer(data.app, name="data")
+app.add_typer(stored_survey.app, name="data")
 app.command()(expanded(files.inspect))
 app.command()(files.template)
+app.command()(reference.options)
 app.command()(expanded(density.density, without=density.POINT_OPTIONS))
 app.command()(expanded(studies.replicate))
 app.command()(expanded(studies.simulate))

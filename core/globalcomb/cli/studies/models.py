@@ -30,10 +30,10 @@ def models(
 ) -> None:
     """Forecast related series with time-series models, and compare combinations of the forecasts."""
     from globalcomb.report.formats import to_csv
-    from globalcomb.studies.models.comparison import across_series, compare
     from globalcomb.studies.models.forecasts import forecast_series
     from globalcomb.studies.models.kinds import KINDS
     from globalcomb.studies.models.series import read_series
+    from globalcomb.studies.models.split_sample import across_series, compare
 
     schemes = schemes_of(scheme)
     if output:

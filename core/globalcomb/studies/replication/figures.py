@@ -71,7 +71,9 @@ class Backtests:
             "log_gamma_cv_se": log_gamma.sem(),
         }
         table = pd.DataFrame(columns, index=best.index).reset_index()
-        return _tidy(table, _TASK, list(columns), window=PAPER_TABLE_TEST, grouping="all", combination="soft")
+        tidy = _tidy(table, _TASK, list(columns), window=PAPER_TABLE_TEST, grouping="all", combination="soft")
+        to_all = tidy.task.map((best.relative_to_all / best.relative_to_equal).groupby("task").first())
+        return tidy.assign(relative_to_all=(tidy.ours * to_all).where(tidy.statistic.str.startswith("msfe")))
 
     def chosen_gamma(self) -> pd.DataFrame:
         """The share of test rounds in which each value of the grid was chosen."""
@@ -122,7 +124,10 @@ class Backtests:
 
     def _summary(self, settings: Settings) -> pd.DataFrame:
         summary = self._evaluate(settings).summary
-        return _tidy(summary, [*METHOD_COLUMNS, "n"], ["mean", "min", "max"], window=settings.test)
+        tidy = _tidy(
+            summary, [*METHOD_COLUMNS, "n", "relative_to_all"], ["mean", "min", "max"], window=settings.test
+        )
+        return tidy.assign(relative_to_all=tidy.relative_to_all.where(tidy.statistic == "mean"))
 
 
 def _soft(table: pd.DataFrame) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from globalcomb.studies.schemes import FITTED_SCHEMES, checked_schemes
 
 COLUMNS = [
     *("part", "window", "preset", "scheme", "grouping", "combination", "task", "gamma", "n", "statistic"),
-    *("ours", "published", "difference", "vintage"),
+    *("ours", "published", "difference", "vintage", "relative_to_all"),
 ]
 _FIGURES: dict[str, Callable[[Backtests], pd.DataFrame]] = {
     "breaks": Backtests.breaks,
@@ -74,7 +74,9 @@ def replicate(panel: Panel, name: str, runner: Runner, schemes: Sequence[str] = 
     if not panel.provenance.synthetic:
         table = beside_published(table)
     blanks = {
-        key: np.nan if key in ("gamma", "n", "difference") else "" for key in COLUMNS if key not in table
+        key: np.nan if key in ("gamma", "n", "difference", "relative_to_all") else ""
+        for key in COLUMNS
+        if key not in table
     }
     return Part(name, table.assign(**blanks)[COLUMNS].astype({"n": "Int64"}), backtests.certificates)
 

@@ -12,13 +12,13 @@ from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.studies.layout import spread, with_error
-from globalcomb.studies.models.comparison import across_series, compare
+from globalcomb.studies.models.split_sample import across_series, compare
 from globalcomb.studies.replication import parts
 from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.results.candidates import candidate_blocks
 from globalcomb.studies.results.inputs import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES, Inputs
 from globalcomb.studies.results.markdown import bullets, table
-from globalcomb.studies.results.simulation import simulation_blocks
+from globalcomb.studies.results.simulation_section import simulation_blocks
 
 _INTRODUCTION = """# Results
 

@@ -14,8 +14,8 @@ from globalcomb.solvers.problem import Problem
 from globalcomb.solvers.solver_options import SolverOptions
 from globalcomb.studies.holdout import tune_on_validation
 from globalcomb.studies.layout import with_error
-from globalcomb.studies.simulation.design import World
 from globalcomb.studies.simulation.experiment import Experiment, fraction
+from globalcomb.studies.simulation.world import World
 
 CELL = ["scheme", "q", "periods", "tasks", "alpha", "combination"]
 MEASURES = {
