@@ -59,3 +59,12 @@ def test_the_ratio_of_perfect_forecasts():
 def test_holm_stops_at_the_first_failure():
     p_values = np.array([0.03, np.nan, 0.001, 0.02, 0.04])
     assert holm_survivors(p_values).tolist() == [False, False, True, False, False]
+
+
+@pytest.mark.parametrize("wild", [1e30, np.inf])
+def test_one_wild_loss_does_not_make_methods_identical(wild):
+    losses, benchmark = np.ones(20), np.full(20, 2.0)
+    benchmark[3] = wild
+    assert compare(losses, benchmark, 1).verdict == "no clear difference"
+    losses[3] = wild
+    assert compare(losses, benchmark, 1).verdict == "better"

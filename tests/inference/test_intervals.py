@@ -62,9 +62,10 @@ def test_units_other_tasks_and_skipped_rounds_change_nothing():
     assert np.isnan(alone[1::3]).all()
 
 
-def test_one_wild_outcome_does_not_widen_later_intervals():
+@pytest.mark.parametrize(("error", "its_spread"), [(1e30, 1.0), (np.inf, np.inf)])
+def test_one_wild_round_does_not_widen_later_intervals(error, its_spread):
     errors, known_from, spread = steady(20, 80)
-    errors[:, 40] = 1e30
+    errors[:, 40], spread[:, 40] = error, its_spread
     assert interval_radii(errors, known_from, spread, 0.8)[:, 41:].max() < 4
 
 

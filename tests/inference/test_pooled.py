@@ -86,3 +86,10 @@ def test_perfect_and_unscored_tasks():
     losses = np.array([benchmark, benchmark / 2, benchmark + 1, benchmark * np.nan])
     verdicts = pooled(losses, benchmark, np.array([1, 1, 50])).verdict
     assert verdicts.tolist() == ["identical", "better", "worse", "too little data"]
+
+
+def test_an_infinite_loss_gets_a_verdict():
+    sound, wild = np.ones((2, 1, 20))
+    wild[0, 3] = np.inf
+    for losses, benchmark in ((sound, wild), (wild, sound)):
+        assert pooled(losses[None], benchmark, np.array([1])).verdict == "no clear difference"

@@ -41,9 +41,8 @@ def task_tests(record: Record, losses: Floats, benchmark: Floats) -> Comparison:
 def pooled_tests(record: Record, losses: Floats, benchmark: Floats, relative: bool = True) -> Comparison:
     """(methods,) tests across all tasks."""
     rounds = np.asarray(record.design.asked[record.scored_tasks].any(axis=0))
-    return pooled(
-        record.on_panel(losses), record.on_panel(benchmark), record.design.overlaps(rounds), relative
-    )
+    own, other = (record.on_panel(values)[..., rounds] for values in (losses, benchmark))
+    return pooled(own, other, record.design.overlaps(rounds), relative)
 
 
 def confidence_sets(record: Record, losses: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.inference.comparison import CONFIDENCE, FEWEST_ROUNDS, differences, ratio
+from globalcomb.inference.comparison import CONFIDENCE, FEWEST_ROUNDS, differences, finite, ratio
 from globalcomb.inference.cosines import critical_value, project, standard_error
 
 _FEWEST_OVERLAPS = 2
@@ -19,9 +19,10 @@ def ratio_band(losses: Floats, benchmark: Floats, overlap: int = 1) -> Floats:
     *shape, n = np.broadcast_shapes(losses.shape, benchmark.shape)
     if _too_short(n, overlap):
         return np.full((2, *shape), np.nan)
+    losses, benchmark = finite(losses), finite(benchmark)
     gaps = differences(losses, benchmark)
-    estimate = ratio(losses.mean(axis=-1), benchmark.mean(axis=-1))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        estimate = ratio(losses.mean(axis=-1), benchmark.mean(axis=-1))
         size = (losses + benchmark).mean(axis=-1, keepdims=True)
         gap, base = project(gaps / size, overlap), project(benchmark / size, overlap)
         critical = critical_value(CONFIDENCE, n, overlap)

@@ -12,7 +12,7 @@ CONFIDENCE = 0.9  # of the bands and of the model confidence set
 TOO_LITTLE_DATA = "too little data"
 FEWEST_ROUNDS = 8
 _FEWEST_OVERLAPS = 3  # stretches without a shared shock that a series must span
-_ROUNDING = 1e-9
+_ROUNDING, _HUGE = 1e-9, 1e300
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +53,16 @@ def compare(losses: Floats, benchmark: Floats, overlap: int = 1) -> Comparison:
 
 def differences(losses: Floats, benchmark: Floats) -> Floats:
     """losses − benchmark, and exactly zero for a series that differs by rounding alone."""
-    gaps = losses - benchmark
-    same = np.abs(gaps).max(axis=-1) <= _ROUNDING * np.abs(benchmark).max(axis=-1)
-    return np.where(same[..., None], 0.0, gaps)
+    gaps, sizes = finite(losses) - finite(benchmark), np.abs(finite(benchmark))
+    # Beside one wild loss, every other round's difference would pass for rounding.
+    second_largest = np.partition(sizes, -2, axis=-1)[..., -2, None]
+    same = (np.abs(gaps) <= _ROUNDING * np.maximum(sizes, second_largest)).all(axis=-1, keepdims=True)
+    return np.where(same, 0.0, gaps)
+
+
+def finite(losses: Floats) -> Floats:
+    """A loss that overflowed, as of an absurd answer, counts as merely huge."""
+    return np.clip(losses, -_HUGE, _HUGE)
 
 
 def ratio(loss: Floats, benchmark: Floats) -> Floats:

@@ -81,11 +81,12 @@ def _overlap_so_far(known: KnownRows, known_from: Ints, asked: Mask) -> Floats:
 def _signs(known: KnownRows, sizes: Floats, spread: Floats) -> Floats:
     """(3, tasks, rounds): what foretold the size of each round's error."""
     seen = KnownRows(~np.isnan(spread), np.broadcast_to(np.arange(spread.shape[1]), spread.shape))
+    spread = np.where(np.isfinite(spread), spread, 0.0)
     spreads = seen.latest(spread, _LATEST_SPREADS).sum(axis=-1) / np.clip(seen.count, 1, _LATEST_SPREADS)
     # The largest is left out, so that one wild outcome does not widen every interval after it.
     errors = np.sort(known.latest(sizes, _LATEST_ERRORS), axis=-1)[..., :-1].sum(axis=-1)
     errors /= np.clip(known.count - 1, 1, _LATEST_ERRORS - 1)
-    return np.array([np.nan_to_num(spread), spreads, errors])
+    return np.array([spread, spreads, errors])
 
 
 def _radius_by_scale(

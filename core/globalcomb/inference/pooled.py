@@ -3,7 +3,7 @@
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.inference.comparison import Comparison, differences, enough_to_test
+from globalcomb.inference.comparison import Comparison, differences, enough_to_test, finite
 from globalcomb.inference.cosines import t_statistic, two_sided_p
 
 
@@ -15,7 +15,7 @@ def pooled(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool = T
     benchmark's or, if not `relative`, by the difference of the two. There is enough data when some task could
     be tested alone.
     """
-    tests = [_test(own, benchmark, np.asarray(overlaps), relative) for own in losses]
+    tests = [_test(finite(own), finite(benchmark), np.asarray(overlaps), relative) for own in losses]
     statistic, p_value, same = np.reshape(tests, (-1, 3)).T
     return Comparison.of(statistic, p_value, same > 0)
 
