@@ -87,7 +87,7 @@ def test_the_tree_lists_exactly_the_subsets_under_a_cutoff(seed):
 @pytest.mark.parametrize("q", [1, 2])
 def test_the_search_reports_its_true_objective_and_no_single_flip_improves_it(q):
     matrices, gammas = plain.moments_of(plain.errors_of(3, 5, 19)), np.array([0.01, 0.3, 5.0])
-    (found,), (values,) = search(matrices[None], gammas[None], q, np.full((1, 1, 5, 19), 1 / 19), 20)
+    (found,), (values,) = search(matrices[None], gammas[None], q, np.full((1, 1, 5, 19), 1 / 19), 20, 0)
     for gamma, weights, value in zip(gammas, found, values, strict=True):
         assert value == pytest.approx(plain.objective(matrices, weights, gamma, 0, q, 1), rel=1e-10)
         flips = (weights > 0) ^ np.eye(weights.size, dtype=bool).reshape(-1, *weights.shape)

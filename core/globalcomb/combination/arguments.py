@@ -83,14 +83,18 @@ def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool
 
 
 def usable(matrices: Floats, repair: bool, ridge: float, names: tuple[Hashable, ...]) -> Floats:
-    """The (m, p, p) matrices repaired, or else checked to be positive definite once `ridge` is added."""
+    """The (m, p, p) matrices repaired, or else checked to be positive definite once `ridge` is added.
+
+    Several stacks of the m tasks may be laid end to end.
+    """
     if repair:
         return repairs.repair(matrices)
     values = np.linalg.eigvalsh(matrices) + ridge
     faulty = (values[:, 0] <= _SINGULAR * values[:, -1]) & matrices.any(axis=(1, 2))
     if faulty.any():
+        name = names[faulty.argmax() % len(names)]
         raise InputError(
-            f"The second moments of task {names[faulty.argmax()]!r} are not positive definite, so the "
+            f"The second moments of task {name!r} are not positive definite, so the "
             "weights are not determined. Leave repair on, or raise lam with q=2."
         )
     return matrices

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from globalcomb.arrays import Floats, Mask
-from globalcomb.combination.grid_fits import Ask, pieces
+from globalcomb.combination.grid_fits import Ask, Stack, forecaster_sets, stacks
 from globalcomb.combination.sample import Sample
 
 LOSS_COLUMNS = 3  # the folds' total weight, and their weighted sums of losses and of squared losses
@@ -18,16 +18,36 @@ def fold_losses(sample: Sample, folds: Mask, asks: Sequence[Ask]) -> list[Floats
     answered in it, if they are at least two.
     """
     totals = [np.zeros((len(ask.lams), len(ask.gammas), len(folds), LOSS_COLUMNS)) for ask in asks]
-    # Fold by fold, so that the rounding of a point's sum does not depend on how many points there are.
-    for row in np.flatnonzero(folds.any(axis=0)).tolist():
-        errors = sample.errors[:, row]
-        row_weights = np.ones(len(folds)) if sample.row_weights is None else sample.row_weights[:, row]
-        for piece in pieces(sample, fold_members(sample, folds[:, row], row), asks, row):
-            weights = piece.served(piece.problem.rough_weights(piece.sharing, piece.lams, piece.gammas))
-            squares = (weights * errors[piece.tasks][:, piece.columns]).sum(axis=3)[..., None] ** 2
-            powers = squares ** np.arange(LOSS_COLUMNS)
-            totals[piece.ask][:, :, piece.tasks] += row_weights[piece.tasks, None] * powers
+    rows = np.flatnonzero(folds.any(axis=0)).tolist()
+    sets = (own for row in rows for own in forecaster_sets(fold_members(sample, folds[:, row], row), row))
+    for stack in stacks(sample, sets):
+        held_out, counted = _held_out(sample, stack)
+        for ask, total in zip(asks, totals, strict=True):
+            misses = _misses(stack, ask, held_out).reshape(*counted.shape, *total.shape[:2])
+            squares = np.moveaxis(misses, 1, 3) ** 2
+            weights = np.broadcast_to(counted[:, None, None], squares.shape)
+            # Fold by fold, so that the rounding of a point's sum does not depend on the other points.
+            total += np.stack([weights, weights * squares, weights * squares**2], axis=4).sum(axis=0)
     return totals
+
+
+def _held_out(sample: Sample, stack: Stack) -> tuple[Floats, Floats]:
+    """The (places, p) errors that the stack's fits must predict, and the (sets, tasks) weight of each."""
+    rows = np.array([own.without_row for own in stack.sets])
+    errors = sample.errors[:, rows[:, None], stack.columns].swapaxes(0, 1)
+    counted = np.where(
+        stack.served, 1.0 if sample.row_weights is None else sample.row_weights[:, rows].T, 0.0
+    )
+    return np.where(stack.served[..., None], errors, 0.0).reshape(counted.size, -1), counted
+
+
+def _misses(stack: Stack, ask: Ask, held_out: Floats) -> Floats:
+    """(places, L, G): the error of each combination in its held-out row."""
+    misses = np.zeros((len(held_out), len(ask.lams), len(ask.gammas)))
+    for problem, places, lams, gammas in stack.pieces(ask):
+        weights = problem.rough_weights(places, lams, gammas)
+        misses[places] = np.moveaxis(np.vecdot(weights, held_out[places][:, None, None]), 3, 1)
+    return misses
 
 
 def fold_members(sample: Sample, tasks: Mask, row: int) -> Mask:

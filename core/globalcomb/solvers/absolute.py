@@ -54,7 +54,7 @@ class Absolute:
         if self._model.options.scheme == "optimal" and not lasso:
             direction = np.linalg.solve(matrix, np.ones(len(matrix)))
             return direction / direction.sum()
-        convex = solve_hard(loss.matrices, np.zeros(1), np.ones((1, 1)))[0]
+        convex = solve_hard(loss.matrices[None], np.zeros(1), np.ones((1, 1, 1)))[0, 0]
         gradient = matrix @ convex
         if self._model.options.scheme != "optimal" or gradient.max() - gradient @ convex <= lasso:
             return convex

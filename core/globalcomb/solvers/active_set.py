@@ -23,9 +23,9 @@ class ActiveSet:
         self._model = model
 
     def local(self, lams: Floats) -> Solution:
-        ridges, unscaled = self._model.ridges(lams), np.ones((len(lams), 1))
-        fits = [solve_hard(matrix[None], ridges, unscaled) for matrix in self._model.covariances]
-        return Solution(np.stack(fits, axis=1))
+        alone = self._model.covariances[:, None]
+        weights = solve_hard(alone, self._model.ridges(lams), np.ones((len(alone), len(lams), 1)))
+        return Solution(weights.swapaxes(0, 1))
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
         ridges = self._model.ridges(group.lams)
@@ -33,14 +33,14 @@ class ActiveSet:
         soft = np.where(tied, np.inf, gammas)
         weights = solve_soft(group.covariances, ridges, group.scales, soft, group.local_weights)
         if tied.any():
-            weights[tied] = solve_hard(group.covariances, ridges, group.scales)[tied.nonzero()[0], None]
+            weights[tied] = solve_hard(group.covariances, ridges, group.scales)[*tied.nonzero()[:2], None]
         return Solution(weights)
 
 
 def solve_hard(covariances: Floats, ridges: Floats, scales: Floats) -> Floats:
-    """(L, p): the one vector that is best for all the (m, p, p) matrices, with (L, m) scales."""
-    start = np.ones((len(ridges), 1, covariances.shape[1]))
-    return solve_soft(covariances, ridges, scales, np.zeros((len(ridges), 1)), start)[:, 0, 0]
+    """(B, L, p): the one vector that is best for each group of (B, m, p, p), with (B, L, m) scales."""
+    start = np.ones((*scales.shape[:2], 1, covariances.shape[-1]))
+    return solve_soft(covariances, ridges, scales, np.zeros(start.shape[:3]), start)[:, :, 0, 0]
 
 
 class _Work(NamedTuple):
@@ -62,11 +62,11 @@ class _Work(NamedTuple):
 
 @kernel
 def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floats, start: Floats) -> Floats:
-    """(L, G, n, p) weights at (L, G) values of γ, starting from the support of the (L, n, p) `start`.
+    """(B, L, G, n, p) weights at (B, L, G) values of γ, from the support of the (B, L, n, p) `start`.
 
     With n = 1 the tasks are pooled. Points where γ is infinite are skipped.
     """
-    _, tasks, size = start.shape
+    count, _, tasks, size = start.shape
     width = padded(size)
     work = _Work(
         np.zeros((tasks * size, width)),
@@ -82,7 +82,24 @@ def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floa
         np.zeros((3, width)),
         np.zeros(size, np.int64),
     )
-    weights = np.zeros((len(ridges), gammas.shape[1], tasks, size))
+    weights = np.zeros((count, len(ridges), gammas.shape[2], tasks, size))
+    for b in range(count):
+        _solve_grid(work, covariances[b], ridges, scales[b], gammas[b], start[b], weights[b])
+    return weights
+
+
+@helper
+def _solve_grid(
+    work: _Work,
+    covariances: Floats,
+    ridges: Floats,
+    scales: Floats,
+    gammas: Floats,
+    start: Floats,
+    weights: Floats,
+) -> None:
+    """Write one group's `weights`, carrying the support from point to point."""
+    tasks, size = work.free.shape
     for i in range(len(ridges)):
         _load(work, covariances, ridges[i], scales[i])
         if tasks > 1 or i == 0:
@@ -95,7 +112,6 @@ def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floa
                 for k in range(tasks):
                     for j in range(size):
                         weights[i, g, k, j] = work.weights[k, j]
-    return weights
 
 
 @helper

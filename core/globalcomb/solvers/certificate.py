@@ -4,7 +4,7 @@ For prices yₖ that sum to zero over tasks, the penalty is at least Σₖ yₖ'
 at least Σₖ yₖ'wₖ when q = 1 and no price exceeds γ. The tasks then separate, and each one's priced
 loss has a lower bound by convexity. The bound holds for any weights, so it does not trust the solver.
 
-Weights and prices are (L, G, m, p) throughout.
+Weights and prices are (L, G, m, p) throughout. For a batch of groups, every shape has B in front.
 """
 
 import numpy as np
@@ -23,9 +23,11 @@ class Point:
         self._model, self._group, self._weights = model, group, weights
         self._q = model.options.q
         self._gammas = gammas[:, None, None]
-        self._scales = group.scales[:, None, :, None]
+        self._scales = group.scales[..., None, :, None]
         self._lams = group.lams[:, None, None, None] / self._scales
-        self._pull = (weights[..., None, :] @ group.covariances)[..., 0, :] / self._scales
+        self._pull = (weights[..., None, :] @ group.covariances[..., None, None, :, :, :])[
+            ..., 0, :
+        ] / self._scales
         if self._q == 2:
             self._pull += self._lams * weights
 
@@ -39,8 +41,8 @@ class Point:
     def objective(self) -> Floats:
         """(L, G): the losses and the penalty."""
         departures = self._departures()
-        spread = (departures * departures if self._q == 2 else np.abs(departures)).sum(axis=(2, 3))
-        return self.losses().sum(axis=2) + np.where(spread > 0, self._gammas[:, 0, 0], 0.0) * spread
+        spread = (departures * departures if self._q == 2 else np.abs(departures)).sum(axis=(-2, -1))
+        return self.losses().sum(axis=-1) + np.where(spread > 0, self._gammas[:, 0, 0], 0.0) * spread
 
     def local_gaps(self) -> Floats:
         """(L, G, m): the most that each task alone could still gain."""
@@ -51,7 +53,7 @@ class Point:
         gradient, departures = 2 * self._pull, self._departures()
         finite = np.where(np.isinf(self._gammas), 0.0, self._gammas)
         if self._q == 2:
-            stiff = self._gammas > _STIFF * np.abs(gradient).max(axis=(2, 3), keepdims=True)
+            stiff = self._gammas > _STIFF * np.abs(gradient).max(axis=(-2, -1), keepdims=True)
             prices = (
                 np.where(stiff, self.consensus_prices(), 2 * finite * departures)
                 if stiff.any()
@@ -64,30 +66,30 @@ class Point:
                 offered = np.where(np.isnan(prices), offered, prices)
             prices = affordable(offered, self._gammas)
             slack = finite * np.abs(departures) - prices * departures
-        return self._priced_gaps(gradient + prices).sum(axis=2) + slack.sum(axis=(2, 3))
+        return self._priced_gaps(gradient + prices).sum(axis=-1) + slack.sum(axis=(-2, -1))
 
     def consensus_prices(self) -> Floats:
         """The prices at which every task would choose the same weights: the multipliers of a hard fit."""
         gradient = 2 * self._pull
         if self._q == 1 and self._model.options.scheme == "optimal":
-            pooled, lams = gradient.sum(axis=2, keepdims=True), self._lams.sum(axis=2, keepdims=True)
+            pooled, lams = gradient.sum(axis=-2, keepdims=True), self._lams.sum(axis=-2, keepdims=True)
             share = self._lams / np.where(lams > 0, lams, 1.0)
-            gradient = gradient + share * _relief(pooled, lams, self._weights[:, :, :1])
-        gradient = gradient - gradient.mean(axis=3, keepdims=True)
-        return gradient.mean(axis=2, keepdims=True) - gradient
+            gradient = gradient + share * _relief(pooled, lams, self._weights[..., :1, :])
+        gradient = gradient - gradient.mean(axis=-1, keepdims=True)
+        return gradient.mean(axis=-2, keepdims=True) - gradient
 
     def _departures(self) -> Floats:
         # Measured from the first task, so that identical vectors depart by exactly zero.
-        offsets = self._weights - self._weights[:, :, :1]
+        offsets = self._weights - self._weights[..., :1, :]
         if self._q == 1:
-            return offsets - np.median(offsets, axis=2, keepdims=True)
-        return offsets - offsets.sum(axis=2, keepdims=True) / offsets.shape[2]
+            return offsets - np.median(offsets, axis=-2, keepdims=True)
+        return offsets - offsets.sum(axis=-2, keepdims=True) / offsets.shape[-2]
 
     def _priced_gaps(self, gradient: Floats) -> Floats:
         """(L, G, m): a bound on each task's gain, given the gradient of its priced, smooth loss."""
         weights, lams = self._weights, self._lams
         # On the simplex the tangent plane is lowest at a corner.
-        rise = gradient - gradient.min(axis=3, keepdims=True)
+        rise = gradient - gradient.min(axis=-1, keepdims=True)
         if self._model.options.scheme != "optimal":
             return np.vecdot(rise, weights)
         if self._q == 2:
@@ -95,17 +97,18 @@ class Point:
         # So it is off the simplex too, if λ outweighs every slope.
         negative = 2 * lams * np.maximum(-weights, 0.0)
         corner = np.where(
-            rise.max(axis=3) <= 2 * lams[..., 0], (rise * weights + negative).sum(axis=3), np.inf
+            rise.max(axis=-1) <= 2 * lams[..., 0], (rise * weights + negative).sum(axis=-1), np.inf
         )
         relief = _relief(gradient, lams, weights)
-        kinks = (negative - relief * weights).sum(axis=3)
+        kinks = (negative - relief * weights).sum(axis=-1)
         return np.minimum(corner, kinks + self._newton_gain(gradient + relief, 0.0))
 
     def _newton_gain(self, gradient: Floats, ridges: Floats | float) -> Floats:
         """(L, G, m): what a quadratic loss with this gradient gains at its minimum."""
         values, vectors, _ = self._model.spectrum
-        curvature = values[self._group.tasks] / self._scales + ridges
-        residual = (vectors[self._group.tasks] @ gradient[..., None])[..., 0]
+        tasks = self._group.tasks[..., None, None, :]
+        curvature = values[tasks] / self._scales + ridges
+        residual = (vectors[tasks] @ gradient[..., None])[..., 0]
         return np.vecdot(residual, residual / curvature) / 4
 
 

@@ -8,6 +8,8 @@ Plain NumPy, so that the default scheme never waits for a compiler. Every produc
 grid point at a time, which makes a point's bits independent of the rest of the grid.
 """
 
+from itertools import product
+
 import numpy as np
 
 from globalcomb.arrays import Floats
@@ -27,30 +29,32 @@ class ClosedForm:
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
         values, vectors, slopes = (part[group.tasks] for part in self._model.spectrum)
-        size = vectors.shape[2]
-        scales = group.scales[:, None, :, None]
-        curvature, slopes = (values + group.lams[:, None, None, None]) / scales, slopes / scales
+        count, _, _, size = vectors.shape
+        scales = group.scales[:, :, None, :, None]
+        curvature = (values[:, None, None] + group.lams[:, None, None, None]) / scales
+        slopes = slopes[:, None, None] / scales
         stiffness = curvature + gammas[:, None, None]
         follow = 1 / (1 + curvature / gammas[:, None, None])  # γ(H + γI)⁻¹, which is 1 for hard
-        directions = vectors.reshape(-1, size)
-        flat = (-1, len(directions))
+        directions = vectors.reshape(count, 1, -1, size)
+        flat = (count, -1, directions.shape[2])
         centre = _centre(directions, (curvature * follow).reshape(flat), (slopes * follow).reshape(flat))
         gradient = curvature * (directions @ centre).reshape(stiffness.shape) + slopes
-        departures = ((gradient / stiffness)[..., None, :] @ vectors)[..., 0, :]
-        return Solution(1 / size + centre.reshape(len(scales), len(gammas), 1, size) - departures)
+        departures = ((gradient / stiffness)[..., None, :] @ vectors[:, None, None])[..., 0, :]
+        return Solution(1 / size + centre.reshape(*stiffness.shape[:3], 1, size) - departures)
 
 
 def _centre(directions: Floats, curvature: Floats, slopes: Floats) -> Floats:
-    """(points, p, 1): ū at each point, from the (points, m(p - 1)) diagonals along `directions`."""
-    size = directions.shape[1]
-    columns = np.ascontiguousarray(directions.T)
-    systems = columns @ -slopes[:, :, None]
-    step = max(1, _BATCH // directions.size)
+    """(B, points, p, 1): ū at each point, from the (B, points, m(p - 1)) diagonals along `directions`."""
+    count, points, length = curvature.shape
+    size, columns = directions.shape[-1], np.ascontiguousarray(directions.mT)
+    systems = columns @ -slopes[..., None]
     # The system is singular along the ones, where ū has no part: any positive value fills that gap.
-    filler = curvature.mean(axis=1)[:, None, None] / size
-    for start in range(0, len(systems), step):
-        batch = slice(start, start + step)
-        matrices = (columns * curvature[batch, None, :]) @ directions
-        matrices += filler[batch]
-        systems[batch] = np.linalg.solve(matrices, systems[batch])
-    return systems - systems.mean(axis=1, keepdims=True)
+    filler = curvature.sum(axis=2)[..., None, None] / (length * size)
+    step = max(1, _BATCH // (length * size))
+    groups = max(1, step // points)
+    for first, start in product(range(0, count, groups), range(0, points, step)):
+        own, some = slice(first, first + groups), slice(start, start + step)
+        matrices = (columns[own] * curvature[own, some, None]) @ directions[own]
+        matrices += filler[own, some]
+        systems[own, some] = np.linalg.solve(matrices, systems[own, some])
+    return systems - systems.sum(axis=2, keepdims=True) / size

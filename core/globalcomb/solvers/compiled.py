@@ -1,20 +1,23 @@
-"""How kernels are compiled, and the one vector instruction that they are built from.
+"""How kernels are compiled, and the two vector operations that they are built from.
 
 Numba renews a cached kernel only when the kernel's own file changes. After editing this file, delete
 the *.nbi and *.nbc files in __pycache__.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LANES = 8  # rows that `add_row` touches are padded to a multiple of this
+_VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -35,23 +38,28 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
+def _lanes(context: Any, builder: Any, signature: Any, arguments: Any, place: int, *offset: Any) -> Any:
+    """A pointer into the array at `place` among the arguments, at the flat index that follows it."""
+    array = context.make_array(signature.args[place])(context, builder, arguments[place])
+    start = builder.gep(array.data, [arguments[place + 1]])
+    return builder.bitcast(builder.gep(start, offset) if offset else start, _VECTOR.as_pointer())
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    vector = ir.Constant(_VECTOR, None)
+    for lane in range(LANES):
+        vector = builder.insert_element(vector, value, _INDEX(lane))
+    return vector
+
+
 @intrinsic
 def _add_lanes(context: Any, target: Any, to: Any, source: Any, start: Any, factor: Any) -> Any:
     """target.flat[to : to + LANES] += factor * source.flat[start : start + LANES]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = ir.VectorType(ir.DoubleType(), LANES)
-
-        def address(place: int) -> Any:
-            array = context.make_array(signature.args[place])(context, builder, arguments[place])
-            return builder.bitcast(builder.gep(array.data, [arguments[place + 1]]), vector.as_pointer())
-
-        factors = ir.Constant(vector, None)
-        for lane in range(LANES):
-            factors = builder.insert_element(factors, arguments[4], ir.IntType(32)(lane))
-        product = builder.fmul(factors, builder.load(address(2), typ=vector, align=8))
-        total = builder.fadd(builder.load(address(0), typ=vector, align=8), product)
-        builder.store(total, address(0), align=8)
+        own, other = (_lanes(context, builder, signature, arguments, place) for place in (0, 2))
+        product = builder.fmul(_repeated(builder, arguments[4]), builder.load(other, typ=_VECTOR, align=8))
+        builder.store(builder.fadd(builder.load(own, typ=_VECTOR, align=8), product), own, align=8)
 
     return numba.void(target, numba.intp, source, numba.intp, numba.float64), generate
 
@@ -66,6 +74,37 @@ def add_row(target: Any, row: int, source: Any, other: int, factor: float, size:
     to, start = row * target.shape[1], other * source.shape[1]
     for offset in range(0, size, LANES):
         _add_lanes(target, to + offset, source, start + offset, factor)  # type: ignore[call-arg]
+
+
+@intrinsic
+def _least_lanes(context: Any, first: Any, at: Any, second: Any, start: Any, factor: Any, size: Any) -> Any:
+    """The least of first.flat[at : at + size] + factor * second.flat[start : start + size]."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def lesser(one: Any, other: Any) -> Any:
+            return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+
+        factors, zero = _repeated(builder, arguments[4]), arguments[5].type(0)
+        least = cgutils.alloca_once_value(builder, ir.Constant(_VECTOR, [math.inf] * LANES))
+        with cgutils.for_range_slice(builder, zero, arguments[5], zero.type(LANES)) as (offset, _):
+            own, other = (_lanes(context, builder, signature, arguments, place, offset) for place in (0, 2))
+            product = builder.fmul(factors, builder.load(other, typ=_VECTOR, align=8))
+            total = builder.fadd(builder.load(own, typ=_VECTOR, align=8), product)
+            builder.store(lesser(total, builder.load(least)), least)
+        folded = builder.load(least)
+        for half in (4, 2, 1):
+            partners = ir.Constant(ir.VectorType(_INDEX, LANES), [lane ^ half for lane in range(LANES)])
+            folded = lesser(builder.shuffle_vector(folded, folded, partners), folded)
+        return builder.extract_element(folded, _INDEX(0))
+
+    return numba.float64(first, numba.intp, second, numba.intp, numba.float64, numba.intp), generate
+
+
+@helper
+def least_of_sum(first: Any, row: int, second: Any, other: int, factor: float) -> float:
+    """The least entry of first[row] + factor * second[other], for `padded` rows of one length."""
+    width = first.shape[1]
+    return _least_lanes(first, row * width, second, other * width, factor, width)  # type: ignore[call-arg]
 
 
 @helper

@@ -15,7 +15,6 @@ class Equal:
         return Solution(np.full((*shape, self._size), 1 / self._size), np.full(shape, np.inf))
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        shape = (len(group.lams), len(gammas))
-        return Solution(
-            np.full((*shape, len(group.tasks), self._size), 1 / self._size), np.full(shape, np.inf)
-        )
+        shape = (len(group.tasks), len(group.lams), len(gammas))
+        weights = np.full((*shape, group.tasks.shape[1], self._size), 1 / self._size)
+        return Solution(weights, np.full(shape, np.inf))

@@ -49,7 +49,10 @@ class Model:
 
 @dataclass(frozen=True)
 class Group:
-    """Tasks that share information, at L values of λ."""
+    """Tasks that share information, at L values of λ.
+
+    A batch of B groups of one size has B as a further, first axis of everything but `lams`.
+    """
 
     tasks: Ints  # (m,): places in the model
     covariances: Floats  # (m, p, p)
@@ -61,14 +64,24 @@ class Group:
 
     def tied(self, gammas: Floats, ridges: Floats) -> Mask:
         """(L, G): where γ so outweighs the losses that the soft fit is the hard one, to within rounding."""
-        largest = (self.covariances.max(axis=(1, 2)) + ridges[:, None]) / self.scales
-        return gammas >= np.minimum(1e8 * largest, 1e13 * self.local_losses).max(axis=1, keepdims=True)
+        largest = (self.covariances.max(axis=(-2, -1))[..., None, :] + ridges[:, None]) / self.scales
+        return gammas >= np.minimum(1e8 * largest, 1e13 * self.local_losses).max(axis=-1, keepdims=True)
+
+    def __getitem__(self, place: int) -> "Group":
+        """One group of a batch."""
+        own = (
+            self.scales[place],
+            self.local_weights[place],
+            self.local_losses[place],
+            self.local_bounds[place],
+        )
+        return Group(self.tasks[place], self.covariances[place], self.lams, *own)
 
 
 class Solution(NamedTuple):
     """An algorithm's answer. Without a bound of its own, `certificate` derives one from duality."""
 
-    weights: Floats  # local: (L, m, p); shared: (L, G, m, p)
+    weights: Floats  # local: (L, m, p); shared: (L, G, m, p), after B for a batch
     lower_bound: Floats | None = None  # local: (L, m); shared: (L, G)
     prices: Floats | None = None  # like weights: multipliers of wₖ − w̄, needed for soft fits with q = 1
 
@@ -79,6 +92,23 @@ class Algorithm(Protocol):
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
         """Two or more tasks together, for positive γ. Infinite γ must give them one vector."""
+
+
+class OneByOne:
+    """Lets an algorithm that takes a single group be handed a batch, as the others are."""
+
+    def __init__(self, algorithm: Algorithm) -> None:
+        self._algorithm = algorithm
+
+    def local(self, lams: Floats) -> Solution:
+        return self._algorithm.local(lams)
+
+    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
+        each = [self._algorithm.shared(group[place], gammas, certify) for place in range(len(group.tasks))]
+        weights, bounds, prices = (
+            None if own[0] is None else np.array(own) for own in zip(*each, strict=True)
+        )
+        return Solution(np.asarray(weights), bounds, prices)
 
 
 @lru_cache(maxsize=64)

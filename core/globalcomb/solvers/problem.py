@@ -4,7 +4,7 @@ The objective is Σₖ (wₖ'Σₖwₖ + λ‖wₖ‖)/τₖ + γ Σₖ ‖w̄ �
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from globalcomb.errors import InputError
 from globalcomb.solvers.certificate import Point
 from globalcomb.solvers.closed_form import ClosedForm
 from globalcomb.solvers.equal import Equal
-from globalcomb.solvers.model import Algorithm, Group, Model
+from globalcomb.solvers.model import Algorithm, Group, Model, OneByOne
 from globalcomb.solvers.solver_options import SolverOptions
 
 # A fit is proven when its lower bound is within this share of its objective.
@@ -22,9 +22,8 @@ PROOF_TOLERANCE = 1e-6
 _NEGLIGIBLE_GAMMA = 1e-150  # smaller ones underflow, and could not move a weight
 
 
-@dataclass(frozen=True)
-class GridFit:
-    """A group's fits at L values of λ and G values of γ."""
+class GridFit(NamedTuple):
+    """A group's fits at L values of λ and G values of γ. For a batch of groups, each shape has B in front."""
 
     weights: Floats  # (L, G, tasks, p)
     objective: Floats  # (L, G)
@@ -46,39 +45,37 @@ class Problem:
 
     def solve(self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike) -> GridFit:
         """Fit one group at every λ and γ; γ = 0 is local and γ = inf is hard global."""
-        group, gammas, weights, shared = self._start(tasks, lams, gammas)
+        fit = self.solve_many(np.array([tasks]), checked_grid(lams, "lam"), checked_grid(gammas, "gamma"))
+        return GridFit(*(part[0] for part in fit))
+
+    def solve_many(self, groups: Ints, lams: Floats, gammas: Floats) -> GridFit:
+        """The same for each row of (B, m) tasks, on grids that are known to be sound."""
+        group, shared = self._group(groups, lams), _is_shared(groups, gammas)
         objective, bound = (
-            part.sum(axis=1, keepdims=True).repeat(len(gammas), axis=1)
+            part.sum(axis=2, keepdims=True).repeat(len(gammas), axis=2)
             for part in (group.local_losses, group.local_bounds)
         )
+        weights = None
         if shared.any():
-            weights[:, shared], objective[:, shared], found = self._shared(group, gammas[shared])
-            bound[:, shared] = np.fmax(bound[:, shared], found)
+            weights, objective[..., shared], found = self._shared(group, gammas[shared])
+            bound[..., shared] = np.fmax(bound[..., shared], found)
         proven = _meets(bound, objective)
         if self.options.scale:
-            proven &= _meets(group.local_bounds, group.local_losses).all(axis=1, keepdims=True)
-        return GridFit(weights, objective, np.minimum(bound, objective), proven)
+            proven &= _meets(group.local_bounds, group.local_losses).all(axis=2, keepdims=True)
+        return GridFit(_or_local(weights, group, shared), objective, np.minimum(bound, objective), proven)
 
     def scales(self, lams: ArrayLike) -> Floats:
         """(L, m): τ, each task's own optimal value, or 1 when scaling is off."""
         tasks = np.arange(len(self._model.covariances))
-        return self._group(tasks, checked_grid(lams, "lam")).scales
+        return self._group(tasks[None], checked_grid(lams, "lam")).scales[0]
 
-    def rough_weights(self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike) -> Floats:
-        """The weights alone, for validation. Soft optimal equal ones stop at a short search."""
-        group, gammas, weights, shared = self._start(tasks, lams, gammas)
-        if shared.any():
-            weights[:, shared] = self._algorithm.shared(group, gammas[shared], certify=False).weights
-        return weights
-
-    def _start(
-        self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike
-    ) -> tuple[Group, Floats, Floats, Mask]:
-        """The group, the checked γ, the local weights at every point, and the γ at which tasks share."""
-        lams, gammas = checked_grid(lams, "lam"), checked_grid(gammas, "gamma")
-        group = self._group(np.asarray(tasks, dtype=np.int64), lams)
-        shared = (gammas >= _NEGLIGIBLE_GAMMA) & (len(group.tasks) > 1)
-        return group, gammas, group.local_weights[:, None].repeat(len(gammas), axis=1), shared
+    def rough_weights(self, groups: Ints, lams: Floats, gammas: Floats) -> Floats:
+        """Only the weights of `solve_many`, for validation. Soft optimal equal ones get a short search."""
+        group, shared = self._group(groups, lams), _is_shared(groups, gammas)
+        weights = (
+            self._algorithm.shared(group, gammas[shared], certify=False).weights if shared.any() else None
+        )
+        return _or_local(weights, group, shared)
 
     def _shared(self, group: Group, gammas: Floats) -> tuple[Floats, Floats, Floats]:
         weights, bound, prices = self._algorithm.shared(group, gammas, certify=True)
@@ -87,12 +84,12 @@ class Problem:
         return weights, objective, objective - point.gap(prices) if bound is None else bound
 
     def _group(self, tasks: Ints, lams: Floats) -> Group:
-        """The tasks with their local fits, which are made once for each λ."""
+        """The batch of groups with their local fits, which are made once for each λ."""
         keys = lams.tolist()
         if missing := sorted(set(keys) - self._local_fits.keys(), reverse=True):
             self._local_fits.update(zip(missing, self._fit_locally(np.array(missing)), strict=True))
-        fits = np.array([self._local_fits[lam] for lam in keys]).take(tasks, axis=1)
-        weights, losses, bounds = fits[..., :-2].copy(), fits[..., -2].copy(), fits[..., -1]
+        fits = np.array([self._local_fits[lam][tasks] for lam in keys]).swapaxes(0, 1)
+        weights, losses, bounds = fits[..., :-2].copy(), fits[..., -2].copy(), fits[..., -1].copy()
         scales = losses if self.options.scale else np.ones_like(losses)
         covariances = self._model.covariances[tasks]
         return Group(tasks, covariances, lams, scales, weights, losses / scales, bounds / scales)
@@ -127,6 +124,21 @@ def checked_grid(values: ArrayLike, name: str) -> Floats:
     return grid
 
 
+def _is_shared(groups: Ints, gammas: Floats) -> Mask:
+    """(G,): the γ at which a group's tasks are not simply fitted alone."""
+    return (gammas >= _NEGLIGIBLE_GAMMA) & (groups.shape[1] > 1)
+
+
+def _or_local(weights: Floats | None, group: Group, shared: Mask) -> Floats:
+    """(B, L, G, m, p): these weights at the `shared` γ, and the local ones at the others."""
+    if weights is not None and weights.shape[2] == len(shared):
+        return weights
+    every = group.local_weights[:, :, None].repeat(len(shared), axis=2)
+    if weights is not None:
+        every[:, :, shared] = weights
+    return every
+
+
 def _meets(bound: Floats, objective: Floats) -> Mask:
     return bound >= objective * (1 - PROOF_TOLERANCE)
 
@@ -139,7 +151,7 @@ def _choose(model: Model) -> Algorithm:
     if options.resolved_solver == "gurobi":
         from globalcomb.solvers.gurobi import Gurobi
 
-        return Gurobi(model)
+        return OneByOne(Gurobi(model))
     if options.scheme == "optimal-equal":
         from globalcomb.solvers.subsets import Subsets
 
@@ -147,7 +159,7 @@ def _choose(model: Model) -> Algorithm:
     if options.q == 1:
         from globalcomb.solvers.absolute import Absolute
 
-        return Absolute(model)
+        return OneByOne(Absolute(model))
     if options.scheme == "optimal-convex":
         from globalcomb.solvers.active_set import ActiveSet
 

@@ -99,8 +99,9 @@ def _relaxed_prices(fit: SoftFit, weights: Floats) -> Floats:
     tasks = len(weights)
     # An absolute departure of one weight costs as much as a squared one at this γ.
     gamma = fit.gamma if fit.q == 2 else fit.gamma * np.count_nonzero(weights) / tasks
-    relaxed = solve_soft(fit.matrices, np.zeros(1), np.ones((1, tasks)), np.array([[gamma]]), weights[None])
-    prices = 2 * gamma * (relaxed[0, 0] - relaxed[0, 0].mean(axis=0))
+    unscaled, gammas = np.ones((1, 1, tasks)), np.full((1, 1, 1), gamma)
+    relaxed = solve_soft(fit.matrices[None], np.zeros(1), unscaled, gammas, weights[None, None])[0, 0, 0]
+    prices = 2 * gamma * (relaxed - relaxed.mean(axis=0))
     # With q = 1, a higher price could make a pair's term negative.
     return affordable(prices, np.inf if fit.q == 2 else fit.gamma * tasks / (2 * tasks - 2))
 

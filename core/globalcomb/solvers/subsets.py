@@ -7,14 +7,15 @@ from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.model import Group, Model, Solution, sum_zero_basis
 from globalcomb.solvers.solver_options import DEFAULT_BUDGET
 from globalcomb.solvers.subset_proof import SoftFit, prove
-from globalcomb.solvers.subset_search import search
-from globalcomb.solvers.subset_tree import settle
+from globalcomb.solvers.subset_restarts import search_long
+from globalcomb.solvers.subset_search import SEED, search
+from globalcomb.solvers.subset_tree import TIE, settle
 
 _SINGLE_BUDGETS = 10  # local and hard fits get this many budgets: τ and every soft fit rest on them
 _MOST_SINGLE_KICKS = 100
 _MOST_COPIES = 6  # starts in which every task copies one task's local subset
-_NODES_A_KICK = 20  # the long search's share of the budget
-_MOST_KICKS = 100_000
+_MOST_KICKED_TASKS = 10  # a kick costs a pass over all tasks, so their number must stop growing
+_MOST_EFFORT = 200
 _BATCH = 1 << 16  # numbers in the matrices of one call
 
 
@@ -22,6 +23,7 @@ class Subsets:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._q, self._budget = model.options.q, model.options.budget
+        self._effort = min(self._budget / DEFAULT_BUDGET, _MOST_EFFORT)
         self._identity = np.eye(model.covariances.shape[1])
         self._curvatures = _least_curvature(model.covariances)
 
@@ -37,25 +39,32 @@ class Subsets:
         return Solution(weights, bounds + (lams - ridges)[:, None])
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        batches = _batches(np.arange(len(group.lams)), group.covariances.size)
-        pairs = [self._at_lams(group, rows, gammas, certify) for rows in batches]
-        return Solution(*(np.concatenate(parts) for parts in zip(*pairs, strict=True)))
+        shape = group.scales.shape[:2]
+        batches = _batches(np.argwhere(np.ones(shape)), group.covariances[0].size)
+        pairs = [self._at(group, tuple(rows.T), gammas, certify) for rows in batches]
+        weights, bounds = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
+        return Solution(weights.reshape(*shape, *weights.shape[1:]), bounds.reshape(*shape, -1))
 
-    def _at_lams(self, group: Group, rows: Ints, gammas: Floats, certify: bool) -> tuple[Floats, Floats]:
-        """(L, G, m, p) weights and (L, G) bounds at these places among the group's λ."""
-        lams, scales, local = group.lams[rows, None], group.scales[rows], group.local_weights[rows]
+    def _at(
+        self, group: Group, rows: tuple[Ints, ...], gammas: Floats, certify: bool
+    ) -> tuple[Floats, Floats]:
+        """(n, G, m, p) weights and (n, G) bounds, for n pairs of a group of the batch and a λ."""
+        lams, scales, local = group.lams[rows[1], None], group.scales[rows], group.local_weights[rows]
         ridges, (_, tasks, p) = self._model.ridges(lams), local.shape
         # With q = 1 the shrinkage of weights that are never negative is a constant.
         constant = ((lams - ridges) / scales).sum(axis=1, keepdims=True)
-        matrices = (group.covariances + ridges[..., None, None] * self._identity) / scales[..., None, None]
+        matrices = (group.covariances[rows[0]] + ridges[..., None, None] * self._identity) / scales[
+            ..., None, None
+        ]
         pooled = matrices.sum(axis=1, keepdims=True)
         hard, hard_value, hard_bound = self._best_singles(pooled, _least_curvature(pooled))
         apart = group.local_bounds[rows].sum(axis=1, keepdims=True) - constant
         apart = apart + gammas * _least_spread(tasks, p, self._q)
         soft, bounds = apart < hard_value, np.minimum(hard_bound, apart)
         searched = np.where(soft, gammas, np.inf)
-        weights, values = search(matrices, searched, self._q, _starts(local, hard), tasks * p // 4)
-        curvatures = (self._curvatures[group.tasks] + ridges) / scales
+        kicks = min(tasks, _MOST_KICKED_TASKS) * p // 4
+        weights, values = search(matrices, searched, self._q, _starts(local, hard), kicks, SEED)
+        curvatures = (self._curvatures[group.tasks[rows[0]]] + ridges) / scales
         for i, g in np.argwhere(soft) if certify else ():
             fit = SoftFit(matrices[i], curvatures[i], gammas[g], self._q)
             weights[i, g], bounds[i, g] = self._certified(fit, weights[i, g], values[i, g], bounds[i, g])
@@ -66,8 +75,7 @@ class Subsets:
         checkpoint()
         weights, raised, proven = prove(fit, weights, value, self._budget)
         if not proven:
-            kicks, gamma = min(self._budget // _NODES_A_KICK, _MOST_KICKS), np.array([[fit.gamma]])
-            weights = search(fit.matrices[None], gamma, fit.q, weights[None, None], kicks)[0][0, 0]
+            weights = search_long(fit.matrices, fit.gamma, fit.q, weights, self._effort)[0]
         return weights, max(bound, raised)
 
     def _best_singles(self, matrices: Floats, curvatures: Floats) -> tuple[Floats, Floats, Floats]:
@@ -77,9 +85,11 @@ class Subsets:
         flat = matrices.reshape(-1, p, p)
         starts = self._identity[flat.diagonal(0, 1, 2).argmin(axis=1), None, None]
         kicks = min(p * p // 40, _MOST_SINGLE_KICKS)
-        weights, losses = search(flat[:, None], np.zeros((len(flat), 1)), 2, starts, kicks)
+        weights, losses = search(flat[:, None], np.zeros((len(flat), 1)), 2, starts, kicks, SEED)
         budget = _SINGLE_BUDGETS * max(self._budget, DEFAULT_BUDGET)
         bounds = settle(flat, curvatures.ravel(), budget, weights[:, 0], losses)
+        for i in np.flatnonzero(bounds < losses[:, 0] * (1 - 2 * TIE)):
+            weights[i, 0], losses[i] = search_long(flat[i, None], 0.0, 2, weights[i, 0], max(self._effort, 1))
         return (
             weights.reshape(matrices.shape[:3]),
             losses.reshape(curvatures.shape),

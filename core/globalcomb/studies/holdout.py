@@ -23,7 +23,7 @@ def tune_on_validation(training: Floats, validation: Floats, scheme: str, q: int
     """
     problem = Problem(repair(pairwise_moments(training).matrices), SolverOptions(scheme=scheme, q=q))
     tasks = np.arange(len(training))
-    weights = problem.rough_weights(tasks, _LAMS, _GAMMAS).transpose(2, 0, 1, 3)
+    weights = problem.rough_weights(tasks[None], _LAMS, _GAMMAS)[0].transpose(2, 0, 1, 3)
     losses = ((weights @ np.nan_to_num(validation).mT[:, None]) ** 2).sum(axis=3)
     chosen = []
     for columns in _COLUMNS:
