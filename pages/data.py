@@ -7,7 +7,7 @@ from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts as charts
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, TRAINING
-from pages.shared.display import frame, show
+from pages.shared.display import frame, many_tasks, show
 from pages.shared.state import survey_store
 
 
@@ -19,10 +19,12 @@ def forecasts(view: frame.View, design: Design) -> None:
         + f" The last {charts.MOST_ROUNDS:,} rounds are drawn."
         * (len(panel.origins) > charts.MOST_ROUNDS)
     )
-    drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
-    show.chart(charts.consensus_chart(drawn), "forecasts", view.synthetic)
-    show.download(table, "forecasts-and-outcomes", view.synthetic)
-    show.notes(panel.provenance.notes)
+    answers = table.groupby("task", sort=False, as_index=False).answers.mean()
+    more = {"level": answers.answers.median(), "ends": ("Fewest", "Most")}
+    many_tasks.spread(answers, "answers", "answers in a round", view.synthetic, **more)
+    show.chart(
+        charts.consensus_chart(many_tasks.drawn(table)), "forecasts-and-outcomes", view.synthetic, table
+    )
 
 
 def who_answered(view: frame.View, design: Design) -> None:
@@ -32,8 +34,9 @@ def who_answered(view: frame.View, design: Design) -> None:
         f"At {origin} the filter keeps **{table.kept.sum()}** of {len(table)} forecasters (violet), "
         f"and **{table.combined.sum()}** of those are combined. Paler cells have fewer tasks answered."
     )
-    show.chart(charts.attendance_chart(attendance, table), "attendance", view.synthetic)
-    show.download(attendance.reset_index(), "attendance", view.synthetic)
+    show.chart(
+        charts.attendance_chart(attendance, table), "attendance", view.synthetic, attendance.reset_index()
+    )
     show.table(table, "filter", view.synthetic, table)
 
 
@@ -58,7 +61,7 @@ def repair(view: frame.View, design: Design) -> None:
 def sources(view: frame.View, _: Design) -> None:
     provenance = view.panel.provenance
     st.markdown(f"In use: **{show.escape(provenance.title)}**. {show.escape(provenance.credit)}")
-    show.notes([*provenance.notes, f"SHA-256 digest of the data: {view.panel.digest}"])
+    st.caption(f"SHA-256 digest of the data: {view.panel.digest}")
     survey_store.manage()
 
 
@@ -76,3 +79,4 @@ page = frame.open_page(
 )
 with show.plain_errors():
     TABS[page.tab][0](page, Design(page.panel, page.settings))
+show.notes(page.panel.provenance.notes)

@@ -8,7 +8,6 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.analyses import densities
-from globalcomb.analyses.result import Result
 from globalcomb.charts import density_charts as charts
 from globalcomb.settings import Settings
 from globalcomb.text.phrases import gamma_label
@@ -19,40 +18,70 @@ from pages.shared.display.glossary import HELP
 from pages.shared.display.text_table import Column
 from pages.shared.state import datasets, state, work
 
-LEAD = "The forecasters' histograms, pooled in real time with weights that tasks can share."
+LEAD = "How likely is each outcome, and how great is the risk of passing a threshold?"
+POOLS = (
+    "Each forecaster also says how likely they find each range of outcomes. A **pool** is a weighted average "
+    "of those chances. The **fitted pool** gives more weight to those whose chances came true, and the "
+    "**equal pool** weighs the same forecasters alike."
+)
+SCORE_WORDS = (
+    "The **log score** rewards a pool for the chance that it gave to what happened, so higher is better. The "
+    "**ranked probability score** (RPS) also credits a near miss, and there lower is better. A **local** "
+    "pool fits each task alone, a **hard** one gives related tasks the same weights, and a **soft** one lies "
+    "between."
+)
 OF_ONE_ROUND = ("Distribution and risk", "Weights")
 PATH, SCORES, CALIBRATION = "Path of the score", "Scores and tests", "Calibration"
 GAMMAS = {"tune": None} | {f"{gamma:g}": gamma for gamma in (0, *densities.GAMMAS, math.inf)}
-THRESHOLDS = {"growth": 1.0, "inflation": 3.0, "unemployment": 7.0}
+THRESHOLDS = {
+    "above": {"growth": 1.0, "inflation": 3.0, "unemployment": 7.0},
+    "below": {"growth": 0.0, "inflation": 1.0, "unemployment": 6.0},
+}
 MEASURES = {
     "local": "Log score against local",
     "equal": "Log score against equal",
     "rps": "RPS against equal",
 }
+CHANCES = {
+    "probability": Column("Fitted pool", "A range that the threshold cuts is shared out evenly.", ".1%"),
+    "at_least": Column("At least", "Without the range that the threshold cuts.", ".1%"),
+    "at_most": Column("At most", "With all of the range that the threshold cuts.", ".1%"),
+    "equal": Column("Equal pool", "The plain average of the same forecasters' chances.", ".1%"),
+    "all_respondents": Column("All respondents", "The plain average of everybody's chances.", ".1%"),
+}
+SCORE_COLUMNS = {
+    "combination": Column("Pool"),
+    "log_score": Column("Log score", "The mean log of the chance given to the outcome's range.", ".3f"),
+    "gain_over_equal": Column("Gain over equal", "In log score. Positive is better.", "+.3f"),
+    "gain_over_all": Column("Gain over all respondents", "In log score. Positive is better.", "+.3f"),
+    "gain_over_local": Column("Gain over local", "In log score. Positive is better.", "+.3f"),
+    "relative_rps": Column("RPS over equal", "The ranked probability score. Below 1 is better.", ".3f"),
+    "p_mcs": Column("p of the MCS", "From 0.1 up, the pool cannot be told from the best.", ".2f"),
+}
 
 state.restore()
-if (active := datasets.active()).survey is None:
-    frame.open_page("Densities", LEAD)
-    st.info(
-        "Your file holds point forecasts, and this page needs histograms. Choose a survey under **Data**."
-    )
-    st.stop()
-survey = active.survey
+has_histograms = datasets.active().survey is not None
+ONE, SEVERAL = (("grouping",), ("groupings", *SCORING)) if has_histograms else ((), ())
 view = frame.open_page(
     "Densities",
     LEAD,
-    ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q"),
-    tabs=dict.fromkeys(OF_ONE_ROUND, ("grouping",))
-    | dict.fromkeys((PATH, SCORES, CALIBRATION), ("groupings", *SCORING)),
+    ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q") * has_histograms,
+    tabs=dict.fromkeys(OF_ONE_ROUND, ONE) | dict.fromkeys((PATH, SCORES, CALIBRATION), SEVERAL),
     defaults=Settings(preset="real-time"),
 )
+if view.source.survey is None:
+    st.info("Your file holds point forecasts, and this page needs histograms. Switch to a survey at the top.")
+    st.stop()
+survey = view.source.survey
 
 
-def analyse(function: Callable[..., Result], *arguments: str) -> Result:
+def analyse(function: Callable[..., Any], *arguments: str) -> Any:
     key = (function.__module__, function.__name__, survey.digest, settings, *arguments)
-    return work.compute(
+    result = work.compute(
         key, lambda runner: function(densities.DensityBacktest(survey, settings, runner), *arguments)
     )
+    show.about(result, "" if arguments else view.why_this_window)
+    return result
 
 
 def choose_gamma() -> float | None:
@@ -64,125 +93,87 @@ def choose_gamma() -> float | None:
             format_func=lambda name: "tuned" if name == "tune" else gamma_label(float(name)),
             help=f"{HELP['gamma']} Pools have a γ of their own, since log scores are on another scale. "
             "**tuned** lets each task take the one whose earlier forecasts scored best.",
-            width=150,
+            width=130,
         )
     ]
 
 
-def outlook(origin: str) -> Result:
-    distribution = analyse(densities.pooled_distribution, origin)
-    tasks = [task for task in view.panel.tasks if task.name in set(distribution.table.task)]
-    with options:
-        rates = {
-            name: widgets.number(
-                f"{name.capitalize()} above, %",
-                f"{name}_above",
-                -50.0,
-                50.0,
-                rate,
-                step=0.1,
-                format="%.1f",
-                width=170,
-            )
-            for name, rate in THRESHOLDS.items()
-            if any(task.variable == name for task in tasks)
-        }
-    thresholds = {task.name: rates[task.variable] for task in tasks}
-    risks = densities.exceedance(distribution, thresholds)
-    show.findings(risks.findings)
-    show.chart(
-        charts.distribution_chart(distribution.table, thresholds), "pooled-distribution", view.synthetic
-    )
-    st.caption("A bar is one of the survey's bins, whatever its width. The two end bins are open.")
-    columns = {
-        "task": Column("Task"),
-        "target": Column("Target"),
-        "threshold": number("Above", "{:.1f}%".format),
-        "probability": chance(
-            "Fitted pool", "The bin that the threshold cuts is shared evenly among its figures."
-        ),
-        "at_least": chance("At least", "Without the bin that the threshold cuts."),
-        "at_most": chance("At most", "With all of the bin that the threshold cuts."),
-        "equal": chance("Equal pool", "The plain average of the same forecasters' histograms."),
-        "gamma": number("γ", ""),
+def choose_thresholds(names: set[str]) -> tuple[str, dict[str, float]]:
+    """The side, and a threshold for each of these tasks."""
+    side = widgets.switch("Risk of a figure", "risk", {side: side for side in THRESHOLDS})
+    variables = {task.name: task.variable for task in view.panel.tasks if task.name in names}
+    more: dict[str, Any] = {"step": 0.1, "format": "%.1f", "width": 165}
+    rates = {
+        name: widgets.number(f"{name.capitalize()} {side}, %", f"{name}_{side}", -50.0, 50.0, rate, **more)
+        for name, rate in THRESHOLDS[side].items()
+        if name in variables.values()
     }
-    table = risks.table[list(columns)]
-    percents = table.assign(
-        **{name: 100 * table[name] for name in ("probability", "at_least", "at_most", "equal")}
+    return side, {task: rates[variable] for task, variable in variables.items()}
+
+
+def outlook(origin: str) -> Any:
+    distribution = analyse(densities.pooled_distribution, origin)
+    with options:
+        side, thresholds = choose_thresholds(set(distribution.table.task))
+    risks = densities.exceedance(distribution, thresholds, below=side == "below")
+    st.markdown(POOLS)
+    headings = {"threshold": Column(f"Chance of a figure {side}", format="{:g}%".format), **CHANCES}
+    show.table(
+        risks.table, "risks", view.synthetic, risks.table.filter(["task", "target", *headings]), headings
     )
-    show.table(risks.table, "risks", view.synthetic, percents, columns)
-    show.download(distribution.table, "pooled-distribution", view.synthetic, "Download the distributions")
+    show.findings(risks.findings)
+    chart = charts.distribution_chart(distribution.table, thresholds)
+    show.chart(chart, "pooled-distribution", view.synthetic, distribution.table)
+    st.caption("A bar is one of the survey's ranges, whatever its width. The two at the ends are open.")
     return risks
 
 
-def weights(origin: str) -> Result:
+def weights(origin: str) -> Any:
     result = analyse(densities.pool_weights, origin)
-    st.markdown("Each row sums to one. A task with a small γ may differ from the rest of its group.")
-    show.chart(charts.pool_weights_chart(result.table), "pool-weights", view.synthetic)
-    show.download(result.table, "pool-weights", view.synthetic)
+    st.markdown("How much each forecaster's chances count in the fitted pool. Each row sums to one.")
+    show.chart(charts.pool_weights_chart(result.table), "pool-weights", view.synthetic, result.table)
     return result
 
 
-def path() -> Result:
+def path() -> Any:
     with options:
         measure = widgets.switch("Measure", "density_measure", MEASURES)
         bands = widgets.toggle("Bands", "density_bands", help=HELP["bands"], disabled=measure == "rps")
     result = analyse(densities.score_path)
+    st.caption(SCORE_WORDS)
     show.findings(result.findings)
-    show.chart(charts.score_path_chart(result.table, measure, bands), "score-path", view.synthetic)
-    st.caption("A higher log score is better, and a lower ranked probability score (RPS).")
-    show.download(result.table, "score-path", view.synthetic)
+    chart = charts.score_path_chart(result.table, measure, bands)
+    show.chart(chart, "score-path", view.synthetic, result.table)
     return result
 
 
-def scores() -> Result:
+def scores() -> Any:
     result = analyse(densities.score_table)
-    show.findings(result.findings)
-    columns = {
-        "grouping": Column("Grouping"),
-        "combination": Column("Pool"),
-        "task": Column("Task"),
-        "n": number("n", "", HELP["n"]),
-        "log_score": number(
-            "Log score", ".3f", "The mean log of the probability given to the outcome's bin."
-        ),
-        "gain_over_equal": number("Gain over equal", ".3f", "In log score. Positive is better."),
-        "versus_equal": Column("Against equal", help=HELP["dm"]),
-        "gain_over_local": number("Gain over local", ".3f", "In log score. Positive is better."),
-        "versus_local": Column("Against local", help=HELP["dm"]),
-        "relative_rps": number("RPS / equal", ".3f", "The ranked probability score. Below 1 is better."),
-        "p_mcs": number("MCS p", ".2f", "From 0.1 up, the pool is in the 90% model confidence set."),
-    }
-    means = densities.mean_scores(result.table)
+    show.verdict(result.findings)
+    st.caption(SCORE_WORDS)
     st.subheader("Mean over tasks", anchor=False)
-    show.table(means, "density-means", view.synthetic, headings=columns)
+    show.table(densities.mean_scores(result.table), "density-means", view.synthetic, headings=SCORE_COLUMNS)
     st.subheader("By task", anchor=False)
-    shown = result.table[list(columns)].replace("no clear difference", "unclear")
-    show.table(result.table, "density-scores", view.synthetic, shown, columns)
+    names = ["grouping", "combination", "task", "n", *list(SCORE_COLUMNS)[1:], "p_equal", "p_local"]
+    show.table(result.table, "density-scores", view.synthetic, result.table[names], SCORE_COLUMNS)
     return result
 
 
-def calibration() -> Result:
+def calibration() -> Any:
     result = analyse(densities.calibration)
+    st.markdown(
+        "Do things that a pool gives one chance in ten happen one time in ten? Then it is **calibrated**."
+    )
     show.findings(result.findings)
-    show.chart(charts.calibration_chart(result.table), "calibration", view.synthetic)
+    show.chart(charts.calibration_chart(result.table), "calibration", view.synthetic, result.table)
     st.caption("Flat is calibrated. A U means that the pool was too sure, and a slope that it was biased.")
-    show.download(result.table, "calibration", view.synthetic)
     return result
-
-
-def number(label: str, format: Any, help: str = "") -> Column:
-    return Column(label, help, format)
-
-
-def chance(label: str, help: str) -> object:
-    return number(label, "{:.1f}%".format, help)
 
 
 options = st.container(horizontal=True, vertical_alignment="bottom")
 with options:
     if view.tab in OF_ONE_ROUND:
-        origin = widgets.one("Round", "pool_round", view.panel.origins[::-1], width=130)
+        origin = widgets.one("Round", "pool_round", view.panel.origins[::-1], width=120)
     settings = view.settings if view.tab == PATH else replace(view.settings, gamma=choose_gamma())
 if view.tab in OF_ONE_ROUND:
     show.caveats(weights(origin) if view.tab == "Weights" else outlook(origin))

@@ -1,117 +1,120 @@
-"""Forecast: the combined forecast of each target that has no outcome yet."""
+"""Forecast: the recommended forecast as of one round, and what lies behind it."""
 
-import math
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.outlook import Forecast, forecast
-from globalcomb.charts.canvas import shortened
-from globalcomb.charts.forecast_charts import MOST_DRIVERS, drivers_chart, record_chart
-from globalcomb.charts.outlook_charts import latest_round, outlook_chart
+from globalcomb.analyses.result import Result
+from globalcomb.charts.outlook_charts import outlook_chart
 from globalcomb.settings import Settings
-from pages.shared.controls import widgets
+from globalcomb.text.phrases import counted, listed
+from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
-from pages.shared.display import frame, navigation, show
-from pages.shared.display.glossary import HELP
-from pages.shared.state import work
+from pages.shared.display import forecast_tabs, frame, many_tasks, navigation, outlook_cards, show
+from pages.shared.display.forecast_tabs import Question
+from pages.shared.display.glossary import HELP, RELATIVE_MSFE
+from pages.shared.state import state, work
 
 LEVELS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.95": "95%"}
-MOST_CARDS, CARD_LETTERS = 6, 17
+METHODS = {"recommended": "Recommended", "own": "Your method"}
 
 
-def outlook(result: Forecast, synthetic: bool) -> None:
-    table = result.table[result.table.task.isin(widgets.task_page(result.table.task.unique()))]
-    latest = table.drop_duplicates("task", keep="last").head(MOST_CARDS)
-    for place, row in zip(st.columns(max(len(latest), 3)), latest.to_dict("records"), strict=False):
-        with place.container(border=True, gap=None):
-            st.metric(
-                show.escape(shortened(row["task"], CARD_LETTERS * MOST_CARDS // max(len(latest), 3))),
-                rounded(row["forecast"], row),
-            )
-            st.caption(f"for {row['target']}  \nequal weights: {rounded(row['equal'], row)}")
-    show.chart(outlook_chart(latest_round(table), result.panel), "forecast", synthetic)
-    show.findings(result.findings)
-    names = ("task", "origin", "target", "forecast", "interval", "held", "equal", "range", "gamma", "lam")
-    show.table(result.table, "forecast", synthetic, readable(result.table)[[*names, "drivers"]])
+def outlook(question: Question) -> Result:
+    result = question.forecast()
+    table = result.table
+    show.about(result)
+    if own:
+        table = beside(table, own.forecast())
+    if outlook_cards.fit(table):
+        outlook_cards.cards(table, result.panel)
+    else:
+        show.findings([moves(table)])
+        outlook_cards.listing(table, "outlook")
+    show.findings(result.findings[1:])
+    st.caption(f"The change is since the round before. {RELATIVE_MSFE}")
+    onwards()
+    drawn = result.table
+    if not outlook_cards.fit(table):
+        drawn = many_tasks.drawn(drawn, drawn.set_index("task").change, "largest falls and rises")
+    show.chart(outlook_chart(drawn, result.panel), "forecast", view.synthetic, result.table)
+    other_targets(question, result)
+    return result
 
 
-def rounded(value: float, row: dict[Any, Any]) -> str:
-    """To three significant digits, or more if that is where this target's forecasters differ."""
-    size = max(abs(row["lowest"]), abs(row["highest"])) / 10 or 1.0
-    finest = min(size, row["highest"] - row["lowest"] or size)
-    return f"{value:,.{min(max(1 - math.floor(math.log10(finest)), 0), 12)}f}"
+def beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
+    fitted = f", fitted on the {counted(len(view.settings.tasks), 'chosen task')}" * bool(view.settings.tasks)
+    st.caption(f"**Your method** is {show.escape(other.method)}{fitted}.")
+    return table.assign(own=table.task.map(other.table.set_index("task").forecast))
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    def between(low: str, high: str) -> list[str | None]:
-        return [
-            None if pd.isna(row[low]) else f"{rounded(row[low], row)} to {rounded(row[high], row)}"
-            for row in rows
-        ]
-
-    rows = table.to_dict("records")
-    held = [f"{row['coverage']:.0%} of {row['coverage_n']}" if row["coverage_n"] else None for row in rows]
-    points = {name: [rounded(row[name], row) for row in rows] for name in ("forecast", "equal")}
-    return table.assign(
-        interval=between("lower", "upper"), range=between("lowest", "highest"), held=held, **points
-    )
+def moves(table: pd.DataFrame) -> str:
+    rose, fell = (table.change > 0).sum(), (table.change < 0).sum()
+    return f"Of {counted(len(table), 'forecast')}, {rose:,} rose and {fell:,} fell since the round before."
 
 
-def drivers(result: Forecast, synthetic: bool) -> None:
+def onwards() -> None:
     with st.container(horizontal=True):
-        task = widgets.one("Task", "task", list(result.table.task.unique()), width=280)
-        own = {row["origin"]: row for row in result.table[result.table.task == task].to_dict("records")}
-        labels = {origin: f"{row['target']}, as seen at {origin}" for origin, row in own.items()}
-        origin = widgets.one("Target", "target", list(labels)[::-1], format_func=labels.get, width=320)
-    row, every = own[origin], result.contributions
-    st.markdown(
-        f"The combined forecast is **{rounded(row['forecast'], row)}**, and the mean of the same "
-        f"{row['forecasters']} forecasters is {rounded(row['equal'], row)}. "
-        "The pulls add up to the difference."
-        + f" The {MOST_DRIVERS} heaviest weights are drawn."
-        * (row["forecasters"] > MOST_DRIVERS)
-    )
-    show.chart(drivers_chart(every[(every.task == task) & (every.origin == origin)]), "drivers", synthetic)
-    show.download(every, "drivers", synthetic)
+        navigation.button(
+            "See the weights behind it", "weights", {"weights_of": "recommended", "weights_tab": ""}
+        )
+        navigation.button("Whom does it trust?", "forecasters")
+        if own:
+            fit = {"round": own.origin, "preset": own.settings.preset or "", "weights_tab": ""}
+            navigation.button("See your method's weights", "weights", {"weights_of": "own", **fit})
 
 
-def track_record(result: Forecast, synthetic: bool) -> None:
-    record = result.record
-    if record.empty:
-        st.info("There is no past forecast with an outcome yet, so the method has no record.")
+def other_targets(question: Question, result: Forecast) -> None:
+    """Earlier rounds may have forecast targets that still have no outcome, or tasks that this one lacks."""
+    if question.origin != round_picker.answered(view)[-1]:
         return
-    show.findings(result.findings)
-    drawn = record[record.task.isin(widgets.task_page(record.task.unique()))]
-    show.chart(record_chart(drawn), "record", synthetic)
-    show.download(record, "record", synthetic)
+    if absent := [task for task in result.panel.task_names if task not in set(result.table.task)]:
+        st.caption(f"Not forecast in this round: {show.escape(listed(absent))}.")
+    if result.table.actual.notna().all():
+        st.caption(
+            "Every target of this round has its outcome. To forecast, add rows whose outcome is empty."
+        )
+    box = st.expander("Every target without an outcome, from any round", bool(absent), on_change="rerun")
+    if box.open:
+        with box:
+            table = work.analyse(forecast, view.panel, question.settings, level=question.level).table
+            if table.empty:
+                st.markdown("There is none.")
+                return
+            outlook_cards.listing(table, "open-targets", with_round=True)
+            show.download(table, "open-targets", view.synthetic)
 
 
-TABS = {"Outlook": outlook, "Who drives it": drivers, "Track record": track_record}
+TABS = {
+    "Outlook": outlook,
+    "What changed": forecast_tabs.what_changed,
+    "Who drives it": forecast_tabs.who_drives_it,
+    "Track record": forecast_tabs.track_record,
+}
 
+state.restore()
+if state.text("target"):  # a released link names its round so
+    state.update({"as_of": state.text("target"), "target": ""})
+# Released links and settings files ask for another method in ways of their own.
+declined, first_edition = state.text("recommended") == "off", state.text("edition") == "1"
+has_own, former = widgets.flag("own", declined or first_edition), first_edition and not declined
+own_controls = FILTER if former else ("grouping", "scheme", "tunable_gamma", *FILTER, *FITTING)
 view = frame.open_page(
     "Forecast",
-    "Combined forecasts of the targets that have no outcome yet.",
-    ("recommended", "grouping", "scheme", "tunable_gamma", *FILTER, *TRAINING, *FITTING),
-    tabs={label: () if tab is drivers else ("skip_scoring",) for label, tab in TABS.items()},
-    defaults=Settings(preset="real-time"),
+    "One forecast from all the answers of a round.",
+    ("tasks", *((*own_controls, *TRAINING, "skip_scoring") if has_own else ())),
+    tabs=dict.fromkeys(TABS, ()),
+    defaults=Settings(preset="real-time", recommended=former),
+    age_matters=True,
 )
-with view.own_control:
-    level = widgets.switch(
-        "Interval",
-        "level",
-        LEVELS,
-        "0.8",
-        help=HELP["interval"],
-        width="stretch",
-        disabled=view.tab == "Who drives it",
-    )
-combined = work.analyse(forecast, view.panel, view.settings, level=float(level))
-if combined.table.empty:
-    st.info("There is nothing to forecast. " + show.escape(" ".join(combined.notes)), icon=":material/event:")
-    if st.button("See how the methods did in the past"):
-        navigation.go_to("tables")
-    st.stop()
-TABS[view.tab](combined, view.synthetic)
-show.caveats(combined)
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    origin = round_picker.as_of(view)
+    unused = view.tab in ("What changed", "Who drives it")
+    level = float(widgets.switch("Interval", "level", LEVELS, "0.8", help=HELP["interval"], disabled=unused))
+    widgets.toggle("My own method beside it", "own", declined or first_edition, help=HELP["own"])
+    asked = Question(view.panel, view.recommended, origin, level)
+    own = replace(asked, settings=view.settings) if has_own else None
+    if own and view.tab != "Outlook" and widgets.switch("Show", "behind", METHODS, "own") == "own":
+        asked = own
+show.caveats(TABS[view.tab](asked))

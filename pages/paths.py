@@ -1,19 +1,23 @@
 """Paths: out-of-sample error as γ runs from local to hard global."""
 
+import math
 from dataclasses import replace
 
 import streamlit as st
+from plotly.graph_objects import Figure
 
 from globalcomb.analyses.globalisation import globalisation_path, path_gammas
 from globalcomb.backtest.defaults import PAPER_PATH_TEST
-from globalcomb.charts.path_charts import path_chart
+from globalcomb.charts.path_charts import path_chart, path_summary_chart
 from globalcomb.text.path_text import path_at, path_findings
 from pages.shared.controls import widgets
 from pages.shared.controls.main_controls import chosen_gamma
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.display import frame, gamma_marker, path_extras, show, welcome
+from pages.shared.display import frame, gamma_marker, many_tasks, path_extras, show, welcome
 from pages.shared.display.glossary import BENCHMARKS, HELP
 from pages.shared.state import work
+
+COLUMN_OF = {"local": "relative_msfe", "equal": "relative_to_equal"}
 
 view = frame.open_page(
     "Paths",
@@ -36,9 +40,14 @@ gamma, any_gamma = view.settings.gamma or 0.0, replace(view.settings, gamma=None
 on_grid = gamma in path_gammas(any_gamma)
 result = work.analyse(globalisation_path, view.panel, any_gamma if on_grid else view.settings)
 table = result.table
+show.about(result, view.why_this_window)
 
 findings = " ".join(path_findings(table, benchmark))
-drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
+many = many_tasks.are(table)
+
+
+def chart_at(gamma: float) -> Figure:
+    return path_summary_chart(table, benchmark, gamma) if many else path_chart(table, benchmark, gamma, bands)
 
 
 def sentences() -> None:
@@ -48,7 +57,7 @@ def sentences() -> None:
 
 
 def marker() -> None:
-    chart = path_chart(drawn, benchmark, chosen_gamma(), bands)
+    chart = chart_at(chosen_gamma())
     gamma_marker.move_as_in(chart)
     show.chart_buttons(chart, "paths", view.synthetic, table)
 
@@ -57,8 +66,12 @@ def marker() -> None:
 at_hand = path_gammas(any_gamma) if on_grid and not story else ()
 gamma_marker.following("sentences", sentences, at_hand)
 with st.container(key="path", gap=None):
-    show.plot(path_chart(drawn, benchmark, gamma, bands), view.synthetic, **path_extras.clickable())
+    show.plot(chart_at(gamma), view.synthetic, **path_extras.clickable())
     gamma_marker.following("marker", marker, at_hand)
 st.caption("Click a point on a line to see the weights there.")
+if many:
+    hard = table[table.gamma == math.inf].groupby("task")[COLUMN_OF[benchmark]].mean()
+    drawn = many_tasks.drawn(table, hard, "best and worst under hard global")
+    show.chart(path_chart(drawn, benchmark, None, bands), "task-paths", view.synthetic)
 show.caveats(result)
 path_extras.clicked_weights(view)

@@ -4,50 +4,77 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from globalcomb.analyses.evaluation import Evaluation, evaluate, paper_layout
+from globalcomb.analyses.evaluation import METHOD_COLUMNS, Evaluation, evaluate, paper_layout
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
 from globalcomb.inference.comparison import CONFIDENCE, TOO_LITTLE_DATA
+from globalcomb.text.verdicts import headline
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
-from pages.shared.display import frame, show
+from pages.shared.display import frame, many_tasks, show
 from pages.shared.display.glossary import BENCHMARKS, HELP
 from pages.shared.state import work
 
 
 def summary(result: Evaluation, synthetic: bool) -> None:
-    tip = "The paper's layout. Local is γ = 0, hard global is an infinite γ, and soft global tunes γ."
-    st.subheader("MSFE relative to equal weights: mean [min, max] over tasks", anchor=False, help=tip)
+    many_tasks.spread(of_the_verdict(result), "relative_msfe", "MSFE relative to equal weights", synthetic)
+    st.subheader("MSFE relative to equal weights: mean [min, max] over tasks", anchor=False)
+    st.caption(
+        "Below 1 is better. **Local** fits each task alone, **hard global** gives a group of tasks one set "
+        "of weights, and **soft global** lies between, with the amount of sharing (γ) tuned in advance."
+    )
     layout = paper_layout(result.summary).merge(result.summary[["scheme", "grouping", "n"]].drop_duplicates())
     show.table(layout, "msfe", synthetic)
-    st.subheader(
-        "Every method, best first", anchor=False, help="A dot is a task, and the square is their mean."
-    )
+    if to_all(result):
+        st.subheader("The same, relative to the mean of all respondents", anchor=False)
+        show.table(paper_layout(result.summary, "relative_to_all"), "msfe-to-all", synthetic)
+    st.subheader("Every method, best first", anchor=False)
+    st.caption("A dot is a task, and the square is their mean. The order is found in hindsight.")
     show.chart(ranking_chart(result.table), "ranking", synthetic)
-    names = ("method", "mean", "min", "max", "n", "better", "worse", "untested")
+    rows = by_method(result.summary).sort_values("mean")
     show.table(
-        result.summary, "summary", synthetic, by_method(result.summary).sort_values("mean")[list(names)]
+        result.summary,
+        "summary",
+        synthetic,
+        rows[["method", "mean", "min", "max", *to_all(result), "n", "p_pooled"]],
     )
+
+
+def to_all(result: Evaluation) -> list[str]:
+    """The column against all respondents, where equal weights average fewer."""
+    same = np.allclose(result.table.relative_msfe, result.table.relative_to_all, equal_nan=True)
+    return [] if same else ["relative_to_all"]
+
+
+def of_the_verdict(result: Evaluation) -> pd.DataFrame:
+    """A row a task, for the method that the verdict is about."""
+    return result.table[
+        (result.table[METHOD_COLUMNS] == headline(result.summary)[METHOD_COLUMNS]).all(axis=1)
+    ]
 
 
 def by_task(result: Evaluation, synthetic: bool) -> None:
     task = widgets.one("Task", "task", list(result.table.task.unique()), width=320)
+    st.caption(f"{HELP['one_task']} The verdict is the one above.")
     rows = by_method(result.table[result.table.task == task]).sort_values("relative_msfe")
-    rows = rows.assign(
-        versus_equal=verdicts(rows.versus_equal, rows.p_equal),
-        versus_local=verdicts(rows.versus_local, rows.p_local),
-        in_set=membership(rows.p_mcs),
-    )
-    names = ("method", "n", "msfe", "relative_msfe", "mae", "bias", "versus_equal", "versus_local", "in_set")
-    show.table(result.table, "by-task", synthetic, rows[list(names)])
+    rows = rows.assign(in_set=membership(rows.p_mcs))
+    names = [
+        "method",
+        "n",
+        "msfe",
+        "relative_msfe",
+        *to_all(result),
+        "mae",
+        "bias",
+        "p_equal",
+        "p_local",
+        "in_set",
+    ]
+    show.table(result.table, "by-task", synthetic, rows[names])
     st.caption(
-        f"Are equal weights in the {CONFIDENCE:.0%} model confidence set (MCS)? "
-        f"{membership(rows.p_mcs_equal)[0].capitalize()}. The download has every task."
+        f"The {CONFIDENCE:.0%} model confidence set (MCS) holds the methods that cannot be told from the "
+        f"best. Are equal weights in it? {membership(rows.p_mcs_equal)[0].capitalize()}. A dash is a test "
+        "with too little data, or nothing to compare."
     )
-
-
-def verdicts(words: pd.Series, p_values: pd.Series) -> list[str]:
-    words = words.replace("no clear difference", "unclear")
-    return [word if np.isnan(p) else f"{word} (p = {p:.3f})" for word, p in zip(words, p_values, strict=True)]
 
 
 def membership(p_values: pd.Series) -> list[str]:
@@ -56,31 +83,34 @@ def membership(p_values: pd.Series) -> list[str]:
 
 def over_time(result: Evaluation, synthetic: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        benchmark = widgets.switch(
-            "Benchmark", "gain_over", BENCHMARKS, "equal", label_visibility="collapsed"
+        labels = BENCHMARKS | ({"all": "Against all respondents"} if to_all(result) else {})
+        benchmark = widgets.switch("Benchmark", "gain_over", labels, "equal", label_visibility="collapsed")
+        methods = by_method(
+            result.detail.dropna(subset=f"gain_over_{benchmark}").drop_duplicates(METHOD_COLUMNS)
         )
-        detail = by_method(result.detail, "task", "origin").dropna(subset=f"gain_over_{benchmark}")
-        tuned = detail[detail.combination.isin(["soft", "recommended"])].method.unique()[:4]
+        tuned = methods[methods.combination.isin(["soft", "recommended"])].method.unique()[:4]
         more = {"max_selections": 6, "label_visibility": "collapsed", "select_all": False}
-        lines = widgets.several("Methods", "lines", list(detail.method.unique()), tuned, **more)
+        lines = widgets.several("Methods", "lines", list(methods.method), tuned, **more)
+    drawn = many_tasks.drawn(result.detail, of_the_verdict(result).set_index("task").relative_msfe)
+    drawn = drawn.merge(methods.loc[methods.method.isin(lines), METHOD_COLUMNS])
     st.caption("Squared error saved so far. A rising line is gaining, and one big step is one lucky period.")
-    drawn = detail[detail.method.isin(lines) & detail.task.isin(widgets.task_page(detail.task.unique()))]
-    show.chart(gain_chart(drawn, benchmark), "gain", synthetic)
-    show.download(result.detail, "scored-forecasts", synthetic)
+    show.chart(gain_chart(drawn, benchmark), "gain", synthetic, result.detail)
 
 
 TABS = {"Summary": summary, "By task": by_task, "Over time": over_time}
 
 view = frame.open_page(
     "MSFE tables",
-    "Mean squared forecast error with γ tuned in advance, and whether a gain is more than luck.",
+    "The mean squared forecast error (MSFE) of each method, and whether a gain is more than luck.",
     ("groupings", "schemes", "recommended", *FILTER, *TRAINING, *SCORING, *FITTING),
     tabs=dict.fromkeys(TABS, ()),
 )
 with view.own_control:
     rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])
 evaluation = work.analyse(evaluate, view.panel, view.settings, rivals=rivals)
-if view.tab == "Summary":
-    show.findings(evaluation.findings)
+show.about(evaluation, view.why_this_window)
+show.verdict(
+    evaluation.findings if view.tab == "Summary" else evaluation.findings[: 1 + len(to_all(evaluation))]
+)
 TABS[view.tab](evaluation, view.synthetic)
 show.caveats(evaluation)

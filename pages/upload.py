@@ -7,6 +7,7 @@ from globalcomb.data.files.opening.opener import EXTENSIONS, NamedBytes
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.report.formats import labelled, to_csv
+from globalcomb.text.freshness import is_grave
 from pages.shared.display import frame, navigation, show
 from pages.shared.display.text_table import Column
 from pages.shared.state import datasets
@@ -85,8 +86,11 @@ def remove_button() -> None:
 
 
 def account(reading: Reading) -> None:
+    for note in filter(is_grave, reading.notes):
+        st.warning(upload_controls.worded(note), icon=":material/warning:")
+    if routine := [note for note in reading.notes if not is_grave(note)]:
+        st.info("\n".join(f"- {upload_controls.worded(note)}" for note in routine))
     if reading.notes:
-        st.warning("\n".join(f"- {upload_controls.worded(note)}" for note in reading.notes))
         upload_controls.remedy_buttons(reading.notes)
     left, right = st.columns(2, gap="large")
     left.subheader("What was understood", anchor=False)

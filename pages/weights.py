@@ -3,79 +3,113 @@
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.examples import HISTORY_ROUNDS
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.charts import weight_charts as charts
+from globalcomb.charts.canvas import in_order
+from globalcomb.settings import OPTIONS
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
-from pages.shared.display import frame, show
+from pages.shared.display import frame, many_tasks, show
 from pages.shared.display.glossary import HELP
-from pages.shared.state import work
+from pages.shared.display.text_table import Column
+from pages.shared.state import state, work
 
 COLOURS = "Violet weights are positive and orange ones negative."
+METHODS = {"recommended": "Behind the forecast", "own": "Your own method"}
+ALONG_GAMMA = "As γ grows"
+OF_A_METHOD = {option.parameter for option in OPTIONS.values()} - {"tasks"} | {"focus", "tune_gamma", "round"}
 
 
-def at_a_round(view: frame.View) -> Result:
-    result = work.analyse(fitted_weights, view.panel, view.settings, origins=(round_picker.choose(view),))
-    table = result.table
+def at_a_round() -> Result:
+    with options:
+        origin = round_picker.choose(view) if own else round_picker.as_of(view)
+    result = work.analyse(fitted_weights, view.panel, settings, origins=(origin,))
+    table, counts = result.table, counts_of(result.table)
+    show.about(result, "" if not own else "These are not the weights behind the forecast.")
+    level, ends = counts.effective_forecasters.median(), ("Fewest", "Most")
+    many_tasks.spread(
+        counts, "effective_forecasters", "effective number", view.synthetic, level=level, ends=ends
+    )
+    drawn = many_tasks.drawn(table)
     st.caption(f"Each row sums to one. {COLOURS} A negative weight bets against a forecaster's errors.")
-    drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
     show.chart(charts.weights_chart(drawn), "weights", view.synthetic)
-    counts = charts.effective_counts(table)
     show.table(counts, "effective-number", view.synthetic, counts.drop(columns="origin"))
-    show.download(table, "weights", view.synthetic, "Download the weights as CSV")
+    st.subheader("Each forecaster's weight", anchor=False)
+    grid = drawn.pivot_table("weight", "forecaster", "task", sort=False)
+    grid = grid.loc[in_order(list(grid.index))]
+    headings = {f"task {place}": Column(task, format=".1%") for place, task in enumerate(grid)}
+    show.table(
+        table, "weights", view.synthetic, grid.set_axis(list(headings), axis=1).reset_index(), headings
+    )
     return result
 
 
-def as_gamma_grows(view: frame.View) -> Result:
-    left, right = st.columns(2, gap="large")
-    with left:
+def counts_of(table: pd.DataFrame) -> pd.DataFrame:
+    counts = charts.effective_counts(table)
+    if own:
+        return counts
+    chosen = table.drop_duplicates("task")[["task", "sharing", "shrinkage", "correction"]]
+    return counts.drop(columns=["gamma", "lam"]).merge(chosen)
+
+
+def as_gamma_grows() -> Result:
+    with options:
         origin = round_picker.choose(view)
-    result = work.analyse(
-        weights_along_path, view.panel, replace(view.settings, gamma=None), origins=(origin,)
-    )
+    result = work.analyse(weights_along_path, view.panel, replace(settings, gamma=None), origins=(origin,))
     table = result.table
-    with right:
-        more: dict[str, Any] = {
-            "placeholder": "Those the tasks disagree on most",
-            "max_selections": 12,
-            "select_all": False,
-        }
-        chosen = widgets.several("Forecasters", "forecasters", list(table.forecaster.unique()), **more)
+    with options:
+        more: dict[str, Any] = {"placeholder": "Those the tasks disagree on most", "select_all": False}
+        names = list(table.forecaster.unique())
+        chosen = widgets.several("Forecasters", "forecasters", names, max_selections=12, **more)
+    show.about(result, "Only your own method has a γ to vary.")
+    drawn = many_tasks.drawn(table)
     st.caption(
-        "A line is one task's weight on the forecaster. Those of a group merge; orange ones start negative."
+        "γ sets how much tasks share their weights. A line is one task's weight on the forecaster. Those of "
+        "a group merge; orange ones start negative."
     )
-    drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
-    chart = charts.merging_chart(drawn, chosen[:12] or charts.most_disputed(drawn), view.settings.gamma)
-    show.chart(chart, "merging", view.synthetic)
-    show.download(table, "weights-by-gamma", view.synthetic)
+    chart = charts.merging_chart(drawn, chosen[:12] or charts.most_disputed(drawn), settings.gamma)
+    show.chart(chart, "weights-by-gamma", view.synthetic, table)
     return result
 
 
-def over_time(view: frame.View) -> Result:
-    origins = tuple(round_picker.available(view)[0][-HISTORY_ROUNDS:])
-    result = work.analyse(fitted_weights, view.panel, view.settings, origins=origins)
+def over_time() -> Result:
+    origins = (round_picker.available(view)[0] if own else round_picker.answered(view))[-HISTORY_ROUNDS:]
+    result = work.analyse(fitted_weights, view.panel, settings, origins=tuple(origins))
     table = result.table
-    with st.container(horizontal=True, vertical_alignment="center"):
-        task = widgets.one("Task", "task", list(table.task.unique()), width=280, label_visibility="collapsed")
-        st.caption(f"The last {len(origins)} rounds. {COLOURS} A gap is a round without that forecaster.")
-    show.chart(charts.history_chart(table[table.task == task]), "weights-over-time", view.synthetic)
+    with options:
+        task = widgets.one("Task", "task", list(table.task.unique()), width=280)
+    show.about(result)
+    st.caption(f"{COLOURS} A gap is a round without that forecaster.")
+    show.chart(charts.history_chart(table[table.task == task]), "weights-over-time", view.synthetic, table)
     st.subheader("Effective number of forecasters", anchor=False, help=HELP["effective"])
-    drawn = table[table.task.isin(widgets.task_page(table.task.unique()))]
-    show.chart(charts.effective_chart(charts.effective_counts(drawn)), "effective", view.synthetic)
-    show.download(table, "weights-over-time", view.synthetic)
+    counts = charts.effective_counts(many_tasks.drawn(table))
+    show.chart(charts.effective_chart(counts), "effective", view.synthetic)
     return result
 
 
-TABS = {"At a round": at_a_round, "As γ grows": as_gamma_grows, "Over time": over_time}
+TABS = {"At a round": at_a_round, ALONG_GAMMA: as_gamma_grows, "Over time": over_time}
 
-page = frame.open_page(
+# A link that spells out a method means that method, as released links do. So a link to the weights behind
+# the forecast must say so, wherever it carries choices that were made on other pages.
+by_link = state.restore()
+if not state.text("weights_of") and any(map(state.texts, OF_A_METHOD)):
+    state.update({"weights_of": "own" if by_link else "recommended"})
+own = state.text("weights_of") == "own" or state.text("weights_tab") == "as-gamma-grows"
+gamma = {label: ("gamma" if label == ALONG_GAMMA else "tunable_gamma",) for label in TABS}
+view = frame.open_page(
     "Weights",
     "How much each forecaster counts in each task.",
-    ("grouping", "scheme", *FILTER, *TRAINING, *FITTING),
-    tabs={label: ("gamma" if tab is as_gamma_grows else "tunable_gamma",) for label, tab in TABS.items()},
+    ("grouping", "scheme", *FILTER, *TRAINING, *FITTING) if own else ("tasks",),
+    tabs=gamma if own else dict.fromkeys(TABS, ()),
 )
-show.caveats(TABS[page.tab](page))
+settings = view.settings if own else view.recommended
+options = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
+if view.tab != ALONG_GAMMA:
+    with options:
+        widgets.switch("Weights", "weights_of", METHODS, keep_default=True, label_visibility="collapsed")
+show.caveats(TABS[view.tab]())

@@ -17,7 +17,11 @@ VIEWS = [
     ("paths", {"bands": "on"}),
     *(("tables", {"tables_tab": tab}) for tab in ("summary", "by-task", "over-time")),
     *(("weights", {"weights_tab": tab}) for tab in ("at-a-round", "as-gamma-grows", "over-time")),
-    *(("forecast", {"forecast_tab": tab}) for tab in ("outlook", "who-drives-it", "track-record")),
+    ("weights", {"weights_of": "own"}),
+    ("forecast", {"own": "on"}),
+    *(("forecast", {"forecast_tab": tab}) for tab in ("what-changed", "who-drives-it", "track-record")),
+    *(("forecasters", {"forecasters_tab": tab}) for tab in ("by-task", "all-tasks")),
+    ("compare", {}),
     *(("data", {"data_tab": tab}) for tab in ("forecasts-and-outcomes", "who-answered", "repair", "sources")),
     ("report", {}),
 ]
@@ -64,6 +68,15 @@ def tables(app):
         head, *rows = ([html.unescape(cell) for cell in row] for row in rows)
         found[name] = pd.DataFrame(rows, columns=head)
     return found
+
+
+def cards(app):
+    """By task: the forecast, and the other figures by their labels."""
+    found = re.findall(r'data-task="(.*?)">.*?<strong>(.*?)</strong></div><dl>(.*?)</dl>', markup(app))
+    return {
+        task: {"forecast": value, **dict(re.findall("<dt>(.*?)</dt><dd>(?:<b>)?(.*?)<", facts))}
+        for task, value, facts in found
+    }
 
 
 def figures(texts):

@@ -20,6 +20,7 @@ from tests.dashboard.harness import VIEWS, lines, make_panel, open_app, sound, u
 @pytest.mark.parametrize("value", ["", "<b>", "-1", "nan", "inf", "1e999", "0", "9" * 30, "a+b|", ":"])
 def test_nonsense_in_a_link_never_gives_a_traceback(value):
     names = [*CONTROLS, "focus", "round", "task", "target", "lines", "panels", "level", "benchmark"]
+    names += ["as_of", "pinned", "find", "own", "file"]
     for page, query in dict(VIEWS[::-1]).items():
         app = open_app(page, make_panel(rounds=5), **dict.fromkeys(names, value) | query)
         assert app.title, page
@@ -28,7 +29,7 @@ def test_nonsense_in_a_link_never_gives_a_traceback(value):
 def test_a_choice_is_kept_across_pages_and_in_the_url_until_it_is_reset():
     app = open_app("paths", make_panel())
     sound(app.selectbox(key="scheme").select("optimal-convex").run())
-    sound(app.switch_page("pages/weights.py").run())
+    sound(app.switch_page("pages/compare.py").run())
     assert app.selectbox(key="scheme").value == "optimal-convex"
     assert url(app) == {"data": ["upload"], "scheme": ["optimal-convex"]}
     sound(next(button for button in app.button if button.label == "Reset the controls").click().run())
@@ -64,6 +65,8 @@ def test_after_warm_no_opening_page_solves_anything(monkeypatch):
         "tables",
         "weights",
         "forecast",
+        "forecasters",
+        "compare",
         "densities",
         "report",
         "replication",
@@ -96,7 +99,7 @@ def test_an_example_sets_the_controls_and_equal_weights_win_it(real_data):
 def test_a_click_on_one_pages_default_preset_holds_on_the_others():
     app = open_app("data", data_tab="who-answered", preset="real-time", tasks="growth-1y")
     sound(app.segmented_control(key="preset").set_value("paper").run())
-    assert sound(app.switch_page("pages/forecast.py").run()).segmented_control(key="preset").value == "paper"
+    assert sound(app.switch_page("pages/compare.py").run()).segmented_control(key="preset").value == "paper"
 
 
 def test_every_option_has_a_control_on_the_page_that_saves_the_settings():

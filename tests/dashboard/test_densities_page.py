@@ -27,13 +27,14 @@ def traces(app):
     return json.loads(chart.proto.spec)["data"]
 
 
-def test_the_risk_follows_the_threshold():
-    app = open_page()
+@pytest.mark.parametrize("side", ["above", "below"])
+def test_the_risk_follows_the_threshold(side):
+    app = open_page(risk=side)
     backtest = DensityBacktest(SURVEY(), Settings(tasks=SMALL.tasks, groupings=("all",)))
     distribution = pooled_distribution(backtest, "2015Q1")
     for threshold in (3.0, 1.5):
-        app.number_input(key="inflation_above").set_value(threshold).run()
-        expected = 100 * exceedance(distribution, threshold).table.probability
+        app.number_input(key=f"inflation_{side}").set_value(threshold).run()
+        expected = 100 * exceedance(distribution, threshold, below=side == "below").table.probability
         assert figures(tables(app)["risks"]["Fitted pool"]) == pytest.approx(expected.tolist(), abs=0.05)
     assert [trace["type"] for trace in traces(app)].count("bar") == 2
 

@@ -10,6 +10,9 @@ from plotly.graph_objects import Figure
 import globalcomb as gc
 from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.charts.canvas import MOST_PANELS
+from globalcomb.data.files.read_options import READ_OPTIONS
+from globalcomb.errors import Advice, setting
+from pages.shared.display import show
 from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, tables, words
 
 HOSTILE = ("<i>x</i>", "*a* $x$ %{y}", "=1+1", ":red[" + "long " * 40 + "]")
@@ -40,13 +43,26 @@ def test_a_panel_without_outcomes_gets_messages_and_no_traceback():
     assert "no record" in said["forecast"]
 
 
-def test_many_tasks_are_drawn_a_batch_at_a_time():
-    app = open_app("paths", make_panel([f"t{k}" for k in range(100)], "abc", rounds=6))
-    assert len(lines(app)) == MOST_PANELS
+def test_many_tasks_are_summarised_on_every_page_and_never_all_drawn():
+    panel = make_panel([f"t{k}" for k in range(40)], "abc", rounds=6)
+    for page, query in VIEWS:
+        for chart in charts(open_app(page, panel, gammas="1", **query)):
+            assert sum(name.startswith("xaxis") for name in chart["layout"]) <= MOST_PANELS, (page, query)
+
+
+def test_the_best_and_worst_of_many_tasks_come_first_and_a_search_finds_the_rest():
+    panel = make_panel([f"t{k}" for k in range(100)], "abc", rounds=6)
+    app, path = open_app("paths", panel, grouping="all"), gc.globalisation_path(panel).table
+    ranked = list(path[(path.gamma == np.inf) & (path.grouping == "all")].sort_values("relative_msfe").task)
+
+    def drawn():
+        return [note["text"][3:-4] for note in charts(app)[1]["layout"]["annotations"]]
+
+    assert drawn() == ranked[:3] + ranked[-3:]
     sound(app.selectbox(key="panels").select("97").run())
-    assert [note["text"] for note in charts(app)[0]["layout"]["annotations"]] == [
-        f"<b>t{k}</b>" for k in range(96, 100)
-    ]
+    assert drawn() == ["t96", "t97", "t98", "t99"]
+    sound(app.text_input(key="find").set_value("T42").run())
+    assert drawn() == ["t42"]
 
 
 def test_paths_has_a_line_for_each_task_and_grouping_with_its_minimum_and_gamma_marked():
@@ -58,7 +74,7 @@ def test_paths_has_a_line_for_each_task_and_grouping_with_its_minimum_and_gamma_
     assert np.argmax(lines(app)[0]["marker"]["size"]) == first.relative_msfe.argmin()
     assert [shape["x0"] for shape in layout["shapes"] if shape["x0"] == shape["x1"]] == [0.0] * 4
     assert layout["xaxis"]["ticktext"][0] == "local"
-    assert "hindsight" in words(app)
+    assert "mostly noise" in words(app)
     assert "fits are proven optimal" in words(app)
 
 
@@ -69,7 +85,7 @@ def test_tables_show_the_engines_figures_with_rivals_and_the_recommended_row():
         layout["Soft global"].iloc[-1]
         == f"{expected['mean']:.3f} [{expected['min']:.3f}, {expected['max']:.3f}]"
     )
-    assert list(layout.n) == [str(expected.n)] * 3
+    assert list(layout.Scored) == [str(expected.n)] * 3
     assert {"recommended", "median", "optimal, local"} <= set(summary.Method)
 
 
@@ -81,19 +97,6 @@ def test_weights_follow_the_round_and_gamma():
     assert printed == pytest.approx(list(expected), abs=0.005)
     sound(app.select_slider(key="gamma").set_value("hard global").run())
     assert len({tuple(row) for row in charts(app)[0]["data"][0]["text"]}) == 1
-
-
-def test_the_forecast_is_the_recommended_one_unless_that_is_switched_off():
-    app = open_app("forecast", make_panel())
-    expected = gc.forecast(make_panel()).table.forecast
-    assert [float(card.value) for card in app.metric] == pytest.approx(list(expected), abs=0.005)
-    sound(app.toggle(key="recommended").set_value(False).run())
-    assert app.selectbox(key="scheme").value == "optimal"
-    assert [float(card.value) for card in app.metric] != pytest.approx(list(expected), abs=0.005)
-
-
-def test_the_forecast_page_says_when_nothing_is_open():
-    assert "nothing to forecast" in words(open_app("forecast", make_panel(open_rows=0)))
 
 
 def test_synthetic_data_is_labelled_on_every_page_and_chart():
@@ -109,3 +112,22 @@ def test_method_has_the_formula_and_no_controls():
     app = open_app("method")
     assert r"\gamma" in app.latex[0].value
     assert not app.sidebar.children or not app.sidebar.selectbox
+
+
+def test_a_warning_about_the_file_stands_above_the_results_of_every_page_and_a_note_below():
+    panel = make_panel(rounds=5)
+    notes = ("Warning: a is the outcome.", Advice(f"Dates were guessed: see {setting('day_first')}."))
+    panel = replace(panel, provenance=replace(panel.provenance, notes=notes))
+    for page, query in VIEWS:
+        app = open_app(page, panel, **query)
+        assert [own.value for own in app.warning].count(notes[0]) == 1, (page, query)
+        assert f"“{READ_OPTIONS['day_first'].label}” on the page Your file" in words(app), (page, query)
+
+
+def test_tables_lead_with_the_pooled_verdict_and_say_when_equal_weights_are_not_everyone():
+    panel, choices = make_panel(rounds=40, gaps=0.1), {"availability": "complete", "gammas": "1"}
+    app = open_app("tables", panel, **choices)
+    result = gc.evaluate(panel, gc.Settings(availability="complete", gammas=[1], recommended=True))
+    assert app.main.markdown[0].value.startswith(f"**{show.escape(result.findings[0])}** Equal weights here")
+    assert "Against all respondents" in tables(app)["summary"]
+    assert "msfe-to-all" not in tables(open_app("tables", panel, gammas="1"))

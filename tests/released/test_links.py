@@ -64,7 +64,7 @@ LINKS = {
     f"forecast?{SMALL}&forecast_tab=who-drives-it&task=growth-2y&target=2025Q3": {
         "forecast_tab": "Who drives it",
         "task": "growth-2y",
-        "target": "2025Q3",
+        "as_of": "2025Q3",
     },
     f"forecast?{SMALL}&forecast_tab=track-record&level=0.95": {
         "forecast_tab": "Track record",

@@ -10,6 +10,7 @@ from globalcomb.analyses.evaluation import evaluate
 from globalcomb.analyses.examples import DEFAULT_GAMMA, EXAMPLES, HISTORY_ROUNDS
 from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.analyses.outlook import forecast
+from globalcomb.analyses.side_by_side import compare
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.backtest.design import Design
 from globalcomb.data.ecb import Survey
@@ -34,6 +35,9 @@ def opening_views(survey: Survey) -> Views:
         "MSFE tables": partial(evaluate, panel, Settings(recommended=True), rivals=True),
         "Weights": partial(_weights, panel, Settings()),
         "Forecast": partial(forecast, panel, Settings(recommended=True)),
+        "Compare": partial(
+            compare, panel, Settings(recommended=True), Settings(groupings=("all",), gamma=DEFAULT_GAMMA)
+        ),
         "Densities": partial(_densities, survey),
         "Replication": partial(replicate, panel, "paths", schemes=FITTED_SCHEMES[:1]),
         "Simulation": partial(simulate, preset("quick")),

@@ -9,7 +9,6 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.charts.canvas import MOST_PANELS
 from pages.shared.state import state
 
 ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
@@ -38,7 +37,7 @@ def one(
 
 def switch(label: str, name: str, labels: Mapping[str, str], default: str | None = None, **more: Any) -> str:
     """One of a few options side by side. `labels` maps each to its Markdown."""
-    more |= {"format_func": labels.get, "required": True}
+    more |= {"format_func": labels.get, "required": True, "wrap": True}
     return one(label, name, list(labels), default, st.segmented_control, **more)
 
 
@@ -56,8 +55,13 @@ def several(
     return value
 
 
+def flag(name: str, default: bool = False) -> bool:
+    """What a toggle will say, for a page that must know before it draws it."""
+    return {"on": True, "off": False}.get(state.text(name), default)
+
+
 def toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
-    value = {"on": True, "off": False}.get(state.text(name), default)
+    value = flag(name, default)
     bound(st.toggle, label, name, value, lambda new: {name: spell_flag(new) * (new != default)}, **more)
     return value
 
@@ -82,15 +86,9 @@ def tabs(name: str, labels: Sequence[str]) -> str:
     return chosen
 
 
-def task_page(tasks: Sequence[str]) -> list[str]:
-    """The tasks whose panels to draw: all of a few, or a chosen batch of many."""
-    if len(tasks) <= MOST_PANELS:
-        return list(tasks)
-    starts = range(0, len(tasks), MOST_PANELS)
-    labels = {str(k + 1): f"{k + 1} to {min(k + MOST_PANELS, len(tasks))}, from {tasks[k]}" for k in starts}
-    label = f"Tasks drawn, of {len(tasks)}. Sentences and downloads cover them all."
-    first = int(one(label, "panels", list(labels), format_func=labels.get, width=420)) - 1
-    return list(tasks[first : first + MOST_PANELS])
+def search(label: str, name: str, **more: Any) -> str:
+    bound(st.text_input, label, name, state.text(name), lambda new: {name: new or ""}, type="search", **more)
+    return state.text(name).strip()
 
 
 def spell_number(value: float) -> str:
@@ -98,8 +96,8 @@ def spell_number(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-def spell_flag(flag: bool) -> str:
-    return "on" if flag else "off"
+def spell_flag(on: bool) -> str:
+    return "on" if on else "off"
 
 
 def bound(

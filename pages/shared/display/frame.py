@@ -8,12 +8,12 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from globalcomb.backtest.defaults import PAPER_TABLE_TEST
+from globalcomb.backtest.defaults import PAPER_PATH_TEST, PAPER_TABLE_TEST
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import draw_controls
-from pages.shared.display import gamma_marker, navigation, screen, slide_buttons
+from pages.shared.display import gamma_marker, navigation, notices, screen, slide_buttons
 from pages.shared.state import datasets, state
 from pages.shared.upload import upload_shelf
 
@@ -37,6 +37,21 @@ class View:
     def synthetic(self) -> bool:
         return self.panel.provenance.synthetic
 
+    @property
+    def recommended(self) -> Settings:
+        """The one recommended forecast. No control bears on it: the tasks only pick what is shown."""
+        return Settings(recommended=True, tasks=self.settings.tasks)
+
+    @property
+    def why_this_window(self) -> str:
+        """Where pages differ in their default test window, the reason. For a file they never do."""
+        if self.settings.test or self.panel.provenance.kind != "survey":
+            return ""
+        if self.settings.preset == "real-time":
+            return "" if state.text("preset") else "Real time goes on past the paper's window."
+        paths, tables = PAPER_PATH_TEST[:4], PAPER_TABLE_TEST[:4]
+        return f"The paper scores its paths from {paths} and its tables from {tables}."
+
 
 def open_page(
     title: str,
@@ -46,6 +61,7 @@ def open_page(
     tabs: Mapping[str, Collection[str]] | None = None,
     uses_data: bool = True,
     shelves: bool = False,
+    age_matters: bool = False,
     defaults: Settings | None = None,
     paper_test: str = PAPER_TABLE_TEST,
 ) -> View:
@@ -54,7 +70,7 @@ def open_page(
     `lead` is a line of Markdown beside the title. `controls` are names from `sidebar.CONTROLS`.
     `tabs` maps each tab's label to the controls that it adds. `defaults` and `paper_test` hold for what
     the visitor has not chosen. Without `uses_data` there is no word on the data but its switch.
-    A page that lists saved files asks for the `shelves`.
+    A page that lists saved files asks for the `shelves`, and one about the latest round says `age_matters`.
     """
     navigation.ensure_menu()
     st.set_page_config(page_title=f"{title} · globalcomb")
@@ -71,15 +87,19 @@ def open_page(
         st.stop()
     source = datasets.active()
     _heading(title, lead, source)
-    with st.container():
-        upload_shelf.problems()
-        if uses_data:
-            datasets.banner(source)
+    above = st.container()
     tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
     names = {*controls, *(tabs[tab] if tabs else ())}
+    names |= {"edition"} if "availability" in names else set()  # which decides that one's default
     with st.sidebar if names else nullcontext():  # anything in the sidebar would open it
         settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
     slide_buttons.describe(source.panel if uses_data else None)
+    with above:
+        upload_shelf.problems()
+        if uses_data:
+            datasets.banner(source)
+            notices.about_data(source.panel, age_matters)
+            notices.about_edition(settings)
     return View(source, settings, tab, own_control)
 
 

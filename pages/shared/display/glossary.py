@@ -1,7 +1,9 @@
 """The help texts of controls and columns: each option's own, and plain words for the jargon of results."""
 
 import re
+from typing import Any
 
+from globalcomb.data.files.read_options import READ_OPTIONS
 from globalcomb.errors import Mention
 from globalcomb.options import Choice, Option, Several
 from globalcomb.settings import OPTIONS
@@ -20,20 +22,28 @@ def as_control(mention: Mention) -> str:
     """An option that a message names, as the visitor sees it: “Preset” set to “Real time”."""
     option, value = _DECLARED.get(mention.name), mention.value
     label = option.label if option else _LABELS.get(mention.name, mention.name.replace("_", " ").capitalize())
+    place = " on the page Your file" * (mention.name in READ_OPTIONS and mention.name not in OPTIONS)
+    return f"“{label}”{_value_in_words(option, value)}{place}"
+
+
+def _value_in_words(option: Option | None, value: Any) -> str:
     if value is None:
-        return f"“{label}”"
+        return ""
     kind = option and (option.kind.each if isinstance(option.kind, Several) else option.kind)
     labels = kind.labels if isinstance(kind, Choice) else {}
     if isinstance(value, bool) and not labels:
-        return f"“{label}” switched {'on' if value else 'off'}"
+        return f" switched {'on' if value else 'off'}"
     items = value.items() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     words = [": ".join(item) if isinstance(item, tuple | list) else labels.get(item, item) for item in items]
-    return f"“{label}” set to “{', '.join(map(str, words))}”"
+    return f" set to “{', '.join(map(str, words))}”"
 
 
-_DECLARED = OPTIONS
-_LABELS = {"origin": "Round", "origins": "Round", "level": "Interval", "actuals": "Outcomes"}
+_DECLARED = READ_OPTIONS | OPTIONS
+_LABELS = {"origin": "As of round", "origins": "Round", "level": "Interval", "actuals": "Outcomes"}
 
+RELATIVE_MSFE = (
+    "Relative MSFE is the mean squared forecast error over that of the benchmark: below 1 is better."
+)
 BENCHMARKS = {"local": "Against local", "equal": "Against equal weights"}
 
 HELP = {name: _help_on(option) for name, option in OPTIONS.items()} | {
@@ -43,20 +53,20 @@ HELP = {name: _help_on(option) for name, option in OPTIONS.items()} | {
     "n": "The number of scored forecasts.",
     "mae": "Mean absolute error.",
     "bias": "The mean of forecast minus outcome.",
-    "dm": (
-        "The verdict of a Diebold-Mariano test at the 5% level, corrected for small samples and "
-        "overlapping horizons."
-    ),
+    "relative_to_all": "MSFE divided by that of the plain average of all respondents. Below 1 is better.",
+    "one_task": "A p-value under 0.05 hints at a real difference, but among many tests some do so by luck.",
+    "own": "Set a method of your own in the sidebar. The recommended forecast stays as it is.",
+    "as_of": "Choose an earlier round to see what would have been said then, and what happened.",
     "mcs": "Whether the method is in the 90% model confidence set: those that cannot be told from the best.",
     "leading": "Where the tuning rule averages over the grid, this is the value with the largest share.",
-    "interval": "The forecast, plus or minus a quantile of the method's own past out-of-sample errors.",
+    "interval": "The range that should hold the outcome this often, judging by the method's own past errors.",
     "round": "The round whose forecasters are combined, with weights learnt from what was known then.",
     "rivals": (
         "Simple rules on the same targets: the mean of all respondents, the median, a trimmed mean, weights "
         "by inverse MSE or rank, the best forecaster so far, constrained least squares, and the online "
         "rule ML-Poly."
     ),
-    "bands": "The middle 90% of a block bootstrap of the test window, point by point.",
+    "bands": "At each γ, the ratios that a test at the 10% level does not reject.",
     "effective": "1 / Σw². It is the number of forecasters when their weights are equal, and falls as a few "
     "dominate. Large negative weights can take it below 1.",
 }

@@ -15,9 +15,11 @@ FOLDER = Path(__file__).resolve().parents[2]
 MENU = {
     "": {
         "paths": ("Paths", "Forecast error as tasks share more and more."),
-        "tables": ("MSFE tables", "Local, hard and tuned combination against equal weights, with tests."),
-        "weights": ("Weights", "Who gets the weight, and how that changes with γ and over time."),
-        "forecast": ("Forecast", "Combined forecasts of what has not happened yet."),
+        "forecast": ("Forecast", "The outlook of a round, and what changed since the one before."),
+        "forecasters": ("Forecasters", "Whom the forecast trusts, and why."),
+        "weights": ("Weights", "Who gets the weight, and how that changes over time."),
+        "tables": ("MSFE tables", "Each method's error against equal weights, with tests."),
+        "compare": ("Compare", "Two sets of choices side by side."),
         "densities": ("Densities", "The survey's histograms, pooled."),
         "data": ("Data", "Forecasts, outcomes, who answered, and where it all comes from."),
         "upload": ("Your file", "Use your own forecasts on every page."),

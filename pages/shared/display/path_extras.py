@@ -10,6 +10,7 @@ from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.backtest.design import Design
+from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import widgets
@@ -18,7 +19,7 @@ from pages.shared.display import navigation, show
 from pages.shared.display.frame import View
 from pages.shared.state import datasets, state, work
 
-_VIEW_ONLY = ("bands",)
+_VIEW_ONLY = ("bands", "weights_of")
 
 
 def examples(view: View) -> str:
@@ -64,11 +65,14 @@ def clicked_weights(view: View) -> None:
 def _weights(view: View, grouping: str) -> None:
     design = Design(view.panel, view.settings, PAPER_PATH_TEST)
     origin, settings = fullest_round(design, design.scored), replace(view.settings, groupings=(grouping,))
-    table = work.analyse(fitted_weights, view.panel, settings, origins=(origin,)).table
-    st.caption(f"At {origin}, the last full round of the test window. Orange weights are negative.")
-    show.chart(weights_chart(table), "weights", view.synthetic)
+    result = work.analyse(fitted_weights, view.panel, settings, origins=(origin,))
+    table = result.table
+    show.about(result, "That is the last full round of the test window. Orange weights are negative.")
+    show.chart(
+        weights_chart(table[table.task.isin(table.task.unique()[:MOST_PANELS])]), "weights", view.synthetic
+    )
     if st.button("Explore these weights", type="primary"):
-        state.update({"round": origin, "tune_gamma": "", "weights_tab": ""})
+        state.update({"round": origin, "tune_gamma": "", "weights_tab": "", "weights_of": "own"})
         navigation.go_to("weights")
 
 

@@ -1,7 +1,7 @@
 """Putting results on the page. Any text that may hold a user's words goes through `escape`."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -14,6 +14,7 @@ from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
 from globalcomb.errors import GlobalcombError, spelled
 from globalcomb.report.formats import labelled, printable, to_csv
+from globalcomb.text.freshness import is_grave
 from pages.shared.display import columns, screen, slide_buttons, text_table
 from pages.shared.display.glossary import as_control
 from pages.shared.display.text_table import Column
@@ -90,18 +91,37 @@ def file_name(name: str, synthetic: bool) -> str:
     return f"globalcomb-{'synthetic-' * synthetic}{name}"
 
 
+def about(result: Result, why: str = "", method: str = "") -> None:
+    """The line that says which method, data, and round or window is shown. Saved charts repeat it."""
+    slide_buttons.describe(result.panel, result.method, result.scope)
+    caption = replace(result, method=method).caption if method else result.caption
+    st.caption(f":material/info: {escape(caption)}. {escape(why)}")
+    warnings(note for note in result.notes if note not in result.panel.provenance.notes)
+
+
 def findings(sentences: Iterable[str]) -> None:
-    """Computed sentences: a paragraph, or a list if there are many."""
-    escaped = [escape(sentence) for sentence in sentences]
-    st.markdown(" ".join(escaped) if len(escaped) < 3 else "\n".join(f"- {line}" for line in escaped))
+    if paragraph := " ".join(map(escape, sentences)):
+        st.markdown(paragraph)
+
+
+def verdict(sentences: Sequence[str]) -> None:
+    """Findings, of which the first is the verdict."""
+    if sentences:
+        st.markdown(" ".join([f"**{escape(sentences[0])}**", *map(escape, sentences[1:])]))
+
+
+def warnings(sentences: Iterable[str]) -> None:
+    """The grave ones among these notes."""
+    for sentence in filter(is_grave, sentences):
+        st.warning(escape(sentence), icon=":material/warning:")
 
 
 def notes(sentences: Iterable[str]) -> None:
-    """What was dropped, filled in or assumed, in small print."""
-    if lines := [f"- {escape(sentence)}" for sentence in sentences]:
-        st.caption("\n".join(lines))
+    """What was dropped, filled in or assumed, in small print. Grave notes stand above the results."""
+    if lines := [f"- {escape(sentence)}" for sentence in sentences if not is_grave(sentence)]:
+        st.caption("\n".join(["**Notes**", *lines]))
 
 
 def caveats(result: Result) -> None:
-    """A result's certificates and notes."""
-    notes([str(result.certificates)] * bool(result.certificates.fits) + list(result.notes))
+    """A result's notes and certificates."""
+    notes([*result.notes, *[str(result.certificates)] * bool(result.certificates.fits)])

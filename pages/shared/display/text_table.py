@@ -13,7 +13,7 @@ import streamlit as st
 
 from globalcomb.report.formats import printable, short_number
 
-MOST_ROWS = 40  # on one page of a table
+MOST_ROWS, _PAGE_ROWS = 64, 15  # of a table shown whole, and on a page of a longer one
 _WRAP_FROM = 36  # letters
 
 
@@ -44,9 +44,9 @@ def _paged(frame: pd.DataFrame, name: str, columns: Mapping[str, Column]) -> Non
         wanted = st.text_input("Search", key=f"search-{name}", placeholder="Search the table", **more)
         found = _matching(frame, wanted or "")
         st.caption(f"{len(found):,} of {len(frame):,} rows" if wanted else f"{len(frame):,} rows")
-        count = max(math.ceil(len(found) / MOST_ROWS), 1)
-        first = (st.pagination(count, key=f"page-{name}-{count}") - 1) * MOST_ROWS
-    st.html(_table(found.iloc[first : first + MOST_ROWS], name, columns))
+        count = max(math.ceil(len(found) / _PAGE_ROWS), 1)
+        first = (st.pagination(count, key=f"page-{name}-{count}") - 1) * _PAGE_ROWS
+    st.html(_table(found.iloc[first : first + _PAGE_ROWS], name, columns))
 
 
 def _matching(frame: pd.DataFrame, wanted: str) -> pd.DataFrame:

@@ -105,8 +105,6 @@ def banner(source: Source) -> None:
                 width="stretch",
             )
             _way_to_real_data()
-    if source.name == SURVEY and (doubts := ecb.data_warnings(source.panel)):
-        st.warning("\n\n".join(map(show.escape, doubts)))
     if survey_download.current().running:
         survey_download.progress()
 

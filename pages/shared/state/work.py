@@ -67,9 +67,13 @@ def forget_private() -> None:
 
 def analyse(function: Callable[..., T], panel: Panel, settings: Hashable, **options: Hashable) -> T:
     """`function(panel, settings, runner, **options)`, by way of `compute`."""
-    key = (function.__module__, function.__name__, panel.digest, panel.provenance, settings, *options.items())
-    private = panel.provenance.kind != "survey"
-    return compute(key, lambda runner: function(panel, settings, runner, **options), private=private)
+    key = (function.__module__, function.__name__, settings, *options.items())
+    return on_panel(panel, key, lambda runner: function(panel, settings, runner, **options))
+
+
+def on_panel(panel: Panel, key: Hashable, job: Callable[[Runner], T]) -> T:
+    """`compute` for a job on this panel, whose key covers all else that it depends on."""
+    return compute((panel.digest, panel.provenance, key), job, private=panel.provenance.kind != "survey")
 
 
 def compute(key: Hashable, job: Callable[[Runner], T], *, private: bool = False, button: str = "") -> T:

@@ -1,0 +1,81 @@
+"""Forecasters: each one's weight in the recommended forecast, their record, and why they get that weight."""
+
+import pandas as pd
+import streamlit as st
+
+from globalcomb.analyses.standings import Standings, forecasters
+from globalcomb.charts.canvas import MOST_PANELS
+from globalcomb.charts.change_charts import forecaster_label, forecasters_chart, over_tasks
+from globalcomb.text.phrases import joined
+from pages.shared.controls import round_picker, widgets
+from pages.shared.display import frame, outlook_cards, show
+from pages.shared.display.text_table import Column
+from pages.shared.state import datasets, state, work
+
+NAMED = 3
+
+
+def heaviest(table: pd.DataFrame) -> str:
+    tasks = table.task.nunique()
+    means = (table.groupby("forecaster").weight.sum() / tasks).nlargest(NAMED)
+    names = joined([f"{forecaster_label(str(name))} ({weight:.1%})" for name, weight in means.items()])
+    over = f", on average over {tasks:,} tasks," * (tasks > 1)
+    answering = table.dropna(subset="answer").forecaster.nunique()
+    return f"Of the {answering:,} who answered, the most weight{over} goes to {names}."
+
+
+def headings(rows: pd.DataFrame) -> dict[str, Column]:
+    size = rows.answer if rows.answer.notna().any() else rows.bias
+    return {
+        "forecaster": Column("Forecaster"),
+        "weight": Column("Weight", "Their share in this round's forecast.", ".1%"),
+        "answer": Column("Answer", format=outlook_cards.speller(size)),
+        "participation": Column("Took part", "The share of rounds answered since their first.", ".0%"),
+        "n": Column("Rounds scored", "Their answers whose outcome was known."),
+        "relative_msfe": Column("MSFE against the average", "Below 1, they beat the plain average.", ".2f"),
+        "bias": Column("Bias", "Their mean answer less the outcome.", outlook_cards.speller(size, True)),
+        "reason": Column("Why this weight"),
+    }
+
+
+def by_task(result: Standings) -> None:
+    table = result.table
+    with options:
+        task = widgets.one("Task", "task", list(table.task.unique()), width=260)
+        everyone = widgets.toggle("Also those who did not answer", "absent")
+    rows = table[(table.task == task) & (table.answer.notna() | everyone)]
+    rows = rows.assign(absent=rows.answer.isna()).sort_values(["absent", "weight"], ascending=[True, False])
+    show.findings([heaviest(rows), f"An equal share would be {1 / rows.answer.count():.1%}."])
+    show.table(table, "forecasters", view.synthetic, rows[list(headings(rows))], headings(rows))
+
+
+def all_tasks(result: Standings) -> None:
+    show.findings([heaviest(result.table)])
+    show.chart(forecasters_chart(result.table), "weight-and-record", view.synthetic, result.table)
+    rows = over_tasks(result.table)
+    means = headings(result.table) | {
+        "weight": Column("Mean weight", "Over all tasks, counting 0 where they gave no answer.", ".1%"),
+        "relative_msfe": Column("Median MSFE against the average", "Over their tasks.", ".2f"),
+        "n": Column("Answers scored"),
+    }
+    show.table(rows, "forecasters-over-tasks", view.synthetic, rows.filter(list(means)), means)
+
+
+state.restore()
+TABS = {"By task": by_task, "All tasks": all_tasks}
+many = len(datasets.active().panel.tasks) > MOST_PANELS
+view = frame.open_page(
+    "Forecasters",
+    "Whom the forecast trusts, and why.",
+    ("tasks",),
+    tabs=dict.fromkeys(reversed(TABS) if many else TABS, ()),
+    age_matters=True,
+)
+options = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
+with options:
+    origin = round_picker.as_of(view)
+standings = work.analyse(forecasters, view.panel, view.recommended, origin=origin)
+show.about(standings)
+st.caption(f"MSFE is the mean squared forecast error. {show.escape(' '.join(standings.findings))}")
+TABS[view.tab](standings)
+show.caveats(standings)

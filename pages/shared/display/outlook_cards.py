@@ -1,0 +1,93 @@
+"""One round's forecasts as text: a card a variable, or a table where cards would be too many."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from globalcomb.charts.canvas import MOST_PANELS
+from globalcomb.data.panel import Panel
+from globalcomb.text.decimals import decimals_for, fixed
+from pages.shared.display import text_table
+from pages.shared.display.columns import COLUMNS
+from pages.shared.display.text_table import Column, text
+
+OWN = "own"  # the column for the visitor's own method
+_MOST_TARGETS = 6  # on a card
+_PLAIN = ("forecast", OWN, "all_respondents", "previous", "actual", "equal", "answer")
+_SIGNED = ("change", "correction", "answers", "membership", "weights")
+
+Row = dict[Any, Any]
+
+
+def fit(table: pd.DataFrame) -> bool:
+    sizes = table.groupby("variable").size()
+    return len(sizes) <= MOST_PANELS and sizes.max() <= _MOST_TARGETS
+
+
+def cards(table: pd.DataFrame, panel: Panel) -> None:
+    """From a forecast's table with a row a task."""
+    shown = readable(table).assign(level=table.level)
+    html = "".join(_card(rows, panel) for _, rows in shown.groupby("variable", sort=False))
+    st.html(f'<div class="gc-cards">{html}</div>')
+
+
+def listing(table: pd.DataFrame, name: str, with_round: bool = False) -> None:
+    names = ["task", *["origin"] * with_round, "target", "forecast", OWN, "interval", "all_respondents"]
+    shown = readable(table).filter([*names, "change", *["actual"] * bool(table.actual.notna().any())])
+    interval = Column(f"{table.level.iloc[0]:.0%} interval", COLUMNS["interval"].help, figures=True)
+    text_table.draw(shown, name, COLUMNS | {"interval": interval})
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its figures as texts, to the same decimals throughout a variable or else a task."""
+    sizes = table.filter(["forecast", "lower", "upper"]).to_numpy(dtype=float)
+    groups = table.groupby("variable" if "variable" in table else "task").indices.values()
+    decimals = pd.Series(0, index=range(len(table)))
+    for places in groups:
+        decimals.iloc[places] = decimals_for(sizes[places])
+
+    def spelled(name: str) -> list[str]:
+        return [fixed(value, own, name in _SIGNED) for value, own in zip(table[name], decimals, strict=True)]
+
+    texts = {name: spelled(name) for name in (*_PLAIN, *_SIGNED) if name in table}
+    if "lower" in table:
+        ends = zip(spelled("lower"), spelled("upper"), table.lower.isna(), strict=True)
+        texts["interval"] = ["" if unknown else f"{low} to {high}" for low, high, unknown in ends]
+    return table.assign(**texts)
+
+
+def speller(values: pd.Series, signed: bool = False, finer: int = 0) -> Callable[[float], str]:
+    """Spells figures of the size of these to one number of decimals."""
+    decimals = decimals_for(values.to_numpy(dtype=float)) + finer
+    return lambda value: fixed(value, decimals, signed)
+
+
+def _card(rows: pd.DataFrame, panel: Panel) -> str:
+    first = rows.task.iloc[0]
+    title = (rows.variable.iloc[0] if len(rows) > 1 or panel.unit(first) else "") or first
+    title = title.capitalize() if panel.provenance.kind == "survey" else title
+    targets = "".join(_target(row, named=len(rows) > 1) for row in rows.to_dict("records"))
+    heading = f"<h3>{text(title)} <small>{text(panel.unit(first))}</small></h3>"
+    return f'<section class="gc-card">{heading}{targets}</section>'
+
+
+def _target(row: Row, named: bool) -> str:
+    facts = "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in _facts(row))
+    horizon = f" · {text(row['horizon'])}" * (named and bool(row["horizon"]))
+    return (
+        f'<div class="gc-target" data-task="{text(row["task"])}"><div>'
+        f"<small>for {text(row['target'])}{horizon}</small><strong>{row['forecast']}</strong>"
+        f"</div><dl>{facts}</dl></div>"
+    )
+
+
+def _facts(row: Row) -> Iterator[tuple[str, str]]:
+    yield f"{row['level']:.0%} interval", row["interval"] or "too few errors"
+    yield "plain average", row["all_respondents"]
+    yield "change", row["change"]
+    if OWN in row:
+        yield "your method", row[OWN]
+    if row["actual"] != "–":
+        yield "outcome", f"<b>{row['actual']}</b>"
