@@ -33,6 +33,7 @@ app.command()(expanded(density.density, without=density.POINT_OPTIONS))
 app.command()(expanded(studies.replicate))
 app.command()(expanded(studies.simulate))
 app.command()(expanded(studies.models))
+app.command()(expanded(studies.scorecard))
 app.command()(expanded(studies.results))
 
 

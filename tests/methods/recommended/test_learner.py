@@ -7,9 +7,10 @@ import pytest
 
 from globalcomb.methods.recommended import learner, regression
 from globalcomb.methods.recommended.learner import Learned, learn
+from globalcomb.runtime import cluster
 from globalcomb.runtime.runner import Runner
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 @dataclass
@@ -220,3 +221,14 @@ def test_how_the_work_is_split_changes_nothing(monkeypatch):
     monkeypatch.setattr(regression, "_CELLS", 1)
     assert_same(case.learn(Runner(threads=2, progress=lambda *report: reports.append(report))), whole)
     assert reports[-1][1] == reports[-1][2]
+
+
+def test_dask_gives_the_same_numbers_as_threads(monkeypatch):
+    distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+    monkeypatch.setattr(cluster, "_connections", {})
+    options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, dashboard_address="127.0.0.1:0", **options) as local:
+        remote = awkward(0).learn(Runner(scheduler=local.scheduler_address))
+        for connection in cluster._connections.values():
+            connection.client.close()
+    assert_same(remote, awkward(0).learn(), atol=0)

@@ -11,12 +11,12 @@ from globalcomb.cli.studies.shared import Schemes, check_destination, items, sav
 
 
 def results(
-    folder: Annotated[Path, Argument(help="Holds ecb/, us-spf/ and m4/, as docs/studies.md describes.")],
+    folder: Annotated[Path, Argument(help="Holds ecb/, us-spf/, m4/ and panels/: see docs/studies.md.")],
     work: Work,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The page.")] = Path("results.md"),
     section: Annotated[
         list[str] | None,
-        Option(metavar="NAMES", help="survey, us-survey, simulation, models, candidates. Default: all."),
+        Option(metavar="NAMES", help="survey, us-survey, simulation, models, scorecard. Default: all."),
     ] = None,
     scheme: Schemes = None,
     replications: Annotated[

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.methods.recommended.evidence import Evidence
-from globalcomb.methods.recommended.yardsticks import divide, softmin
+from globalcomb.methods.recommended.yardsticks import softmin
 from globalcomb.runtime.threads import checkpoint
 
 RECENT = 4  # rounds in which a forecaster must have answered some task to be part of a fit
@@ -72,7 +72,7 @@ def compete(evidence: Evidence, family: Family, keenness: float, memory: float) 
     ledger = Ledger(evidence, family.prior, keenness, memory)
     weights = np.zeros(evidence.present.shape)
     traits = np.zeros((*evidence.misses.shape, family.traits.shape[1]))
-    answered = evidence.present.any(axis=0)
+    answered = evidence.present.max(axis=0)
     for index, batches in enumerate(evidence.arrivals()):
         checkpoint()
         for tasks, rows in batches:
@@ -87,11 +87,13 @@ def compete(evidence: Evidence, family: Family, keenness: float, memory: float) 
     return weights, traits
 
 
-def normalised(scores: Floats) -> Floats:
-    return divide(scores, scores.sum(axis=-1, keepdims=True))
+def normalised(scores: Floats | Mask) -> Floats:
+    """Weights in proportion to the scores along the last axis; all 0 where the scores are."""
+    totals = scores.sum(axis=-1, keepdims=True, dtype=float)
+    return scores / np.where(totals > 0, totals, 1.0)
 
 
-def _round(evidence: Evidence, index: int, recent: np.ndarray) -> Round:
+def _round(evidence: Evidence, index: int, recent: Mask) -> Round:
     (active,) = recent.nonzero()
-    equal = normalised(evidence.present[:, index, active] * 1.0)
+    equal = normalised(evidence.present[:, index, active])
     return Round(index, active, equal, evidence.median[:, index, active])

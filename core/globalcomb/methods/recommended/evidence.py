@@ -66,7 +66,7 @@ def weigh(tamed: Tamed, known_from: Ints, damping: float) -> Evidence:
         divide(departures, scale[..., None]),
         divide(misses, scale),
         known_from,
-        _overlap(present.any(axis=2), known_from),
+        _overlap(present, known_from),
         usual,
         spread,
     )
@@ -78,8 +78,8 @@ def _root_mean_square(departures: Floats, present: Mask) -> Floats:
     return largest * np.sqrt(divide(squares.sum(axis=2), present.sum(axis=2)))
 
 
-def _overlap(asked: Mask, known_from: Ints) -> Floats:
-    asked_before = np.hstack([np.zeros((len(asked), 1)), asked.cumsum(axis=1)])
+def _overlap(present: Mask, known_from: Ints) -> Floats:
+    asked_before = np.pad(present.any(axis=2).cumsum(axis=1), ((0, 0), (1, 0)))
     waits = np.take_along_axis(asked_before, known_from, 1) - asked_before[:, :-1]
     total, count = (on_arrival(each, known_from).cumsum(axis=1) for each in (waits, np.ones(waits.shape)))
     return np.maximum(divide(total, count), 1.0)

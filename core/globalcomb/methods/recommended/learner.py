@@ -1,7 +1,8 @@
 """The recommended method on plain arrays. docs/recommended.md explains each step."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 
 import numpy as np
 
@@ -83,7 +84,7 @@ def learn(
         gamma=np.expm1(gamma),
         lam=np.exp(lam),
         sharing=np.clip(sharing, 0, 1) * (evidence.taught.sum(axis=0) > evidence.taught),
-        shrinkage=np.clip(1 - np.abs(weights - normalised(tamed.present * 1.0)).sum(axis=2) / 2, 0, 1),
+        shrinkage=np.clip(1 - np.abs(weights - normalised(tamed.present)).sum(axis=2) / 2, 0, 1),
     )
 
 
@@ -96,12 +97,12 @@ def _tamed(answers: Floats, outcomes: Floats, known_from: Ints, reach: float, ru
 
 
 def _run_family(name: str, evidence: Evidence, recipe: Recipe) -> tuple[Floats, Floats]:
-    family: Family
-    if name == "regression":
-        family = Regressions(evidence, recipe.memory)
-    else:
-        family = {"skill": Skills, "regret": Regrets}[name](evidence)
-    return compete(evidence, family, recipe.keenness, memory=1.0)
+    families: dict[str, Callable[[Evidence], Family]] = {
+        "regression": partial(Regressions, memory=recipe.memory),
+        "skill": Skills,
+        "regret": Regrets,
+    }
+    return compete(evidence, families[name](evidence), recipe.keenness, memory=1.0)
 
 
 class _Finalists:
@@ -122,7 +123,7 @@ def _blend(
     evidence: Evidence, departures: Floats, entries: Sequence[tuple[Floats, Floats]], recipe: Recipe
 ) -> tuple[Floats, Floats, Floats]:
     """The final weights on the tamed answers, the correction, and the traits of the regressions."""
-    equal = normalised(evidence.present * 1.0)
+    equal = normalised(evidence.present)
     finalists = _Finalists([weights for weights, _ in entries] + [equal] * recipe.with_average)
     weights, share = compete(evidence, finalists, recipe.keenness, recipe.blend_memory)
     moves, scaled_moves = (np.vecdot(weights, each) for each in (departures, evidence.departures))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class Recipe:
     """The defaults are the recommended method. The scorecard varies them to check that choice."""
 
+    # "regression" comes first, if at all, since γ, λ and the sharing are read from the first family.
     families: tuple[str, ...] = ("regression", "skill", "regret")
     with_average: bool = True  # whether the plain average competes with the families
     reach: float = 5.0  # spreads from the median, beyond which an answer is pulled in

@@ -54,7 +54,7 @@ class Regressions:
         fading = np.ones(len(self.count))
         fading[tasks] = self.memory
         self.moments *= fading[:, None, None]
-        (used,) = departures.any(axis=0).nonzero()
+        used = np.flatnonzero(departures.any(axis=0))
         block = tasks if len(used) == departures.shape[1] else np.ix_(tasks, used, used)
         self.moments[block] += departures[:, used, None] * departures[:, None, used]
 
@@ -62,7 +62,7 @@ class Regressions:
         """(tasks, fits, active). Each task is scaled so that the average's loss is one a row."""
         scale = divide(self.count, self.size + 1e-9)[:, None, None]
         targets = self.targets[:, active, None] * scale
-        unit, taught = np.eye(len(active)) * len(active) / 10, max(np.count_nonzero(self.count), 1)
+        unit, taught = np.eye(len(active)) * len(active) / 10, int(np.count_nonzero(self.count)) or 1
         pooled = np.tensordot(scale.ravel() / taught, self.moments, 1).take(active, 0).take(active, 1)
         pooled = pooled + COMMON_PENALTIES[:, None, None] * unit
         common = np.zeros((len(active), len(COMMON_PENALTIES) + 1))

@@ -11,14 +11,16 @@ from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
+from globalcomb.studies.data_folder import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES
 from globalcomb.studies.layout import spread, with_error
 from globalcomb.studies.models.split_sample import across_series, compare
 from globalcomb.studies.replication import parts
 from globalcomb.studies.replication.catalogue import TITLES
-from globalcomb.studies.results.candidates import candidate_blocks
-from globalcomb.studies.results.inputs import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES, Inputs
+from globalcomb.studies.results.inputs import Inputs
 from globalcomb.studies.results.markdown import bullets, table
+from globalcomb.studies.results.scorecard_section import scorecard_blocks
 from globalcomb.studies.results.simulation_section import simulation_blocks
+from globalcomb.studies.scorecard.trials import STANDARD_FILES
 
 _INTRODUCTION = """# Results
 
@@ -38,7 +40,8 @@ def results_page(
     folder: Path, runner: Runner, sections: Sequence[str], schemes: tuple[str, ...], replications: int | None
 ) -> str:
     """The named sections, or all. Missing files are reported before anything runs."""
-    for name in sections or _SECTIONS:
+    names = dict.fromkeys(_OTHER_NAMES.get(name, name) for name in sections or _SECTIONS)
+    for name in names:
         if name not in _SECTIONS:
             raise InputError(f"There is no section '{name}'. Choose from: {', '.join(_SECTIONS)}.")
         if absent := [pattern for pattern in _SECTIONS[name][1] if not any(folder.glob(pattern))]:
@@ -47,7 +50,7 @@ def results_page(
                 "Add it, or choose other sections with --section."
             )
     inputs = Inputs(folder, runner, schemes, replications)
-    blocks = [block for name in sections or _SECTIONS for block in _SECTIONS[name][0](inputs)]
+    blocks = [block for name in names for block in _SECTIONS[name][0](inputs)]
     return "\n\n".join([_INTRODUCTION, *blocks]) + "\n"
 
 
@@ -106,5 +109,6 @@ _SECTIONS: dict[str, tuple[Callable[[Inputs], Iterator[str]], list[str]]] = {
     "us-survey": (_us_survey, [*US_FORECASTS, *US_OUTCOMES]),
     "simulation": (_simulation, []),
     "models": (_models, [SERIES]),
-    "candidates": (candidate_blocks, [ROUNDS, NOW, *US_FORECASTS, *US_OUTCOMES, SERIES]),
+    "scorecard": (scorecard_blocks, STANDARD_FILES),
 }
+_OTHER_NAMES = {"candidates": "scorecard"}

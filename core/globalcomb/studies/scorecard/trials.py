@@ -1,0 +1,65 @@
+"""Which forecasts of which panels the scorecard scores."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from globalcomb.arrays import Mask
+from globalcomb.backtest.design import Design
+from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError, setting
+from globalcomb.settings import Settings
+from globalcomb.studies.data_folder import NOW, PANELS, ROUNDS, US_FORECASTS, US_OUTCOMES, DataFolder
+
+STANDARD_FILES = [ROUNDS, NOW, *US_FORECASTS, *US_OUTCOMES, PANELS]
+_ECB_WINDOWS = ("2008Q1:2019Q4", "2020Q1:2021Q4", "2022Q1:2026Q2")
+_US_WINDOWS = ("1992Q1:2019Q4", "2020Q1:2022Q2")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A panel, and for each of its rows of the scorecard the (tasks, origins) forecasts that are scored."""
+
+    name: str
+    panel: Panel
+    rows: Mapping[str, Mask]
+
+    @property
+    def scored(self) -> Mask:
+        return np.logical_or.reduce(list(self.rows.values()))
+
+
+def everyone(panel: Panel, test: str = "") -> Design:
+    """The scorecard's rules: real time, with every respondent."""
+    return Design(panel, Settings(preset="real-time", availability="everyone", test=test))
+
+
+def trial(name: str, panel: Panel, windows: Sequence[str] = ()) -> Trial:
+    """A row for each window of targets or, without any, one for the last two thirds of the rounds."""
+    if windows:
+        return Trial(name, panel, {f"{name} {test}": everyone(panel, test).scored for test in windows})
+    rounds = np.arange(len(panel.origins))
+    scored = everyone(panel).scorable & (rounds >= len(rounds) // 3)
+    if not scored.any():
+        raise InputError(
+            f"{name} has no forecast with an outcome in the last two thirds of its rounds. "
+            f"Add outcomes, or choose earlier targets with {setting('test')}."
+        )
+    return Trial(name, panel, {name: scored})
+
+
+def is_data_folder(path: Path) -> bool:
+    return any((path / Path(name).parts[0]).is_dir() for name in STANDARD_FILES)
+
+
+def standard_trials(data: DataFolder) -> list[Trial]:
+    """The two surveys, each split into windows, and every file in panels/."""
+    if absent := [pattern for pattern in STANDARD_FILES if not any(data.folder.glob(pattern))]:
+        raise InputError(
+            f"{data.folder} lacks {absent[0]}, which the standard scorecard needs. "
+            "Add it, or name the files to score."
+        )
+    surveys = [trial("ecb", data.survey_now, _ECB_WINDOWS), trial("us", data.us_survey, _US_WINDOWS)]
+    return surveys + [trial(name, panel) for name, panel in data.other_panels.items()]

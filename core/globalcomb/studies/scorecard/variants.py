@@ -1,0 +1,69 @@
+"""Variants of the recommended method, and how a choice among them fares on a panel that had no part in it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats
+from globalcomb.data.panel import Panel
+from globalcomb.methods.recommended.learner import learn
+from globalcomb.methods.recommended.recipe import RECIPE, Recipe
+from globalcomb.runtime.runner import Runner
+from globalcomb.studies.scorecard.ratios import headline, task_ratios
+from globalcomb.studies.scorecard.trials import Trial
+
+WORST_ROW, WORST_TASK = 1.04, 1.20  # what a method may lose at most, if it is to be chosen
+LEFT_OUT = "chosen on the other panels"
+VARIANTS = {
+    "recommended": RECIPE,
+    "regressions alone": Recipe(families=("regression",), with_average=False),
+    "track records alone": Recipe(families=("skill",), with_average=False),
+    "online rule alone": Recipe(families=("regret",), with_average=False),
+    "no regressions": Recipe(families=("skill", "regret")),
+    "no track records": Recipe(families=("regression", "regret")),
+    "no online rule": Recipe(families=("regression", "skill")),
+    "no average in the blend": Recipe(with_average=False),
+    "no leash": Recipe(leash=np.inf),
+    "no correction": Recipe(correction_limit=0.0),
+    "bolder correction": Recipe(correction_penalty=25.0),
+    "harder taming": Recipe(reach=3.5),
+    "large rows weigh more": Recipe(damping=0.08),
+    "large rows weigh less": Recipe(damping=0.5),
+    "keener shares": Recipe(keenness=1.0),
+    "shorter memory of the blend": Recipe(blend_memory=0.93),
+}
+
+
+def score_variants(
+    trials: Sequence[Trial], runner: Runner, variants: Mapping[str, Recipe] = VARIANTS
+) -> pd.DataFrame:
+    """A line for each row, variant and task."""
+    tables = (
+        task_ratios(trial, {name: _forecasts(trial.panel, own, runner) for name, own in variants.items()})
+        for trial in trials
+    )
+    return pd.concat(tables, ignore_index=True)
+
+
+def leave_one_panel_out(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each panel's rows under the variant, named in `chosen`, that the other panels choose."""
+    choices = {panel: _best(rows[rows.panel != panel]) for panel in rows.panel.unique()}
+    chosen = rows[rows.method == rows.panel.map(choices)]
+    return chosen.assign(chosen=chosen.method, method=LEFT_OUT)
+
+
+def _best(rows: pd.DataFrame) -> str:
+    """The lowest score within the limits on the worst row and task, or of all if none keeps to them."""
+    standing = headline(rows)
+    risky = (standing.worst_row > WORST_ROW) | (standing.worst_task > WORST_TASK)
+    return standing.assign(risky=risky).sort_values(["risky", "score"]).method.iloc[0]
+
+
+def _forecasts(panel: Panel, recipe: Recipe, runner: Runner) -> Floats:
+    variables, horizons = (
+        np.unique([getattr(task, name) for task in panel.tasks], return_inverse=True)[1]
+        for name in ("variable", "horizon")
+    )
+    learned = learn(panel.forecasts, panel.actuals, panel.known_from, variables, horizons, runner, recipe)
+    return np.nansum(learned.weights * panel.forecasts, axis=2) + learned.correction
