@@ -1,4 +1,4 @@
-"""Take it away: the analysis as a workbook, as a report, and as a settings file that reruns it."""
+"""Take it away: the outlook and the backtests as a workbook, as a report, and as a settings file."""
 
 from collections.abc import Callable
 
@@ -6,12 +6,20 @@ import streamlit as st
 
 from globalcomb.errors import GlobalcombError
 from globalcomb.report import settings_file
-from globalcomb.report.contents import analyse
+from globalcomb.report.briefing import brief
+from globalcomb.report.contents import Analysis, run_backtests
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
+from globalcomb.report.readable import as_texts, heading, style_of
+from globalcomb.settings import Settings
+from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, adopt
-from pages.shared.display import frame, show
+from pages.shared.display import frame, show, text_table
+from pages.shared.display.glossary import as_control
 from pages.shared.state import work
+
+CONTENTS = {"all": "Outlook and backtests", "outlook": "Outlook only"}
+LEVELS = {"0.8": "80%", "0.5": "50%", "0.9": "90%", "0.95": "95%"}
 
 
 def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:
@@ -38,12 +46,48 @@ def apply_settings() -> None:
         st.session_state["loaded"] = saved
 
 
+def load_settings() -> None:
+    st.file_uploader(
+        "Set the controls from a settings file", "json", key="settings-file", on_change=apply_settings
+    )
+    loaded = st.session_state.get("loaded") if st.session_state["settings-file"] else None
+    if isinstance(loaded, GlobalcombError):
+        st.error(show.escape(loaded))
+    elif loaded and (mismatch := loaded.mismatch(view.panel)):
+        st.warning(f"{show.escape(mismatch)} What does not fit this data is left at its default.")
+    elif loaded:
+        st.success("The controls are set from the file, and the data is the same as when it was saved.")
+
+
+def preview(analysis: Analysis) -> None:
+    briefing, table = analysis.briefing, analysis.briefing.outlook()
+    st.subheader(show.escape(briefing.title), anchor=False)
+    st.caption(briefing.lead)
+    headings = {
+        name: text_table.Column(
+            briefing.headings.get(name, heading(name)), figures=bool(style_of(table, name))
+        )
+        for name in table
+    }
+    text_table.draw(as_texts(table, briefing.decimals), "report-outlook", headings)
+
+
 view = frame.open_page(
     "Take it away",
-    "The paths, tables, weights and forecast as files. A control left alone keeps each page's default.",
+    "The outlook and the backtests as files. The controls shape the backtests, not the outlook's numbers.",
     ("groupings", "schemes", "recommended", "tunable_gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
 )
-first, second, third = st.columns(3, border=True)
+with st.container(horizontal=True):
+    tip = "The backtests tune the paper's method at every past round, which can take minutes on a large file."
+    contents = widgets.switch("Contents", "contents", CONTENTS, help=tip)
+    level = float(widgets.switch("Interval", "level", LEVELS))
+# Places first and the slow work last, so that the page is never blank while that runs or waits for a click.
+progress, (first, second, third), outlook, rest = (
+    st.container(),
+    st.columns(3, border=True),
+    st.container(),
+    st.container(),
+)
 with third:
     offer(
         "Settings file",
@@ -51,43 +95,30 @@ with third:
         "settings.json",
         settings_file.dump(view.settings, view.panel, view.source.reading),
     )
+load_settings()
+waiting = [column.empty() for column in (first, second)]
+for place, title in zip(waiting, ("Report", "Workbook"), strict=True):
+    place.markdown(f"**{title}**\n\n:small[Ready when the work is done. “Outlook only” is the quick choice.]")
 
-st.file_uploader(
-    "Set the controls from a settings file", "json", key="settings-file", on_change=apply_settings
-)
-loaded = st.session_state.get("loaded") if st.session_state["settings-file"] else None
-if isinstance(loaded, GlobalcombError):
-    st.error(show.escape(loaded))
-elif loaded and loaded.mismatch(view.panel):
-    st.warning(
-        f"{show.escape(loaded.mismatch(view.panel))} What does not fit this data is left at its default."
+with progress:
+    briefing = work.analyse(brief, view.panel, Settings(tasks=view.settings.tasks), level=level)
+with outlook:
+    preview(Analysis(view.panel, briefing, None))
+with progress:
+    backtests = (
+        work.analyse(run_backtests, view.panel, view.settings, level=level) if contents == "all" else None
     )
-elif loaded:
-    st.success("The controls are set from the file, and the data is the same as when it was saved.")
+analysis = Analysis(view.panel, briefing, backtests, as_control)
 
-with first:
-    analysis = work.analyse(analyse, view.panel, view.settings)
-    offer(
-        "Workbook",
-        "Every table in one Excel file, with the settings and the credits.",
-        "tables.xlsx",
-        lambda: workbook(analysis),
-    )
-with second:
-    offer(
-        "Report",
-        "One HTML page with the charts and findings. It opens without a network.",
-        "report.html",
-        lambda: html_report(analysis),
-    )
-
-st.subheader("What it says", anchor=False)
-for title, part in (
-    ("Paths", analysis.path),
-    ("Tables", analysis.evaluation),
-    ("Forecast", analysis.forecast),
-):
-    if part and part.findings:
-        st.markdown(f"**{title}**")
-        show.findings(part.findings)
-show.notes(analysis.notes)
+with waiting[0].container():
+    description = "One HTML page with the charts, each ready for a slide. It opens without a network."
+    offer("Report", description, "report.html", lambda: html_report(analysis))
+with waiting[1].container():
+    description = "Every table in one Excel file, with the notes and the credits."
+    offer("Workbook", description, "tables.xlsx", lambda: workbook(analysis))
+with rest:
+    scope, findings = analysis.verdict()
+    st.subheader("Is it better than the average?", anchor=False)
+    st.caption(show.escape(f"{scope[:1].upper()}{scope[1:]}."))
+    show.findings(findings)
+    show.notes(analysis.notes())

@@ -46,7 +46,7 @@ def test_the_risk_follows_the_threshold(side):
         ({"densities_tab": "path-of-the-score", "density_bands": "on"}, "local pool"),
         (
             {"densities_tab": "path-of-the-score", "density_measure": "rps", "density_bands": "on"},
-            "equal pool",
+            "equal pool (only those combined)",
         ),
         ({"densities_tab": "calibration"}, "soft, all"),
         (

@@ -1,10 +1,14 @@
 import io
+import re
 from dataclasses import replace
 
 import openpyxl
 import pytest
 
 import globalcomb as gc
+from globalcomb.cli.flags import as_flag
+from globalcomb.data.panel import Provenance
+from globalcomb.errors import Advice, setting
 from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
@@ -12,27 +16,72 @@ from globalcomb.runtime.runner import Runner
 from tests.panels import make_panel
 
 NAMES = ("=1+1", "<b>x</b>", "<r>&</r>", "https://example.org", "{=A1}")
+QUICK = gc.Settings(groupings="all", gammas=(1.0,), recommended=True)
 
 
 @pytest.fixture(scope="module")
 def analysis():
     panel = replace(make_panel(horizons=1, open_rows=1), forecasters=NAMES)
-    return analyse(panel, gc.Settings(groupings="all", recommended=True), Runner())
+    return analyse(panel, QUICK, Runner(), level=0.9)
 
 
-def test_the_workbook_holds_every_table_and_no_formula(analysis):
-    book = openpyxl.load_workbook(io.BytesIO(workbook(analysis)))
-    assert {"About", "Forecast", "MSFE table", "By task", "Path", "Weights", "Settings"} <= set(
-        book.sheetnames
-    )
+def book_of(analysis):
+    return openpyxl.load_workbook(io.BytesIO(workbook(analysis)))
+
+
+def columns_of(sheet):
+    header, *rows = sheet[sheet.auto_filter.ref]
+    return {cell.value: [row[place].value for row in rows] for place, cell in enumerate(header)}
+
+
+def text_of(analysis):
+    """What the report says, apart from its charts."""
+    return re.sub(r"<figure.*?</figure>", "", html_report(analysis).partition("<script>")[0], flags=re.S)
+
+
+def test_the_workbook_holds_the_released_sheets_and_no_formula(analysis):
+    book = book_of(analysis)
+    released = ["About", "Forecast", "Drivers", "MSFE table", "All methods", "By task", "Scored forecasts"]
+    assert book.sheetnames[-10:] == [*released, "Path", "Weights", "Settings"]
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
-    header, *rows = book["Weights"].values
-    columns = dict(zip(header, zip(*rows, strict=True), strict=True))
-    assert columns["forecaster"] == NAMES * 2
-    assert columns["weight"] == pytest.approx(analysis.weights.table.weight.tolist())
+    columns = columns_of(book["Weights"])
+    assert columns["forecaster"] == [*NAMES] * 2
+    assert columns["weight"] == pytest.approx(analysis.backtests.weights.table.weight.tolist())
     assert set(columns["data"]) == {"synthetic"}
     assert ("SHA-256 digest", analysis.panel.digest) in book["About"].values
+    header = next(cell for cell in book["By task"][1] if cell.value == "relative_msfe")
+    assert header.number_format.endswith(';"Relative MSFE"')
+
+
+def test_the_workbook_opens_on_the_forecast_of_the_library_at_the_chosen_level(analysis):
+    book, expected = book_of(analysis), gc.forecast(analysis.panel, level=0.9).table
+    outlook = columns_of(book.worksheets[0])
+    assert outlook["Forecast"] == pytest.approx(expected.forecast.tolist(), rel=1e-14)
+    assert outlook["90% interval, to"] == pytest.approx(expected.upper.tolist(), rel=1e-14)
+    assert columns_of(book["Forecast"])["level"] == [0.9, 0.9]
+    weights = columns_of(book["Outlook weights"])
+    weighted = sum(
+        weight * answer for weight, answer in zip(weights["Weight"], weights["Answer"], strict=True)
+    )
+    assert weighted + sum(columns_of(book["Composition"])["Correction"]) == pytest.approx(
+        expected.forecast.sum()
+    )
+
+
+def test_the_report_leads_with_the_outlook_and_gives_one_verdict(analysis):
+    body = text_of(analysis)
+    assert re.findall("<h2>(.*?)</h2>", body)[:4] == [
+        "The outlook at round 39",
+        "What changed since the round before",
+        "The forecasters and their weights",
+        "Is it better than the average?",
+    ]
+    first = gc.forecast(analysis.panel).table.forecast.iloc[0]
+    assert f">{first:.2f}<".replace("-", "−") in body.partition("</table>")[0]
+    assert "Its intervals aim to hold 90%" in body
+    assert not [heading for heading in re.findall("<th[ >].*?</th>", body) if "_" in heading]
+    assert body.count("pooled test") == text_of(replace(analysis, backtests=None)).count("pooled test") == 1
 
 
 def test_the_report_names_its_data_and_escapes_names(analysis):
@@ -43,11 +92,42 @@ def test_the_report_names_its_data_and_escapes_names(analysis):
     assert "&lt;b&gt;x&lt;/b&gt;" in body
 
 
-def test_a_panel_with_nothing_to_forecast_and_many_tasks_has_a_report():
-    analysis = analyse(
-        make_panel(variables=14, horizons=1, origins=10), gc.Settings(groupings="all"), Runner()
+@pytest.mark.parametrize("own", [{"recommended": False, "gamma": 1.0}, {"availability": "complete"}])
+def test_no_setting_moves_the_outlook_and_an_own_method_stands_beside_it(analysis, own):
+    panel, settings = make_panel(horizons=1, forecasters=8, missing=0.15, open_rows=1), replace(QUICK, **own)
+    table = analyse(panel, settings, Runner()).outlook()
+    assert table.forecast.tolist() == gc.forecast(panel).table.forecast.tolist()
+    assert table.own.tolist() == pytest.approx(gc.forecast(panel, settings).table.forecast.tolist())
+    assert "own" not in analysis.outlook()
+
+
+def test_warnings_come_first_and_notes_spell_their_options():
+    notes = (Advice(f"A lead was assumed. Change it with {setting('level', 0.5)}."), "Warning: it is odd.")
+    panel = replace(gc.survey_panel(demo=True), provenance=Provenance("Synthetic, but unmarked", notes=notes))
+    analysis = replace(analyse(panel, QUICK, Runner(), outlook_only=True), speller=as_flag)
+    top, _, rest = text_of(analysis).partition("<h2>")
+    assert "Warning: it is odd." in top and f"latest round in this data is {panel.origins[-1]}" in top
+    assert "Change it with --level 0.5." in rest
+    assert ("Warning: it is odd.", *[None] * 7) == next(
+        book_of(analysis)["Outlook"].iter_rows(3, 3, 1, 8, True)
     )
-    body = html_report(analysis).partition("<script>")[0]
-    assert "<h2>Forecast</h2>" not in body
-    assert "The first 12 of 14 tasks" in body
-    assert "Forecast" not in openpyxl.load_workbook(io.BytesIO(workbook(analysis))).sheetnames
+
+
+def test_many_tasks_with_nothing_open_get_summaries_and_the_last_round():
+    panel = make_panel(variables=14, horizons=1, origins=12)
+    analysis = analyse(panel, QUICK, Runner())
+    captions = re.findall("<figcaption>(.*?)</figcaption>", html_report(analysis))
+    assert "The spread over tasks" in captions and "When the gain was earned" not in captions
+    book = book_of(analysis)
+    expected = gc.forecast(panel, origin="11").table
+    assert columns_of(book["Outlook"])["Forecast"] == pytest.approx(expected.forecast.tolist())
+    assert columns_of(book["Outlook"])["Outcome"] == pytest.approx(panel.actuals[:, -1].tolist())
+    assert "Forecast" not in book.sheetnames
+
+
+def test_a_first_round_with_no_outcome_still_has_an_outlook():
+    panel = make_panel(horizons=1, origins=1, open_rows=1)
+    analysis = analyse(panel, QUICK, Runner(), outlook_only=True)
+    assert analysis.outlook().forecast.notna().all()
+    assert "no past outcome" in text_of(analysis)
+    assert "What changed" not in book_of(analysis).sheetnames

@@ -6,7 +6,7 @@ Traces and layouts are plain dictionaries: Plotly's checks of each property cost
 import math
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import unescape
 from typing import Any
 
@@ -31,7 +31,7 @@ _AXIS: Spec = {
 _DESK, PHONE = 1100, 360  # pixels across a chart
 _TOP, _BOTTOM, _GAP, _SIDE_GAP = 34, 56, 64, 60  # pixels above, below and between panels
 _HEADING, _HEADING_LETTER = 24, 7.8  # pixels that a panel's heading takes, in height and for each letter
-_PRINTED_ON_A_PHONE, _LABEL_ON_A_PHONE = 6, 20  # columns of a heatmap's figures; letters of a label
+_LABEL_ON_A_PHONE = 20  # letters
 _DIGITS = re.compile(r"\d+")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
 
@@ -53,6 +53,7 @@ class Chart(Figure):
     # Plotly allows an attribute of one's own only under a private name.
     _panels: "Panels | None" = None
     _recipe: Any = None
+    _upright: Callable[[], Figure] | None = None  # draws it for a narrow window
 
 
 def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Chart:
@@ -93,20 +94,27 @@ def mark_synthetic(chart: Figure) -> Figure:
     return Figure(spec, _validate=False)
 
 
+def spec_of(chart: Figure) -> Spec:
+    """A copy as dictionaries. Unlike `to_dict`, it leaves arrays as arrays, for whoever inspects a figure."""
+    return {"data": [trace.to_plotly_json() for trace in chart.data], "layout": chart.layout.to_plotly_json()}
+
+
 def panels_of(chart: Figure) -> "Panels | None":
     return getattr(chart, "_panels", None)
 
 
 def for_phone(chart: Figure) -> Figure:
     """The chart with its panels under each other, and its long labels cut to leave room for the data."""
-    panels = panels_of(chart)
-    spec = (panels.arranged(1, PHONE, min(panels.height, 420)) if panels else chart).to_dict()
+    if panels := panels_of(chart):
+        chart = panels.arranged(1, PHONE, min(panels.height, 600))
+    elif upright := getattr(chart, "_upright", None):
+        chart = upright()
+    spec = chart.to_dict()
     for name, axis in spec["layout"].items():
         if name.startswith("yaxis") and "ticktext" in axis:
             axis |= {"ticktext": [_folded(text) for text in axis["ticktext"]], "tickfont": {"size": 10}}
-    for trace in spec["data"]:
-        if trace.get("type") == "heatmap" and len(trace.get("text", [[]])[0]) > _PRINTED_ON_A_PHONE:
-            del trace["texttemplate"]
+        if name.startswith("xaxis") and (text := axis.get("title", {}).get("text")):
+            axis["title"]["text"] = "<br>".join(textwrap.wrap(text, 44 if panels else 28))
     return Figure(spec, _validate=False)
 
 

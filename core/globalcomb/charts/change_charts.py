@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import MOST_PANELS, Panels, Spec, message_chart, plain
+from globalcomb.charts.canvas import MOST_PANELS, Panels, Spec, message_chart, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE, faded
 from globalcomb.charts.recipes import titled
 from globalcomb.charts.summary_charts import named_bars
-from globalcomb.text.decimals import decimals_for, fixed
+from globalcomb.text.decimals import decimals_by_task, fixed
 
 _PARTS = {"answers": "Revised answers", "membership": "Who joined or left", "weights": "Changed weights"}
 _MOVERS, _NAMED = 4, 3
@@ -20,10 +20,25 @@ _RATIO_LIMITS = (0.005, 2000)
 @titled("Why the forecast moved since the round before")
 def changes_chart(table: pd.DataFrame) -> Figure:
     """A panel a task, from the table of `changes`: the three parts, and the change that they add up to."""
-    panels = Panels(list(table.task), 4 * _BAR)
-    for place, parts in enumerate(table[list(_PARTS)].to_numpy(dtype=float)):
-        values = np.append(parts, parts.sum())
-        _signed_bars(panels, place, [*_PARTS.values(), "Change"], values, [*_colours(parts), BENCHMARK])
+    panels, parts = Panels(list(table.task), 4 * _BAR), table[list(_PARTS)].to_numpy(dtype=float)
+    values, levels = (
+        np.column_stack([parts, parts.sum(axis=1)]),
+        table[["previous", "forecast"]].to_numpy(float),
+    )
+    decimals, sizes = decimals_by_task(levels, list(table.task)), np.abs(levels).max(axis=1)
+    for place, (task, own) in enumerate(zip(table.task, values, strict=True)):
+        texts = [fixed(value, decimals[task], signed=True) for value in own]
+        # Tasks of like size share a scale, so that a small change looks small.
+        ends = range_for([values.ravel() if sizes.max() <= 10 * sizes.min() else own, [0.0]])
+        named_bars(
+            panels,
+            place,
+            [*_PARTS.values(), "Change"],
+            own,
+            texts,
+            [*_colours(own[:-1]), BENCHMARK],
+            ends=ends,
+        )
     return panels.figure({"title": "effect on the forecast", "nticks": 5})
 
 
@@ -31,14 +46,16 @@ def changes_chart(table: pd.DataFrame) -> Figure:
 def movers_chart(movers: pd.DataFrame) -> Figure:
     """A panel a task, from `Changes.movers`."""
     panels = Panels(list(movers.task.unique()), _MOVERS * _BAR)
-    for place, (_, every) in enumerate(movers.groupby("task", sort=False)):
+    decimals = decimals_by_task(movers[["previous_answer", "answer"]].to_numpy(float), list(movers.task))
+    for place, (task, every) in enumerate(movers.groupby("task", sort=False)):
         rows = every.loc[every.total.abs().nlargest(_MOVERS).index]
         names = [
             forecaster_label(name) + f" ({status})" * (status != "stayed")
             for name, status in zip(rows.forecaster, rows.status, strict=True)
         ]
         values = rows.total.to_numpy(dtype=float)
-        _signed_bars(panels, place, names, values, _colours(values))
+        texts = [fixed(value, decimals[str(task)] + 1, signed=True) for value in values]
+        named_bars(panels, place, names, values, texts, _colours(values))
     return panels.figure({"title": "effect on the forecast", "nticks": 5})
 
 
@@ -80,14 +97,6 @@ def forecaster_label(name: str) -> str:
     return f"No. {name}" if name.isdecimal() else name
 
 
-def _signed_bars(
-    panels: Panels, place: int, names: list[str], values: np.ndarray, colours: list[str]
-) -> None:
-    largest = np.abs(values).max(initial=0, keepdims=True)
-    texts = [fixed(value, min(decimals_for(largest), 6), signed=True) for value in values]
-    named_bars(panels, place, names, values, colours, texts=texts)
-
-
 def _colours(values: np.ndarray) -> list[str]:
     return [NEGATIVE if value < 0 else COMBINED for value in values]
 
@@ -106,6 +115,7 @@ def _forecaster_dots(rows: pd.DataFrame) -> Spec:
             "size": (5 + 6 * np.sqrt(rows.n / rows.n.max())).tolist(),
             "color": [faded(colour, 0.75) for colour in _colours(rows.weight.to_numpy())],
             "line": {"width": 0},
+            "opacity": 1,
         },
         "hovertext": [
             f"{plain(forecaster_label(row.forecaster))}<br>MSFE {row.relative_msfe:.3g} on {row.n} forecasts"

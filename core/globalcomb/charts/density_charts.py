@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
+from globalcomb.charts.benchmark_lines import ALL_LINE
 from globalcomb.charts.canvas import Panels, Spec, band, plain
-from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, OUTCOME, faded, grouping_colour
+from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE, faded, grouping_colour
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.recipes import SHARE, titled
+from globalcomb.charts.summary_charts import named_bars
 from globalcomb.charts.weight_charts import weights_chart
+from globalcomb.text.decimals import fixed
 from globalcomb.text.phrases import gamma_label
 
 # For each measure of a path: its axis title, its column, those of its band, and the benchmark's level.
@@ -19,15 +22,16 @@ MEASURES = {
     "equal": ("log score gain over equal", "gain_over_equal", ("equal_low", "equal_high"), 0),
     "rps": ("RPS relative to equal", "relative_rps", None, 1),
 }
-_THRESHOLD: Spec = {"color": OUTCOME, "width": 1.8, "dash": "dash"}
-_KEY: Spec = {"x": [None], "y": [None], "hoverinfo": "skip"}
+_FEWER, _EVERYONE = "equal pool (only those combined)", "pool of all respondents"
+_THRESHOLD: Spec = {"color": NEGATIVE, "width": 1.8, "dash": "dash"}
 
 
 @titled("The probability of each outcome")
-def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float]) -> Figure:
+def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float] | None = None) -> Figure:
     """One grouping of a `pooled_distribution`: a bar a bin, with each task's threshold marked."""
     tasks = [bins for _, bins in table.groupby("task", sort=False)]
     panels = Panels([f"{bins.task.iloc[0]}, for {bins.target.iloc[0]}" for bins in tasks], 150)
+    fewer = not np.allclose(table.equal, table.all_respondents)
     for panel, bins in enumerate(tasks):
         # Bins are drawn equally wide, since the end ones are open. Whole numbers are their edges.
         centres, starts = np.arange(len(bins)) - 0.5, bins["from"].to_numpy()[1:]
@@ -36,13 +40,17 @@ def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float]) -> 
         panels.add(panel, {"x": centres, **bars, **hover}, "fitted pool")
         marker = {"color": BENCHMARK, "size": 5}
         line = {"y": bins.equal.to_numpy(), "mode": "lines+markers", "marker": marker, "line": {"width": 1.5}}
-        panels.add(panel, {"x": centres, **line, **hover}, "equal pool")
-        cut = thresholds[bins.task.iloc[0]]
-        place = np.interp(cut, starts, np.arange(len(starts)), left=-0.5, right=len(starts) - 0.5)
-        panels.rule(panel, _THRESHOLD, x=float(place))
+        panels.add(panel, {"x": centres, **line, **hover}, _FEWER if fewer else "equal pool")
+        if fewer:
+            everyone = {"y": bins.all_respondents.to_numpy(), "mode": "lines", "line": ALL_LINE}
+            panels.add(panel, {"x": centres, **everyone, **hover}, _EVERYONE)
+        if thresholds:
+            cut = thresholds[bins.task.iloc[0]]
+            place = np.interp(cut, starts, np.arange(len(starts)), left=-0.5, right=len(starts) - 0.5)
+            panels.rule(panel, _THRESHOLD, x=float(place))
+            panels.key("threshold", line=_THRESHOLD)
         ticks = np.arange(0, len(starts), 2 if len(starts) <= 16 else 4)
         panels.axes(panel, x={"tickvals": ticks.tolist(), "ticktext": [f"{x:g}" for x in starts[ticks]]})
-    panels.add(0, _KEY | {"mode": "lines", "line": _THRESHOLD}, "threshold")
     x = {"title": "per cent", "showgrid": False, "ticks": "outside", "tickangle": 0}
     y = {"title": "probability", "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True}
     return panels.figure(x | {"fixedrange": True}, y, bargap=0.08)
@@ -81,12 +89,39 @@ def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = 
         }
         panels.add(panel, line, legend)
         panels.rule(panel, LEVEL_LINE, y=level)
-    best_key = {"mode": "markers", "marker": diamond | {"size": 9, "color": BENCHMARK}}
-    panels.add(0, _KEY | best_key, "best, in hindsight")
-    panels.add(
-        0, _KEY | {"mode": "lines", "line": LEVEL_LINE}, "local pool" if measure == "local" else "equal pool"
-    )
+    panels.key("best, in hindsight", marker=diamond | {"size": 9, "color": BENCHMARK})
+    fewer = measure != "local" and not np.allclose(table.gain_over_equal, table.gain_over_all)
+    panels.key("local pool" if measure == "local" else _FEWER if fewer else "equal pool", line=LEVEL_LINE)
+    if fewer and measure == "equal":
+        levels = (table.gain_over_equal - table.gain_over_all).groupby(table.task, sort=False).first()
+        for panel, own in enumerate(levels):
+            ends = {"x": axis.place([0, np.inf]), "y": [own] * 2, "mode": "lines", "line": ALL_LINE}
+            panels.add(panel, ends, _EVERYONE)
     return panels.figure(axis.spec(), {"title": title, "fixedrange": True, "nticks": 6})
+
+
+@titled("The chance of passing the threshold", "probability")
+def risk_chart(table: pd.DataFrame) -> Figure:
+    """One grouping of an `exceedance`: a bar a task."""
+    panels, chances = Panels(["Fitted pool"], 34 * len(table)), table.probability.to_numpy(dtype=float)
+    names = [f"{row.task} {row.side} {row.threshold:g}" for row in table.itertuples()]
+    texts = ["–" if np.isnan(chance) else f"{chance:.0%}" for chance in chances]
+    named_bars(panels, 0, names, chances, texts, [COMBINED] * len(table), ends=[0, 1])
+    return panels.figure({"title": "probability", "tickformat": ".0%"})
+
+
+@titled("The pools' scores", "mean log score less that of the pool of all respondents; higher is better")
+def scores_chart(table: pd.DataFrame) -> Figure:
+    """A `score_table`: a bar a pool, for the mean over tasks."""
+    fitted = table[table.combination != "equal"]
+    gains = fitted.groupby(["combination", "grouping"], sort=False).gain_over_all.mean()
+    names = [f"{combination}, grouped {grouping}" for combination, grouping in gains.index]
+    panels, colours = (
+        Panels(["Mean over tasks"], 34 * len(gains)),
+        [grouping_colour(own) for _, own in gains.index],
+    )
+    named_bars(panels, 0, names, gains.to_numpy(), [fixed(gain, 3, signed=True) for gain in gains], colours)
+    return panels.figure({"title": "gain in log score"})
 
 
 @titled("Where in the pooled distribution the outcomes fell", "share of outcomes")
@@ -108,7 +143,7 @@ def calibration_chart(table: pd.DataFrame) -> Figure:
             panels.add(tasks.index(task), points | line, f"soft, {plain(grouping, 40)}")
     for panel in range(len(tasks)):
         panels.rule(panel, LEVEL_LINE | {"width": 1.8}, y=table["to"].min())
-    panels.add(0, _KEY | {"mode": "lines", "line": LEVEL_LINE}, "calibrated")
+    panels.key("calibrated", line=LEVEL_LINE)
     x = {"title": "quantile of the pool", "range": [0, 1], "showgrid": False, "fixedrange": True}
     y = {"title": "share of outcomes", "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True}
     return panels.figure(x, y, bargap=0.06)

@@ -104,7 +104,7 @@ def coverage_chart(evidence: pd.DataFrame, level: float) -> Figure:
         if len(own := rows[rows.falls_short == short])
     ]
     aim = {"x": [None], "y": [None], "mode": "lines", "line": LEVEL_LINE, "showlegend": True}
-    axis = {"title": axis_title("outcomes inside the interval"), "tickformat": ".0%"}
+    axis: Spec = {"title": axis_title("outcomes inside the interval"), "tickformat": ".0%"}
     axis |= {"range": [min(rows.coverage.min(), level, 0.55) - 0.05, 1.02]}
     names = [f"{task} (n = {count})" for task, count in zip(rows.task, rows.coverage_n, strict=True)]
     return _rows_figure([*traces, aim | {"name": f"aim: {level:.0%}"}], names, axis, level, len(checked))

@@ -8,6 +8,7 @@ from globalcomb.charts.canvas import Spec, axis_title, figure, labelled_ticks, p
 from globalcomb.charts.palette import DIVERGING
 
 _MOST_HOVER_CELLS = 40_000
+_COLUMNS_ON_A_PHONE = 3  # that get a label
 
 
 def cells(grid: pd.DataFrame, name: str, limit: float | None = None) -> Spec:
@@ -49,10 +50,13 @@ def label_axis(labels: pd.Index, most: int, title: str = "", downwards: bool = F
 def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int) -> Figure:
     """The trace with the grid's labels, and its index's and columns' names as the axes' titles."""
     inner = min(max(len(grid) * row_height, 130), 900)
-    return figure(
+    chart = figure(
         [trace],
         inner + 80,
         xaxis=label_axis(grid.columns, most_columns, str(grid.columns.name or "")),
         yaxis=label_axis(grid.index, inner // 13, str(grid.index.name or ""), downwards=True),
         margin={"l": 8, "r": 16, "t": 12, "b": 68},
     )
+    if most_columns > _COLUMNS_ON_A_PHONE:
+        chart._upright = lambda: heatmap(grid, trace | {"xgap": 0}, row_height, _COLUMNS_ON_A_PHONE)
+    return chart

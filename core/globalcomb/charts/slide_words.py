@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from plotly.graph_objects import Figure
+
 from globalcomb.charts.canvas import plain, shortened
-from globalcomb.charts.recipes import Recipe
+from globalcomb.charts.recipes import Recipe, recipe_of
 from globalcomb.data.panel import Panel
 
+_UNTITLED = "Forecast combination"
 _LONGEST_TEXT, _LONGEST_SUBJECT = 480, 80  # letters
 
 
@@ -30,8 +33,13 @@ class Words(NamedTuple):
     synthetic: bool
 
 
+def title_of(chart: Figure) -> str:
+    recipe = recipe_of(chart)
+    return recipe.title if recipe else _UNTITLED
+
+
 def words_for(recipe: Recipe | None, scene: Scene, variable: str = "") -> Words:
-    title, panel = recipe.title if recipe else "Forecast combination", scene.panel
+    title, panel = recipe.title if recipe else _UNTITLED, scene.panel
     tasks, rounds = (recipe.tasks, recipe.rounds) if recipe else ([], [])
     if subject := variable or (tasks[0] if len(tasks) == 1 else ""):
         title += f": {shortened(subject, _LONGEST_SUBJECT)}"

@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import CLEAR, MOST_PANELS, Panels, Spec, panels_of, stacked_height
+from globalcomb.charts.canvas import CLEAR, MOST_PANELS, Panels, Spec, panels_of, spec_of, stacked_height
 from globalcomb.charts.recipes import recipe_of
 from globalcomb.charts.slide_words import Scene, Words, words_for, wrapped
 
@@ -74,7 +74,7 @@ class _Frame:
         self._height, self.fits = max(width * 9 // 16, needed), needed <= width * 9 // 16
 
     def figure(self) -> Figure:
-        spec = self._body().to_dict()
+        spec = spec_of(self._body())
         place = {"x": _EDGE / self._width, "y": 1 - self._head / self._height}
         layout = spec["layout"] | {
             "width": self._width,

@@ -8,6 +8,7 @@ from globalcomb.arrays import Floats
 from globalcomb.charts.canvas import Panels, Spec, message_chart, plain, range_for
 from globalcomb.charts.palette import COMBINED, LEVEL_LINE, NEGATIVE, faded
 from globalcomb.charts.recipes import titled
+from globalcomb.text.decimals import decimals_for, fixed
 
 _NAMED, _BINS = 7, 24
 
@@ -31,9 +32,16 @@ def spread_chart(
     for place, own in ((1, rows.head(named)), (2, rows.tail(named)[::-1])):
         values = own[column].to_numpy(dtype=float)
         colours = [COMBINED if (value <= level) == (ends[0] == "Best") else NEGATIVE for value in values]
-        named_bars(panels, place, list(own.task), values, colours, level)
+        texts = [fixed(value, 3 if level else decimals_for(values), signed=not level) for value in values]
+        named_bars(panels, place, list(own.task), values, texts, colours, level)
     panels.rule(0, LEVEL_LINE, x=level)
     return panels.figure({"title": label, "nticks": 6}, bargap=0.05)
+
+
+@titled("How the forecasts moved since the round before", "change, in {unit}")
+def moves_chart(moves: pd.DataFrame, unit: str) -> Figure:
+    """From a row a task with its `move`."""
+    return spread_chart(moves, "move", f"change, in {unit}", 0.0, ("Lowest", "Highest"))
 
 
 def named_bars(
@@ -41,13 +49,13 @@ def named_bars(
     place: int,
     names: list[str],
     values: Floats,
+    texts: list[str],
     colours: list[str],
     level: float = 0.0,
-    texts: list[str] | None = None,
+    ends: list[float] | None = None,
 ) -> None:
     """Bars from the level, each under its name and figure. That leaves a narrow panel all its width."""
-    ends = range_for([np.append(values, level)])
-    texts = texts or [f"{value:.3f}" if abs(value) < 1e3 else f"{value:.3g}" for value in values]
+    ends = ends or range_for([np.append(values, level)])
     rows = np.arange(len(names))
     labels = [f"{plain(name, 28)}: <b>{text}</b>" for name, text in zip(names, texts, strict=True)]
     bars = {"type": "bar", "orientation": "h", "base": level, "width": 0.32, "marker": {"color": colours}}
@@ -55,7 +63,7 @@ def named_bars(
         "hovertext": [plain(name, 120) for name in names],
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
-    panels.add(place, {"x": np.clip(values, *ends) - level, "y": rows + 0.42, **bars, **hover})
+    panels.add(place, {"x": np.clip(values, ends[0], ends[1]) - level, "y": rows + 0.42, **bars, **hover})
     words = {"mode": "text", "text": labels, "textposition": "middle right", "hoverinfo": "skip"}
     panels.add(place, {"x": [ends[0]] * len(rows), "y": rows, **words})
     down = {"range": [max(len(rows), 3) - 0.2, -0.4], "visible": False, "fixedrange": True}

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import Panels, in_order, period_axis, plain
+from globalcomb.charts.canvas import Panels, Spec, band, in_order, period_axis, plain
+from globalcomb.charts.change_charts import forecaster_label
 from globalcomb.charts.heatmap import cells, heatmap
 from globalcomb.charts.palette import (
     BENCHMARK,
@@ -19,9 +20,11 @@ from globalcomb.charts.palette import (
 )
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.recipes import SHARE, titled
+from globalcomb.charts.summary_charts import named_bars
 from globalcomb.text.phrases import gamma_label
 
-_MOST_PRINTED = 30  # forecasters whose weights fit into their cells
+_MOST_PRINTED, _PRINTED_ON_A_PHONE = 30, 7  # columns whose weights fit into their cells
+_HEAVIEST = 10
 _SYMBOLS = ("circle", "circle-open", "square", "square-open", "triangle-up", "triangle-up-open", "x", "cross")
 
 
@@ -29,16 +32,47 @@ _SYMBOLS = ("circle", "circle-open", "square", "square-open", "triangle-up", "tr
 def weights_chart(table: pd.DataFrame) -> Figure:
     """Task by forecaster, from a table of `fitted_weights` with one origin a task."""
     grid = _grid(table, "task", "forecaster").rename_axis(index=None)
-    trace = cells(grid, "weight") | {"xgap": 2, "ygap": 2}
-    if len(grid.columns) <= _MOST_PRINTED:
+    chart = _weights_grid(grid, _MOST_PRINTED, 42 if len(grid) <= 12 else 18, {})
+    chart._upright = lambda: _weights_grid(grid.T, _PRINTED_ON_A_PHONE, 20, {"showscale": False})
+    return chart
+
+
+def _weights_grid(grid: pd.DataFrame, most_printed: int, row_height: int, more: Spec) -> Figure:
+    trace = cells(grid, "weight") | {"xgap": 2, "ygap": 2} | more
+    if len(grid.columns) <= most_printed:
         trace |= {"text": grid.map(_printed).to_numpy().tolist(), "texttemplate": "%{text}"}
         # Pale, opaque cells, so that dark text stands out on each, in either theme.
-        font = {"size": 12 if len(grid.columns) < 22 else 10, "color": "#111111"}
-        trace |= {
-            "colorscale": diverging(lambda colour, strength: tint(colour, 0.8 * strength)),
-            "textfont": font,
-        }
-    return heatmap(grid, trace, 42 if len(grid) <= 12 else 18, most_columns=50)
+        font = {"size": 12 if len(grid.columns) < 0.7 * most_printed else 10, "color": "#111111"}
+        pale = diverging(lambda colour, strength: tint(colour, 0.8 * strength))
+        trace |= {"colorscale": pale, "textfont": font}
+    return heatmap(grid, trace, row_height, most_columns=64)
+
+
+@titled("The heaviest forecasters over all tasks", "mean weight over tasks")
+def mean_weights_chart(table: pd.DataFrame) -> Figure:
+    """In place of `weights_chart`, for any number of tasks."""
+    tasks = table.task.nunique()
+    means = (table.groupby("forecaster", sort=False).weight.sum() / tasks).nlargest(_HEAVIEST)
+    panels, values = Panels([f"Mean over {tasks:,} tasks"], 34 * len(means)), means.to_numpy()
+    colours = [NEGATIVE if value < 0 else COMBINED for value in values]
+    named_bars(
+        panels, 0, list(map(forecaster_label, means.index)), values, list(map(_printed, values)), colours
+    )
+    return panels.figure({"title": "weight"})
+
+
+@titled("How the tasks' weights merge with more sharing", SHARE)
+def mean_weights_path_chart(table: pd.DataFrame) -> Figure:
+    """In place of `merging_chart`, for any number of tasks: their mean weight, and the middle 80%."""
+    axis, forecasters = GammaAxis(table.gamma.unique()), most_disputed(table)
+    panels = Panels(list(map(forecaster_label, forecasters)), 150)
+    for panel, name in enumerate(forecasters):
+        weights = table[table.forecaster == name].groupby("gamma").weight
+        x, line = axis.place(weights.mean().index), {"mode": "lines", "line": {"color": COMBINED}}
+        spread = band(x, weights.quantile(0.1), weights.quantile(0.9), faded(COMBINED, 0.2))
+        panels.add(panel, spread, "middle 80% of tasks")
+        panels.add(panel, {"x": x, "y": weights.mean().to_numpy(), **line}, "mean over tasks")
+    return panels.figure(axis.spec(), {"title": "weight", "nticks": 6})
 
 
 @titled("Weights from round to round", SHARE)
@@ -58,7 +92,7 @@ def most_disputed(table: pd.DataFrame, count: int = 6) -> list[str]:
 def merging_chart(table: pd.DataFrame, forecasters: Sequence[str], gamma: float | None = None) -> Figure:
     """A panel a forecaster and a line a task, from a table of `weights_along_path` at one round."""
     axis, tasks = GammaAxis(table.gamma.unique()), list(table.task.unique())
-    panels = Panels([f"Forecaster {name}" if name.isdecimal() else name for name in forecasters], 150)
+    panels = Panels(list(map(forecaster_label, forecasters)), 150)
     shown = table[table.forecaster.isin(forecasters)]
     for (forecaster, task), rows in shown.groupby(["forecaster", "task"], sort=False):
         colour = NEGATIVE if rows.weight.iloc[0] < -1e-9 else COMBINED

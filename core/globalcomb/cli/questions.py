@@ -8,6 +8,7 @@ from typer import Option
 
 import globalcomb
 from globalcomb.cli.bundles import Choices, SettingsFile, Work
+from globalcomb.cli.flags import as_flag
 from globalcomb.cli.output import Format, say, write_table
 from globalcomb.cli.source import Source
 from globalcomb.cli.terminal import Printing
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _Origin = Annotated[
     str | None, Option(metavar="ROUND", help="See this round as it stood at the time.", show_default=False)
 ]
+_Level = Annotated[float, Option(help="The probability that an interval aims to hold the outcome.")]
 _REPORT_ENDINGS = (".html", ".xlsx", ".json")
 
 
@@ -97,7 +99,7 @@ def forecast(
     choices: Choices,
     work: Work,
     printing: Printing,
-    level: Annotated[float, Option(help="The probability that an interval aims to hold the outcome.")] = 0.8,
+    level: _Level = 0.8,
     origin: _Origin = None,
     settings: SettingsFile = None,
 ) -> None:
@@ -151,6 +153,10 @@ def report(
             "--output", "-o", metavar="FILE", help="Repeatable: .html report, .xlsx workbook, .json settings."
         ),
     ],
+    level: _Level = 0.8,
+    outlook_only: Annotated[
+        bool, Option("--outlook-only", help="Leave out the backtests, which are slow on a large file.")
+    ] = False,
     settings: SettingsFile = None,
 ) -> None:
     """Write an HTML report, an Excel workbook or a settings file."""
@@ -167,8 +173,9 @@ def report(
     contents = {".json": settings_file.dump(chosen, panel, reading).encode()}
     if any(file.suffix.lower() != ".json" for file in output):
         with work.runner() as runner:
-            analysis = analyse(panel, chosen, runner)
-        contents |= {".html": html_report(analysis).encode(), ".xlsx": workbook(analysis)}
+            analysis = replace(analyse(panel, chosen, runner, level, outlook_only), speller=as_flag)
+        writers = {".html": lambda: html_report(analysis).encode(), ".xlsx": lambda: workbook(analysis)}
+        contents |= {end: writers[end]() for end in writers.keys() & {file.suffix.lower() for file in output}}
     for file in output:
         _write(file, contents[file.suffix.lower()])
         say(f"Wrote {file}")

@@ -1,12 +1,13 @@
 """What the library's functions return."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Labels, Mask
+from globalcomb.display import Displayed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,8 +15,8 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "best-found"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _Result:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Result(Displayed):
     weights: Floats
     solver: str
     tasks: tuple[Hashable, ...]
@@ -36,7 +37,7 @@ class _Result:
         return pd.Index(self.tasks, name="task", tupleize_cols=False)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(_Result):
     """The result of `combine`.
 
@@ -58,7 +59,7 @@ class Fit(_Result):
     scales: Floats
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PathFit(_Result):
     """The result of `combine_path`: a `Fit` at every point of `lams` by `gammas`, in the order given.
 
@@ -68,10 +69,10 @@ class PathFit(_Result):
 
     lams: Floats
     gammas: Floats
-    objective: Floats = field(repr=False)
-    lower_bound: Floats = field(repr=False)
-    status: Labels = field(repr=False)
-    scales: Floats = field(repr=False)
+    objective: Floats
+    lower_bound: Floats
+    status: Labels
+    scales: Floats
 
     def _rows(self) -> "pd.Index":
         import pandas as pd
@@ -81,7 +82,7 @@ class PathFit(_Result):
         )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TunedFit(_Result):
     """The result of `cross_validate`. Attributes not listed here are those of a `Fit`.
 
@@ -100,9 +101,9 @@ class TunedFit(_Result):
     lower_bound: Floats
     status: Status
     folds: int
-    lams: Floats = field(repr=False)
-    gammas: Floats = field(repr=False)
-    losses: Floats = field(repr=False)
+    lams: Floats
+    gammas: Floats
+    losses: Floats
 
 
 def status_of(proven: Mask) -> Status:

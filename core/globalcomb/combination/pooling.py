@@ -11,6 +11,7 @@ from globalcomb.arrays import Floats, Ints
 from globalcomb.combination.arguments import Groups, PerTask, grouped, named_tables
 from globalcomb.combination.fits import Status, status_of
 from globalcomb.combination.parameter_docs import with_shared_parameters
+from globalcomb.display import Displayed
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.solvers.pool import solve_pools, with_stand_ins
 from globalcomb.solvers.problem import checked_grid
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 _LEAST_LIKELIHOOD = 1e-12
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PoolFit:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PoolFit(Displayed):
     """The result of `pool_densities`.
 
     Attributes:

@@ -1,74 +1,137 @@
 """Everything that a report holds, computed once for the workbook and the HTML page alike."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
+import pandas as pd
+
 from globalcomb import __version__
-from globalcomb.analyses.evaluation import Evaluation, evaluate
+from globalcomb.analyses.evaluation import METHOD_COLUMNS, Evaluation, evaluate
 from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.data.panel import Panel
-from globalcomb.errors import InputError
+from globalcomb.errors import InputError, Speller, advice_in, as_keyword, spelled
+from globalcomb.report.briefing import Briefing, brief
 from globalcomb.runtime.runner import Runner
-from globalcomb.settings import Settings
-from globalcomb.text.phrases import gamma_label, listed
+from globalcomb.settings import OPTIONS, Settings
+from globalcomb.text.freshness import is_grave, overdue
+from globalcomb.text.phrases import counted
+from globalcomb.text.verdicts import headline
 
 SYNTHETIC = "Synthetic data: these results say nothing about any real forecaster."
-_MEANING_OF_NONE = {
-    "lam": "tuned",
-    "gamma": "tuned",
-    "min_responses": "adaptive",
-    "window": "all",
-    "budget": "default",
-    "time_limit": "default",
-}
+MSFE = (
+    "MSFE is the mean squared forecast error. A relative MSFE divides it by that of a benchmark, so under 1 "
+    "is better."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Backtests:
+    """What the user's settings give."""
+
+    settings: Settings  # as asked, before the data's defaults
+    path: Result
+    evaluation: Evaluation
+    weights: Result
+    forecast: Forecast | None  # None if there is no open target
+    notes: tuple[str, ...]
+
+    def of_the_verdict(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows of one of the evaluation's tables that belong to the method that the verdict is about."""
+        labels = headline(self.evaluation.summary)[METHOD_COLUMNS]
+        return table[(table[METHOD_COLUMNS] == labels).all(axis=1)]
+
+    def about_weights(self) -> str:
+        """A reader would otherwise take these weights for those behind the outlook."""
+        return (
+            f"These are not the outlook's weights. They are {self.weights.method}, at {self.weights.scope}."
+        )
+
+    def described_settings(self) -> list[tuple[str, str]]:
+        """Name and value of each setting, with the data's defaults filled in."""
+        settings = replace(self.evaluation.settings, gamma=self.settings.gamma)
+        values = {name: option.described(getattr(settings, name)) for name, option in OPTIONS.items()}
+        if self.path.settings.test != settings.test:
+            values["test"] += f" (the path: {self.path.settings.test})"
+        return list(values.items())
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     panel: Panel
-    settings: Settings  # as asked, before the data's defaults
-    path: Result
-    evaluation: Evaluation
-    weights: Result
-    forecast: Forecast | None  # None if there is nothing to forecast
-    notes: tuple[str, ...]
+    briefing: Briefing
+    backtests: Backtests | None  # None in a report of the outlook alone
+    speller: Speller = as_keyword  # how the notes name an option
+
+    def outlook(self) -> pd.DataFrame:
+        """The headline table, with the user's own method beside it if that gives other forecasts."""
+        table, rows = self.briefing.outlook(), self.briefing.rows
+        if own := self.backtests and self.backtests.forecast:
+            theirs = own.table.drop_duplicates(["task", "origin"])
+            beside = rows[["task", "origin"]].merge(theirs, how="left").forecast
+            if (beside.notna() & ~np.isclose(beside, rows.forecast, rtol=1e-12, atol=0)).any():
+                return table.assign(own=beside.to_numpy())
+        return table
+
+    def about_own_method(self) -> str:
+        own = self.backtests and self.backtests.forecast
+        if not own or "own" not in self.outlook():
+            return ""
+        first = own.table.iloc[0]
+        several = own.table.duplicated(["task", "origin"]).any()
+        which = f" The column shows the first: {first.scheme}, grouped {first.grouping}." if several else ""
+        return f"“Your method” is {own.method}, under the settings of this report.{which}"
+
+    def verdict(self) -> tuple[str, tuple[str, ...]]:
+        """What was scored, and the findings, of which the first is the report's one verdict."""
+        if self.backtests:
+            return self.backtests.evaluation.scope, self.backtests.evaluation.findings
+        record = [line for line in self.briefing.forecast.findings[1:] if line not in self.on_intervals()]
+        return "scored on every past forecast", (*record,) or ("There is no past outcome to judge it by.",)
+
+    def on_intervals(self) -> list[str]:
+        lines = self.briefing.forecast.findings
+        return [line for line in lines if line.startswith(("Its intervals", "Coverage", "Where no interval"))]
+
+    def warnings(self) -> list[str]:
+        """What a reader must see before any figure."""
+        grave = [note for note in self._every_note() if is_grave(note)]
+        return list(filter(None, [SYNTHETIC * self.panel.provenance.synthetic, overdue(self.panel), *grave]))
+
+    def notes(self) -> list[str]:
+        return [note for note in self._every_note() if not is_grave(note)]
 
     def about(self) -> list[tuple[str, str]]:
         """Name and value of what identifies the data and the program."""
         panel, source = self.panel, self.panel.provenance
-        size = f"{len(panel.tasks)} tasks, {len(panel.forecasters)} forecasters, {len(panel.origins)} origins"
+        sizes = {"task": panel.tasks, "forecaster": panel.forecasters, "round": panel.origins}
+        size = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
         facts = {
             "Data": source.title,
-            "Warning": SYNTHETIC if source.synthetic else "",
             "Size": f"{size} from {panel.origins[0]} to {panel.origins[-1]}",
             "SHA-256 digest": panel.digest,
             "Credit": source.credit,
-            "Method": "Thompson, Qian and Vasnev, Flexible global forecast combinations (Omega, 2024)",
+            "Method": "Built on the paper Flexible global forecast combinations (Omega, 2024)",
             "Made": f"{date.today()} with globalcomb {__version__}",
         }
         return [(name, value) for name, value in facts.items() if value]
 
-    def about_weights(self) -> str:
-        """Which weights are shown. A reader would otherwise take them for those behind the forecast."""
-        settings, origins = self.weights.settings, self.weights.table.origin.unique().tolist()
-        gamma = "γ tuned" if settings.gamma is None else gamma_label(settings.gamma)
-        text = f"At {listed(origins)}, under the preset {settings.preset}: {gamma}."
-        if self.forecast and (self.settings.recommended or self.forecast.settings.preset != settings.preset):
-            text += " They are not the forecast's weights, which are on the workbook's sheet Drivers."
-        return text
-
-    def described_settings(self) -> list[tuple[str, str]]:
-        """Name and value of each setting, with the data's defaults filled in."""
-        settings = asdict(replace(self.evaluation.settings, gamma=self.settings.gamma))
-        if self.path.settings.test != settings["test"]:
-            settings["test"] += f" (the path: {self.path.settings.test})"
-        return [(name, _described(name, value)) for name, value in settings.items()]
+    def _every_note(self) -> list[str]:
+        notes = (*self.briefing.notes(), *(self.backtests.notes if self.backtests else ()))
+        return list(dict.fromkeys(spelled(note, self.speller) for note in notes))
 
 
-def analyse(panel: Panel, settings: Settings, runner: Runner) -> Analysis:
+def analyse(
+    panel: Panel, settings: Settings, runner: Runner, level: float = 0.8, outlook_only: bool = False
+) -> Analysis:
+    briefing = brief(panel, settings, runner, level)
+    return Analysis(panel, briefing, None if outlook_only else run_backtests(panel, settings, runner, level))
+
+
+def run_backtests(panel: Panel, settings: Settings, runner: Runner, level: float = 0.8) -> Backtests:
     """The path, the tuned tables with their rivals, the latest weights and the forecast.
 
     As on the pages, the tables tune γ and the weights use `settings.gamma`. With `settings.recommended`,
@@ -78,17 +141,12 @@ def analyse(panel: Panel, settings: Settings, runner: Runner) -> Analysis:
     evaluation = evaluate(panel, replace(settings, gamma=None), runner, rivals=True)
     weights = fitted_weights(panel, replace(settings, recommended=False), runner)
     try:
-        outlook = forecast(panel, settings, runner)
+        own = forecast(panel, settings, runner, level=level)
     except InputError as error:
         # The backtest is worth having even if nobody can be combined in the latest round.
-        return Analysis(panel, settings, path, evaluation, weights, None, (*evaluation.notes, str(error)))
-    notes = tuple(dict.fromkeys((*evaluation.notes, *outlook.notes)))
-    return Analysis(
-        panel, settings, path, evaluation, weights, outlook if len(outlook.table) else None, notes
-    )
-
-
-def _described(name: str, value: object) -> str:
-    if isinstance(value, tuple):
-        return ", ".join(map(str, value)) or ("standard grid" if name == "gammas" else "none")
-    return _MEANING_OF_NONE[name] if value is None else str(value)
+        return Backtests(settings, path, evaluation, weights, None, (*evaluation.notes, advice_in(error)))
+    if own.table.empty:
+        return Backtests(settings, path, evaluation, weights, None, evaluation.notes)
+    # Here the settings that the recommended method sets aside are not unused: the backtests follow them.
+    notes = [note for note in own.notes if not note.startswith("The recommended method makes its own")]
+    return Backtests(settings, path, evaluation, weights, own, (*evaluation.notes, *notes))

@@ -1,6 +1,7 @@
 """Figures with a fixed number of decimals, so that a column of them lines up."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,16 @@ def decimals_for(values: Floats) -> int:
     size = float(np.quantile(sizes, 0.75, method="lower")) if len(sizes) else 1.0
     power = math.floor(math.log10(size))
     return min(1 - power, 12) if power < -1 else min(max(3 - power, 0), 2)
+
+
+def decimals_by_task(values: Floats, tasks: Sequence[str]) -> dict[str, int]:
+    """From rows of values and each row's task. Tasks of like size agree, so that a column lines up."""
+    rows: dict[str, list[int]] = {}
+    for row, task in enumerate(tasks):
+        rows.setdefault(task, []).append(row)
+    own = {task: decimals_for(values[places].ravel()) for task, places in rows.items()}
+    most = max(own.values(), default=2)
+    return dict.fromkeys(own, most) if most - min(own.values(), default=2) <= 1 else own
 
 
 def fixed(value: float, decimals: int, signed: bool = False) -> str:

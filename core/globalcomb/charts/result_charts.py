@@ -1,0 +1,40 @@
+"""The chart that suits a table's size: a panel a task for a few tasks, and a summary for many."""
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from globalcomb.charts.canvas import MOST_PANELS, message_chart
+from globalcomb.charts.change_charts import changes_chart
+from globalcomb.charts.outlook_charts import outlook_chart
+from globalcomb.charts.path_charts import path_chart, path_summary_chart
+from globalcomb.charts.summary_charts import moves_chart
+from globalcomb.data.panel import Panel
+
+_MOST_HORIZONS = 8  # for each of the panels of an outlook
+
+
+def of_forecasts(rows: pd.DataFrame, panel: Panel) -> Figure:
+    """From one forecast a task."""
+    if len(rows) <= MOST_PANELS:
+        return outlook_chart(rows, panel)
+    if rows.variable.nunique() <= MOST_PANELS and len(rows) <= _MOST_HORIZONS * MOST_PANELS:
+        chart = outlook_chart(rows, panel)
+        if len(chart.layout.annotations) <= MOST_PANELS:
+            return chart
+    return of_changes(rows) if rows.previous.notna().any() else outlook_chart(rows[:MOST_PANELS], panel)
+
+
+def of_changes(table: pd.DataFrame) -> Figure:
+    if table.empty:
+        return message_chart("There is no change to show.")
+    if len(table) <= MOST_PANELS:
+        return changes_chart(table)
+    moves, levels = table.forecast - table.previous, table[["previous", "forecast"]]
+    if (levels < 0).to_numpy().any():  # per cent puts all units on one scale, but fails across zero
+        return moves_chart(table.assign(move=moves), "the data's units")
+    return moves_chart(table.assign(move=100 * moves / table.previous.where(table.previous > 0)), "per cent")
+
+
+def of_path(table: pd.DataFrame, gamma: float | None = None) -> Figure:
+    many = table.task.nunique() > MOST_PANELS
+    return path_summary_chart(table, gamma=gamma) if many else path_chart(table, gamma=gamma)
