@@ -5,9 +5,14 @@ import math
 import numpy as np
 
 from benchmarks.synthetic_errors import swinging
-from benchmarks.timing import Rows
+from benchmarks.timing import Rows, real_data
+from globalcomb.analyses.one_method import forecast_design, run_method
+from globalcomb.analyses.track_record import TrackRecord
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.inference.intervals import interval_radii
+from globalcomb.data.panel import Panel
+from globalcomb.inference.intervals import interval_radii, interval_score
+from globalcomb.studies.data_folder import DataFolder
+from globalcomb.studies.scorecard.trials import standard_trials
 
 LEVEL = 0.8
 _PEER_WINDOW = 60
@@ -38,6 +43,40 @@ def interval_coverage() -> Rows:
             row[f"storm{name}"] = _coverage(panel.errors, radii, panel.storm)
         rows.append(row)
     return rows
+
+
+def interval_scores() -> Rows:
+    """The recommended method's 80% intervals on the scorecard's panels, against unscaled ones."""
+    rows: Rows = []
+    for trial in standard_trials(DataFolder(real_data())):
+        errors, ours = _record(trial.panel)
+        theirs = unscaled_radii(errors, trial.panel.known_from)
+        scored = trial.scored & ~np.isnan(ours + theirs)
+        rows.append({"panel": trial.name, **_judged(errors, ours, theirs, scored)})
+        if trial.panel.provenance.kind == "survey":
+            for task, name in enumerate(trial.panel.task_names):
+                judged = _judged(errors[[task]], ours[[task]], theirs[[task]], scored[[task]])
+                rows.append({"panel": f"{trial.name}, {name}", **judged})
+    return rows
+
+
+def _record(panel: Panel) -> tuple[Floats, Floats]:
+    """(tasks, rounds) errors and radii, as `forecast` finds them, but of tasks that have ended too."""
+    design = forecast_design(panel, None)
+    rows = design.combinable(design.asked)
+    record = run_method(design, rows, None, rows)
+    radii = TrackRecord(record, rows & design.scorable, LEVEL).radii
+    return record.on_panel(record.actuals - record.forecasts)[0], record.on_panel(radii)[0]
+
+
+def _judged(errors: Floats, ours: Floats, theirs: Floats, scored: Mask) -> dict[str, object]:
+    own, other = (interval_score(errors, radii, LEVEL).sum(axis=1, where=scored) for radii in (ours, theirs))
+    return {
+        "forecasts": int(scored.sum()),
+        "score over unscaled": f"{(own / other).mean():.3f}",
+        "coverage": _coverage(errors, ours, scored),
+        "coverage, unscaled": _coverage(errors, theirs, scored),
+    }
 
 
 def unscaled_radii(errors: Floats, known_from: Ints) -> Floats:

@@ -4,7 +4,7 @@ from scipy import fft, stats
 
 from benchmarks.error_rates import rejected
 from benchmarks.synthetic_errors import KINDS, equal_losses
-from globalcomb.inference.comparison import compare, holm_survivors, ratio
+from globalcomb.inference.comparison import compare, ratio
 
 
 def test_without_overlap_it_is_the_cosine_t_test():
@@ -54,11 +54,6 @@ def test_units_and_neighbours_in_the_batch_do_not_matter(unit):
 
 def test_the_ratio_of_perfect_forecasts():
     assert ratio(np.array([0.0, 1, 0, 1]), np.array([0.0, 0, 1, 2])).tolist() == [1, np.inf, 0, 0.5]
-
-
-def test_holm_stops_at_the_first_failure():
-    p_values = np.array([0.03, np.nan, 0.001, 0.02, 0.04])
-    assert holm_survivors(p_values).tolist() == [False, False, True, False, False]
 
 
 @pytest.mark.parametrize("wild", [1e30, np.inf])

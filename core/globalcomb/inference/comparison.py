@@ -69,11 +69,3 @@ def ratio(loss: Floats, benchmark: Floats) -> Floats:
     """loss / benchmark, where two perfect forecasts are equally good."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(loss == benchmark, 1.0, np.divide(loss, benchmark))
-
-
-def holm_survivors(p_values: Floats) -> Mask:
-    """Which tests stay significant at LEVEL once the number of tests is allowed for. NaN is no test."""
-    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
-    survivors = np.zeros(len(p_values), dtype=bool)
-    survivors[order] = np.logical_and.accumulate(p_values[order] < LEVEL / np.arange(len(order), 0, -1))
-    return survivors
