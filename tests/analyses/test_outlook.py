@@ -136,6 +136,13 @@ def test_an_absurd_answer_is_named_and_barely_moves_anything(absurd, row):
     assert len(gc.forecasters(spoilt).table) == 16
 
 
+def test_a_lone_absurd_answer_is_named_too():
+    panel = make_panel(horizons=1, open_rows=1)
+    panel.forecasts[0, -1] = [2e30, *[np.nan] * 4]
+    (warning,) = gc.forecast(panel).notes
+    assert warning.startswith("Warning") and "2e+30 from f0 for v0-h1 at 39" in warning
+
+
 @pytest.mark.parametrize("scheme", ["optimal", "optimal-convex", "optimal-equal"])
 def test_the_papers_schemes_warn_of_an_absurd_answer_or_refuse_it(scheme):
     panel, settings = make_panel(horizons=1), gc.Settings(recommended=True, schemes=scheme, gammas=(0.1, 10))

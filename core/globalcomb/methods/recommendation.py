@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from globalcomb.arrays import Ints, Mask
+from globalcomb.arrays import Mask
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.protocol import Decision, Label, Method
 from globalcomb.data.panel import Panel
@@ -100,15 +100,8 @@ class _Recommended:
         if self._restricted:
             answers = np.where(design.members_at(np.arange(len(panel.origins))), answers, np.nan)
             outcomes = np.where(design.trainable, outcomes, np.nan)
-        variables, horizons = (
-            _codes([getattr(task, name) for task in panel.tasks]) for name in ("variable", "horizon")
-        )
-        inputs = answers, outcomes, panel.known_from, variables, horizons
+        inputs = answers, outcomes, panel.known_from
         key, known = content_key(*inputs), _learned.get(panel)
         if known is None or known[0] != key:
             known = _learned[panel] = key, learn(*inputs, runner)
         return known[1]
-
-
-def _codes(labels: list[str]) -> Ints:
-    return np.unique(labels, return_inverse=True)[1]

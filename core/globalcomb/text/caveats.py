@@ -128,13 +128,19 @@ def _on_absurd_answers(record: Record) -> Iterator[str]:
             f"others: {_named(panel, record.tasks[places], record.origins[places], who)}. The plain average "
             "does not."
         )
+    far = _far_out(panel.forecasts[:, : record.origins.max() + 1])
     if any(label.scheme != "recommended" for label in record.labels):
-        found = np.nonzero(_far_out(panel.forecasts[:, : record.origins.max() + 1]))
-        if len(found[0]):
-            yield (
-                "Warning: the paper's schemes and the plain average take every answer as it is, and one that "
-                f"is far out can ruin them: {_named(panel, *found)}. Correct or clear it."
-            )
+        harm = (
+            "the paper's schemes and the plain average take every answer as it is, and one that is far out "
+        )
+        harm += "can ruin them"
+    else:
+        untamed = np.zeros_like(panel.answered)
+        untamed[record.rows] = ~record.tamed
+        far &= untamed[:, : far.shape[1]]
+        harm = "an answer is far out, and the others of its round give no ground to set it aside"
+    if far.any():
+        yield f"Warning: {harm}: {_named(panel, *np.nonzero(far))}. Correct or clear it."
 
 
 def _far_out(answers: Floats) -> Mask:

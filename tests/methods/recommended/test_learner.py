@@ -20,8 +20,7 @@ class Case:
     known_from: np.ndarray
 
     def learn(self, runner=None):
-        codes = np.zeros(len(self.answers), dtype=int)
-        learned = learn(self.answers, self.outcomes, self.known_from, codes, codes, runner or Runner())
+        learned = learn(self.answers, self.outcomes, self.known_from, runner or Runner())
         answered = ~np.isnan(self.answers)
         assert all(np.isfinite(getattr(learned, field.name)).all() for field in fields(Learned))
         assert not learned.weights[~answered].any()

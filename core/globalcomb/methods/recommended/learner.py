@@ -49,13 +49,7 @@ class Learned:
 
 
 def learn(
-    answers: Floats,
-    outcomes: Floats,
-    known_from: Ints,
-    variables: Ints,
-    horizons: Ints,
-    runner: Runner,
-    recipe: Recipe = RECIPE,
+    answers: Floats, outcomes: Floats, known_from: Ints, runner: Runner, recipe: Recipe = RECIPE
 ) -> Learned:
     """Weights for every task and round, each from what was known at that round.
 
@@ -63,8 +57,6 @@ def learn(
         answers: (tasks, rounds, forecasters); NaN is no answer.
         outcomes: (tasks, rounds); NaN is no outcome.
         known_from: (tasks, rounds), the first round at which each row's outcome is known.
-        variables: (tasks,) codes. They are unused: sharing within them did no better than across all.
-        horizons: (tasks,) codes, unused for the same reason.
         runner: reports progress, and spreads the work over threads or Dask.
         recipe: the method's constants.
     """

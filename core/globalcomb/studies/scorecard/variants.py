@@ -61,9 +61,5 @@ def _best(rows: pd.DataFrame) -> str:
 
 
 def _forecasts(panel: Panel, recipe: Recipe, runner: Runner) -> Floats:
-    variables, horizons = (
-        np.unique([getattr(task, name) for task in panel.tasks], return_inverse=True)[1]
-        for name in ("variable", "horizon")
-    )
-    learned = learn(panel.forecasts, panel.actuals, panel.known_from, variables, horizons, runner, recipe)
+    learned = learn(panel.forecasts, panel.actuals, panel.known_from, runner, recipe)
     return np.nansum(learned.weights * panel.forecasts, axis=2) + learned.correction
