@@ -7,7 +7,7 @@ import streamlit as st
 from globalcomb.errors import GlobalcombError
 from globalcomb.report import settings_file
 from globalcomb.report.briefing import brief
-from globalcomb.report.contents import Analysis, run_backtests
+from globalcomb.report.contents import Analysis, has_outcomes, run_backtests
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from globalcomb.report.readable import as_texts, heading, style_of
@@ -15,11 +15,11 @@ from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, adopt
 from pages.shared.display import frame, show, text_table
-from pages.shared.display.glossary import as_control
+from pages.shared.display.glossary import HELP, as_control
 from pages.shared.state import work
 
 CONTENTS = {"all": "Outlook and backtests", "outlook": "Outlook only"}
-LEVELS = {"0.8": "80%", "0.5": "50%", "0.9": "90%", "0.95": "95%"}
+LEVELS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.95": "95%"}
 
 
 def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:
@@ -76,11 +76,12 @@ view = frame.open_page(
     "Take it away",
     "The outlook and the backtests as files. The controls shape the backtests, not the outlook's numbers.",
     ("groupings", "schemes", "recommended", "tunable_gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
+    age_matters=True,
 )
 with st.container(horizontal=True):
     tip = "The backtests tune the paper's method at every past round, which can take minutes on a large file."
     contents = widgets.switch("Contents", "contents", CONTENTS, help=tip)
-    level = float(widgets.switch("Interval", "level", LEVELS))
+    level = float(widgets.switch("Interval", "level", LEVELS, "0.8", help=HELP["interval"]))
 # Places first and the slow work last, so that the page is never blank while that runs or waits for a click.
 progress, (first, second, third), outlook, rest = (
     st.container(),
@@ -105,9 +106,8 @@ with progress:
 with outlook:
     preview(Analysis(view.panel, briefing, None))
 with progress:
-    backtests = (
-        work.analyse(run_backtests, view.panel, view.settings, level=level) if contents == "all" else None
-    )
+    wanted = contents == "all" and has_outcomes(view.panel)
+    backtests = work.analyse(run_backtests, view.panel, view.settings, level=level) if wanted else None
 analysis = Analysis(view.panel, briefing, backtests, as_control)
 
 with waiting[0].container():
@@ -117,8 +117,6 @@ with waiting[1].container():
     description = "Every table in one Excel file, with the notes and the credits."
     offer("Workbook", description, "tables.xlsx", lambda: workbook(analysis))
 with rest:
-    scope, findings = analysis.verdict()
     st.subheader("Is it better than the average?", anchor=False)
-    st.caption(show.escape(f"{scope[:1].upper()}{scope[1:]}."))
-    show.findings(findings)
+    show.verdict(analysis.verdict())
     show.notes(analysis.notes())

@@ -27,7 +27,7 @@ def test_the_html_report_draws_offline_shows_names_as_text_and_gives_slides(page
         with page.expect_download() as started:
             page.get_by_role("button", name=f"Download {format}").first.click()
         assert started.value.path().read_bytes().startswith(start)
-    assert "The outlook: &lt;/script&gt;" in started.value.path().read_text()
+    assert "The outlook: &#60;/script&#62;" in started.value.path().read_text()
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [report]
     assert errors == []
 

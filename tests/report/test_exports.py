@@ -84,6 +84,13 @@ def test_the_report_leads_with_the_outlook_and_gives_one_verdict(analysis):
     assert body.count("pooled test") == text_of(replace(analysis, backtests=None)).count("pooled test") == 1
 
 
+def test_the_verdict_is_that_of_the_forecast_unless_a_window_is_named(analysis):
+    assert analysis.verdict()[0] == gc.forecast(analysis.panel).findings[1]
+    windowed = analyse(analysis.panel, replace(QUICK, test="20:"), Runner())
+    assert windowed.verdict()[0] == windowed.backtests.evaluation.findings[0]
+    assert text_of(windowed).count("pooled test") == 1
+
+
 def test_the_report_names_its_data_and_escapes_names(analysis):
     body = html_report(analysis).partition("<script>")[0]
     assert analysis.panel.digest in body
@@ -117,7 +124,7 @@ def test_many_tasks_with_nothing_open_get_summaries_and_the_last_round():
     panel = make_panel(variables=14, horizons=1, origins=12)
     analysis = analyse(panel, QUICK, Runner())
     captions = re.findall("<figcaption>(.*?)</figcaption>", html_report(analysis))
-    assert "The spread over tasks" in captions and "When the gain was earned" not in captions
+    assert "The spread over tasks: recommended" in captions and "When the gain was earned" not in captions
     book = book_of(analysis)
     expected = gc.forecast(panel, origin="11").table
     assert columns_of(book["Outlook"])["Forecast"] == pytest.approx(expected.forecast.tolist())
@@ -127,7 +134,7 @@ def test_many_tasks_with_nothing_open_get_summaries_and_the_last_round():
 
 def test_a_first_round_with_no_outcome_still_has_an_outlook():
     panel = make_panel(horizons=1, origins=1, open_rows=1)
-    analysis = analyse(panel, QUICK, Runner(), outlook_only=True)
+    analysis = analyse(panel, QUICK, Runner())
     assert analysis.outlook().forecast.notna().all()
     assert "no past outcome" in text_of(analysis)
     assert "What changed" not in book_of(analysis).sheetnames

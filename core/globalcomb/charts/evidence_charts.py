@@ -144,7 +144,7 @@ def _tasks_of(name: str, rows: pd.DataFrame, place: int, many: bool) -> Spec:
     colour = _colour(rows)
     if many:
         stroke = {"mode": "lines", "line": {"color": faded(colour, 0.35), "width": 8}}
-        ends = rows.relative_msfe.quantile([0.1, 0.9])
+        ends = rows.relative_msfe.quantile([0.1, 0.9], interpolation="nearest")
         return _dots(ends, [place] * 2, {}, "middle 80% of tasks") | stroke | {"showlegend": not place}
     marker = {"color": colour, "size": 7, "opacity": 0.45}
     return _dots(rows.relative_msfe, [place] * len(rows), marker, "one task") | {

@@ -90,7 +90,8 @@ def path_summary_chart(table: pd.DataFrame, benchmark: str = "local", gamma: flo
         ratios, colour = rows.groupby("gamma")[value], grouping_colour(grouping)
         mean = ratios.mean()
         x, y = axis.place(mean.index), mean.to_numpy()
-        area = band(x, ratios.quantile(0.1), ratios.quantile(0.9), faded(colour, 0.16))
+        low, high = (ratios.quantile(share, "nearest") for share in (0.1, 0.9))
+        area = band(x, low, high, faded(colour, 0.16))
         panels.add(panel, area | {"showlegend": False})
         hover = f"%{{customdata[0]}}<br><b>%{{y:.3f}}</b> over {tasks:,} tasks<extra></extra>"
         panels.add(panel, _line(x, y, mean.index.tolist(), grouping, "solid") | {"hovertemplate": hover})

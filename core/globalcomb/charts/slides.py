@@ -6,7 +6,16 @@ from importlib.resources import files
 
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import CLEAR, MOST_PANELS, Panels, Spec, panels_of, spec_of, stacked_height
+from globalcomb.charts.canvas import (
+    CLEAR,
+    MOST_PANELS,
+    Panels,
+    Spec,
+    panels_of,
+    shortened,
+    spec_of,
+    stacked_height,
+)
 from globalcomb.charts.recipes import recipe_of
 from globalcomb.charts.slide_words import Scene, Words, words_for, wrapped
 
@@ -44,6 +53,10 @@ def on_slide(chart: Figure, scene: Scene, variable: str = "") -> Figure:
     words = words_for(recipe_of(chart), scene, variable)
     frames = [_Frame(chart, words, width) for width in _WIDTHS]
     return next((frame for frame in frames if frame.fits), frames[-1]).figure()
+
+
+def part_label(variable: str) -> str:
+    return f"Only {shortened(variable, 60)}" if variable else "Whole chart"
 
 
 def file_stem(name: str, variable: str) -> str:

@@ -19,6 +19,7 @@ from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.phrases import counted
 
+RECORD = "The outlook's whole track record follows, task by task."
 COMPOSITION = (
     "A forecast is the weights times the answers, plus any correction of the average's own bias. Sharing is "
     "how much a task draws on the others, and shrinkage how much of its weight lies as in the plain average."

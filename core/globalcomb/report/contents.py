@@ -18,8 +18,8 @@ from globalcomb.report.briefing import Briefing, brief
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import OPTIONS, Settings
 from globalcomb.text.freshness import is_grave, overdue
-from globalcomb.text.phrases import counted
-from globalcomb.text.verdicts import headline
+from globalcomb.text.phrases import capital, counted, method_label, mostly_noise
+from globalcomb.text.verdicts import headline, mean_ratio
 
 SYNTHETIC = "Synthetic data: these results say nothing about any real forecaster."
 MSFE = (
@@ -38,6 +38,23 @@ class Backtests:
     weights: Result
     forecast: Forecast | None  # None if there is no open target
     notes: tuple[str, ...]
+
+    @property
+    def gives_the_verdict(self) -> bool:
+        settings = self.settings
+        return (
+            bool(settings.test or settings.skip_scoring) or not settings.recommended or settings.edition == 1
+        )
+
+    def findings(self) -> list[str]:
+        """Those of the evaluation, less its verdict: a report has one, and it stands elsewhere."""
+        result, (_, *rest) = self.evaluation, self.evaluation.findings
+        if mostly_noise(result.table.n):
+            return list(result.findings[self.gives_the_verdict :])
+        rows = self.of_the_verdict(result.table)
+        name = method_label(*rows[METHOD_COLUMNS].iloc[0])
+        figure = mean_ratio(rows.relative_msfe.mean(), rows.n).replace("its", "the", 1)
+        return [f"In this window, for “{name}” {figure}.", *rest]
 
     def of_the_verdict(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of one of the evaluation's tables that belong to the method that the verdict is about."""
@@ -85,12 +102,16 @@ class Analysis:
         which = f" The column shows the first: {first.scheme}, grouped {first.grouping}." if several else ""
         return f"“Your method” is {own.method}, under the settings of this report.{which}"
 
-    def verdict(self) -> tuple[str, tuple[str, ...]]:
-        """What was scored, and the findings, of which the first is the report's one verdict."""
-        if self.backtests:
-            return self.backtests.evaluation.scope, self.backtests.evaluation.findings
-        record = [line for line in self.briefing.forecast.findings[1:] if line not in self.on_intervals()]
-        return "scored on every past forecast", (*record,) or ("There is no past outcome to judge it by.",)
+    def verdict(self) -> tuple[str, str]:
+        """The report's one verdict, and what was scored for it.
+
+        It is that of `forecast`, on the whole record, unless the user named a window or a method to judge.
+        """
+        if self.backtests and self.backtests.gives_the_verdict:
+            return self.backtests.evaluation.findings[0], f"{capital(self.backtests.evaluation.scope)}."
+        record = (line for line in self.briefing.forecast.findings[1:] if line not in self.on_intervals())
+        scope = "“This method” is the recommended one, scored on every past forecast with an outcome."
+        return next(((line, scope) for line in record), ("There is no past outcome to judge it by.", ""))
 
     def on_intervals(self) -> list[str]:
         lines = self.briefing.forecast.findings
@@ -127,8 +148,12 @@ class Analysis:
 def analyse(
     panel: Panel, settings: Settings, runner: Runner, level: float = 0.8, outlook_only: bool = False
 ) -> Analysis:
-    briefing = brief(panel, settings, runner, level)
-    return Analysis(panel, briefing, None if outlook_only else run_backtests(panel, settings, runner, level))
+    briefing, wanted = brief(panel, settings, runner, level), has_outcomes(panel) and not outlook_only
+    return Analysis(panel, briefing, run_backtests(panel, settings, runner, level) if wanted else None)
+
+
+def has_outcomes(panel: Panel) -> bool:
+    return not np.isnan(panel.actuals).all()
 
 
 def run_backtests(panel: Panel, settings: Settings, runner: Runner, level: float = 0.8) -> Backtests:

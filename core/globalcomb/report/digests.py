@@ -90,7 +90,9 @@ def _of_result(result: Result) -> Digest:
     table = _first_look(result) if len(result.table) else result.table
     others = [f".{name}" for name, value in vars(result).items() if isinstance(value, pd.DataFrame)]
     title = _labelled(type(result).__name__, result.caption, result.panel)
-    return Digest(title, result.findings, table, len(table), f"In full: {', '.join(others)}.", result.notes)
+    what = "Cells are the mean MSFE relative to local. " * isinstance(result, GlobalisationPath)
+    more = f"{what}In full: {', '.join(others)}."
+    return Digest(title, result.findings, table, len(table), more, result.notes)
 
 
 def _first_look(result: Result) -> pd.DataFrame:

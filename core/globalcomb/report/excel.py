@@ -7,7 +7,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from globalcomb.analyses.evaluation import paper_layout
-from globalcomb.report.briefing import COMPOSITION
+from globalcomb.report.briefing import COMPOSITION, RECORD
 from globalcomb.report.contents import MSFE, Analysis, Backtests
 from globalcomb.report.digests import ranked_methods
 from globalcomb.report.formats import labelled
@@ -49,14 +49,11 @@ def _to_read(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame, list[str]]
             ["What changed since the round before", *briefing.changes.findings],
         )
     yield "Forecasters", briefing.forecasters(), ["The forecasters' record", *briefing.standings.findings]
-    yield "Track record", briefing.record(), ["The outlook's track record", *analysis.on_intervals(), MSFE]
-    scope, findings = analysis.verdict()
-    table = (
-        ranked_methods(backtests.evaluation)
-        if backtests
-        else briefing.record()[["task", "n", "relative_to_all"]]
-    )
-    yield "Verdict", table, ["Is it better than the average?", *findings, f"{capital(scope)}. {MSFE}"]
+    lines = ["Is it better than the average?", *analysis.verdict(), MSFE, RECORD]
+    yield "Verdict", briefing.record(), [*lines, *analysis.on_intervals()]
+    if backtests:
+        lines = ["Other methods in a test window", f"{capital(backtests.evaluation.scope)}."]
+        yield "Methods", ranked_methods(backtests.evaluation), [*lines, *backtests.findings()]
 
 
 def _in_full(backtests: Backtests) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -6,7 +6,15 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.slide_words import Scene
-from globalcomb.charts.slides import FORMATS, SAVE_SCRIPT, file_stem, on_slide, script_json, variables_in
+from globalcomb.charts.slides import (
+    FORMATS,
+    SAVE_SCRIPT,
+    file_stem,
+    on_slide,
+    part_label,
+    script_json,
+    variables_in,
+)
 from globalcomb.data.panel import Panel
 
 _SCENE = "slide-scene"
@@ -33,7 +41,7 @@ def buttons(chart: Figure, shown: Scene, name: str) -> None:
             variable = st.selectbox(
                 "What the picture shows",
                 ["", *variables],
-                format_func=lambda own: f"Only {own}" if own else "Whole chart",
+                format_func=part_label,
                 key=f"slide-part-{name}",
                 label_visibility="collapsed",
                 width=180,
