@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from globalcomb.analyses import one_method
@@ -79,15 +80,23 @@ class Briefing:
 
     def weights(self) -> pd.DataFrame:
         """Those who answered each task, heaviest first."""
-        table = self.standings.table[self.standings.table.answer.notna()]
-        order = table.assign(place=pd.factorize(table.task)[0]).sort_values(
-            ["place", "weight"], ascending=[True, False]
-        )
-        return order[["task", "forecaster", "weight", "answer"]]
+        return self.forecasters().dropna(subset="answer")[["task", "forecaster", "weight", "answer"]]
 
     def forecasters(self) -> pd.DataFrame:
-        shown = ["task", "forecaster", "weight", "answer", "n", "participation", "relative_msfe", "bias"]
-        return self.standings.table[[*shown, "reason"]]
+        """All who ever answered each task, heaviest first."""
+        table = self.standings.table
+        shown = [
+            "task",
+            "forecaster",
+            "weight",
+            "answer",
+            "n",
+            "participation",
+            "relative_msfe",
+            "bias",
+            "reason",
+        ]
+        return table.iloc[np.lexsort([-table.weight, pd.factorize(table.task)[0]])][shown]
 
     def composition(self) -> pd.DataFrame:
         """A row a task: the two terms of its forecast, and what the method chose."""

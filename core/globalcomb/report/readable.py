@@ -16,10 +16,15 @@ class Style(NamedTuple):
     decimals: int | None  # None: as many as suit the size of the task's values
     percent: bool = False
     signed: bool = False
+    fine: bool = False  # a square or a small share of an amount, which needs twice its decimals
+
+    def places(self, of_amounts: int) -> int:
+        return of_amounts * (1 + self.fine) if self.decimals is None else self.decimals
 
 
 AMOUNT, CHANGE, RATIO, COUNT = Style(None), Style(None, signed=True), Style(3), Style(0)
 SHARE, WEIGHT, P_VALUE, TUNED = Style(0, percent=True), Style(1, percent=True), Style(3), Style(3)
+SQUARE, SMALL_CHANGE = Style(None, fine=True), Style(None, signed=True, fine=True)
 
 _COLUMNS: dict[str, tuple[str, Style | None]] = {
     "origin": ("Round", None),
@@ -39,7 +44,7 @@ _COLUMNS: dict[str, tuple[str, Style | None]] = {
     "actual": ("Outcome", AMOUNT),
     "answer": ("Answer", AMOUNT),
     "correction": ("Correction", CHANGE),
-    "pull": ("Pull from the average", CHANGE),
+    "pull": ("Pull from the average", SMALL_CHANGE),
     "previous": ("Forecast a round before", AMOUNT),
     "change": ("Change", CHANGE),
     "answers": ("From revised answers", CHANGE),
@@ -54,7 +59,7 @@ _COLUMNS: dict[str, tuple[str, Style | None]] = {
     "lam": ("Shrinkage, λ", TUNED),
     "n": ("Forecasts scored", COUNT),
     "past_n": ("Past forecasts scored", COUNT),
-    "msfe": ("MSFE", AMOUNT),
+    "msfe": ("MSFE", SQUARE),
     "mae": ("Mean absolute error", AMOUNT),
     "bias": ("Bias", CHANGE),
     "relative_msfe": ("Relative MSFE", RATIO),
@@ -76,7 +81,7 @@ _COLUMNS: dict[str, tuple[str, Style | None]] = {
     "p_value": ("p", P_VALUE),
     "p_pooled_all": ("p over all tasks, against all", P_VALUE),
     "verdict_all": ("Verdict against all", None),
-    "gain_over_all": ("Gain so far over all", CHANGE),
+    "gain_over_all": ("Gain so far over all", SMALL_CHANGE),
     "weighted": ("Weights times answers", AMOUNT),
     "sharing": ("Sharing chosen", SHARE),
     "shrinkage": ("Shrinkage chosen", SHARE),
@@ -88,8 +93,8 @@ _COLUMNS: dict[str, tuple[str, Style | None]] = {
     "versus_local": ("Verdict against local", None),
     "p_mcs": ("p in the confidence set", P_VALUE),
     "p_mcs_equal": ("p of equal weights in the set", P_VALUE),
-    "gain_over_equal": ("Gain so far over equal", CHANGE),
-    "gain_over_local": ("Gain so far over local", CHANGE),
+    "gain_over_equal": ("Gain so far over equal", SMALL_CHANGE),
+    "gain_over_local": ("Gain so far over local", SMALL_CHANGE),
     "reason": ("Why this weight", None),
     "hard": ("Hard global", None),
     "soft": ("Soft global", None),
@@ -111,7 +116,7 @@ def style_of(table: pd.DataFrame, column: str) -> Style | None:
 
 def task_decimals(table: pd.DataFrame) -> dict[str, int]:
     """For each task's amounts."""
-    amounts = [name for name in table if style_of(table, name) == AMOUNT and name not in ("msfe", "spread")]
+    amounts = [name for name in table if style_of(table, name) == AMOUNT and name != "spread"]
     amounts = amounts or [name for name in table if style_of(table, name) in (AMOUNT, CHANGE)]
     return decimals_by_task(table[amounts].to_numpy(dtype=float), _tasks(table))
 
@@ -151,7 +156,5 @@ def _words(value: object) -> str:
 def _figure(value: float, style: Style, decimals: int) -> str:
     if style is P_VALUE and value < 0.0005:
         return "<0.001"
-    text = fixed(
-        value * 100**style.percent, decimals if style.decimals is None else style.decimals, style.signed
-    )
+    text = fixed(value * 100**style.percent, style.places(decimals), style.signed)
     return f"{text}%" if style.percent and not math.isnan(value) else text

@@ -12,7 +12,9 @@ from xlsxwriter.worksheet import Worksheet
 from globalcomb.report.readable import Style, heading, row_decimals, style_of
 
 _ROWS_A_SHEET = 1_048_500  # Excel's limit, less room for the lines above a table
-_NARROWEST, _WIDEST, _PROSE = 12, 45, 120  # columns, in letters
+_NARROWEST, _PROSE = 12, 120  # columns, in letters
+_LINE = 15  # points; a row of merged or wrapped cells does not grow by itself everywhere
+_RIGHT = {"align": "right", "indent": 2}  # the indent keeps a heading clear of its filter's button
 _HEADER = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
 
 
@@ -32,13 +34,15 @@ class Sheets:
         width = sum(self._write_body(sheet, table[:_ROWS_A_SHEET], top, titles))
         for column, title in enumerate(titles):
             sheet.write_string(top, column, title, self._header(table, column))
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
         for row, line in enumerate(lines):
             style = (
                 self._format(text_wrap=True, valign="top") if row else self._format(bold=True, font_size=14)
             )
             sheet.merge_range(row, 0, row, max(len(titles) - 1, 1), "", style)
             _write(sheet, row, 0, line, style)
-            sheet.set_row(row, (15 if row else 21) * math.ceil((1.1 if row else 1.4) * len(line) / width))
+            sheet.set_row(row, (_LINE if row else 21) * math.ceil((1 if row else 1.4) * len(line) / width))
 
     def for_programs(self, name: str, table: pd.DataFrame) -> None:
         """From the first row. A header cell holds the column's name; its format shows a plain heading."""
@@ -56,6 +60,7 @@ class Sheets:
         sheet.set_column(0, 0, 18, self._format(bold=True, valign="top"))
         sheet.set_column(1, 1, _PROSE, self._format(text_wrap=True, valign="top"))
         for row, pair in enumerate(pairs):
+            sheet.set_row(row, _LINE * math.ceil(len(pair[1]) / _PROSE))
             for column, text in enumerate(pair):
                 _write(sheet, row, column, text, None)
 
@@ -64,7 +69,10 @@ class Sheets:
         decimals, widths = row_decimals(table, self._decimals), []
         for column, name in enumerate(table):
             cells, style = table[name].tolist(), style_of(table, name)
-            formats = {own: style and self._format(num_format=_pattern(style, own)) for own in set(decimals)}
+            formats = {
+                own: style and self._format(num_format=_pattern(style, own), **_RIGHT)
+                for own in set(decimals)
+            }
             for row, (value, own) in enumerate(zip(cells, decimals, strict=True), top + 1):
                 _write(sheet, row, column, value, formats[own])
             widths.append(_width(cells, titles[column]))
@@ -74,22 +82,23 @@ class Sheets:
         return widths
 
     def _header(self, table: pd.DataFrame, column: int, **more: str) -> Format:
-        # The indent keeps a heading clear of its filter's button.
-        side = {"align": "right", "indent": 2} if style_of(table, table.columns[column]) else {}
+        side = _RIGHT if style_of(table, table.columns[column]) else {}
         return self._format(**_HEADER, **side, **more)
 
 
 def _pattern(style: Style, decimals: int) -> str:
-    places = decimals if style.decimals is None else style.decimals
-    figure = "#,##0" + f".{'0' * places}" * bool(places) + "%" * style.percent
-    return f"+{figure};-{figure};{figure}" if style.signed else figure
+    places = style.places(decimals)
+    figure, least = "#,##0" + f".{'0' * places}" * bool(places) + "%" * style.percent, 0.5 / 10**places
+    # A change that rounds to zero gets no sign.
+    signed = f"[>={least:.{places + 1}f}]+{figure};[<=-{least:.{places + 1}f}]-{figure};{figure}"
+    return signed if style.signed else figure
 
 
 def _width(cells: list[object], title: str) -> int:
     """Wide enough for the cells, and for the heading on two lines."""
     shown = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells[:1000])
     heading_width = max(len(title) // 2 + 4, *map(len, title.split())) + 4
-    return min(max(_NARROWEST, heading_width, max(map(len, shown), default=0) + 2), _WIDEST)
+    return min(max(_NARROWEST, heading_width, max(map(len, shown), default=0) + 5), _PROSE)
 
 
 def _write(sheet: Worksheet, row: int, column: int, value: str | float, style: Format | None) -> None:
