@@ -7,7 +7,6 @@ from globalcomb.data.files.opening.opener import EXTENSIONS, NamedBytes
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.report.formats import labelled, to_csv
-from globalcomb.text.freshness import is_grave
 from pages.shared.display import frame, navigation, show
 from pages.shared.display.text_table import Column
 from pages.shared.state import datasets
@@ -18,10 +17,13 @@ LAYOUTS = """
 |---|---|
 | Wide | a date, `actual` and one for each forecaster; tasks as a `task` column, as sheets or as files |
 | Long | `task`, `origin`, `target`, `forecaster`, `forecast` and `actual`, or their usual synonyms |
-| Nixtla | the output of `cross_validation`, as it is |
+| Planning sheet | the periods across the top, and on the left what each row is |
+| One file for each model | a date and a forecast; the file's name is the model's |
+| Nixtla, Prophet, AutoGluon, fable, modeltime, scoringutils | their output, as it is |
 | Bank of England | `date`, `vintage_date`, `variable`, `source` and `value`, with outturns laid out alike |
-| Hubverse | model output, with its target data as the outcomes |
-| Philadelphia Fed | the US survey's individual workbooks, with FRED's series as the outcomes |
+| Forecast hubs | model output with its target data, or the whole hub as a zip archive |
+| ECB Data Portal, Brazil's Focus survey | their exports, with the outcomes in a second file |
+| Philadelphia Fed | the US survey's workbooks, with FRED's series or a matrix of vintages |
 """
 MOST_TABLES, MOST_ROWS = 6, 20_000
 
@@ -86,12 +88,10 @@ def remove_button() -> None:
 
 
 def account(reading: Reading) -> None:
-    for note in filter(is_grave, reading.notes):
-        st.warning(upload_controls.worded(note), icon=":material/warning:")
-    if routine := [note for note in reading.notes if not is_grave(note)]:
-        st.info("\n".join(f"- {upload_controls.worded(note)}" for note in routine))
-    if reading.notes:
-        upload_controls.remedy_buttons(reading.notes)
+    for notes, tell in ((reading.notes, st.warning), (reading.assumptions, st.info)):
+        if notes:
+            tell("\n".join(f"- {show.escape(note)}" for note in notes))
+    upload_controls.remedy_buttons(reading.panel.provenance.notes)
     left, right = st.columns(2, gap="large")
     left.subheader("What was understood", anchor=False)
     if reading.panel.provenance.synthetic:
@@ -122,7 +122,7 @@ def report() -> None:
         upload_shelf.draw(reading.panel.provenance.title)
         account(reading)
         return
-    st.error(upload_controls.worded(reading), icon=":material/error:")
+    st.error(show.escape(reading), icon=":material/error:")
     upload_controls.remedy_buttons([reading])
     st.caption(f"Until this is put right, the pages show: {show.escape(view.panel.provenance.title)}.")
     with st.container(horizontal=True):

@@ -1,12 +1,13 @@
 """`inspect` and `template`: see how a file is read, and get one to start from."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
-from globalcomb.cli.output import Format, FormatOption, say, write_table
+from globalcomb.cli.output import Format, FormatOption, say, say_notes, write_table
 from globalcomb.cli.source import Source
-from globalcomb.errors import nested
+from globalcomb.settings import OPTIONS
 
 if TYPE_CHECKING:
     from globalcomb.data.files import Reading
@@ -14,15 +15,23 @@ if TYPE_CHECKING:
 _TABLES_SHOWN = 8
 
 
-def inspect(source: Source, format: FormatOption = Format.TABLE) -> None:
+def inspect(
+    source: Source,
+    tasks: Annotated[
+        list[str] | None, Option(metavar="NAME,...", help="Only these tasks or variables. Repeatable.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
     """Show what is read from FILE, before any fit."""
-    reading = source.reading()
-    panel = reading.panel if reading else source.panel()
+    reading = source.reading(tasks=tasks or ())
+    panel = reading.panel if reading else source.survey()
+    if names := reading.selected if reading else OPTIONS["tasks"].parse(tasks or [], panel.task_names):
+        panel = panel.select(names)
     write_table(panel.to_frame(), format, panel.provenance.synthetic)
     if reading:
-        say(*_account(reading))
-    elif not panel.provenance.synthetic:
-        say(*panel.provenance.notes)
+        say(*_account(replace(reading, panel=panel)))
+        say_notes(panel.provenance.notes)
+        say(*filter(None, [panel.provenance.credit]))
 
 
 def template(layout: Annotated[str, Argument(metavar="[wide|long]", show_default=False)] = "wide") -> None:
@@ -39,5 +48,4 @@ def _account(reading: "Reading") -> list[str]:
         lines += [f"  {role}: {columns}" for role, columns in table.by_role().items()]
     if len(reading.tables) > _TABLES_SHOWN:
         lines.append(f"... and {len(reading.tables) - _TABLES_SHOWN:,} more tables")
-    credit = reading.panel.provenance.credit
-    return lines + [f"Note: {nested(note)}" for note in reading.notes] + ([credit] if credit else [])
+    return lines

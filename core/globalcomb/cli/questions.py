@@ -183,22 +183,28 @@ def report(
 
 def _request(source: Source, choices: Choices, file: Path | None) -> _Request:
     """The data and the settings: those of the file, if there is one, overridden by the options."""
+    tasks = (choices.typed or {}).get("tasks")
     if file is None:
         choices.settings()  # bad options are refused before a large file is read
-        panel = source.panel()
-        return _Request(panel, choices.settings(None, panel.task_names), source.read_options())
+        panel, selected = source.panel(None, tasks or ())
+        return _Request(
+            panel, _on_tasks(choices.settings(None, panel.task_names), selected), source.read_options()
+        )
     from globalcomb.report import settings_file
 
     try:
         saved = settings_file.load(file.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read the settings file {file}: {error.strerror}. Check its path.") from None
-    panel = source.panel(saved.reading)
+    panel, selected = source.panel(saved.reading, tasks or saved.settings.tasks)
     if warning := saved.mismatch(panel):
         say(f"Warning: {warning}")
-    return _Request(
-        panel, choices.settings(saved.settings, panel.task_names), source.read_options(saved.reading)
-    )
+    settings = _on_tasks(choices.settings(saved.settings, panel.task_names), selected)
+    return _Request(panel, settings, source.read_options(saved.reading))
+
+
+def _on_tasks(settings: Settings, selected: tuple[str, ...]) -> Settings:
+    return replace(settings, tasks=selected) if selected else settings
 
 
 def _forecast_request(source: Source, choices: Choices, file: Path | None) -> tuple["Panel", Settings]:

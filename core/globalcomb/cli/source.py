@@ -1,5 +1,6 @@
 """Where a command's data comes from: the user's files, the synthetic survey or the stored ECB survey."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -23,7 +24,11 @@ class Source(Flags):
     declared = READ_OPTIONS
     files: Annotated[
         list[Path] | None,
-        Argument(metavar="FILE", help="Your forecasts: CSV, TSV, Excel or Parquet.", show_default=False),
+        Argument(
+            metavar="FILE",
+            help="Your forecasts: CSV, Excel or Parquet files, a folder or a hub.",
+            show_default=False,
+        ),
     ] = None
     actuals: Annotated[
         list[Path] | None,
@@ -35,7 +40,7 @@ class Source(Flags):
         """`base`, as from a settings file, overridden by what was given."""
         return (base or ReadOptions()).changed(self.given())
 
-    def reading(self, base: ReadOptions | None = None) -> "Reading | None":
+    def reading(self, base: ReadOptions | None = None, tasks: Sequence[str] = ()) -> "Reading | None":
         """The user's files as they were understood; None if the data is a survey."""
         if self.files and self.demo:
             raise InputError("Give FILE or --demo, not both.")
@@ -45,13 +50,18 @@ class Source(Flags):
             return None
         from globalcomb.data.files import read
 
-        return read(self.files, self.actuals, self.read_options(base))
+        return read(self.files, self.actuals, self.read_options(base), tasks)
 
-    def panel(self, base: ReadOptions | None = None) -> "Panel":
-        """The data. What was skipped or assumed in reading a file goes to standard error."""
-        if reading := self.reading(base):
-            say_notes(reading.notes)
-            return reading.panel
+    def panel(
+        self, base: ReadOptions | None = None, tasks: Sequence[str] = ()
+    ) -> tuple["Panel", tuple[str, ...]]:
+        """The data, and for files the `tasks` as it knows them. A file's notes go to standard error."""
+        if reading := self.reading(base, tasks):
+            say_notes(reading.panel.provenance.notes)
+            return reading.panel, reading.selected
+        return self.survey(), ()
+
+    def survey(self) -> "Panel":
         if self.demo:
             from globalcomb.data.synthetic import synthetic_survey
 

@@ -5,8 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.data.files.read_options import READ_OPTIONS, ROLES, Encoding, Names, ReadOptions, remedies
-from globalcomb.errors import Mention, advice_in, spelled
+from globalcomb.data.files.read_options import (
+    READ_OPTIONS,
+    ROLES,
+    Encoding,
+    Names,
+    Pairs,
+    ReadOptions,
+    remedies,
+)
+from globalcomb.errors import Mention, advice_in
 from globalcomb.options import Choice, Flag, Number, Option
 from pages.shared.display import show
 from pages.shared.upload import upload_state
@@ -16,7 +24,7 @@ _MOST_BUTTONS = 8
 
 
 def draw(names: Sequence[str]) -> None:
-    """`names` are those of the files' columns."""
+    """`names` are those of the files' columns and forecasters."""
     for section in dict.fromkeys(own.section for own in READ_OPTIONS.values()):
         with st.expander(section) if section else st.container():
             for own in READ_OPTIONS.values():
@@ -31,36 +39,35 @@ def draw(names: Sequence[str]) -> None:
         )
 
 
-def worded(message: object) -> str:
-    """A refusal or a note as Markdown, naming this page's controls."""
-    return show.escape(spelled(message, as_control))
-
-
-def as_control(mention: Mention) -> str:
-    name, value = mention
-    if name not in READ_OPTIONS:
-        return "the box for outcomes" if name == "actuals" else name
-    own = READ_OPTIONS[name]
-    if value is None:
-        return f"“{own.label}” in the sidebar"
-    if name == "columns":
-        return " and ".join(f"“{role.capitalize()}: {column}”" for role, column in value.items())
-    shown = ", ".join(own.spell(own.checked(value))) if isinstance(value, list | dict) else value
-    return f"“{own.label}: {_labels(own).get(shown, shown)}”"
-
-
 def remedy_buttons(messages: Iterable[object]) -> None:
     offered = remedies([mention for message in messages for mention in advice_in(message).mentions])
+    if not offered:
+        return
     with st.container(horizontal=True):
         for number, remedy in enumerate(offered[:_MOST_BUTTONS]):
             st.button(
-                show.escape(as_control(remedy).replace("“", "").replace("”", "")),
+                show.escape(_as_action(remedy)),
                 key=f"upload-remedy-{number}",
                 on_click=upload_state.follow,
                 args=(remedy,),
                 help="Read the files again with this correction.",
                 icon=":material/build:",
             )
+
+
+def _as_action(remedy: Mention) -> str:
+    name, value = remedy
+    own = READ_OPTIONS[name]
+    if name == "columns":
+        return "Take " + " and ".join(f"“{column}” as the {role}" for role, column in value.items())
+    if isinstance(own.kind, Names):
+        return f"{own.label} " + ", ".join(f"“{item}”" for item in value)
+    shown = (
+        ", ".join(own.spell(own.checked(value)))
+        if isinstance(own.kind, Pairs)
+        else _labels(own).get(value, value)
+    )
+    return f"{own.label}: {shown}"
 
 
 def _control(own: Option, names: Sequence[str]) -> None:
@@ -74,15 +81,41 @@ def _control(own: Option, names: Sequence[str]) -> None:
             _column(role, dict(value), names)
     elif isinstance(kind, Names):
         choices = list(dict.fromkeys([*names, *value]))
-        _bound(st.multiselect, own.label, list(value), changes, options=choices, help=own.help)
+        _bound(
+            st.multiselect,
+            own.label,
+            list(value),
+            changes,
+            options=choices,
+            help=own.help,
+            placeholder="None",
+        )
+    elif isinstance(kind, Pairs):
+        more = {
+            "options": own.spell(value),
+            "accept_new_options": True,
+            "placeholder": kind.metavar,
+            "help": own.help,
+        }
+        _bound(st.multiselect, own.label, own.spell(value), lambda new: changes(_pairs(own, new)), **more)
     elif isinstance(kind, Number):
         bounds = {"min_value": kind.low, "max_value": kind.high}
         _bound(st.number_input, own.label, value, changes, help=own.help, **bounds)
     else:
         labels = {**_labels(own), value: _labels(own).get(value, value)}
         values = {text: choice for choice, text in labels.items()}
-        more = {"options": list(values), "help": own.help}
-        _bound(st.selectbox, own.label, labels[value], lambda new: changes(values[new]), **more)
+        _bound(
+            st.selectbox,
+            own.label,
+            labels[value],
+            lambda new: changes(values[new]),
+            options=list(values),
+            help=own.help,
+        )
+
+
+def _pairs(own: Option, typed: Sequence[str]) -> Any:
+    return own.parse([text for text in typed if "=" in text])
 
 
 def _labels(own: Option) -> Mapping[Any, str]:

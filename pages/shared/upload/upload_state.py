@@ -100,4 +100,5 @@ def _read(upload: Upload) -> tuple[Reading | InputError, list[str]]:
         found = read(upload.forecasts, upload.actuals, upload.options)
     except InputError as error:
         return error.with_traceback(None), column_names([*upload.forecasts, *upload.actuals], upload.options)
-    return found, list(dict.fromkeys(name for table in found.tables for name, _ in table.columns if name))
+    columns = (name for table in found.tables for name, _ in table.columns if name)
+    return found, list(dict.fromkeys([*columns, *found.panel.forecasters]))

@@ -4,9 +4,11 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from globalcomb.data.files import read
-from globalcomb.data.files.read_options import ReadOptions
+from globalcomb.data.files.read_options import ReadOptions, remedies
+from globalcomb.errors import InputError, advice_in
 
 QUARTERS = pd.period_range("2017Q1", periods=12, freq="Q")
 MODELS = ["Bär", "m2", "m10"]
@@ -123,3 +125,60 @@ def reading(source, actuals=None, **options):
 
 def panel(source, actuals=None, **options):
     return reading(source, actuals, **options).panel
+
+
+def planning(seed=0, rows=24, level=100.0, digits=1, wander=0.0):
+    """A month a row, with two honest forecasters. The last month has no outcome yet."""
+    random = np.random.default_rng(seed)
+    expected = level + 6 * np.sin(np.arange(rows)) + wander * random.normal(size=rows).cumsum()
+    actual = expected + 3 * random.normal(size=rows)
+    actual[-1] = np.nan
+    forecasts = {name: expected + 3 * random.normal(size=rows) for name in ("ash", "elm")}
+    months = pd.period_range("2030-01", periods=rows, freq="M").astype(str)
+    return pd.DataFrame({"month": months, "actual": actual, **forecasts}).round(digits)
+
+
+def backtest(frequency="MS", horizons=(1, 2), rounds=12, series=("north", "south"), start="2030-01-01"):
+    """A long table with `origin`, `target` and `h`. Each series is noise round a level of its own."""
+    random = np.random.default_rng(2)
+    dates = pd.date_range(start, periods=rounds + max(horizons) + 1, freq=frequency)
+    outcomes = {
+        name: (100 * 3**at + 10 * random.normal(size=len(dates))).round(1) for at, name in enumerate(series)
+    }
+    rows = [
+        (name, dates[at], dates[at + h], h, model, round(y + 3 * random.normal(), 1), y)
+        for name in series
+        for at in range(rounds)
+        for h in horizons
+        for y in [outcomes[name][at + h]]
+        for model in ("ash", "elm")
+    ]
+    return pd.DataFrame(rows, columns=["series", "origin", "target", "h", "model", "forecast", "actual"])
+
+
+def observed(table, **names):
+    """The outcomes of a `backtest`, as a table of their own."""
+    return table[["series", "target", "actual"]].drop_duplicates().rename(columns=names)
+
+
+def same_figures(one, other):
+    """Whatever the tasks and the forecasters are called."""
+    pairs = (
+        (one.forecasts, other.forecasts),
+        (one.actuals, other.actuals),
+        (one.known_from, other.known_from),
+    )
+    dated_alike = one.origins == other.origins and np.array_equal(one.targets, other.targets)
+    return dated_alike and all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+
+
+def refusal(source, actuals=None, **options):
+    with pytest.raises(InputError) as caught:
+        reading(source, actuals, **options)
+    return caught.value
+
+
+def followed(message, source, actuals=None, choice=0, **options):
+    """The reading that one of the message's remedies gives."""
+    remedy = remedies(advice_in(message).mentions)[choice]
+    return read(source, actuals, ReadOptions(**options).following(remedy))

@@ -1,14 +1,15 @@
 """Users' own files, in several layouts and as people save them, turned into one Panel.
 
 In the order of the work: opening/ gives tables of cells, parsing/ reads their numbers and dates, layouts/
-finds the forecasts and outcomes in them, and assembly/ makes the Panel.
+finds the forecasts and outcomes in them, assembly/ makes the Panel, and checks/ judges it by its values.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from globalcomb.data.files.reader import Reading, column_names, read, read_panel
+    from globalcomb.data.files.account import Reading
+    from globalcomb.data.files.reader import column_names, read, read_panel
 
 __all__ = ["Reading", "column_names", "read", "read_panel"]
 

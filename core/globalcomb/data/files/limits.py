@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from globalcomb.errors import InputError
 
 
+class TooLargeError(InputError):
+    """A limit was passed."""
+
+
 @dataclass(frozen=True)
 class Limit:
     most: int
@@ -13,13 +17,13 @@ class Limit:
 
     def check(self, count: float, where: str) -> None:
         if count > self.most:
-            raise InputError(f"{where}: more than the limit of {self.most:,} {self.unit}. {self.remedy}")
+            raise TooLargeError(f"{where}: more than the limit of {self.most:,} {self.unit}. {self.remedy}")
 
 
 MEGABYTE = 1_000_000
 _SPLIT = "Keep the tasks and periods that you need."
 
-MEGABYTES = Limit(400, "MB, packed or unpacked", _SPLIT)
+MEGABYTES = Limit(1_000, "MB, packed or unpacked", _SPLIT)
 FILES = Limit(10_000, "files", "Join them into fewer files.")
 ROWS = Limit(10_000_000, "rows", _SPLIT)
 COLUMNS = Limit(2_500, "columns", "Keep the forecasters that you need.")

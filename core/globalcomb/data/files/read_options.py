@@ -8,14 +8,22 @@ from typing import Any
 from globalcomb.errors import InputError, Mention, setting
 from globalcomb.options import Choice, Flag, Kind, Several, Text, check_all, count, option, options_of
 
-# Each name is a layout's module under layouts/, or one of the three in layouts/general.py.
+# After the three general ones, each name is a module of layouts/known/. They are tried in this order.
 LAYOUTS = {
     "wide": "wide",
     "long": "long",
     "nixtla": "Nixtla cross-validation",
     "philadelphia": "Philadelphia Fed survey",
     "hubverse": "Hubverse",
+    "hub-legacy": "forecast hub before Hubverse",
     "boe": "Bank of England",
+    "ecb-portal": "ECB Data Portal",
+    "focus": "Brazil's Focus survey",
+    "modeltime": "modeltime",
+    "fable": "fable",
+    "prophet": "Prophet",
+    "autogluon": "AutoGluon",
+    "across": "periods across the top",
 }
 ROLES = {
     "actual": "The outcome.",
@@ -120,7 +128,7 @@ class ReadOptions:
         section=COLUMNS,
     )
     ignore: tuple[str, ...] = option(
-        (), "Ignore", Names(Text("NAME")), "A column to leave out.", section=COLUMNS
+        (), "Ignore", Names(Text("NAME")), "A column or a forecaster to leave out.", section=COLUMNS
     )
     steps: int = option(
         1,
@@ -186,6 +194,46 @@ class ReadOptions:
         "Point",
         Choice({"auto": "Median, else mean"} | _capitalised("median", "mean")),
         "Which figure is the forecast, where a file gives a whole distribution.",
+        section=OUTCOMES,
+    )
+    keep: tuple[str, ...] = option(
+        (),
+        "Keep",
+        Names(Text("NAME")),
+        "A forecaster to keep although it looks like an error, a bound or a copy of the outcome.",
+        section=COLUMNS,
+    )
+    lead_unit: str = option(
+        "auto",
+        "Unit of the lead",
+        Choice(
+            _DETECT
+            | _capitalised("periods", "minutes", "hours", "days", "weeks", "months", "quarters", "years")
+        ),
+        "What the numbers in a column of horizons count, where the file gives only one of the two dates.",
+        section=TIME,
+    )
+    round_length: str = option(
+        "auto",
+        "Length of a round",
+        Choice(_DETECT | {"exact": "Each date is a round"} | _capitalised("day", "week", "month", "quarter")),
+        "Forecasts dated within this span form one round, in which each forecaster's last answer counts.",
+        section=TIME,
+    )
+    pool_leads: bool = option(
+        False,
+        "Pool leads",
+        Flag(),
+        "Keep the forecasts of one target in one task, although they were made at different distances from "
+        "it.",
+        section=TIME,
+    )
+    outcomes_of: tuple[tuple[str, str], ...] = option(
+        (),
+        "Outcomes of",
+        Pairs(Pair("FILE=TARGET")),
+        "Which target a file of outcomes belongs to, where its columns do not say.",
+        unset="detected",
         section=OUTCOMES,
     )
 

@@ -31,6 +31,17 @@ def identity(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".") or name
 
 
+def words(name: str) -> list[str]:
+    """'Stat_Error (%)' and 'statError' both hold 'stat' and 'error'."""
+    return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)))
+
+
+def loosely(name: str) -> str:
+    """'New_York' is 'new york', and 06 is 6, whose zero a spreadsheet drops."""
+    parts = re.findall(r"[^\W_]+", plain(name)) or [name]
+    return " ".join(part.lstrip("0") or "0" if part.isdigit() else part for part in parts)
+
+
 def natural(name: str) -> tuple[list[str | int], str]:
     """A sort key under which 'model 2' precedes 'Model 10'."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())

@@ -18,7 +18,7 @@ ORIGIN = _words(
 TARGET = _words(
     """targetdate targetenddate targetperiod targetquarter targetmonth targetweek targetyear targettime
     targetday target validtime validdate forecastperiod forecastfor forecasttarget deliverydate
-    referenceperiod refperiod"""
+    referenceperiod refperiod truthdate datareferencia"""
 )
 # The target, unless another column is.
 DATE = _words(
@@ -27,7 +27,8 @@ DATE = _words(
     week day year monat quartal jahr mois trimestre annee mes dates t timeindex timestep"""
 )
 HORIZON = _words(
-    "horizon forecasthorizon h stepsahead stepahead periodsahead ahead leadtime lead fh step steps horizont"
+    """horizon forecasthorizon h stepsahead stepahead periodsahead ahead leadtime lead fh step steps horizont
+    fhr forecasthour forecastlead forecaststep"""
 )
 TASK = _words("task taskname taskid")
 VARIABLE = _words(
@@ -40,8 +41,8 @@ GROUP = _words(
     sku store category segment group ticker symbol asset name id"""
 )
 FORECASTER = _words(
-    """forecaster forecasterid forecastername model modelid modelname expert expertid respondent
-    respondentid panelist panellist participant method analyst fctsource modell modele modelo"""
+    """forecaster forecasterid forecastername model modeldesc modelid modelname expert expertid respondent
+    respondentid panelist panellist participant method analyst fctsource modell modele modelo instituicao"""
 )
 MAYBE_FORECASTER = _words(
     """source institution institute provider contributor team agency firm bank member algorithm author who
@@ -65,6 +66,12 @@ BOOKKEEPING = _words(
     version revision fold window split flag status weight unit units frequency freq count batch runid
     quantile lower upper"""
 )
+QUANTILE = _words("quantile quantilelevel")
+SAMPLE = _words("sampleid sample draw")
+FOLD = _words("fold foldid foldno window windowid cvwindow split splitid slice resampleid cv cvfold backtest")
+PLACE = _words("location locationid locationcode region country state geo geovalue area city")
+# Words in a longer name that mark the outcome, as in 'Actual GDP'.
+OUTCOME_WORDS = frozenset(_words("actual actuals outcome outturn observed realised realized"))
 # Sheets and files that hold outcomes, by the words of their names.
 OUTCOME_NAMES = _words(
     "actual actuals outcome outcomes outturn outturns observed observations truth realised realized"

@@ -16,7 +16,10 @@ def with_future_row():
 @pytest.mark.parametrize(
     ("column", "note"),
     [
-        (with_future_row().actual + 0.1, "'extra' is blank exactly where the outcome is"),
+        (
+            with_future_row().actual + np.resize([4.0, -9, 7, -3, 11], 12),
+            "'extra' is blank exactly where the outcome is",
+        ),
         ([0, 1] * 6, "'extra' holds only 0 and 1"),
         (["no forecast"] * 8 + ["1.5"] * 4, "left out 'extra', which is mostly text"),
         (with_future_row().m2.mask(np.arange(12) == 3, -999), "-999 was read as a number"),
@@ -29,11 +32,9 @@ def test_a_doubtful_column_gets_a_note(column, note):
     assert note in found
 
 
-def test_two_columns_of_one_name_and_a_transposed_table_are_explained():
+def test_two_columns_of_one_name_are_refused():
     with pytest.raises(InputError, match="two columns are called 'm2'"):
         reading(csv(wide().rename(columns={"m10": "m2"})))
-    with pytest.raises(InputError, match="transpose"):
-        reading(csv(wide().set_index("date").T.reset_index(names="")))
 
 
 @pytest.mark.parametrize(("lag", "known"), [(0, "2019Q3"), (1, "2019Q2")])

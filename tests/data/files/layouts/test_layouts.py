@@ -127,12 +127,13 @@ def test_origins_inside_a_period_have_not_seen_it():
     assert found.known_from[0, 0] == 2
 
 
-def test_monthly_rounds_for_a_year_s_outcome_are_one_task():
+def test_monthly_rounds_for_a_year_s_outcome_may_be_pooled_in_one_task():
     months = pd.period_range("2019-01", periods=24, freq="M")
     table = pd.DataFrame(
         {"origin": months, "target": months.year, "actual": months.year - 2000.0, "a": 1.5, "b": 2.5}
     )
-    found = panel(table)
+    assert len(panel(table).tasks) == 12
+    found = panel(table, pool_leads=True)
     assert (len(found.tasks), found.frequency, found.origins[1]) == (1, "annual", "2019-02")
     assert list(found.known_from[0]) == [12] * 12 + [24] * 12
 

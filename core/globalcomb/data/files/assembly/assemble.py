@@ -7,10 +7,11 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.assembly.task_names import name_tasks
+from globalcomb.data.files.assembly.fixed_events import split_by_lead
+from globalcomb.data.files.assembly.task_names import horizon_labels, name_tasks
 from globalcomb.data.files.assembly.timeline import Timeline
-from globalcomb.data.files.assembly.vintages import differ
-from globalcomb.data.files.layouts.extracts import Context, Series
+from globalcomb.data.files.assembly.vintages import differ, is_real_time
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Series, combined, first_rows
 from globalcomb.data.files.parsing.calendars import Calendar
 from globalcomb.data.files.parsing.dates import DAY
 from globalcomb.data.files.spelling import counted, listing, natural, quote
@@ -59,23 +60,25 @@ def build(
     answers: pd.DataFrame,
     series: dict[str, Series],
     lags: Ints,
-    provenance: Provenance,
     context: Context,
 ) -> Panel:
     """`line.outcomes` has one row for each series and period."""
-    tasks, task = name_tasks(line.rows, series)
+    question, asked = _distinct(line.rows)
+    horizons = split_by_lead(line, asked, horizon_labels(asked), context)
+    tasks, task = name_tasks(asked["series"].to_numpy(), horizons, series)
     names = answers["forecaster"].array.remove_unused_categories()
     limits.FORECASTERS.check(len(names.categories), "The forecasts")
     names = names.reorder_categories(sorted(names.categories, key=natural))
     shape = (len(tasks), len(line.origins))
     limits.PANEL_ROWS.check(shape[0] * shape[1], "The forecasts")
     limits.PANEL_CELLS.check(shape[0] * shape[1] * len(names.categories), "The forecasts")
-    cell = task * shape[1] + line.rows["when"].to_numpy()
-    asked = _asked(line.rows, cell, context).merge(
+    cell = task * shape[1] + asked["when"].to_numpy()
+    asked = _asked(asked, cell, context).merge(
         line.outcomes.drop(columns="place"), how="left", on=["series", "period"]
     )
-    forecasts = _forecasts(line, answers.assign(forecaster=names), cell, shape, context)
-    targets, known = _targets_and_publication(line, asked, lags)
+    forecasts = _forecasts(line, answers.assign(forecaster=names), cell[question], shape, context)
+    targets, known = _targets_and_publication(line, asked, lags, is_real_time(context))
+    _note_real_time(line, asked, known, context)
 
     def spread(values: np.ndarray, blank: object) -> np.ndarray:
         dense = np.full(shape[0] * shape[1], blank, dtype=values.dtype)
@@ -91,8 +94,16 @@ def build(
         targets=spread(targets, ""),
         known_from=spread(known, shape[1]),
         frequency=max(line.calendars, key=_period_length).name,
-        provenance=provenance,
+        provenance=Provenance(""),
     )
+
+
+def _distinct(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
+    """A long table repeats each question for every forecaster: each row's question, and the questions."""
+    series, when = rows["series"].to_numpy(), rows["when"].to_numpy()
+    horizon = [rows["horizon"].array.codes] if "horizon" in rows else []
+    question = combined([series * (when.max() + 1) + when, rows["ahead"].to_numpy(), *horizon])
+    return question, rows.iloc[first_rows(question)]
 
 
 def _period_length(calendar: Calendar) -> int:
@@ -101,7 +112,10 @@ def _period_length(calendar: Calendar) -> int:
 
 def _asked(rows: pd.DataFrame, cell: Ints, context: Context) -> pd.DataFrame:
     """One row for each task and origin."""
-    asked = rows[["series", "when", "period", "place"]].assign(cell=cell).drop_duplicates(["cell", "period"])
+    asked = rows[["series", "when", "period", "place"]].assign(cell=cell)
+    if np.bincount(cell).max() == 1:
+        return asked
+    asked = asked.drop_duplicates(["cell", "period"])
     if (twice := asked["cell"].duplicated()).any():
         clash = asked[asked["cell"] == asked["cell"][twice].iloc[0]]
         raise InputError(
@@ -137,8 +151,28 @@ def _forecasts(
     return dense.reshape(*shape, -1)
 
 
-def _targets_and_publication(line: Timeline, asked: pd.DataFrame, lags: Ints) -> tuple[np.ndarray, Ints]:
-    """Each target's label, and the first origin at which its outcome has been published."""
+def _note_real_time(line: Timeline, asked: pd.DataFrame, known: Ints, context: Context) -> None:
+    if context.options.outturn != "first":
+        return
+    scored = asked["value"].notna().to_numpy() & (known < len(line.origins))
+    vintage = asked["vintage"].to_numpy()[scored]
+    if (
+        scored.any()
+        and ((vintage > NO_VINTAGE) & (vintage <= line.origins["end"].to_numpy()[known[scored]])).all()
+    ):
+        context.assumptions.append(
+            "The data is truly real-time: each outcome is its first release, and a backtest trains on it "
+            "only from the round at which it had been published."
+        )
+
+
+def _targets_and_publication(
+    line: Timeline, asked: pd.DataFrame, lags: Ints, strictly: bool
+) -> tuple[np.ndarray, Ints]:
+    """Each target's label, and the first origin at which its outcome has been published.
+
+    `strictly` waits for the very figure that is scored, however late the first vintage that holds it.
+    """
     periods, due = asked["period"].to_numpy(), asked["period"].to_numpy() + lags[asked["series"].to_numpy()]
     released = asked["released"].to_numpy(dtype=float)
     labels, known = np.empty(len(asked), dtype=object), asked["when"].to_numpy() + 1
@@ -147,6 +181,7 @@ def _targets_and_publication(line: Timeline, asked: pd.DataFrame, lags: Ints) ->
         labels[at] = calendar.labels(calendar.start(distinct)).astype(object)[inverse]
         by_rule = np.searchsorted(np.maximum.accumulate(line.seen(calendar)), due[at])
         shown = released[at] <= calendar.end(distinct)[inverse] + _RELEASE_WITHIN
+        shown |= strictly & ~np.isnan(released[at])
         by_vintage = np.where(shown, np.searchsorted(line.origins["end"].to_numpy(), released[at]), 0)
         known[at] = np.maximum(known[at], np.maximum(by_rule, by_vintage))
     return labels.astype(str), known

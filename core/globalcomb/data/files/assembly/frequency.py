@@ -43,9 +43,14 @@ def calendars_of(
     places = np.zeros(count, dtype=np.int64)
     for series in range(count):
         few = len(forecast.ticks(series)) < _ENOUGH_DATES
-        sides = [(side.ticks(series, pooled=few), int(side.grains[series])) for side in (forecast, observed)]
+        # Years or quarters that have no outcomes are not judged by those of other series.
+        borrows = few and (forecast.grains[series] <= MONTH or len(observed.first_place(series)) > 0)
+        sides = [
+            (side.ticks(series, pooled), int(side.grains[series]))
+            for side, pooled in ((forecast, few), (observed, borrows))
+        ]
         memo = tuple(
-            part for ticks, grain in sides for part in (id(ticks) if few else ticks.tobytes(), grain)
+            part for ticks, grain in sides for part in (id(ticks) if borrows else ticks.tobytes(), grain)
         )
         if memo not in found:
             found[memo] = _calendar(sides[0], sides[1], literal, context, observed.first_place(series))
@@ -119,7 +124,7 @@ def _calendar(
         targets, outcomes = (stated, calendar.name) if forecast[1] > months else (calendar.name, stated)
         raise InputError(
             f"{context.where(place)}: the outcomes are {outcomes} but the forecasts' targets are {targets}. "
-            "Give one outcome for each target period."
+            f"Give one outcome for each target period, or name the dates with {setting('columns')}."
         )
     if suggested and suggested[0] > months:
         context.notes.append(

@@ -7,16 +7,14 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.layouts.extracts import PARTS, Series, combined, one_case
+from globalcomb.data.files.layouts.extracts import PARTS, Series, combined, first_rows, one_case
 from globalcomb.data.files.opening.raw_table import relabel
+from globalcomb.data.files.parsing.durations import whole_steps
 from globalcomb.data.files.spelling import natural
 from globalcomb.data.panel import Task
 
 LONE_TASK = "series"  # not the file's name, so that renaming a file changes nothing
 _SUFFIX = re.compile(r"(.+?)[-_ ](h-?\d+|\d+[yqmwd])", re.IGNORECASE)
-_STEPS = re.compile(
-    r"(?:h|t|step|lead)?[ =_]?([+-]?\d+)(?:[.,]0*)?(?:[ -]?(?:steps?|periods?))?(?:[ -]ahead)?", re.IGNORECASE
-)
 
 
 def split_name(name: str) -> tuple[str, str]:
@@ -25,39 +23,33 @@ def split_name(name: str) -> tuple[str, str]:
     return (match[1], match[2].lower()) if match else (name, "")
 
 
-def whole_steps(horizon: str) -> int | None:
-    """4, 'h4', 't+4' and '4 steps ahead' are four periods."""
-    match = _STEPS.fullmatch(horizon.replace("−", "-"))
-    return int(match[1]) if match else None
-
-
-def name_tasks(rows: pd.DataFrame, series: dict[str, Series]) -> tuple[tuple[Task, ...], Ints]:
-    """The tasks in natural order, and each row's place among them. Rows hold `series` and `ahead`."""
-    horizons = _horizon_labels(rows)
-    codes = combined([rows["series"].to_numpy(), horizons.codes])
-    firsts = np.unique(codes, return_index=True)[1]
+def name_tasks(
+    owner: Ints, horizons: pd.Categorical, series: dict[str, Series]
+) -> tuple[tuple[Task, ...], Ints]:
+    """The tasks in natural order, and each row's place among them, from the rows' series and horizons."""
+    codes = combined([owner, horizons.codes])
+    firsts = first_rows(codes)
     limits.TASKS.check(len(firsts), "The forecasts")
-    owners, labels = rows["series"].to_numpy()[firsts], list(horizons[firsts])
+    owners, labels = owner[firsts], list(horizons[firsts])
     described, names = list(series.values()), _series_names(series)
     suffixed = len(set(owners)) < len(owners)
     tasks = [
-        _task(names[owner], described[owner], label, suffixed)
-        for owner, label in zip(owners, labels, strict=True)
+        _task(names[at], described[at], label, suffixed) for at, label in zip(owners, labels, strict=True)
     ]
     order = sorted(range(len(tasks)), key=lambda at: _rank(tasks[at]))
     return tuple(tasks[at] for at in order), np.argsort(order)[codes]
 
 
-def _horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
+def horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
+    """The rows are distinct, and hold `series`, `when`, `ahead` and perhaps `horizon`."""
     if "horizon" in rows:
         given = rows["horizon"].array
         names = [name if (steps := whole_steps(name)) is None else f"h{steps}" for name in given.categories]
         return one_case(relabel(given.codes, names))
     ahead = rows["ahead"]
-    asked = rows[["series", "when", "ahead"]].drop_duplicates()
-    if not asked.duplicated(["series", "when"]).any():
-        # One target at each origin is one task, even if its distance varies, as a year's end does.
-        usual = asked.groupby(["series", "ahead"]).size().sort_values(kind="stable").index
+    if ahead.nunique() > 1 and not rows.duplicated(["series", "when"]).any():
+        # One target at each origin is one task, even if a weekend or a holiday moves it.
+        usual = rows.groupby(["series", "ahead"]).size().sort_values(kind="stable").index
         ahead = rows["series"].map(dict(usual.to_list()))
     codes, distinct = pd.factorize(ahead)
     return relabel(codes, [f"h{steps}" for steps in distinct])

@@ -1,6 +1,5 @@
 """Puts forecasts and outcomes on one clock: origins, target periods, and what each origin had seen."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +7,6 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.assembly.frequency import calendars_of
-from globalcomb.data.files.assembly.task_names import whole_steps
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined
 from globalcomb.data.files.parsing.calendars import (
     MONTHS_IN,
@@ -19,13 +16,11 @@ from globalcomb.data.files.parsing.calendars import (
     instant_labels,
     on_edges,
 )
-from globalcomb.data.files.parsing.dates import DAY, INSTANT, MONTH, QUARTER, YEAR
+from globalcomb.data.files.parsing.dates import DAY, INSTANT, MONTH
+from globalcomb.data.files.parsing.durations import duration, in_periods, whole_steps
 from globalcomb.data.files.read_options import MAX_PERIODS
 from globalcomb.data.files.spelling import quote
-from globalcomb.errors import InputError
-
-_UNIT_MONTHS = {"y": YEAR, "q": QUARTER, "m": MONTH}
-_UNIT_SECONDS = {"w": 7 * DAY, "d": DAY, "h": 3600}
+from globalcomb.errors import InputError, setting
 
 
 @dataclass
@@ -71,14 +66,12 @@ def place(
     rows: pd.DataFrame,
     answers: pd.DataFrame,
     outcomes: pd.DataFrame,
-    count: int,
-    cutoffs: bool,
+    calendars: list[Calendar],
+    calendar_of: Ints,
     context: Context,
 ) -> Timeline:
-    """`series` is a position below `count` in both tables. `cutoffs` are origins on the targets' own grid."""
+    """In both tables `series` is a position in `calendar_of`."""
     targeted = "target" in rows
-    dated = rows if targeted else rows.assign(target=rows["origin"], target_grain=rows["origin_grain"])
-    calendars, calendar_of = calendars_of(dated, outcomes, count, cutoffs and "origin" in rows, context)
     line = Timeline(
         rows[[name for name in ("series", "place", "horizon") if name in rows]],
         outcomes,
@@ -87,9 +80,11 @@ def place(
         calendar_of,
         True,
     )
-    period = _ordinals(line, dated["series"], dated["target"].to_numpy())
+    period = _ordinals(line, rows["series"], rows["target" if targeted else "origin"].to_numpy())
     if "origin" in rows:
-        line.origins, when, line.stamped = _given_origins(rows, answers, calendars)
+        line.origins, when, line.stamped = _given_origins(
+            rows, answers, calendars, context.options.round_length == "exact"
+        )
         period += 0 if targeted else _steps(line, context)
     else:
         line.origins, when = _implied_origins(line, period - _steps(line, context))
@@ -126,7 +121,8 @@ def _steps(line: Timeline, context: Context) -> Ints:
             raise InputError(
                 f"{context.where(line.rows['place'][horizons.codes == code])}: the horizon "
                 f"{quote(horizons.categories[code])} is not a whole number of {calendar.name} periods up to "
-                f"{MAX_PERIODS}. Write it as one, or give both the origin and the target."
+                f"{MAX_PERIODS}. Write it as one, give both the origin and the target, "
+                f"or set {setting('lead_unit')}."
             )
         steps[at] = np.array(found)[inverse]
     return steps
@@ -134,13 +130,8 @@ def _steps(line: Timeline, context: Context) -> Ints:
 
 def _in_periods(horizon: str, calendar: Calendar) -> int | None:
     """4, or '1y' on a quarterly calendar."""
-    steps: float | None = whole_steps(horizon)
-    if steps is None and (match := re.match(r"([+-]?\d+)[ -]?([a-z])", horizon.lower())):
-        if isinstance(calendar, Months) and match[2] in _UNIT_MONTHS:
-            steps = int(match[1]) * _UNIT_MONTHS[match[2]] / calendar.months
-        elif isinstance(calendar, Steps) and match[2] in _UNIT_SECONDS and not calendar.counted:
-            steps = int(match[1]) * _UNIT_SECONDS[match[2]] / calendar.step
-    return int(steps) if steps is not None and steps == int(steps) and abs(steps) <= MAX_PERIODS else None
+    lead = duration(horizon) if (steps := whole_steps(horizon)) is None else (steps, "periods")
+    return in_periods(lead, calendar) if lead else None
 
 
 def _implied_origins(line: Timeline, ordinals: Ints) -> tuple[pd.DataFrame, Ints]:
@@ -158,10 +149,10 @@ def _implied_origins(line: Timeline, ordinals: Ints) -> tuple[pd.DataFrame, Ints
 
 
 def _given_origins(
-    rows: pd.DataFrame, answers: pd.DataFrame, calendars: list[Calendar]
+    rows: pd.DataFrame, answers: pd.DataFrame, calendars: list[Calendar], exact: bool
 ) -> tuple[pd.DataFrame, Ints, bool]:
     """Dates become the period they fall in, unless somebody forecast a series twice within one."""
-    ticks, when = np.unique(rows["origin"].to_numpy(), return_inverse=True)
+    when, ticks = pd.factorize(rows["origin"].to_numpy(), sort=True)
     written = int(rows["origin_grain"].min())
     coarsest = max(
         written, *(calendar.months if isinstance(calendar, Months) else INSTANT for calendar in calendars)
@@ -173,8 +164,8 @@ def _given_origins(
     ):
         calendar = Months(months)
         ordinals, merged = np.unique(calendar.ordinal(ticks), return_inverse=True)
-        if len(ordinals) == len(ticks) or _submissions(rows, answers, merged[when]) == _submissions(
-            rows, answers, when
+        if len(ordinals) == len(ticks) or (
+            not exact and _submissions(rows, answers, merged[when]) == _submissions(rows, answers, when)
         ):
             alike = "target" in rows and np.isin(ticks, rows["target"].unique()).mean() > 0.5
             return (

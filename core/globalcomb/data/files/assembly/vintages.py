@@ -5,7 +5,7 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files.assembly.timeline import Timeline
-from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined, first_rows
 from globalcomb.data.files.parsing.calendars import Calendar, Months
 from globalcomb.data.files.spelling import counted, listing
 from globalcomb.errors import InputError, setting
@@ -17,6 +17,10 @@ _OUTCOME = ["series", "period"]
 
 def differ(one: Floats, other: Floats) -> np.ndarray:
     return np.abs(one - other) > SAME * np.abs(other)
+
+
+def is_real_time(context: Context) -> bool:
+    return context.vintage_matrix and context.options.outturn == "first"
 
 
 def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -> pd.DataFrame:
@@ -35,7 +39,7 @@ def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -
             f"{more}. Keep one, or, if these rows are of "
             f"different tasks or their date is the origin, name that column with {setting('columns')}."
         )
-    return outcomes.iloc[np.unique(groups, return_index=True)[1]].assign(value=highest)
+    return outcomes.iloc[first_rows(groups)].assign(value=highest)
 
 
 def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -49,7 +53,7 @@ def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
     )
     # The oldest vintage holds all that came before it, so says nothing about when that came out.
     oldest = first.groupby("series")["vintage"].transform("min")
-    released = np.where(first["vintage"] > oldest, first["vintage"], NO_VINTAGE)
+    released = np.where((first["vintage"] > oldest) | is_real_time(context), first["vintage"], NO_VINTAGE)
     _note_revisions(
         first["value"].to_numpy(), latest["value"].to_numpy(), first["series"].to_numpy(), context
     )
@@ -70,6 +74,28 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
         line.calendar_of
     ]
     back, power = (a_year, np.ones_like(a_year)) if kind == "year" else (np.ones_like(a_year), a_year)
+    if _are_rates(line, answers):
+        context.notes.append(
+            "The forecasts are far smaller than the levels, so they were taken to be growth rates already."
+        )
+    else:
+        answers = _forecast_growth(line, answers, back, power, context)
+    levels, series = line.outcomes, line.outcomes["series"].to_numpy()
+    base = _look_up(levels, levels.assign(period=levels["period"] - back[series]), [*_OUTCOME, "vintage"])
+    line.outcomes = levels.assign(value=_growth(levels["value"].to_numpy(), base, power[series])).dropna()
+    return answers
+
+
+def _are_rates(line: Timeline, answers: pd.DataFrame) -> bool:
+    rows = line.rows.iloc[answers["row"]][_OUTCOME].assign(size=answers["value"].abs().to_numpy())
+    levels = line.outcomes.groupby(_OUTCOME)["value"].min().rename("level").reset_index()
+    both = rows.merge(levels).groupby("series").median()
+    return len(both) > 0 and bool((both["size"] < both["level"].abs() / 10).all())
+
+
+def _forecast_growth(
+    line: Timeline, answers: pd.DataFrame, back: Ints, power: Ints, context: Context
+) -> pd.DataFrame:
     rows = line.rows.iloc[answers["row"]][["series", "when", "period"]].reset_index(drop=True)
     rows = rows.assign(forecaster=answers["forecaster"].array.codes, value=answers["value"].to_numpy())
     series = rows["series"].to_numpy()
@@ -86,9 +112,6 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
         context.notes.append(
             f"Left out {counted(lost, 'forecast')} with no earlier level in the same vintage."
         )
-    levels, series = line.outcomes, line.outcomes["series"].to_numpy()
-    base = _look_up(levels, levels.assign(period=levels["period"] - back[series]), [*_OUTCOME, "vintage"])
-    line.outcomes = levels.assign(value=_growth(levels["value"].to_numpy(), base, power[series])).dropna()
     return answers.assign(value=rates).dropna(subset="value")
 
 

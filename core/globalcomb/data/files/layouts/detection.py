@@ -3,39 +3,40 @@
 import re
 
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.layouts.roles import NoTableError, Roles
+from globalcomb.data.files.layouts.roles import QUESTION, NoTableError, Roles
+from globalcomb.data.files.layouts.time_roles import assign_times
 from globalcomb.data.files.parsing.numbers import numeric_share
 from globalcomb.data.files.spelling import key
-from globalcomb.errors import InputError
 
 # What Nixtla and others append to a model's name for its intervals, quantiles and parameters.
 _INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q[- ])[\d.]+)", re.IGNORECASE)
 _COMPANION = re.compile(
     r"(.+?)([-_ ])(median|loc|scale|mu|sigma|df|log_mu|total_count|logits)", re.IGNORECASE
 )
-# Names that are also given to forecasters, so their content must show that they are origins.
-_DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
-PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
-_OUTCOME_WORDS = {"actual", "actuals", "outcome", "outturn", "observed", "realised", "realized"}
+_WIDE = ("wide", "nixtla", "across")
 
 
 def assign(roles: Roles) -> None:
-    """Sets the layout to wide, long or nixtla, or to "outcomes" if the table holds no forecasts."""
-    _assign_times(roles)
+    """Sets an open layout to wide, long or nixtla, and any to "outcomes" if there are no forecasts."""
+    assign_times(roles)
     roles.take("task", synonyms.TASK, roles.is_filled)
     roles.take("variable", synonyms.VARIABLE, lambda at: _names_series(roles, at))
     if "task" not in roles:
         roles.take("variable", ["target"], roles.is_text)
     _assign_outcome(roles)
-    if roles.layout == "long" or (not roles.layout and _is_long(roles)):
+    if roles.layout == "long" or (roles.layout not in _WIDE and _is_long(roles)):
         _assign_long(roles)
     else:
         _assign_wide(roles)
     if roles.layout != "outcomes":
-        by = roles.all("origin", "target", "horizon", "task", "variable", "forecaster")
-        named = roles.named(synonyms.VARIABLE + synonyms.GROUP)
-        unknown = [at for at in _other_columns(roles) if at not in named and roles.is_text(at)]
-        roles.split_repeats("task", by, named + unknown)
+        assign_tasks(roles)
+
+
+def assign_tasks(roles: Roles) -> None:
+    """Further columns name the task where rows would otherwise repeat."""
+    named = roles.named(synonyms.VARIABLE + synonyms.GROUP)
+    unknown = [at for at in _other_columns(roles) if at not in named and roles.is_text(at)]
+    roles.split_repeats("task", roles.all(*QUESTION, "forecaster", "sample", "quantile"), named + unknown)
 
 
 def value_columns(roles: Roles) -> list[int]:
@@ -53,40 +54,6 @@ def value_columns(roles: Roles) -> list[int]:
     ]
 
 
-def _assign_times(roles: Roles) -> None:
-    keys = roles.table.keys
-    roles.take_target()
-    on_calendar = "target" in roles and roles.is_dated(roles["target"])
-
-    def is_origin(column: int) -> bool:
-        if keys[column] not in _DOUBTFUL_ORIGINS:
-            return roles.is_filled(column)
-        return roles.is_dated(column) or (roles.is_whole(column) and not on_calendar)
-
-    roles.take("origin", synonyms.ORIGIN, is_origin)
-    if "target" in roles and keys[roles["target"]] in synonyms.TARGET:
-        target = roles.table.columns[roles["target"]]
-        alike = roles.is_dated if on_calendar else roles.is_whole
-        roles.take("origin", PLAIN_DATES, lambda at: alike(at) and not roles.table.columns[at].equals(target))
-    if "target" not in roles and "origin" not in roles:
-        roles.guess_target()
-    roles.take(
-        "horizon",
-        synonyms.HORIZON,
-        lambda at: "horizon" in keys[at] or roles.is_whole(at) or roles.is_text(at),
-    )
-    if "target" not in roles:
-        roles.take("target", ["forecastdate", "predictiondate", "forecasttime"])
-    corrected = "origin" in dict(roles.options.columns)
-    if (
-        "target" not in roles
-        and "horizon" not in roles
-        and not corrected
-        and keys[roles["origin"]].startswith(("forecastd", "forecastt", "pred"))
-    ):
-        roles.columns["target"] = roles.columns.pop("origin")  # a lone 'forecast date' is the date forecast
-
-
 def _names_series(roles: Roles, column: int) -> bool:
     """Series may be numbered, but numbers under VAR are a model's forecasts."""
     return roles.is_text(column) or (roles.is_whole(column) and roles.table.keys[column] != "var")
@@ -100,8 +67,8 @@ def _assign_outcome(roles: Roles) -> None:
         return keys[at] == "actual" or not (roles.is_text(at) or (keys[at] == "obs" and roles.is_counter(at)))
 
     roles.take("actual", synonyms.ACTUAL, is_outcome)
-    worded = [at for at in roles.free() if roles.words(at) & _OUTCOME_WORDS and roles.is_numeric(at)]
-    rivals = [] if corrected else [at for at in worded if keys[at] in _OUTCOME_WORDS]
+    worded = [at for at in roles.free() if roles.words(at) & synonyms.OUTCOME_WORDS and roles.is_numeric(at)]
+    rivals = [] if corrected else [at for at in worded if keys[at] in synonyms.OUTCOME_WORDS]
     if worded and "actual" not in roles:
         roles.add("actual", worded.pop(0))
         rivals = worded
@@ -122,22 +89,24 @@ def _is_long(roles: Roles) -> bool:
             repeats = len(roles.table.distinct(column)[1]) > 1 and roles.is_repeating()
             if has_forecasts + has_forecasters + repeats >= 2:
                 return True
-    return len(values) == 1 and bool(roles.named(synonyms.FORECAST))
+    spread = roles.named(synonyms.QUANTILE + synonyms.SAMPLE)
+    return len(set(values) - set(spread)) == 1 and bool(roles.named(synonyms.FORECAST))
 
 
 def _assign_long(roles: Roles) -> None:
-    roles.layout = "long"
+    roles.layout = roles.layout or "long"
     roles.take("forecaster", synonyms.FORECASTER)
-    roles.take("quantile", ["quantile"])
+    roles.take("quantile", synonyms.QUANTILE)
+    roles.take("sample", synonyms.SAMPLE, lambda at: roles.is_whole(at) and not roles.is_counter(at))
     if not roles.take(
         "forecast", synonyms.FORECAST + synonyms.MAYBE_FORECAST, lambda at: not roles.is_text(at)
     ):
         if len(values := value_columns(roles)) != 1:
-            raise InputError(roles.missing("forecasts", "forecast"))
+            raise roles.missing("forecasts", "forecast")
         roles.add("forecast", values[0])
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
     if "forecaster" not in roles:
-        by = roles.all("origin", "target", "horizon", "task", "variable")
+        by = roles.all(*QUESTION)
         known = roles.named(synonyms.MAYBE_FORECASTER)
         unknown = [
             at for at in _other_columns(roles) if roles.is_text(at) and at not in roles.named(synonyms.GROUP)
@@ -157,14 +126,14 @@ def _assign_wide(roles: Roles) -> None:
     )
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
     groups = [at for at in roles.named(synonyms.GROUP) if roles.is_whole(at)]
-    roles.split_repeats("task", roles.all("origin", "target", "horizon", "task", "variable"), groups)
+    roles.split_repeats("task", roles.all(*QUESTION), groups)
     values = value_columns(roles)
     limits.FORECASTERS.check(len(values), roles.table.name)
     headers = {key(header) for header in roles.table.headers}
     roles.columns["forecasts"] = [at for at in values if _is_model(roles.table.headers[at], headers)]
     if "forecasts" not in roles and "actual" not in roles:
-        raise NoTableError(
-            roles.missing("forecasts", "forecast", ", or give each forecaster a column of numbers")
+        raise roles.missing(
+            "forecasts", "forecast", ", or give each forecaster a column of numbers", kind=NoTableError
         )
     roles.layout = (roles.layout or ("nixtla" if nixtla else "wide")) if "forecasts" in roles else "outcomes"
 

@@ -1,20 +1,19 @@
 """What every layout is turned into: rows of forecasts and of outcomes that remember where they stood."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.data.files.opening.raw_table import Table, relabel, row_list
+from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, relabel, where
 from globalcomb.data.files.read_options import ReadOptions
-from globalcomb.data.files.spelling import identity, listing
+from globalcomb.data.files.spelling import identity
 
-NO_VINTAGE = np.iinfo(np.int64).min
-PARTS = "\x1f"  # joins the parts of a series' key; `wording.tidy` keeps it out of names
-_ROW_BITS = 32
+NO_VINTAGE = NO_ORIGIN = np.iinfo(np.int64).min
+PARTS = "\x1f"  # joins the parts of a series' key; `spelling.tidy` keeps it out of names
 
 
 class Series(NamedTuple):
@@ -23,6 +22,10 @@ class Series(NamedTuple):
     name: str
     variable: str = ""  # where a column gives it apart from the name
     unnamed: bool = False  # called after its file or sheet, for want of a column
+    parts: tuple[str, ...] = ()  # the labels that make it up, in order
+    source: str = ""  # for outcomes: the file, and what else sets them apart from their namesakes
+    labelled: bool = True  # for outcomes: named in their rows, and not just by a header or a file
+    lag: int = 0  # periods until an outcome is published, where the layout knows
 
 
 @dataclass
@@ -30,26 +33,27 @@ class Context:
     """What the steps of one reading share."""
 
     options: ReadOptions
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was left out, or looks wrong
+    assumptions: list[str] = field(default_factory=list)  # what no file of this layout settles
+    vintage_matrix: bool = False  # whether the outcomes show every release
+    expected: dict[str, str] = field(default_factory=dict)  # what a series' outcomes are called, in words
     _tables: list[str] = field(default_factory=list)
 
     def places(self, table: Table) -> Ints:
         """One number for each row, which `where` turns back into words."""
-        self._tables.append(table.name)
-        return (len(self._tables) - 1 << _ROW_BITS) + table.rows
+        first = len(self._tables)
+        self._tables += table.members or [table.name]
+        return (first << ROW_BITS) + table.rows
 
     def where(self, places: Ints | pd.Series) -> str:
-        tables, rows = np.divmod(np.unique(places), 1 << _ROW_BITS)
-        return listing(
-            (f"{self._tables[at]}, {row_list(rows[tables == at])}" for at in np.unique(tables)), most=3
-        )
+        return where(self._tables, places)
 
 
 @dataclass
 class Forecasts:
     """Two tables, so that a wide row's dates are not repeated for each of its forecasters.
 
-    rows: series (a key of `series`), place, and whichever the file has of horizon (text), actual,
+    rows: series (a key of `series`), place, and whichever the file has of horizon (text), fold, actual,
         origin and origin_grain, target and target_grain.
     answers: row (a position in rows), forecaster, value.
     """
@@ -57,6 +61,18 @@ class Forecasts:
     rows: pd.DataFrame
     answers: pd.DataFrame
     series: dict[str, Series]
+    lead_unit: str = ""  # of the horizons, where their header states it
+
+    def keeping(self, chosen: Mask, rows: pd.DataFrame | None = None) -> "Forecasts":
+        """Some of the rows, or of these in their place, with their answers."""
+        rows = self.rows if rows is None else rows
+        answers = self.answers[chosen[self.answers["row"]]]
+        positions = (np.cumsum(chosen) - 1).astype(np.int32)
+        return replace(
+            self,
+            rows=rows[chosen].reset_index(drop=True),
+            answers=answers.assign(row=positions[answers["row"]]),
+        )
 
 
 @dataclass
@@ -73,10 +89,13 @@ def series_of(
     """Each row's series, from the columns that name it. Hidden ones tell series apart but are not shown."""
     parts = [one_case(part) for part in (*shown, *hidden)]
     codes = combined([part.codes for part in parts])
-    firsts = np.unique(codes, return_index=True)[1]
+    firsts = first_rows(codes)
     names = list(zip(*(np.append(part.categories, "")[part.codes[firsts]] for part in parts), strict=True))
     keys = [PARTS.join(map(identity, filter(None, name))) for name in names]
-    described = (Series(" ".join(filter(None, name[: len(shown)])), unnamed=unnamed) for name in names)
+    described = (
+        Series(" ".join(filter(None, name[: len(shown)])), unnamed=unnamed, parts=tuple(filter(None, name)))
+        for name in names
+    )
     return relabel(codes, keys), dict(zip(keys, described, strict=True))
 
 
@@ -101,11 +120,16 @@ def labelled(labels: pd.Categorical, test: Callable[[str], object]) -> Mask:
 
 def combined(codes: Sequence[np.ndarray]) -> Ints:
     """One code, from 0 up, for each combination of several columns of integers."""
-    joint = np.zeros(len(codes[0]), dtype=np.int64)
-    for column in codes:
+    joint = pd.factorize(codes[0])[0]
+    for column in codes[1:]:
         own, values = pd.factorize(column)
         joint = pd.factorize(joint * len(values) + own)[0]
     return joint
+
+
+def first_rows(codes: Ints) -> Ints:
+    """Where each code of `combined` first occurs. They are numbered in that order, so nothing is sorted."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
 def answers_of(forecasters: pd.Categorical, values: Floats) -> pd.DataFrame:
@@ -135,7 +159,8 @@ def joined_forecasts(parts: Sequence[Forecasts]) -> Forecasts:
     ]
     answers = stacked(shifted)
     answers["forecaster"] = one_case(answers["forecaster"].array)
-    return Forecasts(stacked([part.rows for part in parts]), answers, _all_series(parts))
+    unit = max(part.lead_unit for part in parts)
+    return Forecasts(stacked([part.rows for part in parts]), answers, _all_series(parts), unit)
 
 
 def joined_outcomes(parts: Sequence[Outcomes]) -> Outcomes:
@@ -148,9 +173,15 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
         return frames[0]
     labels = [name for name, kind in frames[0].dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
     whole = pd.concat([frame.drop(columns=labels) for frame in frames], ignore_index=True)
-    return whole.assign(
-        **{name: pd.api.types.union_categoricals([frame[name] for frame in frames]) for name in labels}
-    )
+    return whole.assign(**{name: _joined_labels([frame[name].array for frame in frames]) for name in labels})
+
+
+def _joined_labels(parts: Sequence[pd.Categorical]) -> pd.Categorical:
+    starts = np.cumsum([0, *(len(part.categories) for part in parts[:-1])])
+    codes = [
+        np.where(part.codes < 0, -1, part.codes + start) for part, start in zip(parts, starts, strict=True)
+    ]
+    return relabel(np.concatenate(codes), [name for part in parts for name in part.categories])
 
 
 def _all_series(parts: Sequence[Forecasts | Outcomes]) -> dict[str, Series]:

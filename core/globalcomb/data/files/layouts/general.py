@@ -2,70 +2,144 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from globalcomb.arrays import Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import doubts
 from globalcomb.data.files.layouts.extracts import (
+    NO_ORIGIN,
     Context,
     Forecasts,
     Series,
     answers_by_column,
     answers_of,
+    combined,
     constant,
+    joined_forecasts,
     labelled,
     series_of,
 )
-from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.layouts.roles import QUESTION, Roles
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.parsing.numbers import read_numbers
-from globalcomb.data.files.spelling import key
+from globalcomb.data.files.parsing.date_columns import Moments
+from globalcomb.data.files.parsing.durations import unit_in_header
+from globalcomb.data.files.parsing.numbers import gaps, read_numbers
+from globalcomb.data.files.spelling import key, words
 from globalcomb.errors import InputError, setting
 
 
-def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
-    table = roles.table
+def extract(roles: Roles, context: Context) -> Forecasts:
     doubts.note_unused(roles, context.notes)
-    if roles.layout != "long":
-        names = [_model_name(table.headers[column]) for column in roles.all("forecasts")]
-        values = [
-            read_numbers(table, column, context.options.decimal, context.notes)
-            for column in roles.all("forecasts")
-        ]
-        rows, series = rows_of(roles, table, own_name, context)
-        doubts.check_forecasters(table, names, values, rows.get("actual"), context.notes)
-        return Forecasts(rows, answers_by_column(list(zip(names, values, strict=True))), series)
-    table = medians_only(roles, table.keep(~outcome_rows(roles)))
-    rows, series = rows_of(roles, table, own_name, context)
-    return Forecasts(rows, long_answers(roles, table, table.sheet or table.stem, context), series)
+    context.assumptions += roles.assumed
+    if "series" in roles:
+        parts = [_of_one_series(roles, column, context) for column in roles.all("series")]
+        return joined_forecasts(parts)
+    forecasts = _wide(roles, context) if "forecasts" in roles else _long(roles, context)
+    forecasts.lead_unit = unit_in_header(roles.heading("horizon"))
+    return forecasts
+
+
+def _wide(roles: Roles, context: Context) -> Forecasts:
+    table, columns = roles.table, roles.all("forecasts")
+    names = [_model_name(table.headers[column]) for column in columns]
+    values = [read_numbers(table, column, context.options.decimal, context.notes) for column in columns]
+    doubts.check_namesakes(table, names, values)
+    rows, series = rows_of(roles, table, context)
+    return Forecasts(rows, answers_by_column(list(zip(names, values, strict=True))), series)
+
+
+def _long(roles: Roles, context: Context) -> Forecasts:
+    table = medians_only(roles, roles.table.keep(~outcome_rows(roles) & ~_unasked(roles)))
+    rows, series = rows_of(roles, table, context)
+    answers = long_answers(roles, table, context)
+    if "sample" in roles:
+        answers = _summary_of_samples(roles, table, answers, context)
+    return Forecasts(rows, answers, series)
+
+
+def _of_one_series(roles: Roles, column: int, context: Context) -> Forecasts:
+    table = roles.table
+    own = replace(roles, table=table.put("", constant(table.headers[column], len(table.rows))), columns={})
+    own.columns |= roles.columns | {"task": [len(table.columns)], "forecast": [column]}
+    return _long(own, context)
+
+
+def _unasked(roles: Roles) -> Mask:
+    """Rows that a join with the outcomes leaves over: they have no forecast, and no origin or horizon."""
+    table = roles.table
+    blank = np.zeros(len(table.rows), dtype=bool)
+    for codes, values in map(table.distinct, roles.all("origin", "horizon")):
+        blank |= np.append(gaps(values), True)[codes]
+    return blank & gaps(table.columns[roles["forecast"]]) if blank.any() else blank
+
+
+def _summary_of_samples(roles: Roles, table: Table, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
+    forecast = combined([table.distinct(column)[0] for column in roles.all(*QUESTION, "forecaster")])
+    point = "mean" if context.options.point == "mean" else "median"
+    summary = answers.groupby(forecast[answers["row"]]).agg(
+        {"row": "first", "forecaster": "first", "value": point}
+    )
+    if len(summary) < len(answers):
+        other = setting("point", "median" if point == "mean" else "mean")
+        context.assumptions.append(
+            f"Each forecast is the {point} of its samples. To change that, set {other}."
+        )
+    return summary.reset_index(drop=True)
 
 
 def rows_of(
-    roles: Roles, table: Table, own_name: str, context: Context, hidden: Sequence[pd.Categorical] = ()
+    roles: Roles, table: Table, context: Context, hidden: Sequence[pd.Categorical] = ()
 ) -> tuple[pd.DataFrame, dict[str, Series]]:
     """Everything about the rows but their forecasts."""
-    keys, series = series_in(roles, table, own_name, hidden)
+    keys, series = series_in(roles, table, hidden)
     limits.TASKS.check(len(series), table.name)
     rows = pd.DataFrame({"series": keys, "place": context.places(table)})
-    for role, moments in roles.moments(table, ["origin", "target"], context).items():
+    for role, moments in _dates(roles, table, context).items():
         rows[role], rows[f"{role}_grain"] = moments.ticks, moments.grains.astype(np.int8)
     if "horizon" in roles:
         rows["horizon"] = required_labels(table, roles["horizon"], "horizon")
+    if "fold" in roles:
+        folds = rows["place"].min() + table.distinct(roles["fold"])[0]  # so that no two tables share one
+        rows["fold"] = np.where(gaps(table.columns[roles["fold"]]), -1, folds)
     if "actual" in roles:
         rows["actual"] = read_numbers(table, roles["actual"], context.options.decimal, context.notes)
     return rows, series
 
 
+def _dates(roles: Roles, table: Table, context: Context) -> dict[str, Moments]:
+    """Beside a target, an origin may be blank. The timeline decides whether such a row is of the future."""
+    if not len(roles.all("origin")) == len(roles.all("target")) == 1:
+        return roles.moments(table, ["origin", "target"], context)
+    codes, values = table.distinct(roles["origin"])
+    blank = np.append(gaps(values), True)[codes]
+    if blank.any():
+        origins, targets = (table.columns[roles[role]].cast(pa.string()) for role in ("origin", "target"))
+        table = table.put(roles["origin"], pc.if_else(pa.array(blank), targets, origins))
+    moments = roles.moments(table, ["origin", "target"], context)
+    moments["origin"].ticks[blank] = NO_ORIGIN
+    return moments
+
+
 def series_in(
-    roles: Roles, table: Table, own_name: str, hidden: Sequence[pd.Categorical] = ()
+    roles: Roles, table: Table, hidden: Sequence[pd.Categorical] = ()
 ) -> tuple[pd.Categorical, dict[str, Series]]:
     parts = [required_labels(table, column, "name of the task") for column in roles.all("variable", "task")]
+    parts += [table.labels(column) for column in roles.all("detail")]
     if not parts:
-        return series_of([constant(own_name, len(table.rows))], hidden, unnamed=True)
+        return series_of([constant(roles.own_task, len(table.rows))], hidden, unnamed=True)
     keys, series = series_of(parts, hidden)
-    if "variable" in roles and len(parts) == 2 and table.keys[roles["task"]] in synonyms.TASK:
+    if (
+        "variable" in roles
+        and "task" in roles
+        and len(parts) == 2
+        and table.keys[roles["task"]] in synonyms.TASK
+    ):
         tasks, named = series_of(parts[1:], hidden)
         if len(named) == len(series):  # the task says it all, and the variable only groups tasks
             variables = dict(zip(tasks, parts[0], strict=True))
@@ -73,10 +147,10 @@ def series_in(
     return keys, series
 
 
-def long_answers(roles: Roles, table: Table, own_forecaster: str, context: Context) -> pd.DataFrame:
+def long_answers(roles: Roles, table: Table, context: Context) -> pd.DataFrame:
     values = read_numbers(table, roles["forecast"], context.options.decimal, context.notes)
     if "forecaster" not in roles:
-        return answers_of(constant(own_forecaster, len(values)), values)
+        return answers_of(constant(roles.own_forecaster, len(values)), values)
     names = table.labels(roles["forecaster"])
     if (nameless := (names.codes < 0) & ~np.isnan(values)).any():
         raise table.error(
@@ -99,9 +173,11 @@ def outcome_rows(roles: Roles) -> np.ndarray:
     if "forecaster" not in roles:
         return np.zeros(len(roles.table.rows), dtype=bool)
     names = {*synonyms.OUTCOME_NAMES, *([""] if roles.layout == "boe" else [])}
-    return labelled(
-        roles.table.labels(roles["forecaster"]), lambda name: key(name) in names and (key(name) or not name)
-    )
+    labels = roles.table.labels(roles["forecaster"])
+    exact = labelled(labels, lambda name: key(name) in names and (key(name) or not name))
+    worded = [name for name in labels.categories if synonyms.OUTCOME_WORDS & set(words(name)[:1])]
+    alone = len(worded) == 1 and not exact.any() and "actual" not in roles
+    return labelled(labels, worded[0].__eq__) if alone else exact
 
 
 def medians_only(roles: Roles, table: Table) -> Table:
@@ -109,7 +185,7 @@ def medians_only(roles: Roles, table: Table) -> Table:
     if "quantile" not in roles:
         return table
     levels = read_numbers(table, roles["quantile"], "auto", [])
-    kept = table.keep(np.isnan(levels) | (np.abs(levels - 0.5) < 1e-9))
+    kept = table.keep(np.isnan(levels) | (np.abs(levels - (50 if (levels > 1).any() else 0.5)) < 1e-9))
     if not len(kept.rows):
         raise InputError(f"{table.name} holds quantiles but no median. Add the quantile 0.5.")
     return kept

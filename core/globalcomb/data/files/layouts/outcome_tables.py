@@ -1,15 +1,13 @@
-"""Outcomes that come in tables of their own, and which forecasts each belongs to."""
+"""Outcomes that come in tables of their own, or as rows among the forecasts."""
 
-import re
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.assembly.task_names import split_name
-from globalcomb.data.files.layouts import boe, detection, general, philadelphia
+from globalcomb.data.files.assembly.matching import aliases, bare
+from globalcomb.data.files.layouts import detection, general
 from globalcomb.data.files.layouts.extracts import (
     NO_VINTAGE,
     PARTS,
@@ -21,54 +19,66 @@ from globalcomb.data.files.layouts.extracts import (
     labelled,
     series_of,
 )
-from globalcomb.data.files.layouts.roles import Roles
-from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.layouts.known import boe, philadelphia
+from globalcomb.data.files.layouts.roles import NoTableError, Roles
+from globalcomb.data.files.opening.raw_table import Table, renamed
+from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.numbers import read_numbers
-from globalcomb.data.files.spelling import key, listing, plain, quote, quoted
-from globalcomb.errors import InputError
+from globalcomb.data.files.spelling import key, quote
 
-_FILLER = {*synonyms.OUTCOME_NAMES, "forecast", "forecasts", "data"}
-_SINGLE_VALUE = (*synonyms.ACTUAL, *(name for name in synonyms.MAYBE_ACTUAL if name != "target"))
+_SINGLE_VALUE = (*synonyms.ACTUAL, *(name for name in synonyms.MAYBE_ACTUAL if name != "target"), "target")
+_NAMES = {
+    *synonyms.PLACE,
+    *synonyms.TASK,
+    "id",
+    "itemid",
+    "uniqueid",
+    "seriesid",
+    "sku",
+    "store",
+}  # even if numbers
 
 
 def holds_outcomes(table: Table) -> bool:
     """Whether a table among the forecasts is marked as outcomes, by its name or as one of FRED's."""
     name = table.sheet if key(table.sheet) in synonyms.OUTCOME_NAMES else table.stem.rpartition("/")[2]
-    fred = {fred for variable in philadelphia.VARIABLES.values() for fred in variable.fred} - {"gdp"}
+    fred = {
+        fred for variable in philadelphia.VARIABLES.values() for fred in variable.fred
+    } - philadelphia.AMBIGUOUS
     from_fred = fred & set(table.keys) or (len(table.keys) == 2 and "observationdate" in table.keys)
     return (
-        key(name) in {*synonyms.OUTCOME_NAMES, "targetdata", "timeseries", "oracleoutput"}
+        table.outcomes
+        or key(name) in {*synonyms.OUTCOME_NAMES, "targetdata", "timeseries", "oracleoutput"}
         or "oraclevalue" in table.keys
         or (bool(from_fred) and table.find(*synonyms.ACTUAL, *synonyms.FORECAST) is None)
     )
 
 
-def assign(roles: Roles, forecast: dict[str, Series]) -> None:
-    """Outcomes are one column beside the names of their series, or one column to a series."""
+def assign(roles: Roles, forecast: dict[str, Series], headers: Collection[str]) -> None:
+    """Outcomes are one column beside the names of their series, or one column to a series.
+
+    `headers` are the keys of the forecasts' own, among which fable has the outcome's.
+    """
     roles.layout = "outcomes"
     for role in ("origin", "horizon", "forecaster", "forecast"):  # corrections meant for the forecasts
         roles.columns.pop(role, None)
-    if not roles.take_target():
-        roles.guess_target()
-    roles.take("vintage", synonyms.VINTAGE, roles.is_filled)
+    _assign_dates(roles)
     roles.take("frequency", ["frequency"], roles.is_filled)
     roles.take("output type", ["outputtype"])
-    parts = {
-        _bare(part) for name, series in forecast.items() for alias in _aliases(name, series) for part in alias
-    }
-    by_column = [
-        at for at in roles.free() if _bare(roles.table.headers[at]) in parts and roles.is_numeric(at)
-    ]
-    if "actual" in roles or (
-        not by_column and roles.take("actual", _SINGLE_VALUE, lambda at: not roles.is_text(at))
-    ):
-        _assign_names(roles, parts)
-        return
-    values = by_column or detection.value_columns(roles)
-    if not values:
-        raise InputError(roles.missing("outcomes", "actual"))
-    roles.columns["outcomes"] = values
+    parts = {bare(part) for series in forecast.values() for alias in aliases(series) for part in alias}
+    by_column = [at for at in roles.free() if bare(roles.table.headers[at]) in parts and roles.is_numeric(at)]
+    if not by_column and not roles.take("actual", _SINGLE_VALUE, lambda at: not roles.is_text(at)):
+        by_column = [at for at in detection.value_columns(roles) if roles.table.keys[at] not in _NAMES]
+        namesakes = [at for at in by_column if roles.table.keys[at] in headers]
+        roles.columns["actual"] = namesakes if len(namesakes) == 1 else []
+    if "actual" not in roles:
+        if not by_column:
+            raise roles.missing("outcomes", "actual", kind=NoTableError)
+        roles.columns["outcomes"] = by_column
     _assign_names(roles, parts)
+    named = any(bare(roles.table.headers[at]) in parts for at in roles.all("outcomes"))
+    if roles.all("variable", "task") and "outcomes" in roles and not named:
+        roles.columns["measures"] = roles.columns.pop("outcomes")
 
 
 def extract(roles: Roles, context: Context) -> Outcomes:
@@ -77,86 +87,83 @@ def extract(roles: Roles, context: Context) -> Outcomes:
         table = table.keep(
             labelled(table.labels(roles["output type"]), lambda kind: kind.lower() not in {"pmf", "cdf"})
         )
-    names = [table.labels(column) for column in roles.all("variable", "task")]
-    if "outcomes" not in roles:
-        own = [
-            constant(
-                table.sheet if not holds_outcomes(table) and table.sheet else table.stem, len(table.rows)
-            )
-        ]
-        return _outcomes(roles, table, roles["actual"], series_of(names or own, unnamed=not names), context)
+    columns = roles.all("actual", "outcomes", "measures")
     return joined_outcomes(
-        [
-            _outcomes(
-                roles,
-                table,
-                column,
-                series_of([constant(table.headers[column], len(table.rows)), *names]),
-                context,
-            )
-            for column in roles.all("outcomes")
-        ]
+        [_outcomes(roles, table, at, _series(roles, table, at), context) for at in columns]
     )
 
 
-def among_forecasts(roles: Roles, own_name: str, context: Context) -> list[Outcomes]:
+def among_forecasts(roles: Roles, context: Context) -> list[Outcomes]:
     """The rows of a long table whose forecaster is called 'actual'."""
-    if roles.layout not in {"long", "boe"} or not (chosen := general.outcome_rows(roles)).any():
+    if "forecast" not in roles or "output type" in roles or not (chosen := general.outcome_rows(roles)).any():
         return []
     if "target" not in roles:
-        raise InputError(roles.missing("the dates of its outcomes", "target"))
+        raise roles.missing("the dates of its outcomes", "target", kind=NoTableError)
     table = roles.table.keep(chosen)
-    series = general.series_in(
-        roles, table, own_name, [table.labels(at) for at in roles.all("metric", "frequency")]
-    )
+    series = general.series_in(roles, table, [table.labels(at) for at in roles.all("metric", "frequency")])
     own = Roles(table, context.options)
     own.columns = {role: roles.all(role) for role in ("target", "frequency")}
     own.columns["vintage"] = roles.all("origin") if roles.layout == "boe" else []
     return [_outcomes(own, table, roles["forecast"], series, context)]
 
 
-def match(forecast: dict[str, Series], outcomes: Outcomes) -> pd.DataFrame:
-    """The outcomes' rows, with the position of their forecasts' series in the column `series`."""
-    index: dict[frozenset[str], list[str]] = {}
-    for name in outcomes.series:
-        index.setdefault(frozenset(map(_bare, name.split(PARTS))), []).append(name)
-    pairs = [
-        (at, found)
-        for at, (name, series) in enumerate(forecast.items())
-        for found in ([name] if name in outcomes.series else next(_lookups(name, series, index), []))
-    ]
-    families = [_family(series) for series in forecast.values()]
-    unnamed = [name for name, series in outcomes.series.items() if series.unnamed]
-    if not pairs and len(set(families)) == 1:  # one quantity: its outcomes need not bear its name
-        alone = len(outcomes.series) == 1 and next(iter(forecast.values())).unnamed
-        pairs = [
-            (at, name) for at in range(len(forecast)) for name in (outcomes.series if alone else unnamed)
-        ]
-    table = pd.DataFrame(pairs, columns=["position", "series"])
-    _check_match(table.assign(family=[families[at] for at, _ in pairs]), forecast, outcomes)
-    rows = outcomes.rows.assign(series=outcomes.rows["series"].astype(object)).merge(table, on="series")
-    return rows.drop(columns="series").rename(columns={"position": "series"})
+def _assign_dates(roles: Roles) -> None:
+    for role, parts in split_dates.groups(roles.table, roles.free()):
+        if role == "target" and role not in roles:
+            roles.columns[role] = parts
+    if not roles.take_target():
+        roles.guess_target()
+    roles.take("vintage", synonyms.VINTAGE, roles.is_filled)
 
 
 def _assign_names(roles: Roles, parts: set[str]) -> None:
     """The columns that hold the forecasts' own names, and those without which rows would repeat."""
     table = roles.table
     known = roles.named(synonyms.TASK + synonyms.VARIABLE + synonyms.GROUP) + roles.all("frequency")
+    known = [at for at in known if at not in roles.all("outcomes")]
     candidates = known + [at for at in roles.free() if at not in known and roles.is_text(at)]
-    found = {at: {_bare(name) for name in table.labels(at).categories} & parts for at in candidates}
+    found = {at: {bare(name) for name in table.labels(at).categories} & parts for at in candidates}
     covered: set[str] = set()
     for column in sorted(candidates, key=lambda at: -len(found[at])):
-        if found[column] - covered and not roles.is_counter(column):
+        respelled = table.keys[column].endswith("name") and roles.all("task") and _names_one_of(roles, column)
+        if found[column] - covered and not roles.is_counter(column) and not respelled:
             covered |= found[column]
             roles.add("task", column)
-    if not roles.all("variable", "task"):
+    role = "measure" if roles.all("variable", "task") else "task"
+    if role == "task":
         roles.take("variable", synonyms.TASK + synonyms.VARIABLE, roles.is_filled)
     others = [
         at
-        for at in roles.named(synonyms.VARIABLE + synonyms.GROUP)
+        for at in roles.named([*synonyms.VARIABLE, *synonyms.GROUP, "agegroup", "key"])
         if not roles.is_numeric(at) or roles.is_whole(at)
     ]
-    roles.split_repeats("task", roles.all("target", "vintage", "variable", "task", "output type"), others)
+    roles.split_repeats(role, roles.all("target", "vintage", "variable", "task", "output type"), others)
+
+
+def _names_one_of(roles: Roles, column: int) -> bool:
+    """Whether the column only spells out another, as 'location_name' does."""
+    return roles.table.keys[column].removesuffix("name") in [roles.table.keys[at] for at in roles.all("task")]
+
+
+def _series(roles: Roles, table: Table, column: int) -> tuple[pd.Categorical, dict[str, Series]]:
+    """Two files may each have a series '07', so a key begins with where the series is from."""
+    names = [table.labels(at) for at in roles.all("variable", "task")]
+    own = table.sheet if table.sheet and key(table.sheet) not in synonyms.OUTCOME_NAMES else table.stem
+    if "outcomes" in roles:
+        names, own = [constant(table.headers[column], len(table.rows)), *names], ""
+    measures = [table.labels(at) for at in roles.all("measure")]
+    keys, series = series_of(names or [constant(own, len(table.rows))], measures, unnamed=not names)
+    source = table.name + f", column {quote(table.headers[column])}" * ("actual" not in roles)
+    count = max(len(names), 1)
+    described = {
+        source + PARTS + name: one._replace(
+            parts=one.parts[:count],
+            source=", ".join([source, *one.parts[count:]]),
+            labelled=bool(roles.all("variable", "task")),
+        )
+        for name, one in series.items()
+    }
+    return renamed(keys, lambda name: source + PARTS + name), described
 
 
 def _outcomes(
@@ -182,46 +189,3 @@ def _outcomes(
         }
     )
     return Outcomes(rows[~np.isnan(values)], series[1])
-
-
-def _bare(name: str) -> str:
-    """'GDP_actuals' answers to 'gdp forecasts', and location 6 to 06, whose zero a spreadsheet drops."""
-    words = re.findall(r"[^\W_]+", plain(name))
-    kept = [word for word in words if word not in _FILLER] or words or [name]
-    return " ".join(word.lstrip("0") or "0" if word.isdigit() else word for word in kept)
-
-
-def _aliases(name: str, series: Series) -> list[list[str]]:
-    return [name.split(PARTS), [series.name], [_family(series)]]
-
-
-def _family(series: Series) -> str:
-    return series.variable or split_name(series.name)[0]
-
-
-def _lookups(name: str, series: Series, index: dict[frozenset[str], list[str]]) -> Iterator[list[str]]:
-    """Outcomes named by all of a series' parts, then by fewer: target data may give the location alone."""
-    for alias in _aliases(name, series):
-        parts = [_bare(part) for part in alias]
-        for count in range(len(parts), 0, -1):
-            yield from (
-                index[chosen] for chosen in map(frozenset, combinations(parts, count)) if chosen in index
-            )
-
-
-def _check_match(pairs: pd.DataFrame, forecast: dict[str, Series], outcomes: Outcomes) -> None:
-    if pairs.empty:
-        wanted = dict.fromkeys(
-            quote(_family(one)) + philadelphia.expected_outcomes(one.name) for one in forecast.values()
-        )
-        raise InputError(
-            f"The outcomes are of {quoted(series.name for series in outcomes.series.values())}, but the "
-            f"forecasts are of {listing(wanted)}. Give the outcomes a 'task' column, or a column for each "
-            "task, with the forecasts' names."
-        )
-    for name, shared in pairs[pairs.duplicated("series", keep=False)].groupby("series"):
-        if shared["family"].nunique() > 1:
-            raise InputError(
-                f"The outcomes of {quote(outcomes.series[str(name)].name)} would serve each of "
-                f"{quoted(shared['family'].unique())}. Add a column to them that says which they belong to."
-            )

@@ -2,24 +2,36 @@
 
 import re
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files import synonyms
+from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts.extracts import Context, combined
 from globalcomb.data.files.opening.raw_table import Table, cell_text
-from globalcomb.data.files.parsing.date_columns import Moments, compose_moments, date_share, read_moments
-from globalcomb.data.files.parsing.numbers import numeric_share
+from globalcomb.data.files.parsing import split_dates
+from globalcomb.data.files.parsing.date_columns import Moments, date_share, read_moments
+from globalcomb.data.files.parsing.numbers import gaps, numeric_share
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.spelling import key, plain, quote, quoted
 from globalcomb.errors import InputError, setting
 
-_MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
+MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
+QUESTION = ("origin", "target", "horizon", "fold", "task", "variable", "detail")  # what tells rows apart
+_TRIAL_ROWS = 3000
 
 
-class NoTableError(InputError):
+class NoColumnError(InputError):
+    """A role has no column."""
+
+    def __init__(self, message: str, role: str = "") -> None:
+        super().__init__(message)
+        self.role = role
+
+
+class NoTableError(NoColumnError):
     """The table lacks dates or numbers, as a workbook's sheet of notes does."""
 
 
@@ -31,16 +43,17 @@ class Roles:
     options: ReadOptions
     layout: str = ""
     columns: dict[str, list[int]] = field(default_factory=dict)
+    own_task: str = ""  # what its task and its forecaster are called where no column says
+    own_forecaster: str = ""
+    assumed: list[str] = field(default_factory=list)  # roles that were given by the values alone
 
     def __post_init__(self) -> None:
         ignored = {key(name) for name in self.options.ignore}
         self.columns["ignored"] = [at for at, name in enumerate(self.table.keys) if name and name in ignored]
         for role, name in self.options.columns:
-            exact = (
-                self.table.headers.index(name) if name in self.table.headers else self.table.find(key(name))
-            )
-            if exact is not None:
-                self.columns[role] = [exact]
+            if columns := columns_called(self.table, name):
+                self.columns[role] = columns
+        self.corrected = set(self.columns)
 
     def __contains__(self, role: str) -> bool:
         return bool(self.columns.get(role))
@@ -53,6 +66,16 @@ class Roles:
 
     def add(self, role: str, column: int) -> None:
         self.columns.setdefault(role, []).append(column)
+
+    def give(self, **headers: str) -> None:
+        """Give each role that is still open to the column with this header, if there is one."""
+        for role, header in headers.items():
+            if role not in self:
+                self.columns[role] = [at for at in columns_called(self.table, header) if at in self.free()]
+
+    def heading(self, role: str) -> str:
+        """The role's columns, as a correction would name them."""
+        return "+".join(self.table.headers[column] for column in self.all(role))
 
     def free(self) -> list[int]:
         taken = set(self.all(*self.columns))
@@ -87,11 +110,13 @@ class Roles:
                 )
             self.add("ignored", rival)
 
-    def missing(self, what: str, role: str, remedy: str = "") -> str:
-        return (
-            f"{self.table.name}: no column of {what} was found among "
-            f"{quoted(filter(None, self.table.headers), 12)}. "
-            f"Call it '{role}', or name it with {setting('columns')}{remedy}."
+    def missing(
+        self, what: str, role: str, remedy: str = "", kind: type[NoColumnError] = NoColumnError
+    ) -> InputError:
+        return kind(
+            f"{self.table.name}: no column of {what} was found. Call it '{role}', or name it with "
+            f"{setting('columns')}{remedy}.",
+            role,
         )
 
     def is_numeric(self, column: int) -> bool:
@@ -107,8 +132,9 @@ class Roles:
         return self.table.columns[column].null_count < len(self.table.rows)
 
     def is_whole(self, column: int) -> bool:
-        cells = self.table.columns[column].drop_null()[:200].to_pylist()
-        return bool(cells) and all(re.fullmatch(r"[+-]?\d+([.,]0*)?", cell_text(cell)) for cell in cells)
+        cells = self.table.columns[column].drop_null()[:200]
+        given = cells.filter(~gaps(cells)).to_pylist()
+        return bool(given) and all(re.fullmatch(r"[+-]?\d+([.,]0*)?", cell_text(cell)) for cell in given)
 
     def is_counter(self, column: int) -> bool:
         """Whether the column numbers the rows, upwards or downwards."""
@@ -121,9 +147,9 @@ class Roles:
 
     def is_repeating(self) -> bool:
         """Whether many rows share their dates and their task."""
-        by = self.all("origin", "target", "horizon", "task", "variable")
+        by = self.all(*QUESTION)
         codes = combined([self.table.distinct(column)[0] for column in by])
-        return _repeats(codes) >= _MANY_REPEATS * len(codes)
+        return _repeats(codes) >= MANY_REPEATS * len(codes)
 
     def words(self, column: int) -> set[str]:
         return set(re.findall(r"[^\W_]+", plain(self.table.headers[column])))
@@ -134,14 +160,14 @@ class Roles:
             "target", synonyms.TARGET, lambda at: self.table.keys[at] != "target" or self._is_target(at)
         ):
             return True
-        if self.take("target", synonyms.DATE, self.is_dated):
+        split = [parts for role, parts in split_dates.groups(self.table, self.free()) if role != "origin"]
+        timed = [
+            parts for parts in split if self.is_dated(parts[0]) and self.table.keys[parts[0]] in synonyms.DATE
+        ]
+        if not timed and self.take("target", synonyms.DATE, self.is_dated):
             return True
-        year, part = (
-            self.named(["year", "jahr", "annee"]),
-            self.named(["month", "monat", "mois", "quarter", "qtr"]),
-        )
-        if year and part and not self.named(["date"]):
-            self.columns["target"] = [year[0], part[0], *self.named(["day"])[:1]]
+        if timed or (split and not self.named(["date"])):
+            self.columns["target"] = (timed + split)[0]
         return self.take(
             "target", synonyms.DATE, lambda at: self.is_filled(at) and self.table.keys[at] != "data"
         )
@@ -155,9 +181,7 @@ class Roles:
             column for column in self.named(["step", "index", "obs", "round"]) if self.is_whole(column)
         ]
         if not dated + counted:
-            raise NoTableError(
-                self.missing("dates", "target", ". If dates run across the top, transpose the table")
-            )
+            raise self.missing("dates", "target", kind=NoTableError)
         self.add("target", (dated + counted)[0])
 
     def split_repeats(self, role: str, by: Sequence[int], candidates: Sequence[int]) -> list[int]:
@@ -168,7 +192,7 @@ class Roles:
         for column in candidates:
             own, values = self.table.distinct(column)
             finer = combined([codes, own])
-            if len(values) <= len(own) / 2 and _repeats(codes) - _repeats(finer) >= _MANY_REPEATS * len(own):
+            if len(values) <= len(own) / 2 and _repeats(codes) - _repeats(finer) >= MANY_REPEATS * len(own):
                 codes = finer
                 added.append(column)
                 self.add(role, column)
@@ -178,15 +202,28 @@ class Roles:
         """The dates of the roles that the table has. `table` may hold only some of the rows."""
         single = [role for role in roles if len(self.all(role)) == 1]
         columns = [self[role] for role in single]
-        found = (
-            dict(zip(single, read_moments(table, columns, self.options, context.notes), strict=True))
-            if single
-            else {}
-        )
-        for role in roles:
-            if len(parts := self.all(role)) > 1:
-                found[role] = compose_moments(table, parts[0], parts[1], parts[2] if len(parts) > 2 else None)
-        return found
+        read = read_moments(table, columns, self.options, context.notes) if single else []
+        return dict(zip(single, read, strict=True)) | {
+            role: split_dates.composed(table, self.all(role), self.options, context.notes)
+            for role in roles
+            if len(self.all(role)) > 1
+        }
+
+    def trial(self, columns: Sequence[int], whole: bool = False) -> Moments | None:
+        """The dates in these columns' first rows, or in all; None if they are no dates."""
+        table = self.table if whole else self.table.take(np.arange(min(_TRIAL_ROWS, len(self.table.rows))))
+        try:
+            if len(columns) > 1:
+                return split_dates.composed(table, columns, self.options, [])
+            return read_moments(table, columns, self.options, [])[0]
+        except InputError:
+            return None
+
+    def in_brief(self) -> "Roles":
+        """With too few rows to take any room."""
+        brief = copy(self)
+        brief.table = self.table.sample(50)
+        return brief
 
     def described(self) -> tuple[tuple[str, str], ...]:
         """(header, role) for every column that has a name or content."""
@@ -207,10 +244,27 @@ def _repeats(codes: Ints) -> int:
     return len(codes) - int(np.max(codes, initial=-1)) - 1
 
 
+def columns_called(table: Table, name: str) -> list[int]:
+    """The column of this name, or those of a date that is written as 'Year+Quarter'."""
+    if name in table.headers:
+        return [table.headers.index(name)]
+    if key(name) and key(name) in table.keys:
+        return [table.keys.index(key(name))]
+    parts = [columns_called(table, part) for part in name.split("+")] if "+" in name else []
+    return [part[0] for part in parts] if all(parts) else []
+
+
 def check_corrections(tables: Sequence[Table], options: ReadOptions) -> None:
-    """A column that the user names must be in one of the files."""
-    keys = {name for table in tables for name in table.keys}
-    headers = dict.fromkeys(header for table in tables for header in table.headers if header)
+    """A column that the user names must be in one of the files. A forecaster may be named in a cell."""
     for name in (*(column for _, column in options.columns), *options.ignore):
-        if name not in headers and (not key(name) or key(name) not in keys):
+        if not any(columns_called(table, name) for table in tables) and not (
+            name in options.ignore and any(_holds(table, name) for table in tables)
+        ):
+            headers = dict.fromkeys(header for table in tables for header in table.headers if header)
             raise InputError(f"There is no column {quote(name)}. The columns are {quoted(headers, 20)}.")
+
+
+def _holds(table: Table, name: str) -> bool:
+    columns = range(len(table.columns))
+    few = [at for at in columns if len(table.distinct(at)[1]) <= limits.FORECASTERS.most]
+    return name in (table.stem, table.sheet) or any(name in table.labels(at).categories for at in few)

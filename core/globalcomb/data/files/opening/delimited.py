@@ -15,11 +15,15 @@ from globalcomb.data.files import limits
 from globalcomb.data.files.opening.encoding import as_utf8
 from globalcomb.data.files.opening.margins import HEAD_ROWS, find_header, without_margins
 from globalcomb.data.files.opening.raw_table import Table, row_list, trimmed
+from globalcomb.data.files.spelling import quoted
 from globalcomb.data.files.synonyms import roles_named
 from globalcomb.errors import InputError
 
 _SEPARATORS = "\t;,|"
 _HEAD_BYTES = 2_000_000
+_ROUND_FILE = re.compile(
+    r'(?:.*\n){1,3}"?TARGET_PERIOD"?[,;]"?FCT_SOURCE"?[,;]"?POINT"?(?:[,;]"?(?:[FT]N?\d[^,;\n]*)?)*\r?\n'
+)
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
@@ -33,6 +37,12 @@ def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) ->
         r"\s*(<[!?a-zA-Z][^,;\t]*>\s*[<\r\n]|\{\s*\"|\[\s*\{)", head
     ):
         raise InputError(f"{name} is not a table. Save it as CSV, TSV, Excel or Parquet.")
+    if _ROUND_FILE.match(head):
+        raise InputError(
+            f"{name} is one of the ECB's round files: a block for each variable, headed TARGET_PERIOD, "
+            "FCT_SOURCE and POINT. Store the rounds as the survey with the command "
+            "`globalcomb data import --rounds FOLDER`, and then leave the files out."
+        )
     limits.ROWS.check(max(data.count(b"\n"), data.count(b"\r")), name)
     separator = _separator(head)
     if f'{separator} "' in head:
@@ -41,7 +51,10 @@ def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) ->
     limits.COLUMNS.check(max(map(len, rows), default=0), name)
     start, headers = find_header(rows)
     if len(headers) < 2:
-        raise InputError(f"{name} has one column only. Separate its fields with commas, semicolons or tabs.")
+        raise InputError(
+            f"{name} has one column only, headed {quoted(headers)}. Separate its fields with commas, "
+            "semicolons or tabs."
+        )
     widths = Counter(len(row) for row in rows[start:] if len(row) >= len(headers))
     width = widths.most_common(1)[0][0] if widths else len(headers)
     limits.TABLE_CELLS.check(width * data.count(b"\n"), name)

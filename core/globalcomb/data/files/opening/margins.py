@@ -16,6 +16,9 @@ from globalcomb.errors import InputError
 
 HEAD_ROWS = 200  # how far down a header is looked for
 _EDGE_ROWS = 12
+_EDGE_COLUMNS = 40
+_FEWEST_PERIODS = 3
+_NUMBERED_PERIOD = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])?|[345]\d{4}")
 _SUMMARY = re.compile(r"(grand|sub)?(totals?|totale|sum|summe|gesamt|mean|average|avg|rmse|mae|mape|mse)")
 _FOOTNOTE = re.compile(
     r"[#*©]\s?\w.* |(source|note|quelle|updated|last updated|exported|copyright)s?[: ]", re.IGNORECASE
@@ -30,6 +33,8 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     if not full:
         at = next((at for at, count in enumerate(counts) if count), 0)
         return at + 1, [tidy(cell) for cell in rows[at]] if rows else []
+    if (across := _row_of_periods(rows, full)) is not None:
+        return across
     first_data = next((at for at in full[1:] if _is_data(rows[at]) and counts[at] >= usual), len(rows))
     candidates = [at for at in full if at < first_data]
     at = max(candidates, key=lambda at: (len(roles_named(rows[at])), _names(rows[at]), counts[at]))
@@ -39,6 +44,43 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     if at > 0 and _completes(rows[at - 1], header) and counts[at - 1] > 1:
         return at + 1, _merged([tidy(cell) for cell in rows[at - 1]], header)
     return at + 1, header
+
+
+def is_period(cell: str) -> bool:
+    """A date, or a number that reads as a year, as a year and a month, or as one of Excel's dates."""
+    return bool(_NUMBERED_PERIOD.fullmatch(cell.strip())) or looks_like_date(cell)
+
+
+def _row_of_periods(rows: Sequence[Sequence[str]], full: Sequence[int]) -> tuple[int, list[str]] | None:
+    """A header that is mostly periods would pass for data. Their years may stand in the row above."""
+    for at in full[:_EDGE_ROWS]:
+        header = _with_years([tidy(cell) for cell in rows[at]], rows[at - 1] if at else [])
+        periods = [place for place, cell in enumerate(header[:_EDGE_COLUMNS]) if is_period(cell)]
+        named = [header[place] for place in periods]
+        if len(set(named)) >= _FEWEST_PERIODS and periods[0] > 0 and not _is_data(header[: periods[0]]):
+            below = [row[place] for row in rows[at + 1 : at + 4] for place in periods if place < len(row)]
+            in_order = all(map(looks_like_date, named)) or (
+                named == sorted(named) and not _has_header(rows[:at], header)
+            )
+            if in_order and any(map(looks_like_number, below)) and not any(map(looks_like_date, below)):
+                return at + 1, header
+        if _is_data(header) and at != full[0]:
+            return None
+    return None
+
+
+def _has_header(above: Sequence[Sequence[str]], row: Sequence[str]) -> bool:
+    return any(_names(other) > len(row) / 2 for other in above)
+
+
+def _with_years(header: list[str], above: Sequence[str]) -> list[str]:
+    """'Jan' under '2030' is 'Jan 2030'. A year's cell is merged over its months."""
+    joined, year = [], ""
+    for cell, upper in zip(header, [*above, *[""] * len(header)], strict=False):
+        year = upper.strip() if re.fullmatch(r"(19|20)\d\d", upper.strip()) else year
+        part = year and cell[:1].isalpha() and not looks_like_date(cell) and looks_like_date(f"{cell} {year}")
+        joined.append(f"{cell} {year}" if part else cell or tidy(upper) * (not year))
+    return joined if year else header
 
 
 def without_margins(table: Table, notes: list[str]) -> Table:

@@ -1,7 +1,7 @@
 """A header and its columns, with the row numbers that the user sees in their own file."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +14,8 @@ from globalcomb.arrays import Ints, Mask
 from globalcomb.data.files.spelling import key, listing, quote, tidy
 from globalcomb.errors import InputError
 
+ROW_BITS = 32  # a row's number is in the low bits, and its file's place among several in the high ones
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -25,6 +27,11 @@ class Table:
     rows: Ints
     sheet: str = ""
     separator: str = ""
+    folder: str = ""  # the name of the folder that the file is in
+    members: tuple[str, ...] = ()  # the files that were stacked into it; see `ROW_BITS`
+    in_hub: bool = False  # found under a hub's root, and not named by the user
+    outcomes: bool = False  # known to hold outcomes
+    layout: str = ""  # where one was recognised
 
     @property
     def name(self) -> str:
@@ -50,14 +57,41 @@ class Table:
             self, columns=tuple(cells.filter(mask) for cells in self.columns), rows=self.rows[chosen]
         )
 
+    def take(self, positions: Ints) -> "Table":
+        return replace(
+            self, columns=tuple(cells.take(positions) for cells in self.columns), rows=self.rows[positions]
+        )
+
+    def sample(self, count: int) -> "Table":
+        """At most `count` rows, from all over the table."""
+        many = len(self.rows) > count
+        return self.take(np.linspace(0, len(self.rows) - 1, count).astype(np.int64)) if many else self
+
+    def put(self, place: int | str, cells: pa.ChunkedArray | pd.Categorical | np.ndarray) -> "Table":
+        """With other cells in the column at a position, or with a new column under a name."""
+        column = as_column(cells)
+        if isinstance(place, str):
+            return replace(self, headers=(*self.headers, place), columns=(*self.columns, column))
+        return replace(self, columns=(*self.columns[:place], column, *self.columns[place + 1 :]))
+
+    def only(self, columns: Sequence[int]) -> "Table":
+        headers, cells = (tuple(each[at] for at in columns) for each in (self.headers, self.columns))
+        return replace(self, headers=headers, columns=cells)
+
     def filled(self, column: int) -> Mask:
         return as_mask(self.columns[column].is_valid())
 
     def distinct(self, column: int) -> tuple[Ints, pa.Array]:
         """Each row's place among the column's distinct cells (-1 where blank), and those cells."""
-        cells = self.columns[column]
-        values = cells.unique().drop_null()
-        return pc.index_in(cells, values).fill_null(-1).to_numpy().astype(np.int64), values
+        if column not in self._distinct:
+            cells = self.columns[column]
+            values = cells.unique().drop_null()
+            self._distinct[column] = pc.index_in(cells, values).fill_null(-1).to_numpy(), values
+        return self._distinct[column]
+
+    @cached_property
+    def _distinct(self) -> dict[int, tuple[Ints, pa.Array]]:
+        return {}
 
     def labels(self, column: int) -> pd.Categorical:
         """The column as names: '06' stays '06', and a numeric 6.0 is '6'."""
@@ -69,8 +103,28 @@ class Table:
         at = np.fromiter(positions, dtype=np.int64)
         value = self.columns[column][int(at[0])].as_py()
         heading = quote(self.headers[column]) if self.headers[column] else column + 1
-        place = f"{self.name}, {row_list(self.rows[at])}, column {heading}"
+        place = f"{where(self.members or [self.name], self.rows[at])}, column {heading}"
         return InputError(f"{place}: {problem.replace('{}', quote('' if value is None else _label(value)))}")
+
+
+def as_column(cells: pa.ChunkedArray | pd.Categorical | np.ndarray) -> pa.ChunkedArray:
+    """Labels become text, and numbers doubles."""
+    if isinstance(cells, pd.Categorical):
+        names = pa.array([*(name or None for name in cells.categories), None], pa.string())
+        return pa.chunked_array([names.take(cells.codes.astype(np.int64) % len(names))])
+    if isinstance(cells, np.ndarray):
+        return pa.chunked_array([pa.array(cells.astype(float), from_pandas=True)])
+    return cells
+
+
+def renamed(labels: pd.Categorical, rename: Callable[[str], str]) -> pd.Categorical:
+    return relabel(labels.codes, [rename(name) for name in labels.categories])
+
+
+def where(files: Sequence[str], places: Ints | pd.Series) -> str:
+    """Rows of these files in words."""
+    file, rows = np.divmod(np.unique(places), 1 << ROW_BITS)
+    return listing((f"{files[at]}, {row_list(rows[file == at])}" for at in np.unique(file)), most=3)
 
 
 def relabel(codes: Ints, names: Sequence[str]) -> pd.Categorical:

@@ -21,7 +21,7 @@ from globalcomb.data.files.parsing.dates import (
     looks_like_date,
     parse_date,
 )
-from globalcomb.data.files.parsing.numbers import gaps, read_numbers
+from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import setting
 
@@ -75,42 +75,7 @@ def read_moments(
     ]
 
 
-def compose_moments(table: Table, year: int, part: int, day: int | None) -> Moments:
-    """Dates from a column of years, one of quarters or months, and perhaps one of days."""
-    years = read_numbers(table, year, "auto", [])
-    if (wrong := ~np.isin(years, np.arange(1000, 3000))).any():
-        raise table.error(np.flatnonzero(wrong), year, "{} is not a year. Write it with four digits.")
-    quarters = table.keys[part] in {"quarter", "qtr"}
-    labels = table.labels(part)
-    names = [
-        f"{float(name):g}" if _NUMBER.fullmatch(name) and "," not in name else name
-        for name in labels.categories
-    ]
-    found = [parse_date(f"1970 {'Q' if quarters and name.isdigit() else ''}{name}", True) for name in names]
-    months = np.array([*(_months_into_1970(moment.tick) if moment else -1 for moment in found), -1])[
-        labels.codes
-    ]
-    if (months < 0).any():
-        raise table.error(
-            np.flatnonzero(months < 0),
-            part,
-            f"{{}} is not a {'quarter' if quarters else 'month'}. Correct it.",
-        )
-    months = (years.astype(np.int64) - 1970) * 12 + months
-    if day is None:
-        return Moments(_month_ticks(months), np.full(len(months), QUARTER if quarters else MONTH))
-    days = read_numbers(table, day, "auto", [])
-    ticks = _month_ticks(months) + (np.nan_to_num(days).clip(0, 32).astype(np.int64) - 1) * DAY
-    if (wrong := ~np.isin(days, np.arange(1, 32)) | (ticks >= _month_ticks(months + 1))).any():
-        raise table.error(np.flatnonzero(wrong), day, "{} is not a day of that month. Correct it.")
-    return Moments(ticks, np.full(len(ticks), INSTANT))
-
-
-def _months_into_1970(tick: int) -> int:
-    return int(np.datetime64(tick, "s").astype("datetime64[M]").astype(np.int64))
-
-
-def _month_ticks(months: Ints) -> Ints:
+def month_ticks(months: Ints) -> Ints:
     return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
 
 
@@ -217,7 +182,7 @@ def _from_numbers(numbers: Floats, frequency: str) -> Moments:
         return moments(np.round((numbers - _SERIAL_OF_1970) * DAY).astype(np.int64), INSTANT)
     if within(180_001, 220_013):
         months = (whole // 100 - 1970) * 12 + whole % 100 - 1
-        return moments(_month_ticks(months), MONTH, is_whole & np.isin(whole % 100, np.arange(1, 13)))
+        return moments(month_ticks(months), MONTH, is_whole & np.isin(whole % 100, np.arange(1, 13)))
     if within(18_000_101, 22_001_232):
         days = [parse_date(f"{n // 10_000}-{n // 100 % 100}-{n % 100}", True) for n in whole.tolist()]
         return moments(np.array([day.tick if day else _UNREAD for day in days]), INSTANT)
@@ -231,11 +196,11 @@ def _from_years(numbers: Floats) -> tuple[Ints, int, object]:
     """2019, or with a fraction: 2019.75 as R prints a quarter, 2019.4 and 2019.12 as people type them."""
     years, fraction = np.floor(numbers).astype(np.int64) - 1970, numbers % 1
     if not fraction.any():
-        return _month_ticks(years * 12), YEAR, True
+        return month_ticks(years * 12), YEAR, True
     for scale, first, grain in ((12, 0, MONTH), (10, 1, QUARTER), (100, 1, MONTH)):
         parts = np.round(fraction * scale).astype(np.int64) - first
         if (np.abs(fraction * scale - first - parts) < 0.05).all() and (
             (parts >= 0) & (parts * grain < 12)
         ).all():
-            return _month_ticks(years * 12 + parts * grain), grain, True
-    return _month_ticks(years * 12), YEAR, fraction == 0
+            return month_ticks(years * 12 + parts * grain), grain, True
+    return month_ticks(years * 12), YEAR, fraction == 0

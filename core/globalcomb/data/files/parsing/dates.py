@@ -9,7 +9,7 @@ from globalcomb.data.files.spelling import plain
 
 # A grain is the length in months of the period that a date names. A day or a time of day has none.
 YEAR, HALF, QUARTER, MONTH, INSTANT, COUNT = 12, 6, 3, 1, 0, -1
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio januari janeiro janner",
@@ -43,8 +43,12 @@ _PARTS = {
     "m": MONTH,
 }
 _TIME = re.compile(
-    r"(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
+    r"(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?"
+    r"(?:([+-])(\d\d):?(\d\d)?)?$"
 )
+# Zones whose names tell summer time from winter time.
+_ZONES = {"cet": "+01", "cest": "+02", "bst": "+01", "eet": "+02", "eest": "+03", "est": "-05", "edt": "-04"}
+_ZONE = re.compile(rf" ({'|'.join(_ZONES)})$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 
 
@@ -66,6 +70,7 @@ def parse_date(text: str, day_first: bool) -> Moment | None:
     if len(text) > 60:
         return None
     text = _WEEKDAY.sub("", plain(text).strip(" '"))
+    text = _ZONE.sub(lambda zone: _ZONES[zone[1]], text)
     seconds = offset = 0
     if time := _TIME.search(text):
         hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])

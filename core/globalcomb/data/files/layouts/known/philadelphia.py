@@ -3,7 +3,6 @@
 Column 1 of a variable is the quarter before the survey, 2 the survey's own, and 3 to 6 the next four.
 """
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from globalcomb.arrays import Floats
 from globalcomb.data.files.layouts import general
 from globalcomb.data.files.layouts.extracts import (
+    NO_VINTAGE,
     Context,
     Forecasts,
     Outcomes,
@@ -20,11 +20,13 @@ from globalcomb.data.files.layouts.extracts import (
     constant,
     joined_forecasts,
 )
+from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel
 from globalcomb.data.files.parsing.calendars import Months, months_apart
 from globalcomb.data.files.parsing.dates import MONTH, QUARTER
 from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.data.files.spelling import key
 from globalcomb.errors import InputError, setting
 
 CREDIT = (
@@ -37,25 +39,26 @@ _QUARTERS = Months(QUARTER)
 
 class Variable(NamedTuple):
     name: str
-    fred: tuple[str, ...]
+    fred: tuple[str, ...]  # its names in FRED, and then in the bank's own real-time data set
     rate: bool  # scored as annualised quarterly growth of the FRED series, not as its quarterly mean
     level: bool = False  # the replies are levels, whose base changes between surveys
 
 
 VARIABLES = {
-    "rgdp": Variable("growth", ("gdpc1",), rate=True, level=True),
-    "cpi": Variable("inflation", ("cpiaucsl",), rate=True),
-    "unemp": Variable("unemployment", ("unrate",), rate=False),
-    "ngdp": Variable("nominal-growth", ("gdp",), rate=True, level=True),
-    "pgdp": Variable("gdp-inflation", ("gdpctpi", "gdpdef"), rate=True, level=True),
-    "indprod": Variable("industrial-growth", ("indpro",), rate=True, level=True),
-    "emp": Variable("employment-growth", ("payems",), rate=True, level=True),
+    "rgdp": Variable("growth", ("gdpc1", "routput"), rate=True, level=True),
+    "cpi": Variable("inflation", ("cpiaucsl", "pcpi", "cpi"), rate=True),
+    "unemp": Variable("unemployment", ("unrate", "ruc"), rate=False),
+    "ngdp": Variable("nominal-growth", ("gdp", "noutput"), rate=True, level=True),
+    "pgdp": Variable("gdp-inflation", ("gdpctpi", "gdpdef", "p"), rate=True, level=True),
+    "indprod": Variable("industrial-growth", ("indpro", "ipt"), rate=True, level=True),
+    "emp": Variable("employment-growth", ("payems", "employ"), rate=True, level=True),
     "corecpi": Variable("core-inflation", ("cpilfesl",), rate=True),
     "pce": Variable("pce-inflation", ("pcectpi", "pcepi"), rate=True),
     "corepce": Variable("core-pce-inflation", ("jcxfe", "pcepilfe"), rate=True),
     "tbill": Variable("treasury-bill", ("tb3ms",), rate=False),
     "tbond": Variable("treasury-bond", ("gs10",), rate=False),
 }
+AMBIGUOUS = {"gdp", "cpi", "p", "ruc", "ipt", "employ"}  # names that users give to their own columns too
 
 
 def matches(table: Table) -> bool:
@@ -76,12 +79,13 @@ def assign(roles: Roles) -> None:
         roles.take("base of growth", [f"{code}1"])
 
 
-def extract(roles: Roles, _: str, context: Context) -> Forecasts:
+def extract(roles: Roles, context: Context) -> Forecasts:
     if context.options.growth != "none":
         raise InputError(
             f"The US survey's levels are always turned into growth rates. Set {setting('growth', 'none')}."
         )
     table, variable = roles.table, _variable(_code(roles.table) or "")
+    context.expected[variable.name] = f" (FRED's {variable.fred[0].upper()})" if variable.fred else ""
     origins = roles.moments(table, ["origin"], context)["origin"].ticks
     names = general.required_labels(table, roles["forecaster"], "forecaster")
     replies = {
@@ -100,7 +104,7 @@ def extract(roles: Roles, _: str, context: Context) -> Forecasts:
         {"series": constant(variable.name, len(origins)), "place": context.places(table), "origin": origins}
     )
     rows = rows.assign(origin_grain=QUARTER, target_grain=QUARTER)
-    series = {variable.name: Series(variable.name)}
+    series = {variable.name: Series(variable.name, parts=(variable.name,))}
     return joined_forecasts(
         [
             Forecasts(
@@ -113,23 +117,24 @@ def extract(roles: Roles, _: str, context: Context) -> Forecasts:
     )
 
 
-def as_surveyed(outcomes: Outcomes, context: Context) -> Outcomes:
-    """FRED's series in the survey's own terms and under its names. Other series pass unchanged."""
-    variables = {fred: variable for variable in VARIABLES.values() for fred in variable.fred}
+def as_surveyed(outcomes: Outcomes, _: Forecasts, context: Context) -> Outcomes:
+    """FRED's and the bank's series in the survey's own terms and under its names. Others pass unchanged."""
     parts, series = [], {}
     for name, rows in outcomes.rows.groupby("series", observed=True):
-        known = next((variables[word] for word in re.split(r"\x1f", str(name)) if word in variables), None)
-        own = known.name if known else str(name)
-        parts.append((_quarterly(rows, known, context) if known else rows).assign(series=own))
-        series[own] = Series(own) if known else outcomes.series[own]
-    context.notes.append("Outcomes are FRED's revised figures, not those first published.")
+        own, dated = outcomes.series[str(name)], bool((rows["vintage"] != NO_VINTAGE).all())
+        known = _variable_of(own, dated)
+        parts.append((_quarterly(rows, known, context) if known else rows).assign(series=name))
+        series[str(name)] = Series(known.name, parts=(known.name,), source=own.source) if known else own
+        if not dated:
+            context.notes.append("Outcomes are FRED's revised figures, not those first published.")
     whole = pd.concat(parts, ignore_index=True)
     return Outcomes(whole.assign(series=relabel(np.arange(len(whole)), list(whole["series"]))), series)
 
 
-def expected_outcomes(name: str) -> str:
-    """Which FRED series a variable needs, for a message."""
-    return next((f" (FRED's {one.fred[0].upper()})" for one in VARIABLES.values() if one.name == name), "")
+def _variable_of(series: Series, dated: bool) -> Variable | None:
+    """Without vintages, 'cpi' may be anybody's rate of inflation."""
+    names = {key(part) for part in series.parts} - (set() if dated else AMBIGUOUS - {"gdp"})
+    return next((variable for variable in VARIABLES.values() if names & set(variable.fred)), None)
 
 
 def _quarterly(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.DataFrame:
@@ -172,3 +177,6 @@ def _code(table: Table) -> str | None:
     """The variable whose quarters the table holds. Wide tables have model2 and model3 too."""
     codes = [name[:-1] for name in table.keys if name.endswith("2") and f"{name[:-1]}3" in table.keys]
     return next((code for code in codes if code in VARIABLES or "industry" in table.keys), None)
+
+
+LAYOUT = Layout(matches, assign=assign, extract=extract, adapt=as_surveyed, nowcasts=True, credit=CREDIT)

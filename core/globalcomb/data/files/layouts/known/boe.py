@@ -6,6 +6,7 @@ import pandas as pd
 from globalcomb.arrays import Ints
 from globalcomb.data.files.layouts import general
 from globalcomb.data.files.layouts.extracts import Context, Forecasts, constant, labelled
+from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing.dates import INSTANT, MONTH, QUARTER, YEAR
@@ -24,7 +25,7 @@ def assign(roles: Roles) -> None:
     """Outturns have the same columns, but no source."""
     for role, name in _COLUMNS.items():
         if not roles.take(role, [name]):
-            raise InputError(roles.missing(f"the Bank of England's '{name}'", role))
+            raise roles.missing(f"the Bank of England's '{name}'", role)
     for role in ("frequency", "metric", "quantile"):
         roles.take(role, [role], roles.is_filled)
     roles.take("forecaster", ["uniqueid", "source"], roles.is_filled)
@@ -32,7 +33,7 @@ def assign(roles: Roles) -> None:
         roles.layout = "outcomes"
 
 
-def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
+def extract(roles: Roles, context: Context) -> Forecasts:
     """Horizons come from the dates: `forecast_horizon` counts from each source's own last observation."""
     table = general.medians_only(roles, roles.table.keep(~general.outcome_rows(roles)))
     if context.options.growth != "none" and "metric" in roles:
@@ -45,13 +46,16 @@ def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
             )
     metric = table.labels(roles["metric"]) if "metric" in roles else constant(_LEVELS, len(table.rows))
     frequency = [table.labels(roles["frequency"])] if "frequency" in roles else []
-    rows, series = general.rows_of(roles, table, own_name, context, hidden=[metric, *frequency])
+    rows, series = general.rows_of(roles, table, context, hidden=[metric, *frequency])
     if frequency:
         rows["target_grain"] = stated_grains(frequency[0], rows["target_grain"].to_numpy())
-    return Forecasts(rows, general.long_answers(roles, table, own_name, context), series)
+    return Forecasts(rows, general.long_answers(roles, table, context), series)
 
 
 def stated_grains(frequency: pd.Categorical, written: Ints) -> Ints:
     """The grain that a column of Q and M gives to dates that are written as days."""
     stated = np.array([*(_GRAINS.get(name[:1].upper(), INSTANT) for name in frequency.categories), INSTANT])
     return np.where(written >= INSTANT, np.maximum(stated[frequency.codes], written), written)
+
+
+LAYOUT = Layout(matches, assign=assign, extract=extract, nowcasts=True)

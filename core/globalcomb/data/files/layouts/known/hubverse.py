@@ -3,18 +3,30 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from globalcomb.arrays import Mask
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts import general
-from globalcomb.data.files.layouts.extracts import Context, Forecasts, combined, labelled
+from globalcomb.data.files.layouts.extracts import (
+    Context,
+    Forecasts,
+    Outcomes,
+    combined,
+    joined_outcomes,
+    labelled,
+)
+from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
-from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.opening.raw_table import Table, relabel
+from globalcomb.data.files.opening.submissions import MEDIAN_LEVEL, model_of
+from globalcomb.data.files.parsing.dates import DAY
 from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.spelling import counted, quoted
 from globalcomb.errors import InputError, setting
 
 _TASK_IDS = ("targetvariable", "targetoutcome", "location", "agegroup", "scenarioid")
+_SUMMED = ", summed by week"
 
 
 def matches(table: Table) -> bool:
@@ -37,41 +49,62 @@ def assign(roles: Roles) -> None:
         )
     for role in ("origin", "forecast", *([] if "horizon" in roles else ["target"])):
         if role not in roles:
-            raise InputError(roles.missing(f"{role}s", role))
+            raise roles.missing(f"{role}s", role)
     for column in filter(roles.is_filled, roles.named(_TASK_IDS)):
-        roles.add("task", column)
+        roles.add("detail" if roles.table.columns[column].null_count else "task", column)
     others = [column for column in roles.free() if roles.table.keys[column] not in synonyms.BOOKKEEPING]
     roles.split_repeats("task", roles.all(*(set(roles.columns) - {"forecast", "ignored"})), others)
 
 
-def extract(roles: Roles, own_name: str, context: Context) -> Forecasts:
+def extract(roles: Roles, context: Context) -> Forecasts:
     table = roles.table
     # Targets such as a season's peak have no date.
     dated = ~np.any([gaps(table.columns[column]) for column in roles.all("target", "horizon")], axis=0)
     table = table.keep(dated & _points(roles, dated, context))
-    rows, series = general.rows_of(roles, table, own_name, context)
-    # In a hub, each submission is a file called DATE-MODEL.
-    model = re.sub(r"^(.*/)?\d{4}-\d\d-\d\d-", "", table.stem)
-    return Forecasts(rows, general.long_answers(roles, table, model, context), series)
+    rows, series = general.rows_of(roles, table, context)
+    roles.own_forecaster = model_of(table)
+    return Forecasts(rows, general.long_answers(roles, table, context), series)
+
+
+def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcomes:
+    """Some hubs keep daily counts for weekly targets. Their sums are offered too, and the values decide."""
+    if "target" not in forecasts.rows:
+        return outcomes
+    weekdays = pd.Series(forecasts.rows["target"].to_numpy() // DAY % 7).groupby(
+        forecasts.rows["series"].array, observed=True
+    )
+    weekly = weekdays.first()[weekdays.nunique() == 1]
+    rows = outcomes.rows.drop_duplicates(["series", "vintage", "target"])
+    if weekly.empty or (rows["target"] // DAY % 7).nunique() < 7:
+        return outcomes
+    ends = rows["target"] + (weekly.mode()[0] - rows["target"] // DAY) % 7 * DAY
+    weeks = rows.assign(target=ends).groupby(["series", "vintage", "target"], observed=True)
+    sums = weeks.agg(target_grain=("target_grain", "max"), value=("value", "sum"), place=("place", "max"))
+    sums = sums[weeks.size() == 7].reset_index()
+    keys = sums["series"].array
+    series = {
+        name + _SUMMED: one._replace(source=one.source + _SUMMED) for name, one in outcomes.series.items()
+    }
+    summed = sums.assign(series=relabel(keys.codes, [name + _SUMMED for name in keys.categories]))
+    return joined_outcomes([outcomes, Outcomes(summed, series)]) if len(sums) else outcomes
 
 
 def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
-    """One row of each forecast: the median, or else the quantile 0.5, or else the mean."""
+    """One row of each forecast: the median, or else the quantile 0.5, or else the mean or a point."""
     table, point = roles.table, context.options.point
     kinds = table.labels(roles["output type"])
     given = dated & ~gaps(table.columns[roles["forecast"]])
-    median, quantile, mean = (
+    median, quantile, mean, other = (
         given & labelled(kinds, lambda name, kind=kind: name.lower() == kind)  # type: ignore[misc]
-        for kind in ("median", "quantile", "mean")
+        for kind in ("median", "quantile", "mean", "point")
     )
     levels = [table.labels(column) for column in roles.all("output type id")]
-    quantile &= bool(levels) and labelled(
-        levels[0], re.compile(r"0?[.,]50*|5(\.0*)?e-0?1", re.IGNORECASE).fullmatch
-    )
+    quantile &= bool(levels) and labelled(levels[0], re.compile(MEDIAN_LEVEL).fullmatch)
     identity = roles.all("origin", "target", "horizon", "variable", "task", "forecaster")
     forecast = combined([table.distinct(column)[0] for column in identity])
     chosen = np.zeros(len(forecast), dtype=bool)
-    for offered in {"median": (median, quantile), "mean": (mean,), "auto": (median, quantile, mean)}[point]:
+    preferred = {"median": (median, quantile), "mean": (mean, other), "auto": (median, quantile, mean, other)}
+    for offered in preferred[point]:
         chosen |= offered & (np.bincount(forecast, weights=chosen) == 0)[forecast]
     if point == "auto" and (chosen & mean).any() and (chosen & ~mean).any():
         context.notes.append(
@@ -84,3 +117,6 @@ def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
             f"(the output types are {quoted(sorted(kinds.categories))})."
         )
     return chosen
+
+
+LAYOUT = Layout(matches, assign=assign, extract=extract, adapt=adapt, nowcasts=True)

@@ -1,0 +1,1 @@
+"""Judges a reading by its values: which "forecasters" are none, and what is too good to be true."""

@@ -1,0 +1,159 @@
+"""Columns that were computed from other forecasts: the bounds of an interval, and the average of the rest."""
+
+import re
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints
+from globalcomb.data.files.checks.specimen import Specimen, no_coincidence, smoothed_share
+from globalcomb.data.files.spelling import plain, quote, words
+
+_SIDES = {
+    -1: frozenset(
+        ["lo", "low", "lower", "lwr", "lb", "lcl", "lci", "min", "minimum", "unten", "untere", "inferior"]
+    ),
+    1: frozenset(
+        ["hi", "high", "upper", "upr", "ub", "ucl", "uci", "max", "maximum", "oben", "obere", "superior"]
+    ),
+}
+_LEVEL = re.compile(
+    r"(?<![a-z])(?:p|q|pct|quantile|percentile)[ _.-]?(\d+\.?\d*)|(\d+\.?\d*) ?(?:%|th)|(0\.\d+)"
+)
+_FEWEST = 6
+_PROBE = 12
+_STEADY = 0.08  # the usual change in an interval's width from row to row, as a share of that width
+
+
+def bounds(sample: Specimen) -> dict[str, str]:
+    """Those that never cross another column, and are named as bounds or keep a steady width around it."""
+    found: dict[str, str] = {}
+    sides = _named_sides(sample.names)
+    for centre in (at for at, side in enumerate(sides) if not side and sample.given[:, at].sum() >= _FEWEST):
+        below, above = (_beyond(sample, centre, side) for side in (-1, 1))
+        named = [
+            at
+            for side, own in ((-1, below), (1, above))
+            for at in own
+            if sides[at] == side and _is_near(sample, centre, at)
+        ]
+        steady = [[at for at in own if _is_steady(sample, centre, at)] for own in (below, above)]
+        pairs = [
+            (low, high) for low in steady[0] for high in steady[1] if _is_interval(sample, low, centre, high)
+        ]
+        for column in (*named, *(at for pair in pairs for at in pair)):
+            found[sample.names[column]] = _closest(sample, column, centre, found)
+    return found
+
+
+def _closest(sample: Specimen, column: int, centre: int, found: dict[str, str]) -> str:
+    """A wide interval encloses other forecasters too. Its own is the one that it moves with."""
+    others = [
+        at
+        for at, name in enumerate(sample.names)
+        if found.get(sample.names[column], "").endswith(quote(name))
+    ]
+    own = min(
+        [centre, *others], key=lambda at: np.nanstd(sample.forecasts[:, column] - sample.forecasts[:, at])
+    )
+    return f"is a bound of the interval round {quote(sample.names[own])}"
+
+
+def _named_sides(names: tuple[str, ...]) -> list[int]:
+    """-1 for a lower bound's name and 1 for an upper's. P10 counts beside P90, not among P1 to P99."""
+    levels = [_level(name) for name in names]
+    present = {level for level in levels if level}
+    paired = {level for level in present if round(100 - level, 6) in present}
+    paired = paired if len(paired) >= len(present) - 1 and len(present) < 30 else set()
+    return [
+        int(np.sign(level - 50)) if level in paired else _worded_side(name)
+        for name, level in zip(names, levels, strict=True)
+    ]
+
+
+def _worded_side(name: str) -> int:
+    own = {word.rstrip("0123456789") for word in words(name)}
+    return sum(side for side, marks in _SIDES.items() if own & marks)
+
+
+def _level(name: str) -> float:
+    match = _LEVEL.search(plain(name))
+    level = float(next(filter(None, match.groups()))) if match else 0.0
+    return round(level * 100 if level < 1 else level, 6)
+
+
+def _beyond(sample: Specimen, centre: int, side: int) -> Ints:
+    """The columns that are on this side of the centre in every row."""
+    rows = np.flatnonzero(sample.given[:, centre])
+    probe = sample.forecasts[rows[:: len(rows) // _PROBE + 1]]
+    left = np.flatnonzero((side * (probe - probe[:, [centre]]) >= 0).all(axis=0))
+    gaps = side * (sample.forecasts[np.ix_(rows, left)] - sample.forecasts[rows, centre, None])
+    strict = (gaps > 0).sum(axis=0)
+    return left[
+        ((gaps >= 0).mean(axis=0) >= 0.98) & (strict >= max(len(rows) / 2, np.log2(10 * len(sample.names))))
+    ]
+
+
+def _is_near(sample: Specimen, centre: int, bound: int) -> bool:
+    """An interval is a few errors wide, and moves with its forecast."""
+    middle, edge = sample.forecasts[:, centre], sample.forecasts[:, bound]
+    return bool(
+        np.nanmedian(np.abs(edge - middle)) < 10 * np.nanmedian(np.abs(sample.actuals - middle))
+        and np.nanstd(edge) > 0
+    )
+
+
+def _is_steady(sample: Specimen, centre: int, bound: int) -> bool:
+    """In units or in per cent. Two forecasters, however biased, differ by more from row to row."""
+    values = sample.forecasts[:, centre]
+    gaps, within = np.abs(sample.forecasts[:, bound] - values), np.diff(sample.task) == 0
+    changes = [np.abs(np.diff(width) / width[1:])[within] for width in (gaps, gaps / np.abs(values))]
+    return any(
+        np.isfinite(own).sum() >= _FEWEST - 1 and np.quantile(own[np.isfinite(own)], 0.6) < _STEADY
+        for own in changes
+    )
+
+
+def _is_interval(sample: Specimen, low: int, centre: int, high: int) -> bool:
+    """It holds most outcomes, is about as wide on both sides, and moves with a forecast that itself moves."""
+    rows = sample.given[:, [low, centre, high]].all(axis=1)
+    lower, middle, upper = sample.forecasts[rows][:, [low, centre, high]].T
+    actuals, under, over = sample.actuals[rows], middle - lower, upper - middle
+    symmetric = np.mean(np.abs(under - over) <= 0.02 * over + 2 * sample.step(centre)) > 0.9
+    moves = np.median(np.abs(np.diff(middle))) > 3 * min(
+        np.median(np.abs(np.diff(side))) for side in (under, over)
+    )
+    wide = np.median(np.abs(actuals - middle)) > np.median(over) / 10
+    even = 0.4 < np.median(under) / np.median(over) < 2.5
+    return bool(
+        np.mean((lower <= actuals) & (actuals <= upper)) >= 0.4 and even and wide and (moves or symmetric)
+    )
+
+
+def averages(sample: Specimen) -> dict[str, str]:
+    """Those that are the mean or the median of all the others, which including them leaves as it is."""
+    found: dict[str, str] = {}
+    for word, average in (("median", np.nanmedian), ("mean", np.nanmean)) * 2:
+        rest = sample.without(found)
+        rows = np.flatnonzero(rest.given.sum(axis=1) >= 3)[-200:]
+        if len(rest.names) > 2 and len(rows):
+            found |= dict.fromkeys(_equal_to(rest, rows, average(rest.forecasts[rows], axis=1)), word)
+    return found
+
+
+def _equal_to(sample: Specimen, rows: Ints, average: Floats) -> list[str]:
+    gaps, given = np.abs(sample.forecasts[rows] - average[:, None]), sample.given[rows]
+    spread = np.nanstd(sample.forecasts[rows], axis=1)
+    found = []
+    for column in np.flatnonzero(
+        (gaps <= spread[:, None] / 2).sum(axis=0) >= np.maximum(0.8 * given.sum(axis=0), _FEWEST)
+    ):
+        own = given[:, column]
+        hits = gaps[own] <= (sample.step(int(column)) + 1e-6 * np.abs(average[own]))[:, None]
+        rivals = [
+            smoothed_share(hits[given[own, at], at])
+            for at in np.flatnonzero(given[own].mean(axis=0) > 0.5)
+            if at != column
+        ]
+        if no_coincidence(hits[:, column], max([1 / len(sample.names), *rivals]), len(sample.names) / 10):
+            found.append(sample.names[column])
+    return found

@@ -1,0 +1,244 @@
+"""Columns computed from the outcome: copies, roundings and rescalings of it, and forecasts' errors."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from globalcomb.arrays import Floats
+from globalcomb.data.files.checks.specimen import Specimen, no_coincidence, smoothed_share
+from globalcomb.data.files.spelling import quote, words
+
+ERROR_WORDS = frozenset(
+    [
+        "error",
+        "errors",
+        "err",
+        "resid",
+        "residual",
+        "residuals",
+        "ae",
+        "se",
+        "pe",
+        "ape",
+        "mape",
+        "smape",
+        "wape",
+        "mae",
+        "mse",
+        "rmse",
+        "bias",
+        "diff",
+        "difference",
+        "delta",
+        "deviation",
+        "variance",
+        "miss",
+        "gap",
+        "accuracy",
+        "acc",
+        "abweichung",
+        "fehler",
+        "erreur",
+        "ecart",
+        "erro",
+    ]
+)
+_FEWEST = 4
+_FLOAT32 = 2e-6  # relative: what a model's single precision, or seven printed digits, leave
+_Form = Callable[[Floats, Floats], Floats]
+
+
+def _relative_forms() -> Iterator[_Form]:
+    sizes: tuple[_Form, ...] = (lambda f, y: y, lambda f, y: f, lambda f, y: (np.abs(f) + np.abs(y)) / 2)
+    for size in sizes:
+        yield lambda f, y, size=size: (f - y) / size(f, y)  # type: ignore[misc]
+        yield lambda f, y, size=size: 1 - np.abs((f - y) / size(f, y))  # type: ignore[misc]
+    yield from (lambda f, y: f / y, lambda f, y: y / f, lambda f, y: np.log(f / y))
+
+
+# Each gives an error from a forecast f and the outcome y. Only sizes are compared, so no sign is needed.
+_ERRORS: tuple[tuple[_Form, int], ...] = (
+    (lambda f, y: f - y, 1),
+    (lambda f, y: (f - y) ** 2, 1),
+    *((form, scale) for form in _relative_forms() for scale in (1, 100)),
+)
+
+
+def copies(sample: Specimen) -> dict[str, str]:
+    """Those that equal the outcome, to the digits shown, where others and the last outcome do not."""
+    gaps = np.abs(sample.forecasts - sample.actuals[:, None])
+    # Rounding to two significant digits moves a value by a twentieth at most.
+    near = (gaps <= np.maximum(0.1 * np.abs(sample.forecasts), 1)).sum(axis=0) >= 0.95 * sample.given.sum(
+        axis=0
+    )
+    found = {}
+    for column in np.flatnonzero(sample.given.sum(axis=0) >= _FEWEST).tolist():
+        if (near[column] or sample.step(column) > 1) and (reason := _as_copy(sample, column, gaps)):
+            found[sample.names[column]] = reason
+    return found
+
+
+def _as_copy(sample: Specimen, column: int, gaps: Floats) -> str:
+    rows = sample.given[:, column]
+    values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
+    step = np.maximum(max(sample.step(column), sample.outcome_step), _last_digit(values))
+    one_sided = len(set(np.sign(values - actuals)) - {0}) == 1
+    cut_off = 0.999 if sample.step(column) > sample.outcome_step else 0
+    room = step * (cut_off if one_sided else 0.5) + _FLOAT32 * np.abs(values)
+    hits = gaps[rows, column] <= room
+    if hits.mean() < 0.95 or len(np.unique(values)) < 3:
+        return ""
+    peers = gaps[rows] <= room[:, None]
+    shares = peers.sum(axis=0) / np.maximum(sample.given[rows].sum(axis=0), 1)
+    rivals = shares[(shares < 0.95) & (sample.given[rows].mean(axis=0) >= 0.5)]
+    chance = max(smoothed_share(np.abs(sample.previous[rows] - values) <= room), rivals.max(initial=0))
+    if not no_coincidence(hits, chance, len(sample.names) / 10):
+        return ""
+    return "is a copy of the outcome" if np.median(gaps[rows, column]) == 0 else "is the outcome, rounded"
+
+
+def _last_digit(values: Floats) -> Floats:
+    """Each value's last digit if all have the same two to four significant ones, and otherwise 0."""
+    size = 10 ** np.floor(np.log10(np.where(values == 0, 1, np.abs(values))))
+    for digits in (2, 3, 4):
+        steps = size / 10 ** (digits - 1)
+        if np.allclose(values / steps, np.round(values / steps), rtol=0, atol=1e-6):
+            return steps * (values != 0)
+    return 0 * values
+
+
+def rescalings(sample: Specimen) -> dict[str, str]:
+    """Those that are, in every task, a straight line in the outcome, in its logarithm or in its change."""
+    actuals, previous = sample.actuals, sample.previous
+    bases = {
+        "is the outcome, rescaled or shifted": actuals,
+        "is the logarithm of the outcome": np.log(actuals),
+        "is the change in the outcome": actuals - previous,
+        "is the growth of the outcome": actuals / previous,
+    }
+    found: dict[str, str] = {}
+    for reason, base in reversed(bases.items()):
+        verdicts = np.array([_on_a_line(sample, rows, base[rows]) for rows in sample.tasks(8)]).reshape(
+            -1, len(sample.names)
+        )
+        lined = (verdicts == 1).sum(axis=0) > 4 * (verdicts == -1).sum(axis=0)
+        found |= {sample.names[column]: reason for column in np.flatnonzero(lined)}
+    return found
+
+
+def _on_a_line(sample: Specimen, rows: slice, base: Floats) -> np.ndarray:
+    """(forecasters,): 1 for yes, -1 for no, and 0 where the task cannot tell."""
+    used = sample.given[rows] & np.isfinite(base)[:, None]
+    verdict = np.where(used.sum(axis=0) >= 7, -1, 0)
+    x, y = _centred(np.broadcast_to(base[:, None], used.shape), used), _centred(sample.forecasts[rows], used)
+    slopes = (x * y).sum(axis=0) / (x * x).sum(axis=0)
+    misses = np.abs(y - slopes * x).max(axis=0)
+    spread = np.sqrt((y * y).sum(axis=0) / used.sum(axis=0))
+    for column in np.flatnonzero((verdict < 0) & (misses < spread / 5)).tolist():
+        own = used[:, column]
+        carried = (
+            abs(slopes[column]) * sample.outcome_step * np.ptp(base[own]) / np.ptp(sample.actuals[rows][own])
+        )
+        room = sample.step(column) + carried + _FLOAT32 * np.abs(sample.forecasts[rows][own, column]).max()
+        # On a smooth trend, a naive forecast is a straight line in the outcome too.
+        jumpy = abs(slopes[column]) * np.diff(base[own]).std() > 8 * room and len(np.unique(base[own])) > 4
+        verdict[column] = int(jumpy) if misses[column] <= room else -1
+    return verdict
+
+
+def _centred(values: Floats, used: np.ndarray) -> Floats:
+    values = np.where(used, values, 0)
+    return np.where(used, values - values.sum(axis=0) / used.sum(axis=0), 0)
+
+
+def errors(sample: Specimen, order: dict[str, int]) -> dict[str, str]:
+    """Those that are another column's error, in any usual form. `order` is that of the file's columns."""
+    steps = np.array([sample.step(column) for column in range(len(sample.names))])
+
+    @lru_cache(maxsize=8)
+    def at_row(row: int) -> tuple[Floats, Floats]:
+        return _all_errors(sample, sample.forecasts[row], sample.actuals[row], steps)
+
+    forms = {
+        (column, source): form
+        for column in range(len(sample.names))
+        for form, source in _suspects(sample, column, at_row)[::-1].tolist()
+        if _is_error(sample, column, source, form)
+    }
+    # If e = y - f, then f = y - e as well, and something else must tell the two apart.
+    return {
+        sample.names[
+            column
+        ]: f"is the {'relative ' if form > 1 else ''}error of {quote(sample.names[source])}"
+        for (column, source), form in forms.items()
+        if (source, column) not in forms
+        or _likeness(sample, column, order) < _likeness(sample, source, order)
+    }
+
+
+def _all_errors(
+    sample: Specimen, f: Floats, y: Floats, step: Floats | float, forms: slice = slice(None)
+) -> tuple[Floats, Floats]:
+    """(forms, ...): the size of each form of error, and how far the rounding of f and y could move it."""
+    f_room, y_room = step / 2 + _FLOAT32 * np.abs(f), sample.outcome_step / 2 + _FLOAT32 * np.abs(y)
+    corners = (
+        np.stack([f, f + f_room, f - f_room]),
+        np.stack(np.broadcast_arrays(y, y - y_room, y + y_room, f)[:3]),
+    )
+    values = np.array([scale * form(*corners) for form, scale in _ERRORS[forms]])
+    return np.abs(values[:, 0]), np.abs(values[:, 1:] - values[:, :1]).max(axis=1)
+
+
+def _suspects(sample: Specimen, column: int, at_row: Callable[[int], tuple[Floats, Floats]]) -> np.ndarray:
+    """(form, source) pairs that agree with the column in two of three rows."""
+    rows = np.flatnonzero(
+        sample.given[:, column] & (sample.forecasts[:, column] != 0) & (sample.actuals != 0)
+    )
+    if len(rows) < _FEWEST:
+        return np.zeros((0, 2), dtype=int)
+    agree = np.zeros((len(_ERRORS), len(sample.names)), dtype=int)
+    for row in rows[[0, len(rows) // 2, -1]]:
+        (sizes, room), value = at_row(row), abs(sample.forecasts[row, column])
+        agree += np.abs(sizes - value) <= room + sample.step(column) / 2 + _FLOAT32 * value
+    agree[:, column] = 0
+    return np.argwhere(agree >= 2)[:50]
+
+
+def _is_error(sample: Specimen, column: int, source: int, form: int) -> bool:
+    rows = sample.given[:, column] & (sample.actuals != 0)  # at an outcome of 0, an error is its forecast
+    values, forecasts = np.abs(sample.forecasts[rows, column]), sample.forecasts[rows, source]
+    sizes, room = (
+        one[0]
+        for one in _all_errors(
+            sample, forecasts, sample.actuals[rows], sample.step(source), slice(form, form + 1)
+        )
+    )
+    room += sample.step(column) / 2 + _FLOAT32 * values
+    usable = np.isfinite(room) | np.isnan(forecasts)
+    values, sizes, room = values[usable], sizes[usable], room[usable]
+    hits = np.abs(sizes - values) <= room
+    if len(hits) < _FEWEST or hits.mean() < 0.95:
+        return False
+    # How often a row's value would agree with a neighbouring row's error.
+    chance = smoothed_share(
+        np.concatenate([np.abs(sizes - np.roll(values, shift)) <= room for shift in (1, 2, 3)])
+    )
+    return no_coincidence(hits, chance, len(sample.names) ** 2 / 10)
+
+
+def _likeness(sample: Specimen, column: int, order: dict[str, int]) -> tuple[int, ...]:
+    """How like a forecast it is: by keeping near outcomes that are far from zero, by its name, by going on after the last
+    outcome, and by standing further left.
+    """
+    rows, name = sample.given[:, column], sample.names[column]
+    values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
+    tracks = (
+        np.mean((values - actuals) ** 2) < 0.1 * np.mean(actuals**2) and abs(actuals.mean()) > actuals.std()
+    )
+    return (
+        bool(tracks),
+        not ERROR_WORDS & set(words(name)),
+        bool(sample.open_answers[column]),
+        -order.get(name, 0),
+    )

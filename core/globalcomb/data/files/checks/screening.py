@@ -1,0 +1,123 @@
+"""Runs the checks, and says what they found."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from globalcomb.data.files.checks import bounds, derived, plausibility, strays
+from globalcomb.data.files.checks.specimen import Specimen
+from globalcomb.data.files.spelling import identity, listing, quote, quoted
+from globalcomb.data.panel import Panel
+from globalcomb.errors import setting
+
+_PLACEHOLDERS = (-99, -999, -9999)
+_REASONS_SHOWN = 6
+
+
+def impostors(panel: Panel, order: Sequence[str], keep: Sequence[str]) -> dict[str, str]:
+    """The "forecasters" to leave out, each with the reason. `order` is that of the file."""
+    if np.isnan(panel.actuals).all():
+        return {}
+    kept, places = set(map(identity, keep)), {name: at for at, name in enumerate(order)}
+    sample, found = Specimen.of(panel), dict[str, str]()
+    with _quietly():
+        for check in (
+            derived.copies,
+            lambda own: derived.errors(own, places),
+            derived.rescalings,
+            bounds.bounds,
+            _strays,
+        ):
+            if len((rest := sample.without(found)).names) > 1:
+                found |= new if len(new := check(rest)) < len(rest.names) else {}
+    return {name: reason for name, reason in found.items() if identity(name) not in kept}
+
+
+def left_out(found: dict[str, str]) -> Iterator[str]:
+    """One note for each, or one for them all."""
+    if len(found) <= _REASONS_SHOWN:
+        for name, reason in found.items():
+            yield (
+                f"Left out {quote(name)}, which {reason}. If it is a forecaster, set "
+                f"{setting('keep', [name])}."
+            )
+        return
+    reasons = listing((f"{quote(name)} {reason}" for name, reason in found.items()), 4 * _REASONS_SHOWN)
+    yield (
+        f"Left out {len(found)} columns that are no forecasters: {reasons}. To keep one, name it in "
+        f"{setting('keep')}."
+    )
+
+
+def alarms(panel: Panel) -> list[str]:
+    """What makes the results doubtful as a whole."""
+    sample = Specimen.of(panel)
+    with _quietly():
+        found = [
+            *plausibility.too_good(sample, panel),
+            *plausibility.misdated(sample),
+            *plausibility.off_scale(sample, panel),
+            *plausibility.never_combined(panel),
+        ]
+    return [f"Warning: {alarm}" for alarm in found]
+
+
+def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
+    """What is pointed out, and left as it is."""
+    sample, kept = Specimen.of(panel), set(map(identity, keep))
+    with _quietly():
+        signs = {
+            "is far from the others and from the outcome": _marked(sample, strays.far_off(sample)),
+            "holds only 0 and 1": _marked(sample, strays.switches(sample)),
+            "is blank exactly where the outcome is, as if made from it": _blank_with_the_outcome(panel),
+        }
+        for name, word in bounds.averages(sample).items():
+            signs.setdefault(f"is the {word} of the others, so their average counts twice", []).append(name)
+    notes = [
+        f"{quoted(names)} {sign}. If it is no forecaster, set {setting('ignore', names)}."
+        for sign, found in signs.items()
+        if (names := [name for name in found if identity(name) not in kept])
+    ]
+    return [*notes, *_placeholders(panel)]
+
+
+def _strays(sample: Specimen) -> dict[str, str]:
+    reasons = {
+        sample.names[at]: strays.reason_to_leave_out(sample, int(at))
+        for at in np.flatnonzero(strays.far_off(sample))
+    }
+    return {name: reason for name, reason in reasons.items() if reason}
+
+
+def _marked(sample: Specimen, marks: np.ndarray) -> list[str]:
+    return [sample.names[at] for at in np.flatnonzero(marks)]
+
+
+def _blank_with_the_outcome(panel: Panel) -> list[str]:
+    """In a table without other gaps."""
+    unknown, asked = np.isnan(panel.actuals), panel.targets != ""
+    if len(panel.forecasters) < 3 or not (unknown & asked).any() or unknown[asked].all():
+        return []
+    counts, later = panel.answered.sum(axis=(0, 1)), panel.answered[unknown].any(axis=0)
+    late = ~later & (counts == (asked & ~unknown).sum())
+    full = (counts[~late] == asked.sum()).all()
+    return [panel.forecasters[at] for at in np.flatnonzero(late)] if full and (~late).sum() >= 2 else []
+
+
+def _placeholders(panel: Panel) -> Iterator[str]:
+    """A code counts as one only where no other value comes near it."""
+    for values in (panel.forecasts, panel.actuals):
+        low = values[values < max(_PLACEHOLDERS) / 2]
+        for code in _PLACEHOLDERS:
+            if (own := low[low < code / 2]).size and (own == code).all():
+                yield f"{code} was read as a number. If it stands for a missing value, clear it."
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Blank and constant columns give NaN, which fails every comparison and so raises no alarm."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield

@@ -1,0 +1,99 @@
+"""The part of a panel that the checks look at, so that their cost does not grow with the file."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.data.panel import Panel
+
+_TASKS, _MOST_TASKS = 24, 120
+_CELLS = 120_000
+_FEWEST_ROWS, _MOST_ROWS = 30, 400  # of each task
+_POWERS = 10.0 ** np.arange(6, -9, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Specimen:
+    """The latest rows with an outcome, of tasks from all over the panel, task by task and oldest first."""
+
+    names: tuple[str, ...]
+    forecasts: Floats  # (rows, forecasters)
+    actuals: Floats  # (rows,)
+    task: Ints  # (rows,): positions in the panel
+    open_answers: Ints  # (forecasters,): answers to targets without an outcome, in the whole panel
+    _steps: dict[int, float] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, panel: Panel) -> "Specimen":
+        known = ~np.isnan(panel.actuals)
+        scored = np.flatnonzero(known.any(axis=1))
+        count = min(max(_TASKS, 600 * len(scored) // max(int(known.sum()), 1)), _MOST_TASKS, len(scored))
+        tasks = scored[np.linspace(0, len(scored) - 1, count).astype(int)]
+        if count < len(scored):  # a forecaster may be in one task only
+            present = panel.answered[scored].any(axis=1)
+            absent = ~panel.answered[tasks].any(axis=(0, 1))
+            tasks = np.union1d(tasks, scored[np.unique(present.argmax(axis=0)[absent])[:_MOST_TASKS]])
+        most = int(np.clip(_CELLS // max(len(tasks) * len(panel.forecasters), 1), _FEWEST_ROWS, _MOST_ROWS))
+        origins = [np.flatnonzero(known[task])[-most:] for task in tasks]
+        task, origin = np.repeat(tasks, [len(own) for own in origins]), np.concatenate([tasks[:0], *origins])
+        open_answers = panel.answered[~known].sum(axis=0)
+        return cls(
+            panel.forecasters, panel.forecasts[task, origin], panel.actuals[task, origin], task, open_answers
+        )
+
+    def without(self, names: Container[str]) -> "Specimen":
+        kept = [at for at, name in enumerate(self.names) if name not in names]
+        return replace(
+            self,
+            names=tuple(self.names[at] for at in kept),
+            forecasts=self.forecasts[:, kept],
+            open_answers=self.open_answers[kept],
+        )
+
+    @cached_property
+    def given(self) -> Mask:
+        return ~np.isnan(self.forecasts)
+
+    @cached_property
+    def previous(self) -> Floats:
+        """(rows,): the outcome of the task's row before, or NaN."""
+        return np.where(np.diff(self.task, prepend=-1) == 0, np.roll(self.actuals, 1), np.nan)
+
+    @cached_property
+    def outcome_step(self) -> float:
+        return rounding_step(self.actuals)
+
+    def step(self, column: int) -> float:
+        if column not in self._steps:
+            self._steps[column] = rounding_step(self.forecasts[self.given[:, column], column])
+        return self._steps[column]
+
+    def tasks(self, fewest: int = 1) -> Iterator[slice]:
+        """The rows of each task that has at least so many."""
+        cuts = [0, *(np.flatnonzero(np.diff(self.task)) + 1), len(self.task)]
+        return (slice(start, end) for start, end in pairwise(cuts) if end - start >= fewest)
+
+
+def rounding_step(values: Floats) -> float:
+    """The power of ten that the values were rounded to, or 0."""
+    some = values[:: len(values) // 100 + 1, None] / _POWERS
+    whole = (np.abs(some - np.round(some)) < 1e-6).all(axis=0) & (np.abs(some) >= 0.5).any(axis=0)
+    return float(_POWERS[whole.argmax()]) if whole.any() else 0.0
+
+
+def no_coincidence(hits: Mask, chance: float, tries: float) -> bool:
+    """Whether nearly all rows agree, and luck would do that in fewer than one file in 10,000."""
+    share = float(hits.mean()) if len(hits) else 0.0
+    if share < 0.95 or chance >= share:
+        return False
+    # Chernoff's bound on a binomial tail.
+    surprise = share * np.log(share / chance) + (1 - share) * np.log(max(1 - share, 1e-12) / (1 - chance))
+    return bool(len(hits) * surprise > np.log(tries * 1e4))
+
+
+def smoothed_share(hits: Mask) -> float:
+    return (int(hits.sum()) + 0.5) / (len(hits) + 1)

@@ -1,0 +1,100 @@
+"""What the name of a file or sheet stands for where no column says: a task, or a forecaster."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from globalcomb.data.files.assembly.task_names import LONE_TASK
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.spelling import key
+
+_STAGE = re.compile(
+    r"[-_ .]*(?<![a-z])(cv|cross.?validation|backtests?|future|forecasts?|predict(ions?)?|fc)"
+    r"(?![a-z])[-_ .]*",
+    re.IGNORECASE,
+)
+
+
+def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
+    """Sets each table's `own_task` and `own_forecaster`."""
+    several = len(assigned) > 1
+    if several and _hold_series_as_columns(assigned, outcomes):
+        for roles in assigned:
+            roles.columns["series"] = roles.columns.pop("forecasts")
+    one_task = several and (_with_their_future(assigned) or _share_a_task(assigned))
+    if one_task and all(len(roles.all("forecasts")) <= 1 for roles in assigned):
+        _name_after_files(assigned)
+    tables = [roles.table for roles in assigned]
+    for roles, task, forecaster in zip(assigned, _own_names(tables), _forecasters(assigned), strict=True):
+        roles.own_task, roles.own_forecaster = LONE_TASK if one_task else task, forecaster
+
+
+def _own_names(tables: Sequence[Table]) -> list[str]:
+    """A table's sheet, its file, or both."""
+    sheets = Counter(table.file for table in tables)
+    return [
+        table.stem
+        if sheets[table.file] == 1
+        else table.sheet
+        if len(sheets) == 1
+        else f"{table.stem} {table.sheet}"
+        for table in tables
+    ]
+
+
+def _forecasters(assigned: list[Roles]) -> list[str]:
+    tables = [roles.table for roles in assigned]
+    names = [table.sheet or table.stem for table in tables]
+    if len(set(names)) < len(names):  # every workbook has its 'Sheet1'
+        names = _own_names(tables)
+    names = [re.sub(r"^\d{4}-\d\d-\d\d[-_ ](?=.)", "", name) for name in names]
+    return [_STAGE.sub("", name) or "model" for name in names] if _with_their_future(assigned) else names
+
+
+def _with_their_future(assigned: list[Roles]) -> bool:
+    """A cross-validation, and forecasts of the future that name no origin."""
+    return len({bool(roles.all("origin", "fold")) for roles in assigned}) > 1
+
+
+def _share_a_task(assigned: list[Roles]) -> bool:
+    """Whether the tables differ in who forecasts, and not in what is forecast."""
+    if all(map(_has_one_forecaster, assigned)):
+        return all("forecasts" not in roles for roles in assigned) or _outcomes_agree(assigned) is not False
+    headers = [roles.table.keys[at] for roles in assigned for at in roles.all("forecasts")]
+    wide = all("forecaster" not in roles for roles in assigned)
+    return wide and len(set(headers)) == len(headers) and _outcomes_agree(assigned) is True
+
+
+def _has_one_forecaster(roles: Roles) -> bool:
+    if "forecasts" in roles:
+        return len(roles.all("forecasts")) == 1
+    return "forecaster" not in roles or len(roles.table.distinct(roles["forecaster"])[1]) == 1
+
+
+def _outcomes_agree(assigned: list[Roles]) -> bool | None:
+    """None unless two of the tables hold outcomes."""
+    values = [set(roles.table.labels(roles["actual"]).categories) for roles in assigned if "actual" in roles]
+    if len(values) < 2:
+        return None
+    return all(len(own & values[0]) > 0.8 * min(len(own), len(values[0])) for own in values[1:])
+
+
+def _name_after_files(assigned: list[Roles]) -> None:
+    """A column that every file calls the same, such as 'value', names no forecaster."""
+    wide = [roles for roles in assigned if "forecasts" in roles]
+    headers = Counter(roles.table.keys[roles["forecasts"]] for roles in wide)
+    for roles in wide:
+        if headers[roles.table.keys[roles["forecasts"]]] > 1 and not _with_their_future(assigned):
+            roles.columns["forecast"] = roles.columns.pop("forecasts")
+
+
+def _hold_series_as_columns(assigned: list[Roles], outcomes: Sequence[Table]) -> bool:
+    """Whether the columns of forecasts are headed as the outcomes' columns are."""
+    observed = {key(header) for table in outcomes for header in table.headers}
+    return all(
+        len(roles.all("forecasts")) > 1
+        and not roles.all("actual", "task", "variable")
+        and {roles.table.keys[at] for at in roles.all("forecasts")} <= observed
+        for roles in assigned
+    )

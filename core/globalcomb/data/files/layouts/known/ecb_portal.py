@@ -1,0 +1,146 @@
+"""The ECB's survey from its Data Portal: the API's CSV, or the web page's export with a column a series.
+
+A key such as SPF.Q.U2.RGDP.POINT.P9M.Q.042 says all that is needed: the frequency, the variable, how many
+months after the start of the survey's quarter the target ends, and the forecaster.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.data.files.layouts import general
+from globalcomb.data.files.layouts.extracts import Context, Forecasts, Outcomes, labelled
+from globalcomb.data.files.layouts.recipe import Layout
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
+from globalcomb.data.files.parsing.calendars import Months
+from globalcomb.data.files.parsing.dates import MONTH, QUARTER, YEAR
+from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.data.files.spelling import counted, quoted
+from globalcomb.errors import InputError, setting
+
+CREDIT = "Forecasts: European Central Bank, Survey of Professional Forecasters, from the ECB Data Portal."
+
+_KEY = re.compile(r"SPF\.(\w+)\.\w+\.(\w+)\.(\w+)\.(\w+)\.\w+\.(\w+)")
+_FIELDS = ("FREQ", "FCT_TOPIC", "FCT_BREAKDOWN", "FCT_HORIZON", "FCT_SOURCE")
+_SUMMARIES = {"AVG", "VAR", "NUM", "PFC", "ECB"}
+_GRAINS = {"A": YEAR, "Q": QUARTER, "M": MONTH}
+# The keys of the portal's outcomes, by the survey's name for them.
+_OUTCOME_KEYS = {
+    "HICP": r"\bH?ICP\.M\..*\.000000\.",
+    "CORE": r"\bH?ICP\.M\..*\.XEF000\.",
+    "RGDP": r"\bMNA\.",
+    "UNEM": r"\bLFSI\.",
+}
+
+
+def matches(table: Table) -> bool:
+    by_row = {"fctsource", "fcthorizon", "timeperiod", "obsvalue"} <= set(table.keys)
+    return by_row or _keys_in_rows(table) or any(map(_KEY.search, table.headers))
+
+
+def reshape(table: Table, context: Context) -> Table:
+    """Point forecasts by individuals, in the API's columns."""
+    if any(map(_KEY.search, table.headers)):
+        table = _by_row(table, context)
+    for number, field in enumerate(_FIELDS, 1):
+        if field not in table.headers and _keys_in_rows(table):
+            keys = table.labels(table.keys.index("key"))
+            table = table.put(field, renamed(keys, lambda key, at=number: _KEY.sub(rf"\{at}", key)))  # type: ignore[misc]
+    return _individuals(_dated_points(table, context), context)
+
+
+def assign(roles: Roles) -> None:
+    roles.give(target="TIME_PERIOD", forecaster="FCT_SOURCE", forecast="OBS_VALUE", variable="FCT_TOPIC")
+    roles.give(lead="FCT_HORIZON", frequency="FREQ", actual="actual")
+    for role in ("target", "forecaster", "forecast", "lead"):
+        if role not in roles:
+            raise roles.missing(f"the Data Portal's {role}", role)
+    if "frequency" in roles and len(roles.table.distinct(roles["frequency"])[1]) > 1:
+        roles.columns["hidden"] = roles.all("frequency")
+
+
+def extract(roles: Roles, context: Context) -> Forecasts:
+    """A round is dated by the quarter that had just ended, as a model's cutoff would be."""
+    table = roles.table
+    rows, series = general.rows_of(roles, table, context, [table.labels(at) for at in roles.all("hidden")])
+    grains = rows["target_grain"].to_numpy().astype(np.int64)
+    if "frequency" in roles:
+        stated = table.labels(roles["frequency"])
+        grains = np.maximum(
+            grains, np.array([*(_GRAINS.get(name, 0) for name in stated.categories), 0])[stated.codes]
+        )
+    leads = table.labels(roles["lead"])
+    ahead = np.array([int(name[1:-1]) for name in leads.categories])[leads.codes]
+    length = np.maximum(grains, MONTH)
+    last_month = (Months(MONTH).ordinal(rows["target"].to_numpy()) // length + 1) * length - 1
+    origins = Months(QUARTER).start((last_month - ahead) // QUARTER)
+    context.assumptions.append(
+        "Each round is named after the quarter before the one in which the survey was taken."
+    )
+    # GDP for the quarter that has just ended is not out when the survey is taken.
+    series = {name: one._replace(lag=int(one.name == "RGDP")) for name, one in series.items()}
+    rows = rows.assign(origin=origins, origin_grain=QUARTER, target_grain=grains)
+    return Forecasts(rows, general.long_answers(roles, table, context), series)
+
+
+def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcomes:
+    """Outcomes from the portal are known by their keys."""
+    topics = {
+        name: topic
+        for name, one in outcomes.series.items()
+        for topic, pattern in _OUTCOME_KEYS.items()
+        if re.search(pattern, f"{one.name} {one.source}")
+    }
+    series = {
+        name: one._replace(name=topics[name], parts=(topics[name],), unnamed=False) if name in topics else one
+        for name, one in outcomes.series.items()
+    }
+    return replace(outcomes, series=series)
+
+
+def _keys_in_rows(table: Table) -> bool:
+    column = table.find("key")
+    first = [] if column is None or "obsvalue" not in table.keys else table.columns[column][:1].to_pylist()
+    return any(_KEY.match(str(key)) for key in first)
+
+
+def _by_row(table: Table, context: Context) -> Table:
+    keys = {at: match[0] for at, header in enumerate(table.headers) if (match := _KEY.search(header))}
+    values = np.column_stack([read_numbers(table, at, context.options.decimal, context.notes) for at in keys])
+    row, column = np.nonzero(~np.isnan(values))
+    rows = replace(table.only([table.find("timeperiod", "date") or 0]).take(row), headers=("TIME_PERIOD",))
+    return rows.put("KEY", relabel(column, list(keys.values()))).put("OBS_VALUE", values[row, column])
+
+
+def _dated_points(table: Table, context: Context) -> Table:
+    wanted = labelled(table.labels(table.keys.index("fcthorizon")), re.compile(r"P\d+M").fullmatch)
+    if (breakdown := table.find("fctbreakdown")) is not None:
+        wanted &= labelled(table.labels(breakdown), lambda name: name == "POINT")
+    if not wanted.any():
+        raise InputError(
+            f"{table.name} holds no point forecasts. Download keys with POINT and a horizon such as P12M."
+        )
+    if left := int((~wanted).sum()):
+        context.notes.append(
+            f"{table.name}: left out {counted(left, 'row')} of histograms, assumptions or longer-term "
+            "targets."
+        )
+    return table.keep(wanted)
+
+
+def _individuals(table: Table, context: Context) -> Table:
+    sources: pd.Categorical = table.labels(table.keys.index("fctsource"))
+    found = sorted(_SUMMARIES.intersection(sources.categories) - set(context.options.keep))
+    if not found or len(found) == len(sources.categories):
+        return table
+    context.notes.append(
+        f"Left out {quoted(found)}: the portal's own summaries are no forecasters. "
+        f"To keep them, set {setting('keep', found)}."
+    )
+    return table.keep(~labelled(sources, found.__contains__))
+
+
+LAYOUT = Layout(matches, reshape, assign, extract, adapt, credit=CREDIT)

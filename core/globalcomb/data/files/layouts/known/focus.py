@@ -1,0 +1,45 @@
+"""The Focus survey of Brazil's central bank: each institution's expectations, on the day it sent them."""
+
+import re
+
+import numpy as np
+
+from globalcomb.data.files.layouts import detection
+from globalcomb.data.files.layouts.extracts import Context, labelled
+from globalcomb.data.files.layouts.recipe import Layout
+from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
+
+
+def matches(table: Table) -> bool:
+    return {"instituicao", "data", "datareferencia", "valor"} <= set(table.keys)
+
+
+def reshape(table: Table, context: Context) -> Table:
+    """A quarter is written 4/2030, just as a month is, and a missing detail as 'null'."""
+    if (detail := table.find("indicadordetalhe")) is not None:
+        table = table.put(detail, renamed(table.labels(detail), lambda name: "" if name == "null" else name))
+    if (kind := table.find("periodicidade")) is None:
+        return table
+    column = table.keys.index("datareferencia")
+    targets = table.labels(column)
+    quarterly = labelled(table.labels(kind), lambda name: name.lower().startswith("tri")) & (
+        targets.codes >= 0
+    )
+    quarters = [re.sub(r"^0?([1-4])/(\d{4})$", r"\2Q\1", name) for name in targets.categories]
+    codes = targets.codes + np.where(quarterly, len(quarters), 0)
+    return table.put(column, relabel(codes, [*targets.categories, *quarters]))
+
+
+def assign(roles: Roles) -> None:
+    roles.give(origin="Data", target="DataReferencia", forecaster="Instituicao", forecast="Valor")
+    roles.give(variable="Indicador")
+    roles.columns["detail"] = [
+        at
+        for at in roles.named(["indicadordetalhe", "periodicidade"])
+        if len(set(roles.table.distinct(at)[0])) > 1
+    ]
+    detection.assign(roles)
+
+
+LAYOUT = Layout(matches, reshape, assign, round_length="month")

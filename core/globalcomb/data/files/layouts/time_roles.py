@@ -1,0 +1,203 @@
+"""Which columns say when a forecast was made and what it is for: by name first, and then by their values."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Ints
+from globalcomb.data.files import synonyms
+from globalcomb.data.files.layouts.extracts import combined
+from globalcomb.data.files.layouts.roles import MANY_REPEATS, Roles
+from globalcomb.data.files.parsing import split_dates
+from globalcomb.data.files.parsing.calendars import in_order, instant_calendar, months_apart
+from globalcomb.data.files.parsing.date_columns import Moments
+from globalcomb.data.files.parsing.dates import COUNT, DAY
+from globalcomb.data.files.parsing.durations import is_lead_header
+from globalcomb.data.files.parsing.numbers import gaps
+from globalcomb.data.files.spelling import quote
+from globalcomb.errors import setting
+
+PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
+# Names that are also given to forecasters, so their content must show that they are origins.
+_DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
+_HOUSEKEEPING = re.compile(r"updat|modif|export|extract|load|releas|publi|revis|edit|prior|previous|last")
+_NEARLY_ALL = 0.95
+
+
+def assign_times(roles: Roles) -> None:
+    for role, parts in split_dates.groups(roles.table, roles.free()):
+        if role and role not in roles:
+            roles.columns[role] = parts
+    roles.take_target()
+    _take_origin(roles)
+    guessed = "target" not in roles and "origin" not in roles
+    if guessed:
+        roles.guess_target()
+    _take_horizon(roles)
+    if "target" not in roles:
+        roles.take("target", ["forecastdate", "predictiondate", "forecasttime"])
+    alone = not roles.all("target", "horizon") and "origin" not in roles.corrected
+    if alone and roles.table.keys[roles["origin"]].startswith(("forecastd", "forecastt", "pred")):
+        roles.columns["target"] = roles.columns.pop("origin")  # a lone 'forecast date' is the date forecast
+    if ("origin" in roles) != ("target" in roles):
+        _take_second_date(roles, guessed)
+    _take_fold(roles)
+
+
+def _take_origin(roles: Roles) -> None:
+    keys = roles.table.keys
+    on_calendar = "target" in roles and (roles.is_dated(roles["target"]) or len(roles.all("target")) > 1)
+
+    def is_origin(column: int) -> bool:
+        if keys[column] not in _DOUBTFUL_ORIGINS:
+            return roles.is_filled(column)
+        return roles.is_dated(column) or (roles.is_whole(column) and not on_calendar)
+
+    split = {column for _, parts in split_dates.groups(roles.table, roles.free()) for column in parts}
+    roles.take("origin", synonyms.ORIGIN, is_origin)
+    if "origin" in roles and roles["origin"] in split:
+        groups = split_dates.groups(roles.table, [roles["origin"], *roles.free()])
+        roles.columns["origin"] = next(parts for _, parts in groups if roles["origin"] in parts)
+    if "target" in roles and keys[roles["target"]] in synonyms.TARGET:
+        target = roles.table.columns[roles["target"]]
+        alike = roles.is_dated if on_calendar else roles.is_whole
+        roles.take(
+            "origin",
+            PLAIN_DATES,
+            lambda at: at not in split and alike(at) and not roles.table.columns[at].equals(target),
+        )
+
+
+def _take_horizon(roles: Roles) -> None:
+    keys = roles.table.keys
+    roles.take(
+        "horizon",
+        [*synonyms.HORIZON, *(keys[at] for at in roles.free() if is_lead_header(roles.table.headers[at]))],
+        lambda at: (
+            (keys[at] in synonyms.HORIZON and "horizon" in keys[at])
+            or roles.is_whole(at)
+            or roles.is_text(at)
+        ),
+    )
+
+
+def _take_second_date(roles: Roles, guessed: bool) -> None:
+    """Of two dates in a row, whatever they are called, the earlier is when the later was forecast."""
+    role = "target" if "target" in roles else "origin"
+    dated = [
+        [at] for at in roles.free() if roles.is_dated(at) and not _HOUSEKEEPING.search(roles.table.keys[at])
+    ]
+    others = [parts for _, parts in split_dates.groups(roles.table, roles.free())] + dated
+    if not others or (own := roles.trial(roles.all(role))) is None:
+        return
+    named = role in roles.corrected or roles.table.keys[roles[role]] in synonyms.TARGET
+    for parts in others:
+        if (other := roles.trial(parts)) is None or len(in_order(other.ticks)) < 2:
+            continue
+        if role == "target" and _is_origin_of(other, own, named):
+            roles.columns["origin"] = parts
+        elif (role == "origin" or not named) and _is_target_of(other, own, guessed or role == "origin"):
+            roles.columns["origin"], roles.columns["target"] = roles.all(role), parts
+        else:
+            continue
+        origin, target = roles.heading("origin"), roles.heading("target")
+        roles.assumed.append(
+            f"{quote(origin)} was taken as when each forecast was made, and {quote(target)} as the period "
+            f"forecast. If they are not, name them with {setting('columns')}."
+        )
+        return
+
+
+def _is_origin_of(other: Moments, target: Moments, named: bool) -> bool:
+    """Not a week's first day beside its last, nor a month beside its days."""
+    if np.mean(other.ticks < _ends(target)) < _NEARLY_ALL or (other.ticks == target.ticks).all():
+        return False
+    within = named and other.grains.max() < target.grains.min()
+    return within or _varies_with(other, target) or _a_period_before(other, target)
+
+
+def _is_target_of(other: Moments, origin: Moments, unnamed: bool) -> bool:
+    if np.mean(origin.ticks < _ends(other)) < _NEARLY_ALL or _is_irregular(other):
+        return False
+    as_many = len(in_order(other.ticks)) >= len(in_order(origin.ticks)) / 2
+    return (
+        _is_irregular(origin)
+        or (as_many and _varies_with(other, origin))
+        or (unnamed and _a_period_before(origin, other))
+    )
+
+
+def _ends(moments: Moments) -> Ints:
+    """Just after each period, roughly."""
+    return moments.ticks + np.where(moments.grains == COUNT, 1, np.maximum(moments.grains * 31, 1) * DAY)
+
+
+def _varies_with(one: Moments, other: Moments) -> bool:
+    pairs = combined([one.ticks, other.ticks]).max() + 1
+    return bool(pairs > (1 + MANY_REPEATS) * len(in_order(other.ticks)))
+
+
+def _a_period_before(origin: Moments, target: Moments) -> bool:
+    targets = in_order(target.ticks)
+    place = np.searchsorted(targets, target.ticks)
+    previous = _ends(Moments(targets[place - 1], target.grains))
+    return bool((place > 0).any() and np.mean((origin.ticks < previous)[place > 0]) >= _NEARLY_ALL)
+
+
+def _is_irregular(moments: Moments) -> bool:
+    ticks = in_order(moments.ticks)
+    return len(ticks) > 3 and not months_apart(ticks) and instant_calendar(ticks).name == "irregular"
+
+
+def _take_fold(roles: Roles) -> None:
+    """A fold of a cross-validation holds the forecasts that were made at one origin."""
+    table = roles.table
+    marked = [at for at in roles.free() if table.headers[at] == ".id"] + roles.named(synonyms.FOLD)
+    if "origin" in roles or "horizon" in roles:
+        roles.columns["ignored"] += [at for at in marked if table.headers[at] == ".id"]
+        return
+    reserved = roles.named(synonyms.FORECASTER + synonyms.MAYBE_FORECASTER[:-1] + synonyms.VARIABLE)
+    unmarked = [at for at in roles.free() if at not in marked + reserved and roles.is_whole(at)]
+    candidates = [at for at in marked + unmarked if 1 < len(table.distinct(at)[1]) <= len(table.rows) / 2]
+    if not candidates or (targets := roles.trial(roles.all("target"), whole=True)) is None:
+        return
+    places = np.searchsorted(in_order(targets.ticks), targets.ticks)
+    if (
+        column := next((at for at in candidates if _is_fold(roles, at, places, at in marked)), None)
+    ) is not None:
+        roles.add("fold", column)
+        roles.assumed.append(
+            f"{quote(table.headers[column])} was taken to number the folds of a cross-validation, each made "
+            f"before its first target. If it does not, set {setting('ignore', [table.headers[column]])}."
+        )
+
+
+def _is_fold(roles: Roles, column: int, places: Ints, marked: bool) -> bool:
+    """Each fold starts at a target of its own. Without a telling name they must also overlap and be alike."""
+    labels = roles.table.labels(column)
+    given = ~gaps(roles.table.columns[column])
+    folds = pd.Series(places[given]).groupby(labels.codes[given]).agg(["min", "max", "nunique"])
+    numbers = [re.findall(r"\d+", name) for name in labels.categories[folds.index]]
+    if len(folds) < 2 or not all(numbers):
+        return False
+    folds = folds.iloc[np.argsort([int(found[-1]) for found in numbers], kind="stable")]
+    in_turn = folds["min"].is_unique and (
+        folds["min"].is_monotonic_increasing or folds["min"].is_monotonic_decreasing
+    )
+    if marked or not in_turn:
+        return bool(in_turn and folds["nunique"].max() > 1)
+    overlap = folds["nunique"].sum() > (1 + MANY_REPEATS) * (places.max() + 1)
+    alike = (folds["max"] - folds["min"] + 1 == folds["nunique"].max()).mean() > 0.7
+    return bool(len(folds) > 3 and overlap and alike and _share_outcomes(roles, column, places))
+
+
+def _share_outcomes(roles: Roles, column: int, places: Ints) -> bool:
+    """Folds repeat each other's outcomes, where products that were launched in turn would not."""
+    outcomes = roles.all("actual") + roles.named(synonyms.ACTUAL)
+    if not outcomes:
+        return True
+    distinct = combined([places, roles.table.distinct(outcomes[0])[0]])
+    return bool(
+        combined([distinct, roles.table.distinct(column)[0]]).max() > (1 + MANY_REPEATS) * distinct.max()
+    )

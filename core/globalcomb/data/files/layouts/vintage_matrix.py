@@ -1,0 +1,67 @@
+"""Outcomes as they stood in each release: a row is a period, and a column is a vintage."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from globalcomb.data.files.layouts.extracts import Context
+from globalcomb.data.files.opening.raw_table import Table, relabel
+from globalcomb.data.files.parsing.date_columns import date_share, month_ticks, read_moments
+from globalcomb.data.files.parsing.dates import DAY, Moment, parse_date
+from globalcomb.data.files.parsing.numbers import read_numbers
+
+# ROUTPUT65Q4 and CPI94M8 from the Philadelphia Fed, GDPC1_20240125 from ALFRED, or a date alone.
+_VINTAGE = re.compile(
+    r"(.*?)[ _]?(\d{4}[ :-]?[QM]\d\d?|\d\d[QM]\d\d?|\d{4}[-_]?\d\d[-_]?\d\d|\d{4}[-_]\d\d)", re.IGNORECASE
+)
+_FEWEST = 3
+
+
+def matches(table: Table, given_as_outcomes: bool) -> bool:
+    """Among forecasts, only with a name before each vintage: bare dates may as well be targets."""
+    vintages = _vintages(table)
+    named = {name for name, _ in vintages.values()}
+    return (
+        len(vintages) >= max(_FEWEST - given_as_outcomes, len(table.headers) - 2)
+        and len(named) == 1
+        and (given_as_outcomes or named != {""})
+        and (date_share(table, 0) > 0.5 or table.keys[0] in {"date", "year", "period"})
+    )
+
+
+def as_rows(table: Table, context: Context) -> Table:
+    """One row for each period and vintage."""
+    vintages = _vintages(table)
+    values = np.column_stack(
+        [read_numbers(table, at, context.options.decimal, context.notes) for at in vintages]
+    )
+    (periods,) = read_moments(table, [0], context.options, context.notes)
+    newest = np.where(np.isnan(values), periods.ticks.min(), periods.ticks[:, None]).max(axis=0)
+    days = [_published_by(moment, last) for (_, moment), last in zip(vintages.values(), newest, strict=True)]
+    row, column = np.nonzero(~np.isnan(values))
+    name = next(iter(vintages.values()))[0]
+    rows = replace(table.only([0]).take(row), headers=("date",), outcomes=True)
+    rows = rows.put("vintage", relabel(column, days)).put("value", values[row, column])
+    context.vintage_matrix = True
+    return replace(rows, headers=("date", "vintage", name or "value"))
+
+
+def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
+    found = {}
+    for column, header in enumerate(table.headers[1:], 1):
+        match = _VINTAGE.fullmatch(header)
+        name, text = (match[1], match[2]) if match else ("", header)
+        text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
+        text = re.sub(r"^(\d\d[QM])", r"19\1", text, flags=re.IGNORECASE)
+        if moment := parse_date(text.replace("_", "-"), True) or parse_date(text, False):
+            found[column] = name, moment
+    return found
+
+
+def _published_by(vintage: Moment, newest: int) -> str:
+    """The last day of a vintage's period. A year in two digits is in the century of its data."""
+    month = int(np.datetime64(vintage.tick, "s").astype("datetime64[M]").astype(np.int64))
+    month += 1200 * bool(newest - vintage.tick > 50 * 365 * DAY)
+    tick = month_ticks(np.array(month + vintage.grain)) - DAY if vintage.grain else vintage.tick
+    return str(np.datetime64(int(tick), "s").astype("datetime64[D]"))

@@ -1,0 +1,69 @@
+"""Results that cannot be right get a warning that names the likely cause."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from globalcomb.data.files import read_panel
+from globalcomb.errors import GlobalcombWarning
+from tests.data.files.samples import backtest, followed, planning, reading
+
+
+def warnings_of(source, actuals=None, **options):
+    return [note for note in reading(source, actuals, **options).notes if note.startswith("Warning:")]
+
+
+def test_a_forecaster_that_has_seen_the_outcome():
+    table = planning()
+    table["oak"] = (table.actual + np.random.default_rng(0).normal(0, 0.15, 24)).round(2)
+    (warning,) = warnings_of(table)
+    assert "'oak' are implausibly small" in warning
+    assert followed(warning, table).notes == ()
+    with pytest.warns(GlobalcombWarning, match="implausibly"):
+        assert warning in read_panel(table).provenance.notes
+
+
+def test_a_combination_that_gives_the_outcome_back():
+    table = planning(rows=40)
+    (warning,) = warnings_of(table.assign(oak=3 * table.actual - table.ash - table.elm))
+    assert "A combination reproduces the outcomes" in warning
+
+
+@pytest.mark.parametrize(
+    ("shift", "words"), [(1, "1 target later"), (3, "3 targets later"), (-1, "1 target earlier")]
+)
+def test_forecasts_that_fit_other_outcomes(shift, words):
+    table = backtest(horizons=(1,), rounds=30)
+    moved = table.assign(actual=table.groupby(["series", "model"])["actual"].shift(shift))
+    assert warnings_of(table) == []
+    (warning,) = warnings_of(moved)
+    assert words in warning
+
+
+def test_one_forecaster_whose_column_has_slipped():
+    table = backtest(horizons=(1,), rounds=30).pivot(
+        index=["series", "target", "actual"], columns="model", values="forecast"
+    )
+    table["oak"] = table["ash"].groupby("series").shift(-1) + np.resize([1, -2, 0.5], 60)
+    (warning,) = warnings_of(table)
+    assert "'oak' fit the outcomes shifted 1 target later" in warning
+
+
+def test_forecasts_that_follow_a_random_walk_are_not_taken_for_shifted():
+    random = np.random.default_rng(0)
+    walk = pd.Series(100 + random.normal(size=60).cumsum())
+    forecasts = {name: walk.shift() + random.normal(0, 0.2, 60) for name in ("ash", "elm")}
+    assert warnings_of(pd.DataFrame({"t": range(60), "actual": walk, **forecasts}).round(2)) == []
+
+
+def test_outcomes_in_other_units():
+    table = planning()
+    (warning,) = warnings_of(table.assign(actual=table.actual * 1000))
+    assert "other units" in warning
+
+
+def test_teams_that_never_meet():
+    table = backtest("W-SAT", horizons=(1,))
+    table["origin"] += pd.to_timedelta(np.where(table["model"] == "ash", 1, 2), unit="D")
+    (warning,) = warnings_of(table.drop(columns="h"), round_length="exact")
+    assert "hardly ever shares a task and a round" in warning
