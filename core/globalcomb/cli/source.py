@@ -55,9 +55,9 @@ class Source(Flags):
     def panel(
         self, base: ReadOptions | None = None, tasks: Sequence[str] = ()
     ) -> tuple["Panel", tuple[str, ...]]:
-        """The data, and for files the `tasks` as it knows them. A file's notes go to standard error."""
+        """The data, and for files the `tasks` as it knows them. What looks wrong is said at once."""
         if reading := self.reading(base, tasks):
-            say_notes(reading.panel.provenance.notes)
+            say_notes(reading.notes)
             return reading.panel, reading.selected
         return self.survey(), ()
 

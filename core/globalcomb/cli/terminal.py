@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from globalcomb.cli.output import Format, FormatOption, say, say_notes, write_table
+from globalcomb.data.files.read_options import Assumption
 from globalcomb.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,8 +40,9 @@ class Printing:
             table = _narrowed(table)
         write_table(table, self.format, source.synthetic)
         say(result.caption, *result.findings)
-        # A file's own notes were shown as it was read.
-        say_notes(note for note in result.notes if source.kind == "survey" or note not in source.notes)
+        # What looks wrong in a file was said as it was read.
+        said = [note for note in source.notes if source.kind == "file" and not isinstance(note, Assumption)]
+        say_notes(note for note in result.notes if note not in said)
         say(*filter(None, [str(result.certificates), source.credit]))
 
     def _found(self, table: "pd.DataFrame") -> "pd.DataFrame":

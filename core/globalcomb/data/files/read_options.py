@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from globalcomb.errors import InputError, Mention, setting
+from globalcomb.errors import Advice, InputError, Mention, setting
 from globalcomb.options import Choice, Flag, Kind, Several, Text, check_all, count, option, options_of
 
 # After the three general ones, each name is a module of layouts/known/. They are tried in this order.
@@ -258,6 +258,10 @@ class ReadOptions:
 
 
 READ_OPTIONS = options_of(ReadOptions)
+
+
+class Assumption(Advice):
+    """A note on what no such file can settle, as against one on something that looks wrong."""
 
 
 def remedies(mentions: Sequence[Mention]) -> list[Mention]:

@@ -17,7 +17,7 @@ from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, recognised
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.opener import Opener, Sources
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.read_options import READ_OPTIONS, ReadOptions
+from globalcomb.data.files.read_options import READ_OPTIONS, Assumption, ReadOptions
 from globalcomb.data.files.spelling import listing
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import Advice, GlobalcombWarning, InputError
@@ -150,9 +150,8 @@ def _works(opened: _Opened, options: ReadOptions, tasks: Sequence[str]) -> bool:
 
 def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading:
     panel, lags, steps = _all_or_picked(found, tasks, context)
-    notes, assumptions = (
-        tuple(map(Advice, filter(None, dict.fromkeys(own)))) for own in (context.notes, context.assumptions)
-    )
+    notes = tuple(map(Advice, dict.fromkeys(context.notes)))
+    assumptions = tuple(map(Assumption, filter(None, dict.fromkeys(context.assumptions))))
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
     provenance = Provenance(
         files, synthetic=found.synthetic, credit=LAYOUTS[found.layout].credit, notes=notes + assumptions

@@ -228,9 +228,7 @@ def _is_error(sample: Specimen, column: int, source: int, form: int) -> bool:
 
 
 def _likeness(sample: Specimen, column: int, order: dict[str, int]) -> tuple[int, ...]:
-    """How like a forecast it is: by keeping near outcomes that are far from zero, by its name, by going on after the last
-    outcome, and by standing further left.
-    """
+    """A forecast keeps near a large outcome, is not named like an error, goes on longer, and stands left."""
     rows, name = sample.given[:, column], sample.names[column]
     values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
     tracks = (
