@@ -135,14 +135,16 @@ class Analysis:
             "Size": f"{size} from {panel.origins[0]} to {panel.origins[-1]}",
             "SHA-256 digest": panel.digest,
             "Credit": source.credit,
-            "Method": "Built on the paper Flexible global forecast combinations (Omega, 2024)",
+            "Method": "Built on Thompson, Qian and Vasnev, Flexible global forecast combinations (2024)",
             "Made": f"{date.today()} with globalcomb {__version__}",
         }
         return [(name, value) for name, value in facts.items() if value]
 
     def _every_note(self) -> list[str]:
-        notes = (*self.briefing.notes(), *(self.backtests.notes if self.backtests else ()))
-        return list(dict.fromkeys(spelled(note, self.speller) for note in notes))
+        own = [spelled(note, self.speller) for note in self.briefing.notes()]
+        more = [spelled(note, self.speller) for note in (self.backtests.notes if self.backtests else ())]
+        more = [note if is_grave(note) else f"Backtests: {note}" for note in more if note not in own]
+        return list(dict.fromkeys(own + more))
 
 
 def analyse(
