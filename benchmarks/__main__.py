@@ -17,6 +17,7 @@ _MODULE_OF = {
     "simulation": "cluster",
     "cluster": "cluster",
     "dashboard": "dashboard",
+    "pages_on_many_tasks": "dashboard",
     "load": "load",
     "error_rates": "error_rates",
     "power": "error_rates",

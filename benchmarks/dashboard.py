@@ -1,4 +1,4 @@
-"""How long a visitor waits, in real Chromium, on the real survey."""
+"""How long a visitor waits, in real Chromium, on the real survey and on a large file."""
 
 import os
 import statistics
@@ -6,25 +6,27 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from benchmarks import driver
+from benchmarks.large_panels import ragged_frame
 from benchmarks.timing import Rows, real_data, seconds
 
 _COLD_STARTS = 9
-_PAGES = (
-    "MSFE tables",
-    "Weights",
+_FILE_PAGES = (
     "Forecast",
-    "Densities",
+    "Forecasters",
+    "Weights",
+    "Paths",
+    "MSFE tables",
+    "Compare",
     "Data",
     "Take it away",
-    "Replication",
-    "Simulation",
 )
+_PAGES = (*(title for title in _FILE_PAGES if title != "Paths"), "Densities", "Replication", "Simulation")
 
 
 def dashboard() -> Rows:
@@ -43,7 +45,7 @@ def dashboard() -> Rows:
             warming = seconds(lambda: command(home, "warm"))
             with driver.serve(home) as server:
                 page, _ = open_paths(browser, server.url)
-                slowest = max(_page_seconds(page, name) for name in _PAGES)
+                slowest = max(_waited(driver.go_to, page, name) for name in _PAGES)
             helping = statistics.median(seconds(lambda: command(home, "--help")) for _ in range(9))
     figures = {
         "first chart, cold": statistics.median(first),
@@ -55,6 +57,37 @@ def dashboard() -> Rows:
         "globalcomb --help": helping,
     }
     return [{"wait": name, "s": spent} for name, spent in figures.items()]
+
+
+def pages_on_many_tasks() -> Rows:
+    """A synthetic file of 300 tasks, 15 models and 100 weeks, a fifth missing. Each view is opened twice."""
+    with tempfile.TemporaryDirectory() as folder, driver.chromium() as browser:
+        ragged_frame(300, 100).to_csv(file := Path(folder) / "synthetic.csv", index=False)
+        command(Path(folder), "warm", "--demo", "--quick")  # which compiles the solvers
+        with driver.serve(Path(folder)) as server:
+            page = driver.new_page(browser)
+            reading = _waited(driver.upload, page, server.url, [file])
+            first, again = dict(_visits(page)), dict(_visits(page))
+    rows = [{"view": view, "first, s": spent, "again, s": again[view]} for view, spent in first.items()]
+    return [{"view": "Your file: open, upload and read", "first, s": reading}, *rows]
+
+
+def _visits(page: Any) -> Iterator[tuple[str, float]]:
+    for title in _FILE_PAGES:
+        yield title, _waited(_seen_through, driver.go_to, page, title)
+        tabs = page.get_by_role("tab").all_inner_texts()
+        for tab in tabs[1:]:
+            yield f"{title}: {tab}", _waited(_seen_through, driver.open_tab, page, tab)
+        if tabs:
+            driver.open_tab(page, tabs[0])
+
+
+def _seen_through(step: Callable[[Any, str], None], page: Any, label: str) -> None:
+    """Long work asks before it goes on."""
+    step(page, label)
+    if (button := page.get_by_role("button", name="Continue")).is_visible():
+        button.click()
+        driver.settle(page)
 
 
 @contextmanager
@@ -81,16 +114,9 @@ def open_paths(browser: Any, url: str) -> tuple[Any, float]:
     return page, time.perf_counter() - start
 
 
-def _page_seconds(page: Any, title: str) -> float:
-    link = page.get_by_role("link", name=title, exact=True)
-    if not link.is_visible():
-        page.get_by_text("The paper", exact=True).click()
-        link = page.get_by_text(title, exact=True)
-    start = time.perf_counter()
-    link.click()
-    page.get_by_role("heading", name=title, exact=True).wait_for()
-    driver.settle(page)
-    return time.perf_counter() - start - driver.CALM_MS / 1000
+def _waited(step: Callable[..., None], *arguments: Any) -> float:
+    """The seconds of a step of the driver, less the calm that it waits for at the end."""
+    return seconds(lambda: step(*arguments)) - driver.CALM_MS / 1000
 
 
 def _bare_streamlit(browser: Any) -> float:

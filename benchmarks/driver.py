@@ -98,6 +98,35 @@ def choose(page: Any, label: str, option: str) -> None:
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def go_to(page: Any, title: str) -> None:
+    """Open a page from the menu, which keeps the session, and wait until it is drawn."""
+    link = page.get_by_role("link", name=title, exact=True)
+    if not link.is_visible():
+        page.get_by_text("The paper", exact=True).click()
+        link = page.get_by_text(title, exact=True)
+    link.click()
+    page.get_by_role("heading", name=title, exact=True).wait_for()
+    settle(page)
+
+
+def open_tab(page: Any, label: str) -> None:
+    page.get_by_role("tab", name=label, exact=True).click()
+    settle(page)
+
+
+def upload(page: Any, url: str, forecasts: Sequence[Path], outcomes: Sequence[Path] = ()) -> None:
+    """Start a session on the page Your file, and wait until these files are the data in use."""
+    page.goto(f"{url}/upload")
+    for place, paths in enumerate((forecasts, outcomes)):
+        settle(page)
+        if paths:
+            page.locator('input[type="file"]').nth(place).set_input_files(list(paths))
+    page.get_by_role("button", name="See the tables").or_(
+        page.get_by_role("button", name="See the paths", disabled=False)
+    ).first.wait_for()
+    settle(page)
+
+
 def drawn_lines(page: Any) -> list[list[float]]:
     """The heights of each line of the path on the page, once it is drawn."""
     page.locator(".scatterlayer .js-line").first.wait_for(state="attached")

@@ -79,3 +79,4 @@ def ensure_menu() -> None:
     """On a cold server, Streamlit's older router runs a deep link's script without app.py."""
     if not _routed.get():
         route()
+        st.rerun()  # through app.py, or the next run would replace each widget, and drop a file just given
