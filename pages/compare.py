@@ -10,11 +10,10 @@ from globalcomb.analyses.side_by_side import SideBySide, compare
 from globalcomb.backtest.defaults import resolve
 from globalcomb.charts.evidence_charts import compare_chart
 from globalcomb.settings import OPTIONS, Settings
-from globalcomb.text.decimals import decimals_for, fixed
 from globalcomb.text.phrases import capital
 from pages.shared.controls.main_controls import tasks_named
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, choices_for, settings_from
-from pages.shared.display import frame, many_tasks, show
+from pages.shared.display import frame, many_tasks, outlook_cards, show
 from pages.shared.display.glossary import HELP, RELATIVE_MSFE
 from pages.shared.display.text_table import Column
 from pages.shared.state import state, work
@@ -64,15 +63,13 @@ def differences(result: SideBySide, side: str) -> str:
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
-    names = ["first_forecast", "second_forecast"]
-    texts = [[fixed(value, decimals_for(pair)) for value in pair] for pair in table[names].to_numpy(float)]
-    table = table.assign(**dict(zip(names, zip(*texts, strict=True), strict=True)))
-    return table[["task", *names, "n", *list(HEADINGS)[2:]]]
+    texts = outlook_cards.readable(table.rename(columns={"first_forecast": "forecast"}))
+    return texts.assign(first_forecast=texts.forecast)[["task", "n", *HEADINGS]]
 
 
 view = frame.open_page(
     "Compare",
-    "Pin a set of choices, change something in the sidebar, and see whether it matters.",
+    "Pin your choices, change one in the sidebar, and see if it matters.",
     ("grouping", "scheme", "tunable_gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
     defaults=Settings(preset="real-time"),
 )

@@ -18,7 +18,7 @@ from pages.shared.display.glossary import HELP
 from pages.shared.display.text_table import Column
 from pages.shared.state import datasets, state, work
 
-LEAD = "How likely is each outcome, and how great is the risk of passing a threshold?"
+LEAD = "How likely is each outcome, and how great is a risk?"
 POOLS = (
     "Each forecaster also says how likely they find each range of outcomes. A **pool** is a weighted average "
     "of those chances. The **fitted pool** gives more weight to those whose chances came true, and the "

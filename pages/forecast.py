@@ -27,17 +27,16 @@ def outlook(question: Question) -> Result:
     show.about(result)
     if own:
         table = beside(table, own.forecast())
-    if outlook_cards.fit(table):
+    if on_cards := outlook_cards.fit(table):
         outlook_cards.cards(table, result.panel)
-    else:
-        show.findings([moves(table)])
-        outlook_cards.listing(table, "outlook")
-    show.findings(result.findings[1:])
+    show.findings([*[moves(table)] * (not on_cards), *result.findings[1:]])
     st.caption(f"The change is since the round before. {RELATIVE_MSFE}")
     onwards()
-    drawn = result.table
-    if not outlook_cards.fit(table):
-        drawn = many_tasks.drawn(drawn, drawn.set_index("task").change, "largest falls and rises")
+    drawn = table
+    if not on_cards:
+        many_tasks.spread_of_changes(table, view.synthetic)
+        outlook_cards.listing(table, "outlook")
+        drawn = many_tasks.drawn(table, many_tasks.moves(table), "largest falls and rises")
     show.chart(outlook_chart(drawn, result.panel), "forecast", view.synthetic, result.table)
     other_targets(question, result)
     return result

@@ -4,11 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.standings import Standings, forecasters
-from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.change_charts import forecaster_label, forecasters_chart, over_tasks
 from globalcomb.text.phrases import joined
 from pages.shared.controls import round_picker, widgets
-from pages.shared.display import frame, outlook_cards, show
+from pages.shared.display import frame, many_tasks, outlook_cards, show
 from pages.shared.display.text_table import Column
 from pages.shared.state import datasets, state, work
 
@@ -63,7 +62,7 @@ def all_tasks(result: Standings) -> None:
 
 state.restore()
 TABS = {"By task": by_task, "All tasks": all_tasks}
-many = len(datasets.active().panel.tasks) > MOST_PANELS
+many = len(datasets.active().panel.tasks) > many_tasks.LISTED
 view = frame.open_page(
     "Forecasters",
     "Whom the forecast trusts, and why.",

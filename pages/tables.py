@@ -101,7 +101,7 @@ TABS = {"Summary": summary, "By task": by_task, "Over time": over_time}
 
 view = frame.open_page(
     "MSFE tables",
-    "The mean squared forecast error (MSFE) of each method, and whether a gain is more than luck.",
+    "Mean squared forecast errors: is a gain more than luck?",
     ("groupings", "schemes", "recommended", *FILTER, *TRAINING, *SCORING, *FITTING),
     tabs=dict.fromkeys(TABS, ()),
 )

@@ -20,6 +20,7 @@ from pages.shared.display.text_table import Column
 from pages.shared.state import state, work
 
 COLOURS = "Violet weights are positive and orange ones negative."
+EFFECTIVE = "The effective number is how many forecasters, weighed alike, would spread the weight as widely."
 METHODS = {"recommended": "Behind the forecast", "own": "Your own method"}
 ALONG_GAMMA = "As γ grows"
 OF_A_METHOD = {option.parameter for option in OPTIONS.values()} - {"tasks"} | {"focus", "tune_gamma", "round"}
@@ -33,11 +34,17 @@ def at_a_round() -> Result:
     show.about(result, "" if not own else "These are not the weights behind the forecast.")
     level, ends = counts.effective_forecasters.median(), ("Fewest", "Most")
     many_tasks.spread(
-        counts, "effective_forecasters", "effective number", view.synthetic, level=level, ends=ends
+        counts,
+        "effective_forecasters",
+        "effective number of forecasters",
+        view.synthetic,
+        level=level,
+        ends=ends,
     )
-    drawn = many_tasks.drawn(table)
+    drawn = many_tasks.drawn(table) if len(counts) > many_tasks.LISTED else table
     st.caption(f"Each row sums to one. {COLOURS} A negative weight bets against a forecaster's errors.")
     show.chart(charts.weights_chart(drawn), "weights", view.synthetic)
+    st.caption(EFFECTIVE)
     show.table(counts, "effective-number", view.synthetic, counts.drop(columns="origin"))
     st.subheader("Each forecaster's weight", anchor=False)
     grid = drawn.pivot_table("weight", "forecaster", "task", sort=False)

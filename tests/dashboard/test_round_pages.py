@@ -69,7 +69,7 @@ def test_a_file_with_no_open_target_shows_its_last_round_and_what_happened():
     assert column(open_app("forecast", panel), "outcome") == close_to(panel.actuals[:, -1])
 
 
-def test_old_data_is_a_warning_beside_the_forecast_and_a_line_elsewhere():
+def test_old_data_is_a_warning_beside_the_forecast_and_a_badge_elsewhere():
     old = make_panel(daily=True)
     assert "2024-01-14" in open_app("forecast", old).warning[0].value
     assert "Old data" in words(open_app("paths", old))

@@ -48,13 +48,12 @@ def what_changed(question: Question) -> Result:
     largest = (table.change.abs() / (table.forecast.abs() + table.previous.abs())).fillna(0).argmax()
     many = many_tasks.are(table)
     show.findings(
-        result.findings[:4] if many else change_findings(result.table.iloc[[largest]], result.movers)
+        result.findings[:2] if many else change_findings(result.table.iloc[[largest]], result.movers)
     )
-    many_tasks.spread(table, "change", "change", question.synthetic, level=0, ends=("Down", "Up"))
+    many_tasks.spread_of_changes(table, question.synthetic)
     names = ["task", "previous", "answers", "membership", "weights", "change", "forecast"]
     show.table(result.table, "changes", question.synthetic, outlook_cards.readable(table)[names])
-    sizes = table.set_index("task").change
-    drawn = many_tasks.drawn(result.table, sizes, "largest falls and rises")
+    drawn = many_tasks.drawn(result.table, many_tasks.moves(table), "largest falls and rises")
     show.chart(changes_chart(drawn), "parts-of-the-change", question.synthetic)
     _movers(result, table.task.iloc[largest], question.synthetic)
     return result

@@ -86,7 +86,7 @@ def open_page(
         st.caption("Opening your saved file…")
         st.stop()
     source = datasets.active()
-    _heading(title, lead, source)
+    _heading(title, lead, source, dated=uses_data and not age_matters)
     above = st.container()
     tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
     names = {*controls, *(tabs[tab] if tabs else ())}
@@ -103,9 +103,11 @@ def open_page(
     return View(source, settings, tab, own_control)
 
 
-def _heading(title: str, lead: str, source: datasets.Source) -> None:
+def _heading(title: str, lead: str, source: datasets.Source, dated: bool) -> None:
     """The switch of data is here and not in the sidebar, which a phone folds away."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
         st.container(key="page-lead").caption(lead)
+        if dated:
+            notices.age_badge(source.panel)
         datasets.chooser(source)

@@ -11,6 +11,7 @@ from globalcomb.charts.summary_charts import spread_chart
 from pages.shared.controls import widgets
 from pages.shared.display import show
 
+LISTED = 2 * MOST_PANELS  # up to here, a table says more than a histogram
 _AT_EACH_END = 3
 _ENDS = "ends"
 
@@ -22,8 +23,28 @@ def are(table: pd.DataFrame) -> bool:
 
 def spread(table: pd.DataFrame, column: str, label: str, synthetic: bool, **more: Any) -> None:
     """From a table with a row a task, if there are many. `more` goes to `spread_chart`."""
-    if are(table):
+    if len(table) > LISTED:
         show.chart(spread_chart(table, column, label, **more), f"spread-{column}", synthetic)
+
+
+def moves(table: pd.DataFrame) -> pd.Series:
+    """Each task's change, named by its unit: per cent if all were positive, as their sizes may differ."""
+    rows = table.set_index("task")
+    if (rows.previous.dropna() > 0).all():
+        return (100 * rows.change / rows.previous).rename("change, %")
+    return rows.change
+
+
+def spread_of_changes(table: pd.DataFrame, synthetic: bool) -> None:
+    own = moves(table)
+    spread(
+        own.reset_index(name="change"),
+        "change",
+        str(own.name),
+        synthetic,
+        level=0,
+        ends=("Lowest", "Highest"),
+    )
 
 
 def drawn(table: pd.DataFrame, scores: pd.Series | None = None, ends: str = "best and worst") -> pd.DataFrame:

@@ -10,15 +10,14 @@ from pages.shared.state import state
 
 
 def about_data(panel: Panel, age_matters: bool) -> None:
-    """Old data is a warning beside a round's forecast, and a line beside a backtest, which stays valid."""
-    show.warnings(panel.provenance.notes)
-    if not (sentence := overdue(panel)):
-        return
-    if age_matters:
-        show.warnings([sentence])
-    else:
-        words = f"The latest round is {show.escape(panel.origins[-1])}, and a later one is due by now."
-        st.markdown(f":orange-badge[:material/history: Old data] :small[{words}]")
+    show.warnings([*panel.provenance.notes, *[overdue(panel)] * age_matters])
+
+
+def age_badge(panel: Panel) -> None:
+    """Beside a backtest, which stays valid, old data needs no more than this."""
+    if sentence := overdue(panel):
+        label = f"Old data: ends at {show.escape(panel.origins[-1])}"
+        st.badge(label, icon=":material/history:", color="orange", help=show.escape(sentence))
 
 
 def about_edition(settings: Settings) -> None:

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 
 import streamlit as st
 
+from globalcomb.charts.canvas import shortened
 from globalcomb.data import ecb
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.panel import Panel
@@ -84,8 +85,8 @@ def chooser(source: Source) -> None:
     labels = {SURVEY: "Data: ECB survey"} if stored() else {}
     labels[SYNTHETIC] = "Data: synthetic survey"
     if own := upload():
-        labels[UPLOAD] = f"Data: {own.panel.provenance.title}"
-    more = {"options": list(labels), "format_func": labels.get, "label_visibility": "collapsed", "width": 230}
+        labels[UPLOAD] = f"Data: {shortened(own.panel.provenance.title, 22)}"
+    more = {"options": list(labels), "format_func": labels.get, "label_visibility": "collapsed", "width": 240}
     widgets.bound(st.selectbox, "Data in use", "data", source.name, switch_to, filter_mode=None, **more)
 
 

@@ -86,14 +86,14 @@ def reset_corrections() -> None:
 
 def reading() -> tuple[Reading | InputError, list[str]]:
     """What was read, or why nothing was, and the files' columns. A new reading becomes the data in use."""
-    if "upload-read" in st.session_state:
-        return st.session_state["upload-read"]
-    with st.spinner("Reading…"):
-        found, names = _read(held())
-    if isinstance(found, Reading):
-        datasets.use_upload(found.panel, held().options)
-    st.session_state["upload-read"] = found, names  # last, since a click may end this run at any step
-    st.rerun()  # the switch of data is drawn already
+    if "upload-read" not in st.session_state:
+        with st.spinner("Reading…"):
+            found, names = _read(held())
+        if isinstance(found, Reading):
+            datasets.use_upload(found.panel, held().options)
+        st.session_state["upload-read"] = found, names  # last, since a click may end this run at any step
+        st.rerun()  # the switch of data is drawn already
+    return st.session_state["upload-read"]
 
 
 def _read(upload: Upload) -> tuple[Reading | InputError, list[str]]:
