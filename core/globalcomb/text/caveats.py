@@ -130,13 +130,10 @@ def _on_absurd_answers(record: Record) -> Iterator[str]:
         )
     far = _far_out(panel.forecasts[:, : record.origins.max() + 1])
     if any(label.scheme != "recommended" for label in record.labels):
-        harm = (
-            "the paper's schemes and the plain average take every answer as it is, and one that is far out "
-        )
-        harm += "can ruin them"
+        harm = "the paper's schemes take every answer as it is, and one that is far out can ruin them"
     else:
         untamed = np.zeros_like(panel.answered)
-        untamed[record.rows] = ~record.tamed
+        untamed[record.rows] = record.members & ~record.tamed
         far &= untamed[:, : far.shape[1]]
         harm = "an answer is far out, and the others of its round give no ground to set it aside"
     if far.any():
