@@ -7,7 +7,7 @@ from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts as charts
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, TRAINING
-from pages.shared.display import frame, many_tasks, show
+from pages.shared.display import frame, many_tasks, show, slide_buttons
 from pages.shared.state import survey_store
 
 
@@ -52,6 +52,7 @@ def repair(view: frame.View, design: Design) -> None:
         "together. A correlation can then exceed 1, and a combination seem to have a negative squared error."
     )
     show.findings([why, moments.finding()])
+    slide_buttons.describe(design.panel, f"the repair of the second moments of {task}", f"round {origin}")
     show.chart(charts.repair_chart(moments), "repair", view.synthetic)
     with st.container(horizontal=True):
         show.download(moments.correlations(), "correlations", view.synthetic, "Correlations as CSV")

@@ -10,7 +10,7 @@ from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.parts import caveats, check_survey, replicate
 from globalcomb.studies.schemes import FITTED_SCHEMES
 from pages.shared.controls import widgets
-from pages.shared.display import frame, glossary, show
+from pages.shared.display import frame, glossary, show, slide_buttons
 from pages.shared.state import work
 
 view = frame.open_page("Replication", "The paper's results on the ECB survey, recomputed beside its own.")
@@ -33,6 +33,7 @@ part = work.compute(
     button="" if at_once else "Compute",
 )
 st.markdown("\n".join(f"- {show.escape(remark)}" for remark in part.remarks))
+slide_buttons.describe(view.panel, f"the paper's design, with {', '.join(schemes)} weights", TITLES[name])
 if len(part.table):
     if name == "paths":
         show.chart(paths_chart(part.table), "replication-paths", view.synthetic)

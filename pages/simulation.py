@@ -7,7 +7,7 @@ from globalcomb.studies.simulation import lab
 from globalcomb.studies.simulation.claims import METHOD, check_claims, findings
 from pages.shared.controls import widgets
 from pages.shared.controls.simulation_controls import draw_experiment
-from pages.shared.display import frame, show
+from pages.shared.display import frame, show, slide_buttons
 from pages.shared.state import work
 
 frame.open_page(
@@ -16,6 +16,7 @@ frame.open_page(
 with show.plain_errors(), st.sidebar:
     experiment, long_run = draw_experiment()
 st.markdown(f":orange-badge[:material/science: Synthetic data] :small[{show.escape(experiment.description)}]")
+slide_buttons.describe(None, "the paper's simulation", source=experiment.description)
 
 replications = work.compute(
     ("simulation", experiment), lambda runner: lab.simulate(experiment, runner), button="Run" * long_run

@@ -113,6 +113,8 @@ def for_phone(chart: Figure) -> Figure:
     for name, axis in spec["layout"].items():
         if name.startswith("yaxis") and "ticktext" in axis:
             axis |= {"ticktext": [_folded(text) for text in axis["ticktext"]], "tickfont": {"size": 10}}
+            if not panels and any("<br>" in text for text in axis["ticktext"]):
+                spec["layout"]["height"] = max(spec["layout"]["height"], 190 + 28 * len(axis["ticktext"]))
         if name.startswith("xaxis") and (text := axis.get("title", {}).get("text")):
             axis["title"]["text"] = "<br>".join(textwrap.wrap(text, 44 if panels else 28))
     return Figure(spec, _validate=False)
@@ -263,7 +265,7 @@ def band(x: Any, low: Any, high: Any, colour: str, limits: Sequence[float] = (-n
 
 def _folded(label: str) -> str:
     """A label that is already escaped, on two short lines at most."""
-    lines = textwrap.wrap(unescape(label), _LABEL_ON_A_PHONE) or [""]
+    lines = textwrap.wrap(unescape(label).replace(" = ", "\u00a0=\u00a0"), _LABEL_ON_A_PHONE) or [""]
     return "<br>".join(plain(line, _LABEL_ON_A_PHONE + 4) for line in (lines[0], " ".join(lines[1:])) if line)
 
 

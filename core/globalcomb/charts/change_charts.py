@@ -69,7 +69,8 @@ def forecasters_chart(table: pd.DataFrame) -> Figure:
     if rows.empty:
         return message_chart("Nobody who answered this round has a record yet.")
     if (tasks := table.task.nunique()) > MOST_PANELS:
-        rows = over_tasks(table).assign(task=f"Mean weight and median MSFE over {tasks:,} tasks").dropna()
+        overall = over_tasks(table).assign(task=f"Mean weight and median MSFE over {tasks:,} tasks")
+        rows = overall[overall.forecaster.isin(rows.forecaster)].dropna()
     panels = Panels(list(rows.task.unique()))
     for place, (_, own) in enumerate(rows.groupby("task", sort=False)):
         panels.add(place, _forecaster_dots(own))

@@ -70,7 +70,7 @@ def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Figure:
 
 
 @titled("Two methods side by side", f"{_MSFE} relative to the mean of all respondents; lower is better")
-def compare_chart(table: pd.DataFrame, names: tuple[str, str] = ("first", "second")) -> Figure:
+def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Figure:
     """A row a task, from the table of `compare`. Of many tasks, those that differ most either way."""
     rows = _both_ends(table, "relative_msfe")
     places, pairs = np.arange(len(rows)), rows[["first_to_all", "second_to_all"]].to_numpy(dtype=float)
@@ -86,7 +86,8 @@ def compare_chart(table: pd.DataFrame, names: tuple[str, str] = ("first", "secon
     }
     markers = {"color": BENCHMARK, "size": 13, "symbol": "circle-open"}, {"color": COMBINED, "size": 9}
     dots = [
-        _dots(x, places, own, plain(name, 50)) for x, own, name in zip(pairs.T, markers, names, strict=True)
+        _dots(x, places, own, f"{side}: {plain(name, 36)}")
+        for x, own, side, name in zip(pairs.T, markers, ("first", "second"), names, strict=True)
     ]
     return _rows_figure([links, *dots], list(rows.task), _ratio_axis(dots, "the mean of all"), 1, len(table))
 

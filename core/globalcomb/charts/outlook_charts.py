@@ -11,7 +11,6 @@ from globalcomb.data.panel import Panel
 from globalcomb.text.decimals import decimals_for, fixed
 
 _RECENT = 8  # outcomes drawn before the round
-_MOST_LABELLED = 5  # forecasts in a panel whose figures fit beside them
 _LETTERS_ACROSS = 26  # that the labels under a narrow panel have room for
 
 
@@ -29,11 +28,14 @@ def outlook_chart(table: pd.DataFrame, panel: Panel) -> Figure:
         return message_chart("There is no forecast to show.")
     rows = _placed(table, panel)
     groups = [own for _, every in rows.groupby("variable", sort=False) for own in _one_series(every, panel)]
-    panels = Panels([own.variable.iloc[0] if len(own) > 1 else own.task.iloc[0] for own in groups], 190)
+    titles = [own.variable.iloc[0] if len(own) > 1 else own.task.iloc[0] for own in groups]
+    panels = Panels(titles, 190, columns=3 if len(titles) > 4 else 0)  # dates leave no room for a fourth
     for place, own in enumerate(groups):
         outcomes = _recent(_outcomes(own, panel), own)
         _add_outcomes(panels, place, outcomes)
         _add_forecasts(panels, place, own)
+        span = float(np.ptp([*outcomes.tick, *own.tick])) or 1.0
+        panels.add(place, _figures(own, span, wide=len(groups) == 1))
         core = [outcomes.actual, own.forecast, own.lower, own.upper]
         y = {"range": range_for(core, [own.lowest, own.highest, own.all_respondents])}
         panels.axes(place, _time_axis(outcomes, own), y)
@@ -90,12 +92,24 @@ def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
     panels.add(place, _points(rows, "all_respondents") | {"mode": "markers", "marker": mean}, "plain average")
     dots = _points(rows, "forecast") | {"mode": "markers", "marker": {"size": 9, "color": COMBINED}}
     panels.add(place, dots, "forecast")
-    if len(rows) <= _MOST_LABELLED:
-        decimals = decimals_for(rows[["forecast", "lower", "upper"]].to_numpy(dtype=float))
-        texts = [f"<b>&#160;&#160;{fixed(value, decimals)}</b>" for value in rows.forecast]
-        side = "middle right" if len(rows) <= 2 else "top center"
-        figures = {"mode": "text", "text": texts, "textposition": side, "cliponaxis": False}
-        panels.add(place, {"x": dots["x"], "y": dots["y"], "hoverinfo": "skip", **figures})
+
+
+def _figures(rows: pd.DataFrame, span: float, wide: bool) -> Spec:
+    """Beside each forecast if there is room. Else beside the last, or in a wide panel above and below."""
+    decimals = decimals_for(rows[["forecast", "lower", "upper"]].to_numpy(dtype=float))
+    rows = rows.sort_values("tick")
+    texts = [fixed(value, decimals) for value in rows.forecast]
+    room = np.diff(rows.tick.astype(float)).min(initial=span) / span * _LETTERS_ACROSS / max(map(len, texts))
+    by_turns = wide and 0.45 <= room < 1
+    sides = ["top center", "bottom center"] if by_turns else ["middle right"]
+    texts = texts if by_turns or room >= 1 else [""] * (len(texts) - 1) + texts[-1:]
+    return _points(rows, "forecast") | {
+        "mode": "markers+text",
+        "marker": {"size": 16, "opacity": 0},  # it keeps the text clear of the dot
+        "text": [f"<b>{text}</b>" for text in texts],
+        "textposition": [sides[place % len(sides)] for place in range(len(rows))],
+        **{"cliponaxis": False, "hoverinfo": "skip", "hovertemplate": None},
+    }
 
 
 def _points(rows: pd.DataFrame, column: str) -> Spec:

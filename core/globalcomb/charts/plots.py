@@ -34,7 +34,7 @@ from globalcomb.text.phrases import listed
 def plot(shown: Any, tasks: Sequence[str]) -> Figure:
     if isinstance(shown, Panel):
         panel = shown.select(tasks) if tasks else shown
-        chart, scene = _of_panel(panel), Scene(panel)
+        chart, scene = _of_panel(panel), Scene(panel, "none, the answers as they were given")
     elif isinstance(shown, Result):
         chart, scene = _of_result(shown, tasks)
     else:
@@ -79,13 +79,14 @@ def _first_method(table: pd.DataFrame) -> pd.DataFrame:
 def _chart_of(result: Result, table: pd.DataFrame) -> Figure:
     if isinstance(result, Forecast):
         return result_charts.of_forecasts(latest_round(table), result.panel)
+    if isinstance(result, SideBySide):
+        return compare_chart(table, result.methods)
     if isinstance(result, Weights):
         return _of_weights(table)
     charts = {
         Changes: result_charts.of_changes,
         Evaluation: ranking_chart,
         GlobalisationPath: result_charts.of_path,
-        SideBySide: compare_chart,
         Standings: forecasters_chart,
     }
     return charts.get(type(result), _of_pools)(table)

@@ -33,8 +33,15 @@ def weights_chart(table: pd.DataFrame) -> Figure:
     """Task by forecaster, from a table of `fitted_weights` with one origin a task."""
     grid = _grid(table, "task", "forecaster").rename_axis(index=None)
     chart = _weights_grid(grid, _MOST_PRINTED, 42 if len(grid) <= 12 else 18, {})
-    chart._upright = lambda: _weights_grid(grid.T, _PRINTED_ON_A_PHONE, 20, {"showscale": False})
+    chart._upright = lambda: _upright_grid(grid.T)
     return chart
+
+
+def _upright_grid(grid: pd.DataFrame) -> Figure:
+    chart = _weights_grid(
+        grid, _PRINTED_ON_A_PHONE, 20, {"showscale": len(grid.columns) > _PRINTED_ON_A_PHONE}
+    )
+    return chart.update_layout(xaxis_tickangle=-90, height=chart.layout.height + 70)
 
 
 def _weights_grid(grid: pd.DataFrame, most_printed: int, row_height: int, more: Spec) -> Figure:

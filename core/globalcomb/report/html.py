@@ -116,7 +116,8 @@ def _methods(backtests: Backtests) -> Iterator[str]:
     yield tag("h2", "Other methods in a test window")
     yield _scope(result) + bullets(backtests.findings())
     if _many(result):
-        yield embedded(spread_chart(rows), result, "tasks", by_method(rows).method.iloc[0])
+        measure = ("relative_to_all", "MSFE relative to all") if averages_fewer(rows, "relative_msfe") else ()
+        yield embedded(spread_chart(rows, *measure), result, "tasks", by_method(rows).method.iloc[0])
     else:
         yield embedded(gain_chart(backtests.of_the_verdict(result.detail)), result, "gain")
     yield embedded(ranking_chart(result.table), result, "ranking")

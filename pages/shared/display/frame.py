@@ -93,7 +93,7 @@ def open_page(
     names |= {"edition"} if "availability" in names else set()  # which decides that one's default
     with st.sidebar if names else nullcontext():  # anything in the sidebar would open it
         settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
-    slide_buttons.describe(source.panel if uses_data else None)
+    slide_buttons.describe(source.panel if uses_data else None, "none, the answers as they were given")
     with above:
         upload_shelf.problems()
         if uses_data:
