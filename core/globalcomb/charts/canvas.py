@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
+from globalcomb.charts.lettering import ems
 from globalcomb.charts.palette import BENCHMARK, COMBINED, GRID
 
 Spec = dict[str, Any]
@@ -30,7 +31,7 @@ _AXIS: Spec = {
 }
 _DESK, PHONE = 1100, 360  # pixels across a chart
 _TOP, _BOTTOM, _GAP, _SIDE_GAP = 34, 56, 64, 60  # pixels above, below and between panels
-_HEADING, _HEADING_LETTER = 24, 7.8  # pixels that a panel's heading takes, in height and for each letter
+_HEADING, _BOLD_EM = 24, 14.5  # pixels that a panel's heading takes in height, and for each em
 _LABEL_ON_A_PHONE = 20  # letters
 _DIGITS = re.compile(r"\d+")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
@@ -181,8 +182,8 @@ class Panels:
         inner = stacked_height(math.ceil(count / columns), panel_height)
         gap = _SIDE_GAP / width
         share = (1 - gap * (columns - 1)) / columns
-        labels = max((len(unescape(label)) for label in self._y.get("ticktext", ())), default=0)
-        letters = max(int(share * ((width - 60) / _HEADING_LETTER - min(labels, width // 24))), 16)
+        labels = max((12 * ems(unescape(label)) for label in self._y.get("ticktext", ())), default=0)
+        room = share * (width - 60 - min(labels, width / 3))
         for panel, title in enumerate(self.titles):
             row, column = divmod(panel, columns)
             left, top = column * (share + gap), 1 - (_HEADING + row * (panel_height + _GAP)) / inner
@@ -193,7 +194,7 @@ class Panels:
                 y["title"]["text"] = "<br>".join(textwrap.wrap(y["title"]["text"], panel_height // 6))
             layout[_axis_name(_x(panel))] = x
             layout[_axis_name(_y(panel))] = y if column else y | {"showticklabels": True}
-            headings.append(_heading(plain(title, letters), left, top))
+            headings.append(_heading(_fitted(title, room), left, top))
         layout |= {"annotations": headings, "shapes": self._shapes}
         traces = sorted(self._traces, key=lambda trace: "fill" not in trace)  # bands go behind
         return figure(traces, inner + _TOP + _BOTTOM, **layout)
@@ -261,6 +262,12 @@ def band(x: Any, low: Any, high: Any, colour: str, limits: Sequence[float] = (-n
         "mode": "none",
         "hoverinfo": "skip",
     }
+
+
+def _fitted(title: str, pixels: float) -> str:
+    """A heading, shortened until it is no wider than its panel."""
+    fits = (letters for letters in range(120, 8, -2) if _BOLD_EM * ems(shortened(title, letters)) <= pixels)
+    return plain(title, next(fits, 8))
 
 
 def _folded(label: str) -> str:

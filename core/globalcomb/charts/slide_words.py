@@ -1,6 +1,5 @@
 """What a slide says around its chart, and how those words break into lines."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import plain, shortened
+from globalcomb.charts.lettering import ems
 from globalcomb.charts.recipes import Recipe, recipe_of
 from globalcomb.data.panel import Panel
 
@@ -55,7 +55,7 @@ def wrapped(text: str, size: float, width: float) -> list[str]:
     lines, room = [""], width / size
     for word in shortened(text, _LONGEST_TEXT).split():
         for piece in _pieces(word, room):
-            if lines[-1] and _ems(f"{lines[-1]} {piece}") > room:
+            if lines[-1] and ems(f"{lines[-1]} {piece}") > room:
                 lines.append("")
             lines[-1] = f"{lines[-1]} {piece}".lstrip()
     return [plain(line, len(line)) for line in lines]
@@ -104,19 +104,7 @@ def _pieces(word: str, room: float) -> Iterator[str]:
     """A word, or the parts of one that is longer than a line."""
     start = 0
     for end in range(1, len(word) + 1):
-        if _ems(word[start:end]) > room:
+        if ems(word[start:end]) > room:
             yield word[start : end - 1]
             start = end - 1
     yield word[start:]
-
-
-def _ems(text: str) -> float:
-    return sum(map(_em, text))
-
-
-def _em(letter: str) -> float:
-    if letter in " .,:;'ijlftr()|/-":
-        return 0.36
-    if letter in "mwMW%@…" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0
-    return 0.76 if letter.isupper() or not letter.isalnum() else 0.63
