@@ -93,6 +93,8 @@ def test_many_tasks_are_counted_and_their_ends_named():
     histogram, _, best, _, worst = spread_chart(table).data
     ranked = table.sort_values("relative_msfe").task.tolist()
     assert sum(histogram.y) == 40
+    wild = spread_chart(table.assign(relative_msfe=[50.0, *np.linspace(0.9, 1.1, 39)]))
+    assert sum(wild.data[0].y) == 40 and "hold 1 beyond" in wild.layout.xaxis.title.text
     assert best.text[0].startswith(f"{ranked[0]}:") and worst.text[0].startswith(f"{ranked[-1]}:")
 
 

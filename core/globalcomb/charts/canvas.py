@@ -117,7 +117,8 @@ def for_phone(chart: Figure) -> Figure:
             if not panels and any("<br>" in text for text in axis["ticktext"]):
                 spec["layout"]["height"] = max(spec["layout"]["height"], 190 + 28 * len(axis["ticktext"]))
         if name.startswith("xaxis") and (text := axis.get("title", {}).get("text")):
-            axis["title"]["text"] = "<br>".join(textwrap.wrap(text, 44 if panels else 28))
+            lines = (textwrap.wrap(line, 44 if panels else 28) for line in text.split("<br>"))
+            axis["title"]["text"] = "<br>".join(part for parts in lines for part in parts)
     return Figure(spec, _validate=False)
 
 

@@ -103,7 +103,7 @@ def _colours(values: np.ndarray) -> list[str]:
 
 
 def _forecaster_dots(rows: pd.DataFrame) -> Spec:
-    named = rows.index.isin(rows.weight.nlargest(_NAMED if len(rows) < 20 else 1).index)
+    named = _named(rows)
     return {
         "x": rows.relative_msfe.clip(*_RATIO_LIMITS).to_numpy(),
         "y": rows.weight.to_numpy(),
@@ -124,6 +124,15 @@ def _forecaster_dots(rows: pd.DataFrame) -> Spec:
         ],
         "hovertemplate": "%{hovertext}<br>weight <b>%{y:.1%}</b><extra></extra>",
     }
+
+
+def _named(rows: pd.DataFrame) -> np.ndarray:
+    """The heaviest few, unless a name would run into that of a heavier one."""
+    weights, named = rows.weight.to_numpy(), np.zeros(len(rows), dtype=bool)
+    line = 0.12 * np.ptp(np.append(weights, 0))
+    for place in np.argsort(-weights, kind="stable")[:_NAMED]:
+        named[place] = (weights[named] - weights[place] > line).all()
+    return named
 
 
 def _ticks(rows: pd.DataFrame) -> list[float]:

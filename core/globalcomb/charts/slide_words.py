@@ -63,9 +63,7 @@ def wrapped(text: str, size: float, width: float) -> list[str]:
 
 def units_of(panel: Panel, tasks: Iterable[str]) -> dict[str, str]:
     """The units that the data states, by variable, for these tasks."""
-    if (
-        panel.provenance.kind != "survey"
-    ):  # a file states none, and may have thousands of variables to ask for
+    if not panel.unit(panel.tasks[0].name):  # most files state none, and may have thousands of tasks
         return {}
     shown = set(tasks)
     return {task.variable: panel.unit(task.name) for task in panel.tasks if task.name in shown}

@@ -27,8 +27,13 @@ def spread_chart(
         return message_chart("No task has a figure to show.")
     named = min(_NAMED, max(len(rows) // 2, 1))
     panels = Panels([f"All {len(rows):,} tasks", *(f"{end} {named}" for end in ends)], 300)
-    panels.add(0, _histogram(rows[column].to_numpy(dtype=float), level))
-    panels.axes(0, y={"title": "tasks", "rangemode": "tozero"})
+    histogram, beyond = _histogram(rows[column].to_numpy(dtype=float), level)
+    panels.add(0, histogram)
+    panels.axes(
+        0,
+        {"title": f"{label}<br>(end bars hold {beyond:,} beyond them)"} if beyond else {},
+        {"title": "tasks", "rangemode": "tozero"},
+    )
     for place, own in ((1, rows.head(named)), (2, rows.tail(named)[::-1])):
         values = own[column].to_numpy(dtype=float)
         colours = [COMBINED if (value <= level) == (ends[0] == "Best") else NEGATIVE for value in values]
@@ -70,15 +75,16 @@ def named_bars(
     panels.axes(place, {"range": ends, "showgrid": False}, down)
 
 
-def _histogram(values: Floats, level: float) -> Spec:
-    """Far outliers join the end bins, so that one of them cannot squeeze the rest into a single bar."""
+def _histogram(values: Floats, level: float) -> tuple[Spec, int]:
+    """With the number of far outliers. They join the end bins, or one would squeeze the rest into a bar."""
     quartiles = np.quantile(values, [0.25, 0.75], method="nearest")
     low, high = range_for([np.append(quartiles, level)], [values], reach=4, padding=0)
     counts, edges = np.histogram(np.clip(values, low, high), _BINS, (low, high))
-    return {
+    bars = {
         "type": "bar",
         "x": (edges[:-1] + edges[1:]) / 2,
         "y": counts,
         "marker": {"color": faded(COMBINED, 0.7)},
         "hovertemplate": "<b>%{y}</b> tasks near %{x:.3g}<extra></extra>",
     }
+    return bars, int(((values < low) | (values > high)).sum())
