@@ -178,3 +178,15 @@ def test_the_recommended_weights_on_a_survey_are_those_behind_its_forecast():
     drivers = gc.forecast(panel).contributions
     weights = gc.fitted_weights(panel, gc.Settings(recommended=True)).table
     np.testing.assert_allclose(weights.weight, drivers[drivers.origin == panel.origins[-1]].weight)
+
+
+def test_the_latest_round_has_one_record_however_it_is_asked_for():
+    panel = make_panel(open_rows=1).select(["v0-h2", "v1-h2"])
+    usual, named = gc.forecast(panel), gc.forecast(panel, origin="39")
+    assert usual.findings == named.findings
+    assert usual.table.equals(named.table)
+
+
+def test_among_many_tasks_a_few_short_ones_are_put_down_to_luck():
+    findings = gc.forecast(make_panel(variables=200, horizons=1, origins=60, open_rows=1)).findings
+    assert "as luck alone would give" in findings[-1]

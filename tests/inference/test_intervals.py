@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.synthetic_errors import swinging
-from globalcomb.inference.intervals import falls_short, interval_radii, interval_score
+from globalcomb.inference.intervals import falls_short, interval_radii, interval_score, steadied
 
 
 def steady(tasks, rounds, overlap=1):
@@ -92,3 +92,14 @@ def test_the_interval_score_is_the_width_plus_the_charge_for_a_miss():
 def test_low_coverage_is_called_out_unless_it_may_be_luck(overlap):
     held, checked = np.array([70, 5, 78, 7, 0, 0, 7800]), np.array([100, 20, 100, 10, 2, 0, 10_000])
     assert falls_short(held, checked, 0.8, np.full(7, overlap)).tolist() == [True, True] + [False] * 5
+
+
+def test_the_spread_of_two_answers_is_steadied_for_the_better():
+    rng = np.random.default_rng(1)
+    errors, spread = rng.normal(size=(400, 16)), rng.normal(size=(400, 16, 2)).std(axis=2)
+    known_from = np.tile(np.arange(1, 17), (400, 1))
+    raw, steady = (
+        np.nanmean(interval_score(errors, interval_radii(errors, known_from, own, 0.8), 0.8))
+        for own in (spread, steadied(spread, np.ones(spread.shape, dtype=bool)))
+    )
+    assert steady < 0.95 * raw

@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,7 @@ def test_settings_survive_strict_json():
 
 def test_a_version_1_file_opens():
     saved = settings_file.load((Path(__file__).parent / "settings-v1.json").read_bytes())
-    assert (saved.settings, saved.reading, saved.synthetic) == (SETTINGS, READING, True)
+    assert (saved.settings, saved.reading, saved.synthetic) == (replace(SETTINGS, edition=1), READING, True)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_a_version_1_file_opens():
         ("{\n,", "line 2"),
         (b"PK\x03\x04\xff\xfe", "not JSON"),
         ([], "does not hold globalcomb settings"),
-        (HEADER | {"version": 2}, "version 2"),
+        (HEADER | {"version": 3}, "version 3"),
         (HEADER | {"settings": {"lamda": 1}}, "settings.lamda"),
         (HEADER | {"settings": {"lam": "big"}}, "lam needs a number"),
         (HEADER | {"settings": {"tasks": [1]}}, "tasks must be"),
@@ -48,3 +49,10 @@ def test_a_version_1_file_opens():
 def test_a_bad_file_is_explained(content, message):
     with pytest.raises(gc.InputError, match=message):
         settings_file.load(content if isinstance(content, str | bytes) else json.dumps(content))
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+def test_a_new_file_records_its_edition_even_if_it_is_the_default(edition):
+    text = settings_file.dump(gc.Settings(recommended=True, edition=edition), make_panel())
+    assert (json.loads(text)["version"], json.loads(text)["settings"]["edition"]) == (2, edition)
+    assert settings_file.load(text).settings.edition == edition

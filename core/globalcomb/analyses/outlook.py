@@ -104,9 +104,10 @@ def forecast(
     if not wanted.any():
         return _nothing_open(design)
     known = design.scorable & rows.any(axis=1, keepdims=True)
-    past = design.combinable(
-        known if origin is None else known & (design.panel.known_from <= design.origin_index(origin))
-    )
+    if origin is not None and design.asked[:, design.origin_index(origin) + 1 :].any():
+        # The latest round stands for today, so only an earlier one forgets the outcomes published since.
+        known &= design.panel.known_from <= design.origin_index(origin)
+    past = design.combinable(known)
     # Unscored rounds count too, since the intervals and the change look at what was asked in between.
     last = np.where(rows.any(axis=1), rows.shape[1] - rows[:, ::-1].argmax(axis=1), 0)
     between = design.combinable(design.asked & (np.arange(rows.shape[1]) < last[:, None]))

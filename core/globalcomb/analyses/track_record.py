@@ -10,7 +10,7 @@ from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import latest
 from globalcomb.backtest.record import Record
 from globalcomb.inference.comparison import Comparison, ratio
-from globalcomb.inference.intervals import falls_short, interval_radii
+from globalcomb.inference.intervals import falls_short, interval_radii, steadied
 
 RECENT_ROWS = 60  # of a task, behind `past_relative_msfe`
 
@@ -27,7 +27,7 @@ class TrackRecord:
     def radii(self) -> Floats:
         """(methods, rows): each from the errors known at its own round."""
         record, known_from = self._record, self._record.design.panel.known_from
-        spread = record.on_panel(self._spread())
+        spread = steadied(record.on_panel(self._spread()), record.on_panel(record.members.sum(axis=1)) == 2)
         errors = record.on_panel(self._errors)
         return np.array([interval_radii(own, known_from, spread, self._level)[record.rows] for own in errors])
 

@@ -28,6 +28,7 @@ _SCALES = np.array(
 _FIRST_SHARES = np.array([4, 4, 6, 6, 1, 4])  # the latest errors alone are a noisy scale
 _LEARNING_RATE = 1.0
 _LATEST_SPREADS, _LATEST_ERRORS = 3, 10
+_STEADYING_SPREADS = 5
 _SMALLEST_SIGN = 0.005  # of its usual value
 _WINDOW, _MISSES_IN_WINDOW = 100, 5  # a window is long enough to expect this many errors beyond the radius
 _RANKS_PER_OVERLAP = 1 / 3
@@ -51,6 +52,17 @@ def interval_radii(errors: Floats, known_from: Ints, spread: Floats, level: floa
     overlap = _overlap_so_far(known, known_from, asked)
     radii = _radius_by_scale(known, sizes, _signs(known, sizes, spread), overlap, wanted, level)
     return (_shares(known, sizes, radii, overlap, level) * radii).sum(axis=0)
+
+
+def steadied(spread: Floats, pairs: Mask) -> Floats:
+    """(tasks, rounds): the spread, taken halfway to the task's latest ones where it is of just two answers.
+
+    Two answers are often close by chance, and an interval that followed them would be far too narrow.
+    """
+    seen = KnownRows(spread > 0, np.broadcast_to(np.arange(1, spread.shape[1] + 1), spread.shape))
+    usual = seen.latest(np.nan_to_num(spread), _STEADYING_SPREADS).sum(axis=-1)
+    usual = np.where(seen.count > 0, usual / np.clip(seen.count, 1, _STEADYING_SPREADS), spread)
+    return np.where(pairs, np.sqrt(spread) * np.sqrt(usual), spread)
 
 
 def interval_score(errors: Floats, radii: Floats, level: float) -> Floats:

@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from globalcomb.inference.comparison import Comparison
+from globalcomb.text.decimals import decimals_for, fixed
 from globalcomb.text.phrases import HANDFUL, counted, listed
 from globalcomb.text.verdicts import mean_ratio, verdict
 
 _PARTS = {"answers": "revised answers", "membership": "who joined or left", "weights": "changed weights"}
 _MOVERS_NAMED, _TASKS_TOLD = 3, 8
+_FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
 _SLIGHT = 0.1  # of an equal share
 
 
@@ -32,7 +35,9 @@ def record_findings(name: str, tasks: pd.DataFrame, test: Comparison, level: flo
         )
     short = tasks[tasks.falls_short].sort_values("coverage")
     if names := [f"{row.task} ({row.coverage:.0%} of {row.coverage_n})" for row in short.itertuples()]:
-        yield f"Coverage falls short for {listed(names, 6)}, so expect more surprises there."
+        by_luck = len(names) <= _FALSE_ALARMS * len(tasks)
+        rest = f", about as many of {len(tasks):,} as luck alone would give" if by_luck else ""
+        yield f"Coverage falls short for {listed(names, 6)}{rest or ', so expect more surprises there'}."
 
 
 def change_findings(table: pd.DataFrame, movers: pd.DataFrame) -> Iterator[str]:
@@ -51,17 +56,17 @@ def _one_change(row: dict[Any, Any], movers: pd.DataFrame) -> str:
     largest = max(abs(row[name]) for name in _PARTS)
     if largest <= 1e-12 * abs(row["forecast"]):
         return f"{row['task']} is unchanged since {row['previous_origin']}."
-    digits = min(max(1 - math.floor(math.log10(largest)), 0), 12)
+    digits = max(decimals_for(np.array([row["forecast"]])), min(-math.floor(math.log10(largest)), 12))
 
     def signed(value: float) -> str:
-        return f"{round(value, digits) + 0.0:+,.{digits}f}"
+        return fixed(value, digits, signed=True)
 
     parts = ", ".join(f"{signed(row[name])} from {words}" for name, words in _PARTS.items())
     leading = movers.loc[movers.total.abs().nlargest(_MOVERS_NAMED).index]
     named = ", ".join(f"{own.forecaster} ({signed(own.total)})" for own in leading.itertuples())
     return (
-        f"{row['task']} moved from {row['previous']:,.{digits}f} at {row['previous_origin']} to "
-        f"{row['forecast']:,.{digits}f}: {parts}. The largest movers were {named}."
+        f"{row['task']} moved from {fixed(row['previous'], digits)} at {row['previous_origin']} to "
+        f"{fixed(row['forecast'], digits)}: {parts}. The largest movers were {named}."
     )
 
 

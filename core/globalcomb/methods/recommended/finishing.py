@@ -3,8 +3,8 @@
 import numpy as np
 
 from globalcomb.arrays import Floats
+from globalcomb.methods.recommended.constants import Recipe
 from globalcomb.methods.recommended.evidence import Evidence
-from globalcomb.methods.recommended.recipe import Recipe
 from globalcomb.methods.recommended.yardsticks import divide
 
 _UNBIASED_ROWS = 10.0  # errors of zero with which the mean error starts

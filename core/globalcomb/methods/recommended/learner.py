@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.methods.recommended.constants import RECIPE, Recipe
 from globalcomb.methods.recommended.contest import Family, Round, compete, normalised
 from globalcomb.methods.recommended.evidence import Evidence, weigh
 from globalcomb.methods.recommended.finishing import correction, leash
-from globalcomb.methods.recommended.recipe import RECIPE, Recipe
 from globalcomb.methods.recommended.regression import Regressions
 from globalcomb.methods.recommended.taming import Tamed, on_given_answers, tame
 from globalcomb.methods.recommended.track_records import Regrets, Skills

@@ -7,8 +7,8 @@ import pandas as pd
 
 from globalcomb.arrays import Floats
 from globalcomb.data.panel import Panel
+from globalcomb.methods.recommended.constants import RECIPE, Recipe
 from globalcomb.methods.recommended.learner import learn
-from globalcomb.methods.recommended.recipe import RECIPE, Recipe
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.scorecard.ratios import headline, task_ratios
 from globalcomb.studies.scorecard.trials import Trial
