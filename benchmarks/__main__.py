@@ -14,6 +14,7 @@ _MODULE_OF = {
         ("many_tasks", "many_rounds", "most_tasks", "tasks_on_dask", "survey_forecast"), "large_panels"
     ),
     "reading": "reading",
+    "hub": "reading",
     "simulation": "cluster",
     "cluster": "cluster",
     "dashboard": "dashboard",

@@ -1,17 +1,22 @@
-"""Time and peak memory to read a million rows into a Panel, against plain pandas.read_csv."""
+"""Time and peak memory to read large files into a Panel, against the first release and `pandas.read_csv`."""
 
+import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import Rows, in_own_process, seconds
-from globalcomb.data.files import read
+from benchmarks.large_panels import ROOT, bench
+from benchmarks.timing import Rows, in_own_process
 
 _ROWS = 1_000_000
+_TURNS = 3
+_LEVELS = np.r_[0.01, 0.025, np.arange(5, 100, 5) / 100, 0.975, 0.99]
 
 
 def _grid(rows: int, **sizes: int) -> pd.DataFrame:
@@ -26,8 +31,8 @@ def _noisy(table: pd.DataFrame, seed: int) -> pd.Series:
     return (table["actual"] + np.random.default_rng(seed).normal(size=len(table))).round(4)
 
 
-def _long(rows: int) -> pd.DataFrame:
-    grid = _grid(rows, task=20, forecaster=100)
+def _long(rows: int, tasks: int = 20, forecasters: int = 100) -> pd.DataFrame:
+    grid = _grid(rows, task=tasks, forecaster=forecasters)
     months = pd.period_range("1980-01", periods=grid["period"].max() + 2, freq="M").astype(str)
     return pd.DataFrame(
         {
@@ -59,24 +64,90 @@ def _wide(rows: int) -> pd.DataFrame:
 CASES: dict[str, tuple[Callable[[int], pd.DataFrame], dict[str, str]]] = {
     "long": (_long, {}),
     "long, semicolons and decimal commas": (_long, {"sep": ";", "decimal": ","}),
+    "long, 1,000 tasks by 15 models": (partial(_long, tasks=1000, forecasters=15), {}),
     "Nixtla, 8 models": (_nixtla, {}),
     "wide, 5 models, every row an origin": (_wide, {}),
 }
 
 
 def reading() -> Rows:
-    """A synthetic CSV file of a million rows, read in a fresh process."""
+    """A synthetic CSV file of a million rows, read in a fresh process. Processor time, the best of three."""
     rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "forecasts.csv"
+    with bench() as scratch:
+        path, versions = (
+            scratch.folder / "forecasts.csv",
+            (ROOT / "core", scratch.folder / "release" / "core"),
+        )
         for case, (make, dialect) in CASES.items():
             make(_ROWS).to_csv(path, index=False, **dialect)
-            ours, peak = in_own_process(_read, path)
-            peer = seconds(partial(pd.read_csv, path, **dialect))
-            size = path.stat().st_size / 1e6
-            rows.append({"file": case, "MB": size, "s": ours, "times read_csv": ours / peer, "peak MB": peak})
+            turns = [[in_own_process(_read, path, version) for version in versions] for _ in range(_TURNS)]
+            (ours, peak), (first, first_peak) = np.min(turns, axis=0).tolist()
+            peer = _processor_seconds(partial(pd.read_csv, path, **dialect))
+            ratios = {"times the first release": ours / first, "times read_csv": ours / peer}
+            peaks = {"peak MB": peak, "first release's peak MB": first_peak}
+            rows.append({"file": case, "MB": path.stat().st_size / 1e6, "s": ours, **ratios, **peaks})
     return rows
 
 
-def _read(path: Path) -> float:
-    return seconds(lambda: read(path))
+def hub() -> Rows:
+    """A synthetic season of a hub, 23 quantiles for 53 places, as it is cloned and as one file."""
+    with tempfile.TemporaryDirectory() as folder:
+        root, whole = Path(folder) / "hub", Path(folder) / "whole"
+        _write_hub(root, whole)
+        rows = []
+        for case, path in (("a file for each model and week", root), ("one file", whole)):
+            files = list((path / "model-output").rglob("*.csv"))
+            seconds, peak = in_own_process(_read, path, ROOT / "core")
+            size = sum(file.stat().st_size for file in files) / 1e6
+            rows.append({"hub": case, "files": len(files), "MB": size, "s": seconds, "peak MB": peak})
+    return rows
+
+
+def _write_hub(root: Path, whole: Path, models: int = 50, weeks: int = 30) -> None:
+    random = np.random.default_rng(0)
+    days = pd.date_range("2030-10-05", periods=weeks + 4, freq="7D").strftime("%Y-%m-%d")
+    places = np.array([f"{number:02}" for number in range(1, 54)])
+    truth = random.uniform(50, 5000, (len(places), 1)) * random.lognormal(0, 0.2, (len(places), len(days)))
+    for top in (root, whole):
+        (top / "target-data").mkdir(parents=True)
+        outcomes = pd.DataFrame(truth.round(), pd.Index(places, name="location"), days.rename("date"))
+        outcomes.stack().rename("value").to_csv(top / "target-data" / "admissions.csv")
+    (whole / "model-output").mkdir()
+    place, ahead, level = np.indices((len(places), 4, len(_LEVELS))).reshape(3, -1)
+    for model, week in np.ndindex(models, weeks):
+        medians = truth[place, week + ahead] * random.lognormal(0, 0.1, len(place))[:: len(_LEVELS)].repeat(
+            len(_LEVELS)
+        )
+        columns = {
+            "reference_date": days[week],
+            "target": "wk inc synthetic hosp",
+            "horizon": ahead,
+            "target_end_date": days[week + ahead],
+            "location": places[place],
+            "output_type": "quantile",
+            "output_type_id": _LEVELS[level],
+            "value": (medians * (0.5 + _LEVELS[level])).round(3),
+        }
+        header, *lines = pd.DataFrame(columns).to_csv(index=False).splitlines(keepends=True)
+        folder = root / "model-output" / f"team-{model}"
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / f"{days[week]}-{folder.name}.csv").write_text("".join([header, *lines]))
+        with (whole / "model-output" / "season.csv").open("a") as file:
+            file.writelines(
+                [f"model_id,{header}"] * (not file.tell()) + [f"{folder.name},{line}" for line in lines]
+            )
+
+
+def _read(path: Path, version: Path) -> float:
+    """With the package in the folder `version`, in place of the one that this process has loaded."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "globalcomb"]:
+        del sys.modules[name]
+    sys.path.insert(0, str(version))
+    read = import_module("globalcomb.data.files").read
+    return _processor_seconds(lambda: read(path))
+
+
+def _processor_seconds(job: Callable[[], object]) -> float:
+    start = time.process_time()
+    job()
+    return time.process_time() - start

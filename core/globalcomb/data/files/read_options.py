@@ -23,6 +23,7 @@ LAYOUTS = {
     "fable": "fable",
     "prophet": "Prophet",
     "autogluon": "AutoGluon",
+    "by-horizon": "a column for each horizon",
     "across": "periods across the top",
 }
 ROLES = {

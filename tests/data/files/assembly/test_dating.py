@@ -242,3 +242,15 @@ def test_a_repeated_hour_on_an_ordinary_night_is_refused():
     table = backtest("h", (1,), rounds=30, start="2030-06-01 18:00").drop(columns=["origin", "h"])
     twice = table["target"].mask(table["target"] == "2030-06-02 03:00", pd.Timestamp("2030-06-02 02:00"))
     assert "conflicting outcomes" in str(refusal(table.assign(target=twice)))
+
+
+def test_a_date_beside_the_year_that_has_the_outcome_is_the_origin():
+    random = np.random.default_rng(0)
+    rows = [
+        (f"{year}-{month:02}-{day}", year, name, random.normal(2, 1), year % 7 + 0.5)
+        for year in range(2020, 2030)
+        for month in (2, 5, 11)
+        for name, day in (("ash", 10), ("elm", 14))
+    ]
+    found = panel(pd.DataFrame(rows, columns=["date", "year", "forecaster", "forecast", "actual"]))
+    assert (found.frequency, found.task_names) == ("annual", ("series-0q", "series-2q", "series-3q"))

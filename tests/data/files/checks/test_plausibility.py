@@ -6,7 +6,7 @@ import pytest
 
 from globalcomb.data.files import read_panel
 from globalcomb.errors import GlobalcombWarning
-from tests.data.files.samples import backtest, followed, planning, reading
+from tests.data.files.samples import backtest, followed, observed, planning, reading
 
 
 def warnings_of(source, actuals=None, **options):
@@ -15,7 +15,7 @@ def warnings_of(source, actuals=None, **options):
 
 def test_a_forecaster_that_has_seen_the_outcome():
     table = planning()
-    table["oak"] = (table.actual + np.random.default_rng(0).normal(0, 0.15, 24)).round(2)
+    table["oak"] = (table.actual.fillna(100) + np.random.default_rng(0).normal(0, 0.15, 24)).round(2)
     (warning,) = warnings_of(table)
     assert "'oak' are implausibly small" in warning
     assert followed(warning, table).notes == ()
@@ -38,6 +38,13 @@ def test_forecasts_that_fit_other_outcomes(shift, words):
     assert warnings_of(table) == []
     (warning,) = warnings_of(moved)
     assert words in warning
+
+
+def test_a_lone_date_that_is_the_origin_is_put_right_by_the_warning_s_remedy():
+    table = backtest(horizons=(1,), rounds=30)
+    source = table[["series", "origin", "model", "forecast"]].rename(columns={"origin": "date"})
+    (warning,) = warnings_of(source, observed(table))
+    assert followed(warning, source, observed(table)).panel.digest == reading(table).panel.digest
 
 
 def test_one_forecaster_whose_column_has_slipped():

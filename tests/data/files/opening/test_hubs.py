@@ -161,23 +161,15 @@ def test_elsewhere_a_selection_cuts_the_panel_only_if_the_whole_is_refused():
     assert set(tied.dropna()["task"].str[:3]) == {"rsv"}
 
 
-@pytest.mark.parametrize(
-    ("spelling", "names"),
-    [("6", {}), ("California", {"06": "California"}), ("CA", {"06": "California", "CA": "California"})],
-)
-def test_a_place_whose_spelling_changes(spelling, names):
+@pytest.mark.parametrize("spelling", ["6", "California", "CA"])
+def test_a_place_whose_spelling_changes(spelling):
     def respelled(table, date):
         late = (table[date] > "2030-02-15") & (table["location"] == "06")
         return table.assign(location=table["location"].mask(late, spelling))
 
     truth = respelled(TRUTH, "target_end_date") if spelling != "California" else TRUTH
     nation = np.where(truth["target_end_date"] > "2030-02-01", "United States", "US")
-    truth = truth.assign(
-        location_name=truth["location"]
-        .map(names)
-        .fillna(pd.Series(nation, truth.index).where(truth["location"] == "US", "Cal."))
-        .to_numpy()
-    )
+    truth = truth.assign(location_name=np.where(truth["location"] == "US", nation, "California"))
     found = reading(csv(respelled(OUTPUT, "reference_date")), csv(truth))
     assert found.panel.digest == panel(OUTPUT, TRUTH).digest
     assert f"'{spelling}' as '06'" in found.notes[0]

@@ -40,7 +40,7 @@ def assembled(found: Gathered, context: Context) -> Assembled:
     _check_outcomes(panel, found, context)
     _check_kept(order, found, context)
     context.notes[:] = [
-        *screening.alarms(panel),
+        *screening.alarms(panel, _lone_date(found)),
         *context.notes,
         *screening.oddities(panel, context.options.keep),
     ]
@@ -104,6 +104,11 @@ def _built(
     lags = assemble.implied_lags(line, LAYOUTS[found.layout].nowcasts, context) + context.options.lag
     lags += [one.lag for one in series.values()]
     return assemble.build(line, answers, series, lags, context), lags
+
+
+def _lone_date(found: Gathered) -> str:
+    targets = [header for header, role in found.tables[0].columns if role == "target"]
+    return "" if {"origin", "fold"} & set(found.forecasts.rows) else "+".join(targets)
 
 
 def _check_outcomes(panel: Panel, found: Gathered, context: Context) -> None:

@@ -21,41 +21,56 @@ _LEVEL = re.compile(
 )
 _FEWEST = 6
 _PROBE = 12
-_STEADY = 0.08  # the usual change in an interval's width from row to row, as a share of that width
+_MOST_BOUNDS = 12  # on each side of one forecast
+_STEADY = 0.08
+_AVERAGE_WORDS = frozenset(
+    ["mean", "average", "avg", "consensus", "ensemble", "combined", "combination", "blend", "mittel"]
+)
 
 
 def bounds(sample: Specimen) -> dict[str, str]:
     """Those that never cross another column, and are named as bounds or keep a steady width around it."""
-    found: dict[str, str] = {}
     sides = _named_sides(sample.names)
-    for centre in (at for at, side in enumerate(sides) if not side and sample.given[:, at].sum() >= _FEWEST):
-        below, above = (_beyond(sample, centre, side) for side in (-1, 1))
-        named = [
-            at
-            for side, own in ((-1, below), (1, above))
-            for at in own
-            if sides[at] == side and _is_near(sample, centre, at)
-        ]
-        steady = [[at for at in own if _is_steady(sample, centre, at)] for own in (below, above)]
-        pairs = [
-            (low, high) for low in steady[0] for high in steady[1] if _is_interval(sample, low, centre, high)
-        ]
-        for column in (*named, *(at for pair in pairs for at in pair)):
-            found[sample.names[column]] = _closest(sample, column, centre, found)
-    return found
+    centres = [at for at, side in enumerate(sides) if not side and sample.given[:, at].sum() >= _FEWEST]
+    around = {centre: own for centre in centres if (own := _bounds_of(sample, centre, sides))}
+    # Among nested intervals a bound lies between others too, but between fewer than their forecast does.
+    owners: dict[int, list[int]] = {}
+    for centre in sorted(around, key=lambda at: -len(around[at])):
+        if centre not in owners:
+            taken = {at for own in owners.values() for at in own}
+            for column in around[centre] - taken:
+                owners.setdefault(column, []).append(centre)
+    return {
+        sample.names[column]: f"is a bound of the interval round {quote(_closest(sample, column, own))}"
+        for column, own in owners.items()
+    }
 
 
-def _closest(sample: Specimen, column: int, centre: int, found: dict[str, str]) -> str:
-    """A wide interval encloses other forecasters too. Its own is the one that it moves with."""
-    others = [
+def _bounds_of(sample: Specimen, centre: int, sides: list[int]) -> set[int]:
+    below, above = (_beyond(sample, centre, side).tolist()[:_MOST_BOUNDS] for side in (-1, 1))
+    named = {
         at
-        for at, name in enumerate(sample.names)
-        if found.get(sample.names[column], "").endswith(quote(name))
+        for side, own in ((-1, below), (1, above))
+        for at in own
+        if sides[at] == side and _is_near(sample, centre, at)
+    }
+    unsteadiness = {
+        at: _unsteadiness(sample, centre, at) for at in (below + above if below and above else [])
+    }
+    pairs = [
+        (low, high)
+        for low in below
+        for high in above
+        if _is_interval(sample, low, centre, high, max(unsteadiness[low], unsteadiness[high]))
     ]
-    own = min(
-        [centre, *others], key=lambda at: np.nanstd(sample.forecasts[:, column] - sample.forecasts[:, at])
-    )
-    return f"is a bound of the interval round {quote(sample.names[own])}"
+    return named.union(*pairs)
+
+
+def _closest(sample: Specimen, column: int, centres: list[int]) -> str:
+    """A wide interval encloses other forecasters too. Its own is the one that it moves with."""
+    return sample.names[
+        min(centres, key=lambda at: np.nanstd(sample.forecasts[:, column] - sample.forecasts[:, at]))
+    ]
 
 
 def _named_sides(names: tuple[str, ...]) -> list[int]:
@@ -102,40 +117,47 @@ def _is_near(sample: Specimen, centre: int, bound: int) -> bool:
     )
 
 
-def _is_steady(sample: Specimen, centre: int, bound: int) -> bool:
-    """In units or in per cent. Two forecasters, however biased, differ by more from row to row."""
+def _unsteadiness(sample: Specimen, centre: int, bound: int) -> float:
+    """The usual change in their gap from row to row, as a share of it. The gap is in units or in per cent."""
     values = sample.forecasts[:, centre]
     gaps, within = np.abs(sample.forecasts[:, bound] - values), np.diff(sample.task) == 0
     changes = [np.abs(np.diff(width) / width[1:])[within] for width in (gaps, gaps / np.abs(values))]
-    return any(
-        np.isfinite(own).sum() >= _FEWEST - 1 and np.quantile(own[np.isfinite(own)], 0.6) < _STEADY
-        for own in changes
+    known = [np.sort(own[np.isfinite(own)]) for own in changes]
+    return min(
+        (own[: int(0.9 * len(own)) + 1].mean() for own in known if len(own) >= _FEWEST - 1), default=np.inf
     )
 
 
-def _is_interval(sample: Specimen, low: int, centre: int, high: int) -> bool:
-    """It holds most outcomes, is about as wide on both sides, and moves with a forecast that itself moves."""
+def _is_interval(sample: Specimen, low: int, centre: int, high: int, unsteadiness: float) -> bool:
+    """Two forecasters, however biased, would not keep so steady a distance, nor so exactly the same one."""
     rows = sample.given[:, [low, centre, high]].all(axis=1)
     lower, middle, upper = sample.forecasts[rows][:, [low, centre, high]].T
     actuals, under, over = sample.actuals[rows], middle - lower, upper - middle
-    symmetric = np.mean(np.abs(under - over) <= 0.02 * over + 2 * sample.step(centre)) > 0.9
-    moves = np.median(np.abs(np.diff(middle))) > 3 * min(
-        np.median(np.abs(np.diff(side))) for side in (under, over)
-    )
-    wide = np.median(np.abs(actuals - middle)) > np.median(over) / 10
+    if np.median(over) < 3 * sample.step(centre):  # rounding alone would make it look steady
+        return False
+    held = np.mean((lower <= actuals) & (actuals <= upper))
+    if np.mean(np.abs(under - over) <= 2 * sample.step(centre) + 1e-4 * over) > 0.95:
+        # The mean of an optimist and a pessimist is midway too, but is named so or is all that there is.
+        averaged = len(sample.names) == 3 or _AVERAGE_WORDS & set(words(sample.names[centre]))
+        precise = np.median(over) > 10 * sample.step(centre)
+        if unsteadiness < 0.01 or (
+            precise and (unsteadiness < _STEADY or (len(actuals) >= 12 and held >= 0.6 and not averaged))
+        ):
+            return bool(held >= 0.3 and np.median(over) < 10 * np.median(np.abs(actuals - middle)))
+    if unsteadiness > _STEADY / max(1, np.sqrt(len(sample.names) / 5)):
+        return False
+    moves = np.median(np.abs(np.diff(middle))) > 3 * np.median(np.abs(np.diff(over)))
     even = 0.4 < np.median(under) / np.median(over) < 2.5
-    return bool(
-        np.mean((lower <= actuals) & (actuals <= upper)) >= 0.4 and even and wide and (moves or symmetric)
-    )
+    return bool(held >= 0.5 and even and moves and np.median(over) < 10 * np.median(np.abs(actuals - middle)))
 
 
 def averages(sample: Specimen) -> dict[str, str]:
     """Those that are the mean or the median of all the others, which including them leaves as it is."""
     found: dict[str, str] = {}
-    for word, average in (("median", np.nanmedian), ("mean", np.nanmean)) * 2:
+    for word, average in (("mean", np.nanmean), ("median", np.nanmedian), ("mean", np.nanmean)):
         rest = sample.without(found)
         rows = np.flatnonzero(rest.given.sum(axis=1) >= 3)[-200:]
-        if len(rest.names) > 2 and len(rows):
+        if len(rest.names) > (2 if word == "mean" else 3) and len(rows):
             found |= dict.fromkeys(_equal_to(rest, rows, average(rest.forecasts[rows], axis=1)), word)
     return found
 
@@ -154,6 +176,10 @@ def _equal_to(sample: Specimen, rows: Ints, average: Floats) -> list[str]:
             for at in np.flatnonzero(given[own].mean(axis=0) > 0.5)
             if at != column
         ]
-        if no_coincidence(hits[:, column], max([1 / len(sample.names), *rivals]), len(sample.names) / 10):
+        ranks = sample.forecasts[rows][own] > sample.forecasts[rows][own][:, [column]]
+        crossed = (ranks.any(axis=0) & ~ranks.all(axis=0)).sum() >= 2 or len(sample.names) == 3
+        if crossed and no_coincidence(
+            hits[:, column], max([1 / len(sample.names), *rivals]), len(sample.names) / 10
+        ):
             found.append(sample.names[column])
     return found

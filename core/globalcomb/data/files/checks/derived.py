@@ -93,7 +93,7 @@ def _as_copy(sample: Specimen, column: int, gaps: Floats) -> str:
     shares = peers.sum(axis=0) / np.maximum(sample.given[rows].sum(axis=0), 1)
     rivals = shares[(shares < 0.95) & (sample.given[rows].mean(axis=0) >= 0.5)]
     chance = max(smoothed_share(np.abs(sample.previous[rows] - values) <= room), rivals.max(initial=0))
-    if not no_coincidence(hits, chance, len(sample.names) / 10):
+    if not no_coincidence(hits, chance, len(sample.names) / 10 * _benefit_of_doubt(sample, column)):
         return ""
     return "is a copy of the outcome" if np.median(gaps[rows, column]) == 0 else "is the outcome, rounded"
 
@@ -214,17 +214,32 @@ def _is_error(sample: Specimen, column: int, source: int, form: int) -> bool:
             sample, forecasts, sample.actuals[rows], sample.step(source), slice(form, form + 1)
         )
     )
-    room += sample.step(column) / 2 + _FLOAT32 * values
+    exact = _FLOAT32 * (values + sizes)
+    room += sample.step(column) / 2 + exact
     usable = np.isfinite(room) | np.isnan(forecasts)
-    values, sizes, room = values[usable], sizes[usable], room[usable]
-    hits = np.abs(sizes - values) <= room
-    if len(hits) < _FEWEST or hits.mean() < 0.95:
+    if len(np.unique(values)) < _FEWEST - 1 or len(np.unique(sample.actuals[rows])) < _FEWEST:
         return False
-    # How often a row's value would agree with a neighbouring row's error.
+    if usable.sum() < max(_FEWEST, min(12, sample.given[:, column].sum() / 2)):
+        return False
+    if np.mean(np.abs(sizes - np.abs(forecasts))[usable] <= room[usable]) > 0.5:
+        return False  # where the outcome stays at 100, a forecast in per cent of it is that forecast
+    tries = len(sample.names) ** 2 * (1 if form else 0.1) * _benefit_of_doubt(sample, column)
+    # Computed from the figures as they are shown, or from those behind them.
+    rooms = (sample.step(column) / 2 + exact, room)
+    return any(_agrees(values[usable], sizes[usable], own[usable], tries) for own in rooms)
+
+
+def _agrees(values: Floats, sizes: Floats, room: Floats, tries: float) -> bool:
+    """The chance is how often a row's value would agree with a neighbouring row's error."""
     chance = smoothed_share(
         np.concatenate([np.abs(sizes - np.roll(values, shift)) <= room for shift in (1, 2, 3)])
     )
-    return no_coincidence(hits, chance, len(sample.names) ** 2 / 10)
+    return no_coincidence(np.abs(sizes - values) <= room, chance, tries)
+
+
+def _benefit_of_doubt(sample: Specimen, column: int) -> float:
+    """Less is given to a column that ends just where the outcomes do."""
+    return 0.02 if sample.ends_with_outcomes[column] else 1.0
 
 
 def _likeness(sample: Specimen, column: int, order: dict[str, int]) -> tuple[int, ...]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.data.files.checks.specimen import Specimen
-from globalcomb.data.files.checks.strays import distances
 from globalcomb.data.files.spelling import counted, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
@@ -70,7 +69,7 @@ def _blend_is_perfect(errors: Floats) -> bool:
     return bool(typical and left @ left / spare < _TOO_GOOD * np.mean(errors**2, axis=0).min())
 
 
-def misdated(sample: Specimen) -> Iterator[str]:
+def misdated(sample: Specimen, lone_date: str) -> Iterator[str]:
     """Forecasts that fit the outcomes of another target far better than their own."""
     votes: Counter[tuple[int, int]] = Counter()
     judged = np.zeros(len(sample.names) + 1)
@@ -93,7 +92,9 @@ def misdated(sample: Specimen) -> Iterator[str]:
         )
         yield (
             f"The forecasts fit the outcomes {_shift_in_words(shift)} far better than their own. The likely "
-            f"cause is that {cause}. Check the dates, {setting('columns')} and {setting('lead_unit')}."
+            f"cause is that {cause}. Check the dates, "
+            f"{setting('columns', {'origin': lone_date} if lone_date and shift > 0 else None)} and "
+            f"{setting('lead_unit')}."
         )
     elif early := {column: shift for column, shift in shifts.items() if 0 < shift <= _USUAL_SLIP}:
         names = [sample.names[column] for column in early]
@@ -113,17 +114,20 @@ def _consensus(forecasts: Floats) -> Floats:
 
 
 def _best_shifts(forecasts: Floats, actuals: Floats) -> np.ndarray:
-    """(columns,): 0 unless a shift cuts the variance of the errors by more than chance could."""
+    """(columns,): 0 unless a shift cuts the errors by more than chance could."""
     reach = min(_FURTHEST_SHIFT, len(actuals) // 3)
     shifts = np.arange(-reach, reach + 1)
     padded = np.pad(actuals - actuals.mean(), reach, constant_values=np.nan)
     moved = np.lib.stride_tricks.sliding_window_view(padded, len(actuals))  # (shifts, rows)
     count, spread = _variances(forecasts - actuals.mean(), moved)
     own = _variances(forecasts - actuals.mean(), np.where(np.isnan(moved), np.nan, moved[reach]))[1]
-    # Any forecast of a smooth series is close to the last outcome that its maker saw.
-    smooth = _variances(moved[reach][:, None], moved)[1] < actuals.var()
     better = (spread < own * np.minimum(1 / 3, np.exp(-7 / np.sqrt(count)))) & (spread < actuals.var() / 2)
-    better &= (count >= _FEWEST) & ~((shifts < 0)[:, None] & smooth)
+    better &= (count >= _FEWEST) & (own > 1e-6 * actuals.var())
+    # A forecast may well be close to an outcome that its maker had seen. That is odd only where the
+    # outcomes do not persist, and the forecast takes over their whole swing.
+    smooth = _variances(moved[reach][:, None], moved)[1] < 1.2 * actuals.var()
+    damped = np.nanvar(forecasts, axis=0) < 0.8 * actuals.var()
+    better &= ~((shifts < 0)[:, None] & (smooth | damped))
     best = np.where(better.any(axis=0), np.where(better, spread, np.inf).argmin(axis=0), reach)
     # One shock that a shift happens to move out of the way must not decide it.
     for column in np.flatnonzero(best != reach):
@@ -149,9 +153,10 @@ def off_scale(sample: Specimen, panel: Panel) -> Iterator[str]:
     """Tasks in which the forecasts as a whole are not of the outcomes' size."""
     tasks = []
     for rows in sample.tasks(3):
-        consensus, actuals = _consensus(sample.forecasts[rows]), sample.actuals[rows]
-        size = np.nanmedian(np.abs(consensus)) / np.median(np.abs(actuals))
-        if actuals.all() and distances(consensus[:, None], actuals)[1][0] and not 0.25 < size < 4:
+        forecasts, actuals = sample.forecasts[rows], sample.actuals[rows]
+        sizes = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
+        misses = np.abs(_consensus(forecasts) - actuals)
+        if actuals.all() and not ((sizes > 0.2) & (sizes < 5)).any() and np.nanmedian(misses) > actuals.std():
             tasks.append(panel.task_names[sample.task[rows.start]])
     if len(tasks) > len(list(sample.tasks(3))) / 4:
         yield (

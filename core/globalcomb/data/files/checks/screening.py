@@ -14,6 +14,7 @@ from globalcomb.errors import setting
 
 _PLACEHOLDERS = (-99, -999, -9999)
 _REASONS_SHOWN = 6
+_FAR = "is far from the others and from the outcome"  # which ruins their mean, the benchmark
 
 
 def impostors(panel: Panel, order: Sequence[str], keep: Sequence[str]) -> dict[str, str]:
@@ -28,7 +29,7 @@ def impostors(panel: Panel, order: Sequence[str], keep: Sequence[str]) -> dict[s
             lambda own: derived.errors(own, places),
             derived.rescalings,
             bounds.bounds,
-            _strays,
+            strays.impostors,
         ):
             if len((rest := sample.without(found)).names) > 1:
                 found |= new if len(new := check(rest)) < len(rest.names) else {}
@@ -51,13 +52,13 @@ def left_out(found: dict[str, str]) -> Iterator[str]:
     )
 
 
-def alarms(panel: Panel) -> list[str]:
-    """What makes the results doubtful as a whole."""
+def alarms(panel: Panel, lone_date: str = "") -> list[str]:
+    """What makes the results doubtful as a whole. `lone_date` heads the targets, if there are no origins."""
     sample = Specimen.of(panel)
     with _quietly():
         found = [
             *plausibility.too_good(sample, panel),
-            *plausibility.misdated(sample),
+            *plausibility.misdated(sample, lone_date),
             *plausibility.off_scale(sample, panel),
             *plausibility.never_combined(panel),
         ]
@@ -69,26 +70,19 @@ def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
     sample, kept = Specimen.of(panel), set(map(identity, keep))
     with _quietly():
         signs = {
-            "is far from the others and from the outcome": _marked(sample, strays.far_off(sample)),
+            _FAR: _marked(sample, strays.far_off(sample)),
             "holds only 0 and 1": _marked(sample, strays.switches(sample)),
             "is blank exactly where the outcome is, as if made from it": _blank_with_the_outcome(panel),
         }
         for name, word in bounds.averages(sample).items():
             signs.setdefault(f"is the {word} of the others, so their average counts twice", []).append(name)
     notes = [
-        f"{quoted(names)} {sign}. If it is no forecaster, set {setting('ignore', names)}."
+        f"{'Warning: ' * (sign == _FAR)}{'Each of ' * (len(names) > 1)}{quoted(names)} {sign}. "
+        f"If it is no forecaster, set {setting('ignore', names)}."
         for sign, found in signs.items()
         if (names := [name for name in found if identity(name) not in kept])
     ]
     return [*notes, *_placeholders(panel)]
-
-
-def _strays(sample: Specimen) -> dict[str, str]:
-    reasons = {
-        sample.names[at]: strays.reason_to_leave_out(sample, int(at))
-        for at in np.flatnonzero(strays.far_off(sample))
-    }
-    return {name: reason for name, reason in reasons.items() if reason}
 
 
 def _marked(sample: Specimen, marks: np.ndarray) -> list[str]:

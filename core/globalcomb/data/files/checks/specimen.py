@@ -13,7 +13,7 @@ from globalcomb.data.panel import Panel
 _TASKS, _MOST_TASKS = 24, 120
 _CELLS = 120_000
 _FEWEST_ROWS, _MOST_ROWS = 30, 400  # of each task
-_POWERS = 10.0 ** np.arange(6, -9, -1)
+_STEPS = np.outer(10.0 ** np.arange(6, -9, -1), [5, 2.5, 1]).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +40,8 @@ class Specimen:
         most = int(np.clip(_CELLS // max(len(tasks) * len(panel.forecasters), 1), _FEWEST_ROWS, _MOST_ROWS))
         origins = [np.flatnonzero(known[task])[-most:] for task in tasks]
         task, origin = np.repeat(tasks, [len(own) for own in origins]), np.concatenate([tasks[:0], *origins])
-        open_answers = panel.answered[~known].sum(axis=0)
-        return cls(
-            panel.forecasters, panel.forecasts[task, origin], panel.actuals[task, origin], task, open_answers
-        )
+        forecasts, actuals = panel.forecasts[task, origin], panel.actuals[task, origin]
+        return cls(panel.forecasters, forecasts, actuals, task, panel.answered[~known].sum(axis=0))
 
     def without(self, names: Container[str]) -> "Specimen":
         kept = [at for at, name in enumerate(self.names) if name not in names]
@@ -57,6 +55,11 @@ class Specimen:
     @cached_property
     def given(self) -> Mask:
         return ~np.isnan(self.forecasts)
+
+    @cached_property
+    def ends_with_outcomes(self) -> Mask:
+        """(forecasters,): those who answer every target with an outcome and no other, unlike the rest."""
+        return (self.open_answers == 0) & self.open_answers.any() & (self.given.mean(axis=0) > 0.9)
 
     @cached_property
     def previous(self) -> Floats:
@@ -79,10 +82,10 @@ class Specimen:
 
 
 def rounding_step(values: Floats) -> float:
-    """The power of ten that the values were rounded to, or 0."""
-    some = values[:: len(values) // 100 + 1, None] / _POWERS
+    """The step that the values were rounded to, such as 0.1 or 5, or 0."""
+    some = values[:: len(values) // 100 + 1, None] / _STEPS
     whole = (np.abs(some - np.round(some)) < 1e-6).all(axis=0) & (np.abs(some) >= 0.5).any(axis=0)
-    return float(_POWERS[whole.argmax()]) if whole.any() else 0.0
+    return float(_STEPS[whole.argmax()]) if whole.any() else 0.0
 
 
 def no_coincidence(hits: Mask, chance: float, tries: float) -> bool:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from globalcomb.arrays import Floats, Mask
+from globalcomb.data.files import synonyms
 from globalcomb.data.files.checks.derived import ERROR_WORDS
 from globalcomb.data.files.checks.specimen import Specimen
-from globalcomb.data.files.spelling import words
+from globalcomb.data.files.spelling import key, words
 
 _IDENTIFIER_WORDS = frozenset(["id", "code", "key", "no", "nr", "num", "number", "index", "sku"])
 _FEWEST = 4
@@ -16,61 +17,83 @@ def far_off(sample: Specimen) -> Mask:
     far, judged = np.zeros(len(sample.names)), np.zeros(len(sample.names))
     for rows in sample.tasks(_FEWEST):
         enough = sample.given[rows].sum(axis=0) >= _FEWEST
-        if enough.any() and sample.actuals[rows].any():
+        if enough.any() and np.ptp(sample.actuals[rows]) > 0:
             misses, off_scale = distances(sample.forecasts[rows][:, enough], sample.actuals[rows])
-            far[enough] += off_scale & (misses > 5 * np.quantile(misses, 0.1, method="lower"))
+            usual = max(
+                np.quantile(misses, 0.1, method="lower"), np.abs(np.diff(sample.actuals[rows])).mean() / 2
+            )
+            far[enough] += off_scale & (misses > 6 * usual)
             judged += enough
     return (judged > 0) & (far >= 0.8 * judged)
 
 
 def distances(forecasts: Floats, actuals: Floats) -> tuple[Floats, Mask]:
-    """Each column's usual miss, and whether it lies outside all that the outcomes make plausible."""
+    """Each column's usual miss, and whether its size is nothing like the outcomes'."""
     gaps = np.abs(forecasts - actuals[:, None])
-    misses = np.median(gaps, axis=0) if not np.isnan(gaps).any() else np.nanmedian(gaps, axis=0)
+    misses = np.nanmedian(gaps, axis=0) if np.isnan(gaps).any() else np.median(gaps, axis=0)
     size = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
-    return misses, (misses > 3 * actuals.std()) & (misses > 0) | (size > 5) | (size < 0.2) & (
-        misses > actuals.std()
-    )
+    return misses, ((size > 3) & (misses > 10 * actuals.std())) | ((size < 1 / 3) & (misses > actuals.std()))
 
 
-def reason_to_leave_out(sample: Specimen, column: int) -> str:
-    """For a column that is far off: what it is instead, or "" if it may be a forecast in other units."""
-    rows = sample.given[:, column]
+def impostors(sample: Specimen) -> dict[str, str]:
+    far = far_off(sample)
+    reasons = {
+        name: _reason(sample, at, bool(far[at]))
+        for at, name in enumerate(sample.names)
+        if far[at] or _is_named_id(name)
+    }
+    return {name: reason for name, reason in reasons.items() if reason}
+
+
+def _reason(sample: Specimen, column: int, far: bool) -> str:
+    """What the column is instead, or "" if it may be a forecast in other units."""
+    rows, name = sample.given[:, column], sample.names[column]
     values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
-    size = np.abs(values).mean() / np.abs(actuals).mean()
-    if 1 / 3 < size < 3 or not values.any():
-        return ""
-    if _is_identifier(sample, column):
+    if values.any() and _is_identifier(sample, column, far):
         return "is an identifier or a counter"
-    if ERROR_WORDS & set(words(sample.names[column])) or "%" in sample.names[column]:
+    if not far or not values.any():
+        return ""
+    if ERROR_WORDS & set(words(name)) or "%" in name:
         return "is named like an error, and is nowhere near the outcome"
-    if size < 1 and 0.15 < np.mean(values < 0) < 0.85 and len(set(np.sign(actuals)) - {0}) == 1:
+    if 0.15 < np.mean(values < 0) < 0.85 and np.abs(values).max() < np.abs(actuals).min() / 2:
         return "swings about zero like an error, where the outcome never does"
+    if (
+        sample.ends_with_outcomes[column]
+        and len(values) >= 10
+        and np.corrcoef(values, actuals)[0, 1] < 0.3
+        and np.std(values) > 0.3 * np.abs(values).mean()
+    ):
+        return "is nowhere near the outcome, and like an error is blank where that is"
     return ""
 
 
-def _is_identifier(sample: Specimen, column: int) -> bool:
-    """Whole numbers that are named so, stay the same within a task, count, or are codes of one length."""
+def _is_named_id(name: str) -> bool:
+    return bool(_IDENTIFIER_WORDS & set(words(name))) or key(name) in synonyms.GROUP[4:]
+
+
+def _is_identifier(sample: Specimen, column: int, far: bool) -> bool:
+    """Whole numbers that stay the same within a task or count, and if far off, codes of one length too."""
     rows = sample.given[:, column]
     values = sample.forecasts[rows, column]
-    if (values % 1).any():
+    if (values % 1).any() or (far and abs(values.mean() - sample.actuals[rows].mean()) < 5):
         return False
     steps = np.diff(values)[np.diff(sample.task[rows]) == 0]
     counts = np.unique(steps, return_counts=True)[1].max(initial=0) >= 0.8 * len(steps) > 0
     codes = (
-        len(np.unique(values)) == len(values)
+        len(np.unique(values)) == len(values) >= 12
         and values.min() >= 1e4
         and np.ptp(np.floor(np.log10(values))) == 0
     )
-    unrelated = len(values) >= 12 and abs(np.corrcoef(values, sample.actuals[rows])[0, 1]) < 0.5
-    unround = sample.step(column) == 1 and not 500 < np.median(values / sample.actuals[rows]) < 2000
-    return bool(
-        _IDENTIFIER_WORDS & set(words(sample.names[column])) or counts or (codes and unrelated and unround)
+    scattered = (
+        codes
+        and np.std(values) > 0.2 * values.mean()
+        and abs(np.corrcoef(values, sample.actuals[rows])[0, 1]) < 0.5
     )
+    return bool(counts or (far and (scattered or _is_named_id(sample.names[column]))))
 
 
 def switches(sample: Specimen) -> Mask:
     """(forecasters,): those that hold only 0 and 1, where most do not."""
     ones, zeros = sample.forecasts == 1, sample.forecasts == 0
     binary = (ones | zeros | ~sample.given).all(axis=0) & ones.any(axis=0) & zeros.any(axis=0)
-    return binary & (binary.mean() < 0.5) & (not np.isin(sample.actuals, (0, 1)).all())
+    return binary & (binary.mean() < 0.5) & (np.median(np.abs(sample.actuals)) > 2)

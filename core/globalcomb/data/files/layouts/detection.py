@@ -3,6 +3,7 @@
 import re
 
 from globalcomb.data.files import limits, synonyms
+from globalcomb.data.files.layouts.extracts import labelled
 from globalcomb.data.files.layouts.roles import QUESTION, NoTableError, Roles
 from globalcomb.data.files.layouts.time_roles import assign_times
 from globalcomb.data.files.parsing.numbers import numeric_share
@@ -13,6 +14,7 @@ _INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q[-
 _COMPANION = re.compile(
     r"(.+?)([-_ ])(median|loc|scale|mu|sigma|df|log_mu|total_count|logits)", re.IGNORECASE
 )
+_OUTCOME_LABELS = set(synonyms.OUTCOME_NAMES)
 _WIDE = ("wide", "nixtla", "across")
 
 
@@ -24,6 +26,7 @@ def assign(roles: Roles) -> None:
     if "task" not in roles:
         roles.take("variable", ["target"], roles.is_text)
     _assign_outcome(roles)
+    _take_outcome_rows(roles)
     if roles.layout == "long" or (roles.layout not in _WIDE and _is_long(roles)):
         _assign_long(roles)
     else:
@@ -76,6 +79,40 @@ def _assign_outcome(roles: Roles) -> None:
     roles.columns["ignored"] += worded
 
 
+def _take_outcome_rows(roles: Roles) -> None:
+    """Without a column of outcomes, some rows may be labelled as such, in a column of any name."""
+    if "actual" in roles or roles.layout in _WIDE:
+        return
+    labels = {at: roles.table.labels(at) for at in roles.free() if roles.is_text(at) and roles.is_filled(at)}
+    marking = [
+        at
+        for at, own in labels.items()
+        if len(own.categories) > 1 and _OUTCOME_LABELS & set(map(key, own.categories))
+    ]
+    if not marking:
+        return
+    marking.sort(key=lambda at: -len(labels[at].categories))
+    if len(labels[marking[0]].categories) > 2:
+        roles.give(forecaster=roles.table.headers[marking[0]])
+    if (
+        not roles.take("forecaster", synonyms.FORECASTER + synonyms.MAYBE_FORECASTER[:-2])
+        or roles["forecaster"] not in marking
+    ):
+        roles.add("kind of row", marking[0])
+    roles.columns["ignored"] += [at for at in marking if at in roles.free()]
+    outcomes = roles.table.keep(labelled(labels[marking[0]], lambda name: key(name) in _OUTCOME_LABELS))
+    filled = [
+        at
+        for at in value_columns(roles)
+        if len(outcomes.distinct(at)[1]) > 1 and numeric_share(outcomes, at) > 0.5
+    ]
+    if (
+        not roles.take("forecast", synonyms.FORECAST + synonyms.MAYBE_FORECAST, roles.is_numeric)
+        and len(filled) == 1
+    ):
+        roles.add("forecast", filled[0])
+
+
 def _is_long(roles: Roles) -> bool:
     """A wide table may have a column called 'source', or a forecaster called 'forecast', all the same."""
     if "forecaster" in roles or "forecast" in roles:
@@ -105,16 +142,21 @@ def _assign_long(roles: Roles) -> None:
             raise roles.missing("forecasts", "forecast")
         roles.add("forecast", values[0])
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
-    if "forecaster" not in roles:
-        by = roles.all(*QUESTION)
-        known = roles.named(synonyms.MAYBE_FORECASTER)
-        unknown = [
-            at for at in _other_columns(roles) if roles.is_text(at) and at not in roles.named(synonyms.GROUP)
-        ]
-        for column in dict.fromkeys(known + unknown):
-            if roles.split_repeats("forecaster", by, [column]):
-                return
-        roles.take("forecaster", synonyms.MAYBE_FORECASTER, lambda at: not roles.is_counter(at))
+    take_forecaster(roles)
+
+
+def take_forecaster(roles: Roles) -> None:
+    """The column without which rows would repeat, with their origins or else without them."""
+    if "forecaster" in roles:
+        return
+    known = roles.named(synonyms.MAYBE_FORECASTER)
+    unknown = [
+        at for at in _other_columns(roles) if roles.is_text(at) and at not in roles.named(synonyms.GROUP)
+    ]
+    for by in (roles.all(*QUESTION), roles.all(*QUESTION[1:]) if "target" in roles else []):
+        if any(roles.split_repeats("forecaster", by, [column]) for column in dict.fromkeys(known + unknown)):
+            return
+    roles.take("forecaster", synonyms.MAYBE_FORECASTER, lambda at: not roles.is_counter(at))
 
 
 def _assign_wide(roles: Roles) -> None:

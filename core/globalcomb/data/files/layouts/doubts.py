@@ -20,7 +20,7 @@ _SOME_NUMBERS = 0.15  # of a column's cells: more than a remark that happens to 
 def note_unused(roles: Roles, notes: list[str]) -> None:
     table = roles.table
     undirected = "origin" not in roles and "horizon" in roles and table.keys[roles["target"]] in PLAIN_DATES
-    if undirected and "target" not in dict(roles.options.columns):
+    if undirected and "target" not in roles.corrected and roles.layout != "fable":
         date = roles.heading("target")
         notes.append(
             f"'{date}' was taken as the period forecast. If it is the origin, "

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.task_names import LONE_TASK
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table
@@ -14,11 +15,14 @@ _STAGE = re.compile(
     r"(?![a-z])[-_ .]*",
     re.IGNORECASE,
 )
+_SPREAD = re.compile(r"\w*?(lo|hi|lower|upper|lwr|upr)(bound|ci|limit)?\d*|\w*?(se|sd|std|stderr)|[pq]\d+")
 
 
 def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     """Sets each table's `own_task` and `own_forecaster`."""
     several = len(assigned) > 1
+    for roles in assigned if several else []:
+        _without_intervals(roles)
     if several and _hold_series_as_columns(assigned, outcomes):
         for roles in assigned:
             roles.columns["series"] = roles.columns.pop("forecasts")
@@ -28,6 +32,14 @@ def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     tables = [roles.table for roles in assigned]
     for roles, task, forecaster in zip(assigned, _own_names(tables), _forecasters(assigned), strict=True):
         roles.own_task, roles.own_forecaster = LONE_TASK if one_task else task, forecaster
+
+
+def _without_intervals(roles: Roles) -> None:
+    """A forecast beside its own bounds and standard error is one forecaster."""
+    keys, columns = roles.table.keys, roles.all("forecasts")
+    points = [at for at in columns if not _SPREAD.fullmatch(keys[at])]
+    if len(points) == 1 and keys[points[0]] in synonyms.FORECAST + synonyms.MAYBE_FORECAST:
+        roles.columns["forecasts"] = points
 
 
 def _own_names(tables: Sequence[Table]) -> list[str]:

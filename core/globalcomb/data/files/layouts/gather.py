@@ -139,9 +139,11 @@ def _assign(table: Table, context: Context, seen: list[Roles]) -> Roles:
 
 def _take_values_as_forecasts(assigned: list[Roles], outcomes_apart: bool) -> None:
     """A file of dates and a 'value' is one model's forecasts, if the outcomes are elsewhere."""
-    vague = [roles for roles in assigned if roles.table.keys[roles["actual"]] in synonyms.MAYBE_FORECAST]
+    names = (*synonyms.MAYBE_FORECAST, *(["y"] if outcomes_apart else []))
+    vague = [roles for roles in assigned if roles.table.keys[roles["actual"]] in names]
     for roles in vague if outcomes_apart or len(vague) < len(assigned) else []:
         roles.columns["forecast"], roles.layout = roles.columns.pop("actual"), roles.table.layout or "long"
+        detection.take_forecaster(roles)
         detection.assign_tasks(roles)
 
 

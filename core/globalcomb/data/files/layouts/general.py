@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from globalcomb.arrays import Mask
+from globalcomb.arrays import Floats, Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import doubts
 from globalcomb.data.files.layouts.extracts import (
@@ -31,7 +31,7 @@ from globalcomb.data.files.parsing.date_columns import Moments
 from globalcomb.data.files.parsing.durations import unit_in_header
 from globalcomb.data.files.parsing.numbers import gaps, read_numbers
 from globalcomb.data.files.spelling import key, words
-from globalcomb.errors import InputError, setting
+from globalcomb.errors import InputError, nested, setting
 
 
 def extract(roles: Roles, context: Context) -> Forecasts:
@@ -48,10 +48,20 @@ def extract(roles: Roles, context: Context) -> Forecasts:
 def _wide(roles: Roles, context: Context) -> Forecasts:
     table, columns = roles.table, roles.all("forecasts")
     names = [_model_name(table.headers[column]) for column in columns]
-    values = [read_numbers(table, column, context.options.decimal, context.notes) for column in columns]
+    values = [_forecasts_in(table, column, context) for column in columns]
     doubts.check_namesakes(table, names, values)
     rows, series = rows_of(roles, table, context)
     return Forecasts(rows, answers_by_column(list(zip(names, values, strict=True))), series)
+
+
+def _forecasts_in(table: Table, column: int, context: Context) -> Floats:
+    try:
+        return read_numbers(table, column, context.options.decimal, context.notes)
+    except InputError as error:
+        if error.advice.mentions:
+            raise
+        ignore = setting("ignore", [table.headers[column]])
+        raise InputError(f"{nested(error)} If the column is no forecaster, set {ignore}.") from None
 
 
 def _long(roles: Roles, context: Context) -> Forecasts:
@@ -170,10 +180,10 @@ def required_labels(table: Table, column: int, what: str) -> pd.Categorical:
 
 def outcome_rows(roles: Roles) -> np.ndarray:
     """Rows of a long table whose "forecaster" is the outcome. The Bank of England leaves its name blank."""
-    if "forecaster" not in roles:
+    if not roles.all("kind of row", "forecaster"):
         return np.zeros(len(roles.table.rows), dtype=bool)
     names = {*synonyms.OUTCOME_NAMES, *([""] if roles.layout == "boe" else [])}
-    labels = roles.table.labels(roles["forecaster"])
+    labels = roles.table.labels(roles.all("kind of row", "forecaster")[0])
     exact = labelled(labels, lambda name: key(name) in names and (key(name) or not name))
     worded = [name for name in labels.categories if synonyms.OUTCOME_WORDS & set(words(name)[:1])]
     alone = len(worded) == 1 and not exact.any() and "actual" not in roles

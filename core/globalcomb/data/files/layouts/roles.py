@@ -181,7 +181,9 @@ class Roles:
             column for column in self.named(["step", "index", "obs", "round"]) if self.is_whole(column)
         ]
         if not dated + counted:
-            raise self.missing("dates", "target", kind=NoTableError)
+            raise self.missing(
+                "dates", "target", ". Periods across the top need their years", kind=NoTableError
+            )
         self.add("target", (dated + counted)[0])
 
     def split_repeats(self, role: str, by: Sequence[int], candidates: Sequence[int]) -> list[int]:

@@ -10,9 +10,9 @@ from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import combined
 from globalcomb.data.files.layouts.roles import MANY_REPEATS, Roles
 from globalcomb.data.files.parsing import split_dates
-from globalcomb.data.files.parsing.calendars import in_order, instant_calendar, months_apart
+from globalcomb.data.files.parsing.calendars import Months, in_order, instant_calendar, months_apart
 from globalcomb.data.files.parsing.date_columns import Moments
-from globalcomb.data.files.parsing.dates import COUNT, DAY
+from globalcomb.data.files.parsing.dates import INSTANT, MONTH
 from globalcomb.data.files.parsing.durations import is_lead_header
 from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.spelling import quote
@@ -22,6 +22,7 @@ PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t"
 # Names that are also given to forecasters, so their content must show that they are origins.
 _DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
 _HOUSEKEEPING = re.compile(r"updat|modif|export|extract|load|releas|publi|revis|edit|prior|previous|last")
+_YEARS = ("year", "jahr", "annee", "ano")
 _NEARLY_ALL = 0.95
 
 
@@ -89,6 +90,7 @@ def _take_second_date(roles: Roles, guessed: bool) -> None:
         [at] for at in roles.free() if roles.is_dated(at) and not _HOUSEKEEPING.search(roles.table.keys[at])
     ]
     others = [parts for _, parts in split_dates.groups(roles.table, roles.free())] + dated
+    others += [[at] for at in roles.named(_YEARS) if roles.is_whole(at) and [at] not in others]
     if not others or (own := roles.trial(roles.all(role))) is None:
         return
     named = role in roles.corrected or roles.table.keys[roles[role]] in synonyms.TARGET
@@ -97,7 +99,9 @@ def _take_second_date(roles: Roles, guessed: bool) -> None:
             continue
         if role == "target" and _is_origin_of(other, own, named):
             roles.columns["origin"] = parts
-        elif (role == "origin" or not named) and _is_target_of(other, own, guessed or role == "origin"):
+        elif (role == "origin" or not named) and _is_target_of(
+            roles, other, own, guessed or role == "origin"
+        ):
             roles.columns["origin"], roles.columns["target"] = roles.all(role), parts
         else:
             continue
@@ -117,20 +121,44 @@ def _is_origin_of(other: Moments, target: Moments, named: bool) -> bool:
     return within or _varies_with(other, target) or _a_period_before(other, target)
 
 
-def _is_target_of(other: Moments, origin: Moments, unnamed: bool) -> bool:
+def _is_target_of(roles: Roles, other: Moments, origin: Moments, unnamed: bool) -> bool:
     if np.mean(origin.ticks < _ends(other)) < _NEARLY_ALL or _is_irregular(other):
         return False
+    if (other.ticks <= origin.ticks).all():  # the month or the year that the date is in
+        return _one_outcome_each(roles, other, origin)
     as_many = len(in_order(other.ticks)) >= len(in_order(origin.ticks)) / 2
+    longer = other.grains.min() > origin.grains.max() and other.grains.min() > 0
     return (
         _is_irregular(origin)
-        or (as_many and _varies_with(other, origin))
+        or ((as_many or longer) and _varies_with(other, origin))
         or (unnamed and _a_period_before(origin, other))
     )
 
 
+def _one_outcome_each(roles: Roles, periods: Moments, dates: Moments) -> bool:
+    """Whether a period has no more outcomes than a date in it, or without any, the dates are irregular."""
+    if outcomes := roles.all("actual") + roles.named(synonyms.ACTUAL):
+        codes, values = roles.table.distinct(outcomes[0])
+        rows = pd.DataFrame(
+            {"period": periods.ticks, "date": dates.ticks, "outcome": codes[: len(dates.ticks)]}
+        )
+        by_period, by_date = (
+            rows.groupby(name)["outcome"].transform("nunique") for name in ("period", "date")
+        )
+        finer = rows["date"].nunique() > 1.5 * rows["period"].nunique()
+        return bool(finer and len(values) > 2 and (by_period == by_date).mean() >= _NEARLY_ALL)
+    numbers = [at for at in roles.free() if roles.is_numeric(at) and not roles.is_whole(at)]
+    return _is_irregular(dates) and len(numbers) == 1
+
+
 def _ends(moments: Moments) -> Ints:
-    """Just after each period, roughly."""
-    return moments.ticks + np.where(moments.grains == COUNT, 1, np.maximum(moments.grains * 31, 1) * DAY)
+    """Just after each period, or each moment."""
+    months = Months(MONTH)
+    return np.where(
+        moments.grains > INSTANT,
+        months.start(months.ordinal(moments.ticks) + moments.grains),
+        moments.ticks + 1,
+    )
 
 
 def _varies_with(one: Moments, other: Moments) -> bool:
@@ -142,7 +170,7 @@ def _a_period_before(origin: Moments, target: Moments) -> bool:
     targets = in_order(target.ticks)
     place = np.searchsorted(targets, target.ticks)
     previous = _ends(Moments(targets[place - 1], target.grains))
-    return bool((place > 0).any() and np.mean((origin.ticks < previous)[place > 0]) >= _NEARLY_ALL)
+    return bool((place > 0).any() and np.mean((_ends(origin) <= previous)[place > 0]) >= _NEARLY_ALL)
 
 
 def _is_irregular(moments: Moments) -> bool:

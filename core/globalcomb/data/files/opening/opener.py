@@ -96,7 +96,7 @@ class Opener:
             raise InputError(f"A {type(source).__name__} cannot be read. Give a path or a DataFrame.")
         try:
             with source.open("rb") as file:
-                return self._read(name, file)
+                return self._counted(name, file.read()) if _size(source) else self._read(name, file)
         except OSError as error:
             raise InputError(f"{source} cannot be read: {error.strerror}. Check the path.") from None
 

@@ -84,9 +84,8 @@ class Table:
     def distinct(self, column: int) -> tuple[Ints, pa.Array]:
         """Each row's place among the column's distinct cells (-1 where blank), and those cells."""
         if column not in self._distinct:
-            cells = self.columns[column]
-            values = cells.unique().drop_null()
-            self._distinct[column] = pc.index_in(cells, values).fill_null(-1).to_numpy(), values
+            coded = self.columns[column].dictionary_encode().combine_chunks()
+            self._distinct[column] = coded.indices.fill_null(-1).to_numpy(), coded.dictionary
         return self._distinct[column]
 
     @cached_property

@@ -49,6 +49,7 @@ _TIME = re.compile(
 # Zones whose names tell summer time from winter time.
 _ZONES = {"cet": "+01", "cest": "+02", "bst": "+01", "eet": "+02", "eest": "+03", "est": "-05", "edt": "-04"}
 _ZONE = re.compile(rf" ({'|'.join(_ZONES)})$")
+_NAMED_YEAR = re.compile(r"[fc]y ?((?:19|20)?\d\d)")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 
 
@@ -70,6 +71,8 @@ def parse_date(text: str, day_first: bool) -> Moment | None:
     if len(text) > 60:
         return None
     text = _WEEKDAY.sub("", plain(text).strip(" '"))
+    if year := _NAMED_YEAR.fullmatch(text):
+        return Moment(tick_of(date(_year(year[1]), 1, 1)), YEAR)
     text = _ZONE.sub(lambda zone: _ZONES[zone[1]], text)
     seconds = offset = 0
     if time := _TIME.search(text):

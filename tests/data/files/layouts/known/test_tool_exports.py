@@ -349,3 +349,36 @@ def test_a_planning_sheet_s_bad_cell_is_found_where_it_is():
     table = sheet().astype(object)
     table.loc[4, "Apr-30"] = "tbc"
     assert "row 6, column 'Apr-30': 'tbc' is not a number" in str(refusal(csv(table)))
+
+
+def test_one_file_for_each_model_with_its_intervals():
+    def with_intervals(rows):
+        point = rows["forecast"]
+        return pd.DataFrame(
+            {
+                "series": rows["series"],
+                "date": rows["target"],
+                "Point Forecast": point,
+                "Lo 80": point - 4,
+                "Hi 80": point + 4,
+            }
+        )
+
+    assert panel(by_model(ONE_STEP, with_intervals), observed(ONE_STEP)).digest == panel(ONE_STEP).digest
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_outcome_rows_under_any_headers(named):
+    outcomes = observed(ONE_STEP, actual="forecast").assign(model="ACTUAL" if named else None, kind="actual")
+    table = pd.concat([ONE_STEP.assign(kind="prediction", top=ONE_STEP["forecast"] + 5), outcomes]).drop(
+        columns=["origin", "actual"]
+    )
+    table = table.rename(columns={"forecast": "amount"} | ({"model": "what"} if named else {}))
+    assert panel(csv(table)).digest == panel(ONE_STEP).digest
+
+
+def test_a_column_for_each_horizon():
+    table = (
+        backtest().pivot(index=["series", "origin", "model"], columns="h", values="forecast").add_prefix("t+")
+    )
+    assert panel(table, observed(TWO_STEPS)).digest == panel(TWO_STEPS).digest

@@ -13,7 +13,10 @@ def matches(table: Table) -> bool:
 def assign(roles: Roles) -> None:
     """The distribution stands before the mean, under the name of what is forecast."""
     roles.give(forecaster=".model", forecast=".mean")
-    roles.columns["ignored"] += [at for at in roles.free() if _is_distribution(roles, at)]
+    for column in (at for at in roles.free() if _is_distribution(roles, at)):
+        roles.add("ignored", column)
+        # A join with the data puts .x after the distribution's name, and .y after the outcome's.
+        roles.give(actual=roles.table.headers[column].removesuffix(".x") + ".y")
     detection.assign(roles)
 
 

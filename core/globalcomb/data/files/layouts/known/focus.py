@@ -1,6 +1,7 @@
 """The Focus survey of Brazil's central bank: each institution's expectations, on the day it sent them."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,13 +11,30 @@ from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
 
+# R's package rbcb translates the headers.
+_IN_PORTUGUESE = {
+    "institution": "Instituicao",
+    "indic": "Indicador",
+    "indic_detail": "IndicadorDetalhe",
+    "periodicity": "Periodicidade",
+    "date": "Data",
+    "reference_date": "DataReferencia",
+    "value": "Valor",
+}
+
 
 def matches(table: Table) -> bool:
-    return {"instituicao", "data", "datareferencia", "valor"} <= set(table.keys)
+    keys = set(table.keys)
+    return {"instituicao", "data", "datareferencia", "valor"} <= keys or {
+        "institution",
+        "indic",
+        "referencedate",
+    } <= keys
 
 
 def reshape(table: Table, context: Context) -> Table:
     """A quarter is written 4/2030, just as a month is, and a missing detail as 'null'."""
+    table = replace(table, headers=tuple(_IN_PORTUGUESE.get(header, header) for header in table.headers))
     if (detail := table.find("indicadordetalhe")) is not None:
         table = table.put(detail, renamed(table.labels(detail), lambda name: "" if name == "null" else name))
     if (kind := table.find("periodicidade")) is None:
