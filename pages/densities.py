@@ -43,7 +43,9 @@ MEASURES = {
     "rps": "RPS against equal",
 }
 CHANCES = {
-    "probability": Column("Fitted pool", "A range that the threshold cuts is shared out evenly.", ".1%"),
+    "probability": Column(
+        "Chance, fitted pool", "A range that the threshold cuts is shared out evenly.", ".1%"
+    ),
     "at_least": Column("At least", "Without the range that the threshold cuts.", ".1%"),
     "at_most": Column("At most", "With all of the range that the threshold cuts.", ".1%"),
     "equal": Column("Equal pool", "The plain average of the same forecasters' chances.", ".1%"),
@@ -117,7 +119,7 @@ def outlook(origin: str) -> Any:
         side, thresholds = choose_thresholds(set(distribution.table.task))
     risks = densities.exceedance(distribution, thresholds, below=side == "below")
     st.markdown(POOLS)
-    headings = {"threshold": Column(f"Chance of a figure {side}", format="{:g}%".format), **CHANCES}
+    headings = {"threshold": Column("Outcome", format=f"{side} {{:g}}%".format), **CHANCES}
     show.table(
         risks.table, "risks", view.synthetic, risks.table.filter(["task", "target", *headings]), headings
     )
@@ -130,7 +132,7 @@ def outlook(origin: str) -> Any:
 
 def weights(origin: str) -> Any:
     result = analyse(densities.pool_weights, origin)
-    st.markdown("How much each forecaster's chances count in the fitted pool. Each row sums to one.")
+    st.markdown("How much each forecaster's chances count in the fitted pool. A task's weights sum to one.")
     show.chart(charts.pool_weights_chart(result.table), "pool-weights", view.synthetic, result.table)
     return result
 

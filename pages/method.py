@@ -1,68 +1,88 @@
-"""Method: the idea and the formula, in plain words."""
+"""Method: the recommended method and the paper's, in plain words."""
 
 import streamlit as st
 
 from pages.shared.display import frame
 from pages.shared.display.glossary import HELP
 
-IDEA = """
-An average of several forecasts usually beats any one of them. Weights fitted to past errors should do better
-still, but there are many forecasters and few periods, so fitted weights often chase noise.
+RECOMMENDED = """
+The alternative to any combination is the plain average of everyone who answered. The recommended method
+starts there, and moves away only as far as past forecasts justify. It has no options. At each **round**, a
+date on which forecasts were made, it takes these steps for each **task**, one variable at one horizon.
 
-Related tasks hold more evidence: someone who is good at growth may be good at unemployment too. So the
-tasks' weights are fitted together, and pulled towards each other. One number, **γ**, sets how hard.
+1. **It tames far answers.** One that lies far from the others is pulled in. An absurd one is set aside, and
+   a note names it.
+2. **It gathers proposals for the weights.** Some come from regressions in which related tasks share what
+   they learn, as in the paper. Others follow each forecaster's record, or whoever has lately done best.
+3. **It averages the proposals** by how well each did on forecasts made before their outcomes were known. The
+   plain average is one of them, so without a record the result is that average.
+4. **It stays near the average,** unless it has proved far better in the past.
+5. **It corrects a shared error.** Forecasters often err in the same direction as last time, which no weights
+   can mend, so a small correction is added.
+
+The forecast is the weights times the answers, plus that correction. The tab **Who drives it** of the Forecast
+page shows all three.
+"""
+LIMITS = """
+Its gain over the plain average is usually a few per cent, and is not sure. It can lose at a break, such as the
+pandemic, when what it had learnt misleads. It only ties where forecasters are equally good, or where the
+record is short. It was chosen on several real panels, the ECB survey among them, so its record on those
+flatters it. The tab **Track record** shows how it does on the data in use.
+"""
+BACKTEST = """
+A **backtest** replays the past. At each round it fits weights on the outcomes that were known by then,
+combines that round's answers, and squares the error when the outcome arrives. The mean of those squares is
+the **MSFE**, the mean squared forecast error. It is shown relative to a benchmark on the same targets, so
+below 1 is better.
+
+A gain can be luck, so one **pooled test** across all tasks gives the verdict, for a method that was named in
+advance. A p-value under 0.05 means that luck alone would rarely give so large a difference. The lowest point
+of a path, and the best row of a table, are found in hindsight and are not tested.
+
+An **interval** comes from the method's own past errors. Its **coverage** is how often such intervals held the
+outcome, and is shown for each task.
+"""
+IDEA = """
+The pages Paths, MSFE tables and Compare let you set the method of *Flexible global forecast combinations*
+(Omega, 2024) yourself. Weights fitted to past errors often chase noise, since there are many forecasters and
+few periods. Related tasks hold more evidence: someone who is good at growth may be good at unemployment too.
+So the tasks' weights are fitted together, and pulled towards each other. One number, **γ** (gamma), sets how
+hard. Another, **λ** (lambda), pulls them towards equal weights.
 """
 FORMULA = r"""
-\min_{w_1,\dots,w_m}\;\sum_{k=1}^{m}
+\begin{aligned}
+\min_{w_1,\dots,w_m}\;&\sum_{k=1}^{m}
 \frac{\overbrace{w_k^\top \Sigma_k w_k}^{\text{past error}}
-+ \overbrace{\lambda \lVert w_k \rVert_q^q}^{\text{shrinkage}}}{\tau_k}
-\;+\; \overbrace{\gamma \sum_{k=1}^{m} \lVert \bar w_{g(k)} - w_k \rVert_q^q}^{\text{sharing}}
++ \overbrace{\lambda \lVert w_k \rVert_q^q}^{\text{shrinkage}}}{\tau_k} \\
++\; &\underbrace{\gamma \sum_{k=1}^{m} \lVert \bar w_{g(k)} - w_k \rVert_q^q}_{\text{sharing}}
+\end{aligned}
 """
 SYMBOLS = r"""
 | Symbol | Meaning |
 |---|---|
 | $w_k$ | The weights of task $k$, one for each forecaster. They sum to one. |
 | $\Sigma_k$ | The mean products of the forecasters' past errors, repaired if gaps make them inconsistent. |
-| $\lambda$ | The pull towards equal weights. |
 | $\gamma$ | The pull towards the group: **local** at 0, **hard global** at infinity, **soft** between. |
 | $\bar w_{g(k)}$ | The centre of the weights in the group of task $k$. |
 | $\tau_k$ | The best that task $k$ can do alone. Dividing by it gives every task the same say. |
 | $q$ | 2 for squared penalties, 1 for absolute ones. |
 """
-BACKTEST = """
-1. At each round, take the forecasters who answered and have a long enough record.
-2. Fit their weights on the errors whose outcomes were known by then.
-3. If γ or λ is tuned, let each task pick the value that did best on those earlier rounds.
-4. Combine the round's forecasts. When the outcome arrives, square the error.
-
-The mean of those squares is the **MSFE**. It is shown relative to a benchmark on the same targets, so below 1
-is better. A path's lowest point is found in hindsight; the tables show what tuning in advance earns.
-"""
-CAUTION = """
-Test windows are short, and a gain can be luck. The tables therefore test each method against equal weights
-and against local combination (Diebold-Mariano), and list those that cannot be told from the best (the model
-confidence set). When there are too few forecasts for a test, they say so.
-"""
 
 
-frame.open_page(
-    "Method",
-    "Thompson, Qian and Vasnev, *Flexible global forecast combinations* (Omega, 2024).",
-    uses_data=False,
-)
+def section(title: str, words: str) -> None:
+    st.subheader(title, anchor=False)
+    st.markdown(words)
+
+
+frame.open_page("Method", "How the forecast is made and judged, in plain words.", uses_data=False)
 left, right = st.columns(2, gap="large")
 with left:
-    st.subheader("The idea", anchor=False)
-    st.markdown(IDEA)
+    section("The recommended method", RECOMMENDED)
+    section("Where it does not win", LIMITS)
+    section("How a method is judged", BACKTEST)
+with right:
+    section("The paper's method", IDEA)
     st.latex(FORMULA)
     st.markdown(SYMBOLS)
-    st.subheader("Schemes", anchor=False)
-    st.markdown(HELP["schemes"])
-with right:
-    st.subheader("How it is judged", anchor=False)
-    st.markdown(BACKTEST)
-    st.markdown(HELP["preset"])
-    st.subheader("Is a gain real?", anchor=False)
-    st.markdown(CAUTION)
-    st.subheader("The recommended method", anchor=False)
-    st.markdown(HELP["recommended"])
+    section("Schemes", HELP["schemes"])
+    section("Presets", HELP["preset"])

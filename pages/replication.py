@@ -32,6 +32,7 @@ part = work.compute(
     lambda runner: replicate(view.panel, name, runner, schemes),
     button="" if at_once else "Compute",
 )
+slide_buttons.describe(view.panel, "the paper's, under its own rules", TITLES[name])
 st.markdown("\n".join(f"- {show.escape(remark)}" for remark in part.remarks))
 slide_buttons.describe(view.panel, f"the paper's design, with {', '.join(schemes)} weights", TITLES[name])
 if len(part.table):
@@ -48,4 +49,4 @@ if len(part.table):
     ):
         brief = part.view
     show.table(part.table, f"replication-{name}", view.synthetic, brief)
-show.notes(caveats(view.panel))
+show.notes(dict.fromkeys([*caveats(view.panel), *view.panel.provenance.notes]))

@@ -21,6 +21,7 @@ slide_buttons.describe(None, "the paper's simulation", source=experiment.descrip
 replications = work.compute(
     ("simulation", experiment), lambda runner: lab.simulate(experiment, runner), button="Run" * long_run
 )
+slide_buttons.describe(None, "the paper's simulation", source=experiment.description)
 summary, verdicts = lab.summarise(replications), check_claims(replications)
 show.findings([lab.headline(summary), *findings(verdicts, experiment)])
 

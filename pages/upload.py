@@ -38,14 +38,18 @@ def box(role: str, label: str) -> None:
 
 
 def introduction() -> None:
-    st.markdown("The layout is detected. Leave the outcome blank for the periods that you want forecast.")
-    st.markdown(LAYOUTS)
+    st.markdown(
+        "Give a spreadsheet of past forecasts by several people or models, with what actually happened. "
+        "Leave the outcome blank for the periods that you want forecast."
+    )
     with st.container(horizontal=True):
         example = Upload((NamedBytes("synthetic-example.csv", to_csv(labelled(template(), True)).encode()),))
         st.button(
             "Try a synthetic example", on_click=upload_state.hold, args=(example,), icon=":material/science:"
         )
         templates()
+    st.markdown("These layouts are recognised:")
+    st.markdown(LAYOUTS)
 
 
 def templates() -> None:

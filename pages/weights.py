@@ -42,7 +42,9 @@ def at_a_round() -> Result:
         ends=ends,
     )
     drawn = many_tasks.drawn(table) if len(counts) > many_tasks.LISTED else table
-    st.caption(f"Each row sums to one. {COLOURS} A negative weight bets against a forecaster's errors.")
+    st.caption(
+        f"A task's weights sum to one. {COLOURS} A negative weight bets against a forecaster's errors."
+    )
     show.chart(charts.weights_chart(drawn), "weights", view.synthetic)
     st.caption(EFFECTIVE)
     show.table(counts, "effective-number", view.synthetic, counts.drop(columns="origin"))

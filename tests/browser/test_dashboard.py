@@ -2,6 +2,7 @@
 
 import numpy as np
 import psutil
+import pytest
 
 import globalcomb as gc
 from benchmarks import driver
@@ -46,6 +47,23 @@ def test_a_deep_link_to_a_cold_server_then_another_scheme_and_gamma(page, server
     assert [url for url in requests if not url.startswith((server.url, "data:", "blob:"))] == []
 
 
+def test_the_slider_moves_the_marker_in_the_chart_that_is_there_to_where_a_fresh_one_has_it(page, server):
+    def marks():
+        driver.drawn_lines(page)
+        driver.settle(page)
+        return page.locator(".shapelayer path").evaluate_all("all => all.map(own => own.getBBox().x)")
+
+    page.goto(server.url + LINK)
+    before = marks()
+    page.evaluate("document.querySelector('.js-plotly-plot').isTheFirst = true")
+    driver.step_gamma(page, "End")
+    page.get_by_text("At hard global, mean MSFE").wait_for()
+    moved = marks()
+    assert page.evaluate("document.querySelector('.js-plotly-plot').isTheFirst")
+    page.reload()
+    assert before != moved == pytest.approx(marks(), abs=0.5)
+
+
 def test_a_copied_url_restores_the_view(page, server, browser):
     page.goto(server.url + LINK)
     driver.choose(page, "Shrinkage, λ", "1")
@@ -62,6 +80,7 @@ def test_clicking_a_point_of_a_path_shows_the_weights_there(page, server):
     page.goto(server.url + LINK)
     driver.drawn_lines(page)
     driver.settle(page)
+    page.get_by_text("Click a point on a line").scroll_into_view_if_needed()
     point = page.locator(".scatterlayer .trace:has(.js-line)").first.locator(".point").last.bounding_box()
     page.mouse.move(point["x"], point["y"])
     page.locator(".hovertext", has_text="hard global").wait_for()

@@ -68,7 +68,7 @@ def test_a_file_is_corrected_saved_and_seen_only_through_its_link(page, server, 
     driver.settle(other)
     assert "Prognosen" not in other.content()
     other.goto(link)
-    click(other, "Open")
+    other.locator('[class*="st-key-open-"]').get_by_role("button").click()
     other.get_by_text("78 with an outcome").wait_for()
     assert "saved=" not in other.url
     click(other, "Delete")

@@ -35,7 +35,9 @@ def test_the_risk_follows_the_threshold(side):
     for threshold in (3.0, 1.5):
         app.number_input(key=f"inflation_{side}").set_value(threshold).run()
         expected = 100 * exceedance(distribution, threshold, below=side == "below").table.probability
-        assert figures(tables(app)["risks"]["Fitted pool"]) == pytest.approx(expected.tolist(), abs=0.05)
+        assert figures(tables(app)["risks"]["Chance, fitted pool"]) == pytest.approx(
+            expected.tolist(), abs=0.05
+        )
     assert [trace["type"] for trace in traces(app)].count("bar") == 2
 
 

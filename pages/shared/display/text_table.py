@@ -15,6 +15,7 @@ from globalcomb.report.formats import printable, short_number
 
 MOST_ROWS, _PAGE_ROWS = 64, 15  # of a table shown whole, and on a page of a longer one
 _WRAP_FROM = 36  # letters
+_COLUMNS_ON_A_PHONE = 4  # with more, each row becomes a block of labelled figures there
 
 
 @dataclass(frozen=True)
@@ -66,10 +67,13 @@ def _table(frame: pd.DataFrame, name: str, columns: Mapping[str, Column]) -> str
         style = _style(values, spelled, column)
         tip = f' title="{text(column.help.replace("**", ""))}"' if column.help else ""
         headings.append(f'<th scope="col" class="{style}"{tip}>{text(column.label)}</th>')
-        cells.append([f'<td class="{style}">{text(own)}</td>' for own in spelled])
+        cells.append(
+            [f'<td class="{style}" data-label="{text(column.label)}">{text(own)}</td>' for own in spelled]
+        )
     rows = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True))
+    stacked = " gc-stacked" * (len(headings) > _COLUMNS_ON_A_PHONE)
     return (
-        f'<div class="gc-table"><table id="table-{text(name)}">'
+        f'<div class="gc-table{stacked}"><table id="table-{text(name)}">'
         f"<thead><tr>{''.join(headings)}</tr></thead><tbody>{rows}</tbody></table></div>"
     )
 
