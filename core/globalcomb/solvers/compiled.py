@@ -38,6 +38,11 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A `helper` of an inner loop. Copying it into its callers saves passing every field of every array."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
 def _lanes(context: Any, builder: Any, signature: Any, arguments: Any, place: int, *offset: Any) -> Any:
     """A pointer into the array at `place` among the arguments, at the flat index that follows it."""
     array = context.make_array(signature.args[place])(context, builder, arguments[place])
@@ -64,7 +69,7 @@ def _add_lanes(context: Any, target: Any, to: Any, source: Any, start: Any, fact
     return numba.void(target, numba.intp, source, numba.intp, numba.float64), generate
 
 
-@helper
+@inlined
 def add_row(target: Any, row: int, source: Any, other: int, factor: float, size: int) -> None:
     """target[row, :size] += factor * source[other, :size], running on into the padding.
 
@@ -100,25 +105,25 @@ def _least_lanes(context: Any, first: Any, at: Any, second: Any, start: Any, fac
     return numba.float64(first, numba.intp, second, numba.intp, numba.float64, numba.intp), generate
 
 
-@helper
+@inlined
 def least_of_sum(first: Any, row: int, second: Any, other: int, factor: float) -> float:
     """The least entry of first[row] + factor * second[other], for `padded` rows of one length."""
     width = first.shape[1]
     return _least_lanes(first, row * width, second, other * width, factor, width)  # type: ignore[call-arg]
 
 
-@helper
+@inlined
 def padded(size: int) -> int:
     return (size + LANES - 1) // LANES * LANES
 
 
-@helper
+@inlined
 def clear_row(target: Any, row: int) -> None:
     for j in range(target.shape[1]):
         target[row, j] = 0.0
 
 
-@helper
+@inlined
 def copy_row(target: Any, row: int, source: Any, other: int) -> None:
     """target[row] = source[other], which Numba takes far longer to compile."""
     for j in range(source.shape[1]):

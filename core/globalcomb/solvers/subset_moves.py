@@ -10,7 +10,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.solvers.compiled import add_row, clear_row, copy_row, helper, least_of_sum, padded
+from globalcomb.solvers.compiled import add_row, clear_row, copy_row, helper, inlined, least_of_sum, padded
 from globalcomb.solvers.subset_tree import TIE
 
 NOBODY = -1
@@ -46,7 +46,7 @@ def new_walk(tasks: int, p: int) -> Walk:
     )
 
 
-@helper
+@inlined
 def shape_of(walk: Walk) -> tuple[int, int]:
     return len(walk.diagonals), len(walk.sizes) - 1
 
@@ -139,7 +139,7 @@ def objective(walk: Walk, gamma: float, q: int) -> float:
     return loss + gamma * spread
 
 
-@helper
+@inlined
 def _size(walk: Walk, task: int) -> int:
     size = 0
     for j in range(walk.state.shape[1]):
@@ -159,7 +159,7 @@ def recount(walk: Walk, q: int) -> None:
         count(walk, k, 1, q)
 
 
-@helper
+@inlined
 def count(walk: Walk, task: int, sign: int, q: int) -> None:
     """Put a task into the tally, or take it out."""
     p = shape_of(walk)[1]
@@ -172,7 +172,7 @@ def count(walk: Walk, task: int, sign: int, q: int) -> None:
         walk.tally[size, j] += sign * (walk.state[task, j] > 0)
 
 
-@helper
+@inlined
 def aim(walk: Walk, q: int) -> None:
     """A task pays for its distance from the tallied tasks' mean, or from their range of medians."""
     tasks, p = shape_of(walk)
@@ -193,14 +193,14 @@ def aim(walk: Walk, q: int) -> None:
                 scratch[_LOW, j] = max(scratch[_LOW, j], weight if scratch[_SEEN, j] > lower else 0.0)
 
 
-@helper
+@inlined
 def _fee(scratch: Floats, j: int, weight: float, q: int) -> float:
     """How much further from its aim a forecaster is at `weight` than at zero."""
     low = scratch[_LOW, j]
     return weight * (weight - 2 * low) if q == 2 else max(low - weight, weight - scratch[_HIGH, j], 0.0) - low
 
 
-@helper
+@inlined
 def _resizing(walk: Walk, task: int, pull: float, q: int) -> tuple[int, float, float, float]:
     """Lists the members. Returns their number, z'Σz, and what growing or shrinking alone would change."""
     tasks, p = shape_of(walk)
@@ -220,7 +220,7 @@ def _resizing(walk: Walk, task: int, pull: float, q: int) -> tuple[int, float, f
     return size, total, grown, shrunk
 
 
-@helper
+@inlined
 def price_flips(walk: Walk, task: int, pull: float, q: int) -> None:
     """Fill the scratch's row CHANGE with what each forecaster's joining or leaving would cost."""
     state, scratch, sums = walk.state, walk.scratch, len(walk.diagonals) + task
@@ -239,7 +239,7 @@ def pull_of(gamma: float, q: int, tasks: int) -> float:
     return gamma * (1 - 1 / tasks) if q == 2 else gamma
 
 
-@helper
+@inlined
 def improve(walk: Walk, task: int, pull: float, q: int, frozen: int) -> bool:
     """Make the task's best single addition, removal or swap, if any lowers the objective."""
     tasks, p = shape_of(walk)
@@ -273,7 +273,7 @@ def improve(walk: Walk, task: int, pull: float, q: int, frozen: int) -> bool:
     return enters != leaves
 
 
-@helper
+@inlined
 def _price_outsiders(
     walk: Walk, task: int, now: float, more: float, pull: float, q: int, frozen: int
 ) -> None:
