@@ -15,7 +15,7 @@ from globalcomb.arrays import Floats, Ints
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.active_set import solve_soft
 from globalcomb.solvers.certificate import affordable
-from globalcomb.solvers.compiled import helper, kernel
+from globalcomb.solvers.compiled import inlined, kernel
 from globalcomb.solvers.subset_tree import TIE, scan
 
 _PAIRS_A_NODE = 32  # comparing this many pairs of subsets takes about as long as one node
@@ -176,7 +176,7 @@ def _join(
     return reach, pairs
 
 
-@helper
+@inlined
 def _pair(
     one: Floats, other: Floats, price: Floats, other_price: Floats, gamma: float, q: int, tasks: int
 ) -> float:
@@ -192,7 +192,7 @@ def _pair(
     return total
 
 
-@helper
+@inlined
 def _beyond_pairs(subsets: Floats, path: Ints, gamma: float) -> float:
     """With q = 1 and four or more tasks, pairs fall short of the distances to the median: by this much."""
     total = 0.0

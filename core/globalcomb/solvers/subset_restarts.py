@@ -12,26 +12,43 @@ from globalcomb.solvers.subset_search import SEED, search
 from globalcomb.solvers.subset_tabu import wander
 from globalcomb.solvers.subset_tree import TIE
 
-# Both hold for 50 forecasters by 5 tasks. Fewer forecasters need far less, and more tasks cannot afford it.
+# Set on the cases of benchmarks/subset_cases.py, which have this size.
+_TASKS, _FORECASTERS = 5, 50
 _AGREEMENT = 12  # runs that reached the best objective, times their share of all runs
-_MOST_RUNS = 200
+_MOST_RUNS = 160
+_FEWEST_RUNS = 2
+_FIRST_KICKS = 500
+_MOST_EXCHANGES = 8
 
 
 def search_long(matrices: Floats, gamma: float, q: int, found: Floats, effort: float) -> tuple[Floats, float]:
     """(m, p) weights no worse than those `found`, and their objective. An `effort` of 1 is the default."""
-    tasks, p = found.shape
-    runs, difficulty = _Runs(matrices, gamma, q), min(p / 50, 1) ** 2
-    best, least = runs.kicked(found, 0)
-    agreeing = 0
-    for run in range(1, int(_MOST_RUNS * effort * difficulty**2 * min(5 / tasks, 1) ** 2) + 2):
-        checkpoint()
-        weights, value = runs.afresh(run) if run > 1 else runs.improved(best, 1)
-        if value < least * (1 - TIE):
-            best, least, agreeing = weights, value, 0
-        agreeing += value < least * (1 + TIE)
-        if agreeing**2 >= _AGREEMENT * difficulty * effort**0.5 * run:
+    runs, (enough, most) = _Runs(matrices, gamma, q), _limits(*found.shape, effort)
+    best, least = runs.improved(runs.kicked(found, round(_FIRST_KICKS * effort), SEED)[0], 0)
+    agreeing = 1
+    for run in range(2, most + 1):
+        if agreeing**2 >= enough * (run - 1):
             break
+        checkpoint()
+        weights, value = runs.afresh(run)
+        if abs(value - least) <= TIE * least:
+            agreeing += 1
+            continue
+        # What follows builds on the best fit, so its coming back to it confirms nothing.
+        weights, value = runs.mixed(weights, best)
+        if run % 4 == 0:
+            weights, value = runs.improved(weights, 2)
+        if value < least * (1 - TIE):
+            best, least, agreeing = weights, value, 1
     return best, least
+
+
+def _limits(tasks: int, p: int, effort: float) -> tuple[float, int]:
+    """The agreement that is enough, and the most runs. Small problems need less, and large ones cost more."""
+    size = (p / _FORECASTERS) ** 2
+    most = _MOST_RUNS * min(size, 1 / size) * min(_TASKS / tasks, 1) ** 2
+    enough = max(_AGREEMENT * min(size, 1), _FEWEST_RUNS)
+    return enough * effort**0.5, int(max(most, _FEWEST_RUNS) * effort)
 
 
 class _Runs:
@@ -60,9 +77,15 @@ class _Runs:
         weights = wander(self._matrices, self._gamma, self._q, weights, 2, p * p // 8, self._seed())
         return self.kicked(np.vstack([weights[None], self._resized(weights)]), p)
 
-    def kicked(self, starts: Floats, kicks: int) -> tuple[Floats, float]:
+    def mixed(self, one: Floats, other: Floats) -> tuple[Floats, float]:
+        """The best of two fits, and of the descents from each with one task's subset from the other."""
+        exchanged = (self._rng.permutation(len(one))[:_MOST_EXCHANGES, None] == np.arange(len(one)))[..., None]
+        starts = [[other, one], np.where(exchanged, one, other), np.where(exchanged, other, one)]
+        return self.kicked(np.vstack(starts), 0)
+
+    def kicked(self, starts: Floats, kicks: int, seed: int = 0) -> tuple[Floats, float]:
         gamma, starts = np.full((1, 1), self._gamma), starts.reshape(1, -1, *self._matrices.shape[:2])
-        weights, values = search(self._matrices[None], gamma, self._q, starts, kicks, self._seed())
+        weights, values = search(self._matrices[None], gamma, self._q, starts, kicks, seed or self._seed())
         return weights[0, 0], values.item()
 
     def _resized(self, weights: Floats) -> Floats:

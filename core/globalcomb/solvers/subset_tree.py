@@ -8,7 +8,7 @@ any such z is a lower bound, and pairwise exchanges of mass make that bound tigh
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.solvers.compiled import add_row, copy_row, helper, kernel, padded
+from globalcomb.solvers.compiled import add_row, copy_row, inlined, kernel, padded
 
 TIE = 1e-9  # a subset must beat the best by this share to replace it
 _ROUNDING = 1e-9  # of a share between 0 and 1
@@ -89,7 +89,7 @@ def settle(matrices: Floats, curvatures: Floats, budget: int, weights: Floats, l
     return bounds
 
 
-@helper
+@inlined
 def _leaf(matrix: Floats, shares: Floats, size: int) -> float:
     """The loss of a decided subset, summed afresh so that it carries no drift."""
     total = 0.0
@@ -100,7 +100,7 @@ def _leaf(matrix: Floats, shares: Floats, size: int) -> float:
     return total / size**2
 
 
-@helper
+@inlined
 def _relax(
     flat: Floats,
     shares: Floats,
@@ -159,7 +159,7 @@ def _relax(
     return bound, count, wanted
 
 
-@helper
+@inlined
 def _branch(
     flat: Floats, shares: Floats, slopes: Floats, undecided: Ints, counts: Ints, wanted: Ints, top: int
 ) -> None:
@@ -192,7 +192,7 @@ def _branch(
             add_row(slopes, node, flat, partner, -step, len(flat))
 
 
-@helper
+@inlined
 def _push(shares: Floats, slopes: Floats, undecided: Ints, counts: Ints, wanted: Ints, top: int) -> None:
     copy_row(shares, top + 1, shares, top)
     copy_row(slopes, top + 1, slopes, top)
