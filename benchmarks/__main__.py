@@ -8,6 +8,7 @@ from importlib import import_module, metadata
 _MODULE_OF = {
     "paths": "solvers",
     "subsets": "solvers",
+    "subset_misses": "subset_misses",
     "scaling": "solvers",
     "survey": "survey",
     **dict.fromkeys(

@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import globalcomb as gc
+from globalcomb.solvers.problem import Problem
+from globalcomb.solvers.solver_options import SolverOptions
 from tests.solvers import plain
 
 every_method = pytest.mark.parametrize(("scheme", "q"), [(s, q) for s in plain.FITTED for q in (1, 2)])
@@ -157,6 +159,31 @@ def test_groups_do_not_interact(scheme):
         [together.weights[::2], together.weights[1::2]], [fit.weights for fit in apart]
     )
     assert together.objective == pytest.approx(sum(fit.objective for fit in apart))
+
+
+@every_method
+def test_a_group_has_the_same_bits_in_any_batch(scheme, q):
+    matrices, groups = plain.moments_of(plain.errors_of(0, 7, 6)), np.array([[0, 4, 2], [6, 1, 3], [5, 4, 0]])
+    options, grids = SolverOptions(scheme, q), (np.array([0.01, 1]), np.array([0, 0.3, np.inf]))
+    together = Problem(matrices, options).solve_many(groups, *grids)
+    for place, group in enumerate(groups):
+        alone = Problem(matrices[group], options).solve(range(3), *grids)
+        for part, own in zip(together, alone, strict=True):
+            np.testing.assert_array_equal(part[place], own)
+
+
+@every_method
+@pytest.mark.parametrize("lam", [0, 0.1])
+def test_forecasters_with_identical_errors_get_equal_weights(scheme, q, lam):
+    errors = plain.errors_of(1, 3, 60, periods=40)
+    errors[:, :, 50:] = 0.3 * errors.mean(axis=2, keepdims=True)
+    path = gc.combine_path(errors, scheme=scheme, q=q, gammas=[0, 0.05, 5, np.inf], lams=[lam])
+    plain.assert_feasible(path.weights, scheme)
+    twins = path.weights[..., 50:]
+    assert twins.max(axis=-1).min() > 0.01
+    assert set(path.status.ravel()) == {"optimal"}
+    if scheme != "optimal-equal":  # a best subset may well hold only some of them
+        assert np.ptp(twins, axis=-1).max() < 1e-5
 
 
 def test_tasks_may_choose_subsets_of_different_sizes():

@@ -5,6 +5,7 @@ import pytest
 
 import globalcomb as gc
 from globalcomb.solvers.subset_search import search
+from globalcomb.solvers.subset_tabu import wander
 from globalcomb.solvers.subset_tree import scan
 from tests.solvers import plain
 
@@ -85,15 +86,27 @@ def test_the_tree_lists_exactly_the_subsets_under_a_cutoff(seed):
 
 
 @pytest.mark.parametrize("q", [1, 2])
-def test_the_search_reports_its_true_objective_and_no_single_flip_improves_it(q):
-    matrices, gammas = plain.moments_of(plain.errors_of(3, 5, 19)), np.array([0.01, 0.3, 5.0])
-    (found,), (values,) = search(matrices[None], gammas[None], q, np.full((1, 1, 5, 19), 1 / 19), 20, 0)
+@pytest.mark.parametrize(("tasks", "p"), [(2, 16), (5, 19), (8, 9)])
+def test_the_search_reports_its_true_objective_and_no_single_flip_improves_it(q, tasks, p):
+    matrices, gammas = plain.moments_of(plain.errors_of(3, tasks, p)), np.array([0.01, 0.3, 5.0])
+    (found,), (values,) = search(matrices[None], gammas[None], q, np.full((1, 1, tasks, p), 1 / p), 20, 0)
     for gamma, weights, value in zip(gammas, found, values, strict=True):
         assert value == pytest.approx(plain.objective(matrices, weights, gamma, 0, q, 1), rel=1e-10)
         flips = (weights > 0) ^ np.eye(weights.size, dtype=bool).reshape(-1, *weights.shape)
         flips = flips[flips.any(axis=2).all(axis=1)]
         neighbours = plain.objective(matrices, flips / flips.sum(axis=2, keepdims=True), gamma, 0, q, 1)
         assert neighbours.min() >= value * (1 - 1e-7)
+
+
+@pytest.mark.parametrize("q", [1, 2])
+@pytest.mark.parametrize("tasks", [1, 3, 4])
+def test_tabu_search_finds_a_tasks_best_subset_given_the_others(q, tasks):
+    matrices, subsets = plain.moments_of(plain.errors_of(tasks, tasks, 10, periods=8)), plain.all_subsets(10)
+    found = wander(matrices, 0.2, q, np.full((tasks, 10), 0.1), 1, 500, 0)
+    rivals = np.repeat(found[None], len(subsets), axis=0)
+    rivals[:, -1] = subsets
+    best = plain.objective(matrices, rivals, 0.2, 0, q, 1).min()
+    assert plain.objective(matrices, found, 0.2, 0, q, 1) == pytest.approx(best, rel=1e-9)
 
 
 def test_repair_against_alternating_projections():

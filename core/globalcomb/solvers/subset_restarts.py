@@ -23,7 +23,7 @@ _MOST_EXCHANGES = 8
 
 def search_long(matrices: Floats, gamma: float, q: int, found: Floats, effort: float) -> tuple[Floats, float]:
     """(m, p) weights no worse than those `found`, and their objective. An `effort` of 1 is the default."""
-    runs, (enough, most) = _Runs(matrices, gamma, q), _limits(*found.shape, effort)
+    runs, (enough, most) = _Runs(matrices, gamma, q), _limits(len(found), found.shape[1], effort)
     best, least = runs.improved(runs.kicked(found, round(_FIRST_KICKS * effort), SEED)[0], 0)
     agreeing = 1
     for run in range(2, most + 1):
@@ -79,8 +79,10 @@ class _Runs:
 
     def mixed(self, one: Floats, other: Floats) -> tuple[Floats, float]:
         """The best of two fits, and of the descents from each with one task's subset from the other."""
-        exchanged = (self._rng.permutation(len(one))[:_MOST_EXCHANGES, None] == np.arange(len(one)))[..., None]
-        starts = [[other, one], np.where(exchanged, one, other), np.where(exchanged, other, one)]
+        exchanged = (self._rng.permutation(len(one))[:_MOST_EXCHANGES, None] == np.arange(len(one)))[
+            ..., None
+        ]
+        starts = [np.array([other, one]), np.where(exchanged, one, other), np.where(exchanged, other, one)]
         return self.kicked(np.vstack(starts), 0)
 
     def kicked(self, starts: Floats, kicks: int, seed: int = 0) -> tuple[Floats, float]:
