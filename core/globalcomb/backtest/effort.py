@@ -9,7 +9,7 @@ from globalcomb.settings import TUNING_GRID
 MAX_FOLDS = 200
 QUICK_SECONDS, PATIENCE_SECONDS = 10.0, 60.0
 # Seconds on two ordinary cores: for a call of the solvers, and for one task and grid point of 15 forecasters.
-_CALL_SECONDS = 5e-4
+_CALL_SECONDS = 2.5e-4
 _POINT_SECONDS = {"equal": 1e-6, "optimal": 4e-6, "optimal-convex": 1.2e-5, "optimal-equal": 2e-5}
 _GENERAL_SOLVER_SECONDS = 3e-4
 

@@ -15,7 +15,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.solvers.model import Group, Model, Solution
 
-_BATCH = 1 << 16  # numbers in the largest temporary: small enough to stay in the CPU's cache
+_BATCH = 1 << 14  # numbers in the largest temporary: beyond this, each one costs fresh pages of memory
 
 
 class ClosedForm:
@@ -50,11 +50,12 @@ def _centre(directions: Floats, curvature: Floats, slopes: Floats) -> Floats:
     systems = columns @ -slopes[..., None]
     # The system is singular along the ones, where ū has no part: any positive value fills that gap.
     filler = curvature.sum(axis=2)[..., None, None] / (length * size)
-    step = max(1, _BATCH // (length * size))
+    roots, step = np.sqrt(np.abs(curvature)), max(1, _BATCH // (length * size))
     groups = max(1, step // points)
     for first, start in product(range(0, count, groups), range(0, points, step)):
         own, some = slice(first, first + groups), slice(start, start + step)
-        matrices = (columns[own] * curvature[own, some, None]) @ directions[own]
+        half = columns[own] * roots[own, some, None]
+        matrices = half @ half.mT  # NumPy sees the symmetry, and does half the work
         matrices += filler[own, some]
         systems[own, some] = np.linalg.solve(matrices, systems[own, some])
     return systems - systems.sum(axis=2, keepdims=True) / size

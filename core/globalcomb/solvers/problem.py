@@ -66,8 +66,8 @@ class Problem:
 
     def scales(self, lams: ArrayLike) -> Floats:
         """(L, m): τ, each task's own optimal value, or 1 when scaling is off."""
-        tasks = np.arange(len(self._model.covariances))
-        return self._group(tasks[None], checked_grid(lams, "lam")).scales[0]
+        losses = self._local(checked_grid(lams, "lam"), slice(None))[..., -2].copy()
+        return losses if self.options.scale else np.ones_like(losses)
 
     def rough_weights(self, groups: Ints, lams: Floats, gammas: Floats) -> Floats:
         """Only the weights of `solve_many`, for validation. Soft optimal equal ones get a short search."""
@@ -84,15 +84,19 @@ class Problem:
         return weights, objective, objective - point.gap(prices) if bound is None else bound
 
     def _group(self, tasks: Ints, lams: Floats) -> Group:
-        """The batch of groups with their local fits, which are made once for each λ."""
-        keys = lams.tolist()
-        if missing := sorted(set(keys) - self._local_fits.keys(), reverse=True):
-            self._local_fits.update(zip(missing, self._fit_locally(np.array(missing)), strict=True))
-        fits = np.array([self._local_fits[lam][tasks] for lam in keys]).swapaxes(0, 1)
+        """The batch of groups with their local fits."""
+        fits = self._local(lams, tasks).swapaxes(0, 1)
         weights, losses, bounds = fits[..., :-2].copy(), fits[..., -2].copy(), fits[..., -1].copy()
         scales = losses if self.options.scale else np.ones_like(losses)
         covariances = self._model.covariances[tasks]
         return Group(tasks, covariances, lams, scales, weights, losses / scales, bounds / scales)
+
+    def _local(self, lams: Floats, tasks: Ints | slice) -> Floats:
+        """(L, ..., p + 2): the tasks' local fits, which are made once for each λ."""
+        keys = lams.tolist()
+        if missing := sorted(set(keys) - self._local_fits.keys(), reverse=True):
+            self._local_fits.update(zip(missing, self._fit_locally(np.array(missing)), strict=True))
+        return np.array([self._local_fits[lam][tasks] for lam in keys])
 
     def _fit_locally(self, lams: Floats) -> Floats:
         weights, bounds, _ = self._algorithm.local(lams)
