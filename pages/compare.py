@@ -74,8 +74,8 @@ view = frame.open_page(
     defaults=Settings(preset="real-time"),
 )
 boxes = sides()
-scoring = {"test": resolve(view.panel, view.settings).test, "skip_scoring": view.settings.skip_scoring}
-first, second = (replace(own, **scoring) for own in (pinned(), view.settings))
+window, skipped = resolve(view.panel, view.settings).test, view.settings.skip_scoring
+first, second = (replace(own, test=window, skip_scoring=skipped) for own in (pinned(), view.settings))
 result = work.on_panel(
     view.panel, ("compare", first, second), lambda runner: compare(view.panel, first, second, runner)
 )

@@ -24,8 +24,8 @@ The forecast is the weights times the answers, plus that correction. The tab **W
 page shows all three.
 """
 LIMITS = """
-Its gain over the plain average is usually a few per cent, and is not sure. It can lose at a break, such as the
-pandemic, when what it had learnt misleads. It only ties where forecasters are equally good, or where the
+Its gain over the plain average is usually a few per cent, and is not sure. It can lose at a break, such as
+the pandemic, when what it had learnt misleads. It only ties where forecasters are equally good, or where the
 record is short. It was chosen on several real panels, the ECB survey among them, so its record on those
 flatters it. The tab **Track record** shows how it does on the data in use.
 """

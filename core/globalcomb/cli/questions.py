@@ -186,7 +186,7 @@ def _request(source: Source, choices: Choices, file: Path | None) -> _Request:
     tasks = (choices.typed or {}).get("tasks")
     if file is None:
         choices.settings()  # bad options are refused before a large file is read
-        panel, selected = source.panel(None, tasks or ())
+        panel, selected = source.panel_and_tasks(None, tasks or ())
         return _Request(
             panel, _on_tasks(choices.settings(None, panel.task_names), selected), source.read_options()
         )
@@ -196,7 +196,7 @@ def _request(source: Source, choices: Choices, file: Path | None) -> _Request:
         saved = settings_file.load(file.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read the settings file {file}: {error.strerror}. Check its path.") from None
-    panel, selected = source.panel(saved.reading, tasks or saved.settings.tasks)
+    panel, selected = source.panel_and_tasks(saved.reading, tasks or saved.settings.tasks)
     if warning := saved.mismatch(panel):
         say(f"Warning: {warning}")
     settings = _on_tasks(choices.settings(saved.settings, panel.task_names), selected)

@@ -52,7 +52,10 @@ class Source(Flags):
 
         return read(self.files, self.actuals, self.read_options(base), tasks)
 
-    def panel(
+    def panel(self) -> "Panel":
+        return self.panel_and_tasks()[0]
+
+    def panel_and_tasks(
         self, base: ReadOptions | None = None, tasks: Sequence[str] = ()
     ) -> tuple["Panel", tuple[str, ...]]:
         """The data, and for files the `tasks` as it knows them. What looks wrong is said at once."""

@@ -22,7 +22,7 @@ _ALPHAS = sorted([1 / 3, 2 / 3, *(tenth / 10 for tenth in range(11))])
 def draw_experiment() -> tuple[Experiment, bool]:
     """The experiment, and whether it should wait for a click."""
     name = state.text("sim") if state.text("sim") in PRESETS else _DEFAULT
-    named = {"options": list(PRESETS), "format_func": lambda key: PRESETS[key].title}
+    named: dict[str, Any] = {"options": list(PRESETS), "format_func": lambda key: PRESETS[key].title}
     widgets.bound(st.selectbox, "Preset", "sim", name, _start_from, **named)
     base = PRESETS[name].experiment
     chosen: dict[str, Any] = {}

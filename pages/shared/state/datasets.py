@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import Any
 
 import streamlit as st
 
@@ -86,8 +87,9 @@ def chooser(source: Source) -> None:
     labels[SYNTHETIC] = "Data: synthetic survey"
     if own := upload():
         labels[UPLOAD] = f"Data: {shortened(own.panel.provenance.title, 22)}"
-    more = {"options": list(labels), "format_func": labels.get, "label_visibility": "collapsed", "width": 240}
-    widgets.bound(st.selectbox, "Data in use", "data", source.name, switch_to, filter_mode=None, **more)
+    more: dict[str, Any] = {"options": list(labels), "format_func": labels.get, "filter_mode": None}
+    more |= {"label_visibility": "collapsed", "width": 240}
+    widgets.bound(st.selectbox, "Data in use", "data", source.name, switch_to, **more)
 
 
 def banner(source: Source) -> None:

@@ -113,7 +113,7 @@ class _Trial:
         return {unit: size for unit, size in sorted(sizes.items(), key=lambda pair: -pair[1]) if size != 1}
 
     def _looks_like(self, unit: str) -> bool:
-        size, different = self._sizes()[unit], np.count_nonzero(self.leads)
+        size, different = self._sizes()[unit], int(np.count_nonzero(self.leads))
         return (
             size > 1
             and not (self.leads % size).any()
