@@ -30,8 +30,8 @@ def inspect(
     write_table(panel.to_frame(), format, panel.provenance.synthetic)
     if reading:
         say(*_account(replace(reading, panel=panel)))
-        say_notes(panel.provenance.notes)
-        say(*filter(None, [panel.provenance.credit]))
+    say_notes(panel.provenance.notes)
+    say(*filter(None, [panel.provenance.credit]))
 
 
 def template(layout: Annotated[str, Argument(metavar="[wide|long]", show_default=False)] = "wide") -> None:
