@@ -41,6 +41,7 @@ class Provenance:
     synthetic: bool = False
     credit: str = ""
     notes: tuple[str, ...] = ()
+    units: tuple[tuple[str, str], ...] = ()  # (variable, unit), where the source knows it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,8 +114,12 @@ class Panel(Displayed):
 
     def unit(self, task: str) -> str:
         """The unit of a task or a variable, or "" if the data does not say."""
-        variable = next((own.variable for own in self.tasks if own.name == task), task)
-        return _SURVEY_UNITS.get(variable, "") if self.provenance.kind == "survey" else ""
+        return self._units.get(task, "")
+
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        units = (_SURVEY_UNITS if self.provenance.kind == "survey" else {}) | dict(self.provenance.units)
+        return units | {task.name: units.get(task.variable, "") for task in self.tasks}
 
     @cached_property
     def target_ticks(self) -> Ints:

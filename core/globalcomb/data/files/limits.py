@@ -25,9 +25,9 @@ _SPLIT = "Keep the tasks and periods that you need."
 
 MEGABYTES = Limit(1_000, "MB, packed or unpacked", _SPLIT)
 FILES = Limit(10_000, "files", "Join them into fewer files.")
-ROWS = Limit(10_000_000, "rows", _SPLIT)
+ROWS = Limit(20_000_000, "rows", _SPLIT)
 COLUMNS = Limit(2_500, "columns", "Keep the forecasters that you need.")
-TABLE_CELLS = Limit(60_000_000, "cells", _SPLIT)
+TABLE_CELLS = Limit(120_000_000, "cells", _SPLIT)
 SHEET_CELLS = Limit(
     20_000_000, "cells in a sheet", "Delete stray cells far from the table, or save it as CSV."
 )

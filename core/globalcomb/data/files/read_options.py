@@ -36,6 +36,7 @@ ROLES = {
     "forecaster": "Who made the forecast, where there is one forecast to a row.",
     "forecast": "The forecast itself, where there is one to a row.",
 }
+GROWTH_UNITS = {"period": "% on the period before", "annualised": "% annualised", "year": "% year on year"}
 MAX_PERIODS = 1000
 # The sections of the options among the dashboard's controls.
 COLUMNS, TIME, CELLS, OUTCOMES = "Columns", "Rounds and leads", "Dates, numbers and text", "Vintages and hubs"

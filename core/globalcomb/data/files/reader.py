@@ -17,7 +17,7 @@ from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, recognised
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.opener import Opener, Sources
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.read_options import READ_OPTIONS, Assumption, ReadOptions
+from globalcomb.data.files.read_options import GROWTH_UNITS, READ_OPTIONS, Assumption, ReadOptions
 from globalcomb.data.files.spelling import listing
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import Advice, GlobalcombWarning, InputError
@@ -43,6 +43,8 @@ def read_panel(
         The outcomes, if they are not beside the forecasts.
     tasks : list of str, optional
         The tasks to keep. A variable's name, or a hub's target or location, stands for all its tasks.
+    **options : keywords
+        Any of those below, which are the command line's options for reading files.
     {parameters}
 
     Returns
@@ -154,7 +156,11 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
     assumptions = tuple(map(Assumption, filter(None, dict.fromkeys(context.assumptions))))
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
     provenance = Provenance(
-        files, synthetic=found.synthetic, credit=LAYOUTS[found.layout].credit, notes=notes + assumptions
+        files,
+        synthetic=found.synthetic,
+        credit=LAYOUTS[found.layout].credit,
+        notes=notes + assumptions,
+        units=_units(panel, found, context),
     )
     selected = picking.task_names(panel, found.forecasts.series, tasks)
     lag = int(lags.min()), int(lags.max())
@@ -167,6 +173,14 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
         notes,
         assumptions,
         selected,
+    )
+
+
+def _units(panel: Panel, found: Gathered, context: Context) -> tuple[tuple[str, str], ...]:
+    if unit := GROWTH_UNITS.get(context.options.growth):
+        return tuple({task.variable: unit for task in panel.tasks}.items())
+    return tuple(
+        {one.variable or one.name: one.unit for one in found.forecasts.series.values() if one.unit}.items()
     )
 
 

@@ -75,6 +75,7 @@ def test_the_philadelphia_fed_s_real_time_data(real_data, outturn, growth):
     found = panel(folder / "Individual_RGDP.xlsx", folder / "ROUTPUTQvQd.xlsx", outturn=outturn)
     at = found.origins.index("2008Q4")
     assert found.actuals[0, at] == pytest.approx(growth, abs=0.005)
+    assert found.unit("growth-h1") == found.select(["growth-h1"]).unit("growth") == "% annualised"
     assert found.origins[found.known_from[0, at]] == "2009Q1"
     # The government's shutdown delayed this one.
     assert found.origins[found.known_from[0, found.origins.index("1995Q4")]] == "1996Q2"

@@ -26,6 +26,7 @@ class Series(NamedTuple):
     source: str = ""  # for outcomes: the file, and what else sets them apart from their namesakes
     labelled: bool = True  # for outcomes: named in their rows, and not just by a header or a file
     lag: int = 0  # periods until an outcome is published, where the layout knows
+    unit: str = ""  # likewise
 
 
 @dataclass

@@ -27,6 +27,7 @@ _KEY = re.compile(r"SPF\.(\w+)\.\w+\.(\w+)\.(\w+)\.(\w+)\.\w+\.(\w+)")
 _FIELDS = ("FREQ", "FCT_TOPIC", "FCT_BREAKDOWN", "FCT_HORIZON", "FCT_SOURCE")
 _SUMMARIES = {"AVG", "VAR", "NUM", "PFC", "ECB"}
 _GRAINS = {"A": YEAR, "Q": QUARTER, "M": MONTH}
+_UNITS = dict.fromkeys(("HICP", "CORE", "RGDP"), "% year on year") | {"UNEM": "% of the labour force"}
 # The keys of the portal's outcomes, by the survey's name for them.
 _OUTCOME_KEYS = {
     "HICP": r"\bH?ICP\.M\..*\.000000\.",
@@ -81,7 +82,10 @@ def extract(roles: Roles, context: Context) -> Forecasts:
         "Each round is named after the quarter before the one in which the survey was taken."
     )
     # GDP for the quarter that has just ended is not out when the survey is taken.
-    series = {name: one._replace(lag=int(one.name == "RGDP")) for name, one in series.items()}
+    series = {
+        name: one._replace(lag=int(one.name == "RGDP"), unit=_UNITS.get(one.name, ""))
+        for name, one in series.items()
+    }
     rows = rows.assign(origin=origins, origin_grain=QUARTER, target_grain=grains)
     return Forecasts(rows, general.long_answers(roles, table, context), series)
 

@@ -26,6 +26,7 @@ from globalcomb.data.files.opening.raw_table import Table, relabel
 from globalcomb.data.files.parsing.calendars import Months, months_apart
 from globalcomb.data.files.parsing.dates import MONTH, QUARTER
 from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.data.files.read_options import GROWTH_UNITS
 from globalcomb.data.files.spelling import key
 from globalcomb.errors import InputError, setting
 
@@ -42,12 +43,13 @@ class Variable(NamedTuple):
     fred: tuple[str, ...]  # its names in FRED, and then in the bank's own real-time data set
     rate: bool  # scored as annualised quarterly growth of the FRED series, not as its quarterly mean
     level: bool = False  # the replies are levels, whose base changes between surveys
+    unit: str = GROWTH_UNITS["annualised"]
 
 
 VARIABLES = {
     "rgdp": Variable("growth", ("gdpc1", "routput"), rate=True, level=True),
     "cpi": Variable("inflation", ("cpiaucsl", "pcpi", "cpi"), rate=True),
-    "unemp": Variable("unemployment", ("unrate", "ruc"), rate=False),
+    "unemp": Variable("unemployment", ("unrate", "ruc"), rate=False, unit="% of the labour force"),
     "ngdp": Variable("nominal-growth", ("gdp", "noutput"), rate=True, level=True),
     "pgdp": Variable("gdp-inflation", ("gdpctpi", "gdpdef", "p"), rate=True, level=True),
     "indprod": Variable("industrial-growth", ("indpro", "ipt"), rate=True, level=True),
@@ -55,8 +57,8 @@ VARIABLES = {
     "corecpi": Variable("core-inflation", ("cpilfesl",), rate=True),
     "pce": Variable("pce-inflation", ("pcectpi", "pcepi"), rate=True),
     "corepce": Variable("core-pce-inflation", ("jcxfe", "pcepilfe"), rate=True),
-    "tbill": Variable("treasury-bill", ("tb3ms",), rate=False),
-    "tbond": Variable("treasury-bond", ("gs10",), rate=False),
+    "tbill": Variable("treasury-bill", ("tb3ms",), rate=False, unit="% a year"),
+    "tbond": Variable("treasury-bond", ("gs10",), rate=False, unit="% a year"),
 }
 AMBIGUOUS = {"gdp", "cpi", "p", "ruc", "ipt", "employ"}  # names that users give to their own columns too
 
@@ -104,7 +106,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
         {"series": constant(variable.name, len(origins)), "place": context.places(table), "origin": origins}
     )
     rows = rows.assign(origin_grain=QUARTER, target_grain=QUARTER)
-    series = {variable.name: Series(variable.name, parts=(variable.name,))}
+    series = {variable.name: Series(variable.name, parts=(variable.name,), unit=variable.unit)}
     return joined_forecasts(
         [
             Forecasts(
@@ -170,7 +172,7 @@ def _annualised(level: Floats, before: Floats) -> Floats:
 
 
 def _variable(code: str) -> Variable:
-    return VARIABLES.get(code, Variable(code, (), rate=False))
+    return VARIABLES.get(code, Variable(code, (), rate=False, unit=""))
 
 
 def _code(table: Table) -> str | None:
