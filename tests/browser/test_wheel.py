@@ -73,5 +73,5 @@ def test_the_dashboard_draws_in_its_own_theme(installed, page, tmp_path):
         assert len(driver.drawn_lines(page)) == 6 * 3
         assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"
         page.get_by_role("link", name="Weights", exact=True).click()
-        page.get_by_text("Each row sums to one").wait_for()
+        page.locator("#table-weights").wait_for()
         assert "Traceback" not in server.log.read_text()

@@ -23,7 +23,7 @@ def somebody_elses_shelf():
 def test_a_file_is_in_use_once_it_is_read_and_one_switch_says_so_on_every_page():
     app = with_example()
     assert "Every page now shows" in words(app)
-    for page in set(PAGES) - {"simulation", "report"}:
+    for page in sorted({*PAGES, "forecasters", "compare"} - {"simulation", "report"}):
         assert sound(app.switch_page(f"pages/{page}.py").run()).main.selectbox(key="data").value == "upload"
     app.switch_page("pages/upload.py").run().selectbox(key="data").select("synthetic").run()
     assert "Every page now shows" not in words(app)

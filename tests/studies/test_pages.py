@@ -5,6 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from globalcomb.data import ecb
+from tests.dashboard.harness import charts, tables
 
 PAGES = Path(__file__).parents[2] / "pages"
 TINY = {"sim_forecasters": "4", "sim_replications": "2", "sim_tasks": "2", "sim_schemes": "optimal"}
@@ -23,10 +24,6 @@ def click(page, label):
     assert not page.exception
 
 
-def charts(page):
-    return [json.loads(chart.proto.spec) for chart in page.get("plotly_chart")]
-
-
 def series(chart):
     return [trace["name"] for trace in chart["data"] if trace["showlegend"]]
 
@@ -36,9 +33,9 @@ def test_the_simulation_plots_its_table_and_says_that_it_is_synthetic():
     (chart,) = charts(page)
     assert series(chart) == ["local", "hard", "soft"]
     assert "SYNTHETIC" in json.dumps(chart["layout"])
-    soft, table = chart["data"][2], page.dataframe[-1].value
+    soft, table = chart["data"][2], tables(page)["simulation"]
     plotted = [f"{y:.3f} ({se:.3f})" for y, se in zip(soft["y"], soft["error_y"]["array"], strict=True)]
-    assert plotted == table["excess_loss"][table["combination"] == "soft"].tolist()
+    assert plotted == table["Excess loss"][table["Combination"] == "soft"].tolist()
 
 
 @pytest.mark.parametrize(
@@ -75,6 +72,6 @@ def test_replication_sets_the_real_survey_beside_the_paper(real_data):
     ecb.import_survey(real_data / "ecb" / "rounds", real_data / "ecb" / "actuals-2022")
     page = opened("replication", part="tuned", part_schemes="optimal")
     click(page, "Compute")
-    assert page.dataframe[0].value.loc[0, "local"] == "1.055 (1.059, -0.004)"
+    assert tables(page)["replication-tuned"].loc[0, "Local"] == "1.055 (1.059, -0.004)"
     first = charts(page)[0]["data"][0]
     assert (first["x"][0], first["y"][0]) == pytest.approx((1.059, 1.055), abs=1e-3)

@@ -79,4 +79,7 @@ def ensure_menu() -> None:
     """On a cold server, Streamlit's older router runs a deep link's script without app.py."""
     if not _routed.get():
         route()
-        st.rerun()  # through app.py, or the next run would replace each widget, and drop a file just given
+        # Start again through app.py, or the next run would replace each widget and drop a file just given.
+        # Without a browser every run is cold, and starting again would drop each click instead.
+        if st.context.url:
+            st.rerun()
