@@ -47,9 +47,8 @@ def apply_settings() -> None:
 
 
 def load_settings() -> None:
-    st.file_uploader(
-        "Set the controls from a settings file", "json", key="settings-file", on_change=apply_settings
-    )
+    label = "Set the controls from a settings file"
+    st.file_uploader(label, "json", key="settings-file", on_change=apply_settings, max_upload_size=10)
     loaded = st.session_state.get("loaded") if st.session_state["settings-file"] else None
     if isinstance(loaded, GlobalcombError):
         st.error(show.escape(loaded))
@@ -114,7 +113,7 @@ with waiting[0].container():
     description = "One HTML page with the charts, each ready for a slide. It opens without a network."
     offer("Report", description, "report.html", lambda: html_report(analysis))
 with waiting[1].container():
-    description = "Every table in one Excel file, with the notes and the credits."
+    description = "Every table in one Excel file, with the notes, the credits and the settings."
     offer("Workbook", description, "tables.xlsx", lambda: workbook(analysis))
 with rest:
     st.subheader("Is it better than the average?", anchor=False)

@@ -108,7 +108,8 @@ view = frame.open_page(
 with view.own_control:
     rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])
 evaluation = work.analyse(evaluate, view.panel, view.settings, rivals=rivals)
-show.about(evaluation, view.why_this_window)
+whole_record = "The Forecast page tests the recommended method on all its past forecasts instead."
+show.about(evaluation, f"{view.why_this_window} {whole_record * view.settings.recommended}")
 show.verdict(
     evaluation.findings if view.tab == "Summary" else evaluation.findings[: 1 + len(to_all(evaluation))]
 )

@@ -8,6 +8,7 @@ from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.report.formats import labelled, to_csv
 from pages.shared.display import frame, navigation, show
+from pages.shared.display.glossary import ON_YOUR_FILE
 from pages.shared.display.text_table import Column
 from pages.shared.state import datasets
 from pages.shared.upload import upload_controls, upload_shelf, upload_state
@@ -91,10 +92,15 @@ def remove_button() -> None:
     )
 
 
+def said_here(message: object) -> str:
+    """The controls that a message names are on this very page."""
+    return show.escape(message).replace(ON_YOUR_FILE, " in the sidebar")
+
+
 def account(reading: Reading) -> None:
     for notes, tell in ((reading.notes, st.warning), (reading.assumptions, st.info)):
         if notes:
-            tell("\n".join(f"- {show.escape(note)}" for note in notes))
+            tell("\n".join(f"- {said_here(note)}" for note in notes))
     upload_controls.remedy_buttons(reading.panel.provenance.notes)
     left, right = st.columns(2, gap="large")
     left.subheader("What was understood", anchor=False)
@@ -120,13 +126,13 @@ def account(reading: Reading) -> None:
 def report() -> None:
     reading, columns = upload_state.reading()
     with st.sidebar:
-        upload_controls.draw(columns)
+        upload_controls.draw(columns, "" if isinstance(reading, Reading) else reading)
     if isinstance(reading, Reading):
         actions(reading)
         upload_shelf.draw(reading.panel.provenance.title)
         account(reading)
         return
-    st.error(show.escape(reading), icon=":material/error:")
+    st.error(said_here(reading), icon=":material/error:")
     upload_controls.remedy_buttons([reading])
     st.caption(f"Until this is put right, the pages show: {show.escape(view.panel.provenance.title)}.")
     with st.container(horizontal=True):

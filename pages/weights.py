@@ -11,7 +11,9 @@ from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.charts import weight_charts as charts
 from globalcomb.charts.canvas import in_order
+from globalcomb.data.panel import Panel
 from globalcomb.settings import OPTIONS
+from globalcomb.text.decimals import decimals_by_task, fixed
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
 from pages.shared.display import frame, many_tasks, show
@@ -21,6 +23,11 @@ from pages.shared.state import state, work
 
 COLOURS = "Violet weights are positive and orange ones negative."
 EFFECTIVE = "The effective number is how many forecasters, weighed alike, would spread the weight as widely."
+CHOSEN = (
+    "The method chose the rest: **sharing** is the part of its blend that draws on other tasks, "
+    "**shrinkage** the part of the weight left where the plain average puts it, and the **correction** is "
+    "added to the weighted answers."
+)
 METHODS = {"recommended": "Behind the forecast", "own": "Your own method"}
 ALONG_GAMMA = "As γ grows"
 OF_A_METHOD = {option.parameter for option in OPTIONS.values()} - {"tasks"} | {"focus", "tune_gamma", "round"}
@@ -46,8 +53,8 @@ def at_a_round() -> Result:
         f"A task's weights sum to one. {COLOURS} A negative weight bets against a forecaster's errors."
     )
     show.chart(charts.weights_chart(drawn), "weights", view.synthetic)
-    st.caption(EFFECTIVE)
-    show.table(counts, "effective-number", view.synthetic, counts.drop(columns="origin"))
+    st.caption(EFFECTIVE if own else f"{EFFECTIVE} {CHOSEN}")
+    show.table(counts, "effective-number", view.synthetic, readable(counts, result.panel))
     st.subheader("Each forecaster's weight", anchor=False)
     grid = drawn.pivot_table("weight", "forecaster", "task", sort=False)
     grid = grid.loc[in_order(list(grid.index))]
@@ -64,6 +71,16 @@ def counts_of(table: pd.DataFrame) -> pd.DataFrame:
         return counts
     chosen = table.drop_duplicates("task")[["task", "sharing", "shrinkage", "correction"]]
     return counts.drop(columns=["gamma", "lam"]).merge(chosen)
+
+
+def readable(counts: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    """A correction gets one decimal more than its task's forecasts."""
+    if own:
+        return counts.drop(columns="origin")
+    decimals = decimals_by_task(panel.actuals, panel.task_names)
+    pairs = zip(counts.correction, counts.task, strict=True)
+    texts = [fixed(value, decimals[task] + 1, signed=True) for value, task in pairs]
+    return counts.drop(columns="origin").assign(correction=texts)
 
 
 def as_gamma_grows() -> Result:

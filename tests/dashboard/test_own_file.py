@@ -58,3 +58,13 @@ def test_remove_drops_the_panel_and_its_results_from_memory():
     gc.collect()
     assert [reference() for reference in held] == [None] * 3
     assert "data" not in url(app)
+
+
+def test_a_refusal_unfolds_the_control_that_it_names_and_that_control_mends_it():
+    app = open_app("upload")
+    odd = template().rename(columns={"actual": "xyz"}).to_csv(index=False).encode()
+    app.session_state["upload-held"] = Upload((NamedBytes("odd.csv", odd),))
+    assert "“Columns” in the sidebar" in sound(app.run()).error[0].value
+    assert [box.label for box in app.sidebar.expander if box.proto.expanded] == ["Columns"]
+    sound(app.selectbox(key="upload-option-Actual").select("xyz").run())
+    assert "Every page now shows" in words(app)

@@ -2,12 +2,24 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import globalcomb as gc
 from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.methods import recommendation
-from tests.dashboard.harness import cards, click, figures, make_panel, open_app, sound, tables, url, words
+from tests.dashboard.harness import (
+    cards,
+    charts,
+    click,
+    figures,
+    make_panel,
+    open_app,
+    sound,
+    tables,
+    url,
+    words,
+)
 
 PANEL = make_panel(rounds=30, gaps=0.1)
 ELSEWHERE = {"gamma": "10", "scheme": "optimal-convex", "preset": "paper", "availability": "complete"}
@@ -40,8 +52,10 @@ def test_choosing_tasks_or_a_round_never_refits(monkeypatch):
     assert cards(app) == {task: before[task] for task in ("b-1", "b-2")}
     sound(app.selectbox(key="as_of").select("20").run())
     then = gc.forecast(PANEL, origin="20").table[2:]
+    assert "2 of 4 tasks shown" in words(app)
     assert column(app, "forecast") == close_to(then.forecast)
     assert column(app, "outcome") == close_to(then.actual)
+    assert list(cards(click(app, "Show all tasks"))) == list(before)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +69,7 @@ def test_choosing_tasks_or_a_round_never_refits(monkeypatch):
 def test_another_method_stands_beside_it_by_name(choices, settings, name):
     app = open_app("forecast", PANEL, **choices)
     assert column(app, "your method") == close_to(gc.forecast(PANEL, settings).table.forecast)
-    assert name in words(app)
+    assert name in words(app) and "Overall, the recommended method" in words(app)
 
 
 def test_the_first_edition_is_visible_until_it_is_left():
@@ -127,3 +141,18 @@ def test_a_pin_holds_while_the_controls_change_and_a_link_restores_both():
             expected.table.relative_msfe, 0.001
         )
         assert "Sharing, γ: **0**" in words(own) and "Sharing, γ: **inf**" in words(own)
+
+
+def test_a_forecast_is_rounded_alike_on_its_card_in_its_chart_and_on_the_other_tabs():
+    levels = np.array([60.0, 110.0, 120.0, 130.0])[:, None]
+    panel = replace(PANEL, forecasts=PANEL.forecasts + levels[..., None], actuals=PANEL.actuals + levels)
+    app = open_app("forecast", panel)
+    shown = {task: card["forecast"] for task, card in cards(app).items()}
+    assert {text for trace in charts(app)[0]["data"] for text in trace.get("text", ())} == {
+        f"<b>{text}</b>" for text in shown.values()
+    }
+    changes = tables(open_app("forecast", panel, forecast_tab="what-changed"))["changes"]
+    assert list(changes.Forecast) == list(shown.values())
+    assert f"**{shown['b-2']}**" in words(
+        open_app("forecast", panel, forecast_tab="who-drives-it", task="b-2")
+    )

@@ -244,7 +244,9 @@ def _findings(
     """Of several methods the first is described, so that no past forecast is counted twice."""
     settings, (scheme, grouping, _) = record.design.settings, record.labels[0]
     yield f"These forecasts use {method_name(settings)}."
-    name = "this method" if len(record.labels) == 1 else f"the first of them ({scheme}, grouped {grouping})"
+    name = method_name(settings) if settings.recommended else "this method"
+    if len(record.labels) > 1:
+        name = f"the first of them ({scheme}, grouped {grouping})"
     test = Comparison(tests.statistic[0], tests.p_value[0], tests.verdict[0])
     yield from record_findings(name, evidence[: len(record.scored_tasks)], test, level)
     if table.lower.isna().any():

@@ -9,6 +9,7 @@ from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE,
 from globalcomb.charts.recipes import titled
 from globalcomb.charts.summary_charts import named_bars
 from globalcomb.text.decimals import decimals_by_task, fixed
+from globalcomb.text.phrases import forecaster_label
 
 _PARTS = {"answers": "Revised answers", "membership": "Who joined or left", "weights": "Changed weights"}
 _MOVERS, _NAMED = 4, 3
@@ -91,11 +92,6 @@ def over_tasks(table: pd.DataFrame) -> pd.DataFrame:
     )
     rows["weight"] /= table.task.nunique()
     return rows.sort_values("weight", ascending=False, kind="stable")
-
-
-def forecaster_label(name: str) -> str:
-    """A survey's forecasters have numbers, which alone would read as figures."""
-    return f"No. {name}" if name.isdecimal() else name
 
 
 def _colours(values: np.ndarray) -> list[str]:

@@ -86,7 +86,7 @@ def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Figure:
     }
     markers = {"color": BENCHMARK, "size": 13, "symbol": "circle-open"}, {"color": COMBINED, "size": 9}
     dots = [
-        _dots(x, places, own, f"{side}: {plain(name, 36)}")
+        _dots(x, places, own, f"{side}: {plain(name, 48)}")
         for x, own, side, name in zip(pairs.T, markers, ("first", "second"), names, strict=True)
     ]
     return _rows_figure([links, *dots], list(rows.task), _ratio_axis(dots, "the mean of all"), 1, len(table))

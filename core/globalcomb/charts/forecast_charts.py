@@ -26,7 +26,8 @@ def record_chart(record: pd.DataFrame) -> Figure:
     panels = Panels(list(record.task.unique()), 150)
     for panel, (_, rows) in enumerate(record.groupby("task", sort=False)):
         mode = "lines" if len(rows) > 1 else "markers"
-        limits = range_for([rows.actual, rows.forecast], [rows.lower, rows.upper, rows.all_respondents])
+        # The first intervals rest on few errors, and may be too wide to set the scale.
+        limits = range_for([rows.actual, rows.forecast], [rows.lower, rows.upper, rows.all_respondents], 0.4)
         panels.axes(
             panel, {"categoryorder": "array", "categoryarray": rows.target.tolist()}, {"range": limits}
         )

@@ -8,7 +8,7 @@ from globalcomb.charts.canvas import Panels, Spec, in_order, message_chart, plai
 from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, OUTCOME, faded
 from globalcomb.charts.recipes import titled
 from globalcomb.data.panel import Panel
-from globalcomb.text.decimals import decimals_for, fixed
+from globalcomb.text.decimals import fixed, forecast_decimals
 
 _RECENT = 8  # outcomes drawn before the round
 _LETTERS_ACROSS = 26  # that the labels under a narrow panel have room for
@@ -26,7 +26,7 @@ def outlook_chart(table: pd.DataFrame, panel: Panel) -> Figure:
     """A panel a variable, from a table with one forecast a task. Later outcomes show what happened."""
     if table.empty:
         return message_chart("There is no forecast to show.")
-    rows = _placed(table, panel)
+    rows = _placed(table, panel).assign(decimals=table.task.map(forecast_decimals(table)))
     groups = [own for _, every in rows.groupby("variable", sort=False) for own in _one_series(every, panel)]
     titles = [own.variable.iloc[0] if len(own) > 1 else own.task.iloc[0] for own in groups]
     panels = Panels(titles, 190, columns=3 if len(titles) > 4 else 0)  # dates leave no room for a fourth
@@ -96,9 +96,8 @@ def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
 
 def _figures(rows: pd.DataFrame, span: float, wide: bool) -> Spec:
     """Beside each forecast if there is room. Else beside the last, or in a wide panel above and below."""
-    decimals = decimals_for(rows[["forecast", "lower", "upper"]].to_numpy(dtype=float))
     rows = rows.sort_values("tick")
-    texts = [fixed(value, decimals) for value in rows.forecast]
+    texts = list(map(fixed, rows.forecast, rows.decimals))
     room = np.diff(rows.tick.astype(float)).min(initial=span) / span * _LETTERS_ACROSS / max(map(len, texts))
     by_turns = wide and 0.45 <= room < 1
     sides = ["top center", "bottom center"] if by_turns else ["middle right"]

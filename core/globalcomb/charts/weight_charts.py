@@ -6,7 +6,6 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import Panels, Spec, band, in_order, period_axis, plain
-from globalcomb.charts.change_charts import forecaster_label
 from globalcomb.charts.heatmap import cells, heatmap
 from globalcomb.charts.palette import (
     BENCHMARK,
@@ -21,7 +20,7 @@ from globalcomb.charts.palette import (
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.recipes import SHARE, titled
 from globalcomb.charts.summary_charts import named_bars
-from globalcomb.text.phrases import gamma_label
+from globalcomb.text.phrases import forecaster_label, gamma_label
 
 _MOST_PRINTED, _PRINTED_ON_A_PHONE = 30, 7  # columns whose weights fit into their cells
 _HEAVIEST = 10

@@ -15,9 +15,9 @@ from globalcomb.charts.outlook_charts import latest_round
 from globalcomb.charts.slide_words import units_of
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.report.readable import task_decimals
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
+from globalcomb.text.decimals import forecast_decimals
 from globalcomb.text.phrases import counted
 
 RECORD = "The outlook's whole track record follows, task by task."
@@ -40,7 +40,7 @@ class Briefing:
 
     @cached_property
     def decimals(self) -> dict[str, int]:
-        return task_decimals(self.rows[["task", "forecast", "lower", "upper"]])
+        return forecast_decimals(self.rows)
 
     @property
     def title(self) -> str:

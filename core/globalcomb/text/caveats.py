@@ -40,7 +40,7 @@ def notes_on_scores(record: Record) -> tuple[str, ...]:
     notes = (f"{capital(scored(record))}.", *notes_on(record, design.in_test))
     if who := who_is_combined(record):
         notes += (
-            f"Equal weights average only {who}. The column relative_to_all compares with the mean of all.",
+            f"Equal weights average only {who}. Ratios to the mean of all are given too, as relative_to_all.",
         )
     if names := [design.panel.task_names[k] for k in np.flatnonzero(~design.in_test.any(axis=1))]:
         notes += (

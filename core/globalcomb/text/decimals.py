@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from globalcomb.arrays import Floats
 
@@ -26,6 +27,12 @@ def decimals_by_task(values: Floats, tasks: Sequence[str]) -> dict[str, int]:
     own = {task: decimals_for(values[places].ravel()) for task, places in rows.items()}
     most = max(own.values(), default=2)
     return dict.fromkeys(own, most) if most - min(own.values(), default=2) <= 1 else own
+
+
+def forecast_decimals(table: pd.DataFrame) -> dict[str, int]:
+    """For a table of forecasts, by task, so that cards, tables, charts and sentences round one alike."""
+    sizes = table.filter(["forecast", "lower", "upper"]).to_numpy(dtype=float)
+    return decimals_by_task(sizes, list(table.task))
 
 
 def fixed(value: float, decimals: int, signed: bool = False) -> str:

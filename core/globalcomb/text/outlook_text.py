@@ -4,16 +4,15 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from globalcomb.inference.comparison import Comparison
-from globalcomb.text.decimals import decimals_for, fixed
-from globalcomb.text.phrases import HANDFUL, counted, listed
+from globalcomb.text.decimals import fixed, forecast_decimals
+from globalcomb.text.phrases import HANDFUL, counted, forecaster_label, listed
 from globalcomb.text.verdicts import mean_ratio, verdict
 
 _PARTS = {"answers": "revised answers", "membership": "who joined or left", "weights": "changed weights"}
-_MOVERS_NAMED, _TASKS_TOLD = 3, 8
+_MOVERS_NAMED, TASKS_TOLD = 3, 8
 _FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
 _SLIGHT = 0.1  # of an equal share
 
@@ -42,28 +41,31 @@ def record_findings(name: str, tasks: pd.DataFrame, test: Comparison, level: flo
 
 def change_findings(table: pd.DataFrame, movers: pd.DataFrame) -> Iterator[str]:
     """A sentence a task or, for many tasks, for those that moved most in proportion."""
-    if len(table) > _TASKS_TOLD:
+    decimals = forecast_decimals(table)
+    if len(table) > TASKS_TOLD:
         moves = table.forecast - table.previous
         rose, fell = (moves > 0).sum(), (moves < 0).sum()
         yield f"Of {len(table):,} tasks, {rose:,} rose and {fell:,} fell. The largest moves follow."
         shares = (moves / (table.previous.abs() + table.forecast.abs())).abs()
-        table = table.loc[shares.nlargest(_TASKS_TOLD).index]
+        table = table.loc[shares.nlargest(TASKS_TOLD).index]
     for row in table.to_dict("records"):
-        yield _one_change(row, movers[movers.task == row["task"]])
+        yield _one_change(row, movers[movers.task == row["task"]], decimals[row["task"]])
 
 
-def _one_change(row: dict[Any, Any], movers: pd.DataFrame) -> str:
+def _one_change(row: dict[Any, Any], movers: pd.DataFrame, decimals: int) -> str:
     largest = max(abs(row[name]) for name in _PARTS)
     if largest <= 1e-12 * abs(row["forecast"]):
         return f"{row['task']} is unchanged since {row['previous_origin']}."
-    digits = max(decimals_for(np.array([row["forecast"]])), min(-math.floor(math.log10(largest)), 12))
+    digits = max(decimals, min(-math.floor(math.log10(largest)), 12))
 
     def signed(value: float) -> str:
         return fixed(value, digits, signed=True)
 
     parts = ", ".join(f"{signed(row[name])} from {words}" for name, words in _PARTS.items())
     leading = movers.loc[movers.total.abs().nlargest(_MOVERS_NAMED).index]
-    named = ", ".join(f"{own.forecaster} ({signed(own.total)})" for own in leading.itertuples())
+    named = ", ".join(
+        f"{forecaster_label(str(own.forecaster))} ({signed(own.total)})" for own in leading.itertuples()
+    )
     return (
         f"{row['task']} moved from {fixed(row['previous'], digits)} at {row['previous_origin']} to "
         f"{fixed(row['forecast'], digits)}: {parts}. The largest movers were {named}."
@@ -86,7 +88,7 @@ def reason(row: Any, shares: bool) -> str:
     if abs(lean) < _SLIGHT:
         return f"{size}: {record} are no strong reason to move it."
     if (row.relative_msfe - row.typical_relative_msfe) * lean < 0:
-        return f"{size}, for {record}, which is {'better' if lean > 0 else 'worse'} than most here."
+        return f"{size}, for doing {'better' if lean > 0 else 'worse'} than most: {record}."
     elsewhere = ", and their record in other tasks" * shares
     return f"{size} despite {record}: weights also reflect how errors offset the others'{elsewhere}."
 

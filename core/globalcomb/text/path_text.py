@@ -32,10 +32,11 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     # Against equal weights, a gain may owe nothing to sharing.
     subject = "Some sharing beats" if benchmark == "local" else "At their best γ, fitted weights beat"
     hard = shared[shared.gamma == math.inf]
+    losses = (hard[value] > 1 + VISIBLE).sum()
     return (
         f"{subject} {name} on {len(gains):,} of {counted(len(minima), 'task')} in this window, by up to "
         f"{1 - best[value]:.1%} ({best.task}, grouped {best.grouping}, {gamma_label(best.gamma)}). "
-        f"Hard global loses on {(hard[value] > 1 + VISIBLE).sum():,} of {counted(len(hard), 'line')}.",
+        f"Hard global loses on {f'{losses:,}' if losses else 'none'} of {counted(len(hard), 'line')}.",
         f"Each minimum is seen in hindsight, as the best of {len(shared) // len(minima)} settings on "
         f"{sizes(shared.n)}, so none of these gains is tested. The MSFE tables test γ tuned in advance.",
     )

@@ -43,6 +43,11 @@ def method_name(settings: Settings, gamma: str = "") -> str:
     return f"{schemes} weights, grouped {grouped}, {gamma}, {lam}, preset {settings.preset}"
 
 
+def forecaster_label(name: str) -> str:
+    """A survey's forecasters have numbers, which alone would read as figures."""
+    return f"No. {name}" if name.isdecimal() else name
+
+
 def listed(names: Sequence[str], most: int = _NAMES_SHOWN) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 

@@ -27,7 +27,7 @@ COLUMNS = {
     "sharing": Column("Sharing", "The part of the method's blend that draws on other tasks.", ".0%"),
     "shrinkage": Column("Shrinkage", "The part of the weight that lies where the average puts it.", ".0%"),
     "correction": Column(
-        "Correction", "What is added to the weighted answers for their past errors.", "+.3g"
+        "Correction", "What is added to the weighted answers for their past errors.", figures=True
     ),
     "forecasters": Column("Combined", "The number of forecasters combined."),
     "effective_forecasters": Column("Effective number", HELP["effective"], ".1f"),

@@ -13,8 +13,8 @@ from globalcomb.charts.evidence_charts import coverage_chart
 from globalcomb.charts.forecast_charts import drivers_chart, record_chart
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
-from globalcomb.text.decimals import decimals_for, fixed
-from globalcomb.text.outlook_text import change_findings
+from globalcomb.text.decimals import fixed, forecast_decimals
+from globalcomb.text.outlook_text import TASKS_TOLD
 from pages.shared.controls import widgets
 from pages.shared.display import many_tasks, outlook_cards, show
 from pages.shared.display.glossary import RELATIVE_MSFE
@@ -46,10 +46,7 @@ def what_changed(question: Question) -> Result:
     table = result.table.assign(change=result.table.forecast - result.table.previous)
     show.about(result)
     largest = (table.change.abs() / (table.forecast.abs() + table.previous.abs())).fillna(0).argmax()
-    many = many_tasks.are(table)
-    show.findings(
-        result.findings[:2] if many else change_findings(result.table.iloc[[largest]], result.movers)
-    )
+    show.findings(result.findings[:2] if len(table) > TASKS_TOLD else [result.findings[largest]])
     many_tasks.spread_of_changes(table, question.synthetic)
     names = ["task", "previous", "answers", "membership", "weights", "change", "forecast"]
     show.table(result.table, "changes", question.synthetic, outlook_cards.readable(table)[names])
@@ -86,7 +83,7 @@ def who_drives_it(question: Question) -> Result:
     task = widgets.one("Task", "task", list(result.table.task), width=280)
     row, every = result.table.set_index("task").loc[task], result.contributions
     rows = every[every.task == task]
-    st.markdown(_sum_in_words(row))
+    st.markdown(_sum_in_words(row, forecast_decimals(result.table)[task]))
     show.chart(drivers_chart(rows), "drivers", question.synthetic)
     answers = rows.answer
     headings = {
@@ -104,8 +101,7 @@ def who_drives_it(question: Question) -> Result:
     return result
 
 
-def _sum_in_words(row: pd.Series) -> str:
-    decimals = decimals_for(row[["forecast", "lower", "upper"]].to_numpy(dtype=float))
+def _sum_in_words(row: pd.Series, decimals: int) -> str:
     words = f"The forecast for {row.target} is **{fixed(row.forecast, decimals)}**"
     if row.correction:
         words += (

@@ -100,6 +100,8 @@ def open_page(
             datasets.banner(source)
             notices.about_data(source.panel, age_matters)
             notices.about_edition(settings)
+        if age_matters:
+            notices.about_tasks(source.panel, settings)
     return View(source, settings, tab, own_control)
 
 

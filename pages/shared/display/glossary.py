@@ -22,7 +22,7 @@ def as_control(mention: Mention) -> str:
     """An option that a message names, as the visitor sees it: “Preset” set to “Real time”."""
     option, value = _DECLARED.get(mention.name), mention.value
     label = option.label if option else _LABELS.get(mention.name, mention.name.replace("_", " ").capitalize())
-    place = " on the page Your file" * (mention.name in READ_OPTIONS and mention.name not in OPTIONS)
+    place = ON_YOUR_FILE * (mention.name in READ_OPTIONS and mention.name not in OPTIONS)
     return f"“{label}”{_value_in_words(option, value)}{place}"
 
 
@@ -38,6 +38,7 @@ def _value_in_words(option: Option | None, value: Any) -> str:
     return f" set to “{', '.join(map(str, words))}”"
 
 
+ON_YOUR_FILE = " on the page Your file"
 _DECLARED = READ_OPTIONS | OPTIONS
 _LABELS = {"origin": "As of round", "origins": "Round", "level": "Interval", "actuals": "Outcomes"}
 

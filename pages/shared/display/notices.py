@@ -20,6 +20,19 @@ def age_badge(panel: Panel) -> None:
         st.badge(label, icon=":material/history:", color="orange", help=show.escape(sentence))
 
 
+def about_tasks(panel: Panel, settings: Settings) -> None:
+    """Tasks may have been chosen on another page, or by an example, and a phone hides their control."""
+    if not 0 < len(settings.tasks) < len(panel.tasks):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f":blue-badge[{len(settings.tasks):,} of {len(panel.tasks):,} tasks shown] "
+            ":small[The recommended forecast learns from all of them, whichever are shown.]",
+            width="stretch",
+        )
+        st.button("Show all tasks", on_click=state.update, args=({"tasks": ""},))
+
+
 def about_edition(settings: Settings) -> None:
     if settings.edition == OPTIONS["edition"].default:
         return

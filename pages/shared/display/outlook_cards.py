@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
-from globalcomb.arrays import Ints
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.data.panel import Panel
-from globalcomb.text.decimals import decimals_for, fixed
+from globalcomb.text.decimals import decimals_for, fixed, forecast_decimals
 from pages.shared.display import text_table
 from pages.shared.display.columns import COLUMNS
 from pages.shared.display.text_table import Column, text
@@ -44,7 +42,7 @@ def listing(table: pd.DataFrame, name: str, with_round: bool = False) -> None:
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its figures as texts."""
-    decimals = _decimals(table).tolist()
+    decimals = table.task.map(forecast_decimals(table)).tolist()
 
     def spelled(name: str) -> list[str]:
         return [fixed(value, own, name in _SIGNED) for value, own in zip(table[name], decimals, strict=True)]
@@ -54,16 +52,6 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
         ends = zip(spelled("lower"), spelled("upper"), table.lower.isna(), strict=True)
         texts["interval"] = ["" if unknown else f"{low} to {high}" for low, high, unknown in ends]
     return table.assign(**texts)
-
-
-def _decimals(table: pd.DataFrame) -> Ints:
-    """For each row. They are the same throughout, but for a variable of quite another size."""
-    sizes = table.filter(["forecast", "lower", "upper"]).to_numpy(dtype=float)
-    decimals = np.full(len(table), usual := decimals_for(sizes))
-    for places in table.groupby("variable" if "variable" in table else "task").indices.values():
-        if abs((own := decimals_for(sizes[places])) - usual) > 1:
-            decimals[places] = own
-    return decimals
 
 
 def speller(values: pd.Series, signed: bool = False, finer: int = 0) -> Callable[[float], str]:

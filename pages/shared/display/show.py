@@ -15,6 +15,7 @@ from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
 from globalcomb.errors import GlobalcombError, spelled
 from globalcomb.report.formats import labelled, printable, to_csv
 from globalcomb.text.freshness import is_grave
+from globalcomb.text.phrases import capital
 from pages.shared.display import columns, screen, slide_buttons, text_table
 from pages.shared.display.glossary import as_control
 from pages.shared.display.text_table import Column
@@ -123,5 +124,6 @@ def notes(sentences: Iterable[str]) -> None:
 
 
 def caveats(result: Result) -> None:
-    """A result's notes and certificates."""
-    notes([*result.notes, *[str(result.certificates)] * bool(result.certificates.fits)])
+    """A result's notes and certificates, without what `about` has said."""
+    further = [note for note in result.notes if note != f"{capital(result.scope)}."]
+    notes([*further, *[str(result.certificates)] * bool(result.certificates.fits)])

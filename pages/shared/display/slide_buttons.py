@@ -36,7 +36,9 @@ def scene() -> Scene:
 def buttons(chart: Figure, shown: Scene, name: str) -> None:
     """A fragment, so that a click reruns nothing else. The slide is made only then."""
     variable = ""
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="right", gap="xsmall"
+    ):
         if variables := variables_in(chart, shown):
             variable = st.selectbox(
                 "What the picture shows",
@@ -44,7 +46,7 @@ def buttons(chart: Figure, shown: Scene, name: str) -> None:
                 format_func=part_label,
                 key=f"slide-part-{name}",
                 label_visibility="collapsed",
-                width=180,
+                width=160,
             )
         clicked = [format for format in FORMATS if _button(format, name)]
         if clicked:

@@ -23,10 +23,12 @@ _DETECT = "Detect"
 _MOST_BUTTONS = 8
 
 
-def draw(names: Sequence[str]) -> None:
-    """`names` are those of the files' columns and forecasters."""
+def draw(names: Sequence[str], refusal: object = "") -> None:
+    """`names` are the files' columns and forecasters. The controls that a `refusal` names are unfolded."""
+    named = {mention.name for mention in advice_in(refusal).mentions}
+    unfolded = {own.section for own in READ_OPTIONS.values() if own.name in named}
     for section in dict.fromkeys(own.section for own in READ_OPTIONS.values()):
-        with st.expander(section) if section else st.container():
+        with st.expander(section, section in unfolded) if section else st.container():
             for own in READ_OPTIONS.values():
                 if own.section == section:
                     _control(own, names)
