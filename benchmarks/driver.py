@@ -91,7 +91,7 @@ def settle(page: Any) -> None:
 
 def choose(page: Any, label: str, option: str) -> None:
     """Pick an option of a select box."""
-    box = page.get_by_role("combobox", name=label)
+    box = page.get_by_role("combobox", name=label, exact=True)
     box.scroll_into_view_if_needed()  # first, because scrolling closes the list
     settle(page)
     box.click()

@@ -64,11 +64,13 @@ def marker() -> None:
 
 # An example's story, or a γ off the grid, must go when the slider moves, and that takes a whole run.
 at_hand = path_gammas(any_gamma) if on_grid and not story else ()
-gamma_marker.following("sentences", sentences, at_hand)
 with st.container(key="path", gap=None):
     show.plot(chart_at(gamma), view.synthetic, **path_extras.clickable())
     gamma_marker.following("marker", marker, at_hand)
-st.caption("Click a point on a line to see the weights there.")
+gamma_marker.following("sentences", sentences, at_hand)
+st.caption(
+    "A line is one way of grouping the tasks that share. Click a point on it to see the weights there."
+)
 if many:
     hard = table[table.gamma == math.inf].groupby("task")[COLUMN_OF[benchmark]].mean()
     drawn = many_tasks.drawn(table, hard, "best and worst under hard global")
