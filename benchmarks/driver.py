@@ -100,6 +100,7 @@ def choose(page: Any, label: str, option: str) -> None:
 
 def go_to(page: Any, title: str) -> None:
     """Open a page from the menu, which keeps the session, and wait until it is drawn."""
+    page.mouse.move(0, 0)  # where the pointer last rested, a tooltip may now cover the menu
     link = page.get_by_role("link", name=title, exact=True)
     if not link.is_visible():
         page.get_by_text("The paper", exact=True).click()

@@ -14,6 +14,7 @@ from globalcomb.text.phrases import capital
 from pages.shared.controls.main_controls import tasks_named
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, choices_for, settings_from
 from pages.shared.display import frame, many_tasks, outlook_cards, show
+from pages.shared.display.columns import p_figure
 from pages.shared.display.glossary import HELP, RELATIVE_MSFE
 from pages.shared.display.text_table import Column
 from pages.shared.state import state, work
@@ -26,7 +27,7 @@ HEADINGS = {
     "relative_msfe": Column(
         "Second over first", "The ratio of their MSFEs. Below 1, the second did better.", ".3f"
     ),
-    "p_value": Column("p, this task alone", HELP["one_task"], ".3f"),
+    "p_value": Column("p, this task alone", HELP["one_task"], p_figure),
 }
 
 

@@ -86,10 +86,19 @@ def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Figure:
     }
     markers = {"color": BENCHMARK, "size": 13, "symbol": "circle-open"}, {"color": COMBINED, "size": 9}
     dots = [
-        _dots(x, places, own, f"{side}: {plain(name, 48)}")
-        for x, own, side, name in zip(pairs.T, markers, ("first", "second"), names, strict=True)
+        _dots(x, places, own, f"{side}: {plain(name, 44)}")
+        for x, own, side, name in zip(pairs.T, markers, ("first", "second"), _told_apart(names), strict=True)
     ]
     return _rows_figure([links, *dots], list(rows.task), _ratio_axis(dots, "the mean of all"), 1, len(table))
+
+
+def _told_apart(names: tuple[str, str]) -> list[str]:
+    """A legend has no room for a method's whole name, so it gets the first parts that the other's lacks."""
+    first, second = (name.split(", ") for name in names)
+    return [
+        ", ".join(([part for part in own if part not in other] or own)[:3])
+        for own, other in ((first, second), (second, first))
+    ]
 
 
 @titled("How often the intervals held the outcome", "share of past outcomes inside the {level:.0%} interval")

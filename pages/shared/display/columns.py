@@ -5,6 +5,12 @@ from pages.shared.display.text_table import Column
 
 _RATIO = ".3f"
 
+
+def p_figure(p: float) -> str:
+    """No p-value is zero."""
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
 COLUMNS = {
     "method": Column("Method", HELP["rivals"]),
     "origin": Column("Round", "When the forecasts were made."),
@@ -15,9 +21,9 @@ COLUMNS = {
     **{name: Column(name.title(), HELP["relative_msfe"], _RATIO) for name in ("mean", "min", "max")},
     "mae": Column("MAE", HELP["mae"]),
     "bias": Column("Bias", HELP["bias"]),
-    "p_equal": Column("p against equal", HELP["one_task"], _RATIO),
-    "p_local": Column("p against local", HELP["one_task"], _RATIO),
-    "p_pooled": Column("p, all tasks", f"Against equal weights. {HELP['one_task']}", _RATIO),
+    "p_equal": Column("p against equal", HELP["one_task"], p_figure),
+    "p_local": Column("p against local", HELP["one_task"], p_figure),
+    "p_pooled": Column("p, all tasks", f"Against equal weights. {HELP['one_task']}", p_figure),
     "in_set": Column("In the MCS", HELP["mcs"]),
     "local": Column("Local", "Each task is fitted alone: γ = 0."),
     "hard": Column("Hard global", "One set of weights for each group: γ is infinite."),

@@ -130,9 +130,13 @@ def track_record(question: Question) -> Result:
     evidence = result.evidence
     many_tasks.spread(evidence, "relative_to_all", "MSFE relative to all respondents", question.synthetic)
     names = ["task", "n", "relative_to_all", "coverage", "coverage_n", "falls_short"]
-    left, right = st.columns([3, 2], gap="large")
+    many = len(evidence) > many_tasks.LISTED
+    left, right = (st.container(), st.container()) if many else st.columns([3, 2], gap="large")
     with left:
-        show.table(evidence, "evidence", question.synthetic, evidence[names])
+        rows = (
+            evidence.sort_values(["falls_short", "coverage"], ascending=[False, True]) if many else evidence
+        )
+        show.table(evidence, "evidence", question.synthetic, rows[names])
     with right:
         show.chart(coverage_chart(evidence, question.level), "coverage", question.synthetic)
     drawn = many_tasks.drawn(result.record, evidence.set_index("task").relative_to_all)
