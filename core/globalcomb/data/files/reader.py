@@ -147,7 +147,8 @@ def _works(opened: _Opened, options: ReadOptions, tasks: Sequence[str]) -> bool:
         reading = _reading(gather(*opened, context, []), tasks, context)
     except InputError:
         return False
-    return reading.scored and (reading.panel.answered.sum(axis=2) > 1).any()
+    alarming = any(note.startswith("Warning") for note in reading.notes)
+    return reading.scored and not alarming and (reading.panel.answered.sum(axis=2) > 1).any()
 
 
 def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading:

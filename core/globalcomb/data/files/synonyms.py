@@ -1,4 +1,4 @@
-"""The names that columns usually go by, as `wording.key` spells them, likeliest first."""
+"""The names that columns usually go by, as `spelling.key` spells them, likeliest first."""
 
 from collections.abc import Iterable
 
@@ -15,6 +15,8 @@ ORIGIN = _words(
     issuetime asof asofdate madeon madeat made datemade forecastmade rundate runtime inittime initdate
     basedate basetime publicationdate forecastdate fcstdate dateofforecast forecasttime predictiondate"""
 )
+# The origin where a lead stands beside it and no other date does.
+MAYBE_ORIGIN = _words("run modelrun init initialisation initialization issue cycle snapshot edition lauf")
 TARGET = _words(
     """targetdate targetenddate targetperiod targetquarter targetmonth targetweek targetyear targettime
     targetday target validtime validdate forecastperiod forecastfor forecasttarget deliverydate
@@ -28,7 +30,7 @@ DATE = _words(
 )
 HORIZON = _words(
     """horizon forecasthorizon h stepsahead stepahead periodsahead ahead leadtime lead fh step steps horizont
-    fhr forecasthour forecastlead forecaststep"""
+    fhr fhour forecasthour forecastlead forecaststep vorlauf horizonte echeance"""
 )
 TASK = _words("task taskname taskid")
 VARIABLE = _words(
@@ -42,7 +44,8 @@ GROUP = _words(
 )
 FORECASTER = _words(
     """forecaster forecasterid forecastername model modeldesc modelid modelname expert expertid respondent
-    respondentid panelist panellist participant method analyst fctsource modell modele modelo instituicao"""
+    respondentid panelist panellist participant method analyst fctsource modell modele modelo modello
+    methode metodo verfahren instituicao"""
 )
 MAYBE_FORECASTER = _words(
     """source institution institute provider contributor team agency firm bank member algorithm author who
@@ -50,7 +53,8 @@ MAYBE_FORECASTER = _words(
 )
 FORECAST = _words(
     """forecast pointforecast forecastvalue forecasts forecasted prediction predictions predicted
-    predictedvalue pred yhat ypred fcst fcast fc projection prognose prevision pronostico"""
+    predictedvalue pred yhat ypred fcst fcast fc projection prognose prevision pronostico vorhersage
+    prediccion previsao previsione"""
 )
 MAYBE_FORECAST = _words("point value estimate pointestimate mean median expected wert valeur valor")
 ACTUAL = _words(
@@ -58,7 +62,7 @@ ACTUAL = _words(
     observations obs realised realized realisation realization realisedvalue realizedvalue truth truevalue
     groundtruth ytrue yactual yobs oraclevalue y true ist istwert realise"""
 )
-MAYBE_ACTUAL = _words("real target value obsvalue result act wert valeur valor")
+MAYBE_ACTUAL = _words("real reel target value obsvalue result act wert valeur valor")
 VINTAGE = _words("vintagedate vintage asof asofdate releasedate realtimestart publicationdate")
 # Never a forecaster, even when full of numbers.
 BOOKKEEPING = _words(

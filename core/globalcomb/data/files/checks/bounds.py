@@ -10,15 +10,44 @@ from globalcomb.data.files.spelling import plain, quote, words
 
 _SIDES = {
     -1: frozenset(
-        ["lo", "low", "lower", "lwr", "lb", "lcl", "lci", "min", "minimum", "unten", "untere", "inferior"]
+        [
+            "lo",
+            "low",
+            "lower",
+            "lwr",
+            "lb",
+            "lcl",
+            "lci",
+            "min",
+            "minimum",
+            "unten",
+            "unter",
+            "untere",
+            "inferior",
+        ]
     ),
     1: frozenset(
-        ["hi", "high", "upper", "upr", "ub", "ucl", "uci", "max", "maximum", "oben", "obere", "superior"]
+        [
+            "hi",
+            "high",
+            "upper",
+            "upr",
+            "ub",
+            "ucl",
+            "uci",
+            "max",
+            "maximum",
+            "oben",
+            "ober",
+            "obere",
+            "superior",
+        ]
     ),
 }
 _LEVEL = re.compile(
     r"(?<![a-z])(?:p|q|pct|quantile|percentile)[ _.-]?(\d+\.?\d*)|(\d+\.?\d*) ?(?:%|th)|(0\.\d+)"
 )
+_BOUND_SUFFIX = re.compile(r"(bound|limit|grenze)?\d*$")
 _FEWEST = 6
 _PROBE = 12
 _MOST_BOUNDS = 12  # on each side of one forecast
@@ -86,7 +115,7 @@ def _named_sides(names: tuple[str, ...]) -> list[int]:
 
 
 def _worded_side(name: str) -> int:
-    own = {word.rstrip("0123456789") for word in words(name)}
+    own = {_BOUND_SUFFIX.sub("", word) for word in words(name)}
     return sum(side for side, marks in _SIDES.items() if own & marks)
 
 

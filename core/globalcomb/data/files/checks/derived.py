@@ -19,6 +19,9 @@ ERROR_WORDS = frozenset(
         "residuals",
         "ae",
         "se",
+        "sd",
+        "std",
+        "stdev",
         "pe",
         "ape",
         "mape",
@@ -82,7 +85,9 @@ def copies(sample: Specimen) -> dict[str, str]:
 def _as_copy(sample: Specimen, column: int, gaps: Floats) -> str:
     rows = sample.given[:, column]
     values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
-    step = np.maximum(max(sample.step(column), sample.outcome_step), _last_digit(values))
+    # Small counts were never rounded, and a good forecast of them is within a half.
+    shown = sample.outcome_step * (actuals.std() > 3 * sample.outcome_step)
+    step = np.maximum(max(sample.step(column), shown), _last_digit(values))
     one_sided = len(set(np.sign(values - actuals)) - {0}) == 1
     cut_off = 0.999 if sample.step(column) > sample.outcome_step else 0
     room = step * (cut_off if one_sided else 0.5) + _FLOAT32 * np.abs(values)
@@ -143,7 +148,9 @@ def _on_a_line(sample: Specimen, rows: slice, base: Floats) -> np.ndarray:
         room = sample.step(column) + carried + _FLOAT32 * np.abs(sample.forecasts[rows][own, column]).max()
         # On a smooth trend, a naive forecast is a straight line in the outcome too.
         jumpy = abs(slopes[column]) * np.diff(base[own]).std() > 8 * room and len(np.unique(base[own])) > 4
-        verdict[column] = int(jumpy) if misses[column] <= room else -1
+        # So is a very good one. What keeps that close is for `copies` to judge.
+        apart = np.abs(sample.forecasts[rows][own, column] - sample.actuals[rows][own]).max() > 2 * room
+        verdict[column] = int(jumpy) if misses[column] <= room and apart else -1
     return verdict
 
 

@@ -51,9 +51,8 @@ def _far_ahead(errors: Floats, changes: Floats) -> np.ndarray:
     """The best few, if a gulf parts them from the others and from forecasting no change."""
     losses = np.mean(errors**2, axis=0)
     order = np.argsort(losses)
-    gulf = (losses[order][:-1] < _TOO_GOOD * losses[order][1:]) & (
-        losses[order][:-1] < _TOO_GOOD * changes.var()
-    )
+    surprise = min(changes.var(), np.diff(changes).var() / 2)  # a steepening trend is none
+    gulf = losses[order][:-1] < _TOO_GOOD * np.minimum(losses[order][1:], surprise)
     return order[: gulf.argmax() + 1] if gulf.any() else order[:0]
 
 

@@ -14,6 +14,7 @@ from globalcomb.errors import setting
 
 _PLACEHOLDERS = (-99, -999, -9999)
 _REASONS_SHOWN = 6
+_FEW_ROWS = 5
 _FAR = "is far from the others and from the outcome"  # which ruins their mean, the benchmark
 
 
@@ -96,7 +97,7 @@ def _blank_with_the_outcome(panel: Panel) -> list[str]:
         return []
     counts, later = panel.answered.sum(axis=(0, 1)), panel.answered[unknown].any(axis=0)
     late = ~later & (counts == (asked & ~unknown).sum())
-    full = (counts[~late] == asked.sum()).all()
+    full = (counts[~late] == asked.sum()).all() and asked.sum() > _FEW_ROWS
     return [panel.forecasters[at] for at in np.flatnonzero(late)] if full and (~late).sum() >= 2 else []
 
 

@@ -96,4 +96,5 @@ def switches(sample: Specimen) -> Mask:
     """(forecasters,): those that hold only 0 and 1, where most do not."""
     ones, zeros = sample.forecasts == 1, sample.forecasts == 0
     binary = (ones | zeros | ~sample.given).all(axis=0) & ones.any(axis=0) & zeros.any(axis=0)
+    binary &= sample.given.sum(axis=0) > _FEWEST
     return binary & (binary.mean() < 0.5) & (np.median(np.abs(sample.actuals)) > 2)

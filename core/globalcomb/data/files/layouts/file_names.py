@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.task_names import LONE_TASK
+from globalcomb.data.files.layouts.extracts import constant
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.dates import DAY, parse_date
 from globalcomb.data.files.spelling import key
 
 _STAGE = re.compile(
@@ -15,12 +17,14 @@ _STAGE = re.compile(
     r"(?![a-z])[-_ .]*",
     re.IGNORECASE,
 )
+_STAMP = re.compile(r"(?<!\d)\d{4}(-\d\d(-\d\d)?|-?[Qq][1-4])(?!\d)")
 _SPREAD = re.compile(r"\w*?(lo|hi|lower|upper|lwr|upr)(bound|ci|limit)?\d*|\w*?(se|sd|std|stderr)|[pq]\d+")
 
 
 def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     """Sets each table's `own_task` and `own_forecaster`."""
     several = len(assigned) > 1
+    undated = _date_by_files(assigned)
     for roles in assigned if several else []:
         _without_intervals(roles)
     if several and _hold_series_as_columns(assigned, outcomes):
@@ -30,8 +34,35 @@ def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     if one_task and all(len(roles.all("forecasts")) <= 1 for roles in assigned):
         _name_after_files(assigned)
     tables = [roles.table for roles in assigned]
-    for roles, task, forecaster in zip(assigned, _own_names(tables), _forecasters(assigned), strict=True):
+    tasks, forecasters = undated or _own_names(tables), undated or _forecasters(assigned)
+    for roles, task, forecaster in zip(assigned, tasks, forecasters, strict=True):
         roles.own_task, roles.own_forecaster = LONE_TASK if one_task else task, forecaster
+
+
+def _date_by_files(assigned: list[Roles]) -> list[str]:
+    """Files that are named after the rounds before their targets get those origins. Their names without."""
+    stamps = [_STAMP.search(roles.table.stem) for roles in assigned]
+    if not all(stamps) or any(roles.all("origin", "horizon", "fold") for roles in assigned):
+        return []
+    dates = [stamp[0] for stamp in stamps if stamp]
+    names = [_STAMP.sub("", roles.table.stem).strip("-_ /") or roles.table.folder for roles in assigned]
+    if len(set(names)) > len(names) / 2 or not all(map(_precedes_targets, dates, assigned)):
+        return []
+    for roles, date in zip(assigned, dates, strict=True):
+        roles.add("origin", len(roles.table.columns))
+        roles.table = roles.table.put("(the file's name)", constant(date, len(roles.table.rows)))
+    assigned[0].assumed.append(
+        "The date in each file's name was taken as when its forecasts were made. If it is not, add a column "
+        "'origin'."
+    )
+    return names
+
+
+def _precedes_targets(date: str, roles: Roles) -> bool:
+    made, targets = parse_date(date, True), roles.trial(roles.all("target"))
+    if made is None or targets is None:
+        return False
+    return bool(made.tick + made.grain * 28 * DAY <= targets.ticks.min() > made.tick)
 
 
 def _without_intervals(roles: Roles) -> None:
@@ -60,6 +91,8 @@ def _forecasters(assigned: list[Roles]) -> list[str]:
     names = [table.sheet or table.stem for table in tables]
     if len(set(names)) < len(names):  # every workbook has its 'Sheet1'
         names = _own_names(tables)
+    if len({name.partition("/")[2] or name for name in names}) == 1:  # each folder has its 'predictions'
+        names = [name.partition("/")[0] for name in names]
     names = [re.sub(r"^\d{4}-\d\d-\d\d[-_ ](?=.)", "", name) for name in names]
     return [_STAGE.sub("", name) or "model" for name in names] if _with_their_future(assigned) else names
 

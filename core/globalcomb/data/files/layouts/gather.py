@@ -81,7 +81,7 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
         outcomes = LAYOUTS[layout].adapt(outcomes, forecasts, context)
     elif not LAYOUTS[layout].nowcasts and not any("actual" in roles for roles in assigned):
         second = f", or give a second file with {setting('actuals')}"
-        raise assigned[0].missing("outcomes", "actual", second)
+        raise max(assigned, key=lambda roles: len(roles.table.columns)).missing("outcomes", "actual", second)
     understood = tuple(map(Understood.of, assigned + outcome_roles))
     hub = any(roles.table.in_hub for roles in assigned)
     return Gathered(layout, forecasts, outcomes, understood, any(map(_is_synthetic, given)), hub)

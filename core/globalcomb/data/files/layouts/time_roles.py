@@ -8,7 +8,7 @@ import pandas as pd
 from globalcomb.arrays import Ints
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import combined
-from globalcomb.data.files.layouts.roles import MANY_REPEATS, Roles
+from globalcomb.data.files.layouts.roles import MANY_REPEATS, QUESTION, Roles
 from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.calendars import Months, in_order, instant_calendar, months_apart
 from globalcomb.data.files.parsing.date_columns import Moments
@@ -21,7 +21,9 @@ from globalcomb.errors import setting
 PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
 # Names that are also given to forecasters, so their content must show that they are origins.
 _DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
-_HOUSEKEEPING = re.compile(r"updat|modif|export|extract|load|releas|publi|revis|edit|prior|previous|last")
+_HOUSEKEEPING = re.compile(
+    r"updat|modif|export|extract|load|releas|publi|revis|edit(?!ion)|prior|previous|last"
+)
 _YEARS = ("year", "jahr", "annee", "ano")
 _NEARLY_ALL = 0.95
 
@@ -36,6 +38,8 @@ def assign_times(roles: Roles) -> None:
     if guessed:
         roles.guess_target()
     _take_horizon(roles)
+    if guessed and "horizon" in roles and roles.table.keys[roles["target"]] in synonyms.MAYBE_ORIGIN:
+        roles.columns["origin"] = roles.columns.pop("target")
     if "target" not in roles:
         roles.take("target", ["forecastdate", "predictiondate", "forecasttime"])
     alone = not roles.all("target", "horizon") and "origin" not in roles.corrected
@@ -86,9 +90,7 @@ def _take_horizon(roles: Roles) -> None:
 def _take_second_date(roles: Roles, guessed: bool) -> None:
     """Of two dates in a row, whatever they are called, the earlier is when the later was forecast."""
     role = "target" if "target" in roles else "origin"
-    dated = [
-        [at] for at in roles.free() if roles.is_dated(at) and not _HOUSEKEEPING.search(roles.table.keys[at])
-    ]
+    dated = [[at] for at in roles.free() if roles.is_dated(at) and not _is_housekeeping(roles, at)]
     others = [parts for _, parts in split_dates.groups(roles.table, roles.free())] + dated
     others += [[at] for at in roles.named(_YEARS) if roles.is_whole(at) and [at] not in others]
     if not others or (own := roles.trial(roles.all(role))) is None:
@@ -111,6 +113,17 @@ def _take_second_date(roles: Roles, guessed: bool) -> None:
             f"forecast. If they are not, name them with {setting('columns')}."
         )
         return
+
+
+def _is_housekeeping(roles: Roles, column: int) -> bool:
+    """A date such as 'updated' says nothing of a forecast, unless it alone tells the rows apart."""
+    if not _HOUSEKEEPING.search(roles.table.keys[column]):
+        return False
+    labels = [at for at in roles.free() if roles.is_text(at)]
+    labels += roles.named(synonyms.FORECASTER + synonyms.VARIABLE + synonyms.GROUP)
+    without = combined([roles.table.distinct(at)[0] for at in roles.all(*QUESTION) + labels])
+    finer = combined([without, roles.table.distinct(column)[0]])
+    return bool(finer.max() - without.max() < MANY_REPEATS * len(finer) or finer.max() + 1 < len(finer))
 
 
 def _is_origin_of(other: Moments, target: Moments, named: bool) -> bool:

@@ -5,15 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.opening.raw_table import Table, relabel
+from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.date_columns import date_share, month_ticks, read_moments
 from globalcomb.data.files.parsing.dates import DAY, Moment, parse_date
 from globalcomb.data.files.parsing.numbers import read_numbers
+from globalcomb.data.files.spelling import key
 
 # ROUTPUT65Q4 and CPI94M8 from the Philadelphia Fed, GDPC1_20240125 from ALFRED, or a date alone.
 _VINTAGE = re.compile(
-    r"(.*?)[ _]?(\d{4}[ :-]?[QM]\d\d?|\d\d[QM]\d\d?|\d{4}[-_]?\d\d[-_]?\d\d|\d{4}[-_]\d\d)", re.IGNORECASE
+    r"(.*?)[ _]?(\d{4}[ :_-]?[QM]\d\d?|\d\d[QM]\d\d?|\d{4}[-_]?\d\d[-_]?\d\d|\d{4}[-_]\d\d"
+    r"|(?<!\d)(?:19|20)\d\d[01]\d|(?<=[ _])[a-z]{3,9}[ _-]\d{4})",
+    re.IGNORECASE,
 )
 _FEWEST = 3
 
@@ -36,15 +41,22 @@ def as_rows(table: Table, context: Context) -> Table:
     values = np.column_stack(
         [read_numbers(table, at, context.options.decimal, context.notes) for at in vintages]
     )
-    (periods,) = read_moments(table, [0], context.options, context.notes)
+    dates = next((parts for _, parts in split_dates.groups(table, range(min(vintages)))), [0])
+    if len(dates) > 1:
+        periods = split_dates.composed(table, dates, context.options, context.notes)
+    else:
+        (periods,) = read_moments(table, dates, context.options, context.notes)
     newest = np.where(np.isnan(values), periods.ticks.min(), periods.ticks[:, None]).max(axis=0)
     days = [_published_by(moment, last) for (_, moment), last in zip(vintages.values(), newest, strict=True)]
     row, column = np.nonzero(~np.isnan(values))
     name = next(iter(vintages.values()))[0]
-    rows = replace(table.only([0]).take(row), headers=("date",), outcomes=True)
+    name = "" if key(name) in {*synonyms.VINTAGE, "release"} else name
+    rows = replace(table.only(dates).take(row), outcomes=True)
     rows = rows.put("vintage", relabel(column, days)).put("value", values[row, column])
     context.vintage_matrix = True
-    return replace(rows, headers=("date", "vintage", name or "value"))
+    return replace(
+        rows, headers=(*(rows.headers[:-2] if len(dates) > 1 else ["date"]), "vintage", name or "value")
+    )
 
 
 def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
@@ -53,6 +65,7 @@ def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
         match = _VINTAGE.fullmatch(header)
         name, text = (match[1], match[2]) if match else ("", header)
         text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
+        text = re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", text)
         text = re.sub(r"^(\d\d[QM])", r"19\1", text, flags=re.IGNORECASE)
         if moment := parse_date(text.replace("_", "-"), True) or parse_date(text, False):
             found[column] = name, moment

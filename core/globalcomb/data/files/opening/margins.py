@@ -37,6 +37,10 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
         return across
     first_data = next((at for at in full[1:] if _is_data(rows[at]) and counts[at] >= usual), len(rows))
     candidates = [at for at in full if at < first_data]
+    # A row of figures with a gap is no header, although it may be labelled 'Actual'.
+    candidates = [
+        at for at in candidates if _names(rows[at]) >= counts[at] / 2 or counts[at] >= counts[full[0]]
+    ]
     at = max(candidates, key=lambda at: (len(roles_named(rows[at])), _names(rows[at]), counts[at]))
     header = [tidy(cell) for cell in rows[at]]
     if at + 1 < len(rows) and _completes(rows[at + 1], header):

@@ -50,6 +50,10 @@ _TIME = re.compile(
 _ZONES = {"cet": "+01", "cest": "+02", "bst": "+01", "eet": "+02", "eest": "+03", "est": "-05", "edt": "-04"}
 _ZONE = re.compile(rf" ({'|'.join(_ZONES)})$")
 _NAMED_YEAR = re.compile(r"[fc]y ?((?:19|20)?\d\d)")
+_FISCAL = re.compile(r"fy ?((?:19|20)?\d\d)[ _-]?([pmqh]\d\d?)")
+# As institutions name their rounds. A winter may lie at either end of its year, so it is no date.
+_SEASONS = {"spring": "q2", "summer": "q3", "autumn": "q4", "fall": "q4"}
+_SEASON = re.compile(rf"^({'|'.join(_SEASONS)})(?= \d{{4}}$)|(?<=^\d{{4}} )({'|'.join(_SEASONS)})$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 
 
@@ -73,6 +77,9 @@ def parse_date(text: str, day_first: bool) -> Moment | None:
     text = _WEEKDAY.sub("", plain(text).strip(" '"))
     if year := _NAMED_YEAR.fullmatch(text):
         return Moment(tick_of(date(_year(year[1]), 1, 1)), YEAR)
+    if fiscal := _FISCAL.fullmatch(text):
+        text = f"{fiscal[1]} {fiscal[2].replace('p', 'm')}"
+    text = _SEASON.sub(lambda season: _SEASONS[season[0]], text)
     text = _ZONE.sub(lambda zone: _ZONES[zone[1]], text)
     seconds = offset = 0
     if time := _TIME.search(text):

@@ -18,10 +18,10 @@ _TIMEDELTA = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d):00")
 _UNIT_OF_LETTER = {unit[0]: unit for unit in (*SECONDS_IN, *MONTHS_IN_UNIT)}  # m is months
 _UNIT_OF_WORD = {name: unit for unit in (*SECONDS_IN, *MONTHS_IN_UNIT) for name in (unit, unit[:-1])} | {
     **dict.fromkeys(("min", "mins"), "minutes"),
-    **dict.fromkeys(("hr", "hrs", "fhr"), "hours"),
+    **dict.fromkeys(("hr", "hrs", "fhr", "fhour", "stunden"), "hours"),
     **dict.fromkeys(("wk", "wks"), "weeks"),
 }
-_LEAD_WORDS = {"lead", "leadtime", "horizon", "ahead", "step"}
+_LEAD_WORDS = {"lead", "leadtime", "horizon", "ahead", "step", "vorlauf"}
 
 
 def whole_steps(horizon: str) -> int | None:
@@ -46,7 +46,7 @@ def unit_in_header(header: str) -> str:
     """The unit that 'lead_hours', 'Horizon (days)' or 'lead_h' states, or ""."""
     own = words(header)
     unit = next((_UNIT_OF_WORD[word] for word in own if word in _UNIT_OF_WORD), "")
-    return unit or ("hours" if own[-1:] == ["h"] and own[0] in {"lead", "leadtime"} else "")
+    return unit or ("hours" if own[-1:] == ["h"] and own[0] in {"lead", "leadtime", "vorlauf"} else "")
 
 
 def is_lead_header(header: str) -> bool:

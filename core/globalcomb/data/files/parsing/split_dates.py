@@ -23,6 +23,7 @@ _UNITS = {
     "date": "date datum fecha data",
     "hour": "hour hr hourending he stunde heure hora time uhrzeit",
     "minute": "minute",
+    "period": "period periode periodo",  # a quarter or a month, as its numbers show
 }
 _UNIT_OF = {name: unit for unit, names in _UNITS.items() for name in names.split()}
 # What may stand before or after a unit in a header, by the role that it shows. "" leaves the role open.
@@ -30,7 +31,7 @@ _ROLE_OF = {
     word: role
     for role, names in {
         "origin": "origin survey round issue issued init run cutoff vintage made asof base publication",
-        "target": "target valid delivery for",
+        "target": "target valid delivery for ziel",
         "": "forecast fcst reference ref fiscal period calendar",
     }.items()
     for word in names.split()
@@ -41,6 +42,9 @@ _HEADERS = {
     for name, unit in _UNIT_OF.items()
     for header in (word + name, name + word, f"{name}of{word}")
 }
+_ANY_WORD = re.compile(r"(.+?)(year|jahr|quarter|qtr|quartal|month|monat|week|woche)")
+_YEAR = re.compile(r"(19|20)\d\d")
+_A_YEAR = (("quarter", 4), ("month", 12))
 _GRAINS = {"month": (MONTH, ""), "quarter": (QUARTER, "Q"), "half": (HALF, "H")}
 _CLOCK = re.compile(r"(\d\d?)(?::(\d\d)(?::\d\d)?|[.,]0*)?\s?([ap]m)?(?:\s?-.*)?", re.IGNORECASE)
 
@@ -49,10 +53,11 @@ def groups(table: Table, columns: Sequence[int]) -> list[tuple[str, list[int]]]:
     """Each set of these columns that makes up a date, after the role that its headers show, if any."""
     found: dict[str, dict[str, int]] = {}
     for column in columns:
-        if table.keys[column] in _HEADERS and (unit := _unit(table, column)):
-            found.setdefault(_HEADERS[table.keys[column]][0], {}).setdefault(unit, column)
+        word, named = _named(table.keys[column])
+        if named and (unit := _unit(table, column)):
+            found.setdefault(word, {}).setdefault(unit, column)
     whole = {word: _whole_date(table, units, bare=not word) for word, units in sorted(found.items())}
-    return [(_ROLE_OF[word], parts) for word, parts in whole.items() if len(parts) > 1]
+    return [(_ROLE_OF.get(word, ""), parts) for word, parts in whole.items() if len(parts) > 1]
 
 
 def composed(table: Table, columns: Sequence[int], options: ReadOptions, notes: list[str]) -> Moments:
@@ -67,11 +72,22 @@ def composed(table: Table, columns: Sequence[int], options: ReadOptions, notes: 
     return Moments(moments.ticks + _seconds(table, units["hour"]) + np.int64(60 * minutes), moments.grains)
 
 
+def _named(header: str) -> tuple[str, str]:
+    """The word that goes with the unit, and the unit. Any word will do, as in 'epiyear' and 'epiweek'."""
+    match = _ANY_WORD.fullmatch(header)
+    return _HEADERS.get(header) or ((match[1], _UNIT_OF[match[2]]) if match else ("", ""))
+
+
 def _unit(table: Table, column: int) -> str:
     """By the header, unless the cells are whole dates: those of 'target_month' may be."""
-    unit = _HEADERS.get(table.keys[column], ("", ""))[1]
+    word, unit = _named(table.keys[column])
     if date_share(table, column) > 0.5:
         return "date" if unit in {"date", "day", ""} else ""
+    if unit == "period":
+        numbers = {name.lstrip("Pp0") for name in table.labels(column).categories[:20]}
+        return next((name for name, count in _A_YEAR if numbers == set(map(str, range(1, count + 1)))), "")
+    if unit == "year" and word not in _ROLE_OF:  # 'last year' and 'last month' may be forecasts
+        return unit * all(_YEAR.fullmatch(name) for name in table.sample(200).labels(column).categories)
     return "" if unit == "date" else unit
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import detection
-from globalcomb.data.files.layouts.extracts import Context, combined
+from globalcomb.data.files.layouts.extracts import Context, combined, labelled
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.margins import is_period
@@ -33,6 +33,7 @@ _WHO = (
 )
 _WHAT = synonyms.TASK + synonyms.VARIABLE + synonyms.GROUP
 _OUTCOME_LABELS = {*synonyms.OUTCOME_WORDS, *synonyms.OUTCOME_NAMES, "ist", "history"}
+_LEADS = (*synonyms.HORIZON, "lag")
 _FEWEST = 3
 
 
@@ -65,12 +66,13 @@ def reshape(table: Table, context: Context) -> Table:
     names = relabel(np.zeros(len(series), dtype=np.int64), ["value"]) if who is None else left.labels(who)
     cube = _cube(left, series, names, values[used])
     firsts = np.unique(series, return_index=True)[1]
+    asked = _share_outcomes(left.only(keys).take(firsts), names, cube)
     wide = left.only(keys).take(np.repeat(firsts, len(periods)))
     dates = relabel(np.tile(np.arange(len(periods)), len(firsts)), [table.headers[at] for at in periods])
     wide = wide.put(_PERIOD, dates)
     for name, column in zip(names.categories, cube, strict=True):
         wide = wide.put(name, column.ravel())
-    return wide
+    return wide.keep(asked.ravel())
 
 
 def assign(roles: Roles) -> None:
@@ -84,7 +86,7 @@ def assign(roles: Roles) -> None:
     for column in left:
         if roles.is_dated(column) and "origin" not in roles:
             roles.add("origin", column)
-        elif table.keys[column] in (*synonyms.HORIZON, "lag") and "horizon" not in roles:
+        elif table.keys[column] in _LEADS and "horizon" not in roles:
             roles.add("horizon", column)
         else:
             roles.add("task", column)
@@ -105,8 +107,14 @@ def _kind(header: str) -> int:
 
 
 def _filled_down(table: Table) -> Table:
-    """A merged cell holds its text in its first row only."""
-    return replace(table, columns=tuple(pc.fill_null_forward(cells) for cells in table.columns))
+    """A merged cell holds its text in its first row only. A total is not of the region above it."""
+    totals, columns = np.zeros(len(table.rows), dtype=bool), []
+    for at, cells in enumerate(table.columns):
+        if (blank := totals & ~table.filled(at)).any():
+            cells = pc.if_else(blank, "all", cells.cast("string"))
+        columns.append(pc.fill_null_forward(cells))
+        totals |= labelled(table.labels(at), lambda name: "total" in words(name))
+    return replace(table, columns=tuple(columns))
 
 
 def _outcome_columns(table: Table) -> list[int]:
@@ -147,6 +155,25 @@ def _key_columns(table: Table, who: int | None, context: Context) -> list[int]:
             codes = finer
             kept.append(column)
     return sorted(kept)
+
+
+def _share_outcomes(series: Table, names: pd.Categorical, cube: Floats) -> Mask:
+    """Gives a product's one row of outcomes to all its rounds or leads. (series, periods): what to keep."""
+    outcome = [at for at, name in enumerate(names.categories) if _OUTCOME_LABELS & set(words(name)[:1])]
+    products = [
+        at for at, name in enumerate(series.keys) if name not in _LEADS and date_share(series, at) <= 0.5
+    ]
+    everything = np.ones(cube.shape[1:], dtype=bool)
+    if len(outcome) != 1 or len(products) == len(series.columns) or len(cube) < 2:
+        return everything
+    product = combined([np.zeros(len(series.rows)), *(series.distinct(at)[0] for at in products)])
+    holders = np.flatnonzero(~np.isnan(cube[outcome[0]]).all(axis=1))
+    if len(set(product[holders])) < len(holders):
+        return everything
+    shared = np.full((product.max() + 1, cube.shape[2]), np.nan)
+    shared[product[holders]] = cube[outcome[0], holders]
+    cube[outcome[0]] = shared[product]
+    return np.asarray(~np.isnan(np.delete(cube, outcome[0], axis=0)).all(axis=0))
 
 
 def _cube(table: Table, series: Ints, names: pd.Categorical, values: Floats) -> Floats:
