@@ -136,6 +136,20 @@ def test_other_vintage_matrices(header, split):
     assert_same(panel(csv(table.drop(columns="actual")), csv(matrix, "m.csv"), outturn="first"), table)
 
 
+def test_a_matrix_with_its_periods_last_or_without_rows():
+    table = forecasts()
+    file, known = csv(table.drop(columns="actual")), outcomes(table)
+    matrix = pd.DataFrame({f"GDP35Q{n}": known.actual for n in (1, 2, 3)}).assign(date=known.target)
+    assert_same(panel(file, csv(matrix, "m.csv")), table)
+    assert "m.csv has no rows" in str(refusal(file, csv(matrix[:0], "m.csv")))
+
+
+def test_a_planning_sheet_s_labels_in_any_case():
+    rows = sheet(forecasts("MS", (1,)))
+    both = pd.concat([rows.assign(SKU="A"), rows.assign(SKU=["b", "B", "B"], model=rows.model.str.upper())])
+    assert panel(csv(both[["SKU", *rows.columns]])).forecasts.shape == (2, 14, 2)
+
+
 def test_the_focus_survey_s_statistics_are_no_forecasters():
     table = forecasts("MS").query("model == 'ash'")
     statistics = pd.DataFrame(

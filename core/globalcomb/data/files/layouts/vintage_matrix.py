@@ -1,6 +1,7 @@
 """Outcomes as they stood in each release: a row is a period, and a column is a vintage."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -31,8 +32,17 @@ def matches(table: Table, given_as_outcomes: bool) -> bool:
         len(vintages) >= max(_FEWEST - given_as_outcomes, len(table.headers) - 2)
         and len(named) == 1
         and (given_as_outcomes or named != {""})
-        and (date_share(table, 0) > 0.5 or table.keys[0] in {"date", "year", "period"})
+        and len(table.rows) > 0
+        and bool(_date_columns(table, vintages))
     )
+
+
+def _date_columns(table: Table, vintages: Collection[int]) -> list[int]:
+    others = [at for at in range(len(table.columns)) if at not in vintages]
+    dated = (
+        at for at in others if date_share(table, at) > 0.5 or table.keys[at] in {"date", "year", "period"}
+    )
+    return next((parts for _, parts in split_dates.groups(table, others)), list(dated)[:1])
 
 
 def as_rows(table: Table, context: Context) -> Table:
@@ -41,7 +51,7 @@ def as_rows(table: Table, context: Context) -> Table:
     values = np.column_stack(
         [read_numbers(table, at, context.options.decimal, context.notes) for at in vintages]
     )
-    dates = next((parts for _, parts in split_dates.groups(table, range(min(vintages)))), [0])
+    dates = _date_columns(table, vintages)
     if len(dates) > 1:
         periods = split_dates.composed(table, dates, context.options, context.notes)
     else:
@@ -61,7 +71,7 @@ def as_rows(table: Table, context: Context) -> Table:
 
 def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
     found = {}
-    for column, header in enumerate(table.headers[1:], 1):
+    for column, header in enumerate(table.headers):
         match = _VINTAGE.fullmatch(header)
         name, text = (match[1], match[2]) if match else ("", header)
         text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
@@ -69,7 +79,8 @@ def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
         text = re.sub(r"^(\d\d[QM])", r"19\1", text, flags=re.IGNORECASE)
         if moment := parse_date(text.replace("_", "-"), True) or parse_date(text, False):
             found[column] = name, moment
-    return found
+    # The periods' own column may be headed by a date, such as that of the export.
+    return {at: own for at, own in found.items() if at or date_share(table, at) <= 0.5}
 
 
 def _published_by(vintage: Moment, newest: int) -> str:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import detection
-from globalcomb.data.files.layouts.extracts import Context, combined, labelled
+from globalcomb.data.files.layouts.extracts import Context, combined, labelled, one_case
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.margins import is_period
@@ -62,8 +62,12 @@ def reshape(table: Table, context: Context) -> Table:
         return left
     who = None if table.outcomes and not _outcome_columns(left) else _forecaster_column(left, context)
     keys = _key_columns(left, who, context)
-    series = combined([np.zeros(len(left.rows)), *(left.distinct(at)[0] for at in keys)])
-    names = relabel(np.zeros(len(series), dtype=np.int64), ["value"]) if who is None else left.labels(who)
+    series = combined([np.zeros(len(left.rows)), *(one_case(left.labels(at)).codes for at in keys)])
+    names = (
+        relabel(np.zeros(len(series), dtype=np.int64), ["value"])
+        if who is None
+        else one_case(left.labels(who))
+    )
     cube = _cube(left, series, names, values[used])
     firsts = np.unique(series, return_index=True)[1]
     asked = _share_outcomes(left.only(keys).take(firsts), names, cube)
@@ -148,7 +152,7 @@ def _key_columns(table: Table, who: int | None, context: Context) -> list[int]:
     chosen = {key(name) for _, name in context.options.columns}
     ignored = set(map(key, context.options.ignore))
     others = [at for at in range(len(table.columns)) if at != who and table.keys[at] not in ignored]
-    codes, kept = np.zeros(len(table.rows)) if who is None else table.distinct(who)[0], []
+    codes, kept = np.zeros(len(table.rows)) if who is None else one_case(table.labels(who)).codes, []
     for column in sorted(others, key=lambda at: (table.keys[at] not in chosen, table.keys[at] not in _WHAT)):
         finer = combined([codes, table.distinct(column)[0]])
         if table.keys[column] in chosen or finer.max() > combined([codes]).max():
