@@ -8,6 +8,7 @@ import pandas as pd
 
 from globalcomb.analyses.evaluation import evaluate
 from globalcomb.backtest.defaults import PAPER_PATH_TEST
+from globalcomb.data.ecb.staleness import data_warnings
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
@@ -57,7 +58,8 @@ def results_page(
 def _survey(inputs: Inputs) -> Iterator[str]:
     then, now = inputs.survey_then, inputs.survey_now
     yield "## The ECB survey"
-    yield bullets(parts.caveats(then))
+    # The paper's vintage ends early on purpose.
+    yield bullets([note for note in parts.caveats(then) if note not in data_warnings(then.panel)])
     for name in TITLES:
         part = parts.replicate(now if name == "since" else then, name, inputs.runner, inputs.schemes)
         yield f"### {part.title}"
@@ -73,8 +75,8 @@ def _us_survey(inputs: Inputs) -> Iterator[str]:
     yield "## The US survey"
     yield (
         "Not in the paper. Growth, inflation and unemployment, one and four quarters ahead, from the "
-        "published files. Real time, all six tasks grouped, λ = 0.1 and γ tuned. MSFE relative to equal "
-        f"weights on the targets {settings.test}; n counts the forecasts of all tasks."
+        "published files. Real time, all six tasks grouped, λ = 0.1 and γ tuned. MSFE relative to the "
+        f"mean of all respondents on the targets {settings.test}; n counts the forecasts of all tasks."
     )
     methods = ["scheme", "combination"]
     tasks = spread(result.table.assign(cell=result.table.relative_msfe), methods, "task")
