@@ -4,5 +4,5 @@ from globalcomb.runtime.threads import right_of_way
 from pages.shared.display import navigation, show
 from pages.shared.state import warmup
 
-with show.plain_errors(), warmup.afterwards(), right_of_way():
+with show.plain_errors(), warmup.afterwards(), right_of_way(linger=warmup.loading_seconds()):
     navigation.route().run()

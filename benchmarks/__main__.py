@@ -21,6 +21,7 @@ _MODULE_OF = {
     "dashboard": "dashboard",
     "pages_on_many_tasks": "dashboard",
     "load": "load",
+    "long_job": "load",
     "error_rates": "error_rates",
     "power": "error_rates",
     "pooled_rates": "error_rates",

@@ -108,10 +108,15 @@ def command(home: Path, *words: str) -> None:
 
 def open_paths(browser: Any, url: str) -> tuple[Any, float]:
     """A new tab, and the seconds until it showed its lines."""
-    page, start = driver.new_page(browser), time.perf_counter()
+    page = driver.new_page(browser)
+    return page, time_paths(page, url)
+
+
+def time_paths(page: Any, url: str) -> float:
+    start = time.perf_counter()
     page.goto(url, wait_until="commit")
     page.wait_for_function("document.querySelector('.scatterlayer .js-line')")
-    return page, time.perf_counter() - start
+    return time.perf_counter() - start
 
 
 def _waited(step: Callable[..., None], *arguments: Any) -> float:

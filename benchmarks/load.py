@@ -10,13 +10,14 @@ import psutil
 
 import globalcomb as gc
 from benchmarks import driver
-from benchmarks.dashboard import open_paths, survey_home
+from benchmarks.dashboard import open_paths, survey_home, time_paths
 from benchmarks.timing import Rows, real_data
 from globalcomb.data import ecb
 from globalcomb.runtime.runner import Runner
 
 _SESSIONS, _INTERACTIONS = 10, 500
 _IDLE_PERCENT, _PATIENCE_SECONDS = 10, 120
+_RESUMED_MS = 8000  # after a new tab has opened, the long job is at work again
 Figures = Iterator[tuple[str, object]]
 
 
@@ -37,6 +38,12 @@ def load() -> Rows:
                 spent, right, _ = _at_once([open_paths(browser, server.url)[0]], panel, [0.5])
                 figures += [("cache cannot be written: s to a new path", spent), ("right answers", right)]
     return [{"measure": name, "figure": figure} for name, figure in figures]
+
+
+def long_job() -> Rows:
+    """The part of `load` that times a visitor beside somebody's long job."""
+    with driver.chromium() as browser, survey_home() as home, driver.serve(home) as server:
+        return [{"measure": name, "figure": figure} for name, figure in _long_job(browser, server)]
 
 
 def _crowds(browser: Any, server: driver.Server, panel: gc.Panel) -> Figures:
@@ -97,6 +104,10 @@ def _long_job(browser: Any, server: driver.Server) -> Figures:
     )
     other, spent = open_paths(browser, f"{server.url}?lam=3")
     yield "a new path beside a long job, s", spent
+    page.wait_for_timeout(_RESUMED_MS)
+    other.goto("about:blank")
+    yield "the same in a browser that has the scripts, s", time_paths(other, f"{server.url}?lam=3.5")
+    page.wait_for_timeout(_RESUMED_MS)
     process = psutil.Process(server.pid)
     yield "server's CPU during that job, %", process.cpu_percent(1.0)
     start = time.perf_counter()

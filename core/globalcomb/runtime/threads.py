@@ -15,7 +15,8 @@ _keys_in_work: set[str] = set()
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_users = 0
-_HEAD_START_SECONDS = 3.0
+_HEAD_START_SECONDS = 10.0  # enough for a whole page, even on a busy machine
+_MUCH_OLDER_SECONDS = 1.5
 _starts: list[float] = []  # of the work that is under way
 
 
@@ -29,13 +30,21 @@ def obey(stop: threading.Event, started: float | None = None) -> None:
 
 
 @contextmanager
-def right_of_way(started: float | None = None) -> Iterator[None]:
-    """During the first seconds of this work, much older work pauses: a new visitor need not share the GIL."""
+def right_of_way(started: float | None = None, linger: float = 0.0) -> Iterator[None]:
+    """During the first seconds of this work, much older work pauses: a new visitor need not share the GIL.
+
+    It stays paused for `linger` seconds more, in which a server can deliver what was made.
+    """
     _starts.append(started := started or time.monotonic())
     try:
         yield
     finally:
-        _starts.remove(started)
+        if linger:
+            timer = threading.Timer(linger, _starts.remove, (started,))
+            timer.daemon = True
+            timer.start()
+        else:
+            _starts.remove(started)
 
 
 def checkpoint() -> None:
@@ -52,7 +61,7 @@ def checkpoint() -> None:
 
 
 def _is_overtaken(since: float) -> bool:
-    fresh = max(time.monotonic() - _HEAD_START_SECONDS, _this_thread.started + _HEAD_START_SECONDS / 2)
+    fresh = max(time.monotonic() - _HEAD_START_SECONDS, _this_thread.started + _MUCH_OLDER_SECONDS)
     return any(fresh < start <= since for start in tuple(_starts))
 
 

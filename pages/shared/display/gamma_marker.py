@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection
 import streamlit as st
 from plotly.graph_objects import Figure
 
+from globalcomb.runtime.threads import right_of_way
 from pages.shared.state import state
 
 _FOLLOWERS = "gamma-followers"
@@ -44,7 +45,8 @@ def following(name: str, draw: Callable[[], None], gammas: Collection[float]) ->
     def part() -> None:
         if state.apart_from("gamma") != others:  # another control moved at the same moment
             st.rerun()
-        draw()
+        with right_of_way(linger=0.3):  # a fragment runs without app.py
+            draw()
 
     st.fragment(part, key=name)()
     st.session_state.setdefault(_FOLLOWERS, {})[name] = gammas
