@@ -87,6 +87,22 @@ def test_a_file_for_each_model_and_round(name, tmp_path):
     assert_same(panel(tmp_path, outcomes(table)), table)
 
 
+@pytest.mark.parametrize("name", ["{model}_{series}.csv", "{series}-{model}.csv"])
+def test_a_file_for_each_model_and_series(name):
+    table = forecasts("MS", (1,))
+    files = [
+        csv(
+            own[["forecast", "actual"]].mul(size).assign(date=own.target),
+            name.format(model=model, series=series),
+        )
+        for model, own in table.groupby("model")
+        for series, size in (("north", 1), ("south", 2))
+    ]
+    found = panel(files)
+    assert (found.task_names, found.forecasters) == (("north", "south"), ("ash", "elm"))
+    np.testing.assert_array_equal(found.forecasts[1], 2 * panel(table).forecasts[0])
+
+
 def sheet(table, *keys, period="%Y-%m"):
     rows = pd.concat([outcomes(table).assign(model="Actual", forecast=lambda own: own.actual), table])
     rows = rows.assign(origin=rows.origin.dt.strftime("%Y-%m").fillna(""))

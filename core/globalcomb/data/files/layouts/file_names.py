@@ -37,6 +37,28 @@ def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     tasks, forecasters = undated or _own_names(tables), undated or _forecasters(assigned)
     for roles, task, forecaster in zip(assigned, tasks, forecasters, strict=True):
         roles.own_task, roles.own_forecaster = LONE_TASK if one_task else task, forecaster
+    if several and not undated:
+        _split_names(assigned)
+
+
+def _split_names(assigned: list[Roles]) -> None:
+    """Of 'ets_north' and 'arima_north', the part that files with the same outcomes share is their task."""
+    parts = [re.split(r"[-_ /]", roles.table.stem) for roles in assigned]
+    if min(map(len, parts)) < 2 or not all(
+        "actual" in roles and "forecast" in roles and not roles.all("forecaster", "task", "variable")
+        for roles in assigned
+    ):
+        return
+    if _outcomes_agree(assigned):
+        return
+    for names in ([(own[-1], own[:-1]) for own in parts], [(own[0], own[1:]) for own in parts]):
+        groups: dict[str, list[Roles]] = {}
+        for roles, (task, _) in zip(assigned, names, strict=True):
+            groups.setdefault(task, []).append(roles)
+        if all(map(_outcomes_agree, groups.values())):
+            for roles, (task, model) in zip(assigned, names, strict=True):
+                roles.own_task, roles.own_forecaster = task, "_".join(model)
+            return
 
 
 def _date_by_files(assigned: list[Roles]) -> list[str]:
