@@ -57,7 +57,6 @@ def test_a_windows_file_gives_a_path_and_a_forecast_to_download(page, server):
 def test_a_file_is_corrected_saved_and_seen_only_through_its_link(page, server, browser):
     upload(page, server, template().rename(columns={"actual": "Umsatz"}))
     page.get_by_text("no column of outcomes").wait_for()
-    page.get_by_test_id("stSidebar").get_by_text("Columns", exact=True).click()
     driver.choose(page, "Actual", "Umsatz")
     page.get_by_text("78 with an outcome").wait_for()
     click(page, "Save")
