@@ -17,7 +17,7 @@ from benchmarks.timing import Rows
 from globalcomb.arrays import Floats
 from globalcomb.solvers.precompile import compile_kernels
 
-_SEEDS = {"tuned on": range(300), "fresh": range(300, 500)}
+_SEEDS = {"tuned on": range(500), "fresh": range(500, 600)}
 _RUNS = 800
 _ROUNDING = 1e-8
 

@@ -1,4 +1,4 @@
-"""A long tabu search for optimal equal weights, which shares no code and no moves with the built-in one.
+"""A long tabu search for optimal equal weights, which shares no code with the built-in one.
 
 Every step makes the best single flip that is not forbidden, even uphill, and forbids undoing it for a while.
 """

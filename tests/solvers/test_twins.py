@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import globalcomb as gc
+from benchmarks.subset_misses import excess_over_reference
 from globalcomb.solvers.subset_search import search
-from globalcomb.solvers.subset_tabu import wander
+from globalcomb.solvers.subset_tabu import wander, wander_together
 from globalcomb.solvers.subset_tree import scan
 from tests.solvers import plain
 
@@ -107,6 +108,20 @@ def test_tabu_search_finds_a_tasks_best_subset_given_the_others(q, tasks):
     rivals[:, -1] = subsets
     best = plain.objective(matrices, rivals, 0.2, 0, q, 1).min()
     assert plain.objective(matrices, found, 0.2, 0, q, 1) == pytest.approx(best, rel=1e-9)
+
+
+@pytest.mark.parametrize("q", [1, 2])
+def test_tabu_search_of_all_tasks_at_once_finds_the_best_pair_of_subsets(q):
+    matrices, subsets = plain.moments_of(plain.errors_of(0, 2, 7, periods=8)), plain.all_subsets(7)
+    pairs = np.stack(np.broadcast_arrays(subsets[:, None], subsets[None]), axis=2).reshape(-1, 2, 7)
+    found = wander_together(matrices, 0.2, q, np.full((2, 7), 1 / 7), 2000, 0)
+    best = plain.objective(matrices, pairs, 0.2, 0, q, 1).min()
+    assert plain.objective(matrices, found, 0.2, 0, q, 1) == pytest.approx(best, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 352])  # the last is only reached by two tasks in concert
+def test_the_default_search_matches_a_far_longer_one_on_50_forecasters_by_5_tasks(seed):
+    assert excess_over_reference(seed) < 1e-8
 
 
 def test_repair_against_alternating_projections():

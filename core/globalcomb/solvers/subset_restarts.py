@@ -9,7 +9,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.subset_search import SEED, search
-from globalcomb.solvers.subset_tabu import wander
+from globalcomb.solvers.subset_tabu import wander, wander_together
 from globalcomb.solvers.subset_tree import TIE
 
 # Set on the cases of benchmarks/subset_cases.py, which have this size.
@@ -40,7 +40,17 @@ def search_long(matrices: Floats, gamma: float, q: int, found: Floats, effort: f
             weights, value = runs.improved(weights, 2)
         if value < least * (1 - TIE):
             best, least, agreeing = weights, value, 1
+    for _ in range(_joint_runs(most, *found.shape)):
+        checkpoint()
+        weights, value = runs.shaken(best)
+        if value < least * (1 - TIE):
+            best, least = weights, value
     return best, least
+
+
+def _joint_runs(most: int, tasks: int, p: int) -> int:
+    """How many runs move all tasks at once: the others can all miss a fit that two tasks reach together."""
+    return int(most * min(p / _FORECASTERS, 1) ** 2 / 4) if tasks > 1 else 0
 
 
 def _limits(tasks: int, p: int, effort: float) -> tuple[float, int]:
@@ -76,6 +86,15 @@ class _Runs:
         weights, _ = self.kicked(start, 2 * p * length)
         weights = wander(self._matrices, self._gamma, self._q, weights, 2, p * p // 8, self._seed())
         return self.kicked(np.vstack([weights[None], self._resized(weights)]), p)
+
+    def shaken(self, weights: Floats) -> tuple[Floats, float]:
+        """Tabu search over all tasks at once, from these subsets with a random share of members changed."""
+        chosen = (weights > 0) ^ (self._rng.random(weights.shape) < self._rng.uniform(0.05, 0.3))
+        chosen[~chosen.any(axis=1)] = True
+        start, steps = chosen / chosen.sum(axis=1, keepdims=True), 2 * weights.size
+        return self.kicked(
+            wander_together(self._matrices, self._gamma, self._q, start, steps, self._seed()), 0
+        )
 
     def mixed(self, one: Floats, other: Floats) -> tuple[Floats, float]:
         """The best of two fits, and of the descents from each with one task's subset from the other."""

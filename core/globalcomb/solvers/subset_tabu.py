@@ -1,4 +1,4 @@
-"""Tabu search over one task's subset, with the other tasks held where they are.
+"""Tabu search over subsets: of one task with the others held where they are, or of all tasks at once.
 
 Every step makes the best flip that is allowed, even uphill, and forbids undoing it for a few steps. That
 finds subsets whose members only help in company, which no descent reaches.
@@ -7,7 +7,7 @@ finds subsets whose members only help in company, which no descent reaches.
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.solvers.compiled import helper, kernel
+from globalcomb.solvers.compiled import helper, inlined, kernel
 from globalcomb.solvers.subset_moves import (
     CHANGE,
     NOBODY,
@@ -35,10 +35,7 @@ def wander(
     """(m, p) weights no worse than `start`. In each pass, every task in turn walks `steps` steps."""
     tasks, p = start.shape
     walk, best, free_at = new_walk(tasks, p), start.copy(), np.zeros(p, np.int64)
-    load(walk, matrices)
-    for k in range(tasks):
-        assign(walk, k, start[k])
-    recount(walk, q)
+    _begin(walk, matrices, q, start)
     for turn in range(passes * tasks):
         task = turn % tasks
         count(walk, task, -1, q)
@@ -47,6 +44,61 @@ def wander(
         assign(walk, task, best[task])
         count(walk, task, 1, q)
     return best
+
+
+@kernel
+def wander_together(matrices: Floats, gamma: float, q: int, start: Floats, steps: int, seed: int) -> Floats:
+    """(m, p) weights no worse than `start`. Any task may take each step, so two can change in concert."""
+    tasks, p = start.shape
+    walk, best, free_at = new_walk(tasks, p), start.copy(), np.zeros((tasks, p), np.int64)
+    _begin(walk, matrices, q, start)
+    above_best, rounding = 0.0, TIE * 1e-3 * walk.diagonals[0, 0]
+    for step in range(steps):
+        change, mover, chosen = np.inf, NOBODY, NOBODY
+        for task in range(tasks):
+            count(walk, task, -1, q)
+            aim(walk, q)
+            price_flips(walk, task, pull_of(gamma, q, tasks), q)
+            count(walk, task, 1, q)
+            own, j = _best_flip(walk, free_at[task], step, above_best + rounding)
+            if own < change:
+                change, mover, chosen = own, task, j
+        if chosen == NOBODY:
+            continue
+        count(walk, mover, -1, q)
+        flip(walk, mover, chosen)
+        count(walk, mover, 1, q)
+        seed, above_best = next_seed(seed), above_best + change
+        free_at[mover, chosen] = step + _tenure(seed, tasks * p // 10)
+        if above_best < -rounding:
+            above_best = 0.0
+            for k in range(tasks):
+                for j in range(p):
+                    best[k, j] = walk.state[k, j]
+    return best
+
+
+@helper
+def _begin(walk: Walk, matrices: Floats, q: int, start: Floats) -> None:
+    load(walk, matrices)
+    for k in range(len(start)):
+        assign(walk, k, start[k])
+    recount(walk, q)
+
+
+@inlined
+def _best_flip(walk: Walk, free_at: Ints, step: int, above_best: float) -> tuple[float, int]:
+    """Of the flips just priced. A forbidden one is still made if it beats everything so far."""
+    changes, change, chosen = walk.scratch[CHANGE], np.inf, NOBODY
+    for j in range(len(free_at)):
+        if changes[j] < change and (free_at[j] <= step or above_best + changes[j] < 0):
+            change, chosen = changes[j], j
+    return change, chosen
+
+
+@inlined
+def _tenure(seed: int, spread: int) -> int:
+    return _LEAST_TENURE + ((seed >> 33) & 0xFFFF) % (spread + 1)
 
 
 @helper
@@ -59,16 +111,12 @@ def _walk(
         free_at[j] = 0
     for step in range(steps):
         price_flips(walk, task, pull, q)
-        changes, change, chosen = walk.scratch[CHANGE], np.inf, NOBODY
-        for j in range(p):
-            # A forbidden flip is still made if it beats everything so far.
-            if changes[j] < change and (free_at[j] <= step or above_best + changes[j] < -rounding):
-                change, chosen = changes[j], j
+        change, chosen = _best_flip(walk, free_at, step, above_best + rounding)
         if chosen == NOBODY:
             continue
         flip(walk, task, chosen)
         seed, above_best = next_seed(seed), above_best + change
-        free_at[chosen] = step + _LEAST_TENURE + ((seed >> 33) & 0xFFFF) % (p // 5 + 1)
+        free_at[chosen] = step + _tenure(seed, p // 5)
         if above_best < -rounding:
             above_best = 0.0
             for j in range(p):
