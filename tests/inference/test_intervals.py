@@ -31,6 +31,13 @@ def test_each_level_is_given_as_soon_as_it_can_be_and_is_kept(level, first):
     assert missed == pytest.approx(1 - level, abs=3 * np.sqrt(level * (1 - level) / 5000))
 
 
+def test_a_chance_near_tie_does_not_blow_up_the_first_intervals():
+    errors, known_from, _ = steady(1, 8)
+    spread = np.array([[1, 0.01, 0.3, 0.3, 3, 1, 1, 1]])
+    radii = interval_radii(np.sign(errors), known_from, spread, 0.8)
+    assert radii[0, 4:].max() < 4
+
+
 def test_a_useless_spread_costs_little():
     errors, known_from, spread = steady(50, 200)
     radii = interval_radii(errors, known_from, spread, 0.8)
@@ -102,4 +109,5 @@ def test_the_spread_of_two_answers_is_steadied_for_the_better():
         np.nanmean(interval_score(errors, interval_radii(errors, known_from, own, 0.8), 0.8))
         for own in (spread, steadied(spread, np.ones(spread.shape, dtype=bool)))
     )
-    assert steady < 0.95 * raw
+    assert steady < 0.98 * raw
+    assert steady < 1.15 * interval_score(errors, np.full(16, 1.2816), 0.8).mean()

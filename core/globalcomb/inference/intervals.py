@@ -30,6 +30,7 @@ _LEARNING_RATE = 1.0
 _LATEST_SPREADS, _LATEST_ERRORS = 3, 10
 _STEADYING_SPREADS = 5
 _SMALLEST_SIGN = 0.005  # of its usual value
+_DOUBTED_ERRORS = 3  # with no more than these, every scale is a constant
 _WINDOW, _MISSES_IN_WINDOW = 100, 5  # a window is long enough to expect this many errors beyond the radius
 _RANKS_PER_OVERLAP = 1 / 3
 _ROUNDING = 1e-9
@@ -111,21 +112,23 @@ def _radius_by_scale(
     for task, origin in (block.T for block in np.array_split(rows, len(rows) * width // _CELLS_AT_ONCE + 1)):
         count = known.count[task, origin]
         history = np.stack([past[task, count] for past in past_signs], axis=1)
-        scales = _scales(np.concatenate([history, signs[:, task, origin].T[..., None]], axis=-1))
+        scales = _scales(np.concatenate([history, signs[:, task, origin].T[..., None]], axis=-1), count)
         scaled = np.sort(past_sizes[task, count][:, None] / scales[..., :-1], axis=-1)
         quantiles = _quantile(scaled, np.minimum(count, width), overlap[task, origin], level)
         radii[:, task, origin] = (quantiles * scales[..., -1]).T
     return radii
 
 
-def _scales(signs: Floats) -> Floats:
+def _scales(signs: Floats, count: Ints) -> Floats:
     """(rows, scales, past + 1) from (rows, signs, past + 1), where the last column is today's."""
     # No spread at all, as of a lone respondent or of a tie, says nothing, and counts as the usual one.
     signs = np.where(signs > _ROUNDING * signs[:, -1:, -1:], signs, 0.0)
     past = signs[..., :-1]
     usual = past.sum(axis=-1, keepdims=True) / np.maximum(np.count_nonzero(past, axis=-1, keepdims=True), 1)
     relative = np.divide(signs, usual, out=np.ones_like(signs), where=(signs > 0) & (usual > 0))
-    return 1 + _SCALES @ (np.maximum(relative, _SMALLEST_SIGN) - 1)
+    # A short record's quantile is its largest value, which one chance near-tie would blow up.
+    most = np.maximum(count / _DOUBTED_ERRORS, 1.0)[:, None, None] ** 2
+    return 1 + _SCALES @ (np.clip(relative, np.maximum(1 / most, _SMALLEST_SIGN), most) - 1)
 
 
 def _quantile(ordered: Floats, count: Ints, overlap: Floats, level: float) -> Floats:
