@@ -15,7 +15,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.solvers.model import Group, Model, Solution
 
-_BATCH = 1 << 14  # numbers in the largest temporary: beyond this, each one costs fresh pages of memory
+_BATCH = 1 << 18  # numbers in the largest temporary: enough for a usual path in one pass
 
 
 class ClosedForm:

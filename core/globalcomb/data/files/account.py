@@ -45,7 +45,7 @@ class Reading:
         facts = {
             "Layout": LAYOUTS[self.layout],
             "Frequency": panel.frequency,
-            f"Origins ({len(panel.origins):,})": f"{panel.origins[0]} to {panel.origins[-1]}",
+            f"Rounds ({len(panel.origins):,})": f"{panel.origins[0]} to {panel.origins[-1]}",
             f"Tasks ({len(panel.tasks):,})": listing(panel.task_names),
             f"Forecasters ({len(panel.forecasters):,})": listing(panel.forecasters),
             "Forecasts": f"{int(panel.answered.sum()):,}",
