@@ -1,5 +1,6 @@
 """What must hold for every method that the engine runs."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -60,3 +61,13 @@ def test_a_new_rival_is_a_function_and_a_line(monkeypatch):
     own = result.detail.query("scheme == 'highest' and task == 'v0-h1'")
     assert own.forecast.tolist() == np.nanmax(panel.forecasts[0, 30:], axis=1).tolist()
     assert result.summary.scheme.iloc[-1] == "highest"
+
+
+def test_a_paths_memory_grows_in_line_with_its_points():
+    panel, peaks = gc.survey_panel(demo=True), []
+    for count in (1, 15, 60):  # the first run pays for the imports
+        tracemalloc.start()
+        gc.globalisation_path(panel, gc.Settings(gammas=np.geomspace(0.01, 100, count).tolist()))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 5 * peaks[1]

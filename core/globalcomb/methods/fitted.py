@@ -86,7 +86,8 @@ class Fitted:
                 validator.note(at, combined(design, weights, at, columns))
             if (wanted := rows[:, at].any(axis=0)).any():
                 sums = validator.sums(at[wanted]) if validator else None
-                choices = [self._choose(own, weights[:, :, wanted], sums, places) for own in self._variants]
+                weights = weights[:, :, wanted]
+                choices = [self._choose(own, weights, sums, places) for own in self._variants]
                 mixed, *chosen = map(np.array, zip(*choices, strict=True))
                 details = dict(zip(("gamma", "lam", "grouping", "unvalidated"), chosen, strict=True))
                 yield Decision(
