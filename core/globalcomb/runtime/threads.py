@@ -54,14 +54,15 @@ def checkpoint() -> None:
         return
     # It pauses for one head start at most, so that a stream of visitors cannot starve it.
     since = time.monotonic()
-    while _is_overtaken(since) and not stop.wait(0.02):
+    while is_overtaken(_this_thread.started, since) and not stop.wait(0.02):
         pass
     if stop.is_set():
         raise CancelledError
 
 
-def _is_overtaken(since: float) -> bool:
-    fresh = max(time.monotonic() - _HEAD_START_SECONDS, _this_thread.started + _MUCH_OLDER_SECONDS)
+def is_overtaken(started: float, since: float) -> bool:
+    """Whether work that began at `started` must give way to any that had begun by `since`."""
+    fresh = max(time.monotonic() - _HEAD_START_SECONDS, started + _MUCH_OLDER_SECONDS)
     return any(fresh < start <= since for start in tuple(_starts))
 
 

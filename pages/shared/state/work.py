@@ -15,6 +15,7 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.data.panel import Panel
 from globalcomb.runtime.cache import ResultCache, disk_cache
 from globalcomb.runtime.runner import Runner
+from globalcomb.runtime.threads import is_overtaken
 from pages.shared.display import show
 
 T = TypeVar("T")
@@ -159,7 +160,8 @@ class _Watch:
     def _seconds_left(self, label: str, done: int, total: int) -> float:
         """For this stage, at its pace since its first job ended: that one may have waited for a compiler."""
         now = time.monotonic()
-        if (label, total) != self._stage or done < self._last_done:
+        # A pause for other visitors says nothing of the pace.
+        if (label, total) != self._stage or done < self._last_done or is_overtaken(self._started, now):
             self._stage, self._first_seen, self._pace_from = (label, total), done, None
         self._last_done = done
         if self._pace_from is None and done > self._first_seen:
