@@ -70,17 +70,21 @@ def is_overtaken(started: float, since: float) -> bool:
 def sole_solver_of(keys: Iterable[str]) -> Iterator[None]:
     """Wait until no other thread works on any of the keys, so identical requests are solved once."""
     wanted = set(keys)
-    with _changed:
-        while wanted & _keys_in_work:
-            _changed.wait(0.1)
-            checkpoint()
-        _keys_in_work.update(wanted)
+    while not _claim(wanted):
+        checkpoint()  # outside the lock, which a pause would keep from everybody
     try:
         yield
     finally:
         with _changed:
             _keys_in_work.difference_update(wanted)
             _changed.notify_all()
+
+
+def _claim(keys: set[str]) -> bool:
+    with _changed:
+        if is_free := _changed.wait_for(lambda: not keys & _keys_in_work, 0.1):
+            _keys_in_work.update(keys)
+        return is_free
 
 
 @contextmanager
