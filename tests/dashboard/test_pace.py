@@ -16,3 +16,12 @@ def test_a_pause_for_a_visitor_does_not_make_quick_work_look_long(monkeypatch, b
     now += 8
     with threads.right_of_way(now - 5) if beside_a_visitor else nullcontext():
         assert watch._seconds_left("Fitting", 3, 20) == expected
+
+
+@pytest.mark.parametrize(("runs", "asks"), [(1, True), (10, False)])
+def test_work_that_is_slow_only_for_the_crowd_does_not_ask(monkeypatch, runs, asks):
+    monkeypatch.setattr(work._Watch, "_seconds_left", lambda *_: 60.0)
+    monkeypatch.setattr(work, "_QUIET_SECONDS", float("inf"))
+    monkeypatch.setattr(threads, "_runs", runs)
+    with pytest.raises(work._PausedError) if asks else nullcontext():
+        work._Watch("job", None, "")("Fitting", 3, 20)

@@ -14,7 +14,7 @@ _changed = threading.Condition()
 _keys_in_work: set[str] = set()
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
-_blas_users = 0
+_runs = 0
 _HEAD_START_SECONDS = 10.0  # enough for a whole page, even on a busy machine
 _MUCH_OLDER_SECONDS = 1.5
 _starts: list[float] = []  # of the work that is under way
@@ -87,18 +87,23 @@ def _claim(keys: set[str]) -> bool:
         return is_free
 
 
+def runs_under_way() -> int:
+    """How many runs share this process's cores: each holds `single_threaded_blas`."""
+    return _runs
+
+
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
     """The limit is process-wide, so the first thread in sets it and the last one out lifts it."""
-    global _blas_users
+    global _runs
     with _blas_lock:
-        if not _blas_users:
+        if not _runs:
             _blas_limit.enter_context(threadpool_limits(1, "blas"))
-        _blas_users += 1
+        _runs += 1
     try:
         yield
     finally:
         with _blas_lock:
-            _blas_users -= 1
-            if not _blas_users:
+            _runs -= 1
+            if not _runs:
                 _blas_limit.close()

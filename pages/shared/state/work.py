@@ -15,7 +15,7 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.data.panel import Panel
 from globalcomb.runtime.cache import ResultCache, disk_cache
 from globalcomb.runtime.runner import Runner
-from globalcomb.runtime.threads import is_overtaken
+from globalcomb.runtime.threads import is_overtaken, runs_under_way
 from pages.shared.display import show
 
 T = TypeVar("T")
@@ -135,7 +135,8 @@ class _Watch:
             raise _PausedError(
                 "This is not in the cache yet. It can take minutes, and can be stopped.", self._button
             )
-        if not decided and left > _PATIENCE_SECONDS:
+        # In a crowd even quick work is slow, and asking would only add to the wait.
+        if not decided and left > _PATIENCE_SECONDS * max(runs_under_way(), 1):
             raise _PausedError(f"These settings need at least {_duration(left)} more.", "Continue")
         if time.monotonic() - self._started > _QUIET_SECONDS:
             remaining = f", about {_duration(left)} left" if left > 3 else ""
