@@ -59,7 +59,7 @@ def _survey(inputs: Inputs) -> Iterator[str]:
     then, now = inputs.survey_then, inputs.survey_now
     yield "## The ECB survey"
     # The paper's vintage ends early on purpose.
-    yield bullets([note for note in parts.caveats(then) if note not in data_warnings(then.panel)])
+    yield bullets([note for note in parts.caveats(then) if note not in data_warnings(then)])
     for name in TITLES:
         part = parts.replicate(now if name == "since" else then, name, inputs.runner, inputs.schemes)
         yield f"### {part.title}"
