@@ -34,7 +34,9 @@ def backtest(
 
 def combined(design: Design, weights: Floats, origins: Ints, columns: Ints) -> Floats:
     """(labels, tasks, origins, ...): the weights times the answers."""
-    return np.einsum("vmrp,mrp...->vmr...", weights, design.answers(origins, columns))
+    # A sum's order follows the layout in memory, and must not depend on which other tasks are shown.
+    weights, answers = map(np.ascontiguousarray, (weights, design.answers(origins, columns)))
+    return np.einsum("vmrp,mrp...->vmr...", weights, answers)
 
 
 def _enter(record: Record, own: slice, decision: Decision) -> None:
