@@ -22,24 +22,27 @@ def age_badge(panel: Panel) -> None:
 
 def about_tasks(panel: Panel, settings: Settings) -> None:
     """Tasks may have been chosen on another page, or by an example, and a phone hides their control."""
-    if not 0 < len(settings.tasks) < len(panel.tasks):
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f":blue-badge[{len(settings.tasks):,} of {len(panel.tasks):,} tasks shown] "
-            ":small[The recommended forecast learns from all of them, whichever are shown.]",
-            width="stretch",
+    if 0 < len(settings.tasks) < len(panel.tasks):
+        _choice_in_force(
+            "tasks",
+            badge=f"{len(settings.tasks):,} of {len(panel.tasks):,} tasks shown",
+            meaning="The recommended forecast learns from all of them, whichever are shown.",
+            undo="Show all tasks",
         )
-        st.button("Show all tasks", on_click=state.update, args=({"tasks": ""},))
 
 
 def about_edition(settings: Settings) -> None:
-    if settings.edition == OPTIONS["edition"].default:
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f":blue-badge[Edition {settings.edition}] :small[The former defaults and the former recommended "
-            "method are in force, as a settings file of that release asks.]",
-            width="stretch",
+    if settings.edition != OPTIONS["edition"].default:
+        _choice_in_force(
+            "edition",
+            badge=f"Edition {settings.edition}",
+            meaning="The former defaults and the former recommended method are in force, as a settings file "
+            "of that release asks.",
+            undo="Use the current edition",
         )
-        st.button("Use the current edition", on_click=state.update, args=({"edition": ""},))
+
+
+def _choice_in_force(name: str, badge: str, meaning: str, undo: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":blue-badge[{badge}] :small[{meaning}]", width="stretch")
+        st.button(undo, on_click=state.update, args=({name: ""},))
