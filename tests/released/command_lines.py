@@ -77,43 +77,43 @@ def _flags(options):
     return shlex.join(words)
 
 
-def _spelled(**changes):
+def spelled(**changes):
     return _flags(_DATA | _SHARING | _FITTING | changes)
 
 
 def _on_files():
     for name, changes in _VARIANTS.items():
-        yield f"evaluate-{name}", f"evaluate ragged.csv {_spelled(**changes)}"
+        yield f"evaluate-{name}", f"evaluate ragged.csv {spelled(**changes)}"
     for name in _EVERY_COMMAND:
-        options = _spelled(**_VARIANTS[name])
+        options = spelled(**_VARIANTS[name])
         yield f"path-{name}", f"path ragged.csv {options}"
         yield f"weights-{name}", f"weights ragged.csv {options} --origin 2002-12"
         yield f"forecast-{name}", f"forecast ragged.csv {options} --level 0.8"
     for command in ("path", "evaluate", "forecast"):
-        options = _spelled(
+        options = spelled(
             availability="complete", scheme="optimal,optimal-convex" if command != "forecast" else "optimal"
         )
         yield f"{command}-no-gaps", f"{command} complete.csv {options}"
-    yield "weights-test-window", f"weights complete.csv {_spelled(test='2002-11:', gamma='inf')}"
-    yield "weights-tuned-grouping", f"weights ragged.csv {_spelled(grouping='tuned')} --origin 2002-10"
-    yield "evaluate-rivals", f"evaluate ragged.csv {_spelled()} --rivals"
+    yield "weights-test-window", f"weights complete.csv {spelled(test='2002-11:', gamma='inf')}"
+    yield "weights-tuned-grouping", f"weights ragged.csv {spelled(grouping='tuned')} --origin 2002-10"
+    yield "evaluate-rivals", f"evaluate ragged.csv {spelled()} --rivals"
     yield (
         "evaluate-rivals-complete",
-        f"evaluate ragged.csv {_spelled(availability='complete', window=9)} --rivals",
+        f"evaluate ragged.csv {spelled(availability='complete', window=9)} --rivals",
     )
-    yield "evaluate-detail", f"evaluate ragged.csv {_spelled(test='2002-10:')} --rivals --detail"
+    yield "evaluate-detail", f"evaluate ragged.csv {spelled(test='2002-10:')} --rivals --detail"
 
 
 def _on_the_demo():
     real_time = _DEMO | {"preset": "real-time", "test": "2022Q1:2022Q4"}
-    yield "path-demo", f"path --demo {_spelled(**_DEMO, gammas=None)}"
-    yield "evaluate-demo", f"evaluate --demo {_spelled(**_DEMO)} --rivals"
+    yield "path-demo", f"path --demo {spelled(**_DEMO, gammas=None)}"
+    yield "evaluate-demo", f"evaluate --demo {spelled(**_DEMO)} --rivals"
     yield (
         "evaluate-demo-ragged",
-        f"evaluate --demo {_spelled(**real_time | {'availability': 'ragged', 'tuning': 'forward'})}",
+        f"evaluate --demo {spelled(**real_time | {'availability': 'ragged', 'tuning': 'forward'})}",
     )
-    yield "weights-demo", f"weights --demo {_spelled(**_DEMO, scheme='optimal-convex')} --origin 2018Q4"
-    yield "forecast-demo", f"forecast --demo {_spelled(**real_time | _FIRST_RECIPE)} --level 0.9"
+    yield "weights-demo", f"weights --demo {spelled(**_DEMO, scheme='optimal-convex')} --origin 2018Q4"
+    yield "forecast-demo", f"forecast --demo {spelled(**real_time | _FIRST_RECIPE)} --level 0.9"
     pools = _DATA | _SHARING | real_time | {"gammas": "1,30", "floor": 0.01, "window": 12}
     for show in ("path", "scores", "calibration"):
         yield f"density-{show}", f"density --demo {_flags(pools)} --show {show}"
@@ -136,9 +136,7 @@ SETTINGS_FILES = {
     "demo": ("--demo", "--no-recommended --tasks growth-1y,growth-2y --grouping all --gammas 0.01,1"),
     "demo-recommended": ("--demo", "--recommended --tasks inflation --gammas 0.01,1 --tuning forward"),
 }
-SPELLED_OUT = _spelled(
-    **_VARIANTS["skip"], window=12, discount=0.95, blend=0.25, grouping=_CUSTOM, lam="tune"
-)
+SPELLED_OUT = spelled(**_VARIANTS["skip"], window=12, discount=0.95, blend=0.25, grouping=_CUSTOM, lam="tune")
 
 
 def settings_file(name):

@@ -7,32 +7,36 @@ import pandas as pd
 
 from tests.released.command_lines import HERE, RECALIBRATED
 
-
-def golden_file(name):
-    return HERE / "goldens" / f"{name}.csv"
-
-
-def pinned(columns):
-    return [name for name in columns if not any(fnmatch(name, pattern) for pattern in RECALIBRATED)]
+FIRST, SECOND = "fae3906", "ded87d3"
+_FOLDERS = {FIRST: "goldens", SECOND: "goldens-ded87d3"}
+_UNPINNED = {FIRST: RECALIBRATED, SECOND: {"reason"}}  # a reason is a sentence, which may be reworded
 
 
-def as_golden(printed):
-    """The table to eleven digits, with the recalibrated columns left empty."""
+def golden_file(name, release=FIRST):
+    return HERE / _FOLDERS[release] / f"{name}.csv"
+
+
+def pinned(columns, release):
+    return [name for name in columns if not any(fnmatch(name, pattern) for pattern in _UNPINNED[release])]
+
+
+def as_golden(printed, release):
+    """The table to eleven digits, with the columns that are not pinned left empty."""
     table = _read(printed)
     return (
-        table[pinned(table)]
+        table[pinned(table, release)]
         .reindex(columns=table.columns)
         .to_csv(index=False, float_format="%.11g", lineterminator="\n")
     )
 
 
-def assert_as_released(printed, name, tolerance=1e-8):
+def assert_as_released(printed, name, tolerance=1e-8, release=FIRST):
     """The released columns come first, in their released order, and hold the released values."""
-    table, golden = _read(printed), _read(golden_file(name).read_text(encoding="utf-8"))
+    table, golden = _read(printed), _read(golden_file(name, release).read_text(encoding="utf-8"))
     # The label of synthetic data stays last, so new columns come before it.
     released = [column for column in golden if column != "data"]
     assert list(table.columns[: len(released)]) == released
-    columns = pinned(golden)
+    columns = pinned(golden, release)
     pd.testing.assert_frame_equal(
         table[columns],
         golden[columns],

@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 import globalcomb as gc
-from tests.released.command_lines import run
+from tests.released.command_lines import HERE, run
+from tests.released.golden_tables import FIRST, SECOND
+from tests.released.second_release import SUBCOMMANDS
 
+FILES = {FIRST: HERE / "surface.json", SECOND: HERE / "surface-ded87d3.json"}
 COMMANDS = [
     *("", "dashboard", "warm", "path", "evaluate", "weights", "forecast", "report", "inspect", "template"),
     *("data refresh", "data import", "data status", "density", "replicate", "simulate", "models", "results"),
@@ -43,7 +46,7 @@ def ancestry():
     return {name: [base.__name__ for base in kind.__mro__[1:-2]] for name, kind in classes.items()}
 
 
-def results(files):
+def results(files, release):
     """One of each object that the library hands out."""
     errors = np.random.default_rng(0).normal(size=(2, 12, 3))
     panel = gc.read_panel(files / "complete.csv")
@@ -51,7 +54,7 @@ def results(files):
         groupings=["all"], gammas=[1.0], test="2002-08:", availability="complete", tuning="forward"
     )
     path = gc.globalisation_path(panel, settings)
-    return {
+    found = {
         "combine": gc.combine(errors),
         "combine_path": gc.combine_path(errors),
         "cross_validate": gc.cross_validate(errors, gammas=[1], lams=[1]),
@@ -65,6 +68,15 @@ def results(files):
         "evaluate": gc.evaluate(panel, settings, rivals=True),
         "fitted_weights": gc.fitted_weights(panel, settings),
         "forecast": gc.forecast(panel, settings),
+    }
+    if release == FIRST:
+        return found
+    return found | {
+        "forecast, recommended": gc.forecast(panel),
+        "fitted_weights, recommended": gc.fitted_weights(panel, gc.Settings(recommended=True)),
+        "changes": gc.changes(panel),
+        "forecasters": gc.forecasters(panel),
+        "compare": gc.compare(panel, settings, dataclasses.replace(settings, gamma=0.0)),
     }
 
 
@@ -89,13 +101,13 @@ def flags(command, files):
     return sorted({word for entry in entries for word in re.split(r"[ ,]+", entry) if word[0] == "-"})
 
 
-def describe(files):
-    objects = results(files)
+def describe(files, release=SECOND):
+    objects, commands = results(files, release), COMMANDS if release == FIRST else COMMANDS + SUBCOMMANDS
     return {
         "names": sorted(gc.__all__),
         "signatures": signatures(),
         "ancestry": ancestry(),
         "attributes": attributes(objects),
         "columns": columns(objects),
-        "flags": {command: flags(command, files) for command in COMMANDS},
+        "flags": {command: flags(command, files) for command in commands},
     }

@@ -1,11 +1,12 @@
-"""Options that are spelled out, and settings files of version 1, keep the numbers of the release."""
+"""Options that are spelled out, and settings files of versions 1 and 2, keep their released numbers."""
 
 import json
 
 import pytest
 
+from tests.released import second_release
 from tests.released.command_lines import COMMANDS, SPELLED_OUT, run, settings_file
-from tests.released.golden_tables import assert_as_released, golden_file
+from tests.released.golden_tables import SECOND, assert_as_released, golden_file
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -14,6 +15,12 @@ def test_a_command_prints_what_the_release_printed(name, files):
     iterative = name.startswith("density") or "absolute" in name
     printed = run(f"{COMMANDS[name]} --format csv --no-cache", files)
     assert_as_released(printed, name, 1e-6 if iterative else 1e-8)
+
+
+@pytest.mark.parametrize("name", second_release.COMMANDS)
+def test_edition_2_keeps_its_forecasts_intervals_and_tests(name, files):
+    printed = run(f"{second_release.COMMANDS[name]} --format csv --no-cache", files)
+    assert_as_released(printed, name, release=SECOND)
 
 
 def test_a_settings_file_written_today_keeps_the_released_entries_and_numbers(files, tmp_path):

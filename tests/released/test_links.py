@@ -1,4 +1,4 @@
-"""A link made with the release still opens its page, and still sets the same controls."""
+"""A link made with a release still opens its page, and still sets the same controls."""
 
 import hashlib
 from urllib.parse import parse_qs
@@ -12,7 +12,7 @@ from tests.released.command_lines import HERE
 
 PAGES = [
     *("paths", "tables", "weights", "forecast", "densities", "data"),
-    *("upload", "report", "method", "replication", "simulation"),
+    *("upload", "report", "method", "replication", "simulation", "forecasters", "compare"),
 ]
 TASKS = ["growth-1y", "growth-2y"]
 SMALL = "data=synthetic&tasks=growth-1y&tasks=growth-2y&test=2019Q1:2019Q4&tuning=forward&gammas=1&lam=1"
@@ -107,6 +107,27 @@ LINKS = {
     "simulation?sim=t25": {"sim": "t25"},
     "upload": {},
     "method": {},
+    # The parameters that ded87d3 added.
+    f"forecast?{SMALL}&as_of=2024Q1&own=on&behind=recommended&forecast_tab=what-changed&task=growth-2y": {
+        **{"as_of": "2024Q1", "own": True, "behind": "recommended"},
+        **{"forecast_tab": "What changed", "task": "growth-2y"},
+    },
+    "forecasters?data=synthetic&as_of=2024Q1&task=growth-2y&absent=on": {
+        "as_of": "2024Q1",
+        "task": "growth-2y",
+        "absent": True,
+    },
+    "forecasters?data=synthetic&forecasters_tab=all-tasks": {"forecasters_tab": "All tasks"},
+    f"compare?{SMALL}&gamma=inf&pinned=gamma%3D0%26tasks%3Dgrowth": {"gamma": "hard global"},
+    "weights?data=synthetic&weights_of=recommended&round=2018Q2": {
+        "weights_of": "recommended",
+        "round": "2018Q2",
+    },
+    "densities?tasks=growth-1y&pool_gamma=0&risk=below&growth_below=0.5": {
+        "risk": "below",
+        "growth_below": 0.5,
+    },
+    f"report?{SMALL}&level=0.9&contents=outlook&edition=2": {"level": "0.9", "contents": "outlook"},
 }
 
 
