@@ -119,9 +119,9 @@ LINKS = {
     },
     "forecasters?data=synthetic&forecasters_tab=all-tasks": {"forecasters_tab": "All tasks"},
     f"compare?{SMALL}&gamma=inf&pinned=gamma%3D0%26tasks%3Dgrowth": {"gamma": "hard global"},
-    "weights?data=synthetic&weights_of=recommended&round=2018Q2": {
+    "weights?data=synthetic&weights_of=recommended&as_of=2018Q2": {
         "weights_of": "recommended",
-        "round": "2018Q2",
+        "as_of": "2018Q2",
     },
     "densities?tasks=growth-1y&pool_gamma=0&risk=below&growth_below=0.5": {
         "risk": "below",
