@@ -136,8 +136,7 @@ def drawn_lines(page: Any) -> list[list[float]]:
 
 def step_gamma(page: Any, key: str = "ArrowRight") -> float:
     """Move the slider of γ by one stop. Returns the seconds until the chart has moved its marker."""
-    index = f"{_PLOT}?._fullLayout?.shapes.findIndex(shape => shape.x0 === shape.x1)"
-    marker = f"""{_PLOT}?.querySelector(`.shapelayer path[data-index="${{{index}}}"]`)?.getAttribute("d")"""
+    marker = f"{_PLOT}?.layout?.shapes.find(shape => shape.x0 === shape.x1)?.x0"
     before, slider = page.evaluate(marker), page.get_by_role("slider", name="Sharing, γ")
     slider.focus()
     start = time.perf_counter()

@@ -35,7 +35,7 @@ def pinned() -> Settings:
     if not (choices := parse_qs(state.text("pinned"))):
         return view.recommended
     choices["tasks"] = tasks_named(view.panel, choices.get("tasks", []))
-    return settings_from(choices, view.panel)
+    return settings_from(choices, view.panel.task_names)
 
 
 def pin(settings: Settings | None) -> None:
@@ -87,7 +87,7 @@ for box, method, side in zip(boxes, result.methods, ("first", "second"), strict=
 show.about(result, view.why_this_window, method="both, on the same targets")
 show.verdict(result.findings)
 st.caption(RELATIVE_MSFE)
-many_tasks.spread(result.table, "relative_msfe", "MSFE of the second over the first's", view.synthetic)
-show.table(result.table, "compare", view.synthetic, readable(result.table), HEADINGS)
-show.chart(compare_chart(result.table, result.methods), "side-by-side", view.synthetic)
+many_tasks.spread(result.table, "relative_msfe", "MSFE of the second over the first's")
+show.table(result.table, "compare", readable(result.table), HEADINGS)
+show.chart(compare_chart(result.table, result.methods), "side-by-side")
 show.caveats(result)

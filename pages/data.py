@@ -7,24 +7,22 @@ from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts as charts
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, TRAINING
-from pages.shared.display import frame, many_tasks, show, slide_buttons
+from pages.shared.display import frame, many_tasks, show
 from pages.shared.state import survey_store
 
 
 def forecasts(view: frame.View, design: Design) -> None:
     panel, table = design.panel, diagnostics.consensus(design)
+    most = charts.MOST_ROUNDS
+    cut = f" The last {most:,} rounds are drawn." if len(panel.origins) > most else ""
     st.caption(
         f"{panel.answered.sum():,} forecasts by {panel.answered.any(axis=(0, 1)).sum():,} forecasters, made "
-        f"from {panel.origins[0]} to {panel.origins[-1]}, before any filter."
-        + f" The last {charts.MOST_ROUNDS:,} rounds are drawn."
-        * (len(panel.origins) > charts.MOST_ROUNDS)
+        f"from {panel.origins[0]} to {panel.origins[-1]}, before any filter.{cut}"
     )
     answers = table.groupby("task", sort=False, as_index=False).answers.mean()
     more = {"level": answers.answers.median(), "ends": ("Fewest", "Most")}
-    many_tasks.spread(answers, "answers", "answers in a round", view.synthetic, **more)
-    show.chart(
-        charts.consensus_chart(many_tasks.drawn(table)), "forecasts-and-outcomes", view.synthetic, table
-    )
+    many_tasks.spread(answers, "answers", "answers in a round", **more)
+    show.chart(charts.consensus_chart(many_tasks.drawn(table)), "forecasts-and-outcomes", table)
 
 
 def who_answered(view: frame.View, design: Design) -> None:
@@ -34,10 +32,8 @@ def who_answered(view: frame.View, design: Design) -> None:
         f"At {origin} the filter keeps **{table.kept.sum()}** of {len(table)} forecasters (violet), "
         f"and **{table.combined.sum()}** of those are combined. Paler cells have fewer tasks answered."
     )
-    show.chart(
-        charts.attendance_chart(attendance, table), "attendance", view.synthetic, attendance.reset_index()
-    )
-    show.table(table, "filter", view.synthetic, table)
+    show.chart(charts.attendance_chart(attendance, table), "attendance", attendance.reset_index())
+    show.table(table, "filter", table)
 
 
 def repair(view: frame.View, design: Design) -> None:
@@ -52,11 +48,11 @@ def repair(view: frame.View, design: Design) -> None:
         "together. A correlation can then exceed 1, and a combination seem to have a negative squared error."
     )
     show.findings([why, moments.finding()])
-    slide_buttons.describe(design.panel, f"the repair of the second moments of {task}", f"round {origin}")
-    show.chart(charts.repair_chart(moments), "repair", view.synthetic)
+    show.describe(design.panel, f"the repair of the second moments of {task}", f"round {origin}")
+    show.chart(charts.repair_chart(moments), "repair")
     with st.container(horizontal=True):
-        show.download(moments.correlations(), "correlations", view.synthetic, "Correlations as CSV")
-        show.download(moments.eigenvalues(), "eigenvalues", view.synthetic, "Eigenvalues as CSV")
+        show.download(moments.correlations(), "correlations", "Correlations as CSV")
+        show.download(moments.eigenvalues(), "eigenvalues", "Eigenvalues as CSV")
 
 
 def sources(view: frame.View, _: Design) -> None:
@@ -73,11 +69,8 @@ TABS = {
     "Sources": (sources, ()),
 }
 
-page = frame.open_page(
-    "Data",
-    "What the weights are learnt from.",
-    tabs={label: controls for label, (_, controls) in TABS.items()},
-)
+controls = {label: own for label, (_, own) in TABS.items()}
+page = frame.open_page("Data", "What the weights are learnt from.", tabs=controls)
 with show.plain_errors():
     TABS[page.tab][0](page, Design(page.panel, page.settings))
 show.notes(page.panel.provenance.notes)

@@ -30,6 +30,7 @@ SCORE_WORDS = (
     "pool fits each task alone, a **hard** one gives related tasks the same weights, and a **soft** one lies "
     "between."
 )
+CONTROLS = ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q")
 OF_ONE_ROUND = ("Distribution and risk", "Weights")
 PATH, SCORES, CALIBRATION = "Path of the score", "Scores and tests", "Calibration"
 GAMMAS = {"tune": None} | {f"{gamma:g}": gamma for gamma in (0, *densities.GAMMAS, math.inf)}
@@ -67,14 +68,14 @@ ONE, SEVERAL = (("grouping",), ("groupings", *SCORING)) if has_histograms else (
 view = frame.open_page(
     "Densities",
     LEAD,
-    ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q") * has_histograms,
+    CONTROLS if has_histograms else (),
     tabs=dict.fromkeys(OF_ONE_ROUND, ONE) | dict.fromkeys((PATH, SCORES, CALIBRATION), SEVERAL),
     defaults=Settings(preset="real-time"),
 )
-if view.source.survey is None:
+if view.dataset.survey is None:
     st.info("Your file holds point forecasts, and this page needs histograms. Switch to a survey at the top.")
     st.stop()
-survey = view.source.survey
+survey = view.dataset.survey
 
 
 def analyse(function: Callable[..., Any], *arguments: str) -> Any:
@@ -87,17 +88,12 @@ def analyse(function: Callable[..., Any], *arguments: str) -> Any:
 
 
 def choose_gamma() -> float | None:
-    return GAMMAS[
-        widgets.one(
-            "Sharing, γ",
-            "pool_gamma",
-            list(GAMMAS),
-            format_func=lambda name: "tuned" if name == "tune" else gamma_label(float(name)),
-            help=f"{HELP['gamma']} Pools have a γ of their own, since log scores are on another scale. "
-            "**tuned** lets each task take the one whose earlier forecasts scored best.",
-            width=130,
-        )
-    ]
+    labels = {name: "tuned" if gamma is None else gamma_label(gamma) for name, gamma in GAMMAS.items()}
+    tip = (
+        f"{HELP['gamma']} Pools have a γ of their own, since log scores are on another scale. "
+        "**tuned** lets each task take the one whose earlier forecasts scored best."
+    )
+    return GAMMAS[widgets.one("Sharing, γ", "pool_gamma", labels, help=tip, width=130)]
 
 
 def choose_thresholds(names: set[str]) -> tuple[str, dict[str, float]]:
@@ -120,12 +116,10 @@ def outlook(origin: str) -> Any:
     risks = densities.exceedance(distribution, thresholds, below=side == "below")
     st.markdown(POOLS)
     headings = {"threshold": Column("Outcome", format=f"{side} {{:g}}%".format), **CHANCES}
-    show.table(
-        risks.table, "risks", view.synthetic, risks.table.filter(["task", "target", *headings]), headings
-    )
+    show.table(risks.table, "risks", risks.table.filter(["task", "target", *headings]), headings)
     show.findings(risks.findings)
     chart = charts.distribution_chart(distribution.table, thresholds)
-    show.chart(chart, "pooled-distribution", view.synthetic, distribution.table)
+    show.chart(chart, "pooled-distribution", distribution.table)
     st.caption("A bar is one of the survey's ranges, whatever its width. The two at the ends are open.")
     return risks
 
@@ -133,7 +127,7 @@ def outlook(origin: str) -> Any:
 def weights(origin: str) -> Any:
     result = analyse(densities.pool_weights, origin)
     st.markdown("How much each forecaster's chances count in the fitted pool. A task's weights sum to one.")
-    show.chart(charts.pool_weights_chart(result.table), "pool-weights", view.synthetic, result.table)
+    show.chart(charts.pool_weights_chart(result.table), "pool-weights", result.table)
     return result
 
 
@@ -145,7 +139,7 @@ def path() -> Any:
     st.caption(SCORE_WORDS)
     show.findings(result.findings)
     chart = charts.score_path_chart(result.table, measure, bands)
-    show.chart(chart, "score-path", view.synthetic, result.table)
+    show.chart(chart, "score-path", result.table)
     return result
 
 
@@ -154,10 +148,10 @@ def scores() -> Any:
     show.verdict(result.findings)
     st.caption(SCORE_WORDS)
     st.subheader("Mean over tasks", anchor=False)
-    show.table(densities.mean_scores(result.table), "density-means", view.synthetic, headings=SCORE_COLUMNS)
+    show.table(densities.mean_scores(result.table), "density-means", headings=SCORE_COLUMNS)
     st.subheader("By task", anchor=False)
     names = ["grouping", "combination", "task", "n", *list(SCORE_COLUMNS)[1:], "p_equal", "p_local"]
-    show.table(result.table, "density-scores", view.synthetic, result.table[names], SCORE_COLUMNS)
+    show.table(result.table, "density-scores", result.table[names], SCORE_COLUMNS)
     return result
 
 
@@ -167,7 +161,7 @@ def calibration() -> Any:
         "Do things that a pool gives one chance in ten happen one time in ten? Then it is **calibrated**."
     )
     show.findings(result.findings)
-    show.chart(charts.calibration_chart(result.table), "calibration", view.synthetic, result.table)
+    show.chart(charts.calibration_chart(result.table), "calibration", result.table)
     st.caption("Flat is calibrated. A U means that the pool was too sure, and a slope that it was biased.")
     return result
 

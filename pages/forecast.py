@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.outlook import Forecast, forecast
+from globalcomb.analyses.overviews import moves
 from globalcomb.analyses.result import Result
 from globalcomb.charts.outlook_charts import outlook_chart
 from globalcomb.settings import Settings
@@ -17,7 +18,6 @@ from pages.shared.display.forecast_tabs import Question
 from pages.shared.display.glossary import HELP, RELATIVE_MSFE
 from pages.shared.state import state, work
 
-LEVELS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.95": "95%"}
 METHODS = {"recommended": "Recommended", "own": "Your method"}
 
 
@@ -29,26 +29,27 @@ def outlook(question: Question) -> Result:
         table = beside(table, own.forecast())
     if on_cards := outlook_cards.fit(table):
         outlook_cards.cards(table, result.panel)
-    show.findings([*[moves(table)] * (not on_cards), *result.findings[1:]])
+    show.findings(result.findings[1:] if on_cards else [ups_and_downs(table), *result.findings[1:]])
     st.caption(f"The change is since the round before. {RELATIVE_MSFE}")
     onwards()
     drawn = table
     if not on_cards:
-        many_tasks.spread_of_changes(table, view.synthetic)
+        many_tasks.spread_of_changes(table)
         outlook_cards.listing(table, "outlook")
-        drawn = many_tasks.drawn(table, many_tasks.moves(table), "largest falls and rises")
-    show.chart(outlook_chart(drawn, result.panel), "forecast", view.synthetic, result.table)
+        drawn = many_tasks.drawn(table, moves(table), "largest falls and rises")
+    show.chart(outlook_chart(drawn, result.panel), "forecast", result.table)
     other_targets(question, result)
     return result
 
 
 def beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
-    fitted = f", fitted on the {counted(len(view.settings.tasks), 'chosen task')}" * bool(view.settings.tasks)
+    chosen = len(view.settings.tasks)
+    fitted = f", fitted on the {counted(chosen, 'chosen task')}" if chosen else ""
     st.caption(f"**Your method** is {show.escape(other.method)}{fitted}.")
     return table.assign(own=table.task.map(other.table.set_index("task").forecast))
 
 
-def moves(table: pd.DataFrame) -> str:
+def ups_and_downs(table: pd.DataFrame) -> str:
     rose, fell = (table.change > 0).sum(), (table.change < 0).sum()
     return f"Of {counted(len(table), 'forecast')}, {rose:,} rose and {fell:,} fell since the round before."
 
@@ -82,7 +83,7 @@ def other_targets(question: Question, result: Forecast) -> None:
                 st.markdown("There is none.")
                 return
             outlook_cards.listing(table, "open-targets", with_round=True)
-            show.download(table, "open-targets", view.synthetic)
+            show.download(table, "open-targets")
 
 
 TABS = {
@@ -96,7 +97,8 @@ state.restore()
 if state.text("target"):  # a released link names its round so
     state.update({"as_of": state.text("target"), "target": ""})
 # Released links and settings files ask for another method in ways of their own.
-declined, first_edition = state.text("recommended") == "off", state.text("edition") == "1"
+declined = state.text("recommended") == "off"
+first_edition = state.text("edition") == "1"
 has_own, former = widgets.flag("own", declined or first_edition), first_edition and not declined
 own_controls = FILTER if former else ("grouping", "scheme", "tunable_gamma", *FILTER, *FITTING)
 view = frame.open_page(
@@ -109,8 +111,7 @@ view = frame.open_page(
 )
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     origin = round_picker.as_of(view)
-    unused = view.tab in ("What changed", "Who drives it")
-    level = float(widgets.switch("Interval", "level", LEVELS, "0.8", help=HELP["interval"], disabled=unused))
+    level = round_picker.level(disabled=view.tab in ("What changed", "Who drives it"))
     widgets.toggle("My own method beside it", "own", declined or first_edition, help=HELP["own"])
     asked = Question(view.panel, view.recommended, origin, level)
     own = replace(asked, settings=view.settings) if has_own else None

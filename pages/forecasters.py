@@ -15,12 +15,11 @@ NAMED = 3
 
 
 def heaviest(table: pd.DataFrame) -> str:
-    tasks = table.task.nunique()
-    means = (table.groupby("forecaster").weight.sum() / tasks).nlargest(NAMED)
-    names = joined([f"{forecaster_label(str(name))} ({weight:.1%})" for name, weight in means.items()])
-    over = f", on average over {tasks:,} tasks," * (tasks > 1)
+    tasks, means = table.task.nunique(), over_tasks(table).head(NAMED)
+    names = [f"{forecaster_label(str(own.forecaster))} ({own.weight:.1%})" for own in means.itertuples()]
+    over = f", on average over {tasks:,} tasks," if tasks > 1 else ""
     answering = table.dropna(subset="answer").forecaster.nunique()
-    return f"Of the {answering:,} who answered, the most weight{over} goes to {names}."
+    return f"Of the {answering:,} who answered, the most weight{over} goes to {joined(names)}."
 
 
 def headings(rows: pd.DataFrame) -> dict[str, Column]:
@@ -45,19 +44,19 @@ def by_task(result: Standings) -> None:
     rows = table[(table.task == task) & (table.answer.notna() | everyone)]
     rows = rows.assign(absent=rows.answer.isna()).sort_values(["absent", "weight"], ascending=[True, False])
     show.findings([heaviest(rows), f"An equal share would be {1 / rows.answer.count():.1%}."])
-    show.table(table, "forecasters", view.synthetic, rows[list(headings(rows))], headings(rows))
+    show.table(table, "forecasters", rows[list(headings(rows))], headings(rows))
 
 
 def all_tasks(result: Standings) -> None:
     show.findings([heaviest(result.table)])
-    show.chart(forecasters_chart(result.table), "weight-and-record", view.synthetic, result.table)
+    show.chart(forecasters_chart(result.table), "weight-and-record", result.table)
     rows = over_tasks(result.table)
     means = headings(result.table) | {
         "weight": Column("Mean weight", "Over all tasks, counting 0 where they gave no answer.", ".1%"),
         "relative_msfe": Column("Median MSFE against the average", "Over their tasks.", ".2f"),
         "n": Column("Answers scored"),
     }
-    show.table(rows, "forecasters-over-tasks", view.synthetic, rows.filter(list(means)), means)
+    show.table(rows, "forecasters-over-tasks", rows.filter(list(means)), means)
 
 
 state.restore()

@@ -1,23 +1,21 @@
 """Paths: out-of-sample error as γ runs from local to hard global."""
 
-import math
 from dataclasses import replace
 
 import streamlit as st
 from plotly.graph_objects import Figure
 
 from globalcomb.analyses.globalisation import globalisation_path, path_gammas
+from globalcomb.analyses.overviews import under_hard_global
 from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.charts.path_charts import path_chart, path_summary_chart
-from globalcomb.text.path_text import path_at, path_findings
+from globalcomb.text import path_text
 from pages.shared.controls import widgets
 from pages.shared.controls.main_controls import chosen_gamma
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
 from pages.shared.display import frame, gamma_marker, many_tasks, path_extras, show, welcome
 from pages.shared.display.glossary import BENCHMARKS, HELP
 from pages.shared.state import work
-
-COLUMN_OF = {"local": "relative_msfe", "equal": "relative_to_equal"}
 
 view = frame.open_page(
     "Paths",
@@ -42,7 +40,7 @@ result = work.analyse(globalisation_path, view.panel, any_gamma if on_grid else 
 table = result.table
 show.about(result, view.why_this_window)
 
-findings = " ".join(path_findings(table, benchmark))
+findings = " ".join(path_text.path_findings(table, benchmark))
 many = many_tasks.are(table)
 
 
@@ -51,7 +49,7 @@ def chart_at(gamma: float) -> Figure:
 
 
 def sentences() -> None:
-    both = [findings, path_at(table, chosen_gamma(), benchmark)]
+    both = [findings, path_text.path_at(table, chosen_gamma(), benchmark)]
     # Against equal weights the mean comes first: the best task in hindsight would flatter.
     show.findings(both if benchmark == "local" else both[::-1])
 
@@ -59,21 +57,21 @@ def sentences() -> None:
 def marker() -> None:
     chart = chart_at(chosen_gamma())
     gamma_marker.move_as_in(chart)
-    show.chart_buttons(chart, "paths", view.synthetic, table)
+    show.chart_buttons(chart, "paths", table)
 
 
 # An example's story, or a γ off the grid, must go when the slider moves, and that takes a whole run.
 at_hand = path_gammas(any_gamma) if on_grid and not story else ()
 with st.container(key="path", gap=None):
-    show.plot(chart_at(gamma), view.synthetic, **path_extras.clickable())
+    show.plot(chart_at(gamma), **path_extras.clickable())
     gamma_marker.following("marker", marker, at_hand)
 gamma_marker.following("sentences", sentences, at_hand)
 st.caption(
     "A line is one way of grouping the tasks that share. Click a point on it to see the weights there."
 )
 if many:
-    hard = table[table.gamma == math.inf].groupby("task")[COLUMN_OF[benchmark]].mean()
+    hard = under_hard_global(table, path_text.BENCHMARKS[benchmark][1])
     drawn = many_tasks.drawn(table, hard, "best and worst under hard global")
-    show.chart(path_chart(drawn, benchmark, None, bands), "task-paths", view.synthetic)
+    show.chart(path_chart(drawn, benchmark, None, bands), "task-paths")
 show.caveats(result)
 path_extras.clicked_weights(view)

@@ -12,14 +12,13 @@ from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from globalcomb.report.readable import as_texts, heading, style_of
 from globalcomb.settings import Settings
-from pages.shared.controls import widgets
+from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, adopt
 from pages.shared.display import frame, show, text_table
-from pages.shared.display.glossary import HELP, as_control
+from pages.shared.display.glossary import as_control
 from pages.shared.state import work
 
 CONTENTS = {"all": "Outlook and backtests", "outlook": "Outlook only"}
-LEVELS = {"0.5": "50%", "0.8": "80%", "0.9": "90%", "0.95": "95%"}
 
 
 def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:
@@ -28,7 +27,7 @@ def offer(title: str, description: str, name: str, content: str | Callable[[], s
     st.download_button(
         f"Download the {title.lower()}",
         content,
-        file_name=show.file_name(name, view.synthetic),
+        file_name=show.file_name(name),
         on_click="ignore",
         icon=":material/download:",
     )
@@ -80,7 +79,7 @@ view = frame.open_page(
 with st.container(horizontal=True):
     tip = "The backtests tune the paper's method at every past round, which can take minutes on a large file."
     contents = widgets.switch("Contents", "contents", CONTENTS, help=tip)
-    level = float(widgets.switch("Interval", "level", LEVELS, "0.8", help=HELP["interval"]))
+    level = round_picker.level()
 # Places first and the slow work last, so that the page is never blank while that runs or waits for a click.
 progress, (first, second, third), outlook, rest = (
     st.container(),
@@ -93,7 +92,7 @@ with third:
         "Settings file",
         "Reruns this analysis, here or with `globalcomb report --settings FILE`. It holds no forecasts.",
         "settings.json",
-        settings_file.dump(view.settings, view.panel, view.source.reading),
+        settings_file.dump(view.settings, view.panel, view.dataset.reading),
     )
 load_settings()
 waiting = [column.empty() for column in (first, second)]

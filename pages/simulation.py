@@ -1,5 +1,7 @@
 """Simulation: the paper's experiments on synthetic errors, with every setting open."""
 
+from functools import partial
+
 import streamlit as st
 
 from globalcomb.charts.simulation_charts import combinations_chart, penalty_chart, tuning_chart
@@ -7,7 +9,7 @@ from globalcomb.studies.simulation import lab
 from globalcomb.studies.simulation.claims import METHOD, check_claims, findings
 from pages.shared.controls import widgets
 from pages.shared.controls.simulation_controls import draw_experiment
-from pages.shared.display import frame, show, slide_buttons
+from pages.shared.display import frame, show
 from pages.shared.state import work
 
 frame.open_page(
@@ -16,12 +18,10 @@ frame.open_page(
 with show.plain_errors(), st.sidebar:
     experiment, long_run = draw_experiment()
 st.markdown(f":orange-badge[:material/science: Synthetic data] :small[{show.escape(experiment.description)}]")
-slide_buttons.describe(None, "the paper's simulation", source=experiment.description)
+show.describe(None, "the paper's simulation", simulation=experiment.description)
 
-replications = work.compute(
-    ("simulation", experiment), lambda runner: lab.simulate(experiment, runner), button="Run" * long_run
-)
-slide_buttons.describe(None, "the paper's simulation", source=experiment.description)
+button = "Run" if long_run else ""
+replications = work.compute(("simulation", experiment), partial(lab.simulate, experiment), button=button)
 summary, verdicts = lab.summarise(replications), check_claims(replications)
 show.findings([lab.headline(summary), *findings(verdicts, experiment)])
 
@@ -35,11 +35,11 @@ with st.container(horizontal=True):
     if len(experiment.periods) > 1:
         periods = int(widgets.switch("Periods, T", "sim_shown", {str(t): str(t) for t in experiment.periods}))
 if len(experiment.periods) > 1:
-    show.chart(tuning_chart(summary[summary.q == q]), "simulation-tuning", synthetic=True)
+    show.chart(tuning_chart(summary[summary.q == q]), "simulation-tuning")
 shown = summary[summary.periods == periods]
 if len(experiment.qs) > 1:
-    show.chart(penalty_chart(shown, measure), "simulation-penalty", synthetic=True)
-show.chart(combinations_chart(shown[shown.q == q], measure), "simulation", synthetic=True)
+    show.chart(penalty_chart(shown, measure), "simulation-penalty")
+show.chart(combinations_chart(shown[shown.q == q], measure), "simulation")
 st.caption(
     f"Means for the first task at T = {periods}, with q = {q} unless marked. Whiskers are one standard error."
 )
@@ -50,7 +50,7 @@ claims_tab, table_tab = st.tabs(["The paper's claims", "Table"])
 with claims_tab:
     st.caption(METHOD if len(verdicts) else "The paper makes no claim about these settings.")
     if len(verdicts):
-        show.table(verdicts, "simulation-claims", synthetic=True)
+        show.table(verdicts, "simulation-claims")
 with table_tab:
-    show.table(summary, "simulation", synthetic=True, shown=lab.with_errors(summary))
-    show.download(replications, "simulation-replications", synthetic=True, label="Download every replication")
+    show.table(summary, "simulation", lab.with_errors(summary))
+    show.download(replications, "simulation-replications", "Download every replication")

@@ -66,7 +66,7 @@ def templates() -> None:
 
 
 def actions(reading: Reading) -> None:
-    in_use = view.source.name == datasets.UPLOAD
+    in_use = view.dataset.name == datasets.UPLOAD
     if in_use:
         st.success(
             f"Every page now shows **{show.escape(reading.panel.provenance.title)}**.",
@@ -119,7 +119,8 @@ def account(reading: Reading) -> None:
         st.caption(f"The first {MOST_ROWS:,} of {len(reading.rows):,}. The download has them all.")
     exact = dict.fromkeys(("forecast", "actual"), "{:.10g}".format)
     headings = {name: Column(name.capitalize(), format=spell) for name, spell in exact.items()}
-    show.table(reading.rows, "forecasts-as-read", reading.panel.provenance.synthetic, shown, headings)
+    show.describe(reading.panel)
+    show.table(reading.rows, "forecasts-as-read", shown, headings)
     show.notes(filter(None, [reading.panel.provenance.credit]))
 
 

@@ -39,29 +39,20 @@ def at_a_round() -> Result:
     result = work.analyse(fitted_weights, view.panel, settings, origins=(origin,))
     table, counts = result.table, counts_of(result.table)
     show.about(result, "" if not own else "These are not the weights behind the forecast.")
-    level, ends = counts.effective_forecasters.median(), ("Fewest", "Most")
-    many_tasks.spread(
-        counts,
-        "effective_forecasters",
-        "effective number of forecasters",
-        view.synthetic,
-        level=level,
-        ends=ends,
-    )
+    more = {"level": counts.effective_forecasters.median(), "ends": ("Fewest", "Most")}
+    many_tasks.spread(counts, "effective_forecasters", "effective number of forecasters", **more)
     drawn = many_tasks.drawn(table) if len(counts) > many_tasks.LISTED else table
     st.caption(
         f"A task's weights sum to one. {COLOURS} A negative weight bets against a forecaster's errors."
     )
-    show.chart(charts.weights_chart(drawn), "weights", view.synthetic)
+    show.chart(charts.weights_chart(drawn), "weights")
     st.caption(EFFECTIVE if own else f"{EFFECTIVE} {CHOSEN}")
-    show.table(counts, "effective-number", view.synthetic, readable(counts, result.panel))
+    show.table(counts, "effective-number", readable(counts, result.panel))
     st.subheader("Each forecaster's weight", anchor=False)
     grid = drawn.pivot_table("weight", "forecaster", "task", sort=False)
     grid = grid.loc[in_order(list(grid.index))]
     headings = {f"task {place}": Column(task, format=".1%") for place, task in enumerate(grid)}
-    show.table(
-        table, "weights", view.synthetic, grid.set_axis(list(headings), axis=1).reset_index(), headings
-    )
+    show.table(table, "weights", grid.set_axis(list(headings), axis=1).reset_index(), headings)
     return result
 
 
@@ -99,7 +90,7 @@ def as_gamma_grows() -> Result:
         "a group merge; orange ones start negative."
     )
     chart = charts.merging_chart(drawn, chosen[:12] or charts.most_disputed(drawn), settings.gamma)
-    show.chart(chart, "weights-by-gamma", view.synthetic, table)
+    show.chart(chart, "weights-by-gamma", table)
     return result
 
 
@@ -111,10 +102,10 @@ def over_time() -> Result:
         task = widgets.one("Task", "task", list(table.task.unique()), width=280)
     show.about(result)
     st.caption(f"{COLOURS} A gap is a round without that forecaster.")
-    show.chart(charts.history_chart(table[table.task == task]), "weights-over-time", view.synthetic, table)
+    show.chart(charts.history_chart(table[table.task == task]), "weights-over-time", table)
     st.subheader("Effective number of forecasters", anchor=False, help=HELP["effective"])
     counts = charts.effective_counts(many_tasks.drawn(table))
-    show.chart(charts.effective_chart(counts), "effective", view.synthetic)
+    show.chart(charts.effective_chart(counts), "effective")
     return result
 
 

@@ -2,6 +2,6 @@
 
 view = frame.open_page("Paths", "What sharing does to the error.", controls=("tasks", "scheme"))
 result = work.analyse(globalisation_path, view.panel, view.settings)
-show.table(result.table, "path", view.synthetic)
+show.table(result.table, "path")
 show.caveats(result)
 """

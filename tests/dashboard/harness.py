@@ -10,7 +10,7 @@ import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 from globalcomb.data.panel import Panel, Provenance, Task
-from pages.shared.state.datasets import UPLOAD, Source
+from pages.shared.state.datasets import UPLOAD, Dataset
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 VIEWS = [
@@ -31,7 +31,7 @@ def open_app(page="paths", upload=None, **query):
     """A new session that arrives by a link, with this panel as its upload."""
     app = AppTest.from_file(str(APP), default_timeout=300)
     if upload is not None:
-        app.session_state["own-source"] = Source(UPLOAD, upload)
+        app.session_state["own-dataset"] = Dataset(UPLOAD, upload)
         query["data"] = UPLOAD
     app.query_params.update(query)
     return sound(app.switch_page(f"pages/{page}.py").run() if page != "paths" else app.run())

@@ -113,7 +113,7 @@ def test_settings_survive_being_written_as_choices():
     settings = gc.Settings(
         tasks=("a",), lam=None, gamma=math.inf, q=1, scale=False, skip_training=("2:3", "5:5")
     )
-    assert settings_from(choices_for(settings), make_panel()) == settings
+    assert settings_from(choices_for(settings)) == settings
 
 
 def test_a_variable_in_a_link_or_a_settings_file_stands_for_its_tasks():

@@ -3,6 +3,8 @@
 import gc
 import weakref
 
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+
 from globalcomb.data.files.opening.opener import NamedBytes
 from globalcomb.data.files.templates import template
 from globalcomb.data.saved import Shelf, Upload, new_token
@@ -52,12 +54,22 @@ def test_remove_drops_the_panel_and_its_results_from_memory():
     for page in ("forecast", "tables", "weights", "upload"):
         sound(app.switch_page(f"pages/{page}.py").run())
     results = app.session_state["private-results"]
-    held = [weakref.ref(own) for own in (app.session_state["own-source"].panel, results.memo, results.cache)]
+    held = [weakref.ref(own) for own in (app.session_state["own-dataset"].panel, *results)]
     del results
     click(app, "Remove")
     gc.collect()
     assert [reference() for reference in held] == [None] * 3
     assert "data" not in url(app)
+
+
+def test_remove_frees_what_streamlit_keeps_of_the_upload_box(monkeypatch, caplog):
+    freed = []
+    monkeypatch.setattr(MemoryUploadedFileManager, "remove_session_files", lambda _, own: freed.append(own))
+    click(with_example(), "Remove")
+    assert len(freed) == 1 and "stay in memory" not in caplog.text
+    monkeypatch.setattr(MemoryUploadedFileManager, "remove_session_files", None)
+    assert "own-dataset" not in click(with_example(), "Remove").session_state
+    assert "stay in memory" in caplog.text
 
 
 def test_a_refusal_unfolds_the_control_that_it_names_and_that_control_mends_it():

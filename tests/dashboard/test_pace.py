@@ -6,16 +6,14 @@ from globalcomb.runtime import threads
 from pages.shared.state import work
 
 
-@pytest.mark.parametrize(("beside_a_visitor", "expected"), [(False, 68.0), (True, 0.0)])
-def test_a_pause_for_a_visitor_does_not_make_quick_work_look_long(monkeypatch, beside_a_visitor, expected):
+def test_the_pace_is_measured_from_the_end_of_the_first_job(monkeypatch):
     now = 100.0
     monkeypatch.setattr(work.time, "monotonic", lambda: now)
     watch = work._Watch("job", None, "")
     for done in (0, 1):
         watch._seconds_left("Fitting", done, 20)
     now += 8
-    with threads.right_of_way(now - 5) if beside_a_visitor else nullcontext():
-        assert watch._seconds_left("Fitting", 3, 20) == expected
+    assert watch._seconds_left("Fitting", 3, 20) == 68.0
 
 
 @pytest.mark.parametrize(("runs", "asks"), [(1, True), (10, False)])

@@ -34,17 +34,9 @@ def _pills(
         return
     custom = [option for option in options if option not in (*GROUPINGS, TUNED_GROUPING)]
     labels = {option: f"custom {place + 1}" if place else "custom" for place, option in enumerate(custom)}
-    widgets.bound(
-        st.pills,
-        label,
-        f"groupings-{mode}",
-        shown,
-        change,
-        options=options,
-        selection_mode=mode,
-        format_func=lambda option: labels.get(option, option),
-        help=HELP["groupings"],
-    )
+    more = widgets.listing({option: labels.get(option, option) for option in options})
+    more |= {"selection_mode": mode, "help": HELP["groupings"]}
+    widgets.bound(st.pills, label, f"groupings-{mode}", shown, change, **more)
     if st.button("Make your own groups", type="tertiary", icon=":material/add:"):
         _editor(panel, custom[-1] if custom else "")
 
@@ -53,7 +45,7 @@ def _options(panel: Panel, tunable: bool) -> list[str]:
     standard = distinct_groupings(panel.tasks)
     named = dict.fromkeys([*state.texts("grouping"), *state.texts("focus")])
     custom = [text for text in named if text not in GROUPINGS and _is_grouping(text, panel)]
-    return [*standard, *[TUNED_GROUPING] * (tunable and len(standard) > 1), *custom]
+    return [*standard, *([TUNED_GROUPING] if tunable and len(standard) > 1 else []), *custom]
 
 
 def _chosen(panel: Panel, options: list[str]) -> list[str]:

@@ -24,8 +24,6 @@ from pages.shared.state import state
 TUNE = OPTIONS["lam"].word_for_none
 _LAMS = (0, 0.001, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100, 1000)
 _LARGEST = 1e12
-
-
 Control = Callable[[Context], Fields]
 
 
@@ -42,11 +40,7 @@ def _tasks(context: Context) -> Fields:
     if len(names) == 1:
         return {}
     chosen = tasks_named(context.panel, state.texts("tasks"))
-    more: dict[str, Any] = {
-        "options": names,
-        "placeholder": f"All {len(names):,} tasks",
-        "help": HELP["tasks"],
-    }
+    more = widgets.listing(names) | {"placeholder": f"All {len(names):,} tasks", "help": HELP["tasks"]}
     widgets.bound(st.multiselect, OPTIONS["tasks"].label, "tasks", chosen, lambda new: {"tasks": new}, **more)
     return {"tasks": tuple(chosen)}
 
@@ -59,20 +53,18 @@ def tasks_named(panel: Panel, texts: list[str]) -> list[str]:
 
 
 def _recommended(context: Context) -> Fields:
-    return {
-        "recommended": widgets.toggle("Recommended method", "recommended", True, help=HELP["recommended"])
-    }
+    wanted = widgets.toggle("Recommended method", "recommended", True, help=HELP["recommended"])
+    return {"recommended": wanted}
 
 
 def _scheme(context: Context) -> Fields:
-    more: dict[str, Any] = {"format_func": SCHEMES.get, "help": HELP["schemes"]}
     default = context.settings.schemes[0]
-    return {"schemes": (widgets.one("Scheme", "scheme", list(SCHEMES), default, **more),)}
+    return {"schemes": (widgets.one("Scheme", "scheme", SCHEMES, default, help=HELP["schemes"]),)}
 
 
 def _schemes(context: Context) -> Fields:
-    more = {"format_func": SCHEMES.get, "help": HELP["schemes"], "select_all": False}
-    return {"schemes": widgets.several("Schemes", "scheme", list(SCHEMES), context.settings.schemes, **more)}
+    more = {"help": HELP["schemes"], "select_all": False}
+    return {"schemes": widgets.several("Schemes", "scheme", SCHEMES, context.settings.schemes, **more)}
 
 
 def _groupings(context: Context) -> Fields:
@@ -144,7 +136,7 @@ def _lam(context: Context) -> Fields:
 def _preset(context: Context) -> Fields:
     # Pages differ in their default, so even a click on this page's default is a choice to keep.
     more: dict[str, Any] = {"keep_default": True, "help": HELP["preset"], "width": "stretch"}
-    preset = widgets.switch(OPTIONS["preset"].label, "preset", PRESETS, context.resolved.preset, **more)
+    preset = widgets.switch(OPTIONS["preset"].label, "preset", PRESETS, context.resolved.preset or "", **more)
     return {"preset": preset} if state.text("preset") == preset else {}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,6 +13,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.options import Choice, Flag, Number, Option, Several
 from globalcomb.settings import TUNED_GROUPING, Settings
+from globalcomb.text.phrases import capital
 from pages.shared.controls import widgets
 from pages.shared.display import show
 from pages.shared.display.glossary import HELP
@@ -75,18 +77,14 @@ def _given(option: Option, panel: Panel) -> Fields:
 
 
 def _widget(option: Option) -> Callable[..., None]:
-    by_kind: dict[type, Callable[..., None]] = {Flag: _toggle, Choice: _choice, Number: _number}
+    by_kind: dict[type, Any] = {Flag: partial(_bound, st.toggle), Choice: _choice, Number: _number}
     return _text if option.word_for_none else by_kind.get(type(option.kind), _text)
-
-
-def _toggle(option: Option, value: bool, context: Context, **more: Any) -> None:
-    _bound(st.toggle, option, value, context, **more)
 
 
 def _choice(option: Option, value: Any, context: Context, **more: Any) -> None:
     labels = {str(own): label for own, label in vars(option.kind)["labels"].items()}
     shown = getattr(context.resolved, option.name) if value is None else value
-    more |= {"options": list(labels), "format_func": labels.get}
+    more |= widgets.listing(labels)
     widget: Any = st.selectbox
     if sum(map(len, labels.values())) <= _LETTERS_IN_A_ROW:
         widget, more = st.segmented_control, more | {"required": True, "width": "stretch"}
@@ -100,7 +98,7 @@ def _number(option: Option, value: Any, context: Context, **more: Any) -> None:
     if value is None and isinstance(resolved := getattr(context.resolved, option.name), int | float):
         value = resolved
     more |= {"min_value": as_type(kind.low), "max_value": as_type(min(kind.high, 1e15)), "step": kind.step}
-    more |= {"value": None, "placeholder": _capital(option.unset), "format": "%d" if kind.whole else "%g"}
+    more |= {"value": None, "placeholder": capital(option.unset), "format": "%d" if kind.whole else "%g"}
     shown = None if value is None else as_type(min(value, more["max_value"]))
     _bound(st.number_input, option, shown, context, **more)
 
@@ -115,7 +113,7 @@ def _text(option: Option, _: Any, context: Context, **more: Any) -> None:
         name,
         ", ".join(state.texts(name)),
         lambda new: {name: _items(new) if isinstance(option.kind, Several) else new.strip()},
-        placeholder=example if option.kind.metavar == _WINDOW else _capital(option.unset),
+        placeholder=example if option.kind.metavar == _WINDOW else capital(option.unset),
         **more,
     )
 
@@ -132,7 +130,3 @@ def _bound(widget: Any, option: Option, shown: Any, context: Context, **more: An
 
 def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -5,9 +5,6 @@ import streamlit as st
 
 from globalcomb.analyses.diagnostics import recent_rounds
 from globalcomb.backtest.design import Design
-from globalcomb.data.panel import Panel
-from globalcomb.runtime.runner import Runner
-from globalcomb.settings import Settings
 from pages.shared.controls import widgets
 from pages.shared.display.frame import View
 from pages.shared.display.glossary import HELP
@@ -24,15 +21,19 @@ def as_of(view: View) -> str:
     """By default the latest. A round that was chosen to look into a fit has no say in it."""
     rounds = answered(view)[::-1]
     labels = {label: f"{label} (latest)" if label == rounds[0] else label for label in rounds}
-    width = 115 + 8 * len(rounds[0])
-    return widgets.one(
-        "As of round", "as_of", rounds, format_func=labels.get, help=HELP["as_of"], width=width
-    )
+    return widgets.one("As of round", "as_of", labels, help=HELP["as_of"], width=115 + 8 * len(rounds[0]))
+
+
+def level(disabled: bool = False) -> float:
+    """The share of outcomes that a round's intervals should hold."""
+    labels = {str(share): f"{share:.0%}" for share in (0.5, 0.8, 0.9, 0.95)}
+    return float(widgets.switch("Interval", "level", labels, "0.8", help=HELP["interval"], disabled=disabled))
 
 
 def available(view: View) -> tuple[list[str], str]:
     """The rounds at which the visitor's method combines anyone, and the default one."""
-    return work.analyse(_recent_rounds, view.panel, view.settings)
+    key = ("rounds", view.settings)
+    return work.on_panel(view.panel, key, lambda _: recent_rounds(Design(view.panel, view.settings)))
 
 
 def choose(view: View) -> str:
@@ -40,7 +41,3 @@ def choose(view: View) -> str:
     if len(rounds) == 1:
         return default
     return widgets.one("Round", "round", rounds, default, st.select_slider, help=HELP["round"])
-
-
-def _recent_rounds(panel: Panel, settings: Settings, _: Runner) -> tuple[list[str], str]:
-    return recent_rounds(Design(panel, settings))

@@ -1,6 +1,6 @@
 """The one set of controls. Each draws itself and returns the fields of `Settings` that it decides."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -44,12 +44,7 @@ def draw_controls(
         with st.expander("Advanced"):
             context = _draw(advanced, context)
     if names:
-        st.button(
-            "Reset the controls",
-            on_click=state.reset,
-            type="tertiary",
-            icon=":material/restart_alt:",
-        )
+        st.button("Reset the controls", on_click=state.reset, type="tertiary", icon=":material/restart_alt:")
     return context.settings, own
 
 
@@ -64,13 +59,13 @@ def choices_for(settings: Settings) -> state.Choices:
     return {OPTIONS[name].parameter: OPTIONS[name].spell(value) for name, value in settings.changed().items()}
 
 
-def settings_from(choices: state.Choices, panel: Panel) -> Settings:
+def settings_from(choices: state.Choices, task_names: Sequence[str] = ()) -> Settings:
     """The reverse of `choices_for`. A choice that makes no sense is left at its default."""
     settings = Settings()
     for name, option in OPTIONS.items():
         with suppress(InputError):
             if texts := choices.get(option.parameter):
-                settings = replace(settings, **{name: option.parse(texts, panel.task_names)})
+                settings = replace(settings, **{name: option.parse(texts, task_names)})
     return settings
 
 

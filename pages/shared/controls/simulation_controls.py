@@ -1,6 +1,6 @@
 """The simulation page's sidebar: a preset, and a control for each of its settings."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -22,23 +22,21 @@ _ALPHAS = sorted([1 / 3, 2 / 3, *(tenth / 10 for tenth in range(11))])
 def draw_experiment() -> tuple[Experiment, bool]:
     """The experiment, and whether it should wait for a click."""
     name = state.text("sim") if state.text("sim") in PRESETS else _DEFAULT
-    named: dict[str, Any] = {"options": list(PRESETS), "format_func": lambda key: PRESETS[key].title}
-    widgets.bound(st.selectbox, "Preset", "sim", name, _start_from, **named)
+    titles = widgets.listing({key: own.title for key, own in PRESETS.items()})
+    widgets.bound(st.selectbox, "Preset", "sim", name, _start_from, **titles)
     base = PRESETS[name].experiment
     chosen: dict[str, Any] = {}
 
-    def some(
-        field: str, label: str, values: Iterable[Any], spell: Callable[[Any], str] = str, **more: Any
-    ) -> None:
+    def some(field: str, label: str, values: Iterable[Any], spell: Any = str, **more: Any) -> None:
         options, default = {spell(value): value for value in values}, list(map(spell, getattr(base, field)))
-        chosen[field] = tuple(
-            map(options.get, widgets.several(label, f"sim_{field}", list(options), default, **more))
-        )
+        labels = {text: SCHEMES.get(text, text) for text in options}
+        texts = widgets.several(label, f"sim_{field}", labels, default, **more)
+        chosen[field] = tuple(map(options.get, texts))
 
     def number(field: str, label: str, low: float, high: float, **more: Any) -> None:
         chosen[field] = widgets.number(label, f"sim_{field}", low, high, getattr(base, field), **more)
 
-    some("schemes", "Schemes", FITTED_SCHEMES, format_func=SCHEMES.get, help=glossary.HELP["schemes"])
+    some("schemes", "Schemes", FITTED_SCHEMES, help=glossary.HELP["schemes"])
     some("periods", "Periods, T", _PERIODS, help="The length of the training set, and of the validation set.")
     some("tasks", "Tasks, m", _TASKS)
     some("alphas", "Relatedness, α", _ALPHAS, fraction, help="The correlation of skill between two tasks.")
@@ -58,6 +56,5 @@ def draw_experiment() -> tuple[Experiment, bool]:
 
 
 def _start_from(name: str) -> dict[str, str]:
-    return {f"sim_{field.name}": "" for field in fields(Experiment)} | {
-        "sim": "" if name == _DEFAULT else name
-    }
+    cleared = {f"sim_{field.name}": "" for field in fields(Experiment)}
+    return cleared | {"sim": "" if name == _DEFAULT else name}

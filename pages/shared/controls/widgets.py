@@ -11,48 +11,37 @@ import streamlit as st
 
 from pages.shared.state import state
 
+Options = Sequence[str] | Mapping[str, str]  # a mapping gives each its label
 ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
 
 
-def one(
-    label: str,
-    name: str,
-    options: Sequence[str],
-    default: str | None = None,
-    widget: Any = None,
-    *,
-    keep_default: bool = False,
-    **more: Any,
-) -> str:
+def one(label: str, name: str, options: Options, default: str = "", widget: Any = None, **more: Any) -> str:
     """One of the options, by default the first. `widget` is `st.selectbox` unless given.
 
-    Choosing the default clears the choice, unless `keep_default`.
+    Choosing the default clears the choice, unless `keep_default=True`.
     """
-    default = options[0] if default is None else default
+    default = default or next(iter(options))
     value = state.text(name) if state.text(name) in options else default
-    choices_of = _unless(name, None if keep_default else default)
-    bound(widget or st.selectbox, label, name, value, choices_of, options=options, **more)
+    choices_of = _unless(name, None if more.pop("keep_default", False) else default)
+    bound(widget or st.selectbox, label, name, value, choices_of, **listing(options), **more)
     return value
 
 
-def switch(label: str, name: str, labels: Mapping[str, str], default: str | None = None, **more: Any) -> str:
+def switch(label: str, name: str, labels: Mapping[str, str], default: str = "", **more: Any) -> str:
     """One of a few options side by side. `labels` maps each to its Markdown."""
-    more |= {"format_func": labels.get, "required": True, "wrap": True}
-    return one(label, name, list(labels), default, st.segmented_control, **more)
+    return one(label, name, labels, default, st.segmented_control, required=True, wrap=True, **more)
 
 
-def several(
-    label: str,
-    name: str,
-    options: Sequence[str],
-    default: Sequence[str] = (),
-    widget: Any = None,
-    **more: Any,
-) -> list[str]:
-    """Some of the options; choosing none gives the default. `widget` is `st.multiselect` unless given."""
+def several(label: str, name: str, options: Options, default: Sequence[str] = (), **more: Any) -> list[str]:
+    """Some of the options; choosing none gives the default."""
     value = [text for text in dict.fromkeys(state.texts(name)) if text in options] or list(default)
-    bound(widget or st.multiselect, label, name, value, lambda new: {name: new}, options=options, **more)
+    bound(st.multiselect, label, name, value, lambda new: {name: new}, **listing(options), **more)
     return value
+
+
+def listing(options: Options) -> dict[str, Any]:
+    """Streamlit's keywords for these options."""
+    return {"options": list(options), "format_func": options.get if isinstance(options, Mapping) else str}
 
 
 def flag(name: str, default: bool = False) -> bool:
@@ -62,18 +51,18 @@ def flag(name: str, default: bool = False) -> bool:
 
 def toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
     value = flag(name, default)
-    bound(st.toggle, label, name, value, lambda new: {name: spell_flag(new) * (new != default)}, **more)
+    bound(st.toggle, label, name, value, _unless(name, default, spell_flag), **more)
     return value
 
 
-def number(label: str, name: str, low: Any, high: Any, default: Any, widget: Any = None, **more: Any) -> Any:
-    """A number of the type of `low`. With a default of None the field may be left empty."""
+def number(label: str, name: str, low: Any, high: Any, default: Any, **more: Any) -> Any:
+    """A number of the type of `low`."""
     value = default
     with suppress(ValueError):
         if low <= (given := type(low)(state.text(name))) <= high:
             value = given
-    more |= {"min_value": low, "max_value": high} | ({"value": None} if default is None else {})
-    bound(widget or st.number_input, label, name, value, _unless(name, default), **more)
+    more |= {"min_value": low, "max_value": high}
+    bound(st.number_input, label, name, value, _unless(name, default), **more)
     return value
 
 
@@ -82,7 +71,7 @@ def tabs(name: str, labels: Sequence[str]) -> str:
     slugs = {label: "-".join(label.lower().replace("γ", "gamma").split()) for label in labels}
     chosen = next((label for label in labels if slugs[label] == state.text(name)), labels[0])
     with st.container(key="page-tabs"):
-        bound(st.tabs, labels, name, chosen, lambda new: {name: slugs[new] * (new != labels[0])})
+        bound(st.tabs, labels, name, chosen, lambda new: {name: "" if new == labels[0] else slugs[new]})
     return chosen
 
 
@@ -127,5 +116,5 @@ def bound(
     widget(label, key=key, on_change=on_change, **more)
 
 
-def _unless(name: str, default: object) -> ChoicesOf:
-    return lambda new: {name: "" if new is None or new == default else str(new)}
+def _unless(name: str, default: object, spell: Callable[[Any], str] = str) -> ChoicesOf:
+    return lambda new: {name: "" if new is None or new == default else spell(new)}

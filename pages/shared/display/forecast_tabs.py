@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.outlook import Forecast, forecast
+from globalcomb.analyses.overviews import largest_move, moves
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.revisions import Changes, changes
 from globalcomb.charts.change_charts import changes_chart, movers_chart
@@ -33,10 +34,6 @@ class Question:
     origin: str
     level: float
 
-    @property
-    def synthetic(self) -> bool:
-        return self.panel.provenance.synthetic
-
     def forecast(self) -> Forecast:
         return work.analyse(forecast, self.panel, self.settings, level=self.level, origin=self.origin)
 
@@ -45,18 +42,18 @@ def what_changed(question: Question) -> Result:
     result = work.analyse(changes, question.panel, question.settings, origin=question.origin)
     table = result.table.assign(change=result.table.forecast - result.table.previous)
     show.about(result)
-    largest = (table.change.abs() / (table.forecast.abs() + table.previous.abs())).fillna(0).argmax()
+    largest = largest_move(table)
     show.findings(result.findings[:2] if len(table) > TASKS_TOLD else [result.findings[largest]])
-    many_tasks.spread_of_changes(table, question.synthetic)
+    many_tasks.spread_of_changes(table)
     names = ["task", "previous", "answers", "membership", "weights", "change", "forecast"]
-    show.table(result.table, "changes", question.synthetic, outlook_cards.readable(table)[names])
-    drawn = many_tasks.drawn(result.table, many_tasks.moves(table), "largest falls and rises")
-    show.chart(changes_chart(drawn), "parts-of-the-change", question.synthetic)
-    _movers(result, table.task.iloc[largest], question.synthetic)
+    show.table(result.table, "changes", outlook_cards.readable(table)[names])
+    drawn = many_tasks.drawn(result.table, moves(table), "largest falls and rises")
+    show.chart(changes_chart(drawn), "parts-of-the-change")
+    _movers(result, table.task.iloc[largest])
     return result
 
 
-def _movers(result: Changes, default: str, synthetic: bool) -> None:
+def _movers(result: Changes, default: str) -> None:
     st.subheader("Who moved it most", anchor=False)
     task = widgets.one("Task", "task", list(result.table.task), default, width=280)
     rows = result.movers[result.movers.task == task]
@@ -72,9 +69,9 @@ def _movers(result: Changes, default: str, synthetic: bool) -> None:
     }
     left, right = st.columns([3, 2], gap="large")
     with left:
-        show.table(result.movers, "movers", synthetic, rows[["forecaster", *headings]], headings)
+        show.table(result.movers, "movers", rows[["forecaster", *headings]], headings)
     with right:
-        show.chart(movers_chart(rows), "largest-movers", synthetic)
+        show.chart(movers_chart(rows), "largest-movers")
 
 
 def who_drives_it(question: Question) -> Result:
@@ -84,7 +81,7 @@ def who_drives_it(question: Question) -> Result:
     row, every = result.table.set_index("task").loc[task], result.contributions
     rows = every[every.task == task]
     st.markdown(_sum_in_words(row, forecast_decimals(result.table)[task]))
-    show.chart(drivers_chart(rows), "drivers", question.synthetic)
+    show.chart(drivers_chart(rows), "drivers")
     answers = rows.answer
     headings = {
         "weight": Column("Weight", format=".1%"),
@@ -94,10 +91,8 @@ def who_drives_it(question: Question) -> Result:
         ),
         "tamed": Column("Pulled in", "The answer lies so far from the others that it counts for less."),
     }
-    names = ["forecaster", "weight", "answer", "pull", *["tamed"] * bool(rows.tamed.any())]
-    show.table(
-        every, "drivers", question.synthetic, rows.sort_values("weight", ascending=False)[names], headings
-    )
+    names = ["forecaster", "weight", "answer", "pull", *(["tamed"] if rows.tamed.any() else [])]
+    show.table(every, "drivers", rows.sort_values("weight", ascending=False)[names], headings)
     return result
 
 
@@ -128,17 +123,15 @@ def track_record(question: Question) -> Result:
     show.verdict(result.findings[1:])
     st.caption(RELATIVE_MSFE)
     evidence = result.evidence
-    many_tasks.spread(evidence, "relative_to_all", "MSFE relative to all respondents", question.synthetic)
+    many_tasks.spread(evidence, "relative_to_all", "MSFE relative to all respondents")
     names = ["task", "n", "relative_to_all", "coverage", "coverage_n", "falls_short"]
     many = len(evidence) > many_tasks.LISTED
     left, right = (st.container(), st.container()) if many else st.columns([3, 2], gap="large")
     with left:
-        rows = (
-            evidence.sort_values(["falls_short", "coverage"], ascending=[False, True]) if many else evidence
-        )
-        show.table(evidence, "evidence", question.synthetic, rows[names])
+        worst_first = evidence.sort_values(["falls_short", "coverage"], ascending=[False, True])
+        show.table(evidence, "evidence", (worst_first if many else evidence)[names])
     with right:
-        show.chart(coverage_chart(evidence, question.level), "coverage", question.synthetic)
+        show.chart(coverage_chart(evidence, question.level), "coverage")
     drawn = many_tasks.drawn(result.record, evidence.set_index("task").relative_to_all)
-    show.chart(record_chart(drawn), "record", question.synthetic, result.record)
+    show.chart(record_chart(drawn), "record", result.record)
     return result

@@ -11,9 +11,10 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.backtest.defaults import PAPER_PATH_TEST, PAPER_TABLE_TEST
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
+from globalcomb.text.freshness import overdue
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import draw_controls
-from pages.shared.display import gamma_marker, navigation, notices, screen, slide_buttons
+from pages.shared.display import gamma_marker, navigation, notices, screen, show
 from pages.shared.state import datasets, state
 from pages.shared.upload import upload_shelf
 
@@ -24,18 +25,14 @@ _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf
 class View:
     """What a page works on. Settings that it has no control for are at their defaults."""
 
-    source: datasets.Source
+    dataset: datasets.Dataset
     settings: Settings
     tab: str  # the label of the open tab
     own_control: DeltaGenerator  # room for one widget, above "Advanced"
 
     @property
     def panel(self) -> Panel:
-        return self.source.panel
-
-    @property
-    def synthetic(self) -> bool:
-        return self.panel.provenance.synthetic
+        return self.dataset.panel
 
     @property
     def recommended(self) -> Settings:
@@ -85,31 +82,32 @@ def open_page(
     if waiting:
         st.caption("Opening your saved file…")
         st.stop()
-    source = datasets.active()
-    _heading(title, lead, source, dated=uses_data and not age_matters)
+    dataset = datasets.active()
+    _heading(title, lead, dataset, dated=uses_data and not age_matters)
     above = st.container()
     tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
     names = {*controls, *(tabs[tab] if tabs else ())}
     names |= {"edition"} if "availability" in names else set()  # which decides that one's default
     with st.sidebar if names else nullcontext():  # anything in the sidebar would open it
-        settings, own_control = draw_controls(source.panel, names, defaults or Settings(), paper_test)
-    slide_buttons.describe(source.panel if uses_data else None, "none, the answers as they were given")
+        settings, own_control = draw_controls(dataset.panel, names, defaults or Settings(), paper_test)
+    show.describe(dataset.panel if uses_data else None, "none, the answers as they were given")
     with above:
         upload_shelf.problems()
         if uses_data:
-            datasets.banner(source)
-            notices.about_data(source.panel, age_matters)
+            datasets.banner(dataset)
+            show.warnings(dataset.panel.provenance.notes)
             notices.about_edition(settings)
         if age_matters:
-            notices.about_tasks(source.panel, settings)
-    return View(source, settings, tab, own_control)
+            show.warnings([overdue(dataset.panel)])
+            notices.about_tasks(dataset.panel, settings)
+    return View(dataset, settings, tab, own_control)
 
 
-def _heading(title: str, lead: str, source: datasets.Source, dated: bool) -> None:
+def _heading(title: str, lead: str, dataset: datasets.Dataset, dated: bool) -> None:
     """The switch of data is here and not in the sidebar, which a phone folds away."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title, anchor=False, width="content")
         st.container(key="page-lead").caption(lead)
         if dated:
-            notices.age_badge(source.panel)
-        datasets.chooser(source)
+            notices.age_badge(dataset.panel)
+        datasets.chooser(dataset)

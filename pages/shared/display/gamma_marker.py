@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from globalcomb.runtime.threads import right_of_way
 from pages.shared.state import state
 
 _FOLLOWERS = "gamma-followers"
@@ -19,16 +18,7 @@ export default function ({ data }) {
   const chart = document.querySelector(".st-key-path .js-plotly-plot")
   const legend = chart?.data?.findIndex((trace) => trace.name?.startsWith(data.prefix)) ?? -1
   if (legend < 0 || chart.data[legend].name === data.name) return
-  // Plotly would work the whole chart out again for a shape, so the lines are moved where they are drawn.
-  chart._fullLayout.shapes.forEach((shape, k) => {
-    if (shape.x0 !== shape.x1) return
-    for (const own of [shape, chart.layout.shapes[k]]) own.x0 = own.x1 = data.x
-    const axis = chart._fullLayout[shape.xref.replace("x", "xaxis")]
-    const x = axis._offset + axis.l2p(data.x)
-    const line = chart.querySelector(`.shapelayer path[data-index="${k}"]`)
-    line?.setAttribute("d", line.getAttribute("d").replace(/([ML])[^,]+/g, (_, step) => step + x))
-  })
-  window.Plotly.restyle(chart, { name: data.name }, [legend])
+  window.Plotly.update(chart, { name: data.name }, { shapes: data.shapes }, [legend])
 }
 """
 
@@ -45,8 +35,7 @@ def following(name: str, draw: Callable[[], None], gammas: Collection[float]) ->
     def part() -> None:
         if state.apart_from("gamma") != others:  # another control moved at the same moment
             st.rerun()
-        with right_of_way(linger=0.3):  # a fragment runs without app.py
-            draw()
+        draw()
 
     st.fragment(part, key=name)()
     st.session_state.setdefault(_FOLLOWERS, {})[name] = gammas
@@ -63,6 +52,5 @@ def move_as_in(chart: Figure) -> None:
     """Put the marker of the chart in the container "path" where this chart has it."""
     spec = chart.to_dict()
     name = next(trace["name"] for trace in spec["data"] if trace.get("name", "").startswith(_LEGEND))
-    x = next(shape["x0"] for shape in spec["layout"]["shapes"] if shape["x0"] == shape["x1"])
     mover = st.components.v2.component("gamma_marker", js=_SCRIPT)
-    mover(key="gamma-marker", data={"prefix": _LEGEND, "name": name, "x": x})
+    mover(key="gamma-marker", data={"prefix": _LEGEND, "name": name, "shapes": spec["layout"]["shapes"]})

@@ -1,6 +1,7 @@
 """The help texts of controls and columns: each option's own, and plain words for the jargon of results."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from globalcomb.data.files.read_options import READ_OPTIONS
@@ -9,28 +10,31 @@ from globalcomb.options import Choice, Option, Several
 from globalcomb.settings import OPTIONS
 
 
+def _labels(option: Option) -> Mapping[Any, str]:
+    kind = option.kind.each if isinstance(option.kind, Several) else option.kind
+    return kind.labels if isinstance(kind, Choice) else {}
+
+
 def _help_on(option: Option) -> str:
     """The option's help, with the labels of its values in place of their names."""
-    kind = option.kind.each if isinstance(option.kind, Several) else option.kind
     text = option.help
-    for value, label in kind.labels.items() if isinstance(kind, Choice) else ():
+    for value, label in _labels(option).items():
         text = re.sub(rf"(^|[.,] |, and ){re.escape(str(value))}(?= )", rf"\1**{label}**", text)
-    return text + f" Left alone, it is {option.unset}." * bool(option.unset and not option.word_for_none)
+    return f"{text} Left alone, it is {option.unset}." if option.unset and not option.word_for_none else text
 
 
 def as_control(mention: Mention) -> str:
     """An option that a message names, as the visitor sees it: “Preset” set to “Real time”."""
     option, value = _DECLARED.get(mention.name), mention.value
     label = option.label if option else _LABELS.get(mention.name, mention.name.replace("_", " ").capitalize())
-    place = ON_YOUR_FILE * (mention.name in READ_OPTIONS and mention.name not in OPTIONS)
+    place = ON_YOUR_FILE if mention.name in READ_OPTIONS and mention.name not in OPTIONS else ""
     return f"“{label}”{_value_in_words(option, value)}{place}"
 
 
 def _value_in_words(option: Option | None, value: Any) -> str:
     if value is None:
         return ""
-    kind = option and (option.kind.each if isinstance(option.kind, Several) else option.kind)
-    labels = kind.labels if isinstance(kind, Choice) else {}
+    labels = _labels(option) if option else {}
     if isinstance(value, bool) and not labels:
         return f" switched {'on' if value else 'off'}"
     items = value.items() if isinstance(value, dict) else value if isinstance(value, list) else [value]

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from globalcomb.analyses.overviews import moves
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.summary_charts import spread_chart
 from pages.shared.controls import widgets
@@ -21,30 +22,15 @@ def are(table: pd.DataFrame) -> bool:
     return table.task.nunique() > MOST_PANELS
 
 
-def spread(table: pd.DataFrame, column: str, label: str, synthetic: bool, **more: Any) -> None:
+def spread(table: pd.DataFrame, column: str, label: str, **more: Any) -> None:
     """From a table with a row a task, if there are many. `more` goes to `spread_chart`."""
     if len(table) > LISTED:
-        show.chart(spread_chart(table, column, label, **more), f"spread-{column}", synthetic)
+        show.chart(spread_chart(table, column, label, **more), f"spread-{column}")
 
 
-def moves(table: pd.DataFrame) -> pd.Series:
-    """Each task's change, named by its unit: per cent if all were positive, as their sizes may differ."""
-    rows = table.set_index("task")
-    if (rows.previous.dropna() > 0).all():
-        return (100 * rows.change / rows.previous).rename("change, %")
-    return rows.change
-
-
-def spread_of_changes(table: pd.DataFrame, synthetic: bool) -> None:
+def spread_of_changes(table: pd.DataFrame) -> None:
     own = moves(table)
-    spread(
-        own.reset_index(name="change"),
-        "change",
-        str(own.name),
-        synthetic,
-        level=0,
-        ends=("Lowest", "Highest"),
-    )
+    spread(own.reset_index(name="change"), "change", str(own.name), level=0, ends=("Lowest", "Highest"))
 
 
 def drawn(table: pd.DataFrame, scores: pd.Series | None = None, ends: str = "best and worst") -> pd.DataFrame:
@@ -58,8 +44,8 @@ def drawn(table: pd.DataFrame, scores: pd.Series | None = None, ends: str = "bes
         if scores is not None and not wanted and len(ranked := scores.dropna().sort_values().index):
             batches[_ENDS] = (f"The {ends}", [*ranked[:_AT_EACH_END], *ranked[-_AT_EACH_END:]])
         batches |= _batches(found or tasks)
-        more: dict[str, Any] = {"format_func": lambda key: batches[key][0], "width": 320}
-        chosen = widgets.one("Tasks drawn", "panels", list(batches), **more)
+        labels = {key: label for key, (label, _) in batches.items()}
+        chosen = widgets.one("Tasks drawn", "panels", labels, width=320)
     if not found:
         st.caption("No task has that in its name.")
     order = {task: place for place, task in enumerate(batches[chosen][1])}

@@ -40,17 +40,12 @@ _ICON = (
 _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
 
-def script(name: str) -> Path:
-    """The page to give `st.page_link` or `st.switch_page`."""
-    return FOLDER / f"{name}.py"
-
-
 def route() -> Any:
     """Draw the menu, and return the page that the visitor asked for."""
     _routed.set(True)
     st.set_page_config(page_icon=_ICON, layout="wide")
     menu = {
-        section: [_page(name, title, tip) for name, (title, tip) in pages.items() if script(name).exists()]
+        section: [_page(name, title, tip) for name, (title, tip) in pages.items()]
         for section, pages in MENU.items()
     }
     # The first page lives at the root, but its name is the address that people would guess.
@@ -60,7 +55,7 @@ def route() -> Any:
 
 def go_to(name: str) -> NoReturn:
     """Open another page with the same choices."""
-    st.switch_page(script(name), query_params={key: st.query_params.get_all(key) for key in st.query_params})
+    st.switch_page(FOLDER / f"{name}.py", query_params=state.in_url())
 
 
 def button(label: str, name: str, choices: Mapping[str, str] | None = None, **more: Any) -> None:
@@ -71,8 +66,8 @@ def button(label: str, name: str, choices: Mapping[str, str] | None = None, **mo
 
 
 def _page(name: str, title: str, tip: str) -> Any:
-    first = name == _FIRST
-    return st.Page(script(name), title=title, help=tip, default=first, url_path="root" if first else name)
+    address = "root" if name == _FIRST else name
+    return st.Page(FOLDER / f"{name}.py", title=title, help=tip, default=name == _FIRST, url_path=address)
 
 
 def ensure_menu() -> None:

@@ -3,14 +3,10 @@
 import streamlit as st
 
 from globalcomb.data.panel import Panel
-from globalcomb.settings import OPTIONS, Settings
+from globalcomb.settings import Settings
 from globalcomb.text.freshness import overdue
 from pages.shared.display import show
 from pages.shared.state import state
-
-
-def about_data(panel: Panel, age_matters: bool) -> None:
-    show.warnings([*panel.provenance.notes, *[overdue(panel)] * age_matters])
 
 
 def age_badge(panel: Panel) -> None:
@@ -23,23 +19,15 @@ def age_badge(panel: Panel) -> None:
 def about_tasks(panel: Panel, settings: Settings) -> None:
     """Tasks may have been chosen on another page, or by an example, and a phone hides their control."""
     if 0 < len(settings.tasks) < len(panel.tasks):
-        _choice_in_force(
-            "tasks",
-            badge=f"{len(settings.tasks):,} of {len(panel.tasks):,} tasks shown",
-            meaning="The recommended forecast learns from all of them, whichever are shown.",
-            undo="Show all tasks",
-        )
+        badge = f"{len(settings.tasks):,} of {len(panel.tasks):,} tasks shown"
+        meaning = "The recommended forecast learns from all of them, whichever are shown."
+        _choice_in_force("tasks", badge, meaning, "Show all tasks")
 
 
 def about_edition(settings: Settings) -> None:
-    if settings.edition != OPTIONS["edition"].default:
-        _choice_in_force(
-            "edition",
-            badge=f"Edition {settings.edition}",
-            meaning="The former defaults and the former recommended method are in force, as a settings file "
-            "of that release asks.",
-            undo="Use the current edition",
-        )
+    if "edition" in settings.changed():
+        meaning = "The defaults and the recommended method of a former release are in force, as asked."
+        _choice_in_force("edition", f"Edition {settings.edition}", meaning, "Use the current edition")
 
 
 def _choice_in_force(name: str, badge: str, meaning: str, undo: str) -> None:

@@ -34,8 +34,9 @@ def cards(table: pd.DataFrame, panel: Panel) -> None:
 
 
 def listing(table: pd.DataFrame, name: str, with_round: bool = False) -> None:
-    names = ["task", *["origin"] * with_round, "target", "forecast", OWN, "interval", "all_respondents"]
-    shown = readable(table).filter([*names, "change", *["actual"] * bool(table.actual.notna().any())])
+    names = ["task", "origin"] if with_round else ["task"]
+    names += ["target", "forecast", OWN, "interval", "all_respondents"]
+    shown = readable(table).filter([*names, "change", *(["actual"] if table.actual.notna().any() else [])])
     interval = Column(f"{table.level.iloc[0]:.0%} interval", COLUMNS["interval"].help, figures=True)
     text_table.draw(shown, name, COLUMNS | {"interval": interval})
 
@@ -71,7 +72,7 @@ def _card(rows: pd.DataFrame, panel: Panel) -> str:
 
 def _target(row: Row, named: bool) -> str:
     facts = "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in _facts(row))
-    horizon = f" · {text(row['horizon'])}" * (named and bool(row["horizon"]))
+    horizon = f" · {text(row['horizon'])}" if named and row["horizon"] else ""
     return (
         f'<div class="gc-target" data-task="{text(row["task"])}"><div>'
         f"<small>for {text(row['target'])}{horizon}</small><strong>{row['forecast']}</strong>"

@@ -24,7 +24,7 @@ _VIEW_ONLY = ("bands", "weights_of")
 
 def examples(view: View) -> str:
     """The examples' buttons. Returns the story of the one that the controls are set to, if any."""
-    if view.source.name != datasets.SURVEY:
+    if view.dataset.name != datasets.SURVEY:
         return ""
     shown = next((name for name in EXAMPLES if state.amounts_to(_choices(name), _VIEW_ONLY)), None)
     st.session_state["example"] = shown
@@ -68,9 +68,7 @@ def _weights(view: View, grouping: str) -> None:
     result = work.analyse(fitted_weights, view.panel, settings, origins=(origin,))
     table = result.table
     show.about(result, "That is the last full round of the test window. Orange weights are negative.")
-    show.chart(
-        weights_chart(table[table.task.isin(table.task.unique()[:MOST_PANELS])]), "weights", view.synthetic
-    )
+    show.chart(weights_chart(table[table.task.isin(table.task.unique()[:MOST_PANELS])]), "weights")
     if st.button("Explore these weights", type="primary"):
         state.update({"round": origin, "tune_gamma": "", "weights_tab": "", "weights_of": "own"})
         navigation.go_to("weights")

@@ -13,14 +13,12 @@ export default function ({ data, setStateValue }) {
   return () => (query.onchange = null);
 }
 """
-_HIDDEN = f"<style>.st-key-{_KEY} {{ display: none; }}</style>"
 
 
 def watch() -> None:
     """Call it once in each run of a page."""
     if (said := st.session_state.get(_KEY, {}).get("narrow")) is not None:
         st.session_state["narrow"] = said is True  # the component's own state ends with the page
-    st.html(_HIDDEN)
     # Registered each time, since the registry belongs to the runtime and this module may outlive one.
     watcher = st.components.v2.component("screen", js=_WATCHER)
     watcher(key=_KEY, data={"narrow": is_narrow()}, on_narrow_change=lambda: None)

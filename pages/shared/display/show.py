@@ -12,6 +12,8 @@ from plotly.graph_objects import Figure
 
 from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
+from globalcomb.charts.slide_words import Scene
+from globalcomb.data.panel import Panel
 from globalcomb.errors import GlobalcombError, spelled
 from globalcomb.report.formats import labelled, printable, to_csv
 from globalcomb.text.freshness import is_grave
@@ -42,44 +44,40 @@ def plain_errors() -> Iterator[None]:
         st.stop()
 
 
-def chart(figure: Figure, name: str, synthetic: bool = False, data: pd.DataFrame | None = None) -> None:
+def chart(figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
     """A chart, with buttons to save it and its `data`. `name` is unique on the page, and names the files."""
     with st.container(gap=None):
-        plot(figure, synthetic, key=f"chart-{name}")
-        chart_buttons(figure, name, synthetic, data)
+        plot(figure, key=f"chart-{name}")
+        chart_buttons(figure, name, data)
 
 
-def plot(figure: Figure, synthetic: bool, **more: Any) -> None:
+def plot(figure: Figure, **more: Any) -> None:
     drawn = for_phone(figure) if screen.is_narrow() else figure
-    st.plotly_chart(mark_synthetic(drawn) if synthetic else drawn, config=CONFIG, **more)
+    st.plotly_chart(mark_synthetic(drawn) if scene().synthetic else drawn, config=CONFIG, **more)
 
 
-def chart_buttons(figure: Figure, name: str, synthetic: bool, data: pd.DataFrame | None = None) -> None:
+def chart_buttons(figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if data is not None:
-            download(data, name, synthetic)
-        scene = replace(slide_buttons.scene(), synthetic=synthetic)
-        slide_buttons.buttons(figure, scene, file_name(name, synthetic))
+            download(data, name)
+        slide_buttons.buttons(figure, scene(), file_name(name))
 
 
 def table(
-    frame: pd.DataFrame,
-    name: str,
-    synthetic: bool = False,
-    shown: pd.DataFrame | None = None,
-    headings: Mapping[str, Column] | None = None,
+    frame: pd.DataFrame, name: str, shown: pd.DataFrame | None = None, headings: Mapping[str, Column] = {}
 ) -> None:
     """A table with its CSV download. `shown` is a tidied version, and `headings` add to the usual ones."""
-    text_table.draw(frame if shown is None else shown, name, {**columns.COLUMNS, **(headings or {})})
-    download(frame, name, synthetic)
+    text_table.draw(frame if shown is None else shown, name, {**columns.COLUMNS, **headings})
+    download(frame, name)
 
 
-def download(frame: pd.DataFrame, name: str, synthetic: bool = False, label: str = "Download CSV") -> None:
+def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
     """A button for the table at full precision. The file is written only when it is clicked."""
+    synthetic = scene().synthetic
     st.download_button(
         label,
         lambda: to_csv(labelled(frame, synthetic)),
-        file_name=f"{file_name(name, synthetic)}.csv",
+        file_name=f"{file_name(name)}.csv",
         mime="text/csv",
         key=f"download-{name}",
         on_click="ignore",
@@ -88,13 +86,26 @@ def download(frame: pd.DataFrame, name: str, synthetic: bool = False, label: str
     )
 
 
-def file_name(name: str, synthetic: bool) -> str:
-    return f"globalcomb-{'synthetic-' * synthetic}{name}"
+def file_name(name: str) -> str:
+    return f"globalcomb-synthetic-{name}" if scene().synthetic else f"globalcomb-{name}"
+
+
+def describe(panel: Panel | None, method: str = "", when: str = "", simulation: str = "") -> None:
+    """What the page's next charts and tables show: which data, by which method, and for which periods.
+
+    Those of synthetic data are labelled so. `simulation` describes such data where there is no panel.
+    """
+    synthetic = panel.provenance.synthetic if panel else bool(simulation)
+    st.session_state["scene"] = Scene(panel, method, when, simulation, synthetic)
+
+
+def scene() -> Scene:
+    return st.session_state["scene"]
 
 
 def about(result: Result, why: str = "", method: str = "") -> None:
     """The line that says which method, data, and round or window is shown. Saved charts repeat it."""
-    slide_buttons.describe(result.panel, result.method, result.scope)
+    describe(result.panel, result.method, result.scope)
     caption = replace(result, method=method).caption if method else result.caption
     st.caption(f":material/info: {escape(caption)}. {escape(why)}")
     warnings(note for note in result.notes if note not in result.panel.provenance.notes)
@@ -112,13 +123,13 @@ def verdict(sentences: Sequence[str]) -> None:
 
 
 def warnings(sentences: Iterable[str]) -> None:
-    """The grave ones among these notes."""
+    """The warnings among these notes."""
     for sentence in filter(is_grave, sentences):
         st.warning(escape(sentence), icon=":material/warning:")
 
 
 def notes(sentences: Iterable[str]) -> None:
-    """What was dropped, filled in or assumed, in small print. Grave notes stand above the results."""
+    """What was dropped, filled in or assumed, in small print. Warnings stand above the results."""
     if lines := [f"- {escape(sentence)}" for sentence in sentences if not is_grave(sentence)]:
         st.caption("\n".join(["**Notes**", *lines]))
 
@@ -126,4 +137,4 @@ def notes(sentences: Iterable[str]) -> None:
 def caveats(result: Result) -> None:
     """A result's notes and certificates, without what `about` has said."""
     further = [note for note in result.notes if note != f"{capital(result.scope)}."]
-    notes([*further, *[str(result.certificates)] * bool(result.certificates.fits)])
+    notes([*further, str(result.certificates)] if result.certificates.fits else further)

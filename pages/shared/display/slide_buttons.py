@@ -5,31 +5,8 @@ import secrets
 import streamlit as st
 from plotly.graph_objects import Figure
 
+from globalcomb.charts import slides
 from globalcomb.charts.slide_words import Scene
-from globalcomb.charts.slides import (
-    FORMATS,
-    SAVE_SCRIPT,
-    file_stem,
-    on_slide,
-    part_label,
-    script_json,
-    variables_in,
-)
-from globalcomb.data.panel import Panel
-
-_SCENE = "slide-scene"
-
-
-def describe(panel: Panel | None, method: str = "", when: str = "", source: str = "") -> None:
-    """What the page's next charts show: which data, by which method, and for which rounds or targets.
-
-    `source` stands for a panel where there is none, as in a simulation.
-    """
-    st.session_state[_SCENE] = Scene(panel, method, when, source)
-
-
-def scene() -> Scene:
-    return st.session_state.get(_SCENE, Scene())
 
 
 @st.fragment
@@ -39,18 +16,18 @@ def buttons(chart: Figure, shown: Scene, name: str) -> None:
     with st.container(
         horizontal=True, vertical_alignment="center", horizontal_alignment="right", gap="xsmall"
     ):
-        if variables := variables_in(chart, shown):
+        if variables := slides.variables_in(chart, shown):
             variable = st.selectbox(
                 "What the picture shows",
                 ["", *variables],
-                format_func=part_label,
+                format_func=slides.part_label,
                 key=f"slide-part-{name}",
                 label_visibility="collapsed",
                 width=160,
             )
-        clicked = [format for format in FORMATS if _button(format, name)]
+        clicked = [format for format in slides.FORMATS if _button(format, name)]
         if clicked:
-            _save(on_slide(chart, shown, variable), clicked[0], file_stem(name, variable))
+            _save(slides.on_slide(chart, shown, variable), clicked[0], slides.file_stem(name, variable))
 
 
 def _button(format: str, name: str) -> bool:
@@ -62,6 +39,6 @@ def _button(format: str, name: str) -> bool:
 def _save(slide: Figure, format: str, stem: str) -> None:
     # A new token makes a repeated click run again, and keeps a redrawn element from saving twice.
     token = secrets.token_hex(4)
-    call = f'saveSlide({script_json(slide)}, "{format}", "{stem}");'
+    call = f'saveSlide({slides.script_json(slide)}, "{format}", "{stem}");'
     once = f'if (window.lastSlide !== "{token}") {{ window.lastSlide = "{token}"; {call} }}'
-    st.html(f"<script>{SAVE_SCRIPT}\n{once}</script>", width="content", unsafe_allow_javascript=True)
+    st.html(f"<script>{slides.SAVE_SCRIPT}\n{once}</script>", width="content", unsafe_allow_javascript=True)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
 
 import streamlit as st
 
@@ -27,7 +26,7 @@ _TIED_TO_DATA = (
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Dataset:
     """A panel, with its histograms if it is a survey and with how it was read if it is an upload."""
 
     name: str
@@ -39,7 +38,7 @@ class Source:
 def offer_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
     """Add this panel to the switch of data. It lives in this session's memory and nowhere else."""
     work.forget_private()
-    st.session_state["own-source"] = Source(UPLOAD, panel, reading=reading)
+    st.session_state["own-dataset"] = Dataset(UPLOAD, panel, reading=reading)
 
 
 def use_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
@@ -51,18 +50,19 @@ def use_upload(panel: Panel, reading: ReadOptions | None = None) -> None:
 
 
 def forget_upload() -> None:
-    st.session_state.pop("own-source", None)
+    st.session_state.pop("own-dataset", None)
+    st.session_state.pop("scene", None)
     work.forget_private()
     if state.text("data") == UPLOAD:
         state.update(switch_to(""))
 
 
-def upload() -> Source | None:
+def upload() -> Dataset | None:
     """This session's upload, whether or not it is the active data."""
-    return st.session_state.get("own-source")
+    return st.session_state.get("own-dataset")
 
 
-def active() -> Source:
+def active() -> Dataset:
     """The data that was chosen, else the real survey, else the synthetic one."""
     wanted, own = state.text("data"), upload()
     if wanted == UPLOAD and own:
@@ -70,7 +70,7 @@ def active() -> Source:
     return (stored() if wanted != SYNTHETIC else None) or _synthetic()
 
 
-def stored() -> Source | None:
+def stored() -> Dataset | None:
     """The real survey, if it is stored and can be read."""
     return _stored(ecb.stamp())[0]
 
@@ -81,18 +81,17 @@ def fetch_if_missing() -> None:
         survey_download.current().start()
 
 
-def chooser(source: Source) -> None:
+def chooser(dataset: Dataset) -> None:
     """The switch between the data at hand."""
     labels = {SURVEY: "Data: ECB survey"} if stored() else {}
     labels[SYNTHETIC] = "Data: synthetic survey"
     if own := upload():
         labels[UPLOAD] = f"Data: {shortened(own.panel.provenance.title, 22)}"
-    more: dict[str, Any] = {"options": list(labels), "format_func": labels.get, "filter_mode": None}
-    more |= {"label_visibility": "collapsed", "width": 240}
-    widgets.bound(st.selectbox, "Data in use", "data", source.name, switch_to, **more)
+    more = widgets.listing(labels) | {"filter_mode": None, "label_visibility": "collapsed", "width": 240}
+    widgets.bound(st.selectbox, "Data in use", "data", dataset.name, switch_to, **more)
 
 
-def banner(source: Source) -> None:
+def banner(dataset: Dataset) -> None:
     """Says so when the data is not what the visitor may take it for."""
     if state.text("data") == UPLOAD and not upload():
         st.info(
@@ -100,11 +99,11 @@ def banner(source: Source) -> None:
             "Upload it again on the page **Your file**, or open your saved link.",
             icon=":material/link_off:",
         )
-    if source.panel.provenance.synthetic:
+    if dataset.panel.provenance.synthetic:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
                 ":orange-badge[:material/science: Synthetic data] "
-                f":small[Every forecast and outcome here is simulated. {_why_synthetic(source)}]",
+                f":small[Every forecast and outcome here is simulated. {_why_synthetic(dataset)}]",
                 width="stretch",
             )
             _way_to_real_data()
@@ -112,12 +111,12 @@ def banner(source: Source) -> None:
         survey_download.progress()
 
 
-def _why_synthetic(source: Source) -> str:
+def _why_synthetic(dataset: Dataset) -> str:
     real, damage = _stored(ecb.stamp())
-    if real or source.name == UPLOAD or survey_download.current().running:
+    if real or dataset.name == UPLOAD or survey_download.current().running:
         return ""
-    reason = damage or survey_download.current().failure or "This server is set to work offline." * offline()
-    return show.escape(reason)
+    is_offline = "This server is set to work offline." if offline() else ""
+    return show.escape(damage or survey_download.current().failure or is_offline)
 
 
 def _way_to_real_data() -> None:
@@ -139,16 +138,16 @@ def switch_to(name: str) -> dict[str, str]:
 
 
 @lru_cache(maxsize=1)
-def _stored(stamp: str) -> tuple[Source | None, str]:
+def _stored(stamp: str) -> tuple[Dataset | None, str]:
     """The stored survey as of this stamp, or why it cannot be read."""
     try:
         survey = ecb.load_survey() if stamp else None
     except SourceError as error:
         return None, str(error)
-    return (Source(SURVEY, survey.panel, survey) if survey else None), ""
+    return (Dataset(SURVEY, survey.panel, survey) if survey else None), ""
 
 
 @cache
-def _synthetic() -> Source:
+def _synthetic() -> Dataset:
     survey = synthetic_survey()
-    return Source(SYNTHETIC, survey.panel, survey)
+    return Dataset(SYNTHETIC, survey.panel, survey)

@@ -11,18 +11,18 @@ _OUTLIVE_A_RESET = ("data", "file", "pinned")
 
 def restore() -> bool:
     """Adopt the URL's choices if they came by a link, and say if so. A change of page only empties it."""
-    in_url = _in_url()
-    by_link = bool(in_url) and in_url != st.session_state.get("published")
+    linked = in_url()
+    by_link = bool(linked) and linked != st.session_state.get("published")
     if by_link:
-        st.session_state["choices"] = in_url
-    st.session_state["published"] = _in_url()
+        st.session_state["choices"] = linked
+    st.session_state["published"] = in_url()
     return by_link
 
 
 def publish() -> None:
-    if _choices() != _in_url():
+    if _choices() != in_url():
         st.query_params.from_dict(_choices())
-    st.session_state["published"] = _in_url()
+    st.session_state["published"] = in_url()
 
 
 def texts(name: str) -> list[str]:
@@ -30,8 +30,8 @@ def texts(name: str) -> list[str]:
     return _choices().get(name, [])
 
 
-def text(name: str, default: str = "") -> str:
-    return next(iter(texts(name)), default)
+def text(name: str) -> str:
+    return next(iter(texts(name)), "")
 
 
 def update(changes: Mapping[str, str | Sequence[str]]) -> None:
@@ -58,13 +58,13 @@ def apart_from(name: str) -> Choices:
 
 
 def _of_controls() -> Choices:
-    kept = {name for name in _choices() if name in _OUTLIVE_A_RESET or name.endswith("_tab")}
-    return {name: texts for name, texts in _choices().items() if name not in kept}
+    chosen = _choices().items()
+    return {name: own for name, own in chosen if name not in _OUTLIVE_A_RESET and not name.endswith("_tab")}
 
 
 def _choices() -> Choices:
     return st.session_state.get("choices", {})
 
 
-def _in_url() -> Choices:
+def in_url() -> Choices:
     return {name: st.query_params.get_all(name) for name in st.query_params}

@@ -17,9 +17,10 @@ def manage() -> None:
     st.subheader("The stored ECB survey", anchor=False)
     if st.session_state.pop("imported", False):
         _confirm("The survey is imported")
-    if datasets.stored():
+    if stored := datasets.stored():
         status = ecb.status()
-        show.table(status, "sources", False, status.assign(digest=status.digest.str[:12]))
+        show.describe(stored.panel)
+        show.table(status, "sources", status.assign(digest=status.digest.str[:12]))
     else:
         st.markdown("None is stored that can be read.")
     if data_locked():

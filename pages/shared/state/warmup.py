@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import streamlit as st
 
-_IDLE_SECONDS, _LOADING_SECONDS = 4.0, 6.0
+_IDLE_SECONDS = 4.0
 _COMPILE = "from globalcomb.solvers.precompile import compile_kernels; compile_kernels()"
 _started = threading.Lock()
 _last_activity = 0.0
@@ -27,12 +27,6 @@ def afterwards() -> Iterator[None]:
         _last_activity = time.monotonic()
         if from_browser and _started.acquire(blocking=False):
             threading.Thread(target=_prepare, name="warmup", daemon=True).start()
-
-
-def loading_seconds() -> float:
-    """How long the browser still needs the server after this run: a new tab fetches the charts' scripts."""
-    is_new, st.session_state["has-run"] = "has-run" not in st.session_state, True
-    return _LOADING_SECONDS if is_new and st.context.url else 0.0
 
 
 def _prepare() -> None:

@@ -6,7 +6,6 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
 from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
@@ -15,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.data.panel import Panel
 from globalcomb.runtime.cache import ResultCache, disk_cache
 from globalcomb.runtime.runner import Runner
-from globalcomb.runtime.threads import is_overtaken, runs_under_way
+from globalcomb.runtime.threads import runs_under_way
 from pages.shared.display import show
 
 T = TypeVar("T")
@@ -45,20 +44,13 @@ class Memo:
                 self._results.popitem(last=False)
 
 
-@dataclass(frozen=True)
-class _Private:
-    """All that was worked out from one visitor's upload."""
-
-    memo: Memo = field(default_factory=lambda: Memo(12))
-    cache: ResultCache = field(default_factory=ResultCache)
-
-
 _shared = Memo(32)
 
 
-def _private() -> _Private:
+def _private() -> tuple[Memo, ResultCache]:
+    """All that was worked out from this visitor's upload."""
     if "private-results" not in st.session_state:
-        st.session_state["private-results"] = _Private()
+        st.session_state["private-results"] = Memo(12), ResultCache()
     return st.session_state["private-results"]
 
 
@@ -83,23 +75,24 @@ def compute(key: Hashable, job: Callable[[Runner], T], *, private: bool = False,
     `key` covers all that the result depends on. `private` work stays off the disk and out of other
     sessions' memos. Work with a `button` label starts only on a click, unless it is all cached.
     """
-    memo = _private().memo if private else _shared
+    memo = _private()[0] if private else _shared
     slot = st.empty()  # also on a hit, so that what follows keeps its place on the page
     if (result := memo.get(key)) is not None:
         return result
     watch = _Watch(hashlib.sha256(repr(key).encode()).hexdigest()[:16], slot, button)
     try:
-        with show.plain_errors(), watch:
+        with show.plain_errors(), slot.spinner("Working…"):
             result = job(_runner(private, watch))
     except _PausedError as pause:
         watch.offer(*pause.args)
+    slot.empty()
     memo.put(key, result)
     return result
 
 
 def _runner(private: bool, progress: "_Watch") -> Runner:
     if private:
-        return Runner(_private().cache, progress)
+        return Runner(_private()[1], progress)
     return Runner(disk_cache(), progress, os.environ.get("GLOBALCOMB_SCHEDULER") or None)
 
 
@@ -117,14 +110,6 @@ class _Watch:
         self._stage: tuple[str, int] | None = None
         self._first_seen, self._last_done = 0, 0
         self._pace_from: tuple[float, int] | None = None
-
-    def __enter__(self) -> None:
-        self._spinner = self._slot.spinner("Working…")
-        self._spinner.__enter__()
-
-    def __exit__(self, *failure: Any) -> None:
-        self._spinner.__exit__(*failure)
-        self._slot.empty()
 
     def __call__(self, label: str, done: int, total: int) -> None:
         name, wanted = st.session_state.get("work", ("", True))
@@ -161,8 +146,7 @@ class _Watch:
     def _seconds_left(self, label: str, done: int, total: int) -> float:
         """For this stage, at its pace since its first job ended: that one may have waited for a compiler."""
         now = time.monotonic()
-        # A pause for other visitors says nothing of the pace.
-        if (label, total) != self._stage or done < self._last_done or is_overtaken(self._started, now):
+        if (label, total) != self._stage or done < self._last_done:
             self._stage, self._first_seen, self._pace_from = (label, total), done, None
         self._last_done = done
         if self._pace_from is None and done > self._first_seen:

@@ -4,14 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from globalcomb.data.files import Reading, column_names, read
 from globalcomb.data.files.opening.opener import NamedBytes
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.saved import Upload
 from globalcomb.errors import InputError, Mention
-from pages.shared.state import datasets, state
+from pages.shared.state import datasets, private_api, state
 
 SAVED_FILE = "file"  # the choice that holds the mark of the saved upload that is open
 
@@ -55,9 +54,7 @@ def forget() -> None:
     """Drop the files, and all that was worked out from them, from the server's memory."""
     replace_all(Upload(()))
     datasets.forget_upload()
-    # Streamlit keeps what an upload box was given until the session ends, even when the box has gone.
-    if (context := get_script_run_ctx()) and context.uploaded_file_mgr:
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
+    private_api.forget_uploaded_files()
 
 
 def box_key(role: str) -> str:
