@@ -1,4 +1,4 @@
-"""Names for the array types used in signatures."""
+"""Names for the array types used in signatures, and the few sums that every layer needs."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +7,15 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Labels = NDArray[np.str_]
+
+
+def normalised(scores: Floats | Mask) -> Floats:
+    """Weights in proportion to the scores along the last axis, and all 0 where the scores are."""
+    totals = scores.sum(axis=-1, keepdims=True, dtype=float)
+    return scores / np.where(totals > 0, totals, 1.0)
+
+
+def waits(asked: Mask, known_from: Ints) -> Ints:
+    """(tasks, rounds): each row's overlap, the number of `asked` rounds that its outcome is awaited for."""
+    before = np.pad(asked.cumsum(axis=1), ((0, 0), (1, 0)))
+    return np.take_along_axis(before, np.clip(known_from, 0, asked.shape[1]), axis=1) - before[:, :-1]

@@ -6,7 +6,7 @@ own way: as a keyword in the library, a flag on the command line, or a control i
 
 import json
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 # Unicode sets these two aside for a program's own use, so no file's text should hold them.
 _OPEN, _CLOSE = "\ufdd0", "\ufdd1"
@@ -36,13 +36,13 @@ class Advice(str):
 
     parts: tuple[str | Mention, ...]
 
-    def __new__(cls, text: object) -> "Advice":
+    def __new__(cls, text: object) -> Self:
         parts = text.parts if isinstance(text, Advice) else _parts(str(text))
         advice = super().__new__(cls, _joined(parts, as_keyword))
         advice.parts = parts
         return advice
 
-    def __reduce__(self) -> tuple[type, tuple[str]]:
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Advice, (nested(self),)
 
     @property

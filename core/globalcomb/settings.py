@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from globalcomb.editions import CURRENT, EDITIONS, Edition
 from globalcomb.errors import InputError, setting
 from globalcomb.options import (
     Choice,
@@ -257,9 +258,9 @@ class Settings:
         section=FITTING,
     )
     edition: int = option(
-        2,
+        CURRENT.number,
         "Edition",
-        Choice({2: "Current", 1: "First"}),
+        Choice({number: edition.label for number, edition in EDITIONS.items()}),
         "Which release's defaults and recommended method to use. A settings file records it, so that it "
         "reruns to the same numbers. 1 gives those of version 0.1.",
         section=FITTING,
@@ -272,6 +273,11 @@ class Settings:
 
     def __repr__(self) -> str:
         return f"Settings({', '.join(f'{name}={value!r}' for name, value in self.changed().items())})"
+
+    @property
+    def rules(self) -> Edition:
+        """The defaults and constants of its edition."""
+        return EDITIONS[self.edition]
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""

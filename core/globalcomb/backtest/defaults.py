@@ -32,27 +32,27 @@ def resolve(panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST
     `min_responses` stays None where no filter applies, and for a file's filter, which adapts round by round.
     """
     panel = selected(panel, settings)
-    survey, former = panel.provenance.kind == "survey", settings.edition == 1
+    survey, rules = panel.provenance.kind == "survey", settings.rules
     preset = settings.preset or ("paper" if survey else "real-time")
-    usual = "complete" if survey or preset == "paper" else "ragged" if former else "everyone"
+    usual = "complete" if survey or preset == "paper" else rules.file_availability
     availability = settings.availability or usual
     threshold = PAPER_RESPONSES if survey and availability != "everyone" else None
     survey_test = paper_test if preset == "paper" else REAL_TIME_TEST
-    adapts = not (settings.tuning or survey or former or preset == "paper")
+    adapts = rules.adapts_to_size and not (settings.tuning or survey or preset == "paper")
     large = adapts and default_leave_one_out_seconds(panel, availability) > QUICK_SECONDS
     return replace(
         settings,
         preset=preset,
         tasks=panel.task_names,
         groupings=settings.groupings or GROUPINGS,
-        test=settings.test or (survey_test if survey else _last_quarter_of(panel, former)),
+        test=settings.test or (survey_test if survey else _last_quarter_of(panel, rules.adapts_to_size)),
         availability=availability,
         min_responses=threshold if settings.min_responses is None else settings.min_responses,
         tuning=settings.tuning or ("forward" if large else "loo"),
     )
 
 
-def _last_quarter_of(panel: Panel, former: bool) -> str:
+def _last_quarter_of(panel: Panel, adapts: bool) -> str:
     """A test window over the last quarter of the rounds that have an outcome, within sensible bounds."""
     usable, ticks = ~np.isnan(panel.actuals) & panel.asked, panel.target_ticks
     origins = np.flatnonzero(usable.any(axis=0))
@@ -62,7 +62,7 @@ def _last_quarter_of(panel: Panel, former: bool) -> str:
     def first_tick_of_last(count: int) -> int:
         return ticks[:, origins[-count] :][usable[:, origins[-count] :]].min()
 
-    most = _USUAL_ROUNDS if former else _rounds_in_a_decade(panel, usable)
+    most = _rounds_in_a_decade(panel, usable) if adapts else _USUAL_ROUNDS
     start = first_tick_of_last(_test_size(len(origins), most))
     earliest = first_tick_of_last(min(max(len(origins) // 2, 1), 3 * most))
     # A task that ends early, or is asked less often, moves the start back until it has a few targets too.

@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, waits
 from globalcomb.backtest.defaults import PAPER_LAST_TARGET, PAPER_RESPONSES, PAPER_TABLE_TEST, resolve
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
+from globalcomb.losses import SQUARED, Loss
 from globalcomb.settings import Settings
 
 
 class Design:
     """A panel under one set of rules. Masks are (tasks, origins) unless they say otherwise."""
+
+    loss: Loss = SQUARED
 
     def __init__(self, panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST) -> None:
         self.given, self.settings = settings, resolve(panel, settings, paper_test)
@@ -25,6 +28,7 @@ class Design:
         self.by_task = self.settings.availability != "complete"  # whether tasks have their own forecasters
         self.fills = self.settings.availability == "everyone"
         self.filters = not self.fills or bool(self.settings.min_responses)
+        self.outcomes = self.panel.actuals  # as the loss takes them
         self.has_outcome: Mask = ~np.isnan(self.panel.actuals)
         self.asked = self.panel.asked
         self._in_era = self.panel.targets != ""
@@ -111,10 +115,10 @@ class Design:
         """(tasks, origins, columns, ...): what weights multiply; 0 where there is no answer."""
         return np.nan_to_num(self.panel.forecasts[:, origins[:, None], columns], nan=0.0)
 
-    def loss(self, forecasts: Floats, tasks: Ints, origins: Ints) -> Floats:
-        """The squared errors of forecasts whose last axes are those of `tasks` and `origins`."""
+    def losses(self, forecasts: Floats, tasks: Ints, origins: Ints) -> Floats:
+        """The losses of forecasts whose last axes are those of `tasks` and `origins`."""
         with np.errstate(over="ignore"):
-            return (self.panel.actuals[tasks, origins] - forecasts) ** 2
+            return self.loss(self.outcomes[tasks, origins], forecasts)
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
         """(marked rows, ...): the plain average of the (marked rows, forecasters) `who`."""
@@ -152,7 +156,7 @@ class Design:
 
     @property
     def remedy_for_nobody(self) -> str:
-        fewer = f", select fewer tasks, or use {setting('availability', 'ragged')}" * (not self.by_task)
+        fewer = "" if self.by_task else f", select fewer tasks, or use {setting('availability', 'ragged')}"
         return f"Lower the minimum number of responses ({setting('min_responses')}){fewer}."
 
     def overlaps(self, asked: Mask | None = None) -> Ints:
@@ -162,12 +166,11 @@ class Design:
         """
         rounds, known_from = len(self.panel.origins), self.panel.known_from
         counted = np.broadcast_to(self.asked if asked is None else asked, known_from.shape)
-        before = np.pad(np.cumsum(counted, axis=1), ((0, 0), (1, 0)))
-        waits: Ints = np.take_along_axis(before, np.minimum(known_from, rounds), axis=1) - before[:, :-1]
         # The panel's end cuts a wait short, so those rows serve only where there are no others.
         whole = self.asked & (known_from <= rounds)
         rows = np.where(whole.any(axis=1, keepdims=True), whole, self.asked)
-        return np.maximum(np.ma.median(np.ma.array(waits, mask=~rows), axis=1).filled(1), 1).astype(np.int64)
+        usual = np.ma.median(np.ma.array(waits(counted, known_from), mask=~rows), axis=1)
+        return np.maximum(usual.filled(1), 1).astype(np.int64)
 
     @cached_property
     def _in_window(self) -> Mask:

@@ -10,6 +10,7 @@ from globalcomb.backtest.training import Lesson
 from globalcomb.data.ecb import Survey
 from globalcomb.data.histograms import bin_of
 from globalcomb.errors import InputError, setting
+from globalcomb.losses.logarithmic import Logarithmic
 from globalcomb.runtime.keys import content_key
 from globalcomb.settings import Settings
 from globalcomb.solvers.pool import with_stand_ins
@@ -40,6 +41,8 @@ class HistogramDesign(Design):
     mean of the members who did or, if none did, of all respondents. Histograms are padded with empty bins.
     """
 
+    loss = Logarithmic()
+
     def __init__(self, survey: Survey, settings: Settings, floor: float = DEFAULT_FLOOR) -> None:
         if not _FLOORS[0] <= floor <= _FLOORS[1]:
             raise InputError(
@@ -59,6 +62,7 @@ class HistogramDesign(Design):
         for task, origin in zip(*np.nonzero(self.asked & self.has_outcome), strict=True):
             self.hits[task, origin] = hit = bin_of(self.grid(task, origin), self.panel.actuals[task, origin])
             self._likelihoods[task, origin] = self._floored(task, origin)[:, hit]
+        self.outcomes = np.where(self.hits >= 0, self.hits, np.nan)
 
     def grid(self, task: int, origin: int) -> Floats:
         return self._histograms.grid(self._places[task], origin)
@@ -90,12 +94,6 @@ class HistogramDesign(Design):
             own = self.histograms(task, origins[place])
             tables[task, place, self.members(origins[place])[task, columns], : own.shape[1]] = own
         return tables
-
-    def loss(self, forecasts: Floats, tasks: Ints, origins: Ints) -> Floats:
-        """Minus the log score."""
-        hits = self.hits[tasks, origins]
-        chosen = np.broadcast_to(hits[..., None], (*forecasts.shape[:-1], 1))
-        return -np.log(np.where(hits >= 0, np.take_along_axis(forecasts, chosen, axis=-1)[..., 0], np.nan))
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
         means = np.zeros((len(who), self._histograms.rows.shape[1]))

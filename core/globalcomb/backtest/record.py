@@ -70,7 +70,7 @@ class Record:
         return self.loss_of(self.forecasts)
 
     def loss_of(self, forecasts: Floats) -> Floats:
-        return self.design.loss(forecasts, self.tasks, self.origins)
+        return self.design.losses(forecasts, self.tasks, self.origins)
 
     def detail(self, name: str) -> np.ndarray:
         """(labels, rows): one of DETAILS."""

@@ -72,7 +72,7 @@ class Training:
             blocking &= self._design.asked[:, rows] & training.any(axis=1, keepdims=True)
         shared = latest(np.asarray(~blocking.any(axis=0)), MAX_FOLDS)
         folds = np.tile(shared, (len(training), 1))
-        own_folds = self._settings.preset != "paper" and self._settings.edition > 1
+        own_folds = self._settings.preset != "paper" and self._settings.rules.folds_by_group
         for group in map(list, groups if own_folds and blocking.any() else ()):
             known = ~blocking[group].any(axis=0) & training[group][:, rows].any(axis=0)
             own = latest(np.asarray(known), MAX_FOLDS)

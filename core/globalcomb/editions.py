@@ -1,0 +1,41 @@
+"""The defaults of each release, as data. Other code reads `settings.rules`, and never the number."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A settings file records its edition, so that it reruns to its own numbers."""
+
+    number: int
+    label: str
+    method_name: str
+    recommends_fitted_scheme: bool  # the recommended method is one setting of the paper's schemes
+    file_availability: str  # who is combined in a user's file
+    adapts_to_size: bool  # a large file gets forward validation, and a long one a longer test window
+    folds_by_group: bool  # a group may be validated on rounds that other groups lack
+
+
+FIRST = Edition(
+    number=1,
+    label="First",
+    method_name="the former recommended method",
+    recommends_fitted_scheme=True,
+    file_availability="ragged",
+    adapts_to_size=False,
+    folds_by_group=False,
+)
+SECOND = replace(
+    FIRST,
+    number=2,
+    label="Current",
+    method_name="the recommended method",
+    recommends_fitted_scheme=False,
+    file_availability="everyone",
+    adapts_to_size=True,
+    folds_by_group=True,
+)
+CURRENT = SECOND
+EDITIONS = {edition.number: edition for edition in (SECOND, FIRST)}
+# The edition of a settings file that names none, by the version of its format.
+OF_SETTINGS_FILE = {1: FIRST, 2: SECOND}
