@@ -27,7 +27,7 @@ def method_design(panel: Panel, settings: Settings) -> Design:
 def forecast_design(panel: Panel, settings: Settings | None, single: bool = False) -> Design:
     """The same for a forecast, which by default is recommended, in real time and grouped all."""
     settings = settings or Settings(recommended=True)
-    if settings.edition == 1 or not settings.recommended:
+    if settings.rules.recommends_fitted_scheme or not settings.recommended:
         settings = replace(
             settings, preset=settings.preset or "real-time", groupings=settings.groupings or ("all",)
         )

@@ -24,6 +24,7 @@ from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import Advice, InputError, setting
 from globalcomb.inference.comparison import Comparison
+from globalcomb.methods.recommendation import WINSORISED
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on, who_is_combined
@@ -189,13 +190,14 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
         },
         **{
             name: record.detail(name)[:, places]
-            for name in ("gamma", "lam", "grouping", "correction", "sharing", "shrinkage")
+            for name in ("gamma", "lam", "grouping", "sharing", "shrinkage")
         },
         **{
             name: np.array([getattr(panel.tasks[k], name) for k in tasks], object)
             for name in ("variable", "horizon")
         },
         forecast=forecasts,
+        correction=record.offsets[:, places],
         lower=forecasts - radii,
         upper=forecasts + radii,
         level=level,
@@ -234,7 +236,7 @@ def _contributions(record: Record, methods: dict[str, np.ndarray]) -> pd.DataFra
         answer=answers,
         weight=weights,
         pull=(weights - 1 / np.bincount(rows)[rows]) * (answers - record.equal[places]),
-        tamed=record.tamed[places, who],
+        tamed=record.marks[WINSORISED][places, who],
     )
 
 

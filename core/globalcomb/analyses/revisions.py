@@ -8,11 +8,11 @@ import pandas as pd
 from globalcomb.analyses import scoring
 from globalcomb.analyses.one_method import forecast_design, last_before, rounds_in_words, rows_at, run_method
 from globalcomb.analyses.result import Result, context
-from globalcomb.arrays import Floats, Ints
-from globalcomb.backtest.design import equal_weights
+from globalcomb.arrays import Floats, Ints, normalised
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
+from globalcomb.methods.recommendation import ABSURD
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on
@@ -75,7 +75,7 @@ def changes(
     before, now = record.places[earlier], record.places[later]
     parts, correction = (
         _parts(record, before, now),
-        np.diff(record.detail("correction")[0, [before, now]], axis=0)[0],
+        np.diff(record.offsets[0, [before, now]], axis=0)[0],
     )
     labels, former = record.row_labels(now), record.row_labels(before)
     table = scoring.long_table(
@@ -113,11 +113,11 @@ def _parts(record: Record, before: Ints, now: Ints) -> dict[str, Floats]:
     Whoever answered one round alone has their weight spread equally over those who stayed. An absurd answer
     counts as none, since it got no weight.
     """
-    sound = record.members & ~record.absurd
+    sound = record.members & ~record.marks[ABSURD]
     stayed = sound[before] & sound[now]
     answers = np.where(sound, record.design.panel.forecasts[record.rows], 0.0)
     (old, new), (old_weights, new_weights) = answers[[before, now]], record.weights[0, [before, now]]
-    even, anyone = equal_weights(stayed), stayed.any(axis=1, keepdims=True)
+    even, anyone = normalised(stayed), stayed.any(axis=1, keepdims=True)
     old_own, new_own = (
         own * stayed + even * (1 - (own * stayed).sum(axis=1, keepdims=True))
         for own in (old_weights, new_weights)

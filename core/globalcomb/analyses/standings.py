@@ -7,10 +7,11 @@ import numpy as np
 from globalcomb.analyses import scoring
 from globalcomb.analyses.one_method import forecast_design, rounds_in_words, rows_at, run_method
 from globalcomb.analyses.result import Result, context
-from globalcomb.backtest.design import equal_weights
+from globalcomb.arrays import normalised
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
 from globalcomb.inference.comparison import ratio
+from globalcomb.methods.recommendation import WINSORISED
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on
@@ -116,6 +117,6 @@ def _figures(record: Record) -> dict[str, np.ndarray]:
         "answer": panel.forecasts[record.rows],
         "answered": record.respondents,
         "combined": record.members,
-        "tamed": record.tamed,
-        "equal_weight": equal_weights(record.members),
+        "tamed": record.marks[WINSORISED],
+        "equal_weight": normalised(record.members),
     }

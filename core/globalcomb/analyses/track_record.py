@@ -11,6 +11,7 @@ from globalcomb.backtest.design import latest
 from globalcomb.backtest.record import Record
 from globalcomb.inference.comparison import Comparison, ratio
 from globalcomb.inference.intervals import falls_short, interval_radii, steadied
+from globalcomb.methods.recommendation import WINSORISED
 
 RECENT_ROWS = 60  # of a task, behind `past_relative_msfe`
 
@@ -85,7 +86,10 @@ class TrackRecord:
     def _spread(self) -> Floats:
         """(rows,): the members' standard deviation, with tamed answers pulled in to the others' range."""
         record = self._record
-        answers, sound = record.design.panel.forecasts[record.rows], record.members & ~record.tamed
+        answers, sound = (
+            record.design.panel.forecasts[record.rows],
+            record.members & ~record.marks[WINSORISED],
+        )
         sound |= record.members & ~sound.any(axis=1, keepdims=True)
         low, high = (
             answers.min(axis=1, where=sound, initial=np.inf),

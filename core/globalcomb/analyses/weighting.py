@@ -83,6 +83,7 @@ def scored_origins(panel: Panel, settings: Settings) -> list[str]:
 def _weights(record: Record, wanted: Mask, method: str) -> Weights:
     places, who = np.nonzero(record.members)
     labels = scoring.label_columns(record)
+    learnt = {"correction": record.offsets} | {name: record.detail(name) for name in ("sharing", "shrinkage")}
     table = scoring.long_table(
         scheme=labels["scheme"],
         grouping=labels["grouping"],
@@ -93,11 +94,7 @@ def _weights(record: Record, wanted: Mask, method: str) -> Weights:
         lam=record.detail("lam")[:, places],
         chosen_grouping=record.detail("grouping")[:, places],
         effective_forecasters=1 / (record.weights**2).sum(axis=2)[:, places],
-        **{
-            name: own[:, places]
-            for name, own in record.details.items()
-            if name in ("correction", "sharing", "shrinkage")
-        },
+        **{name: own[:, places] for name, own in learnt.items() if "sharing" in record.details},
     )
     scope = rounds_in_words(record.design, record.rows)
     return Weights(

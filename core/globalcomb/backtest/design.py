@@ -122,7 +122,9 @@ class Design:
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
         """(marked rows, ...): the plain average of the (marked rows, forecasters) `who`."""
-        return self.panel.forecasts[rows].mean(axis=1, where=who)
+        return self.panel.forecasts[rows].mean(
+            axis=1, where=who[..., None] if self.panel.answer_shape else who
+        )
 
     @cached_property
     def in_test(self) -> Mask:
@@ -197,8 +199,3 @@ def latest(rows: Mask, count: int) -> Mask:
 def origins_of(rows: Mask) -> list[int]:
     """The rounds at which any task has a marked row."""
     return np.flatnonzero(rows.any(axis=0)).tolist()
-
-
-def equal_weights(members: Mask) -> Floats:
-    """The same weight for each member along the last axis."""
-    return members / np.maximum(members.sum(axis=-1, keepdims=True), 1)

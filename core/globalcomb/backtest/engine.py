@@ -48,11 +48,11 @@ def _enter(record: Record, own: slice, decision: Decision) -> None:
         if name not in record.details:
             record.details[name] = np.full(record.forecasts.shape[:2], DETAILS[name], dtype=values.dtype)
         record.details[name][own, places] = np.broadcast_to(values, weights.shape[:3])[:, wanted]
-    if "correction" in decision.details:
-        record.forecasts[own, places] += record.details["correction"][own, places]
+    if decision.offset is not None:
+        record.offsets[own, places] = decision.offset[:, wanted]
+        record.forecasts[own, places] += record.offsets[own, places]
     record.weights[own, record.weight_places[:, origins][weighed][:, None], columns] = weights[:, weighed]
-    for marks, found in ((record.tamed, decision.tamed), (record.absurd, decision.absurd)):
-        if found is not None:
-            marks[places[:, None], columns] |= found[wanted]
+    for name, marked in decision.marks.items():
+        record.marks[name][places[:, None], columns] |= marked[wanted]
     record.certificates += decision.certificates
     record.notes += decision.notes

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.backtest.design import Design, equal_weights
-from globalcomb.backtest.training import Lesson
+from globalcomb.arrays import Floats, Ints, Mask, normalised
+from globalcomb.backtest.design import Design
+from globalcomb.backtest.training import FitInput
 from globalcomb.data.ecb import Survey
 from globalcomb.data.histograms import bin_of
 from globalcomb.errors import InputError, setting
@@ -34,11 +34,11 @@ _FIXED = (
 
 
 class HistogramDesign(Design):
-    """The survey's histograms under the real-time rules, in which "answered" means "gave a histogram".
+    """The survey's histograms under the real-time rules.
 
     Two rules keep every period and every score finite. Each histogram gives up the share `floor` of its
     probability, which is spread evenly over the bins. A member who gave no histogram stands in with the
-    mean of the members who did or, if none did, of all respondents. Histograms are padded with empty bins.
+    mean of the members who did or, if none did, of all respondents.
     """
 
     loss = Logarithmic()
@@ -50,22 +50,23 @@ class HistogramDesign(Design):
             )
         if not survey.histograms.answered.any():
             raise InputError("This survey holds no histograms. Import the ECB's round files unchanged.")
-        gave = replace(survey.panel, forecasts=np.where(survey.histograms.answered, 0.0, np.nan))
-        super().__init__(gave, replace(settings, **{name: getattr(_OF_POOLS, name) for name in _FIXED}))
-        self.given, self.floor, self._histograms = settings, float(floor), survey.histograms
-        self._places = [survey.panel.task_names.index(name) for name in self.panel.task_names]
+        panel = replace(survey.panel, forecasts=survey.histograms.answers, bins=survey.histograms.starts)
+        super().__init__(panel, replace(settings, **{name: getattr(_OF_POOLS, name) for name in _FIXED}))
+        self.given, self.floor = settings, float(floor)
         self.fills, self.filters = False, True  # stand-ins fill the gaps, so weights are never spread
         if self.settings.min_responses is None:
             self.settings = replace(self.settings, min_responses=0)
         self.hits: Ints = np.full(self.panel.actuals.shape, -1)  # the outcome's bin
-        self._likelihoods = np.full(self.panel.forecasts.shape, np.nan)
+        self._likelihoods = np.full(self.panel.answered.shape, np.nan)
         for task, origin in zip(*np.nonzero(self.asked & self.has_outcome), strict=True):
             self.hits[task, origin] = hit = bin_of(self.grid(task, origin), self.panel.actuals[task, origin])
             self._likelihoods[task, origin] = self._floored(task, origin)[:, hit]
         self.outcomes = np.where(self.hits >= 0, self.hits, np.nan)
 
     def grid(self, task: int, origin: int) -> Floats:
-        return self._histograms.grid(self._places[task], origin)
+        assert self.panel.bins is not None
+        starts = self.panel.bins[task, origin]
+        return starts[~np.isnan(starts)]
 
     def is_fitted(self, origin: int) -> bool:
         """Whether anybody passes the rules. If not, every pool is the mean of all respondents."""
@@ -79,27 +80,27 @@ class HistogramDesign(Design):
         """(members, bins): what is pooled for a task that was asked at this round."""
         return _of_members(self._floored(task, origin).T, self.members(origin)[task]).T
 
-    def lesson(self, origin: int) -> Lesson:
+    def fit_input(self, origin: int) -> FitInput:
         """For each task, (periods, members): the probability given to each outcome known at this round."""
         rows, members = self.training(origin) & self.asked, self.members(origin).max(axis=0)
         tables = [
             _of_members(table[own], members) for table, own in zip(self._likelihoods, rows, strict=True)
         ]
         sample = tables, self.is_fitted(origin)
-        return Lesson(sample, np.flatnonzero(members), content_key("pool", sample))
+        return FitInput(sample, np.flatnonzero(members), content_key("pool", sample))
 
     def answers(self, origins: Ints, columns: Ints) -> Floats:
-        tables = np.zeros((len(self.panel.tasks), len(origins), len(columns), self._histograms.rows.shape[1]))
+        tables = np.zeros((len(self.panel.tasks), len(origins), len(columns), *self.panel.answer_shape))
         for task, place in zip(*np.nonzero(self.asked[:, origins]), strict=True):
             own = self.histograms(task, origins[place])
             tables[task, place, self.members(origins[place])[task, columns], : own.shape[1]] = own
         return tables
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
-        means = np.zeros((len(who), self._histograms.rows.shape[1]))
+        means = np.zeros((len(who), *self.panel.answer_shape))
         for mean, own, task, origin in zip(means, who, *np.nonzero(rows), strict=True):
             table = _of_members(self._floored(task, origin).T, own)
-            mean[: len(table)] = table @ equal_weights(own[own])
+            mean[: len(table)] = table @ normalised(own[own])
         return means
 
     def is_surprise(self, task: int, origin: int) -> bool:
@@ -109,7 +110,7 @@ class HistogramDesign(Design):
         return bool(stated.max() < NEXT_TO_NOTHING)
 
     def _floored(self, task: int, origin: int) -> Floats:
-        stated = self._histograms.probabilities(self._places[task], origin)
+        stated = self.panel.forecasts[task, origin, :, : len(self.grid(task, origin)) + 1]
         return (1 - self.floor) * stated + self.floor / stated.shape[1]
 
 

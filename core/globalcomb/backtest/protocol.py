@@ -1,4 +1,4 @@
-"""What the engine asks of a method: weights at some rounds, from what was known at each."""
+"""What the engine asks of a method: weights and an offset at some rounds, from what was known at each."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -45,7 +45,7 @@ class Certificates:
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """A method's weights at some rounds. Its forecast is the weights times the answers, plus `correction`."""
+    """A method's weights at some rounds. Its forecast is the weights times the answers, plus the offset."""
 
     origins: Ints
     columns: Ints  # the forecasters that `weights` covers, as positions in the panel
@@ -53,8 +53,9 @@ class Decision:
     # What it chose, by the names of `record.DETAILS`; each broadcasts to (labels, tasks, origins).
     details: Mapping[str, np.ndarray] = field(default_factory=dict)
     certificates: Certificates = field(default_factory=Certificates)
-    tamed: Mask | None = None  # (tasks, origins, columns): answers that it pulled towards the others
-    absurd: Mask | None = None  # those of them that it took for mistakes
+    offset: Floats | None = None  # (labels, tasks, origins, ...), in the shape of an answer
+    # What it made of single answers, under names of its own; each is (tasks, origins, columns).
+    marks: Mapping[str, Mask] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 

@@ -1,8 +1,9 @@
 """What a backtest leaves. Every table, test, interval, chart and sentence is read off it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +18,12 @@ DETAILS: dict[str, Any] = {
     "lam": math.nan,
     "grouping": NO_GROUPING,
     "unvalidated": False,  # it was to be tuned, and had nothing to validate on
-    "correction": 0.0,
     "sharing": math.nan,
     "shrinkage": math.nan,
 }
 
 
-class Batch(NamedTuple):
+class TaskBatch(NamedTuple):
     """Tasks whose series of losses have the same length and overlap, and can be tested together."""
 
     tasks: Ints  # positions among `Record.scored_tasks`
@@ -45,7 +45,8 @@ class Record:
         self.equal = design.mean_forecasts(rows, self.members)  # (rows, ...)
         self.forecasts = np.full((len(labels), *self.equal.shape), np.nan)
         self.weights = np.zeros((len(labels), int(weighed.sum()), self.members.shape[1]))
-        self.tamed, self.absurd = np.zeros_like(self.members), np.zeros_like(self.members)
+        self.offsets = np.zeros(self.forecasts.shape)
+        self.marks: dict[str, Mask] = defaultdict(partial(np.zeros, self.members.shape, bool))
         self.details: dict[str, np.ndarray] = {}
         self.certificates = Certificates()
         self.notes: tuple[str, ...] = ()
@@ -104,12 +105,12 @@ class Record:
         spread[..., self.rows] = values
         return spread
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[TaskBatch]:
         shapes = np.column_stack([self.counts, self.design.overlaps()[self.scored_tasks]])
         starts = np.cumsum(self.counts) - self.counts
         for n, overlap in np.unique(shapes, axis=0).tolist():
             tasks = np.flatnonzero((shapes == (n, overlap)).all(axis=1))
-            yield Batch(tasks, starts[tasks, None] + np.arange(n), overlap)
+            yield TaskBatch(tasks, starts[tasks, None] + np.arange(n), overlap)
 
 
 def labels_of(design: Design, tasks: Ints, origins: Ints) -> dict[str, np.ndarray]:

@@ -17,7 +17,7 @@ from globalcomb.runtime.keys import content_key
 ACTIVE_ROUNDS = 4
 
 
-class Lesson(NamedTuple):
+class FitInput(NamedTuple):
     """One round's input to a fit."""
 
     sample: Any
@@ -26,18 +26,18 @@ class Lesson(NamedTuple):
 
 
 class Training:
-    """The lessons of one design. They cost least when they are asked for in the order of time."""
+    """The inputs to the fits of one design. They cost least when they are asked for in the order of time."""
 
     def __init__(self, design: Design) -> None:
         self._design, self._settings, self._panel = design, design.settings, design.panel
         self._rounds_asked = np.flatnonzero(design.asked.any(axis=0))
         self._running: tuple[bytes, RunningSum] | None = None
 
-    def lesson(self, origin: int) -> Lesson:
+    def fit_input(self, origin: int) -> FitInput:
         """For a fit on all rows."""
         return self.by_row(origin) if self._design.filters else self._summed(origin)
 
-    def by_row(self, origin: int) -> Lesson:
+    def by_row(self, origin: int) -> FitInput:
         """With the rows kept apart, so that one can be left out. They are the rounds with a training row."""
         design, training, columns = self._design, self._rows(origin), self._columns(origin)
         rows, units = np.flatnonzero(training.any(axis=0)), self._units(origin, training)[:, None]
@@ -56,7 +56,7 @@ class Training:
             weights = discounted(training, self._settings.discount)[:, rows]
         errors = (actuals[:, :, None] - answers[:, :, columns]) / units[:, :, None]
         key = content_key(errors, members, weights, common, design.by_task)
-        return Lesson(Sample(errors, members, weights, common, design.by_task), columns, key)
+        return FitInput(Sample(errors, members, weights, common, design.by_task), columns, key)
 
     def folds(self, origin: int, groups: Groups) -> Mask:
         """(tasks, rows of `by_row`): the rounds on which each task is validated.
@@ -92,7 +92,7 @@ class Training:
         active = self._panel.answered[:, self._rounds_asked[max(end - ACTIVE_ROUNDS, 0) : end]].any(axis=1)
         return np.flatnonzero((active & design.kept(origin) if design.filters else active).any(axis=0))
 
-    def _summed(self, origin: int) -> Lesson:
+    def _summed(self, origin: int) -> FitInput:
         training, columns = self._rows(origin), self._columns(origin)
         if self._running is None or self._running[0] != columns.tobytes():
             term = lambda origins, weights: self._products(origins, weights, columns)  # noqa: E731
@@ -102,7 +102,7 @@ class Training:
         matrices = sums / np.where(trained, counts * self._units(origin, training) ** 2, 1.0)[:, None, None]
         matrices[~trained] = np.eye(len(columns))
         members = np.repeat(self._design.asked[:, origin, None], len(columns), axis=1)
-        return Lesson(SummedSample(matrices, members, trained), columns, f"{self._key}/{origin}")
+        return FitInput(SummedSample(matrices, members, trained), columns, f"{self._key}/{origin}")
 
     def _products(self, origins: Ints, weights: Floats, columns: Ints) -> Floats:
         answers = _filled(self._panel.forecasts[:, origins])[:, :, columns]

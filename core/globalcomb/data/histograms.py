@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Mask
 
 # Bins are named by figures with one decimal: "1.5 to 1.9" holds whatever rounds to one of those.
 STEP = 0.1
@@ -54,16 +54,14 @@ class Histograms:
 
     def probabilities(self, task: int, origin: int) -> Floats:
         """(forecasters, bins): each forecaster's histogram; a row of NaN is "no answer"."""
-        who = self.answered[task, origin]
-        bins, first = len(self.grid(task, origin)) + 1, self._first_row[task, origin]
-        table = np.full((len(who), bins), np.nan)
-        table[who] = self.rows[first : first + who.sum(), :bins]
-        return table
+        return self.answers[task, origin, :, : len(self.grid(task, origin)) + 1].copy()
 
     @cached_property
-    def _first_row(self) -> Ints:
-        counts = self.answered.sum(axis=2)
-        return np.cumsum(counts).reshape(counts.shape) - counts
+    def answers(self) -> Floats:
+        """(tasks, origins, forecasters, most bins), as a Panel holds them: padded with empty bins."""
+        answers = np.full((*self.answered.shape, self.rows.shape[1]), np.nan)
+        answers[self.answered] = self.rows
+        return answers
 
 
 def published(value: float) -> float:

@@ -59,7 +59,7 @@ class Panel(Displayed):
     forecasters : tuple of str
         Their names.
     forecasts : ndarray of shape (tasks, origins, forecasters)
-        NaN is "no answer".
+        NaN is "no answer". Quantiles and histograms have a fourth axis, of their levels or bins.
     actuals : ndarray of shape (tasks, origins)
         The outcome of each row's target. NaN is "no outcome".
     targets : ndarray of str, of shape (tasks, origins)
@@ -71,6 +71,10 @@ class Panel(Displayed):
         Of the targets, in words such as "quarterly", or "index" for plain integers.
     provenance : Provenance
         Where the panel came from, and what a reader of its results should be told.
+    levels : tuple of float, optional
+        Where the answers are quantiles, their rising levels.
+    bins : ndarray of shape (tasks, origins, most bins - 1), optional
+        Where the answers are histograms, the lowest figure of each bin but the first, padded with NaN.
 
     Examples
     --------
@@ -88,14 +92,23 @@ class Panel(Displayed):
     known_from: Ints
     frequency: str
     provenance: Provenance
+    levels: tuple[float, ...] = ()
+    bins: Floats | None = None
 
     def __post_init__(self) -> None:
         rows = (len(self.tasks), len(self.origins))
         shapes = {self.actuals.shape, self.targets.shape, self.known_from.shape}
-        if shapes != {rows} or self.forecasts.shape != (*rows, len(self.forecasters)):
+        if shapes != {rows} or self.forecasts.shape != (*rows, len(self.forecasters), *self.answer_shape):
             raise InputError("A panel's arrays must be laid out as (tasks, origins[, forecasters]).")
         if (self.known_from <= np.arange(rows[1])).any():
             raise InputError("An outcome cannot be known at the origin that forecasts it: raise known_from.")
+
+    @property
+    def answer_shape(self) -> tuple[int, ...]:
+        """The shape of one answer: none for a number, or else its count of levels or bins."""
+        if self.bins is not None:
+            return (self.bins.shape[2] + 1,)
+        return (len(self.levels),) if self.levels else ()
 
     @cached_property
     def task_names(self) -> tuple[str, ...]:
@@ -105,7 +118,7 @@ class Panel(Displayed):
     @cached_property
     def answered(self) -> Mask:
         """(tasks, origins, forecasters): who gave a forecast."""
-        return ~np.isnan(self.forecasts)
+        return ~np.isnan(self.forecasts[..., 0] if self.answer_shape else self.forecasts)
 
     @cached_property
     def asked(self) -> Mask:
@@ -165,6 +178,7 @@ class Panel(Displayed):
             actuals=self.actuals[keep],
             targets=self.targets[keep],
             known_from=self.known_from[keep],
+            bins=None if self.bins is None else self.bins[keep],
         )
 
     def to_frame(self) -> pd.DataFrame:

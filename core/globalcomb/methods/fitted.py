@@ -7,12 +7,12 @@ from itertools import product
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.backtest.design import Design, equal_weights, origins_of
+from globalcomb.arrays import Floats, Ints, Mask, normalised
+from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.engine import combined
 from globalcomb.backtest.groups import distinct_groupings, groups_of
 from globalcomb.backtest.protocol import Certificates, Decision, Label
-from globalcomb.backtest.training import Lesson, Training
+from globalcomb.backtest.training import FitInput, Training
 from globalcomb.combination.grid_fits import Groups
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
@@ -64,8 +64,8 @@ class Fitted:
         self._training = Training(design)
         self._grid, self._places = self._laid_out(self._variants)
 
-    def lesson(self, origin: int) -> Lesson:
-        return self._training.lesson(origin)
+    def fit_input(self, origin: int) -> FitInput:
+        return self._training.fit_input(origin)
 
     def decide(self, rows: Mask, runner: Runner) -> Iterator[Decision]:
         design, tuned = self.design, [own for own in self._variants if self._places[own].size > 1]
@@ -121,7 +121,7 @@ class Fitted:
         columns: dict[int, Ints] = {}
 
         def job(origin: int) -> Job:
-            sample, columns[origin], key = self.lesson(origin)
+            sample, columns[origin], key = self.fit_input(origin)
             return Job(self.fit, sample, [part.request(f"weights/{key}") for part in self._grid.parts])
 
         batch: dict[int, Floats] = {}
@@ -144,13 +144,13 @@ class Fitted:
             # Whoever is absent was filled in with the mean, so their weight goes to all respondents alike.
             members = self.design.members_at(origins)[:, :, union]
             weights *= members
-            weights += (1 - weights.sum(axis=3, keepdims=True)) * equal_weights(members)
+            weights += (1 - weights.sum(axis=3, keepdims=True)) * normalised(members)
         return origins, union, weights
 
     def _blended(self, weights: Floats, origins: Ints, columns: Ints) -> Floats:
         if not (share := self.design.settings.blend):
             return weights
-        return (1 - share) * weights + share * equal_weights(self.design.members_at(origins)[:, :, columns])
+        return (1 - share) * weights + share * normalised(self.design.members_at(origins)[:, :, columns])
 
     def _laid_out(self, variants: Sequence[_Variant]) -> tuple[grids.Grid, dict[_Variant, Ints]]:
         """The variants' grid, and each one's (L, G) places on it. Tuned groupings run on along G."""

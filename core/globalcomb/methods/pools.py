@@ -6,7 +6,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.backtest.histogram_design import HistogramDesign
-from globalcomb.backtest.training import Lesson
+from globalcomb.backtest.training import FitInput
 from globalcomb.combination.grid_fits import CERTIFICATE_COLUMNS, Ask
 from globalcomb.methods.fitted import Fitted
 from globalcomb.methods.grids import by_point, with_certificates
@@ -34,8 +34,8 @@ class Pools(Fitted):
         self.tuned_lams = LAMS if design.settings.q == 2 else (0.0,)
         super().__init__(design, combinations)
 
-    def lesson(self, origin: int) -> Lesson:
-        return self.design.lesson(origin)
+    def fit_input(self, origin: int) -> FitInput:
+        return self.design.fit_input(origin)
 
 
 def _pools(likelihoods: list[Floats], fitted: bool, ask: Ask) -> Floats:

@@ -18,6 +18,8 @@ from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 
 RECOMMENDED = "recommended"
+# Its marks: answers that it pulled towards the others, and those of them that it took for mistakes.
+WINSORISED, ABSURD = "winsorised", "absurd"
 # Edition 1 recommended these settings of the fitted schemes. Giving any of them asks for one's own method.
 FORMER_RECIPE: dict[str, Any] = {
     "schemes": ("optimal",),
@@ -45,7 +47,7 @@ _learned: WeakKeyDictionary[Panel, tuple[str, Learned]] = WeakKeyDictionary()
 
 def recommended_settings(settings: Settings) -> Settings:
     """The settings under which the recommended method runs when it is the only one."""
-    if settings.edition == 1:
+    if settings.rules.recommends_fitted_scheme:
         return replace(settings, **FORMER_RECIPE, preset=settings.preset or "real-time")
     kept = {
         name: value for name, value in settings.changed().items() if name in _RESTRICTIONS + _OF_THE_QUESTION
@@ -66,7 +68,7 @@ def is_restricted(settings: Settings) -> bool:
 
 def recommended(design: Design, alone: bool) -> Method:
     """The method of the design's edition. Beside others, it takes nothing from their settings."""
-    if design.settings.edition == 1:
+    if design.settings.rules.recommends_fitted_scheme:
         former = design.with_method(**FORMER_RECIPE)
         return Fitted(former, {RECOMMENDED: chosen_gammas(former.settings)})
     return _Recommended(design, restricted=alone and is_restricted(design.settings))
@@ -85,14 +87,18 @@ class _Recommended:
         learned, origins = self._learned(runner), np.array(origins_of(rows))
         place_of = {name: place for place, name in enumerate(self._panel.task_names)}
         at = np.ix_(np.array([place_of[name] for name in self._design.panel.task_names]), origins)
-        details = {
-            name: getattr(learned, name)[at]
-            for name in ("gamma", "lam", "correction", "sharing", "shrinkage")
-        }
+        details = {name: getattr(learned, name)[at] for name in ("gamma", "lam", "sharing", "shrinkage")}
         details["grouping"] = np.array("all", dtype=object)
         columns = np.arange(len(self._panel.forecasters))
-        marks = {"tamed": learned.tamed[at], "absurd": learned.absurd[at]}
-        yield Decision(origins, columns, learned.weights[at][None], details, **marks)
+        marks = {WINSORISED: learned.tamed[at], ABSURD: learned.absurd[at]}
+        yield Decision(
+            origins,
+            columns,
+            learned.weights[at][None],
+            details,
+            offset=learned.correction[at][None],
+            marks=marks,
+        )
 
     def _learned(self, runner: Runner) -> Learned:
         panel, design = self._panel, self._design

@@ -10,6 +10,7 @@ from globalcomb.backtest.record import Record
 from globalcomb.backtest.training import Training
 from globalcomb.data.panel import Panel
 from globalcomb.errors import Advice, setting
+from globalcomb.methods.recommendation import ABSURD, WINSORISED
 from globalcomb.text.phrases import capital, counted, listed
 
 _ANSWERS_NAMED = 3
@@ -24,7 +25,8 @@ def notes_on(record: Record, wanted: Mask, used: Mask | None = None) -> tuple[st
         notes.append(
             f"{lost} targets are left out: nobody can be combined at {where}. {design.remedy_for_nobody}"
         )
-    if any(label.combination != "recommended" for label in record.labels) or design.settings.edition == 1:
+    fitted = any(label.combination != "recommended" for label in record.labels)
+    if fitted or design.settings.rules.recommends_fitted_scheme:
         notes += _on_training(design, origins_of(used))
     notes += [
         *_on_filter(design, origins_of(used)[-1]),
@@ -121,7 +123,7 @@ def _on_tuning(record: Record, used: Mask) -> Iterator[str]:
 
 
 def _on_absurd_answers(record: Record) -> Iterator[str]:
-    panel, (places, who) = record.design.panel, np.nonzero(record.absurd)
+    panel, (places, who) = record.design.panel, np.nonzero(record.marks[ABSURD])
     if len(places):
         yield (
             f"The recommended method set aside {counted(len(places), 'answer')} as absurdly far from the "
@@ -133,7 +135,7 @@ def _on_absurd_answers(record: Record) -> Iterator[str]:
         harm = "the paper's schemes take every answer as it is, and one that is far out can ruin them"
     else:
         untamed = np.zeros_like(panel.answered)
-        untamed[record.rows] = record.members & ~record.tamed
+        untamed[record.rows] = record.members & ~record.marks[WINSORISED]
         far &= untamed[:, : far.shape[1]]
         harm = "an answer is far out, and the others of its round give no ground to set it aside"
     if far.any():

@@ -33,7 +33,7 @@ def method_label(scheme: str, grouping: str, combination: str) -> str:
 def method_name(settings: Settings, gamma: str = "") -> str:
     """The method that resolved settings stand for. `gamma` replaces what they say of γ."""
     if settings.recommended and not gamma:
-        return "the former recommended method" if settings.edition == 1 else "the recommended method"
+        return settings.rules.method_name
     schemes = joined([SCHEMES[scheme].lower() for scheme in settings.schemes])
     if settings.schemes == ("equal",):
         return "equal weights"
