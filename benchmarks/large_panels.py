@@ -1,13 +1,9 @@
 """Whole commands on large synthetic panels, each in a fresh process with an empty cache, on every core."""
 
-import io
-import math
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,14 +17,12 @@ from benchmarks.cluster import loopback_cluster
 from benchmarks.timing import MEGABYTES_PER_UNIT, Rows, real_data, seconds
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "fae3906"
-_PATIENCE_SECONDS = 120  # for the release, which would run for hours on some of these
 _MODELS = 15
 
 
 @dataclass(frozen=True)
 class Run:
-    seconds: float  # infinite if it was stopped
+    seconds: float
     megabytes: float
     output: bytes
 
@@ -44,11 +38,10 @@ class Bench:
             ragged_frame(tasks, rounds).to_csv(path, index=False)
         return str(path)
 
-    def run(self, *words: str, released: bool = False, home: Path | None = None) -> Run:
-        source = self.folder / "release" if released else ROOT
+    def run(self, *words: str, home: Path | None = None) -> Run:
         with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile() as output:
             own = {
-                "PYTHONPATH": str(source / "core"),
+                "PYTHONPATH": str(ROOT / "core"),
                 "GLOBALCOMB_HOME": str(home or empty),
                 "GLOBALCOMB_OFFLINE": "1",
             }
@@ -56,30 +49,17 @@ class Bench:
             process = subprocess.Popen(
                 command, env=os.environ | own, stdout=output, stderr=subprocess.DEVNULL
             )
-            limit = threading.Timer(_PATIENCE_SECONDS if released else 3600, process.kill)
-            limit.start()
             _, status, usage = os.wait4(process.pid, 0)
             spent, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-            limit.cancel()
-            if process.returncode and not (released and spent >= _PATIENCE_SECONDS):
+            if process.returncode:
                 raise subprocess.CalledProcessError(process.returncode, command)
             output.seek(0)
-            return Run(
-                math.inf if process.returncode else spent, usage.ru_maxrss * MEGABYTES_PER_UNIT, output.read()
-            )
+            return Run(spent, usage.ru_maxrss * MEGABYTES_PER_UNIT, output.read())
 
 
 @contextmanager
 def bench() -> Iterator[Bench]:
-    """A scratch folder, with the released commit unpacked in it."""
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(
-            ["git", "archive", RELEASE, "core"], cwd=ROOT, capture_output=True, check=False
-        )
-        if archive.returncode:
-            raise FileNotFoundError(f"Skipped: this checkout does not hold the commit {RELEASE}.")
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-            tar.extractall(Path(folder) / "release", filter="data")
         yield Bench(Path(folder))
 
 
@@ -124,18 +104,17 @@ def nnls_loop(tasks: int, rounds: int) -> None:
 
 
 def many_tasks() -> Rows:
-    """15 models, 100 weeks, no options. The release is stopped after two minutes, which shows as inf."""
+    """15 models, 100 weeks, no options."""
     with bench() as own:
         rows: Rows = []
         for tasks in (100, 1000):
             file, loop = own.file(tasks, 100), seconds(lambda: nnls_loop(tasks, 100))  # noqa: B023
             for command in ("forecast", "evaluate"):
-                peer = {"release s": own.run(command, file, released=True).seconds} if tasks == 100 else {}
-                rows.append(_row(f"{command}, {tasks:,} tasks", own.run(command, file), loop) | peer)
+                rows.append(_row(f"{command}, {tasks:,} tasks", own.run(command, file), loop))
         for options in ((), ("--tuning", "forward")):
             words = ("evaluate", own.file(20, 100), "--recommended", *options)
             row = _row(" ".join(["evaluate --recommended", *options]) + ", 20 tasks", own.run(*words))
-            rows.append(row | {"release s": own.run(*words, released=True).seconds})
+            rows.append(row)
         return rows
 
 
@@ -155,7 +134,7 @@ def many_rounds() -> Rows:
                 f"{half.date()}:",
             )
             row = _row(f"{rounds:,} rounds", own.run(*words), seconds(lambda: nnls_loop(2, rounds)))  # noqa: B023
-            rows.append(row | {"release s": own.run(*words, released=True).seconds})
+            rows.append(row)
         return rows
 
 
@@ -190,16 +169,15 @@ def tasks_on_dask() -> Rows:
 
 
 def survey_forecast() -> Rows:
-    """The command `forecast` on the stored ECB survey, with start-up and the record: medians of five."""
+    """The command `forecast` on the stored ECB survey, with start-up and the record: the median of five."""
     ecb = real_data() / "ecb"
     with bench() as own:
-        times: dict[bool, list[float]] = {False: [], True: []}
-        for turn in range(10):
-            home, released = own.folder / f"home-{turn}", turn % 2 == 1
-            source = ("--rounds", str(ecb / "rounds"), "--actuals", str(ecb / "actuals-2026"))
-            own.run("data", "import", *source, released=released, home=home)
-            times[released].append(own.run("forecast", released=released, home=home).seconds)
-        return [{"s": float(np.median(times[False])), "release s": float(np.median(times[True]))}]
+        source = ("--rounds", str(ecb / "rounds"), "--actuals", str(ecb / "actuals-2026"))
+        times = []
+        for home in (own.folder / f"home-{turn}" for turn in range(5)):
+            own.run("data", "import", *source, home=home)
+            times.append(own.run("forecast", home=home).seconds)
+        return [{"s": float(np.median(times))}]
 
 
 def _row(job: str, run: Run, loop: float | None = None) -> dict[str, object]:

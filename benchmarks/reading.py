@@ -1,18 +1,16 @@
-"""Time and peak memory to read large files into a Panel, against the first release and `pandas.read_csv`."""
+"""Time and peak memory to read large files into a Panel, against `pandas.read_csv`."""
 
-import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.large_panels import ROOT, bench
 from benchmarks.timing import Rows, in_own_process
+from globalcomb.data.files import read
 
 _ROWS = 1_000_000
 _TURNS = 3
@@ -73,19 +71,14 @@ CASES: dict[str, tuple[Callable[[int], pd.DataFrame], dict[str, str]]] = {
 def reading() -> Rows:
     """A synthetic CSV file of a million rows, read in a fresh process. Processor time, the best of three."""
     rows = []
-    with bench() as scratch:
-        path, versions = (
-            scratch.folder / "forecasts.csv",
-            (ROOT / "core", scratch.folder / "release" / "core"),
-        )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "forecasts.csv"
         for case, (make, dialect) in CASES.items():
             make(_ROWS).to_csv(path, index=False, **dialect)
-            turns = [[in_own_process(_read, path, version) for version in versions] for _ in range(_TURNS)]
-            (ours, peak), (first, first_peak) = np.min(turns, axis=0).tolist()
+            ours, peak = np.min([in_own_process(_read, path) for _ in range(_TURNS)], axis=0).tolist()
             peer = _processor_seconds(partial(pd.read_csv, path, **dialect))
-            ratios = {"times the first release": ours / first, "times read_csv": ours / peer}
-            peaks = {"peak MB": peak, "first release's peak MB": first_peak}
-            rows.append({"file": case, "MB": path.stat().st_size / 1e6, "s": ours, **ratios, **peaks})
+            figures = {"s": ours, "times read_csv": ours / peer, "peak MB": peak}
+            rows.append({"file": case, "MB": path.stat().st_size / 1e6, **figures})
     return rows
 
 
@@ -97,7 +90,7 @@ def hub() -> Rows:
         rows = []
         for case, path in (("a file for each model and week", root), ("one file", whole)):
             files = list((path / "model-output").rglob("*.csv"))
-            seconds, peak = in_own_process(_read, path, ROOT / "core")
+            seconds, peak = in_own_process(_read, path)
             size = sum(file.stat().st_size for file in files) / 1e6
             rows.append({"hub": case, "files": len(files), "MB": size, "s": seconds, "peak MB": peak})
     return rows
@@ -133,17 +126,12 @@ def _write_hub(root: Path, whole: Path, models: int = 50, weeks: int = 30) -> No
         folder.mkdir(parents=True, exist_ok=True)
         (folder / f"{days[week]}-{folder.name}.csv").write_text("".join([header, *lines]))
         with (whole / "model-output" / "season.csv").open("a") as file:
-            file.writelines(
-                [f"model_id,{header}"] * (not file.tell()) + [f"{folder.name},{line}" for line in lines]
-            )
+            if not file.tell():
+                file.write(f"model_id,{header}")
+            file.writelines(f"{folder.name},{line}" for line in lines)
 
 
-def _read(path: Path, version: Path) -> float:
-    """With the package in the folder `version`, in place of the one that this process has loaded."""
-    for name in [name for name in sys.modules if name.partition(".")[0] == "globalcomb"]:
-        del sys.modules[name]
-    sys.path.insert(0, str(version))
-    read = import_module("globalcomb.data.files").read
+def _read(path: Path) -> float:
     return _processor_seconds(lambda: read(path))
 
 

@@ -6,7 +6,7 @@ from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.models import forecasts, kinds
 from globalcomb.studies.models.forecasts import forecast_series
-from globalcomb.studies.models.rolling import rolling_forecasts
+from globalcomb.studies.models.kinds import rolling_forecasts
 from globalcomb.studies.models.series import read_series
 from globalcomb.studies.models.split_sample import across_series, compare
 

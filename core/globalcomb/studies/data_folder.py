@@ -1,6 +1,7 @@
 """The folder of real data that the scorecard and the page of results are made from."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from globalcomb.data import ecb
 from globalcomb.data.files import read_panel
 from globalcomb.data.files.opening.opener import Sources
 from globalcomb.data.panel import Panel
-from globalcomb.errors import GlobalcombWarning
+from globalcomb.errors import GlobalcombWarning, InputError
 
 ROUNDS, THEN, NOW = "ecb/rounds", "ecb/actuals-2022", "ecb/actuals-2026"
 SERIES, PANELS = "m4/*.csv", "panels/*.csv*"
@@ -22,6 +23,10 @@ class DataFolder:
     """Each panel is read when it is first needed."""
 
     folder: Path
+
+    def require(self, patterns: Sequence[str], user: str, remedy: str) -> None:
+        if absent := [pattern for pattern in patterns if not any(self.folder.glob(pattern))]:
+            raise InputError(f"{self.folder} lacks {absent[0]}, which {user} needs. Add it, or {remedy}.")
 
     @cached_property
     def survey_then(self) -> Panel:

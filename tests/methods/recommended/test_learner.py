@@ -139,7 +139,7 @@ def test_an_absurd_outcome_does_little_harm(origin, value):
     assert moves.max() < 1 and moves[:, 30:].mean() < 0.05
 
 
-def test_without_history_it_is_the_tamed_average():
+def test_without_history_it_is_the_winsorised_average():
     case = plain(rounds=1, forecasters=5)
     case.answers[:, 0] = [8, 9, 10, 11, 12], [8, 9, 10, 11, 30], [8, 9, 10, 11, 1e6]
     learned = case.learn()
@@ -187,7 +187,7 @@ def test_a_perfect_forecaster_comes_to_dominate_however_tight_the_herd(noise):
 
 
 @pytest.mark.parametrize("forecasters", [3, 20])
-def test_a_better_forecaster_is_not_tamed_for_leaving_the_herd(forecasters):
+def test_a_better_forecaster_is_not_winsorised_for_leaving_the_herd(forecasters):
     case = plain(rounds=80, forecasters=forecasters, noise=0.03)
     case.answers[..., 0] = case.outcomes + 0.5 * np.random.default_rng(1).normal(size=case.outcomes.shape)
     assert case.learn().tamed[:, 40:, 0].mean() < 0.05

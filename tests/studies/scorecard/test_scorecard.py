@@ -11,7 +11,6 @@ from globalcomb.cli import main
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.data_folder import DataFolder
-from globalcomb.studies.results.inputs import Inputs
 from globalcomb.studies.results.scorecard_section import scorecard_blocks
 from globalcomb.studies.scorecard.ratios import FORMER, by_row, headline, score_methods, task_ratios
 from globalcomb.studies.scorecard.trials import standard_trials, trial
@@ -61,7 +60,7 @@ def test_the_scorecard_its_variants_and_evaluate_agree():
     wanted = table[table.combination == "recommended"].relative_to_all
     for scores in (score_methods(trials, Runner()), score_variants(trials, Runner())):
         np.testing.assert_allclose(scores[scores.method == "recommended"].relative_to_all, wanted)
-    # No answer here is far enough out for harder taming to matter.
+    # No answer here is far enough out for harder winsorising to matter.
     assert by_row(scores)["mean"].nunique() == len(VARIANTS) - 1
 
 
@@ -121,6 +120,6 @@ def test_a_data_folder_must_be_whole_and_given_alone(run, tmp_path):
 def test_the_section_of_results_states_the_score_of_its_table(monkeypatch, tmp_path):
     trials = [trial(f"p{seed}", make_panel(horizons=1, origins=18, seed=seed)) for seed in range(2)]
     monkeypatch.setattr("globalcomb.studies.results.scorecard_section.standard_trials", lambda _: trials)
-    page = "\n".join(scorecard_blocks(Inputs(tmp_path, Runner(), (), None)))
+    page = "\n".join(scorecard_blocks(DataFolder(tmp_path), Runner()))
     score = headline(by_row(score_methods(trials, Runner()))).score.iloc[0]
     assert f"scores **{score:.3f}**" in page and page.count(f"| recommended | {score:.3f} |") == 2

@@ -24,10 +24,10 @@ def results(
     ] = None,
 ) -> None:
     """Run every experiment and write the page of results."""
-    from globalcomb.studies.results.page import results_page
+    from globalcomb.studies.results.page import Page
 
     check_destination(output)
     with work.runner() as runner:
-        page = results_page(folder, runner, items(section), schemes_of(scheme), replications)
+        page = Page(folder, runner, schemes_of(scheme), replications).written(items(section))
     save(output, page)
     say(f"Wrote {output}.")

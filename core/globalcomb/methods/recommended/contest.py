@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, normalised
 from globalcomb.methods.recommended.evidence import Evidence
-from globalcomb.methods.recommended.yardsticks import softmin
+from globalcomb.methods.recommended.summaries import softmin
 from globalcomb.runtime.threads import checkpoint
 
 RECENT = 4  # rounds in which a forecaster must have answered some task to be part of a fit
@@ -16,7 +16,7 @@ _TINY = 1e-6  # keeps ratios of scaled sums steady where both are zero but for r
 
 
 @dataclass(frozen=True, eq=False)
-class Round:
+class CrossSection:
     """One round, cut down to the forecasters who have answered lately."""
 
     index: int
@@ -32,15 +32,15 @@ class Family(Protocol):
     def learn(self, tasks: Ints, rows: Ints) -> None:
         """Take in one newly known row of each of the tasks."""
 
-    def propose(self, now: Round) -> Floats:
+    def propose(self, now: CrossSection) -> Floats:
         """(tasks, candidates, active): weights that are 0 for the absent and sum to one."""
 
 
 class Ledger:
     """Each candidate's squared errors, on the forecasts that it made before their outcomes were known."""
 
-    def __init__(self, evidence: Evidence, prior: Floats, keenness: float, memory: float) -> None:
-        self.evidence, self.keenness, self.memory = evidence, keenness, memory
+    def __init__(self, evidence: Evidence, prior: Floats, learning_rate: float, memory: float) -> None:
+        self.evidence, self.learning_rate, self.memory = evidence, learning_rate, memory
         self.handicap = -np.log(prior)
         tasks, rounds = evidence.misses.shape
         # Two more columns, which stay zero, make the sums hold the average's loss and the count of rows.
@@ -52,24 +52,24 @@ class Ledger:
         losses[:, -1] = 1.0
         self.sums[tasks] = self.memory * self.sums[tasks] + losses
 
-    def enter(self, now: Round, candidates: Floats) -> None:
+    def enter(self, now: CrossSection, candidates: Floats) -> None:
         departures = self.evidence.departures[:, now.index, now.active, None]
         self.forecasts[:, now.index, :-2] = (candidates @ departures)[..., 0]
 
-    def shares(self, now: Round) -> Floats:
+    def shares(self, now: CrossSection) -> Floats:
         """(tasks, candidates): half by the task's own record, half by the mean record of all tasks."""
         count = self.sums[:, -1:]
         relative = (self.sums[:, :-2] + _TINY) / (self.sums[:, -2:-1] + _TINY)
-        strength = self.keenness * count / np.sqrt(self.evidence.overlap[:, now.index, None])
+        strength = self.learning_rate * count / np.sqrt(self.evidence.overlap[:, now.index, None])
         own = strength * np.log(relative + _NEAR_PERFECT)
         common = own.sum(axis=0, keepdims=True) / max(np.count_nonzero(count), 1)
         shares = softmin(np.concatenate([own, common]) + self.handicap)
         return (shares[:-1] + shares[-1]) / 2
 
 
-def compete(evidence: Evidence, family: Family, keenness: float, memory: float) -> tuple[Floats, Floats]:
+def compete(evidence: Evidence, family: Family, learning_rate: float, memory: float) -> tuple[Floats, Floats]:
     """The family's averaged weights, (tasks, rounds, forecasters), and traits, (tasks, rounds, traits)."""
-    ledger = Ledger(evidence, family.prior, keenness, memory)
+    ledger = Ledger(evidence, family.prior, learning_rate, memory)
     weights = np.zeros(evidence.present.shape)
     traits = np.zeros((*evidence.misses.shape, family.traits.shape[1]))
     answered = evidence.present.max(axis=0)
@@ -79,21 +79,11 @@ def compete(evidence: Evidence, family: Family, keenness: float, memory: float) 
             ledger.learn(tasks, rows)
             family.learn(tasks, rows)
         if answered[index].any():
-            now = _round(evidence, index, answered[max(0, index + 1 - RECENT) : index + 1].any(axis=0))
+            (active,) = answered[max(0, index + 1 - RECENT) : index + 1].any(axis=0).nonzero()
+            equal = normalised(evidence.present[:, index, active])
+            now = CrossSection(index, active, equal, evidence.median[:, index, active])
             candidates, shares = family.propose(now), ledger.shares(now)
             ledger.enter(now, candidates)
             weights[:, index, now.active] = (shares[:, None] @ candidates)[:, 0]
             traits[:, index] = shares @ family.traits
     return weights, traits
-
-
-def normalised(scores: Floats | Mask) -> Floats:
-    """Weights in proportion to the scores along the last axis; all 0 where the scores are."""
-    totals = scores.sum(axis=-1, keepdims=True, dtype=float)
-    return scores / np.where(totals > 0, totals, 1.0)
-
-
-def _round(evidence: Evidence, index: int, recent: Mask) -> Round:
-    (active,) = recent.nonzero()
-    equal = normalised(evidence.present[:, index, active])
-    return Round(index, active, equal, evidence.median[:, index, active])

@@ -1,4 +1,4 @@
-"""A tamed panel as the learners see it: free of units, and in the order in which outcomes came out."""
+"""A winsorised panel as the learners see it: free of units, and in the order in which outcomes came out."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.methods.recommended.taming import Tamed
-from globalcomb.methods.recommended.yardsticks import divide, latest, on_arrival, typical
+from globalcomb.methods.recommended.summaries import divide, on_arrival, typical
+from globalcomb.methods.recommended.winsorising import Winsorised
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,11 @@ class Evidence:
 
     def newest(self, values: Floats) -> Floats:
         """(tasks, rounds): the value of the latest row that is known at each round, or 0."""
-        return latest(values, self.known_from)
+        rows = np.full(values.shape, -1)
+        task, row = np.nonzero(self.known_from < values.shape[1])
+        np.maximum.at(rows, (task, self.known_from[task, row]), row)
+        rows = np.maximum.accumulate(rows, axis=1)
+        return np.where(rows >= 0, np.take_along_axis(values, rows, 1), 0.0)
 
     def arrivals(self) -> Iterator[list[tuple[Ints, Ints]]]:
         """For each round, the (tasks, rows) that become known, in batches in which no task comes twice."""
@@ -51,9 +55,9 @@ class Evidence:
             yield [(task[part][batch], row[part][batch]) for batch in batches]
 
 
-def weigh(tamed: Tamed, known_from: Ints, damping: float) -> Evidence:
+def weigh(winsorised: Winsorised, known_from: Ints, damping: float) -> Evidence:
     """Scale each row by the usual size of its task's recent rows, and by its own where that is far larger."""
-    present, departures, misses = tamed.present, tamed.departures, tamed.misses
+    present, departures, misses = winsorised.present, winsorised.departures, winsorised.misses
     rounds = misses.shape[1]
     spread = _root_mean_square(departures, present)
     sizes = np.nan_to_num(np.hypot(misses, spread))
@@ -62,7 +66,7 @@ def weigh(tamed: Tamed, known_from: Ints, damping: float) -> Evidence:
     scale = np.hypot(np.take_along_axis(usual, arrival, 1), np.sqrt(damping) * sizes) * (known_from < rounds)
     return Evidence(
         present,
-        tamed.median,
+        winsorised.median,
         divide(departures, scale[..., None]),
         divide(misses, scale),
         known_from,

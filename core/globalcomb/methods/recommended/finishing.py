@@ -3,15 +3,15 @@
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.methods.recommended.constants import Recipe
+from globalcomb.methods.recommended.constants import Constants
 from globalcomb.methods.recommended.evidence import Evidence
-from globalcomb.methods.recommended.yardsticks import divide
+from globalcomb.methods.recommended.summaries import divide
 
 _UNBIASED_ROWS = 10.0  # errors of zero with which the mean error starts
 _TINY = 1e-6
 
 
-def leash(evidence: Evidence, moves: Floats, scaled_moves: Floats, length: float) -> Floats:
+def trust_region(evidence: Evidence, moves: Floats, scaled_moves: Floats, length: float) -> Floats:
     """(tasks, rounds): the share of each move from the average that is allowed.
 
     A move may be `length` usual misses, divided by the method's past loss relative to the average's. So
@@ -23,13 +23,13 @@ def leash(evidence: Evidence, moves: Floats, scaled_moves: Floats, length: float
     return divide(evidence.usual_miss, wanted * too_far, otherwise=1.0)
 
 
-def correction(evidence: Evidence, scaled_moves: Floats, recipe: Recipe) -> Floats:
+def correction(evidence: Evidence, scaled_moves: Floats, constants: Constants) -> Floats:
     """(tasks, rounds): the part of the weighted forecast's error that its last and its mean error predict."""
     errors = evidence.misses - scaled_moves
     count = evidence.known(np.ones(errors.shape))
     signals = np.stack([evidence.newest(errors), evidence.known(errors) / (count + _UNBIASED_ROWS)], axis=2)
-    slopes = np.maximum(_slopes(evidence, signals, errors, count, recipe.correction_penalty), 0)
-    limit = recipe.correction_limit * evidence.spread
+    slopes = np.maximum(_slopes(evidence, signals, errors, count, constants.correction_penalty), 0)
+    limit = constants.correction_limit * evidence.spread
     return np.clip((slopes * signals).sum(axis=2) * evidence.usual_miss, -limit, limit)
 
 

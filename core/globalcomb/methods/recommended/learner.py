@@ -1,22 +1,23 @@
 """The recommended method on plain arrays. docs/recommended.md explains each step."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.methods.recommended.constants import RECIPE, Recipe
-from globalcomb.methods.recommended.contest import Family, Round, compete, normalised
+from globalcomb.arrays import Floats, Ints, Mask, normalised
+from globalcomb.methods.recommended.constants import CONSTANTS, Constants
+from globalcomb.methods.recommended.contest import CrossSection, Family, compete
 from globalcomb.methods.recommended.evidence import Evidence, weigh
-from globalcomb.methods.recommended.finishing import correction, leash
+from globalcomb.methods.recommended.finishing import correction, trust_region
 from globalcomb.methods.recommended.regression import Regressions
-from globalcomb.methods.recommended.taming import Tamed, on_given_answers, tame
+from globalcomb.methods.recommended.summaries import slices
 from globalcomb.methods.recommended.track_records import Regrets, Skills
+from globalcomb.methods.recommended.winsorising import Winsorised, on_given_answers, winsorise
 from globalcomb.runtime.runner import Runner
 
-_CELLS = 400_000  # answers that one job tames
+_CELLS = 400_000  # answers that one job winsorises
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Learned:
         sharing: (tasks, rounds), from 0 to 1: the share of the blend that went to regressions which draw on
             other tasks. It is 0 while no other task has a known outcome.
         shrinkage: (tasks, rounds), from 0 to 1: the share of the weight that lies where the average of the
-            tamed answers would put it. It is 1 for that average.
+            winsorised answers would put it. It is 1 for that average.
     """
 
     weights: Floats
@@ -49,7 +50,7 @@ class Learned:
 
 
 def learn(
-    answers: Floats, outcomes: Floats, known_from: Ints, runner: Runner, recipe: Recipe = RECIPE
+    answers: Floats, outcomes: Floats, known_from: Ints, runner: Runner, constants: Constants = CONSTANTS
 ) -> Learned:
     """Weights for every task and round, each from what was known at that round.
 
@@ -58,43 +59,38 @@ def learn(
         outcomes: (tasks, rounds); NaN is no outcome.
         known_from: (tasks, rounds), the first round at which each row's outcome is known.
         runner: reports progress, and spreads the work over threads or Dask.
-        recipe: the method's constants.
+        constants: the method's constants.
     """
-    tamed = _tamed(answers, outcomes, known_from, recipe.reach, runner)
-    evidence = weigh(tamed, known_from, recipe.damping)
-    jobs = [(name, evidence, recipe) for name in recipe.families]
+    parts = slices(len(answers), answers[0].size, _CELLS)
+    shards = [(answers[part], outcomes[part], known_from[part], constants.reach) for part in parts]
+    pieces = runner.map(winsorise, shards, "Winsorising answers", cached=False)
+    winsorised = Winsorised(*map(np.concatenate, zip(*pieces, strict=True)))
+    evidence = weigh(winsorised, known_from, constants.damping)
+    jobs = [(name, evidence, constants) for name in constants.families]
     entries = runner.map(_run_family, jobs, "Learning weights", cached=False)
     ((weights, shift, traits),) = runner.map(
-        _blend, [(evidence, tamed.departures, entries, recipe)], "Blending weights", cached=False
+        _blend, [(evidence, winsorised.departures, entries, constants)], "Blending weights", cached=False
     )
     sharing, gamma, lam = np.moveaxis(traits, 2, 0)
     return Learned(
-        weights=on_given_answers(weights, tamed),
+        weights=on_given_answers(weights, winsorised),
         correction=shift,
-        tamed=tamed.set_aside | (tamed.kept < 1),
-        absurd=tamed.absurd,
+        tamed=winsorised.set_aside | (winsorised.kept < 1),
+        absurd=winsorised.absurd,
         gamma=np.expm1(gamma),
         lam=np.exp(lam),
         sharing=np.clip(sharing, 0, 1) * (evidence.taught.sum(axis=0) > evidence.taught),
-        shrinkage=np.clip(1 - np.abs(weights - normalised(tamed.present)).sum(axis=2) / 2, 0, 1),
+        shrinkage=np.clip(1 - np.abs(weights - normalised(winsorised.present)).sum(axis=2) / 2, 0, 1),
     )
 
 
-def _tamed(answers: Floats, outcomes: Floats, known_from: Ints, reach: float, runner: Runner) -> Tamed:
-    step = max(1, _CELLS // answers[0].size)
-    parts = (slice(start, start + step) for start in range(0, len(answers), step))
-    jobs = [(answers[part], outcomes[part], known_from[part], reach) for part in parts]
-    pieces = runner.map(tame, jobs, "Taming answers", cached=False)
-    return Tamed(*(np.concatenate([getattr(each, field.name) for each in pieces]) for field in fields(Tamed)))
-
-
-def _run_family(name: str, evidence: Evidence, recipe: Recipe) -> tuple[Floats, Floats]:
+def _run_family(name: str, evidence: Evidence, constants: Constants) -> tuple[Floats, Floats]:
     families: dict[str, Callable[[Evidence], Family]] = {
-        "regression": partial(Regressions, memory=recipe.memory),
+        "regression": partial(Regressions, memory=constants.memory),
         "skill": Skills,
         "regret": Regrets,
     }
-    return compete(evidence, families[name](evidence), recipe.keenness, memory=1.0)
+    return compete(evidence, families[name](evidence), constants.learning_rate, memory=1.0)
 
 
 class _Finalists:
@@ -107,20 +103,22 @@ class _Finalists:
     def learn(self, tasks: Ints, rows: Ints) -> None:
         """They have done their learning."""
 
-    def propose(self, now: Round) -> Floats:
+    def propose(self, now: CrossSection) -> Floats:
         return np.stack([each[:, now.index, now.active] for each in self.weights], axis=1)
 
 
 def _blend(
-    evidence: Evidence, departures: Floats, entries: Sequence[tuple[Floats, Floats]], recipe: Recipe
+    evidence: Evidence, departures: Floats, entries: Sequence[tuple[Floats, Floats]], constants: Constants
 ) -> tuple[Floats, Floats, Floats]:
-    """The final weights on the tamed answers, the correction, and the traits of the regressions."""
+    """The final weights on the winsorised answers, the correction, and the traits of the regressions."""
     equal = normalised(evidence.present)
-    finalists = _Finalists([weights for weights, _ in entries] + [equal] * recipe.with_average)
-    weights, share = compete(evidence, finalists, recipe.keenness, recipe.blend_memory)
+    averages = [weights for weights, _ in entries]
+    finalists = _Finalists([*averages, equal] if constants.with_average else averages)
+    weights, share = compete(evidence, finalists, constants.learning_rate, constants.blend_memory)
     moves, scaled_moves = (np.vecdot(weights, each) for each in (departures, evidence.departures))
-    allowed = leash(evidence, moves, scaled_moves, recipe.leash) * evidence.taught.any(axis=0)
-    traits = entries[0][1].copy() if recipe.families[0] == "regression" else np.zeros((*moves.shape, 3))
+    allowed = trust_region(evidence, moves, scaled_moves, constants.trust_region)
+    allowed *= evidence.taught.any(axis=0)
+    traits = entries[0][1].copy() if constants.families[0] == "regression" else np.zeros((*moves.shape, 3))
     traits[..., 0] *= share[..., 0] * allowed
     weights = equal + allowed[..., None] * (weights - equal)
-    return weights, correction(evidence, allowed * scaled_moves, recipe), traits
+    return weights, correction(evidence, allowed * scaled_moves, constants), traits

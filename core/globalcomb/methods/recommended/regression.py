@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
-from globalcomb.methods.recommended.contest import Round, normalised
+from globalcomb.arrays import Floats, Ints, normalised
+from globalcomb.methods.recommended.contest import CrossSection
 from globalcomb.methods.recommended.evidence import Evidence
-from globalcomb.methods.recommended.yardsticks import divide
+from globalcomb.methods.recommended.summaries import divide, slices
 
 # Both are multiplied by a tenth of the number of active forecasters.
 COMMON_PENALTIES = np.array([0.5, 4.0, 30.0])  # pull the tilt that all tasks share towards none
@@ -44,7 +44,7 @@ class Regressions:
         self.size[tasks] = self.memory * self.size[tasks] + misses**2 + _FLOOR * variance
         self._add_moments(tasks, departures)
 
-    def propose(self, now: Round) -> Floats:
+    def propose(self, now: CrossSection) -> Floats:
         equal = now.equal[:, None]
         tilts = self._tilts(now.active) * (equal > 0)
         free = tilts + equal * (1 - tilts.sum(axis=2, keepdims=True))
@@ -68,8 +68,7 @@ class Regressions:
         common = np.zeros((len(active), len(COMMON_PENALTIES) + 1))
         common[:, :-1] = np.linalg.solve(pooled, targets.sum(axis=0) / taught)[..., 0].T
         tilts = np.zeros((len(scale), len(OWN_PENALTIES) + 1, *common.T.shape))
-        step = max(1, _CELLS // self.moments[0].size)
-        for part in (slice(start, start + step) for start in range(0, len(scale), step)):
+        for part in slices(len(scale), self.moments[0].size, _CELLS):
             moments = self.moments[part].take(active, 1).take(active, 2) * scale[part]
             penalised = moments[:, None] + OWN_PENALTIES[:, None, None] * unit
             tilts[part, :-1] = np.linalg.solve(penalised, (targets[part] - moments @ common)[:, None]).mT

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
-from globalcomb.methods.recommended.contest import Round, normalised
+from globalcomb.arrays import Floats, Ints, normalised
+from globalcomb.methods.recommended.contest import CrossSection
 from globalcomb.methods.recommended.evidence import Evidence
 
 MEMORIES = np.array([1.0, 0.9, 0.7])
@@ -37,7 +37,7 @@ class Skills:
         ):
             sums[tasks] = MEMORIES[:, None] * sums[tasks] + news
 
-    def propose(self, now: Round) -> Floats:
+    def propose(self, now: CrossSection) -> Floats:
         start = _BENEFIT_OF_DOUBT * (self.size + 1e-9) / np.maximum(self.count, 1)
         skill = (self.peers[..., now.active] + start) / (self.own[..., now.active] + start)
         scores = np.exp(np.log(skill)[:, :, None] * POWERS[:, None]).reshape(len(skill), -1, len(now.active))
@@ -63,7 +63,7 @@ class Regrets:
         self.regret[tasks] += regret
         self.squares[tasks] += regret**2
 
-    def propose(self, now: Round) -> Floats:
+    def propose(self, now: CrossSection) -> Floats:
         squares = self.squares[:, now.active]
         steadied = squares + _STEADYING * (squares * now.equal).sum(axis=1, keepdims=True) + _TINY**2
         weights = normalised(now.equal * (np.maximum(self.regret[:, now.active], 0) + _TINY) / steadied)

@@ -17,7 +17,7 @@ RIVALS: dict[str, Callable[[Design, str], Method]] = {
     "inverse-mse": each_round(by_accuracy.inverse_mse),
     "inverse-rank": each_round(by_accuracy.inverse_rank),
     "best-so-far": each_round(by_accuracy.best_so_far),
-    "constrained-ls": least_squares.constrained,
+    "constrained-ls": least_squares.Constrained,
     "ml-poly": ml_poly.MLPoly,
 }
 

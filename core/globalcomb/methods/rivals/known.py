@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, normalised
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.protocol import NO_GROUPING, Decision, Label, Method
 from globalcomb.backtest.running import RunningSum
@@ -43,12 +43,6 @@ def rival_label(name: str) -> Label:
     return Label(name, NO_GROUPING, "rival")
 
 
-def shares(scores: Floats | Mask) -> Floats:
-    """Scores as weights that sum to one along the last axis, or to zero if all are zero."""
-    totals = scores.sum(axis=-1, keepdims=True)
-    return scores / np.where(totals > 0, totals, 1)
-
-
 class _EachRound:
     def __init__(self, rule: Rule, design: Design, name: str) -> None:
         self._rule, self._design, self.labels = rule, design, [rival_label(name)]
@@ -61,7 +55,7 @@ class _EachRound:
             origins, min(len(origins), 1 + design.panel.forecasts.size // _WEIGHTS_AT_ONCE)
         ):
             scores = [self._rule(Known(design, origin, squares)) for origin in batch.tolist()]
-            yield Decision(batch, columns, shares(np.stack(scores, axis=1).astype(float))[None])
+            yield Decision(batch, columns, normalised(np.stack(scores, axis=1).astype(float))[None])
 
     def _squared_errors(self, origins: Ints, weights: Floats) -> Floats:
         """(tasks, forecasters, 2): the weighted sum of squared errors, and of the weights."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Mask
+from globalcomb.arrays import Floats, Mask, normalised
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.protocol import Decision
 from globalcomb.backtest.running import RunningSum
-from globalcomb.methods.rivals.known import rival_label, shares
+from globalcomb.methods.rivals.known import rival_label
 from globalcomb.runtime.runner import Runner
 
 
@@ -41,4 +41,4 @@ class MLPoly:
 
 def _among(who: Mask, scores: Floats) -> Floats:
     """Weights on those marked: by their scores, or equal if none has any."""
-    return shares(np.where((scores * who).any(axis=1, keepdims=True), scores * who, who))
+    return normalised(np.where((scores * who).any(axis=1, keepdims=True), scores * who, who))

@@ -10,8 +10,7 @@ import pandas as pd
 
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.runtime.runner import Runner
-from globalcomb.studies.models.kinds import KINDS
-from globalcomb.studies.models.rolling import rolling_forecasts
+from globalcomb.studies.models.kinds import KINDS, rolling_forecasts
 from globalcomb.studies.models.series import RelatedSeries
 from globalcomb.text.phrases import listed
 

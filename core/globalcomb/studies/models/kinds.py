@@ -5,6 +5,8 @@ ahead between refits.
 """
 
 import math
+import threading
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from globalcomb.arrays import Floats
+from globalcomb.runtime.threads import checkpoint
 
 Rule = Callable[[Floats], float]
 
@@ -19,6 +22,8 @@ SEASONAL_NAIVE = "seasonal-naive"
 # Seasonal ARIMA and ETS need a parameter or state for each period of the season: too many above this.
 _LONGEST_MODELLED_SEASON = 24
 _NETWORKS = 5
+# The libraries hold the interpreter lock anyway, and they swap the process's warning filters as they go.
+_one_at_a_time = threading.Lock()
 
 
 def arima(history: Floats, season: int) -> Rule:
@@ -113,6 +118,27 @@ KINDS: dict[str, Callable[[Floats, int], Rule]] = {
     SEASONAL_NAIVE: seasonal_naive,
     "drift": drift,
 }
+
+
+def rolling_forecasts(values: Floats, kind: str, season: int, start: int, refit: int) -> Floats:
+    """Forecasts of values[start:], each from the values before it. NaN where the model failed.
+
+    The model is estimated afresh before every `refit`-th forecast.
+    """
+    forecasts = np.full(len(values) - start, np.nan)
+    with _one_at_a_time, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        for first in range(start, len(values), refit):
+            checkpoint()
+            ends = range(first, min(first + refit, len(values)))
+            try:
+                rule = KINDS[kind](values[:first], season)
+                forecasts[first - start : ends.stop - start] = [rule(values[:end]) for end in ends]
+            except (ImportError, MemoryError):
+                raise  # the machine's failure, which must not be cached as the model's
+            except Exception:  # statsforecast raises bare exceptions
+                continue
+    return np.where(np.isfinite(forecasts), forecasts, np.nan)
 
 
 def _forward(model: Any) -> Rule:

@@ -63,13 +63,10 @@ def _scaled_parts(forecasts: pd.DataFrame) -> tuple[list[str], list[Floats]]:
     usable = np.all([np.isfinite(part[:, :, 0]).sum(axis=1) >= 2 for part in parts], axis=0)
     _report_unusable(list(tasks[~usable]), any_left=usable.any())
     training = parts[0][usable]
-    yardstick = (
-        training[:, :, models.get_loc(SEASONAL_NAIVE)] if SEASONAL_NAIVE in models else training.mean(2)
-    )
-    scale = np.sqrt(np.nanmean(yardstick**2, axis=1))
-    return list(tasks[usable]), [
-        part[usable] / np.where(scale > 0, scale, 1.0)[:, None, None] for part in parts
-    ]
+    naive = training[:, :, models.get_loc(SEASONAL_NAIVE)] if SEASONAL_NAIVE in models else training.mean(2)
+    scale = np.sqrt(np.nanmean(naive**2, axis=1))
+    scale[~(scale > 0)] = 1.0
+    return list(tasks[usable]), [part[usable] / scale[:, None, None] for part in parts]
 
 
 def _report_unusable(names: list[str], any_left: bool) -> None:

@@ -15,13 +15,14 @@ from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.replication.figures import Backtests
 from globalcomb.studies.replication.published import beside_published
 from globalcomb.studies.replication.remarks import CAUSES, remarks
-from globalcomb.studies.replication.views import CAPTIONS, brief_view, view
+from globalcomb.studies.replication.views import CAPTIONS, view
 from globalcomb.studies.schemes import FITTED_SCHEMES, checked_schemes
 
 COLUMNS = [
     *("part", "window", "preset", "scheme", "grouping", "combination", "task", "gamma", "n", "statistic"),
     *("ours", "published", "difference", "vintage", "relative_to_all"),
 ]
+_NUMBERS = ("gamma", "n", "difference", "relative_to_all")
 _FIGURES: dict[str, Callable[[Backtests], pd.DataFrame]] = {
     "breaks": Backtests.breaks,
     "paths": Backtests.paths,
@@ -49,7 +50,9 @@ class Part:
 
     @property
     def brief_view(self) -> pd.DataFrame:
-        return brief_view(self.name, self.table)
+        """The view without minima, maxima and standard errors."""
+        kept = self.table[~self.table.statistic.isin(["min", "max", "log_gamma_cv_se"])]
+        return view(self.name, kept).drop(columns="statistic", errors="ignore")
 
     @property
     def caption(self) -> str:
@@ -58,7 +61,8 @@ class Part:
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        return (*remarks(self.name, self.table), *[str(self.certificates)] * bool(self.certificates.fits))
+        said = remarks(self.name, self.table)
+        return (*said, str(self.certificates)) if self.certificates.fits else said
 
 
 def replicate(panel: Panel, name: str, runner: Runner, schemes: Sequence[str] = FITTED_SCHEMES) -> Part:
@@ -73,11 +77,7 @@ def replicate(panel: Panel, name: str, runner: Runner, schemes: Sequence[str] = 
     table = table.reset_index(drop=True)
     if not panel.provenance.synthetic:
         table = beside_published(table)
-    blanks = {
-        key: np.nan if key in ("gamma", "n", "difference", "relative_to_all") else ""
-        for key in COLUMNS
-        if key not in table
-    }
+    blanks = {key: np.nan if key in _NUMBERS else "" for key in COLUMNS if key not in table}
     return Part(name, table.assign(**blanks)[COLUMNS].astype({"n": "Int64"}), backtests.certificates)
 
 
@@ -106,4 +106,5 @@ def vintage(panel: Panel) -> str:
     """How far the outcomes run, and the start of the data's digest, which tells revisions apart."""
     known = ~np.isnan(panel.actuals)
     last = panel.targets[known][panel.target_ticks[known].argmax()] if known.any() else "none"
-    return f"{'synthetic ' * panel.provenance.synthetic}outcomes to {last}, digest {panel.digest[:8]}"
+    kind = "synthetic outcomes" if panel.provenance.synthetic else "outcomes"
+    return f"{kind} to {last}, digest {panel.digest[:8]}"

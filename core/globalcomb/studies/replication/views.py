@@ -46,8 +46,8 @@ def view(part: str, table: pd.DataFrame) -> pd.DataFrame:
         shares = table.assign(cell=table.ours.map("{:.0%}".format), gamma=table.gamma.map("{:.4g}".format))
         return spread(shares.replace({"cell": {"0%": ""}}), ["scheme", "task"], "gamma")
     table = table.assign(cell=list(map(_cell, table.ours, table.published, table.difference)))
-    rows = table[table.relative_to_all.notna()]
-    to_all = rows.assign(cell=rows.relative_to_all.map("{:.3f}".format))
+    to_all = table[table.relative_to_all.notna()]
+    to_all = to_all.assign(cell=to_all.relative_to_all.map("{:.3f}".format))
     renamed = (
         {"statistic": to_all.statistic + "_all"}
         if part == "gamma"
@@ -55,16 +55,10 @@ def view(part: str, table: pd.DataFrame) -> pd.DataFrame:
     )
     table = pd.concat([table, to_all.assign(**renamed)])
     if part in ("breaks", "gamma"):
-        return spread(table, ["scheme", "task"][part == "breaks" :], "statistic").rename(columns=_HEADINGS)
+        rows = ["task"] if part == "breaks" else ["scheme", "task"]
+        return spread(table, rows, "statistic").rename(columns=_HEADINGS)
     first = "preset" if part == "since" else "window"
     return spread(table, [first, "scheme", "grouping", "statistic"], "combination")
-
-
-def brief_view(part: str, table: pd.DataFrame) -> pd.DataFrame:
-    """The view without minima, maxima and standard errors."""
-    return view(part, table[~table.statistic.isin(["min", "max", "log_gamma_cv_se"])]).drop(
-        columns="statistic", errors="ignore"
-    )
 
 
 def _cell(ours: float, published: str, difference: float) -> str:

@@ -1,8 +1,7 @@
 """The sections of the page, each a generator of Markdown blocks."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -12,12 +11,13 @@ from globalcomb.data.ecb.staleness import data_warnings
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
-from globalcomb.studies.data_folder import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES
+from globalcomb.studies.data_folder import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES, DataFolder
 from globalcomb.studies.layout import spread, with_error
+from globalcomb.studies.models.forecasts import forecast_series
+from globalcomb.studies.models.series import read_series
 from globalcomb.studies.models.split_sample import across_series, compare
 from globalcomb.studies.replication import parts
 from globalcomb.studies.replication.catalogue import TITLES
-from globalcomb.studies.results.inputs import Inputs
 from globalcomb.studies.results.markdown import bullets, table
 from globalcomb.studies.results.scorecard_section import scorecard_blocks
 from globalcomb.studies.results.simulation_section import simulation_blocks
@@ -37,31 +37,32 @@ _US_SETTINGS = Settings(
 )
 
 
-def results_page(
-    folder: Path, runner: Runner, sections: Sequence[str], schemes: tuple[str, ...], replications: int | None
-) -> str:
-    """The named sections, or all. Missing files are reported before anything runs."""
-    names = dict.fromkeys(_OTHER_NAMES.get(name, name) for name in sections or _SECTIONS)
-    for name in names:
-        if name not in _SECTIONS:
-            raise InputError(f"There is no section '{name}'. Choose from: {', '.join(_SECTIONS)}.")
-        if absent := [pattern for pattern in _SECTIONS[name][1] if not any(folder.glob(pattern))]:
-            raise InputError(
-                f"{folder} lacks {absent[0]}, which the section '{name}' needs. "
-                "Add it, or choose other sections with --section."
-            )
-    inputs = Inputs(folder, runner, schemes, replications)
-    blocks = [block for name in names for block in _SECTIONS[name][0](inputs)]
-    return "\n\n".join([_INTRODUCTION, *blocks]) + "\n"
+@dataclass(frozen=True)
+class Page(DataFolder):
+    """The data, and how its experiments are run."""
+
+    runner: Runner
+    schemes: tuple[str, ...]
+    replications: int | None
+
+    def written(self, sections: Sequence[str]) -> str:
+        """The named sections, or all. Missing files are reported before anything runs."""
+        names = dict.fromkeys(_OTHER_NAMES.get(name, name) for name in sections or _SECTIONS)
+        for name in names:
+            if name not in _SECTIONS:
+                raise InputError(f"There is no section '{name}'. Choose from: {', '.join(_SECTIONS)}.")
+            self.require(_SECTIONS[name][1], f"the section '{name}'", "choose other sections with --section")
+        blocks = [block for name in names for block in _SECTIONS[name][0](self)]
+        return "\n\n".join([_INTRODUCTION, *blocks]) + "\n"
 
 
-def _survey(inputs: Inputs) -> Iterator[str]:
-    then, now = inputs.survey_then, inputs.survey_now
+def _survey(page: Page) -> Iterator[str]:
+    then, now = page.survey_then, page.survey_now
     yield "## The ECB survey"
     # The paper's vintage ends early on purpose.
     yield bullets([note for note in parts.caveats(then) if note not in data_warnings(then)])
     for name in TITLES:
-        part = parts.replicate(now if name == "since" else then, name, inputs.runner, inputs.schemes)
+        part = parts.replicate(now if name == "since" else then, name, page.runner, page.schemes)
         yield f"### {part.title}"
         yield part.caption + (f" Vintage: {parts.vintage(now)}." if name == "since" else "")
         if len(part.table):
@@ -69,9 +70,9 @@ def _survey(inputs: Inputs) -> Iterator[str]:
         yield bullets(part.remarks)
 
 
-def _us_survey(inputs: Inputs) -> Iterator[str]:
-    panel, settings = inputs.us_survey, replace(_US_SETTINGS, schemes=inputs.schemes)
-    result = evaluate(panel, settings, inputs.runner, confidence_set=False)
+def _us_survey(page: Page) -> Iterator[str]:
+    panel, settings = page.us_survey, replace(_US_SETTINGS, schemes=page.schemes)
+    result = evaluate(panel, settings, page.runner, confidence_set=False)
     yield "## The US survey"
     yield (
         "Not in the paper. Growth, inflation and unemployment, one and four quarters ahead, from the "
@@ -84,11 +85,7 @@ def _us_survey(inputs: Inputs) -> Iterator[str]:
     yield bullets([*panel.provenance.notes, panel.provenance.credit])
 
 
-def _simulation(inputs: Inputs) -> Iterator[str]:
-    return simulation_blocks(inputs.runner, inputs.schemes, inputs.replications)
-
-
-def _models(inputs: Inputs) -> Iterator[str]:
+def _models(page: Page) -> Iterator[str]:
     yield "## Model-based forecasts"
     yield (
         "Series from the M4 Competition (Makridakis, Spiliotis and Assimakopoulos). They are **not the "
@@ -97,8 +94,9 @@ def _models(inputs: Inputs) -> Iterator[str]:
         "series (standard error)."
     )
     summaries, descriptions = [], []
-    for name, forecasts in inputs.model_forecasts.items():
-        summary = across_series(compare(forecasts.table, inputs.schemes, inputs.runner))
+    for path in sorted(page.folder.glob(SERIES)):
+        name, forecasts = path.stem, forecast_series(read_series(path), page.runner)
+        summary = across_series(compare(forecasts.table, page.schemes, page.runner))
         summaries.append(summary.assign(file=name, cell=with_error(summary.relative_msfe, summary.se)))
         descriptions.append(f"{name}: {forecasts.description}")
     yield table(spread(pd.concat(summaries), ["file", "scheme"], "combination"))
@@ -106,11 +104,11 @@ def _models(inputs: Inputs) -> Iterator[str]:
 
 
 # Each section, and the files it reads.
-_SECTIONS: dict[str, tuple[Callable[[Inputs], Iterator[str]], list[str]]] = {
+_SECTIONS: dict[str, tuple[Callable[[Page], Iterator[str]], list[str]]] = {
     "survey": (_survey, [ROUNDS, THEN, NOW]),
     "us-survey": (_us_survey, [*US_FORECASTS, *US_OUTCOMES]),
-    "simulation": (_simulation, []),
+    "simulation": (lambda page: simulation_blocks(page.runner, page.schemes, page.replications), []),
     "models": (_models, [SERIES]),
-    "scorecard": (scorecard_blocks, STANDARD_FILES),
+    "scorecard": (lambda page: scorecard_blocks(page, page.runner), STANDARD_FILES),
 }
 _OTHER_NAMES = {"candidates": "scorecard"}

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from globalcomb.runtime.runner import Runner
+from globalcomb.studies.data_folder import DataFolder
 from globalcomb.studies.layout import spread
-from globalcomb.studies.results.inputs import Inputs
 from globalcomb.studies.results.markdown import bullets, table
 from globalcomb.studies.scorecard.ratios import FORMER, by_row, headline, score_methods
 from globalcomb.studies.scorecard.trials import standard_trials
@@ -14,10 +15,10 @@ from globalcomb.studies.scorecard.variants import WORST_ROW, WORST_TASK, leave_o
 _HEADINGS = {"worst_row": "worst row", "worst_task": "worst task"}
 
 
-def scorecard_blocks(inputs: Inputs) -> Iterator[str]:
-    trials = standard_trials(inputs)
-    rows = by_row(score_methods(trials, inputs.runner, former=True))
-    variants = by_row(score_variants(trials, inputs.runner))
+def scorecard_blocks(data: DataFolder, runner: Runner) -> Iterator[str]:
+    trials = standard_trials(data)
+    rows = by_row(score_methods(trials, runner, former=True))
+    variants = by_row(score_variants(trials, runner))
     left_out = leave_one_panel_out(variants)
     yield "## The recommended method"
     yield (

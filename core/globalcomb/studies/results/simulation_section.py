@@ -8,14 +8,13 @@ import pandas as pd
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.layout import spread, with_error
 from globalcomb.studies.results.markdown import table
-from globalcomb.studies.simulation.claims import METHOD, check_claims
+from globalcomb.studies.simulation.claims import METHOD, SYMBOLS, check_claims
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, fraction
 from globalcomb.studies.simulation.lab import CELL, headline, simulate, summarise
 
 _LENGTHS = ("t25", "main", "t100", "t150")
 # With ten tasks, q = 1 costs several times as much as everything else on the page.
 _PENALTY_TASKS = (2, 5)
-_SYMBOLS = {"periods": "T", "tasks": "m"}
 
 
 def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: int | None) -> Iterator[str]:
@@ -29,19 +28,17 @@ def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: in
     main = summarise(runs["main"])
     yield headline(main)
     # Local combination does not see the other tasks, so one row serves every m.
-    main = main[(main.combination != "local") | (main.tasks == main.tasks.min())]
-    yield _by_alpha(
-        main.assign(tasks=main.tasks.astype(str).mask(main.combination == "local", "any")),
-        "excess_loss",
-        ["scheme", "tasks", "combination"],
-    )
+    main = main[(main.combination != "local") | (main.tasks == main.tasks.min())].copy()
+    main["tasks"] = main.tasks.astype(str).mask(main.combination == "local", "any")
+    main["cell"] = with_error(main.excess_loss, main.excess_loss_se)
+    yield _across_alpha(main, ["scheme", "tasks", "combination"])
 
     yield "### Other sample sizes"
     count = plans["main"].replications
     yield f"MSFE relative to equal weights, with m = 5 and {count} replications: local / hard / soft."
     lengths = summarise(pd.concat(runs[name] for name in _LENGTHS)).query("tasks == 5")
     cells = lengths.groupby(["scheme", "periods", "alpha"]).relative_to_equal.agg(_slashed)
-    yield table(_across_alpha(cells.reset_index(name="cell"), ["scheme", "periods"]))
+    yield _across_alpha(cells.reset_index(name="cell"), ["scheme", "periods"])
 
     yield "### q = 1 against q = 2"
     yield (
@@ -50,21 +47,17 @@ def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: in
     )
     soft = summarise(runs["penalty"]).query("combination == 'soft'")
     cells = soft.groupby(["scheme", "tasks", "alpha"]).excess_loss.agg(_slashed)
-    yield table(_across_alpha(cells.reset_index(name="cell"), ["scheme", "tasks"]))
+    yield _across_alpha(cells.reset_index(name="cell"), ["scheme", "tasks"])
 
     yield "### Tuned γ and λ"
     yield f"Optimal weights, m = 2, {plans['tuning'].replications} replications: mean log₁₀ γ / mean log₁₀ λ."
     soft = summarise(runs["tuning"]).query("combination == 'soft'")
     pairs = [_slashed(pair) for pair in zip(soft.log10_gamma, soft.log10_lam, strict=True)]
-    yield table(_across_alpha(soft.assign(cell=pairs), ["periods"]))
+    yield _across_alpha(soft.assign(cell=pairs), ["periods"])
 
-    yield from _claims(pd.concat(runs.values()).drop_duplicates([*CELL, "replication"]))
-
-
-def _claims(replications: pd.DataFrame) -> Iterator[str]:
     yield "### The paper's claims"
     yield METHOD
-    verdicts = check_claims(replications)
+    verdicts = check_claims(pd.concat(runs.values()).drop_duplicates([*CELL, "replication"]))
     marked = verdicts.verdict.where(verdicts.verdict == "holds", "**" + verdicts.verdict + "**")
     yield table(verdicts.assign(verdict=marked).rename(columns={"strongest_against": "strongest against"}))
 
@@ -79,15 +72,9 @@ def _plan(name: str, schemes: tuple[str, ...], replications: int | None) -> Expe
     )
 
 
-def _by_alpha(summary: pd.DataFrame, measure: str, rows: list[str]) -> str:
-    return table(
-        _across_alpha(summary.assign(cell=with_error(summary[measure], summary[f"{measure}_se"])), rows)
-    )
-
-
-def _across_alpha(cells: pd.DataFrame, rows: list[str]) -> pd.DataFrame:
+def _across_alpha(cells: pd.DataFrame, rows: list[str]) -> str:
     labelled = cells.assign(alpha=[f"α = {fraction(alpha)}" for alpha in cells.alpha])
-    return spread(labelled, rows, "alpha").rename(columns=_SYMBOLS)
+    return table(spread(labelled, rows, "alpha").rename(columns=SYMBOLS))
 
 
 def _slashed(values: Iterable[float]) -> str:

@@ -56,10 +56,6 @@ def is_data_folder(path: Path) -> bool:
 
 def standard_trials(data: DataFolder) -> list[Trial]:
     """The two surveys, each split into windows, and every file in panels/."""
-    if absent := [pattern for pattern in STANDARD_FILES if not any(data.folder.glob(pattern))]:
-        raise InputError(
-            f"{data.folder} lacks {absent[0]}, which the standard scorecard needs. "
-            "Add it, or name the files to score."
-        )
+    data.require(STANDARD_FILES, "the standard scorecard", "name the files to score")
     surveys = [trial("ecb", data.survey_now, _ECB_WINDOWS), trial("us", data.us_survey, _US_WINDOWS)]
     return surveys + [trial(name, panel) for name, panel in data.other_panels.items()]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalcomb.arrays import Floats
 from globalcomb.data.panel import Panel
-from globalcomb.methods.recommended.constants import RECIPE, Recipe
+from globalcomb.methods.recommended.constants import CONSTANTS, Constants
 from globalcomb.methods.recommended.learner import learn
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.scorecard.ratios import headline, task_ratios
@@ -16,27 +16,27 @@ from globalcomb.studies.scorecard.trials import Trial
 WORST_ROW, WORST_TASK = 1.04, 1.20  # what a method may lose at most, if it is to be chosen
 LEFT_OUT = "chosen on the other panels"
 VARIANTS = {
-    "recommended": RECIPE,
-    "regressions alone": Recipe(families=("regression",), with_average=False),
-    "track records alone": Recipe(families=("skill",), with_average=False),
-    "online rule alone": Recipe(families=("regret",), with_average=False),
-    "no regressions": Recipe(families=("skill", "regret")),
-    "no track records": Recipe(families=("regression", "regret")),
-    "no online rule": Recipe(families=("regression", "skill")),
-    "no average in the blend": Recipe(with_average=False),
-    "no leash": Recipe(leash=np.inf),
-    "no correction": Recipe(correction_limit=0.0),
-    "bolder correction": Recipe(correction_penalty=25.0),
-    "harder taming": Recipe(reach=3.5),
-    "large rows weigh more": Recipe(damping=0.08),
-    "large rows weigh less": Recipe(damping=0.5),
-    "keener shares": Recipe(keenness=1.0),
-    "shorter memory of the blend": Recipe(blend_memory=0.93),
+    "recommended": CONSTANTS,
+    "regressions alone": Constants(families=("regression",), with_average=False),
+    "track records alone": Constants(families=("skill",), with_average=False),
+    "online rule alone": Constants(families=("regret",), with_average=False),
+    "no regressions": Constants(families=("skill", "regret")),
+    "no track records": Constants(families=("regression", "regret")),
+    "no online rule": Constants(families=("regression", "skill")),
+    "no average in the blend": Constants(with_average=False),
+    "no trust region": Constants(trust_region=np.inf),
+    "no correction": Constants(correction_limit=0.0),
+    "bolder correction": Constants(correction_penalty=25.0),
+    "harder winsorising": Constants(reach=3.5),
+    "large rows weigh more": Constants(damping=0.08),
+    "large rows weigh less": Constants(damping=0.5),
+    "higher learning rate": Constants(learning_rate=1.0),
+    "shorter memory of the blend": Constants(blend_memory=0.93),
 }
 
 
 def score_variants(
-    trials: Sequence[Trial], runner: Runner, variants: Mapping[str, Recipe] = VARIANTS
+    trials: Sequence[Trial], runner: Runner, variants: Mapping[str, Constants] = VARIANTS
 ) -> pd.DataFrame:
     """A line for each row, variant and task."""
     tables = (
@@ -60,6 +60,6 @@ def _best(rows: pd.DataFrame) -> str:
     return standing.assign(risky=risky).sort_values(["risky", "score"]).method.iloc[0]
 
 
-def _forecasts(panel: Panel, recipe: Recipe, runner: Runner) -> Floats:
-    learned = learn(panel.forecasts, panel.actuals, panel.known_from, runner, recipe)
+def _forecasts(panel: Panel, constants: Constants, runner: Runner) -> Floats:
+    learned = learn(panel.forecasts, panel.actuals, panel.known_from, runner, constants)
     return np.nansum(learned.weights * panel.forecasts, axis=2) + learned.correction

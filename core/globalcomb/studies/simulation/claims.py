@@ -19,7 +19,7 @@ METHOD = (
     'beyond two standard errors. "Nearly as good" and "no material gain" mean within 5% in MSFE.'
 )
 _NEAR = 1.05
-_SYMBOLS = {"periods": "T", "tasks": "m", "alpha": "α", "q": "q"}
+SYMBOLS = {"periods": "T", "tasks": "m", "alpha": "α", "q": "q"}
 _MAIN = "q == 2 and periods == 50"
 
 
@@ -71,7 +71,7 @@ def _judge(margins: pd.DataFrame) -> tuple[str, int, int, int, str]:
 
 def _describe(cell: pd.Series) -> str:
     return ", ".join(
-        f"{_SYMBOLS[str(name)]} = {fraction(value)}" if name in _SYMBOLS else str(value)
+        f"{SYMBOLS[str(name)]} = {fraction(value)}" if name in SYMBOLS else str(value)
         for name, value in cell.items()
         if name != "q"
     )

@@ -26,8 +26,8 @@ def typical(sizes: Floats, known_from: Ints) -> Floats:
     arrival = np.where(sizes > 0, np.minimum(known_from, rounds), rounds)
     in_turn = np.take_along_axis(sizes, np.argsort(arrival, axis=1, kind="stable"), 1)
     windows = sliding_window_view(np.hstack([np.full((tasks, WINDOW), np.nan), in_turn]), WINDOW, axis=1)
-    step = max(1, _CELLS // (WINDOW * (rounds + 1)))
-    medians = np.vstack([middle_pair(windows[k : k + step])[0] for k in range(0, tasks, step)])
+    parts = slices(tasks, WINDOW * (rounds + 1), _CELLS)
+    medians = np.vstack([middle_pair(windows[part])[0] for part in parts])
     count = on_arrival(np.ones(sizes.shape), arrival).cumsum(axis=1).astype(int)
     return np.nan_to_num(np.take_along_axis(medians, count, 1))
 
@@ -46,16 +46,13 @@ def divide(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
-def latest(values: Floats, known_from: Ints) -> Floats:
-    """(tasks, rounds): the value of the latest row that is known at each round, or 0 without any."""
-    rows = np.full(values.shape, -1)
-    task, row = np.nonzero(known_from < values.shape[1])
-    np.maximum.at(rows, (task, known_from[task, row]), row)
-    rows = np.maximum.accumulate(rows, axis=1)
-    return np.where(rows >= 0, np.take_along_axis(values, rows, 1), 0.0)
-
-
 def softmin(losses: Floats) -> Floats:
     """Shares along the last axis, proportional to exp(-loss)."""
     shares = np.exp(np.maximum(losses.min(axis=-1, keepdims=True) - losses, -600.0))
     return shares / shares.sum(axis=-1, keepdims=True)
+
+
+def slices(count: int, cells_each: int, most_cells: int) -> list[slice]:
+    """Parts of `count` items that are small enough to work on at a time."""
+    step = max(1, most_cells // cells_each)
+    return [slice(start, start + step) for start in range(0, count, step)]

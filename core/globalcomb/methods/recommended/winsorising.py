@@ -1,37 +1,36 @@
 """Sets absurd answers aside and pulls far ones in, using only what was known at each round."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.methods.recommended.yardsticks import divide, middle_pair, on_arrival, typical
+from globalcomb.methods.recommended.summaries import divide, middle_pair, on_arrival, typical
 
 ORDINARY = 2.5  # usual errors from the median, within which no answer is pulled in
-ABSURD = 50.0  # yardsticks from the median, beyond which an answer counts as none
+ABSURD = 50.0  # scales from the median, beyond which an answer counts as none
 TRUSTED = 0.7  # a forecaster whose loss is under this share of the median's is not pulled in
 _NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
-_NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a yardstick
+_NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a scale
 _LARGEST = 1e300  # differences of such numbers are still finite
 _ROUNDING = 1e-15
 _MUCH = 5.0  # times as far
 _PROOF = 1.0  # scaled loss that a forecaster must have saved to be trusted
 
 
-@dataclass(frozen=True, eq=False)
-class Tamed:
-    """A panel's answers after taming, measured from the tamed average of each round."""
+class Winsorised(NamedTuple):
+    """A panel's answers after winsorising, measured from the winsorised average of each round."""
 
     present: Mask  # (tasks, rounds, forecasters): gave an answer that counts
-    departures: Floats  # tamed answer less the tamed average; 0 where not present
-    kept: Floats  # share of the answer in its tamed value, of which the median is the rest
+    departures: Floats  # winsorised answer less the winsorised average; 0 where not present
+    kept: Floats  # share of the answer in its winsorised value, of which the median is the rest
     median: Floats  # weights that give the round's median, equal among tied answers
-    misses: Floats  # (tasks, rounds): outcome less the tamed average; NaN without either
+    misses: Floats  # (tasks, rounds): outcome less the winsorised average; NaN without either
     set_aside: Mask  # (tasks, rounds, forecasters)
     absurd: Mask  # set aside, on evidence strong enough to name the answer
 
 
-def tame(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) -> Tamed:
+def winsorise(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) -> Winsorised:
     """Answers are pulled in to `spreads` robust standard deviations from their round's median."""
     answers, outcomes = (np.clip(values, -_LARGEST, _LARGEST) for values in (answers, outcomes))
     set_aside, absurd = _far_out(answers, outcomes, known_from)
@@ -48,17 +47,17 @@ def tame(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) ->
     offsets *= kept
     average = divide(offsets.sum(axis=2), present.sum(axis=2))
     departures = (offsets - average[..., None]) * present
-    return Tamed(present, departures, kept, median, errors - average, set_aside, absurd)
+    return Winsorised(present, departures, kept, median, errors - average, set_aside, absurd)
 
 
-def on_given_answers(weights: Floats, tamed: Tamed) -> Floats:
-    """Weights on tamed answers, restated as weights on the answers as they were given."""
-    direct = weights * tamed.kept
-    return direct + (weights - direct).sum(axis=2, keepdims=True) * tamed.median
+def on_given_answers(weights: Floats, winsorised: Winsorised) -> Floats:
+    """Weights on winsorised answers, restated as weights on the answers as they were given."""
+    direct = weights * winsorised.kept
+    return direct + (weights - direct).sum(axis=2, keepdims=True) * winsorised.median
 
 
 def _far_out(answers: Floats, outcomes: Floats, known_from: Ints) -> tuple[Mask, Mask]:
-    """The answers to set aside, and those of them that a yardstick shows to be absurd."""
+    """The answers to set aside, and those of them that a scale shows to be absurd."""
     sizes = np.abs(answers)
     impossible = (sizes > _NO_QUANTITY) & (sizes / 1e10 > np.fmin.reduce(sizes, axis=2, keepdims=True))
     answers = np.where(impossible, np.nan, answers)
@@ -121,7 +120,7 @@ def _usual(spread: Floats, errors: Floats, known_from: Ints) -> tuple[Floats, Fl
 
 
 def _trusted(offsets: Floats, present: Mask, errors: Floats, usual_error: Floats, known_from: Ints) -> Mask:
-    """Who has been so much better than the median, untamed, that being different is no fault."""
+    """Who has been so much better than the median, as given, that being different is no fault."""
     scored = present & ~np.isnan(errors)[..., None]
     usual = np.take_along_axis(usual_error, np.minimum(known_from, errors.shape[1] - 1), 1)[..., None]
     of_median = np.nan_to_num(errors)[..., None]
