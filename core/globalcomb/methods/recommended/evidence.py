@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, waits
 from globalcomb.methods.recommended.summaries import divide, on_arrival, typical
 from globalcomb.methods.recommended.winsorising import Winsorised
 
@@ -83,7 +83,6 @@ def _root_mean_square(departures: Floats, present: Mask) -> Floats:
 
 
 def _overlap(present: Mask, known_from: Ints) -> Floats:
-    asked_before = np.pad(present.any(axis=2).cumsum(axis=1), ((0, 0), (1, 0)))
-    waits = np.take_along_axis(asked_before, known_from, 1) - asked_before[:, :-1]
-    total, count = (on_arrival(each, known_from).cumsum(axis=1) for each in (waits, np.ones(waits.shape)))
+    waited = waits(present.any(axis=2), known_from)
+    total, count = (on_arrival(each, known_from).cumsum(axis=1) for each in (waited, np.ones(waited.shape)))
     return np.maximum(divide(total, count), 1.0)
