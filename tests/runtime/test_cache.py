@@ -8,21 +8,21 @@ import numpy as np
 import pytest
 
 from globalcomb.errors import InputError
-from globalcomb.runtime.cache import Batch, ResultCache, disk_cache
+from globalcomb.runtime.cache import ResultCache, SolvedPoints, disk_cache
 
 WRITER = """
 import sys, numpy as np
 from pathlib import Path
-from globalcomb.runtime.cache import Batch, ResultCache
+from globalcomb.runtime.cache import SolvedPoints, ResultCache
 cache = ResultCache(Path(sys.argv[1]), 2**30)
 for i in range(int(sys.argv[3])):
-    cache.write([(f"{sys.argv[2]}{i}", Batch(np.zeros((1, 1)), np.full((1, 5000), float(i))))])
+    cache.write([(f"{sys.argv[2]}{i}", SolvedPoints(np.zeros((1, 1)), np.full((1, 5000), float(i))))])
     print(i, flush=True)
 """
 
 
 def batch(value, width=4):
-    return Batch(np.array([[0.1, np.inf]]), np.full((1, width), float(value)))
+    return SolvedPoints(np.array([[0.1, np.inf]]), np.full((1, width), float(value)))
 
 
 def writer(path, name, count):
@@ -109,12 +109,12 @@ def test_a_read_only_cache_is_still_read(tmp_path_factory):
     reader = """
 import os, sys, numpy as np
 from pathlib import Path
-from globalcomb.runtime.cache import Batch, ResultCache
+from globalcomb.runtime.cache import SolvedPoints, ResultCache
 os.chdir(sys.argv[1])
 if os.geteuid() == 0:
     os.chroot("."); os.setuid(65534)
 cache = ResultCache(Path("cache.sqlite").absolute())
-cache.write([("b", Batch(np.zeros((1, 1)), np.ones((1, 1))))])
+cache.write([("b", SolvedPoints(np.zeros((1, 1)), np.ones((1, 1))))])
 print(len(cache.read("a0")), len(cache.read("b")))
 """
     folder = tmp_path_factory.mktemp("read-only")

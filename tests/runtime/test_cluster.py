@@ -17,12 +17,12 @@ distributed = pytest.importorskip("distributed", reason="the dask extra is not i
 def dask(monkeypatch):
     """A scheduler without workers."""
     monkeypatch.setattr(cluster, "_POLL_SECONDS", 0.02)
-    monkeypatch.setattr(cluster, "_connections", {})
+    monkeypatch.setattr(cluster, "_clients", {})
     options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=0, dashboard_address="127.0.0.1:0", **options) as local:
         yield local
-        for connection in cluster._connections.values():
-            connection.client.close()
+        for client in cluster._clients.values():
+            client.close()
 
 
 def add_on(dask, **more):
@@ -79,16 +79,15 @@ def test_a_jobs_own_error_comes_through(dask):
         Runner(scheduler=dask.scheduler_address).map(operator.truediv, [(1, 0)], cached=False)
 
 
-def test_stages_share_a_connection_which_closes_once_idle(dask, monkeypatch):
+def test_stages_share_a_connection_and_replace_one_that_has_closed(dask, monkeypatch):
     clients, connect = [], distributed.Client
     monkeypatch.setattr(
         distributed, "Client", lambda *a, **k: clients.append(connect(*a, **k)) or clients[-1]
     )
     dask.scale(1)
     assert [add_on(dask) for _ in range(3)] == [[3, 7]] * 3
-    monkeypatch.setattr(cluster, "_IDLE_SECONDS", 0)
-    add_on(dask)
-    assert len(clients) == 1 and eventually(lambda: clients[0].status == "closed")
+    assert len(clients) == 1
+    clients[0].close()
     assert add_on(dask) == [3, 7] and len(clients) == 2
 
 

@@ -6,7 +6,7 @@ import pytest
 import globalcomb as gc
 from benchmarks.subset_misses import excess_over_reference
 from globalcomb.solvers.subset_search import search
-from globalcomb.solvers.subset_tabu import wander, wander_together
+from globalcomb.solvers.subset_tabu import tabu_in_turn, tabu_together
 from globalcomb.solvers.subset_tree import scan
 from tests.solvers import plain
 
@@ -103,7 +103,7 @@ def test_the_search_reports_its_true_objective_and_no_single_flip_improves_it(q,
 @pytest.mark.parametrize("tasks", [1, 3, 4])
 def test_tabu_search_finds_a_tasks_best_subset_given_the_others(q, tasks):
     matrices, subsets = plain.moments_of(plain.errors_of(tasks, tasks, 10, periods=8)), plain.all_subsets(10)
-    found = wander(matrices, 0.2, q, np.full((tasks, 10), 0.1), 1, 500, 0)
+    found = tabu_in_turn(matrices, 0.2, q, np.full((tasks, 10), 0.1), 1, 500, 0)
     rivals = np.repeat(found[None], len(subsets), axis=0)
     rivals[:, -1] = subsets
     best = plain.objective(matrices, rivals, 0.2, 0, q, 1).min()
@@ -114,7 +114,7 @@ def test_tabu_search_finds_a_tasks_best_subset_given_the_others(q, tasks):
 def test_tabu_search_of_all_tasks_at_once_finds_the_best_pair_of_subsets(q):
     matrices, subsets = plain.moments_of(plain.errors_of(0, 2, 7, periods=8)), plain.all_subsets(7)
     pairs = np.stack(np.broadcast_arrays(subsets[:, None], subsets[None]), axis=2).reshape(-1, 2, 7)
-    found = wander_together(matrices, 0.2, q, np.full((2, 7), 1 / 7), 2000, 0)
+    found = tabu_together(matrices, 0.2, q, np.full((2, 7), 1 / 7), 2000, 0)
     best = plain.objective(matrices, pairs, 0.2, 0, q, 1).min()
     assert plain.objective(matrices, found, 0.2, 0, q, 1) == pytest.approx(best, rel=1e-9)
 

@@ -18,6 +18,7 @@ from globalcomb.errors import GlobalcombWarning, InputError
 PerTask = ArrayLike | Iterable[ArrayLike] | Mapping[Any, ArrayLike]
 # One label a task, in order or by the task's name.
 Groups = Iterable[Hashable] | Mapping[Any, Hashable]
+Names = tuple[Hashable, ...]
 
 _LARGEST = 1e100  # of an error: sums of squares must stay far from overflow
 _ASYMMETRY = 1e-6
@@ -28,15 +29,15 @@ _SINGULAR = 1e-12
 class Tasks:
     """The tasks of one call, ready to solve."""
 
-    names: tuple[Hashable, ...]
-    forecasters: tuple[Hashable, ...]
+    names: Names
+    forecasters: Names
     covariances: Floats  # (m, p, p)
     repaired: Mask  # (m,)
     filled_pairs: Ints  # (m,)
     errors: Floats  # (m, periods, p), padded with NaN; no periods when covariances were given
 
 
-def grouped(names: tuple[Hashable, ...], labels: Groups | None) -> list[Ints]:
+def grouped(names: Names, labels: Groups | None) -> list[Ints]:
     """The places of each group's tasks. Without labels, all tasks form one group."""
     if labels is None:
         return [np.arange(len(names))]
@@ -55,7 +56,7 @@ def grouped(names: tuple[Hashable, ...], labels: Groups | None) -> list[Ints]:
     return [np.flatnonzero([x == label for x in listed]) for label in dict.fromkeys(listed)]
 
 
-def _by_label(names: tuple[Hashable, ...], series: Any) -> Groups:
+def _by_label(names: Names, series: Any) -> Groups:
     """A Series is read by its labels, and by position only where one side has a bare 0, 1, 2, ..."""
     if series.index.has_duplicates:
         twice = series.index[series.index.duplicated()][0]
@@ -82,7 +83,7 @@ def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool
     return Tasks(names, forecasters, matrices, (matrices != raw).any(axis=(1, 2)), filled, stacked)
 
 
-def usable(matrices: Floats, repair: bool, ridge: float, names: tuple[Hashable, ...]) -> Floats:
+def usable(matrices: Floats, repair: bool, ridge: float, names: Names) -> Floats:
     """The (m, p, p) matrices repaired, or else checked to be positive definite once `ridge` is added.
 
     Several stacks of the m tasks may be laid end to end.
@@ -100,7 +101,7 @@ def usable(matrices: Floats, repair: bool, ridge: float, names: tuple[Hashable, 
     return matrices
 
 
-def named_tables(data: Any, kind: str) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...], list[Floats]]:
+def named_tables(data: Any, kind: str) -> tuple[Names, Names, list[Floats]]:
     """The tasks' names, the forecasters' names, and one table a task with its columns in that order."""
     if getattr(data, "ndim", None) == 2:
         data = [data]
@@ -171,7 +172,7 @@ def _numbers(table: Any, place: str) -> Floats:
     return values
 
 
-def _stack_errors(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
+def _stack_errors(names: Names, tables: list[Floats]) -> Floats:
     stacked = np.full((len(tables), max(map(len, tables)), tables[0].shape[1]), np.nan)
     for name, table, rows in zip(names, tables, stacked, strict=True):
         if np.isnan(table).all():
@@ -182,7 +183,7 @@ def _stack_errors(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
     return stacked
 
 
-def _stack_covariances(names: tuple[Hashable, ...], tables: list[Floats]) -> Floats:
+def _stack_covariances(names: Names, tables: list[Floats]) -> Floats:
     def refuse(faulty: ArrayLike, fault: str) -> None:
         if np.any(faulty):
             raise InputError(f"The covariances of task {names[np.argmax(faulty)]!r} {fault}")
@@ -198,9 +199,7 @@ def _stack_covariances(names: tuple[Hashable, ...], tables: list[Floats]) -> Flo
     return (stack + stack.mT) / 2
 
 
-def _warn_of_gaps(
-    names: tuple[Hashable, ...], forecasters: tuple[Hashable, ...], observed: Mask, filled: Ints
-) -> None:
+def _warn_of_gaps(names: Names, forecasters: Names, observed: Mask, filled: Ints) -> None:
     if not observed.all():
         task, forecaster = np.argwhere(~observed)[0]
         message = (

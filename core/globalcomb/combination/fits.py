@@ -16,13 +16,13 @@ Status = Literal["optimal", "best-found"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Result(Displayed):
+class Weighted(Displayed):
+    """What every result has: weights, with the names of their tasks and forecasters."""
+
     weights: Floats
     solver: str
     tasks: tuple[Hashable, ...]
     forecasters: tuple[Hashable, ...]
-    repaired: Mask
-    filled_pairs: Ints
 
     def to_frame(self) -> "pd.DataFrame":
         """The weights, with a column a forecaster and a row a task (and grid point, for a path)."""
@@ -35,6 +35,12 @@ class _Result(Displayed):
         import pandas as pd
 
         return pd.Index(self.tasks, name="task", tupleize_cols=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Result(Weighted):
+    repaired: Mask
+    filled_pairs: Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

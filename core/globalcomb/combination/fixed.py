@@ -141,8 +141,6 @@ def combine_path(
 def _solve_groups(problem: Problem, groups: list[Ints], lams: Floats, gammas: Floats) -> GridFit:
     """Every group's fits as one, with the tasks back in their own order."""
     fits = [problem.solve(group, lams, gammas) for group in groups]
-    if len(fits) == 1:
-        return fits[0]
     order = np.concatenate(groups).argsort()
     return GridFit(
         np.concatenate([fit.weights for fit in fits], axis=2).take(order, axis=2),

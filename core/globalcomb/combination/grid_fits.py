@@ -98,9 +98,8 @@ def fit_grids(sample: Sample | SummedSample, asks: Sequence[Ask]) -> list[tuple[
             for problem, places, lams, gammas in stack.pieces(ask):
                 fit, served = problem.solve_many(places, lams, gammas), stack.served.ravel()[places]
                 sets, tasks = np.divmod(places[served], len(sample.members))
-                weights[:, :, tasks[:, None], stack.columns[sets]] = fit.weights.transpose(1, 2, 0, 3, 4)[
-                    :, :, served
-                ]
+                by_point = np.moveaxis(fit.weights, 0, 2)
+                weights[:, :, tasks[:, None], stack.columns[sets]] = by_point[:, :, served]
                 _certify(certificates, fit)
     return fits
 

@@ -3,29 +3,24 @@
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.combination.arguments import Groups, PerTask, grouped, named_tables
-from globalcomb.combination.fits import Status, status_of
+from globalcomb.combination.fits import Status, Weighted, status_of
 from globalcomb.combination.parameter_docs import with_shared_parameters
-from globalcomb.display import Displayed
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.solvers.pool import solve_pools, with_stand_ins
 from globalcomb.solvers.problem import checked_grid
 from globalcomb.solvers.solver_options import SolverOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # What a period scores when no forecaster gave its outcome any probability. It cannot move the weights.
 _LEAST_LIKELIHOOD = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PoolFit(Displayed):
+class PoolFit(Weighted):
     """The result of `pool_densities`.
 
     Attributes:
@@ -40,25 +35,12 @@ class PoolFit(Displayed):
         floored_periods: (tasks,): periods in which no likelihood was positive.
     """
 
-    weights: Floats
     objective: float
     lower_bound: float
     status: Status
-    solver: str
     log_scores: Floats
-    tasks: tuple[Hashable, ...]
-    forecasters: tuple[Hashable, ...]
     filled_answers: Ints
     floored_periods: Ints
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The weights, with a row a task and a column a forecaster."""
-        import pandas as pd
-
-        rows = pd.Index(self.tasks, name="task", tupleize_cols=False)
-        return pd.DataFrame(
-            self.weights, rows, pd.Index(self.forecasters, name="forecaster", tupleize_cols=False)
-        )
 
 
 @with_shared_parameters

@@ -81,10 +81,8 @@ def cross_validate(
     )
     ask = Ask(options, tuple(tuple(group.tolist()) for group in members), lam_grid, gamma_grid)
     losses = _mean_losses(sample, rows, ask)
-    lam, gamma = (
-        grid[at]
-        for grid, at in zip((lam_grid, gamma_grid), best_point(losses, lam_grid, gamma_grid), strict=True)
-    )
+    best_lam, best_gamma = best_point(losses, lam_grid, gamma_grid)
+    lam, gamma = lam_grid[best_lam], gamma_grid[best_gamma]
     fit = _refit(Problem(tasks.covariances, options), members, lam, gamma, len(tasks.forecasters))
     return TunedFit(
         weights=fit.weights,

@@ -33,7 +33,7 @@ CREATE INDEX IF NOT EXISTS by_use ON batches (used);
 """
 
 
-class Batch(NamedTuple):
+class SolvedPoints(NamedTuple):
     """Some grid points of one problem, and what was found at each."""
 
     points: Floats  # (n, axes)
@@ -41,7 +41,7 @@ class Batch(NamedTuple):
 
 
 class ResultCache:
-    """Batches by key, in a file or (without a path) in memory; the least recently used go first."""
+    """Batches of solved points by key, in a file or (without a path) in memory; the least recently used go first."""
 
     def __init__(self, path: Path | None = None, limit: int = _MEMORY_MEGABYTES * _MEGABYTE) -> None:
         self._path, self._limit = path, limit
@@ -49,7 +49,7 @@ class ResultCache:
         self._connection: sqlite3.Connection | None = None
         self._overflow = ResultCache() if path else None  # takes what a full or read-only disk refuses
 
-    def read(self, key: str) -> list[Batch]:
+    def read(self, key: str) -> list[SolvedPoints]:
         """Every sound batch under the key. Damaged ones are dropped, so they get solved again."""
         batches = self._overflow.read(key) if self._overflow else []
         with suppress(sqlite3.Error, OSError), self._database() as database:
@@ -65,7 +65,7 @@ class ResultCache:
                     database.execute("UPDATE batches SET used = ? WHERE rowid = ?", (now, rowid))
         return batches
 
-    def write(self, entries: Sequence[tuple[str, Batch]]) -> None:
+    def write(self, entries: Sequence[tuple[str, SolvedPoints]]) -> None:
         """Add the batches, all or none."""
         rows = [(key, time.time(), *_encode(key, batch)) for key, batch in entries]
         try:
@@ -114,12 +114,6 @@ def disk_cache() -> ResultCache:
 
 
 @cache
-def memory_cache() -> ResultCache:
-    """This process's cache for data that must leave no trace on disk."""
-    return ResultCache()
-
-
-@cache
 def _cache_at(path: Path, limit: int) -> ResultCache:
     return ResultCache(path, limit)
 
@@ -156,17 +150,17 @@ def _bytes_in_use(database: sqlite3.Connection) -> int:
     return (pages - free) * size
 
 
-def _encode(key: str, batch: Batch) -> tuple[int, int, int, bytes]:
+def _encode(key: str, batch: SolvedPoints) -> tuple[int, int, int, bytes]:
     count, axes = batch.points.shape
     floats = np.hstack(batch).astype("<f8").tobytes()
     return count, axes, _checksum(key, count, axes, floats), floats
 
 
-def _decode(key: str, count: int, axes: int, checksum: int, floats: object) -> Batch | None:
+def _decode(key: str, count: int, axes: int, checksum: int, floats: object) -> SolvedPoints | None:
     if not isinstance(floats, bytes) or checksum != _checksum(key, count, axes, floats):
         return None
     table = np.frombuffer(floats, dtype="<f8").reshape(count, -1)
-    return Batch(table[:, :axes], table[:, axes:])
+    return SolvedPoints(table[:, :axes], table[:, axes:])
 
 
 def _checksum(key: str, count: int, axes: int, floats: bytes) -> int:

@@ -15,59 +15,22 @@ from globalcomb.runtime.threads import checkpoint, single_threaded_blas
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 30.0
 _POLL_SECONDS = 1.0
-# A job calls the runner once for each stage, so a connection is kept this long for the next one.
-_IDLE_SECONDS = 10.0
 _UNKNOWN_WIDTH = 32
 _LOCALLY = f"leave out {setting('scheduler')} to solve on this machine"
 
 _lock = threading.Lock()
-_connections: dict[str, "_Connection"] = {}
+_clients: dict[str, Any] = {}  # by address: an analysis has many stages, and they share one connection
 
 
-@contextmanager
-def connect(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
+def connect(address: str) -> tuple[Callable[..., Any], int]:
     """A way to call a function on the cluster, and how many calls to keep in flight."""
     patience = _worker_seconds()
     with _lock:
-        if address not in _connections or not _connections[address].is_open:
-            _connections[address] = _Connection(address)
-        connection = _connections[address].borrow()
-    try:
-        stage = _Stage(connection.client, address, patience)
-        # Twice the threads, so that no worker idles while a result is on its way back.
-        yield stage.call, 2 * stage.count_threads() or _UNKNOWN_WIDTH
-    finally:
-        with _lock:
-            connection.give_back()
-
-
-class _Connection:
-    """A client that stages share, and that closes once none has used it for a while. Guarded by `_lock`."""
-
-    def __init__(self, address: str) -> None:
-        self.client, self._users = _client(address), 0
-        self._timer: threading.Timer | None = None
-
-    @property
-    def is_open(self) -> bool:
-        return self.client.status == "running"
-
-    def borrow(self) -> "_Connection":
-        self._users += 1
-        return self
-
-    def give_back(self) -> None:
-        self._users -= 1
-        if self._timer:
-            self._timer.cancel()
-        self._timer = threading.Timer(_IDLE_SECONDS, self._close_if_idle)
-        self._timer.daemon = True
-        self._timer.start()
-
-    def _close_if_idle(self) -> None:
-        with _lock:
-            if not self._users:
-                self.client.close()
+        if address not in _clients or _clients[address].status != "running":
+            _clients[address] = _client(address)
+        stage = _Stage(_clients[address], address, patience)
+    # Twice the threads, so that no worker idles while a result is on its way back.
+    return stage.call, 2 * stage.count_threads() or _UNKNOWN_WIDTH
 
 
 class _Stage:

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.runtime import cluster, threads
-from globalcomb.runtime.cache import Batch, ResultCache
+from globalcomb.runtime.cache import ResultCache, SolvedPoints
 from globalcomb.runtime.keys import content_key
 
 # Called on the caller's thread with (label, jobs done, jobs in all): before anything is solved, then
@@ -54,7 +54,6 @@ class Runner:
     threads: int | None = None  # default: one a core
     notify: Callable[[str], None] | None = None  # is told, before it starts, of work that will be slow
     solved: int = field(default=0, init=False)  # grid points that were not in the cache
-    _born: float = field(default_factory=time.monotonic, init=False, repr=False)
 
     def run(self, jobs: Sequence[Job], label: str = "Solving") -> list[list[Floats]]:
         """For each job and each of its requests, the (n, width) values at the request's points."""
@@ -145,22 +144,18 @@ class Runner:
     def _workers(self) -> Iterator[tuple[Callable[..., Future[Any]], int]]:
         """A way to start a job, and how many to have under way."""
         stop = threading.Event()
-        with (
-            self._executor() as (call, width),
-            threads.single_threaded_blas(),
-            threads.right_of_way(self._born),
-        ):
-            pool = ThreadPoolExecutor(width, "solver", threads.obey, (stop, self._born))
+        call, width = cluster.connect(self.scheduler) if self.scheduler else (operator.call, self._width())
+        with threads.single_threaded_blas():
+            pool = ThreadPoolExecutor(width, "solver", threads.stop_on, (stop,))
             try:
                 yield lambda do, job: pool.submit(do, job, call), _JOBS_AHEAD * width
             finally:
                 stop.set()
                 pool.shutdown(wait=False, cancel_futures=True)
 
-    def _executor(self) -> AbstractContextManager[tuple[Callable[..., Any], int]]:
-        if self.scheduler:
-            return cluster.connect(self.scheduler)
-        return nullcontext((operator.call, self.threads or threads.usable_cores()))
+    def _width(self) -> int:
+        """In a crowd each run takes its share of the cores: more threads would only fight over the GIL."""
+        return self.threads or max(threads.usable_cores() // max(threads.runs_under_way(), 1), 1)
 
     def _solve(self, job: Job, call: Callable[..., Any]) -> tuple[list[Floats], int]:
         threads.checkpoint()
@@ -169,7 +164,9 @@ class Runner:
             known = {request.key: self.cache.read(request.key) for request in job.requests}
             missing = _missing(job.requests, known)
             solved = call(job.function, job.inputs, missing) if missing else []
-            fresh = [(r.key, Batch(r.points, values)) for r, values in zip(missing, solved, strict=True)]
+            fresh = [
+                (r.key, SolvedPoints(r.points, values)) for r, values in zip(missing, solved, strict=True)
+            ]
             self.cache.write(fresh)
         for key, batch in fresh:
             known[key].append(batch)
@@ -177,7 +174,7 @@ class Runner:
         return values, sum(len(request.points) for request in missing)
 
 
-def _missing(requests: Sequence[Request], known: dict[str, list[Batch]]) -> list[Request]:
+def _missing(requests: Sequence[Request], known: dict[str, list[SolvedPoints]]) -> list[Request]:
     """One request a key, for the points that any of the requests needs and no batch holds."""
     by_key: dict[str, Request] = {}
     for request in requests:
@@ -189,14 +186,14 @@ def _missing(requests: Sequence[Request], known: dict[str, list[Batch]]) -> list
     return list(by_key.values())
 
 
-def _rows_of(points: Floats, batches: Sequence[Batch]) -> np.ndarray:
+def _rows_of(points: Floats, batches: Sequence[SolvedPoints]) -> np.ndarray:
     """Where each point is among the batches' points, or -1."""
     held = (tuple(point) for batch in batches for point in batch.points.tolist())
     row_of = {point: row for row, point in enumerate(held)}
     return np.array([row_of.get(tuple(point), -1) for point in points.tolist()])
 
 
-def _values_at(rows: np.ndarray, batches: Sequence[Batch]) -> Floats:
+def _values_at(rows: np.ndarray, batches: Sequence[SolvedPoints]) -> Floats:
     return np.vstack([batch.values for batch in batches])[rows]
 
 

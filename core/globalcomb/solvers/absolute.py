@@ -12,7 +12,7 @@ from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.active_set import solve_hard
 from globalcomb.solvers.certificate import Point
 from globalcomb.solvers.model import Group, Model, Solution
-from globalcomb.solvers.program import Loss, Program
+from globalcomb.solvers.program import Program, Quadratic
 
 _ACCURACY = 1e-11
 
@@ -24,11 +24,11 @@ class Absolute:
     def local(self, lams: Floats) -> Solution:
         tasks = range(len(self._model.covariances))
         return Solution(
-            np.array([[self._single(Loss.alone(self._model, k, lam)) for k in tasks] for lam in lams])
+            np.array([[self._single(Quadratic.alone(self._model, k, lam)) for k in tasks] for lam in lams])
         )
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        losses = [Loss.together(self._model, group, i) for i in range(len(group.lams))]
+        losses = [Quadratic.together(self._model, group, i) for i in range(len(group.lams))]
         shape = (len(losses), len(gammas), *group.local_weights.shape[1:])
         weights, prices = np.empty(shape), np.empty(shape)
         weights[:] = np.array([self._single(loss.pooled()) for loss in losses])[:, None, None]
@@ -48,7 +48,7 @@ class Absolute:
         best = np.nanargmin(values, axis=0)[None, ..., None, None]
         return Solution(np.take_along_axis(candidates, best, axis=0)[0], prices=prices)
 
-    def _single(self, loss: Loss) -> Floats:
+    def _single(self, loss: Quadratic) -> Floats:
         """(p,): the best weights for one matrix."""
         (matrix,), (lasso,) = loss.matrices, loss.lassos
         if self._model.options.scheme == "optimal" and not lasso:
@@ -59,9 +59,8 @@ class Absolute:
         if self._model.options.scheme != "optimal" or gradient.max() - gradient @ convex <= lasso:
             return convex
         candidates = np.array([convex, _solve(Program(self._model, loss), 0.0)[0][0]])
-        values = np.vecdot(candidates @ matrix, candidates) - 2 * lasso * np.minimum(candidates, 0).sum(
-            axis=1
-        )
+        negative = np.minimum(candidates, 0).sum(axis=1)
+        values = np.vecdot(candidates @ matrix, candidates) - 2 * lasso * negative
         return candidates[np.nanargmin(values)]
 
 

@@ -25,9 +25,8 @@ class Point:
         self._gammas = gammas[:, None, None]
         self._scales = group.scales[..., None, :, None]
         self._lams = group.lams[:, None, None, None] / self._scales
-        self._pull = (weights[..., None, :] @ group.covariances[..., None, None, :, :, :])[
-            ..., 0, :
-        ] / self._scales
+        products = weights[..., None, :] @ group.covariances[..., None, None, :, :, :]
+        self._pull = products[..., 0, :] / self._scales
         if self._q == 2:
             self._pull += self._lams * weights
 
@@ -54,11 +53,9 @@ class Point:
         finite = np.where(np.isinf(self._gammas), 0.0, self._gammas)
         if self._q == 2:
             stiff = self._gammas > _STIFF * np.abs(gradient).max(axis=(-2, -1), keepdims=True)
-            prices = (
-                np.where(stiff, self.consensus_prices(), 2 * finite * departures)
-                if stiff.any()
-                else 2 * finite * departures
-            )
+            prices = 2 * finite * departures
+            if stiff.any():
+                prices = np.where(stiff, self.consensus_prices(), prices)
             slack = (finite * departures - prices) * departures + prices * (prices / self._gammas) / 4
         else:
             offered = self.consensus_prices()
@@ -96,9 +93,8 @@ class Point:
             return self._newton_gain(gradient, lams)
         # So it is off the simplex too, if λ outweighs every slope.
         negative = 2 * lams * np.maximum(-weights, 0.0)
-        corner = np.where(
-            rise.max(axis=-1) <= 2 * lams[..., 0], (rise * weights + negative).sum(axis=-1), np.inf
-        )
+        outweighs = rise.max(axis=-1) <= 2 * lams[..., 0]
+        corner = np.where(outweighs, (rise * weights + negative).sum(axis=-1), np.inf)
         relief = _relief(gradient, lams, weights)
         kinks = (negative - relief * weights).sum(axis=-1)
         return np.minimum(corner, kinks + self._newton_gain(gradient + relief, 0.0))

@@ -1,12 +1,13 @@
 """How kernels are compiled, and the two vector operations that they are built from.
 
-Numba renews a cached kernel only when the kernel's own file changes. After editing this file, delete
-the *.nbi and *.nbc files in __pycache__.
+This is the one file that uses llvmlite and Numba's code generation, whose versions pyproject.toml bounds.
 """
 
+import hashlib
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,6 +24,10 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile serially and without the GIL, so that a thread pool can use every core safely."""
+    # Numba renews cached code only when the kernel's own file changes, and misses a change in a helper.
+    # It files that code under the kernel's name, so the name gets a digest of every source in the folder.
+    sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+    function.__qualname__ += "_" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     # With neither the package's folder nor the user's cache writable, compile at each start.
     with suppress(RuntimeError):

@@ -18,7 +18,7 @@ from globalcomb.arrays import Floats
 from globalcomb.errors import SolverError, setting
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.model import Group, Model, Solution
-from globalcomb.solvers.program import Loss, Program
+from globalcomb.solvers.program import Program, Quadratic
 from globalcomb.solvers.solver_options import SolverOptions
 
 _REMEDY = (
@@ -44,7 +44,9 @@ class Gurobi:
     def local(self, lams: Floats) -> Solution:
         tasks = range(len(self._model.covariances))
         with _environment() as env:
-            answers = [[self._single(env, Loss.alone(self._model, k, lam)) for k in tasks] for lam in lams]
+            answers = [
+                [self._single(env, Quadratic.alone(self._model, k, lam)) for k in tasks] for lam in lams
+            ]
         weights, bounds, _ = self._gather(answers)
         return Solution(weights[:, :, 0], bounds)
 
@@ -53,7 +55,7 @@ class Gurobi:
             return self._gather([self._along_gammas(env, group, i, gammas) for i in range(len(group.lams))])
 
     def _along_gammas(self, env: Any, group: Group, i: int, gammas: Floats) -> list[_Answer]:
-        loss, local = Loss.together(self._model, group, i), group.local_weights[i]
+        loss, local = Quadratic.together(self._model, group, i), group.local_weights[i]
         tied = group.tied(gammas, self._model.ridges(group.lams))[i]
         answers = {}
         if tied.any():
@@ -65,7 +67,7 @@ class Gurobi:
                 answers |= {gamma: session.solve(gamma, local) for gamma in np.unique(gammas[~tied])}
         return [answers[gamma] for gamma in gammas]
 
-    def _single(self, env: Any, loss: Loss) -> _Answer:
+    def _single(self, env: Any, loss: Quadratic) -> _Answer:
         diagonal = loss.matrices[0].diagonal()
         with _Session(env, Program(self._model, loss), self._model.options) as session:
             return session.solve(0.0, np.eye(1, len(diagonal), int(diagonal.argmin())))

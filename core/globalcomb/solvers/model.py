@@ -1,8 +1,7 @@
 """What `Problem` and the algorithms hand to each other."""
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -47,8 +46,7 @@ class Model:
         return lams if self.options.q == 2 else np.zeros_like(lams)
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     """Tasks that share information, at L values of λ.
 
     A batch of B groups of one size has B as a further, first axis of everything but `lams`.
@@ -67,15 +65,9 @@ class Group:
         largest = (self.covariances.max(axis=(-2, -1))[..., None, :] + ridges[:, None]) / self.scales
         return gammas >= np.minimum(1e8 * largest, 1e13 * self.local_losses).max(axis=-1, keepdims=True)
 
-    def __getitem__(self, place: int) -> "Group":
+    def at(self, place: int) -> "Group":
         """One group of a batch."""
-        own = (
-            self.scales[place],
-            self.local_weights[place],
-            self.local_losses[place],
-            self.local_bounds[place],
-        )
-        return Group(self.tasks[place], self.covariances[place], self.lams, *own)
+        return Group(*(part if part is self.lams else part[place] for part in self))
 
 
 class Solution(NamedTuple):
@@ -104,11 +96,9 @@ class OneByOne:
         return self._algorithm.local(lams)
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        each = [self._algorithm.shared(group[place], gammas, certify) for place in range(len(group.tasks))]
-        weights, bounds, prices = (
-            None if own[0] is None else np.array(own) for own in zip(*each, strict=True)
-        )
-        return Solution(np.asarray(weights), bounds, prices)
+        each = [self._algorithm.shared(group.at(place), gammas, certify) for place in range(len(group.tasks))]
+        parts: list[Any] = [None if own[0] is None else np.array(own) for own in zip(*each, strict=True)]
+        return Solution(*parts)
 
 
 @lru_cache(maxsize=64)

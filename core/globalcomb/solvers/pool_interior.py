@@ -80,12 +80,8 @@ class _Newton:
     """The Newton system at one iterate, factorised once for Mehrotra's predictor and corrector."""
 
     def __init__(self, likelihoods: Floats, ridge: float, gammas: Floats, point: _Point) -> None:
-        self.likelihoods, self.ridge, self.gammas, self.point = (
-            likelihoods,
-            ridge,
-            gammas[:, None, None],
-            point,
-        )
+        self.likelihoods, self.ridge, self.point = likelihoods, ridge, point
+        self.gammas = gammas[:, None, None]
         self.weights = _split(point.primal, point)[0]
         self.pooled = _apply(likelihoods, self.weights)
         self.ratio = point.dual / point.primal

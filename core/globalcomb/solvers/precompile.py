@@ -11,11 +11,11 @@ def compile_kernels() -> None:
 
     It takes up to half a minute once after an install, and a moment on later starts. Any thread may call it.
     """
-    from globalcomb.solvers.subset_tabu import wander, wander_together  # importing Numba is slow too
+    from globalcomb.solvers.subset_tabu import tabu_in_turn, tabu_together  # importing Numba is slow too
 
     # Tasks that prefer different forecasters, so that the proof has subsets to join.
     covariances = np.array([np.diag([1.0, 4.0, 9.0]), np.diag([9.0, 4.0, 1.0])])
     for scheme in ("optimal-convex", "optimal-equal"):
         Problem(covariances, SolverOptions(scheme)).solve([0, 1], [0.1], [1.0])
-    wander(covariances, 1.0, 2, np.full((2, 3), 1 / 3), 1, 1, 0)
-    wander_together(covariances, 1.0, 2, np.full((2, 3), 1 / 3), 1, 0)
+    tabu_in_turn(covariances, 1.0, 2, np.full((2, 3), 1 / 3), 1, 1, 0)
+    tabu_together(covariances, 1.0, 2, np.full((2, 3), 1 / 3), 1, 0)

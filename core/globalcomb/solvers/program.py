@@ -14,7 +14,7 @@ from globalcomb.arrays import Floats
 from globalcomb.solvers.model import Group, Model
 
 
-class Loss(NamedTuple):
+class Quadratic(NamedTuple):
     """Σₖ wₖ'Aₖwₖ + lassoₖ‖wₖ‖₁, in a unit that suits the solvers' absolute tolerances."""
 
     matrices: Floats  # (m, p, p)
@@ -23,7 +23,7 @@ class Loss(NamedTuple):
     constant: float  # what the objective has besides unit · the program's
 
     @classmethod
-    def of(cls, model: Model, covariances: Floats, lam: float, scales: Floats) -> "Loss":
+    def of(cls, model: Model, covariances: Floats, lam: float, scales: Floats) -> "Quadratic":
         ridge = lam if model.options.q == 2 else 0.0
         matrices = (covariances + ridge * np.eye(covariances.shape[1])) / scales[:, None, None]
         lassos = (lam - ridge) / scales
@@ -32,15 +32,15 @@ class Loss(NamedTuple):
         return cls(matrices / unit, signed * lassos / unit, unit, float(lassos.sum()))
 
     @classmethod
-    def alone(cls, model: Model, task: int, lam: float) -> "Loss":
+    def alone(cls, model: Model, task: int, lam: float) -> "Quadratic":
         return cls.of(model, model.covariances[task, None], lam, np.ones(1))
 
     @classmethod
-    def together(cls, model: Model, group: Group, i: int) -> "Loss":
+    def together(cls, model: Model, group: Group, i: int) -> "Quadratic":
         """The group's loss at its i-th λ."""
         return cls.of(model, group.covariances, group.lams[i], group.scales[i])
 
-    def pooled(self) -> "Loss":
+    def pooled(self) -> "Quadratic":
         """The loss of one vector that serves every task."""
         return self._replace(matrices=self.matrices.sum(axis=0)[None], lassos=self.lassos.sum()[None])
 
@@ -48,7 +48,7 @@ class Loss(NamedTuple):
 class Program:
     """Minimise x'Qx + c'x + constant where `sums` x = 1, `limits` x ≤ 0 and x ≥ `lower`."""
 
-    def __init__(self, model: Model, loss: Loss) -> None:
+    def __init__(self, model: Model, loss: Quadratic) -> None:
         self.loss = loss
         tasks, p, _ = loss.matrices.shape
         absolute, lasso = model.options.q == 1 and tasks > 1, bool(loss.lassos.any())

@@ -9,7 +9,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.subset_search import SEED, search
-from globalcomb.solvers.subset_tabu import wander, wander_together
+from globalcomb.solvers.subset_tabu import tabu_in_turn, tabu_together
 from globalcomb.solvers.subset_tree import TIE
 
 # Set on the cases of benchmarks/subset_cases.py, which have this size.
@@ -75,16 +75,16 @@ class _Runs:
         chosen = self._rng.permutation(p)[None] <= self._rng.integers(p // 2)
         start = chosen / chosen.sum()
         if tasks == 1:
-            return self.kicked(wander(self._matrices, 0.0, 2, start, 1, 2 * p * p, self._seed()), 0)
+            return self.kicked(tabu_in_turn(self._matrices, 0.0, 2, start, 1, 2 * p * p, self._seed()), 0)
         if run % 2:
-            start = wander(self._pooled, 0.0, 2, start, 1, 20 * p, self._seed())
+            start = tabu_in_turn(self._pooled, 0.0, 2, start, 1, 20 * p, self._seed())
         return self.improved(start.repeat(tasks, axis=0), 6 if run % 8 < 2 else 1)
 
     def improved(self, start: Floats, length: int) -> tuple[Floats, float]:
         """Kicks move the tasks together, and tabu search then digs deeper in each."""
         p = start.shape[1]
         weights, _ = self.kicked(start, 2 * p * length)
-        weights = wander(self._matrices, self._gamma, self._q, weights, 2, p * p // 8, self._seed())
+        weights = tabu_in_turn(self._matrices, self._gamma, self._q, weights, 2, p * p // 8, self._seed())
         return self.kicked(np.vstack([weights[None], self._resized(weights)]), p)
 
     def shaken(self, weights: Floats) -> tuple[Floats, float]:
@@ -92,15 +92,12 @@ class _Runs:
         chosen = (weights > 0) ^ (self._rng.random(weights.shape) < self._rng.uniform(0.05, 0.3))
         chosen[~chosen.any(axis=1)] = True
         start, steps = chosen / chosen.sum(axis=1, keepdims=True), 2 * weights.size
-        return self.kicked(
-            wander_together(self._matrices, self._gamma, self._q, start, steps, self._seed()), 0
-        )
+        return self.kicked(tabu_together(self._matrices, self._gamma, self._q, start, steps, self._seed()), 0)
 
     def mixed(self, one: Floats, other: Floats) -> tuple[Floats, float]:
         """The best of two fits, and of the descents from each with one task's subset from the other."""
-        exchanged = (self._rng.permutation(len(one))[:_MOST_EXCHANGES, None] == np.arange(len(one)))[
-            ..., None
-        ]
+        tasks = self._rng.permutation(len(one))[:_MOST_EXCHANGES]
+        exchanged = tasks[:, None, None] == np.arange(len(one))[:, None]
         starts = [np.array([other, one]), np.where(exchanged, one, other), np.where(exchanged, other, one)]
         return self.kicked(np.vstack(starts), 0)
 

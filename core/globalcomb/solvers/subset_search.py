@@ -8,19 +8,9 @@ numbers come from a fixed seed, and the starts from the grid point's own data.
 import numpy as np
 
 from globalcomb.arrays import Floats
+from globalcomb.solvers import subset_moves as moves
 from globalcomb.solvers.compiled import copy_row, helper, kernel
-from globalcomb.solvers.subset_moves import (
-    NOBODY,
-    Walk,
-    assign,
-    descend,
-    flip,
-    load,
-    new_walk,
-    next_seed,
-    objective,
-    shape_of,
-)
+from globalcomb.solvers.subset_moves import NOBODY, Walk
 from globalcomb.solvers.subset_tree import TIE
 
 SEED = 20240126
@@ -37,10 +27,10 @@ def search(
     Where γ is infinite the first start is returned.
     """
     problems, tasks, p, _ = matrices.shape
-    walk = new_walk(tasks, p)
+    walk = moves.new_walk(tasks, p)
     best, values = np.zeros((problems, gammas.shape[1], tasks, p)), np.zeros(gammas.shape)
     for i in range(problems):
-        load(walk, matrices[i])
+        moves.load(walk, matrices[i])
         for g in range(gammas.shape[1]):
             for k in range(tasks):
                 copy_row(best[i, g], k, starts[i, 0], k)
@@ -50,29 +40,21 @@ def search(
 
 
 @helper
-def _iterate(
-    walk: Walk,
-    gamma: float,
-    q: int,
-    starts: Floats,
-    kicks: int,
-    seed: int,
-    best: Floats,
-) -> float:
+def _iterate(walk: Walk, gamma: float, q: int, starts: Floats, kicks: int, seed: int, best: Floats) -> float:
     """Descend from each start and then from each kick. Writes the `best` and returns its objective."""
     (tasks, p), trial, kept = best.shape, walk.state, walk.kept
     least, current = np.inf, np.inf
     for step in range(len(starts) + kicks):
-        seed = next_seed(seed)
+        seed = moves.next_seed(seed)
         draw = (seed >> 16) & ((1 << 47) - 1)
         first, frozen, alone = draw % tasks, NOBODY, False
         if step < len(starts):
             for k in range(tasks):
-                assign(walk, k, starts[step, k])
+                moves.assign(walk, k, starts[step, k])
         else:
             frozen, alone = _kick(walk, first, draw // tasks)
-        if descend(walk, gamma, q, first, frozen, alone):
-            value = objective(walk, gamma, q)
+        if moves.descend(walk, gamma, q, first, frozen, alone):
+            value = moves.objective(walk, gamma, q)
             if value < least * (1 - TIE):
                 least = value
                 for k in range(tasks):
@@ -92,14 +74,14 @@ def _iterate(
 @helper
 def _kick(walk: Walk, task: int, draw: int) -> tuple[int, bool]:
     """Disturb the state. Returns a forecaster to leave alone at first, and whether only `task` moved."""
-    (tasks, p), state = shape_of(walk), walk.state
+    (tasks, p), state = moves.shape_of(walk), walk.state
     kind, draw = draw % 8, draw // 8
     if kind == 0 and tasks > 1:
         # Another task, or every task, copies this one's subset.
         other = draw % tasks
         for k in range(tasks):
             if k != task and other in (task, k):
-                assign(walk, k, state[task])
+                moves.assign(walk, k, state[task])
         return NOBODY, False
     member, anyone = draw % p, draw // p % p
     while state[task, member] == 0:
@@ -108,7 +90,7 @@ def _kick(walk: Walk, task: int, draw: int) -> tuple[int, bool]:
     for k in range(tasks):
         if k == task or not alone:
             if kind % 3 != 0 and state[k, anyone] == 0:
-                flip(walk, k, anyone)
+                moves.flip(walk, k, anyone)
             if kind % 3 != 1 and 0 < state[k, member] < 1:
-                flip(walk, k, member)
+                moves.flip(walk, k, member)
     return member if kind % 3 == 0 else anyone, alone

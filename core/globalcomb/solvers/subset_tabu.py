@@ -7,68 +7,55 @@ finds subsets whose members only help in company, which no descent reaches.
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
+from globalcomb.solvers import subset_moves as moves
 from globalcomb.solvers.compiled import helper, inlined, kernel
-from globalcomb.solvers.subset_moves import (
-    CHANGE,
-    NOBODY,
-    Walk,
-    aim,
-    assign,
-    count,
-    flip,
-    load,
-    new_walk,
-    next_seed,
-    price_flips,
-    pull_of,
-    recount,
-)
+from globalcomb.solvers.subset_moves import CHANGE, NOBODY, Walk
 from globalcomb.solvers.subset_tree import TIE
 
 _LEAST_TENURE = 3
 
 
 @kernel
-def wander(
+def tabu_in_turn(
     matrices: Floats, gamma: float, q: int, start: Floats, passes: int, steps: int, seed: int
 ) -> Floats:
     """(m, p) weights no worse than `start`. In each pass, every task in turn walks `steps` steps."""
     tasks, p = start.shape
-    walk, best, free_at = new_walk(tasks, p), start.copy(), np.zeros(p, np.int64)
+    walk, best, free_at = moves.new_walk(tasks, p), start.copy(), np.zeros(p, np.int64)
     _begin(walk, matrices, q, start)
     for turn in range(passes * tasks):
         task = turn % tasks
-        count(walk, task, -1, q)
-        aim(walk, q)
-        seed = _walk(walk, task, pull_of(gamma, q, tasks), q, steps, seed, free_at, best[task])
-        assign(walk, task, best[task])
-        count(walk, task, 1, q)
+        moves.count(walk, task, -1, q)
+        moves.aim(walk, q)
+        seed = _walk(walk, task, moves.pull_of(gamma, q, tasks), q, steps, seed, free_at, best[task])
+        moves.assign(walk, task, best[task])
+        moves.count(walk, task, 1, q)
     return best
 
 
 @kernel
-def wander_together(matrices: Floats, gamma: float, q: int, start: Floats, steps: int, seed: int) -> Floats:
+def tabu_together(matrices: Floats, gamma: float, q: int, start: Floats, steps: int, seed: int) -> Floats:
     """(m, p) weights no worse than `start`. Any task may take each step, so two can change in concert."""
     tasks, p = start.shape
-    walk, best, free_at = new_walk(tasks, p), start.copy(), np.zeros((tasks, p), np.int64)
+    walk, best, free_at = moves.new_walk(tasks, p), start.copy(), np.zeros((tasks, p), np.int64)
     _begin(walk, matrices, q, start)
     above_best, rounding = 0.0, TIE * 1e-3 * walk.diagonals[0, 0]
     for step in range(steps):
         change, mover, chosen = np.inf, NOBODY, NOBODY
         for task in range(tasks):
-            count(walk, task, -1, q)
-            aim(walk, q)
-            price_flips(walk, task, pull_of(gamma, q, tasks), q)
-            count(walk, task, 1, q)
+            moves.count(walk, task, -1, q)
+            moves.aim(walk, q)
+            moves.price_flips(walk, task, moves.pull_of(gamma, q, tasks), q)
+            moves.count(walk, task, 1, q)
             own, j = _best_flip(walk, free_at[task], step, above_best + rounding)
             if own < change:
                 change, mover, chosen = own, task, j
         if chosen == NOBODY:
             continue
-        count(walk, mover, -1, q)
-        flip(walk, mover, chosen)
-        count(walk, mover, 1, q)
-        seed, above_best = next_seed(seed), above_best + change
+        moves.count(walk, mover, -1, q)
+        moves.flip(walk, mover, chosen)
+        moves.count(walk, mover, 1, q)
+        seed, above_best = moves.next_seed(seed), above_best + change
         free_at[mover, chosen] = step + _tenure(seed, tasks * p // 10)
         if above_best < -rounding:
             above_best = 0.0
@@ -80,10 +67,10 @@ def wander_together(matrices: Floats, gamma: float, q: int, start: Floats, steps
 
 @helper
 def _begin(walk: Walk, matrices: Floats, q: int, start: Floats) -> None:
-    load(walk, matrices)
+    moves.load(walk, matrices)
     for k in range(len(start)):
-        assign(walk, k, start[k])
-    recount(walk, q)
+        moves.assign(walk, k, start[k])
+    moves.recount(walk, q)
 
 
 @inlined
@@ -110,12 +97,12 @@ def _walk(
     for j in range(p):
         free_at[j] = 0
     for step in range(steps):
-        price_flips(walk, task, pull, q)
+        moves.price_flips(walk, task, pull, q)
         change, chosen = _best_flip(walk, free_at, step, above_best + rounding)
         if chosen == NOBODY:
             continue
-        flip(walk, task, chosen)
-        seed, above_best = next_seed(seed), above_best + change
+        moves.flip(walk, task, chosen)
+        seed, above_best = moves.next_seed(seed), above_best + change
         free_at[chosen] = step + _tenure(seed, p // 5)
         if above_best < -rounding:
             above_best = 0.0

@@ -53,9 +53,8 @@ class Subsets:
         ridges, (_, tasks, p) = self._model.ridges(lams), local.shape
         # With q = 1 the shrinkage of weights that are never negative is a constant.
         constant = ((lams - ridges) / scales).sum(axis=1, keepdims=True)
-        matrices = (group.covariances[rows[0]] + ridges[..., None, None] * self._identity) / scales[
-            ..., None, None
-        ]
+        shrunk = group.covariances[rows[0]] + ridges[..., None, None] * self._identity
+        matrices = shrunk / scales[..., None, None]
         pooled = matrices.sum(axis=1, keepdims=True)
         hard, hard_value, hard_bound = self._best_singles(pooled, _least_curvature(pooled))
         apart = group.local_bounds[rows].sum(axis=1, keepdims=True) - constant
@@ -90,11 +89,8 @@ class Subsets:
         bounds = settle(flat, curvatures.ravel(), budget, weights[:, 0], losses)
         for i in np.flatnonzero(bounds < losses[:, 0] * (1 - 2 * TIE)):
             weights[i, 0], losses[i] = search_long(flat[i, None], 0.0, 2, weights[i, 0], max(self._effort, 1))
-        return (
-            weights.reshape(matrices.shape[:3]),
-            losses.reshape(curvatures.shape),
-            bounds.reshape(curvatures.shape),
-        )
+        shape = curvatures.shape
+        return weights.reshape(*shape, p), losses.reshape(shape), bounds.reshape(shape)
 
 
 def _batches(values: np.ndarray, size: int) -> list[np.ndarray]:

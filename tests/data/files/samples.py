@@ -127,10 +127,10 @@ def panel(source, actuals=None, **options):
     return reading(source, actuals, **options).panel
 
 
-def planning(seed=0, rows=24, level=100.0, digits=1, wander=0.0):
+def planning(seed=0, rows=24, level=100.0, digits=1, tabu_in_turn=0.0):
     """A month a row, with two honest forecasters. The last month has no outcome yet."""
     random = np.random.default_rng(seed)
-    expected = level + 6 * np.sin(np.arange(rows)) + wander * random.normal(size=rows).cumsum()
+    expected = level + 6 * np.sin(np.arange(rows)) + tabu_in_turn * random.normal(size=rows).cumsum()
     actual = expected + 3 * random.normal(size=rows)
     actual[-1] = np.nan
     forecasts = {name: expected + 3 * random.normal(size=rows) for name in ("ash", "elm")}
