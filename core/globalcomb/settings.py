@@ -284,10 +284,8 @@ class Settings:
         values = {name: getattr(self, name) for name in OPTIONS}
         return {name: value for name, value in values.items() if value != OPTIONS[name].default}
 
-    def solver_options(self, scheme: str) -> Any:
+    def solver_options(self, scheme: str) -> "SolverOptions":
         """What a solver needs to know to fit this scheme."""
-        from globalcomb.solvers.solver_options import SolverOptions
-
         limits = self.budget or DEFAULT_BUDGET, self.time_limit or DEFAULT_TIME_LIMIT
         return SolverOptions(scheme, self.q, self.scale, self.solver, *limits)
 
@@ -299,3 +297,30 @@ Settings.__doc__ = (Settings.__doc__ or "").format(parameters=parameters_section
 def in_section(*sections: str) -> tuple[str, ...]:
     """The names of the options in these sections."""
     return tuple(name for name, own in OPTIONS.items() if own.section in sections)
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    """Everything but the data, λ and γ that decides a fit.
+
+    `budget` is a count of nodes and not a time, so that results do not depend on the machine's load.
+    """
+
+    scheme: str = "optimal"
+    q: int = 2
+    scale: bool = True
+    solver: str = "auto"
+    budget: int = DEFAULT_BUDGET
+    time_limit: float = DEFAULT_TIME_LIMIT
+
+    def __post_init__(self) -> None:
+        Choice(SCHEMES).checked("scheme", self.scheme)
+        # Equal options must print alike, because results are cached under them.
+        kinds = {"q": int, "scale": bool, "solver": str, "budget": int, "time_limit": float}
+        for name, kind in kinds.items():
+            object.__setattr__(self, name, kind(OPTIONS[name].kind.checked(name, getattr(self, name))))
+
+    @property
+    def resolved_solver(self) -> str:
+        """The solver that runs. "auto" is the built-in one, which is faster and needs no licence."""
+        return "builtin" if self.solver == "auto" else self.solver

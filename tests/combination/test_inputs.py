@@ -36,7 +36,7 @@ def with_cell(value):
         ({"gamma": [1, 2]}, "use combine_path"),
         ({"lam": -0.1}, "lam must be zero or more"),
         ({"lam": np.inf}, "lam must be finite"),
-        ({"q": 3}, "q must be 1"),
+        ({"q": 3}, "There is no q 3"),
         ({"scheme": "best"}, "Choose from: equal, optimal"),
         ({"solver": "cplex"}, "Choose from: auto, builtin, gurobi"),
         ({"groups": [1]}, "one label for each of the 2 tasks"),

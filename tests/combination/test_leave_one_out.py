@@ -8,7 +8,7 @@ from globalcomb.combination import grid_fits
 from globalcomb.combination.grid_fits import Ask
 from globalcomb.combination.leave_one_out import fold_losses
 from globalcomb.combination.sample import Sample
-from globalcomb.solvers.solver_options import SolverOptions
+from globalcomb.settings import SolverOptions
 from tests.solvers import plain
 
 GROUPS = ((0, 3), (1, 2, 5), (4,), (6, 7))

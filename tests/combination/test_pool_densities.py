@@ -120,7 +120,7 @@ def test_frames_are_matched_by_name():
         ([[[1, 2]], [[1, 2, 3]]], {}, "same forecasters"),
         ([[[1, 2]]], {"gamma": -1}, "gamma"),
         ([[[1, 2]]], {"gamma": [1, 2]}, "one gamma"),
-        ([[[1, 2]]], {"q": 3}, "q must be"),
+        ([[[1, 2]]], {"q": 3}, "There is no q 3"),
         ([[[1, 2]]], {"groups": [1, 2]}, "one label"),
     ],
 )

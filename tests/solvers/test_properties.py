@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import globalcomb as gc
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.problem import Problem
-from globalcomb.solvers.solver_options import SolverOptions
 from tests.solvers import plain
 
 every_method = pytest.mark.parametrize(("scheme", "q"), [(s, q) for s in plain.FITTED for q in (1, 2)])

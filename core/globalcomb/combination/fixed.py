@@ -10,8 +10,8 @@ from globalcomb.combination.arguments import Groups, PerTask, Tasks, grouped, re
 from globalcomb.combination.fits import Fit, PathFit, status_of
 from globalcomb.combination.parameter_docs import with_shared_parameters
 from globalcomb.errors import InputError
+from globalcomb.settings import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 from globalcomb.solvers.problem import GridFit, Problem, checked_grid
-from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 
 _PATH_GAMMAS = (0.0, *np.logspace(-3, 3, 30).tolist(), np.inf)
 

@@ -15,8 +15,8 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.combination.sample import Sample, SummedSample
 from globalcomb.runtime.threads import checkpoint
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.problem import GridFit, Problem
-from globalcomb.solvers.solver_options import SolverOptions
 
 Groups = tuple[tuple[int, ...], ...]  # a partition of the tasks' positions
 CERTIFICATE_COLUMNS = 3  # fits, proven fits, largest relative gap

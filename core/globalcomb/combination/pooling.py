@@ -11,9 +11,9 @@ from globalcomb.combination.arguments import Groups, PerTask, grouped, named_tab
 from globalcomb.combination.fits import Status, Weighted, status_of
 from globalcomb.combination.parameter_docs import with_shared_parameters
 from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.pool import solve_pools, with_stand_ins
 from globalcomb.solvers.problem import checked_grid
-from globalcomb.solvers.solver_options import SolverOptions
 
 # What a period scores when no forecaster gave its outcome any probability. It cannot move the weights.
 _LEAST_LIKELIHOOD = 1e-12

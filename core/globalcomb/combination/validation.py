@@ -16,8 +16,8 @@ from globalcomb.combination.sample import Sample
 from globalcomb.combination.selection import best_point
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 from globalcomb.solvers.problem import GridFit, Problem, checked_grid
-from globalcomb.solvers.solver_options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, SolverOptions
 
 _FOLDS_A_JOB = 16
 _TUNING_GRID = tuple(np.logspace(-3, 3, 10).tolist())

@@ -16,7 +16,7 @@ from globalcomb.combination.leave_one_out import fold_losses
 from globalcomb.combination.sample import Sample
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Request
-from globalcomb.solvers.solver_options import SolverOptions
+from globalcomb.settings import SolverOptions
 
 
 @dataclass(frozen=True, eq=False)

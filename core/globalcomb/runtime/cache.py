@@ -41,7 +41,7 @@ class SolvedPoints(NamedTuple):
 
 
 class ResultCache:
-    """Batches of solved points by key, in a file or (without a path) in memory; the least recently used go first."""
+    """Solved points by key, in a file or (without a path) in memory; the least recently used go first."""
 
     def __init__(self, path: Path | None = None, limit: int = _MEMORY_MEGABYTES * _MEGABYTE) -> None:
         self._path, self._limit = path, limit

@@ -17,9 +17,9 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.errors import SolverError, setting
 from globalcomb.runtime.threads import checkpoint
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.model import Group, Model, Solution
 from globalcomb.solvers.program import Program, Quadratic
-from globalcomb.solvers.solver_options import SolverOptions
 
 _REMEDY = (
     f"Use the built-in solver ({setting('solver', 'builtin')}), which needs no licence and has no size limit"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.solvers.solver_options import SolverOptions
+from globalcomb.settings import SolverOptions
 
 # Stands in for a task with no errors at all, whose every combination ties: it picks equal weights.
 _NO_ERROR = 1e-100

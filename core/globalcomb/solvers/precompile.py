@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.problem import Problem
-from globalcomb.solvers.solver_options import SolverOptions
 
 
 def compile_kernels() -> None:

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.errors import InputError
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.certificate import Point
 from globalcomb.solvers.closed_form import ClosedForm
 from globalcomb.solvers.equal import Equal
 from globalcomb.solvers.model import Algorithm, Group, Model, OneByOne
-from globalcomb.solvers.solver_options import SolverOptions
 
 # A fit is proven when its lower bound is within this share of its objective.
 PROOF_TOLERANCE = 1e-6

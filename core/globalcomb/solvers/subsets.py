@@ -4,8 +4,8 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.runtime.threads import checkpoint
+from globalcomb.settings import DEFAULT_BUDGET
 from globalcomb.solvers.model import Group, Model, Solution, sum_zero_basis
-from globalcomb.solvers.solver_options import DEFAULT_BUDGET
 from globalcomb.solvers.subset_proof import SoftFit, prove
 from globalcomb.solvers.subset_restarts import search_long
 from globalcomb.solvers.subset_search import SEED, search

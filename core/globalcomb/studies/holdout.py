@@ -6,9 +6,8 @@ from globalcomb.arrays import Floats
 from globalcomb.combination.moments import pairwise_moments
 from globalcomb.combination.repair import repair
 from globalcomb.combination.selection import best_point
-from globalcomb.settings import TUNING_GRID
+from globalcomb.settings import TUNING_GRID, SolverOptions
 from globalcomb.solvers.problem import Problem
-from globalcomb.solvers.solver_options import SolverOptions
 
 _LAMS = np.array(TUNING_GRID)
 _GAMMAS = np.array([0.0, np.inf, *TUNING_GRID])

@@ -10,8 +10,8 @@ import pandas as pd
 from globalcomb.analyses.evaluation import COMBINATIONS
 from globalcomb.arrays import Floats
 from globalcomb.runtime.runner import Runner
+from globalcomb.settings import SolverOptions
 from globalcomb.solvers.problem import Problem
-from globalcomb.solvers.solver_options import SolverOptions
 from globalcomb.studies.holdout import tune_on_validation
 from globalcomb.studies.layout import with_error
 from globalcomb.studies.simulation.experiment import Experiment, fraction
