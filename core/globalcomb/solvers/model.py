@@ -67,7 +67,8 @@ class Group(NamedTuple):
 
     def at(self, place: int) -> "Group":
         """One group of a batch."""
-        return Group(*(part if part is self.lams else part[place] for part in self))
+        tasks, covariances, lams, *fits = self
+        return Group(tasks[place], covariances[place], lams, *(part[place] for part in fits))
 
 
 class Solution(NamedTuple):
