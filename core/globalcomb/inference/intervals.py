@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, waits
 from globalcomb.inference.comparison import FEWEST_ROUNDS
 from globalcomb.inference.known_rows import KnownRows
 
@@ -50,7 +50,7 @@ def interval_radii(errors: Floats, known_from: Ints, spread: Floats, level: floa
     wanted = asked & ((known.count + 1) * level <= known.count + _ROUNDING) & (known.count > 0)
     if not wanted.any():
         return np.full(errors.shape, np.nan)
-    overlap = _overlap_so_far(known, known_from, asked)
+    overlap = np.maximum(known.total(waits(asked, known_from)) / np.maximum(known.count, 1), 1.0)
     radii = _radius_by_scale(known, sizes, _signs(known, sizes, spread), overlap, wanted, level)
     return (_shares(known, sizes, radii, overlap, level) * radii).sum(axis=0)
 
@@ -82,13 +82,6 @@ def falls_short(held: Ints, checked: Ints, level: float, overlaps: Ints) -> Mask
     run = np.sqrt(np.clip(overlaps, 1, 9))  # overlapping forecasts miss in runs of about this length
     chance = betainc(missed / run + 0.5, held / run + 0.5, 1 - level)
     return (checked >= FEWEST_ROUNDS) & (missed >= 1.25 * (1 - level) * checked) & (chance < 0.1)
-
-
-def _overlap_so_far(known: KnownRows, known_from: Ints, asked: Mask) -> Floats:
-    """(tasks, rounds): the mean number of a task's rounds that its known outcomes were awaited for."""
-    before = np.pad(asked.cumsum(axis=1), ((0, 0), (1, 0)))
-    waits = np.take_along_axis(before, np.clip(known_from, 0, asked.shape[1]), axis=1) - before[:, :-1]
-    return np.maximum(known.total(waits) / np.maximum(known.count, 1), 1.0)
 
 
 def _signs(known: KnownRows, sizes: Floats, spread: Floats) -> Floats:

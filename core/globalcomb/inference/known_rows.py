@@ -17,7 +17,7 @@ class KnownRows:
         arrived = np.bincount((arrival + (rounds + 1) * self._task).ravel(), minlength=tasks * (rounds + 1))
         self.count: Ints = arrived.reshape(tasks, rounds + 1)[:, :rounds].cumsum(axis=1)
 
-    def total(self, values: Floats) -> Floats:
+    def total(self, values: Floats | Ints) -> Floats:
         """(tasks, rounds): the sum of the values known at each round."""
         sums = values[self._task, self._order].cumsum(axis=1)
         return np.pad(sums, ((0, 0), (1, 0)))[self._task, self.count]
