@@ -1,12 +1,9 @@
-"""The look that all charts share, and a grid of small panels.
-
-Traces and layouts are plain dictionaries: Plotly's checks of each property cost more than a redraw may.
-"""
+"""The look that all charts share, and a grid of small panels."""
 
 import math
 import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import unescape
 from typing import Any
 
@@ -15,12 +12,12 @@ from plotly.graph_objects import Figure
 
 from globalcomb.charts.lettering import ems
 from globalcomb.charts.palette import BENCHMARK, COMBINED, GRID
-
-Spec = dict[str, Any]
+from globalcomb.charts.traces import Spec
 
 MOST_PANELS = 12
 CONFIG: Spec = {"displaylogo": False, "modeBarButtons": [["resetScale2d"]], "responsive": True}
 CLEAR = "rgba(0, 0, 0, 0)"
+OUTER_LEGEND: Spec = {"orientation": "h", "xref": "container", "yref": "container"}
 _AXIS: Spec = {
     "gridcolor": GRID,
     "linecolor": GRID,
@@ -53,7 +50,7 @@ class Chart(Figure):
 
     # Plotly allows an attribute of one's own only under a private name.
     _panels: "Panels | None" = None
-    _recipe: Any = None
+    _call: Any = None
     _upright: Callable[[], Figure] | None = None  # draws it for a narrow window
 
 
@@ -66,18 +63,11 @@ def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Chart:
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "margin": {"l": 8, "r": 16, "t": _TOP, "b": _BOTTOM},
-        "legend": {
-            "orientation": "h",
-            "xref": "container",
-            "yref": "container",
-            "x": 0,
-            "y": 1,
-            "yanchor": "top",
-        },
+        "legend": OUTER_LEGEND | {"x": 0, "y": 1, "yanchor": "top"},
         "hovermode": "closest",
         "modebar": {"bgcolor": CLEAR, "color": BENCHMARK, "activecolor": COMBINED},
     }
-    return Chart({"data": list(traces), "layout": base | layout}, _validate=False)
+    return Chart(list(traces), base | layout)
 
 
 def message_chart(text: str) -> Chart:
@@ -89,15 +79,10 @@ def message_chart(text: str) -> Chart:
 
 def mark_synthetic(chart: Figure) -> Figure:
     """Stamp the chart in place of a title, since a saved picture outlives its page."""
-    spec = chart.to_dict()
     corner = {"x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom", "pad": {"b": 4, "r": 16}}
-    spec["layout"]["title"] = {"text": "SYNTHETIC DATA", "font": {"size": 12, "color": BENCHMARK}, **corner}
-    return Figure(spec, _validate=False)
-
-
-def spec_of(chart: Figure) -> Spec:
-    """A copy as dictionaries. Unlike `to_dict`, it leaves arrays as arrays, for whoever inspects a figure."""
-    return {"data": [trace.to_plotly_json() for trace in chart.data], "layout": chart.layout.to_plotly_json()}
+    return chart.update_layout(
+        title={"text": "SYNTHETIC DATA", "font": {"size": 12, "color": BENCHMARK}, **corner}
+    )
 
 
 def panels_of(chart: Figure) -> "Panels | None":
@@ -108,27 +93,24 @@ def for_phone(chart: Figure) -> Figure:
     """The chart with its panels under each other, and its long labels cut to leave room for the data."""
     if panels := panels_of(chart):
         chart = panels.arranged(1, PHONE, min(panels.height, 600))
-    elif upright := getattr(chart, "_upright", None):
-        chart = upright()
-    spec = chart.to_dict()
-    for name, axis in spec["layout"].items():
-        if name.startswith("yaxis") and "ticktext" in axis:
-            axis |= {"ticktext": [_folded(text) for text in axis["ticktext"]], "tickfont": {"size": 10}}
-            if not panels and any("<br>" in text for text in axis["ticktext"]):
-                spec["layout"]["height"] = max(spec["layout"]["height"], 190 + 28 * len(axis["ticktext"]))
-        if name.startswith("xaxis") and (text := axis.get("title", {}).get("text")):
-            lines = (textwrap.wrap(line, 44 if panels else 28) for line in text.split("<br>"))
-            axis["title"]["text"] = "<br>".join(part for parts in lines for part in parts)
-    return Figure(spec, _validate=False)
+    else:
+        chart = upright() if (upright := getattr(chart, "_upright", None)) else Figure(chart)
+    for axis in chart.select_yaxes(lambda axis: axis.ticktext is not None):
+        axis.update(ticktext=[_folded(text) for text in axis.ticktext], tickfont={"size": 10})
+        if not panels and any("<br>" in text for text in axis.ticktext):
+            chart.layout.height = max(chart.layout.height, 190 + 28 * len(axis.ticktext))
+    for axis in chart.select_xaxes(lambda axis: axis.title.text):
+        lines = (textwrap.wrap(line, 44 if panels else 28) for line in axis.title.text.split("<br>"))
+        axis.title.text = "<br>".join(part for parts in lines for part in parts)
+    return chart
 
 
 class Panels:
     """Small charts in rows, one for each title. Titles are the user's own texts."""
 
-    def __init__(self, titles: Sequence[str], panel_height: int = 170, columns: int = 0) -> None:
+    def __init__(self, titles: Iterable[str], panel_height: int = 170, columns: int = 0) -> None:
         """`columns` fixes the grid where its rows and columns mean something."""
-        self.titles, self.height = titles, panel_height
-        self._columns = columns
+        self.titles, self.height, self._columns = list(titles), panel_height, columns
         self._traces: list[Spec] = []
         self._shapes: list[Spec] = []
         self._axes: dict[str, Spec] = {}
@@ -160,9 +142,15 @@ class Panels:
         """A straight line right across a panel, at this x or this y."""
         across = {"xref": f"{_x(panel)} domain", "x0": 0, "x1": 1, "yref": _y(panel), "y0": y, "y1": y}
         upright = {"xref": _x(panel), "x0": x, "x1": x, "yref": f"{_y(panel)} domain", "y0": 0, "y1": 1}
-        self._shapes.append(
-            {"type": "line", "line": line, "layer": "below", **(across if x is None else upright)}
-        )
+        place = across if x is None else upright
+        self._shapes.append({"type": "line", "line": line, "layer": "below", **place})
+
+    def rules(self, line: Spec, legend: str = "", **place: Any) -> None:
+        """The same `rule` in every panel."""
+        for panel in range(len(self.titles)):
+            self.rule(panel, line, **place)
+        if legend:
+            self.key(legend, line=line)
 
     def axes(self, panel: int, x: Spec | None = None, y: Spec | None = None) -> None:
         """Settings for one panel's axes, over those given to `figure`."""
@@ -226,7 +214,12 @@ def period_axis(title: str) -> Spec:
     return {"type": "category", "title": title, "nticks": 4, "tickangle": 0, "showgrid": False}
 
 
-def in_order(names: Sequence[str]) -> list[str]:
+def periods_in_order(periods: Iterable[str]) -> Spec:
+    """Else a band that starts late would put its own periods first."""
+    return {"categoryorder": "array", "categoryarray": list(periods)}
+
+
+def in_order(names: Iterable[str]) -> list[str]:
     """Sorted as a person would, with 9 before 10."""
     return sorted(names, key=lambda name: _DIGITS.sub(lambda digits: digits[0].zfill(20), name.casefold()))
 
@@ -248,21 +241,6 @@ def range_for(
     shown = np.clip(np.append(outer, [low, high]), low - reach * span, high + reach * span)
     margin = padding * np.ptp(shown) if np.ptp(shown) else span
     return [float(shown.min() - margin), float(shown.max() + margin)]
-
-
-def band(x: Any, low: Any, high: Any, colour: str, limits: Sequence[float] = (-np.inf, np.inf)) -> Spec:
-    """A trace that fills between two curves, wherever both are known. An infinite end is cut at `limits`."""
-    x, low, high = np.asarray(x), np.asarray(low, dtype=float), np.asarray(high, dtype=float)
-    low, high = (np.clip(end, limits[0], limits[1]) for end in (low, high))
-    known = np.isfinite(low) & np.isfinite(high)
-    return {
-        "x": [*x[known].tolist(), *x[known][::-1].tolist()],
-        "y": np.concatenate([low[known], high[known][::-1]]),
-        "fill": "toself",
-        "fillcolor": colour,
-        "mode": "none",
-        "hoverinfo": "skip",
-    }
 
 
 def _fitted(title: str, pixels: float) -> str:

@@ -2,46 +2,43 @@
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from globalcomb.analyses.diagnostics import Repair
-from globalcomb.charts.canvas import Panels, band, period_axis, range_for
+from globalcomb.charts.canvas import Chart, Panels, period_axis, periods_in_order, range_for
 from globalcomb.charts.heatmap import cells, heatmap, label_axis
 from globalcomb.charts.palette import (
     BENCHMARK,
     COMBINED,
     INDIVIDUAL,
     LEVEL_LINE,
-    NEGATIVE,
     OUTCOME,
     faded,
+    sign_colours,
 )
-from globalcomb.charts.recipes import titled
+from globalcomb.charts.titles import titled
+from globalcomb.charts.traces import Spec, band, dots, over_time
 
 MOST_ROUNDS = 1000  # drawn in one chart; the latest ones
+_REPAIRED = "correlations, and eigenvalues in squared errors"
 
 
 @titled("Forecasts against outcomes")
-def consensus_chart(table: pd.DataFrame) -> Figure:
+def consensus_chart(table: pd.DataFrame) -> Chart:
     """A panel a task, from `diagnostics.consensus`."""
-    panels = Panels(list(table.task.unique()))
+    panels = Panels(table.task.unique())
     for panel, (_, every) in enumerate(table.groupby("task", sort=False)):
         rows = every.tail(MOST_ROUNDS)
         limits = range_for([rows.actual, [rows["mean"].median()]], [rows.lowest, rows.highest], reach=3)
-        panels.axes(
-            panel, {"categoryorder": "array", "categoryarray": rows.target.tolist()}, {"range": limits}
-        )
+        panels.axes(panel, periods_in_order(rows.target), {"range": limits})
         spread = band(rows.target, rows.lowest, rows.highest, faded(INDIVIDUAL, 0.35), limits)
         panels.add(panel, spread, "range of the forecasters")
         for column, legend, colour in (("mean", "their mean", BENCHMARK), ("actual", "outcome", OUTCOME)):
-            line = {"mode": "lines" if len(rows) > 1 else "markers", "line": {"color": colour, "width": 1.8}}
-            values = {"x": rows.target.tolist(), "y": rows[column].to_numpy(), "hovertemplate": "%{y:,.4~r}"}
-            panels.add(panel, line | values, legend)
+            panels.add(panel, over_time(rows.target, rows[column], {"color": colour, "width": 1.8}), legend)
     return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
 
 
 @titled("Who answered in which round", "tasks answered")
-def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Figure:
+def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Chart:
     """Who answered when, from `attendance` and `response_filter`. Those kept come first, in colour."""
     grid = attendance.loc[filtered.forecaster].iloc[:, -MOST_ROUNDS:].rename_axis(columns="round")
     most, kept = max(int(grid.to_numpy().max()), 1), filtered.kept.to_numpy()[:, None]
@@ -60,11 +57,8 @@ def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Figure
     return heatmap(grid, trace, min(max(420 // len(grid), 4), 24), most_columns=10)
 
 
-@titled(
-    "The forecasters' error correlations, before and after repair",
-    "correlations, and eigenvalues in squared errors",
-)
-def repair_chart(repair: Repair) -> Figure:
+@titled("The forecasters' error correlations, before and after repair", _REPAIRED)
+def repair_chart(repair: Repair) -> Chart:
     """Correlations before and after the repair, and the eigenvalues."""
     panels = Panels(["Correlations before", "Correlations after", "Eigenvalues"], 320)
     names, pairs = pd.Index(repair.forecasters), repair.correlations()
@@ -75,15 +69,14 @@ def repair_chart(repair: Repair) -> Figure:
         panels.axes(panel, across | {"title": ""}, down | {"title": "", "showticklabels": not panel})
     values = repair.eigenvalues()
     unit = float(np.median(np.abs(values.before))) or 1.0
-    colours = [NEGATIVE if value < 0 else BENCHMARK for value in values.before]
+    colours = sign_colours(values.before, BENCHMARK)
     markers = {
         "before": {"color": colours, "size": 10, "symbol": "circle-open", "line": {"width": 1.5}},
         "after": {"color": COMBINED, "size": 5},
     }
     for stage, marker in markers.items():
-        trace = {"x": values["rank"].to_numpy(), "y": np.arcsinh(values[stage].to_numpy() / unit)}
-        hover = {"customdata": values[stage].to_numpy(), "hovertemplate": "%{customdata:.3g}"}
-        panels.add(2, trace | hover | {"mode": "markers", "marker": marker}, f"eigenvalue {stage}")
+        points = dots(values["rank"], np.arcsinh(values[stage] / unit), marker, "%{customdata:.3g}")
+        panels.add(2, points | {"customdata": values[stage]}, f"eigenvalue {stage}")
     panels.rule(2, LEVEL_LINE, y=0)
     # Logarithmic far from zero and linear near it, so that small negative values show beside a huge one.
     power = np.ceil(np.log10(unit))
@@ -93,19 +86,12 @@ def repair_chart(repair: Repair) -> Figure:
     return panels.figure()
 
 
-def _correlation_scale(pairs: pd.DataFrame, shown: bool) -> dict[str, object]:
+def _correlation_scale(pairs: pd.DataFrame, shown: bool) -> Spec:
     """Errors are often all highly correlated. The colours then span only the range that occurs."""
     lowest, highest = (float(end(pairs[["before", "after"]].to_numpy())) for end in (np.min, np.max))
-    bar = {
-        "orientation": "h",
-        "x": 0.65,
-        "xanchor": "right",
-        "len": 0.16,
-        "y": 1.07,
-        "yanchor": "bottom",
-        "thickness": 8,
-    }
-    scale: dict[str, object] = {"showscale": shown, "colorbar": bar | {"outlinewidth": 0, "ypad": 0}}
+    place = {"x": 0.65, "xanchor": "right", "y": 1.07, "yanchor": "bottom", "ypad": 0}
+    look = {"orientation": "h", "len": 0.16, "thickness": 8, "outlinewidth": 0}
+    scale: Spec = {"showscale": shown, "colorbar": place | look}
     if 0 < lowest < highest:
         colours = [[0, faded(COMBINED, 0.08)], [1, faded(COMBINED, 1)]]
         return scale | {"zmin": lowest, "zmax": highest, "colorscale": colours}

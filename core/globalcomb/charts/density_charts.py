@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from globalcomb.charts.benchmark_lines import ALL_LINE
-from globalcomb.charts.canvas import Panels, Spec, band, plain
+from globalcomb.charts.canvas import Chart, Panels, plain
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE, faded, grouping_colour
-from globalcomb.charts.path_charts import GammaAxis
-from globalcomb.charts.recipes import SHARE, titled
-from globalcomb.charts.summary_charts import named_bars
+from globalcomb.charts.path_charts import BEST, GammaAxis
+from globalcomb.charts.summary_charts import BAR, named_bars
+from globalcomb.charts.titles import SHARE, titled
+from globalcomb.charts.traces import Spec, bars, line, marked_line
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.decimals import fixed
 from globalcomb.text.phrases import gamma_label
@@ -23,11 +23,12 @@ MEASURES = {
     "rps": ("RPS relative to equal", "relative_rps", None, 1),
 }
 _FEWER, _EVERYONE = "equal pool (only those combined)", "pool of all respondents"
+_SCORE = "score against the benchmark on the vertical axis"
 _THRESHOLD: Spec = {"color": NEGATIVE, "width": 1.8, "dash": "dash"}
 
 
 @titled("The probability of each outcome")
-def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float] | None = None) -> Figure:
+def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float] | None = None) -> Chart:
     """One grouping of a `pooled_distribution`: a bar a bin, with each task's threshold marked."""
     tasks = [bins for _, bins in table.groupby("task", sort=False)]
     panels = Panels([f"{bins.task.iloc[0]}, for {bins.target.iloc[0]}" for bins in tasks], 150)
@@ -35,15 +36,12 @@ def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float] | No
     for panel, bins in enumerate(tasks):
         # Bins are drawn equally wide, since the end ones are open. Whole numbers are their edges.
         centres, starts = np.arange(len(bins)) - 0.5, bins["from"].to_numpy()[1:]
-        hover = {"customdata": bins.bin.tolist(), "hovertemplate": "%{customdata}: <b>%{y:.1%}</b>"}
-        bars = {"type": "bar", "y": bins.probability.to_numpy(), "marker": {"color": faded(COMBINED, 0.75)}}
-        panels.add(panel, {"x": centres, **bars, **hover}, "fitted pool")
-        marker = {"color": BENCHMARK, "size": 5}
-        line = {"y": bins.equal.to_numpy(), "mode": "lines+markers", "marker": marker, "line": {"width": 1.5}}
-        panels.add(panel, {"x": centres, **line, **hover}, _FEWER if fewer else "equal pool")
+        hover = {"customdata": bins.bin, "hovertemplate": "%{customdata}: <b>%{y:.1%}</b>"}
+        panels.add(panel, bars(centres, bins.probability, faded(COMBINED, 0.75)) | hover, "fitted pool")
+        equal = marked_line(centres, bins.equal, {"width": 1.5}, {"color": BENCHMARK, "size": 5})
+        panels.add(panel, equal | hover, _FEWER if fewer else "equal pool")
         if fewer:
-            everyone = {"y": bins.all_respondents.to_numpy(), "mode": "lines", "line": ALL_LINE}
-            panels.add(panel, {"x": centres, **everyone, **hover}, _EVERYONE)
+            panels.add(panel, line(centres, bins.all_respondents, ALL_LINE) | hover, _EVERYONE)
         if thresholds:
             cut = thresholds[bins.task.iloc[0]]
             place = np.interp(cut, starts, np.arange(len(starts)), left=-0.5, right=len(starts) - 0.5)
@@ -57,53 +55,37 @@ def distribution_chart(table: pd.DataFrame, thresholds: Mapping[str, float] | No
 
 
 @titled("The weight of each forecaster in the pool", SHARE)
-def pool_weights_chart(table: pd.DataFrame) -> Figure:
+def pool_weights_chart(table: pd.DataFrame) -> Chart:
     """One grouping of `pool_weights`: a row a task, with its γ, and a column a forecaster."""
     return weights_chart(table.assign(task=table.task + " (" + table.gamma.map(gamma_label) + ")"))
 
 
-@titled(
-    "The pool's score as tasks share their weights more", "score against the benchmark on the vertical axis"
-)
-def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = False) -> Figure:
+@titled("The pool's score as tasks share their weights more", _SCORE)
+def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = False) -> Chart:
     """A `score_path` in one of MEASURES: a panel a task and a line a grouping, with its best γ marked."""
     title, column, limits, level = MEASURES[measure]
     axis, tasks = GammaAxis(table.gamma.unique()), list(table.task.unique())
-    panels, diamond = Panels(tasks), {"symbol": "diamond", "opacity": 1, "line": {"width": 0}}
+    panels = Panels(tasks)
     for (grouping, task), rows in table.groupby(["grouping", "task"], sort=False):
-        panel, colour, legend = tasks.index(task), grouping_colour(grouping), plain(grouping, 40)
-        x, y = axis.place(rows.gamma), rows[column].to_numpy()
+        panel, legend = tasks.index(task), plain(grouping, 40)
         if bands and limits:
-            area = band(x, rows[limits[0]], rows[limits[1]], faded(colour, 0.13))
-            panels.add(panel, area | {"showlegend": False}, legend)
-        best = y.argmin() if measure == "rps" else y.argmax()
-        line = {
-            "x": x,
-            "y": y,
-            "mode": "lines+markers",
-            "line": {"color": colour, "width": 2.2},
-            "marker": diamond | {"size": (9 * (np.arange(len(y)) == best)).tolist(), "color": colour},
-            "customdata": [gamma_label(gamma) for gamma in rows.gamma],
-            "hovertemplate": f"{legend}, %{{customdata}}<br><b>%{{y:.3f}}</b> on {rows.n.iloc[0]} forecasts"
-            "<extra></extra>",
-        }
-        panels.add(panel, line, legend)
-        panels.rule(panel, LEVEL_LINE, y=level)
-    panels.key("best, in hindsight", marker=diamond | {"size": 9, "color": BENCHMARK})
+            panels.add(panel, axis.band(rows, *limits), legend)
+        panels.add(panel, axis.path(rows, column, legend, sign=1 if measure == "rps" else -1), legend)
+    panels.key("best, in hindsight", marker=BEST | {"size": 9, "color": BENCHMARK})
     fewer = measure != "local" and not np.allclose(table.gain_over_equal, table.gain_over_all)
-    panels.key("local pool" if measure == "local" else _FEWER if fewer else "equal pool", line=LEVEL_LINE)
+    panels.rules(
+        LEVEL_LINE, "local pool" if measure == "local" else _FEWER if fewer else "equal pool", y=level
+    )
     if fewer and measure == "equal":
-        levels = (table.gain_over_equal - table.gain_over_all).groupby(table.task, sort=False).first()
-        for panel, own in enumerate(levels):
-            ends = {"x": axis.place([0, np.inf]), "y": [own] * 2, "mode": "lines", "line": ALL_LINE}
-            panels.add(panel, ends, _EVERYONE)
-    return panels.figure(axis.spec(), {"title": title, "fixedrange": True, "nticks": 6})
+        gaps = table.gain_over_equal - table.gain_over_all
+        axis.add_levels(panels, gaps.groupby(table.task, sort=False), _EVERYONE)
+    return axis.figure(panels, title)
 
 
 @titled("The chance of passing the threshold", "probability")
-def risk_chart(table: pd.DataFrame) -> Figure:
+def risk_chart(table: pd.DataFrame) -> Chart:
     """One grouping of an `exceedance`: a bar a task."""
-    panels, chances = Panels(["Fitted pool"], 34 * len(table)), table.probability.to_numpy(dtype=float)
+    panels, chances = Panels(["Fitted pool"], BAR * len(table)), table.probability.to_numpy(dtype=float)
     names = [f"{row.task} {row.side} {row.threshold:g}" for row in table.itertuples()]
     texts = ["–" if np.isnan(chance) else f"{chance:.0%}" for chance in chances]
     named_bars(panels, 0, names, chances, texts, [COMBINED] * len(table), ends=[0, 1])
@@ -111,38 +93,34 @@ def risk_chart(table: pd.DataFrame) -> Figure:
 
 
 @titled("The pools' scores", "mean log score less that of the pool of all respondents; higher is better")
-def scores_chart(table: pd.DataFrame) -> Figure:
+def scores_chart(table: pd.DataFrame) -> Chart:
     """A `score_table`: a bar a pool, for the mean over tasks."""
     fitted = table[table.combination != "equal"]
     gains = fitted.groupby(["combination", "grouping"], sort=False).gain_over_all.mean()
     names = [f"{combination}, grouped {grouping}" for combination, grouping in gains.index]
-    panels, colours = (
-        Panels(["Mean over tasks"], 34 * len(gains)),
-        [grouping_colour(own) for _, own in gains.index],
-    )
+    panels = Panels(["Mean over tasks"], BAR * len(gains))
+    colours = [grouping_colour(grouping) for _, grouping in gains.index]
     named_bars(panels, 0, names, gains.to_numpy(), [fixed(gain, 3, signed=True) for gain in gains], colours)
     return panels.figure({"title": "gain in log score"})
 
 
 @titled("Where in the pooled distribution the outcomes fell", "share of outcomes")
-def calibration_chart(table: pd.DataFrame) -> Figure:
+def calibration_chart(table: pd.DataFrame) -> Chart:
     """A `calibration` table: the equal pool as bars, and each grouping's soft pool as a line."""
     tasks = list(table.task.unique())
     panels, shown = Panels(tasks), table[table.combination.isin(["equal", "soft"])]
     for (grouping, combination, task), rows in shown.groupby(["grouping", "combination", "task"], sort=False):
-        points = {
-            "x": ((rows["from"] + rows["to"]) / 2).to_numpy(),
-            "y": rows.share.to_numpy(),
-            "hovertemplate": f"<b>%{{y:.1%}}</b> of {rows.n.iloc[0]} outcomes",
-        }
+        centres, hover = (rows["from"] + rows["to"]) / 2, f"<b>%{{y:.1%}}</b> of {rows.n.iloc[0]} outcomes"
         if combination == "equal":
-            bars = {"type": "bar", "marker": {"color": faded(BENCHMARK, 0.4)}}
-            panels.add(tasks.index(task), points | bars, "equal pool")
+            panels.add(
+                tasks.index(task), bars(centres, rows.share, faded(BENCHMARK, 0.4), hover), "equal pool"
+            )
         else:
-            line = {"mode": "lines+markers", "line": {"color": grouping_colour(grouping), "width": 2}}
-            panels.add(tasks.index(task), points | line, f"soft, {plain(grouping, 40)}")
-    for panel in range(len(tasks)):
-        panels.rule(panel, LEVEL_LINE | {"width": 1.8}, y=table["to"].min())
+            soft = marked_line(
+                centres, rows.share, {"color": grouping_colour(grouping), "width": 2}, {}, hover
+            )
+            panels.add(tasks.index(task), soft, f"soft, {plain(grouping, 40)}")
+    panels.rules(LEVEL_LINE | {"width": 1.8}, y=table["to"].min())
     panels.key("calibrated", line=LEVEL_LINE)
     x = {"title": "quantile of the pool", "range": [0, 1], "showgrid": False, "fixedrange": True}
     y = {"title": "share of outcomes", "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True}

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
-from globalcomb.charts.canvas import Panels, Spec, axis_title, figure, message_chart, period_axis, plain
+from globalcomb.charts.canvas import Chart, Panels, axis_title, figure, message_chart, period_axis, plain
 from globalcomb.charts.palette import (
     BENCHMARK,
     COMBINED,
@@ -17,13 +16,13 @@ from globalcomb.charts.palette import (
     faded,
     grouping_colour,
 )
-from globalcomb.charts.recipes import titled
+from globalcomb.charts.titles import MSFE, titled
+from globalcomb.charts.traces import Spec, dots, line, over_time
 from globalcomb.text.phrases import method_label
 
 _LABELS = ["scheme", "grouping", "combination"]
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 100, 1000)
 _MOST_DOTS = 30  # tasks that get a dot, or a row, of their own
-_MSFE = "mean squared forecast error (MSFE)"
 _GAIN_OVER = {"equal": "equal", "local": "local", "all": "the mean of all"}
 
 
@@ -33,8 +32,8 @@ def by_method(table: pd.DataFrame, *within: str) -> pd.DataFrame:
     return table.assign(method=methods).drop_duplicates(["method", *within])
 
 
-@titled("Methods ranked by forecast error", f"{_MSFE} relative to equal weights; lower is better")
-def ranking_chart(table: pd.DataFrame) -> Figure:
+@titled("Methods ranked by forecast error", f"{MSFE} relative to equal weights; lower is better")
+def ranking_chart(table: pd.DataFrame) -> Chart:
     """A row a method, best first: the tasks' MSFEs relative to equal weights, and their mean."""
     methods = sorted(by_method(table, "task").groupby("method"), key=lambda own: own[1].relative_msfe.mean())
     many, fewer = table.task.nunique() > _MOST_DOTS, averages_fewer(table, "relative_msfe")
@@ -42,12 +41,12 @@ def ranking_chart(table: pd.DataFrame) -> Figure:
     traces.append(_means(methods, "relative_msfe", "square", "mean over tasks"))
     if fewer:
         traces.append(_means(methods, "relative_to_all", "diamond-open", "against all respondents"))
-    benchmark = "equal weights" + " (only those combined)" * fewer
+    benchmark = FEWER if fewer else "equal weights"
     return _rows_figure(traces, [name for name, _ in methods], _ratio_axis(traces, benchmark), 1)
 
 
 @titled("When the gain was earned", "squared error saved so far; higher is better")
-def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Figure:
+def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Chart:
     """A panel a task and a line a method: the squared error saved so far against equal, local or all."""
     detail = by_method(detail, "task", "origin").dropna(subset=f"gain_over_{benchmark}")
     tasks, methods = list(detail.task.unique()), detail.drop_duplicates("method")
@@ -55,41 +54,36 @@ def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Figure:
     panels = Panels(tasks, 150)
     for (method, task), rows in detail.groupby(["method", "task"], sort=False):
         twins = [other for other, colour in colours.items() if colour == colours[method]]
-        line = {"color": colours[method], "width": 2.2, "dash": DASHES[twins.index(method) % len(DASHES)]}
-        panels.add(tasks.index(task), _gains(rows, rows[f"gain_over_{benchmark}"], line), plain(method, 44))
+        style = {"color": colours[method], "width": 2.2, "dash": DASHES[twins.index(method) % len(DASHES)]}
+        gains = over_time(rows.target, rows[f"gain_over_{benchmark}"], style, "%{y:.3g}")
+        panels.add(tasks.index(task), gains, plain(method, 44))
     fewer = benchmark == "equal" and not np.allclose(detail.equal, detail.all_respondents, 1e-9, 0)
-    for panel, task in enumerate(tasks):
-        panels.rule(panel, LEVEL_LINE, y=0)
-        if fewer:
-            rows = detail[detail.task == task].drop_duplicates("origin")
-            panels.add(panel, _gains(rows, rows.gain_over_equal - rows.gain_over_all, ALL_LINE), EVERYONE)
     if fewer:
-        panels.key(FEWER, line=LEVEL_LINE)
+        for task, rows in detail.drop_duplicates(["task", "origin"]).groupby("task", sort=False):
+            gains = over_time(rows.target, rows.gain_over_equal - rows.gain_over_all, ALL_LINE, "%{y:.3g}")
+            panels.add(tasks.index(task), gains, EVERYONE)
+    panels.rules(LEVEL_LINE, FEWER if fewer else "", y=0)
     y_axis = {"title": f"gain over {_GAIN_OVER[benchmark]}", "nticks": 6}
     return panels.figure(period_axis("target"), y_axis, hovermode="x unified")
 
 
-@titled("Two methods side by side", f"{_MSFE} relative to the mean of all respondents; lower is better")
-def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Figure:
+@titled("Two methods side by side", f"{MSFE} relative to the mean of all respondents; lower is better")
+def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Chart:
     """A row a task, from the table of `compare`. Of many tasks, those that differ most either way."""
     rows = _both_ends(table, "relative_msfe")
     places, pairs = np.arange(len(rows)), rows[["first_to_all", "second_to_all"]].to_numpy(dtype=float)
-    links = {
-        "x": [value for pair in pairs.tolist() for value in (*pair, None)],
-        "y": np.repeat(places, 3),
-        **{
-            "mode": "lines",
-            "line": {"color": faded(BENCHMARK, 0.5)},
-            "hoverinfo": "skip",
-            "showlegend": False,
-        },
-    }
+    ends = [value for pair in pairs.tolist() for value in (*pair, None)]
+    links = line(
+        ends, np.repeat(places, 3), {"color": faded(BENCHMARK, 0.5)}, hoverinfo="skip", showlegend=False
+    )
     markers = {"color": BENCHMARK, "size": 13, "symbol": "circle-open"}, {"color": COMBINED, "size": 9}
-    dots = [
+    sides = [
         _dots(x, places, own, f"{side}: {plain(name, 44)}")
         for x, own, side, name in zip(pairs.T, markers, ("first", "second"), _told_apart(names), strict=True)
     ]
-    return _rows_figure([links, *dots], list(rows.task), _ratio_axis(dots, "the mean of all"), 1, len(table))
+    return _rows_figure(
+        [links, *sides], list(rows.task), _ratio_axis(sides, "the mean of all"), 1, len(table)
+    )
 
 
 def _told_apart(names: tuple[str, str]) -> list[str]:
@@ -102,7 +96,7 @@ def _told_apart(names: tuple[str, str]) -> list[str]:
 
 
 @titled("How often the intervals held the outcome", "share of past outcomes inside the {level:.0%} interval")
-def coverage_chart(evidence: pd.DataFrame, level: float) -> Figure:
+def coverage_chart(evidence: pd.DataFrame, level: float) -> Chart:
     """A row a task, from one method's `Forecast.evidence`. Of many tasks, the lowest and the highest."""
     checked = evidence[evidence.coverage_n > 0].drop_duplicates("task") if len(evidence) else evidence
     if checked.empty:
@@ -113,11 +107,11 @@ def coverage_chart(evidence: pd.DataFrame, level: float) -> Figure:
         for short, legend in ((False, "coverage"), (True, "falls short by more than chance"))
         if len(own := rows[rows.falls_short == short])
     ]
-    aim = {"x": [None], "y": [None], "mode": "lines", "line": LEVEL_LINE, "showlegend": True}
+    aim = line([None], [None], LEVEL_LINE, showlegend=True, name=f"aim: {level:.0%}")
     axis: Spec = {"title": axis_title("outcomes inside the interval"), "tickformat": ".0%"}
     axis |= {"range": [min(rows.coverage.min(), level, 0.55) - 0.05, 1.02]}
     names = [f"{task} (n = {count})" for task, count in zip(rows.task, rows.coverage_n, strict=True)]
-    return _rows_figure([*traces, aim | {"name": f"aim: {level:.0%}"}], names, axis, level, len(checked))
+    return _rows_figure([*traces, aim], names, axis, level, len(checked))
 
 
 def _both_ends(table: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -127,27 +121,23 @@ def _both_ends(table: pd.DataFrame, column: str) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def _rows_figure(traces: list[Spec], names: list[str], x_axis: Spec, level: float, of: int = 0) -> Figure:
+def _rows_figure(traces: list[Spec], names: list[str], x_axis: Spec, level: float, of: int = 0) -> Chart:
     """A labelled row for each name. They may be a selection `of` more tasks."""
     labels = [plain(name, 44) for name in names]
     rows: Spec = {"tickvals": list(range(len(names))), "ticktext": labels, "range": [len(names) - 0.4, -0.6]}
     if of > len(names):
         rows["title"] = axis_title(f"the {len(names) // 2} at each end of {of:,} tasks")
-    return figure(
-        [{"type": "scatter", **trace} for trace in traces],
-        110 + 22 * max(len(names), 4),
-        xaxis=x_axis | {"showgrid": True, "automargin": True},
-        yaxis=rows | {"automargin": True, "fixedrange": True},
-        shapes=[
-            {"type": "line", "x0": level, "x1": level, "yref": "paper", "y0": 0, "y1": 1, "line": LEVEL_LINE}
-        ],
+    across, down = (
+        x_axis | {"showgrid": True, "automargin": True},
+        rows | {"automargin": True, "fixedrange": True},
     )
+    rule = {"type": "line", "x0": level, "x1": level, "yref": "paper", "y0": 0, "y1": 1, "line": LEVEL_LINE}
+    return figure(traces, 110 + 22 * max(len(names), 4), xaxis=across, yaxis=down, shapes=[rule])
 
 
 def _dots(x: Any, y: Any, marker: Spec, legend: str, format: str = ".3f") -> Spec:
     hover = f"{legend}: <b>%{{x:{format}}}</b><extra></extra>"
-    values = {"x": np.asarray(x, dtype=float), "y": np.asarray(y), "mode": "markers", "marker": marker}
-    return values | {"name": legend, "showlegend": True, "hovertemplate": hover}
+    return dots(np.asarray(x, dtype=float), np.asarray(y), marker, hover, name=legend, showlegend=True)
 
 
 def _tasks_of(name: str, rows: pd.DataFrame, place: int, many: bool) -> Spec:
@@ -169,11 +159,6 @@ def _means(methods: list[tuple[Any, pd.DataFrame]], column: str, symbol: str, le
     return _dots([rows[column].mean() for _, rows in methods], range(len(methods)), marker, legend)
 
 
-def _gains(rows: pd.DataFrame, gains: pd.Series, line: Spec) -> Spec:
-    style = {"mode": "lines" if len(rows) > 1 else "markers", "line": line, "hovertemplate": "%{y:.3g}"}
-    return {"x": rows.target.tolist(), "y": gains.to_numpy(), **style}
-
-
 def _colour(rows: pd.DataFrame) -> str:
     """Of one method's rows."""
     combination, grouping = rows.combination.iloc[0], rows.grouping.iloc[0]
@@ -183,11 +168,8 @@ def _colour(rows: pd.DataFrame) -> str:
 
 
 def _ratio_axis(traces: list[Spec], benchmark: str) -> Spec:
-    axis = {"title": axis_title(f"MSFE relative to {benchmark}")}
+    axis: Spec = {"title": axis_title(f"MSFE relative to {benchmark}")}
     ratios = pd.Series(np.concatenate([trace["x"] for trace in traces]))
     if ratios.min() > 0 and ratios.max() > 3 * ratios.min():
-        return axis | {
-            "type": "log",
-            "tickvals": list(_RATIO_TICKS) if ratios.max() < 30 * ratios.min() else None,
-        }
+        axis |= {"type": "log", "tickvals": _RATIO_TICKS if ratios.max() < 30 * ratios.min() else None}
     return axis

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import Spec, axis_title, figure, labelled_ticks, plain
+from globalcomb.charts.canvas import Chart, axis_title, figure, labelled_ticks, plain
 from globalcomb.charts.palette import DIVERGING
+from globalcomb.charts.traces import Spec
 
 _MOST_HOVER_CELLS = 40_000
 _COLUMNS_ON_A_PHONE = 3  # that get a label
@@ -34,20 +34,12 @@ def cells(grid: pd.DataFrame, name: str, limit: float | None = None) -> Spec:
 
 def label_axis(labels: pd.Index, most: int, title: str = "", downwards: bool = False) -> Spec:
     ends = [-0.5, len(labels) - 0.5]
-    axis = {
-        "range": ends[::-1] if downwards else ends,
-        "showgrid": False,
-        "showline": False,
-        "automargin": True,
-    }
-    return (
-        axis
-        | labelled_ticks([str(label) for label in labels], most, 40 if downwards else 24)
-        | {"title": axis_title(title)}
-    )
+    ticks = labelled_ticks([str(label) for label in labels], most, 40 if downwards else 24)
+    look = {"showgrid": False, "showline": False, "automargin": True, "title": axis_title(title)}
+    return ticks | look | {"range": ends[::-1] if downwards else ends}
 
 
-def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int) -> Figure:
+def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int) -> Chart:
     """The trace with the grid's labels, and its index's and columns' names as the axes' titles."""
     inner = min(max(len(grid) * row_height, 130), 900)
     chart = figure(

@@ -1,12 +1,14 @@
 """One round's forecasts, set in time beside the outcomes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import Panels, Spec, in_order, message_chart, plain, range_for
+from globalcomb.charts.canvas import Chart, Panels, in_order, message_chart, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, OUTCOME, faded
-from globalcomb.charts.recipes import titled
+from globalcomb.charts.titles import titled
+from globalcomb.charts.traces import AMOUNT, Spec, dots, line
 from globalcomb.data.panel import Panel
 from globalcomb.text.decimals import fixed, forecast_decimals
 
@@ -22,7 +24,7 @@ def latest_round(table: pd.DataFrame) -> pd.DataFrame:
 
 
 @titled("The outlook")
-def outlook_chart(table: pd.DataFrame, panel: Panel) -> Figure:
+def outlook_chart(table: pd.DataFrame, panel: Panel) -> Chart:
     """A panel a variable, from a table with one forecast a task. Later outcomes show what happened."""
     if table.empty:
         return message_chart("There is no forecast to show.")
@@ -73,13 +75,13 @@ def _recent(outcomes: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
 def _add_outcomes(panels: Panels, place: int, outcomes: pd.DataFrame) -> None:
     known, later = outcomes[outcomes.known], outcomes[~outcomes.known]
     if len(known):
-        style = {"mode": "lines+markers", "line": {"color": OUTCOME, "width": 2}, "marker": {"size": 4}}
-        panels.add(place, _points(known, "actual") | style, "outcome")
+        solid = {"color": OUTCOME, "width": 2}
+        panels.add(place, _points(known, "actual", {"size": 4}, line=solid, mode="lines+markers"), "outcome")
     if len(later := later[later.tick > known.tick.max()] if len(known) else later):
         marker = {"symbol": "circle-open", "size": 6, "color": OUTCOME}
-        style = {"mode": "lines+markers", "line": {"color": OUTCOME, "width": 1.5, "dash": "dot"}}
-        joined = _points(pd.concat([known.tail(1), later]), "actual")
-        panels.add(place, joined | style | {"marker": marker}, "outcome, published later")
+        dotted = {"mode": "lines+markers", "line": {"color": OUTCOME, "width": 1.5, "dash": "dot"}}
+        joined = _points(pd.concat([known.tail(1), later]), "actual", marker, **dotted)
+        panels.add(place, joined, "outcome, published later")
 
 
 def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
@@ -89,9 +91,8 @@ def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
     spread = _strokes(rows, "lowest", "highest", {"color": INDIVIDUAL, "width": 1.5})
     panels.add(place, spread, "range of answers")
     mean = {"symbol": "diamond-open", "size": 12, "color": BENCHMARK, "line": {"width": 1.5}}
-    panels.add(place, _points(rows, "all_respondents") | {"mode": "markers", "marker": mean}, "plain average")
-    dots = _points(rows, "forecast") | {"mode": "markers", "marker": {"size": 9, "color": COMBINED}}
-    panels.add(place, dots, "forecast")
+    panels.add(place, _points(rows, "all_respondents", mean), "plain average")
+    panels.add(place, _points(rows, "forecast", {"size": 9, "color": COMBINED}), "forecast")
 
 
 def _figures(rows: pd.DataFrame, span: float, wide: bool) -> Spec:
@@ -102,35 +103,26 @@ def _figures(rows: pd.DataFrame, span: float, wide: bool) -> Spec:
     by_turns = wide and 0.45 <= room < 1
     sides = ["top center", "bottom center"] if by_turns else ["middle right"]
     texts = texts if by_turns or room >= 1 else [""] * (len(texts) - 1) + texts[-1:]
-    return _points(rows, "forecast") | {
-        "mode": "markers+text",
-        "marker": {"size": 16, "opacity": 0},  # it keeps the text clear of the dot
+    unseen = {"size": 16, "opacity": 0}  # a marker that keeps the text clear of the dot
+    return dots(rows.tick, rows.forecast, unseen, mode="markers+text", cliponaxis=False, hoverinfo="skip") | {
         "text": [f"<b>{text}</b>" for text in texts],
         "textposition": [sides[place % len(sides)] for place in range(len(rows))],
-        **{"cliponaxis": False, "hoverinfo": "skip", "hovertemplate": None},
     }
 
 
-def _points(rows: pd.DataFrame, column: str) -> Spec:
-    return {
-        "x": rows.tick.to_numpy(dtype=float),
-        "y": rows[column].to_numpy(dtype=float),
-        "hovertext": [plain(target) for target in rows.target],
-        "hovertemplate": "%{hovertext}: <b>%{y:,.4~r}</b>",
-    }
+def _points(rows: pd.DataFrame, column: str, marker: Spec, **more: Any) -> Spec:
+    hover = f"%{{hovertext}}: <b>{AMOUNT}</b>"
+    return dots(rows.tick, rows[column], marker, hover, hovertext=rows.target.map(plain), **more)
 
 
-def _strokes(rows: pd.DataFrame, low: str, high: str, line: Spec) -> Spec:
+def _strokes(rows: pd.DataFrame, low: str, high: str, style: Spec) -> Spec:
     """An upright stroke at each target."""
-    ends = list(zip(rows.tick.astype(float), rows[low], rows[high], strict=True))
-    return {
-        "x": [place for tick, _, _ in ends for place in (tick, tick, None)],
-        "y": [value for _, bottom, top in ends for value in (bottom, top, None)],
-        "hovertext": [f"{bottom:.4g} to {top:.4g}" for _, bottom, top in ends for _ in range(3)],
-        "hovertemplate": "%{hovertext}",
-        "mode": "lines",
-        "line": line,
-    }
+    ends = list(zip(rows[low], rows[high], strict=True))
+    x = [place for tick in rows.tick for place in (tick, tick, None)]
+    texts = np.repeat([f"{bottom:.4g} to {top:.4g}" for bottom, top in ends], 3)
+    return line(
+        x, [value for pair in ends for value in (*pair, None)], style, "%{hovertext}", hovertext=texts
+    )
 
 
 def _time_axis(outcomes: pd.DataFrame, rows: pd.DataFrame) -> Spec:
@@ -141,12 +133,9 @@ def _time_axis(outcomes: pd.DataFrame, rows: pd.DataFrame) -> Spec:
     taken: tuple[list[float], ...] = ([], [])
     for tick, target, lines in zip(wanted.tick.astype(float), wanted.target, wanted.lines, strict=True):
         clear = span * (len(target) + 2) / _LETTERS_ACROSS
-        free = [line for line in range(lines) if all(abs(tick - other) >= clear for other in taken[line])]
-        if (
-            free
-            and all(abs(tick - other) >= clear / 2 or lines > 1 for other in labels)
-            and tick not in labels
-        ):
+        free = [row for row in range(lines) if all(abs(tick - other) >= clear for other in taken[row])]
+        crowded = lines == 1 and any(abs(tick - other) < clear / 2 for other in labels)
+        if free and not crowded and tick not in labels:
             taken[free[0]].append(tick)
             labels[tick] = " <br>" * free[0] + plain(target)
     ends = [first - 0.06 * span, last + 0.22 * span]

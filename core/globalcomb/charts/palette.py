@@ -1,6 +1,6 @@
 """One colour for one meaning. The hues follow Okabe and Ito, at a lightness that suits white and black."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 COMBINED = "#7A66E0"  # the fitted combination: its forecast, its positive weights, its chosen γ
 NEGATIVE = "#D55E00"  # a weight, a pull, a correlation or an eigenvalue below zero
@@ -20,6 +20,10 @@ DASHES = ("solid", "dash", "dot", "dashdot")  # for lines that share a colour
 
 def grouping_colour(grouping: str) -> str:
     return GROUPINGS.get(grouping, OTHER_GROUPING)
+
+
+def sign_colours(values: Iterable[float], positive: str = COMBINED) -> list[str]:
+    return [NEGATIVE if value < 0 else positive for value in values]
 
 
 def faded(colour: str, opacity: float) -> str:

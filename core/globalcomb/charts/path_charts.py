@@ -1,21 +1,23 @@
 """The globalisation path: a panel a task, a line a grouping."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from globalcomb.arrays import Floats
 from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
-from globalcomb.charts.canvas import Panels, Spec, band, plain, range_for
+from globalcomb.charts.canvas import Chart, Panels, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
-from globalcomb.charts.recipes import titled
+from globalcomb.charts.titles import MSFE, titled
+from globalcomb.charts.traces import Spec, band, line, marked_line
 from globalcomb.text.path_text import BENCHMARKS
 from globalcomb.text.phrases import gamma_label, round_to_text
 
-_MEASURE = "mean squared forecast error (MSFE) relative to {benchmark}; lower is better"
+_MEASURE = MSFE + " relative to {benchmark}; lower is better"
+BEST = {"symbol": "diamond", "opacity": 1, "line": {"width": 0}}  # marks the best point of a path
 
 
 class GammaAxis:
@@ -31,7 +33,37 @@ class GammaAxis:
             logs = np.log10(np.array(list(gammas), dtype=float))
         return np.clip(logs, self._low - self._margin, self._high + self._margin)
 
-    def spec(self) -> Spec:
+    def path(
+        self, rows: pd.DataFrame, column: str, name: str = "", dash: str = "solid", sign: int = 1
+    ) -> Spec:
+        """One grouping's line. Each point can be clicked, but only the lowest times `sign` is seen."""
+        grouping, values = rows.grouping.iloc[0], rows[column].to_numpy()
+        colour, sizes = grouping_colour(grouping), np.zeros(len(rows))
+        sizes[np.argmin(np.nan_to_num(sign * values, nan=np.inf))] = 9
+        style, marker = {"color": colour, "width": 2.2, "dash": dash}, BEST | {"size": sizes, "color": colour}
+        hover = (
+            f"{name}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on {rows.n.iloc[0]} forecasts<extra></extra>"
+        )
+        return marked_line(self.place(rows.gamma), values, style, marker, hover) | {
+            "unselected": {"marker": {"opacity": 1}},
+            "customdata": [[gamma_label(gamma), repr(gamma), grouping] for gamma in rows.gamma],
+        }
+
+    def band(
+        self, rows: pd.DataFrame, low: str, high: str, limits: Sequence[float] = (-np.inf, np.inf)
+    ) -> Spec:
+        colour = faded(grouping_colour(rows.grouping.iloc[0]), 0.13)
+        return band(self.place(rows.gamma), rows[low], rows[high], colour, limits) | {"showlegend": False}
+
+    def add_levels(self, panels: Panels, by_task: Any, legend: str) -> None:
+        """A line right across each task's panel, at the first of its values."""
+        for panel, level in enumerate(by_task.first()):
+            panels.add(panel, line(self.place([0, math.inf]), [level] * 2, ALL_LINE, "%{y:.3f}"), legend)
+
+    def figure(self, panels: Panels, measure: str) -> Chart:
+        return panels.figure(self._spec(), {"title": measure, "fixedrange": True, "nticks": 6})
+
+    def _spec(self) -> Spec:
         first, last = self.place([0, math.inf]).tolist()
         step, clear = max(1, math.ceil((self._high - self._low) / 4)), 2 * self._margin
         powers = [p for p in range(math.ceil(first + clear), math.floor(last - clear) + 1) if p % step == 0]
@@ -48,77 +80,58 @@ class GammaAxis:
 @titled("Forecast error as tasks share their weights more", _MEASURE)
 def path_chart(
     table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None, bands: bool = False
-) -> Figure:
+) -> Chart:
     """A table of `globalisation_path` against one of BENCHMARKS, with each minimum and this γ marked.
 
     Every point's custom data is its γ's label, its γ and its grouping, for a page to read.
     """
     _, value, low, high = BENCHMARKS[benchmark]
     axis, several_schemes = GammaAxis(table.gamma.unique()), table.scheme.nunique() > 1
-    columns = {name: table[name].to_numpy() for name in ("gamma", "n", value, low, high)}
     tasks, schemes = list(table.task.unique()), list(table.scheme.unique())
     panels, limits = Panels(tasks), _limits(table, value, low, high) if bands else {}
-    for (task, scheme, grouping), rows in _lines(table):
-        panel, colour = tasks.index(task), grouping_colour(grouping)
-        gammas, y = columns["gamma"][rows], columns[value][rows]
-        x, legend = axis.place(gammas), plain(f"{scheme}, {grouping}" if several_schemes else grouping, 40)
+    for (task, scheme, grouping), rows in table.groupby(["task", "scheme", "grouping"], sort=False):
+        panel, legend = tasks.index(task), plain(f"{scheme}, {grouping}" if several_schemes else grouping, 40)
         if bands:
-            area = band(x, columns[low][rows], columns[high][rows], faded(colour, 0.13), limits[task])
             panels.axes(panel, y={"range": limits[task]})
-            panels.add(panel, area | {"showlegend": False}, legend)
-        line = _line(x, y, gammas.tolist(), grouping, DASHES[schemes.index(scheme)])
-        hover = f"{legend}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on {columns['n'][rows[0]]} forecasts"
-        panels.add(panel, line | {"hovertemplate": f"{hover}<extra></extra>"}, legend)
+            panels.add(panel, axis.band(rows, low, high, limits[task]), legend)
+        panels.add(panel, axis.path(rows, value, legend, DASHES[schemes.index(scheme)]), legend)
     if fewer := benchmark == "equal" and averages_fewer(table, value):
         # On this scale, the mean of all respondents is a level of each task's own.
-        levels = (table[value] / table.relative_to_all).groupby(table.task, sort=False).first()
-        for panel, level in enumerate(levels):
-            ends = {"x": axis.place([0, math.inf]), "y": [level] * 2, "mode": "lines", "line": ALL_LINE}
-            panels.add(panel, ends | {"hovertemplate": "%{y:.3f}"}, EVERYONE)
-    _add_guides(panels, len(tasks), axis, FEWER if fewer else BENCHMARKS[benchmark][0], gamma)
-    return panels.figure(axis.spec(), _y_axis(benchmark))
+        axis.add_levels(
+            panels, (table[value] / table.relative_to_all).groupby(table.task, sort=False), EVERYONE
+        )
+    return _figure(panels, axis, benchmark, fewer, gamma)
 
 
 @titled("Forecast error over all tasks, as they share their weights more", _MEASURE)
-def path_summary_chart(table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None) -> Figure:
+def path_summary_chart(table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None) -> Chart:
     """As `path_chart`, for any number of tasks: a panel a grouping, with the mean and the spread of tasks."""
     value, axis = BENCHMARKS[benchmark][1], GammaAxis(table.gamma.unique())
     lines, tasks = list(table.groupby(["scheme", "grouping"], sort=False)), table.task.nunique()
     fewer = benchmark == "equal" and averages_fewer(table, value)
     panels = Panels([f"{scheme}, grouped {grouping}" for (scheme, grouping), _ in lines])
     for panel, ((_, grouping), rows) in enumerate(lines):
-        ratios, colour = rows.groupby("gamma")[value], grouping_colour(grouping)
-        mean = ratios.mean()
-        x, y = axis.place(mean.index), mean.to_numpy()
+        ratios = rows.groupby("gamma")[value]
+        mean, x = ratios.mean(), axis.place(ratios.groups)
         low, high = (ratios.quantile(share, "nearest") for share in (0.1, 0.9))
-        area = band(x, low, high, faded(colour, 0.16))
-        panels.add(panel, area | {"showlegend": False})
+        panels.add(panel, band(x, low, high, faded(grouping_colour(grouping), 0.16)))
         hover = f"%{{customdata[0]}}<br><b>%{{y:.3f}}</b> over {tasks:,} tasks<extra></extra>"
-        panels.add(panel, _line(x, y, mean.index.tolist(), grouping, "solid") | {"hovertemplate": hover})
+        means = mean.reset_index().assign(grouping=grouping, n=tasks)
+        panels.add(panel, axis.path(means, value) | {"hovertemplate": hover})
         if fewer:
-            to_all = {"x": x, "y": rows.groupby("gamma").relative_to_all.mean().to_numpy(), "mode": "lines"}
-            panels.add(panel, to_all | {"line": ALL_LINE}, f"relative to the {EVERYONE}")
+            to_all = line(x, rows.groupby("gamma").relative_to_all.mean(), ALL_LINE)
+            panels.add(panel, to_all, f"relative to the {EVERYONE}")
     panels.key(f"mean of {tasks:,} tasks", line={"color": BENCHMARK, "width": 2.2})
     panels.key("middle 80% of tasks", line={"color": faded(BENCHMARK, 0.3), "width": 10})
-    _add_guides(panels, len(lines), axis, FEWER if fewer else BENCHMARKS[benchmark][0], gamma)
-    return panels.figure(axis.spec(), _y_axis(benchmark))
+    return _figure(panels, axis, benchmark, fewer, gamma)
 
 
-def _line(x: Floats, y: Floats, gammas: list[float], grouping: str, dash: str) -> Spec:
-    colour = grouping_colour(grouping)
-    return {
-        "x": x,
-        "y": y,
-        "mode": "lines+markers",
-        "line": {"color": colour, "width": 2.2, "dash": dash},
-        "marker": _markers(y, colour),
-        "unselected": {"marker": {"opacity": 1}},
-        "customdata": [[gamma_label(own), repr(own), grouping] for own in gammas],
-    }
-
-
-def _y_axis(benchmark: str) -> Spec:
-    return {"title": f"MSFE relative to {benchmark}", "fixedrange": True, "nticks": 6}
+def _figure(panels: Panels, axis: GammaAxis, benchmark: str, fewer: bool, gamma: float | None) -> Chart:
+    panels.key("minimum, in hindsight", marker=BEST | {"size": 9, "color": BENCHMARK})
+    panels.rules(LEVEL_LINE, FEWER if fewer else BENCHMARKS[benchmark][0], y=1)
+    if gamma is not None:
+        panels.rules(CHOSEN_LINE, f"chosen: {gamma_label(gamma)}", x=float(axis.place([gamma])[0]))
+    return axis.figure(panels, f"MSFE relative to {benchmark}")
 
 
 def _limits(table: pd.DataFrame, value: str, low: str, high: str) -> dict[str, list[float]]:
@@ -127,26 +140,3 @@ def _limits(table: pd.DataFrame, value: str, low: str, high: str) -> dict[str, l
         task: range_for([rows[value], [1.0]], [rows[low], rows[high]], reach=4)
         for task, rows in table.groupby("task", sort=False)
     }
-
-
-def _lines(table: pd.DataFrame) -> list[tuple[tuple[str, str, str], np.ndarray]]:
-    indices = table.groupby(["task", "scheme", "grouping"], sort=False).indices
-    return sorted(indices.items(), key=lambda line: line[1][0])
-
-
-def _markers(values: Floats, colour: str) -> Spec:
-    """Only the minimum is seen, but every point can be clicked."""
-    sizes = np.zeros(len(values))
-    sizes[np.argmin(np.nan_to_num(values, nan=np.inf))] = 9
-    return {"size": sizes.tolist(), "symbol": "diamond", "color": colour, "opacity": 1, "line": {"width": 0}}
-
-
-def _add_guides(panels: Panels, count: int, axis: GammaAxis, benchmark: str, gamma: float | None) -> None:
-    panels.key("minimum, in hindsight", marker={"symbol": "diamond", "size": 9, "color": BENCHMARK})
-    panels.key(benchmark, line=LEVEL_LINE)
-    for panel in range(count):
-        panels.rule(panel, LEVEL_LINE, y=1)
-    if gamma is not None:
-        panels.key(f"chosen: {gamma_label(gamma)}", line=CHOSEN_LINE)
-        for panel in range(count):
-            panels.rule(panel, CHOSEN_LINE, x=float(axis.place([gamma])[0]))

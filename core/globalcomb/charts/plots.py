@@ -18,7 +18,7 @@ from globalcomb.analyses.standings import Standings
 from globalcomb.analyses.weighting import Weights
 from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts, density_charts, result_charts, weight_charts
-from globalcomb.charts.canvas import MOST_PANELS, message_chart, spec_of
+from globalcomb.charts.canvas import MOST_PANELS, message_chart
 from globalcomb.charts.change_charts import forecasters_chart
 from globalcomb.charts.evidence_charts import compare_chart, ranking_chart
 from globalcomb.charts.outlook_charts import latest_round
@@ -39,8 +39,7 @@ def plot(shown: Any, tasks: Sequence[str]) -> Figure:
         chart, scene = _of_result(shown, tasks)
     else:
         chart, scene = _of_fit(shown, tasks)
-    # Built anew, so that Plotly checks whatever the user goes on to change.
-    return Figure(spec_of(on_slide(chart, scene)))
+    return on_slide(chart, scene)
 
 
 def _of_panel(panel: Panel) -> Figure:
@@ -60,10 +59,8 @@ def _of_result(result: Result, tasks: Sequence[str]) -> tuple[Figure, Scene]:
     if table.empty:
         return message_chart("There is nothing to draw."), Scene(result.panel, method, result.scope)
     if {"origin", "grouping"} <= set(table) and not (first := _first_method(table)).equals(table):
-        table, method = (
-            first,
-            f"{method}; of these, {', '.join(first.filter(['scheme', 'grouping']).iloc[0])}",
-        )
+        table = first
+        method += f"; of these, {', '.join(first.filter(['scheme', 'grouping']).iloc[0])}"
     return _chart_of(result, table), Scene(result.panel, method, result.scope)
 
 
@@ -125,13 +122,9 @@ def _of_fit(fit: Any, tasks: Sequence[str]) -> tuple[Figure, Scene]:
         raise InputError(f"There is no task '{unknown[0]}'. Choose from: {listed(names)}.")
     path = isinstance(fit, PathFit)
     weights = fit.weights[0] if path else fit.weights[None]
-    places = pd.MultiIndex.from_product(
-        [fit.gammas if path else [np.nan], names, list(map(str, fit.forecasters))],
-        names=["gamma", "task", "forecaster"],
-    )
-    table = (
-        pd.DataFrame({"weight": weights.ravel()}, places).reset_index().sort_values("gamma", kind="stable")
-    )
+    labels = [fit.gammas if path else [np.nan], names, list(map(str, fit.forecasters))]
+    table = pd.MultiIndex.from_product(labels, names=["gamma", "task", "forecaster"]).to_frame(index=False)
+    table = table.assign(weight=weights.ravel()).sort_values("gamma", kind="stable")
     table = table[table.task.isin(list(map(str, tasks)))] if tasks else table
     method = f"{type(fit).__name__} on arrays" + (f", at λ = {fit.lams[0]:g}" if path else "")
     return _of_weights(table), Scene(method=method)

@@ -1,9 +1,8 @@
 """The chart that suits a table's size: a panel a task for a few tasks, and a summary for many."""
 
 import pandas as pd
-from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import MOST_PANELS, message_chart
+from globalcomb.charts.canvas import MOST_PANELS, Chart, message_chart
 from globalcomb.charts.change_charts import changes_chart
 from globalcomb.charts.outlook_charts import outlook_chart
 from globalcomb.charts.path_charts import path_chart, path_summary_chart
@@ -13,7 +12,7 @@ from globalcomb.data.panel import Panel
 _MOST_HORIZONS = 8  # for each of the panels of an outlook
 
 
-def of_forecasts(rows: pd.DataFrame, panel: Panel) -> Figure:
+def of_forecasts(rows: pd.DataFrame, panel: Panel) -> Chart:
     """From one forecast a task."""
     if len(rows) <= MOST_PANELS:
         return outlook_chart(rows, panel)
@@ -24,7 +23,7 @@ def of_forecasts(rows: pd.DataFrame, panel: Panel) -> Figure:
     return of_changes(rows) if rows.previous.notna().any() else outlook_chart(rows[:MOST_PANELS], panel)
 
 
-def of_changes(table: pd.DataFrame) -> Figure:
+def of_changes(table: pd.DataFrame) -> Chart:
     if table.empty:
         return message_chart("There is no change to show.")
     if len(table) <= MOST_PANELS:
@@ -35,6 +34,6 @@ def of_changes(table: pd.DataFrame) -> Figure:
     return moves_chart(table.assign(move=100 * moves / table.previous.where(table.previous > 0)), "per cent")
 
 
-def of_path(table: pd.DataFrame, gamma: float | None = None) -> Figure:
+def of_path(table: pd.DataFrame, gamma: float | None = None) -> Chart:
     many = table.task.nunique() > MOST_PANELS
     return path_summary_chart(table, gamma=gamma) if many else path_chart(table, gamma=gamma)

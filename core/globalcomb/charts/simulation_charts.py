@@ -1,54 +1,52 @@
 """Charts of a simulation's summary: bars with standard errors, and the tuned γ and λ."""
 
 import pandas as pd
-from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import Panels, Spec
-from globalcomb.charts.palette import BENCHMARK, COMBINED, HARD_GLOBAL, INDIVIDUAL, faded
-from globalcomb.charts.recipes import titled
+from globalcomb.charts.canvas import Chart, Panels
+from globalcomb.charts.palette import BENCHMARK, COMBINED, HARD_GLOBAL, INDIVIDUAL, LEVEL_LINE, faded
+from globalcomb.charts.titles import titled
+from globalcomb.charts.traces import Spec, bars, marked_line
 from globalcomb.studies.simulation.experiment import fraction
 from globalcomb.studies.simulation.lab import MEASURES
 
 _COMBINATIONS = {"local": BENCHMARK, "hard": HARD_GLOBAL, "soft": COMBINED}
 _PENALTIES = {"soft, q = 1": faded(COMBINED, 0.45), "soft, q = 2": COMBINED}
 _LOSS = "loss against the best possible weights, with its standard error; lower is better"
+_MEAN = "mean of log₁₀ of the tuned value, with its standard error"
 _TUNED = {"log10_gamma": "log₁₀ γ (sharing)", "log10_lam": "log₁₀ λ (shrinkage)"}
 
 
 @titled("Local, hard and soft combination in simulation", _LOSS)
-def combinations_chart(summary: pd.DataFrame, measure: str) -> Figure:
+def combinations_chart(summary: pd.DataFrame, measure: str) -> Chart:
     """Local, hard and soft against α, for one T and q: a row of panels a scheme, a column for each m."""
     return _bars(summary.assign(series=summary.combination), measure, _COMBINATIONS)
 
 
 @titled("Soft combination with q = 1 and q = 2 in simulation", _LOSS)
-def penalty_chart(summary: pd.DataFrame, measure: str) -> Figure:
+def penalty_chart(summary: pd.DataFrame, measure: str) -> Chart:
     """Soft combination with q = 1 against q = 2, for one T."""
     soft = summary[summary.combination == "soft"]
     return _bars(soft.assign(series=[f"soft, q = {q}" for q in soft.q]), measure, _PENALTIES)
 
 
-@titled(
-    "The tuned sharing and shrinkage in simulation",
-    "mean of log₁₀ of the tuned value, with its standard error",
-)
-def tuning_chart(summary: pd.DataFrame) -> Figure:
+@titled("The tuned sharing and shrinkage in simulation", _MEAN)
+def tuning_chart(summary: pd.DataFrame) -> Chart:
     """Soft combination's tuned γ and λ against T, a line for each α, for one q."""
     cells = list(summary[summary.combination == "soft"].groupby(["scheme", "tasks"]))
     titles = [f"{name}: {scheme}, m = {m}" for (scheme, m), _ in cells for name in _TUNED.values()]
     panels = Panels(titles, columns=2)
     for row, (_, cell) in enumerate(cells):
-        for alpha, line in cell.groupby("alpha"):
-            colour = faded(COMBINED, 0.3 + 0.7 * line.alpha.iloc[0])
-            style = {"mode": "lines+markers", "line": {"color": colour, "dash": "solid" if alpha else "dot"}}
+        for alpha, rows in cell.groupby("alpha"):
+            colour = faded(COMBINED, 0.3 + 0.7 * rows.alpha.iloc[0])
+            style = {"color": colour, "dash": "solid" if alpha else "dot"}
             for column, name in enumerate(_TUNED):
-                points = {"x": line.periods.tolist(), **_with_errors(line, name, colour), **style}
-                panels.add(2 * row + column, points, f"α = {fraction(line.alpha.iloc[0])}")
+                points = marked_line(rows.periods, rows[name], style, {}) | _with_errors(rows, name, colour)
+                panels.add(2 * row + column, points, f"α = {fraction(rows.alpha.iloc[0])}")
     x = {"title": "periods, T", "tickvals": summary.periods.unique().tolist()}
     return panels.figure(x, {"title": "mean of the tuned value"})
 
 
-def _bars(summary: pd.DataFrame, measure: str, colours: dict[str, str]) -> Figure:
+def _bars(summary: pd.DataFrame, measure: str, colours: dict[str, str]) -> Chart:
     cells = list(summary.groupby(["scheme", "tasks"]))
     panels = Panels([f"{scheme}, m = {m}" for (scheme, m), _ in cells], columns=summary.tasks.nunique())
     # Panels of one scheme share a scale. Schemes have different oracles, so they do not.
@@ -56,21 +54,17 @@ def _bars(summary: pd.DataFrame, measure: str, colours: dict[str, str]) -> Figur
     for panel, (_, cell) in enumerate(cells):
         for name, colour in colours.items():
             own = cell[cell.series == name]
-            bars = {"type": "bar", "x": list(map(fraction, own.alpha)), "marker": {"color": colour}}
-            panels.add(panel, bars | _with_errors(own, measure, INDIVIDUAL), name)
+            trace = bars(own.alpha.map(fraction), own[measure], colour)
+            panels.add(panel, trace | _with_errors(own, measure, INDIVIDUAL), name)
         floor = 0 if measure == "excess_loss" else 1
         panels.axes(panel, y={"range": [0, 1.08 * max(tops[cell.scheme.iloc[0]], floor, 1e-3)]})
         if floor:
-            panels.rule(panel, {"color": BENCHMARK, "width": 1.2, "dash": "dot"}, y=1)
+            panels.rule(panel, LEVEL_LINE, y=1)
     x = {"title": "relatedness of tasks, α", "type": "category", "fixedrange": True}
     return panels.figure(x, {"title": MEASURES[measure], "fixedrange": True}, barmode="group")
 
 
 def _with_errors(rows: pd.DataFrame, column: str, colour: str) -> Spec:
-    errors = rows[f"{column}_se"].tolist()
-    return {
-        "y": rows[column].tolist(),
-        "error_y": {"array": errors, "color": colour, "thickness": 1.4, "width": 3},
-        "customdata": errors,
-        "hovertemplate": "<b>%{y:.3f}</b>, standard error %{customdata:.3f}",
-    }
+    errors, hover = rows[f"{column}_se"], "<b>%{y:.3f}</b>, standard error %{customdata:.3f}"
+    whiskers = {"array": errors, "color": colour, "thickness": 1.4, "width": 3}
+    return {"error_y": whiskers, "customdata": errors, "hovertemplate": hover}

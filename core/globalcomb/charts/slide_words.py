@@ -8,8 +8,9 @@ from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import plain, shortened
 from globalcomb.charts.lettering import ems
-from globalcomb.charts.recipes import Recipe, recipe_of
-from globalcomb.data.panel import Panel
+from globalcomb.charts.titles import ChartCall, call_of
+from globalcomb.data.panel import Panel, Provenance
+from globalcomb.notes import kind_of
 
 _UNTITLED = "Forecast combination"
 _LONGEST_TEXT, _LONGEST_SUBJECT = 480, 80  # letters
@@ -26,7 +27,7 @@ class Scene:
     synthetic: bool = False
 
 
-class Words(NamedTuple):
+class Caption(NamedTuple):
     title: str
     lines: list[str]  # under the title
     source: str
@@ -34,20 +35,21 @@ class Words(NamedTuple):
 
 
 def title_of(chart: Figure) -> str:
-    recipe = recipe_of(chart)
-    return recipe.title if recipe else _UNTITLED
+    call = call_of(chart)
+    return call.title if call else _UNTITLED
 
 
-def words_for(recipe: Recipe | None, scene: Scene, variable: str = "") -> Words:
-    title, panel = recipe.title if recipe else _UNTITLED, scene.panel
-    tasks, rounds = (recipe.tasks, recipe.rounds) if recipe else ([], [])
+def words_for(call: ChartCall | None, scene: Scene, variable: str = "") -> Caption:
+    title, panel = call.title if call else _UNTITLED, scene.panel
+    tasks, rounds = (call.tasks, call.rounds) if call else ([], [])
     if subject := variable or (tasks[0] if len(tasks) == 1 else ""):
         title += f": {shortened(subject, _LONGEST_SUBJECT)}"
-    unit = (recipe.unit if recipe else "") or _units(panel, tasks)
+    unit = (call.unit if call else "") or _units(panel, tasks)
     lines = [_sentences(f"Unit: {unit}", *_when(scene, rounds))]
-    lines += [_sentences(f"Method: {scene.method}")] * bool(scene.method)
+    if scene.method:
+        lines.append(_sentences(f"Method: {scene.method}"))
     synthetic = scene.synthetic or bool(panel and panel.provenance.synthetic)
-    return Words(title, lines, _source(scene), synthetic)
+    return Caption(title, lines, _source(scene), synthetic)
 
 
 def wrapped(text: str, size: float, width: float) -> list[str]:
@@ -70,9 +72,11 @@ def units_of(panel: Panel, tasks: Iterable[str]) -> dict[str, str]:
 
 
 def _source(scene: Scene) -> str:
-    title, credit = (scene.panel.provenance.title, scene.panel.provenance.credit) if scene.panel else ("", "")
-    lead = "Data" if credit.startswith("Source") else "Source"
-    return _sentences(f"{lead}: {scene.source or title or 'own calculation'}", credit, "Made with globalcomb")
+    data = scene.panel.provenance if scene.panel else Provenance("")
+    lead = "Data" if data.kind == "survey" else "Source"  # the survey's credit names its sources itself
+    return _sentences(
+        f"{lead}: {scene.source or data.title or 'own calculation'}", data.credit, "Made with globalcomb"
+    )
 
 
 def _units(panel: Panel | None, tasks: Sequence[str]) -> str:
@@ -90,7 +94,7 @@ def _when(scene: Scene, rounds: Sequence[str]) -> Iterator[str]:
         yield f"Round {rounds[0]}" if len(rounds) == 1 else f"Rounds {rounds[0]} to {rounds[-1]}"
         return
     yield scene.when[:1].upper() + scene.when[1:]
-    if scene.panel and "round" not in scene.when.lower():
+    if scene.panel and kind_of(scene.when) != "rounds":
         yield f"Data up to round {scene.panel.origins[-1]}"
 
 

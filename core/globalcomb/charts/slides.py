@@ -6,18 +6,11 @@ from importlib.resources import files
 
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.canvas import (
-    CLEAR,
-    MOST_PANELS,
-    Panels,
-    Spec,
-    panels_of,
-    shortened,
-    spec_of,
-    stacked_height,
-)
-from globalcomb.charts.recipes import recipe_of
-from globalcomb.charts.slide_words import Scene, Words, words_for, wrapped
+from globalcomb.charts import canvas
+from globalcomb.charts.canvas import CLEAR, MOST_PANELS, OUTER_LEGEND, Panels, shortened, stacked_height
+from globalcomb.charts.slide_words import Caption, Scene, words_for, wrapped
+from globalcomb.charts.titles import call_of
+from globalcomb.charts.traces import Spec, dots
 
 FORMATS = ("png", "svg")
 SAVE_SCRIPT = files(__package__).joinpath("save_slide.js").read_text(encoding="utf-8")
@@ -28,16 +21,13 @@ _TITLE, _SUBTITLE, _FOOTER, _LEADING = 22, 12, 10, 1.3  # sizes of type, and the
 _INK, _PALE_INK, _WARNING = "#1B1E24", "#555B66", "#B34700"
 _SYNTHETIC = "SYNTHETIC DATA: these figures say nothing about any real forecaster."
 # The source is the title of a legend with this one unseen entry: only a legend keeps room below the axes.
-_FOOTER_ENTRY: Spec = {
-    **{"type": "scatter", "x": [None], "y": [None], "mode": "markers", "marker": {"color": CLEAR}},
-    **{"name": " ", "legend": "legend2", "showlegend": True, "hoverinfo": "skip"},
-}
+_FOOTER_ENTRY = dots([None], [None], {"color": CLEAR}, name=" ", legend="legend2", showlegend=True)
 
 
 def variables_in(chart: Figure, scene: Scene) -> dict[str, list[str]]:
     """The parts that make a slide of their own, with their tasks: variables, or one variable's horizons."""
-    recipe = recipe_of(chart)
-    tasks = recipe.tasks if recipe else []
+    call = call_of(chart)
+    tasks = call.tasks if call else []
     variable_of = {task.name: task.variable for task in scene.panel.tasks} if scene.panel else {}
     parts: dict[str, list[str]] = {}
     for task in tasks:
@@ -48,9 +38,9 @@ def variables_in(chart: Figure, scene: Scene) -> dict[str, list[str]]:
 
 def on_slide(chart: Figure, scene: Scene, variable: str = "") -> Figure:
     """A new figure of fixed size, for all the chart's tasks or for one of `variables_in` it."""
-    if variable and (recipe := recipe_of(chart)):
-        chart = recipe.only(variables_in(chart, scene)[variable])
-    words = words_for(recipe_of(chart), scene, variable)
+    if variable and (call := call_of(chart)):
+        chart = call.only(variables_in(chart, scene)[variable])
+    words = words_for(call_of(chart), scene, variable)
     frames = [_Frame(chart, words, width) for width in _WIDTHS]
     return next((frame for frame in frames if frame.fits), frames[-1]).figure()
 
@@ -72,12 +62,13 @@ def script_json(chart: Figure) -> str:
 class _Frame:
     """The places of the words and the chart on a canvas of one width."""
 
-    def __init__(self, chart: Figure, words: Words, width: int) -> None:
-        self._chart, self._panels, self._width = chart, panels_of(chart), width
+    def __init__(self, chart: Figure, words: Caption, width: int) -> None:
+        self._chart, self._panels, self._width = chart, canvas.panels_of(chart), width
         self._scale, room = width / _WIDTHS[0], _WIDTHS[0] - 2 * _EDGE
         self._title = wrapped(words.title, 1.15 * _TITLE, room)  # bold letters are wider
-        self._lines = [f'<span style="color:{_WARNING}"><b>{_SYNTHETIC}</b></span>'] * words.synthetic
-        self._lines += [line for text in words.lines for line in wrapped(text, _SUBTITLE, room)]
+        self._lines = [line for text in words.lines for line in wrapped(text, _SUBTITLE, room)]
+        if words.synthetic:
+            self._lines.insert(0, f'<span style="color:{_WARNING}"><b>{_SYNTHETIC}</b></span>')
         self._source = wrapped(words.source, _FOOTER, room - 40)
         type_height = _TITLE * len(self._title) + _SUBTITLE * len(self._lines)
         self._head = math.ceil(_EDGE + self._scale * _LEADING * type_height)
@@ -87,9 +78,9 @@ class _Frame:
         self._height, self.fits = max(width * 9 // 16, needed), needed <= width * 9 // 16
 
     def figure(self) -> Figure:
-        spec = spec_of(self._body())
+        body = self._body()
         place = {"x": _EDGE / self._width, "y": 1 - self._head / self._height}
-        layout = spec["layout"] | {
+        layout = body.layout.to_plotly_json() | {
             "width": self._width,
             "height": self._height,
             "paper_bgcolor": "#FFFFFF",
@@ -97,10 +88,10 @@ class _Frame:
             "margin": {"l": _EDGE + 48, "r": _EDGE, "t": self._top, "b": self._bottom},
             "title": self._header(),
             "showlegend": True,
-            "legend": spec["layout"].get("legend", {}) | place,
+            "legend": body.layout.legend.to_plotly_json() | place,
             "legend2": self._footer(),
         }
-        return Figure({"data": [*spec["data"], _FOOTER_ENTRY], "layout": layout}, _validate=False)
+        return Figure([*body.data, _FOOTER_ENTRY], layout)
 
     def _least_plot(self) -> int:
         if not self._panels:
@@ -129,11 +120,9 @@ class _Frame:
         }
 
     def _footer(self) -> Spec:
-        return {
-            "title": {"text": "<br>".join(self._source), "font": self._small(_FOOTER), "side": "left"},
-            **{"orientation": "h", "xref": "container", "yref": "container", "yanchor": "bottom"},
-            **{"x": (_EDGE - 2) / self._width, "y": 6 / self._height, "bgcolor": CLEAR},
-        }
+        title = {"text": "<br>".join(self._source), "font": self._small(_FOOTER), "side": "left"}
+        place = {"x": (_EDGE - 2) / self._width, "y": 6 / self._height, "yanchor": "bottom"}
+        return OUTER_LEGEND | place | {"title": title, "bgcolor": CLEAR}
 
     def _small(self, size: int) -> Spec:
         return {"size": size * self._scale, "color": _PALE_INK}

@@ -2,14 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from globalcomb.arrays import Floats
-from globalcomb.charts.canvas import Panels, Spec, message_chart, plain, range_for
+from globalcomb.charts.canvas import Chart, Panels, message_chart, plain, range_for
 from globalcomb.charts.palette import COMBINED, LEVEL_LINE, NEGATIVE, faded
-from globalcomb.charts.recipes import titled
+from globalcomb.charts.titles import titled
+from globalcomb.charts.traces import Spec, bars
 from globalcomb.text.decimals import decimals_for, fixed
 
+BAR = 34  # pixels for a bar with its name
 _NAMED, _BINS = 7, 24
 
 
@@ -19,24 +20,23 @@ def spread_chart(
     column: str = "relative_msfe",
     label: str = "MSFE relative to equal weights",
     level: float = 1.0,
-    ends: tuple[str, str] = ("Best", "Worst"),
-) -> Figure:
-    """A histogram of a table with a row a task, and the tasks at both `ends`, lowest first, by name."""
+    ends: tuple[str, str] | None = None,
+) -> Chart:
+    """A histogram of a table with a row a task, and the best and worst, or other `ends`, lowest first."""
     rows = table[table[column].notna()].sort_values(column, kind="stable")
     if rows.empty:
         return message_chart("No task has a figure to show.")
     named = min(_NAMED, max(len(rows) // 2, 1))
-    panels = Panels([f"All {len(rows):,} tasks", *(f"{end} {named}" for end in ends)], 300)
+    panels = Panels(
+        [f"All {len(rows):,} tasks", *(f"{end} {named}" for end in ends or ("Best", "Worst"))], 300
+    )
     histogram, beyond = _histogram(rows[column].to_numpy(dtype=float), level)
     panels.add(0, histogram)
-    panels.axes(
-        0,
-        {"title": f"{label}<br>(end bars hold {beyond:,} beyond them)"} if beyond else {},
-        {"title": "tasks", "rangemode": "tozero"},
-    )
+    across = {"title": f"{label}<br>(end bars hold {beyond:,} beyond them)"} if beyond else {}
+    panels.axes(0, across, {"title": "tasks", "rangemode": "tozero"})
     for place, own in ((1, rows.head(named)), (2, rows.tail(named)[::-1])):
         values = own[column].to_numpy(dtype=float)
-        colours = [COMBINED if (value <= level) == (ends[0] == "Best") else NEGATIVE for value in values]
+        colours = [COMBINED if (value <= level) == (ends is None) else NEGATIVE for value in values]
         texts = [fixed(value, 3 if level else decimals_for(values), signed=not level) for value in values]
         named_bars(panels, place, list(own.task), values, texts, colours, level)
     panels.rule(0, LEVEL_LINE, x=level)
@@ -44,7 +44,7 @@ def spread_chart(
 
 
 @titled("How the forecasts moved since the round before", "change, in {unit}")
-def moves_chart(moves: pd.DataFrame, unit: str) -> Figure:
+def moves_chart(moves: pd.DataFrame, unit: str) -> Chart:
     """From a row a task with its `move`."""
     return spread_chart(moves, "move", f"change, in {unit}", 0.0, ("Lowest", "Highest"))
 
@@ -63,12 +63,14 @@ def named_bars(
     ends = ends or range_for([np.append(values, level)])
     rows = np.arange(len(names))
     labels = [f"{plain(name, 28)}: <b>{text}</b>" for name, text in zip(names, texts, strict=True)]
-    bars = {"type": "bar", "orientation": "h", "base": level, "width": 0.32, "marker": {"color": colours}}
-    hover = {
+    lengths, hover = np.clip(values, ends[0], ends[1]) - level, "%{hovertext}<extra></extra>"
+    shape = {
+        "orientation": "h",
+        "base": level,
+        "width": 0.32,
         "hovertext": [plain(name, 120) for name in names],
-        "hovertemplate": "%{hovertext}<extra></extra>",
     }
-    panels.add(place, {"x": np.clip(values, ends[0], ends[1]) - level, "y": rows + 0.42, **bars, **hover})
+    panels.add(place, bars(lengths, rows + 0.42, colours, hover, **shape))
     words = {"mode": "text", "text": labels, "textposition": "middle right", "hoverinfo": "skip"}
     panels.add(place, {"x": [ends[0]] * len(rows), "y": rows, **words})
     down = {"range": [max(len(rows), 3) - 0.2, -0.4], "visible": False, "fixedrange": True}
@@ -80,11 +82,5 @@ def _histogram(values: Floats, level: float) -> tuple[Spec, int]:
     quartiles = np.quantile(values, [0.25, 0.75], method="nearest")
     low, high = range_for([np.append(quartiles, level)], [values], reach=4, padding=0)
     counts, edges = np.histogram(np.clip(values, low, high), _BINS, (low, high))
-    bars = {
-        "type": "bar",
-        "x": (edges[:-1] + edges[1:]) / 2,
-        "y": counts,
-        "marker": {"color": faded(COMBINED, 0.7)},
-        "hovertemplate": "<b>%{y}</b> tasks near %{x:.3g}<extra></extra>",
-    }
-    return bars, int(((values < low) | (values > high)).sum())
+    centres, hover = (edges[:-1] + edges[1:]) / 2, "<b>%{y}</b> tasks near %{x:.3g}<extra></extra>"
+    return bars(centres, counts, faded(COMBINED, 0.7), hover), int(((values < low) | (values > high)).sum())

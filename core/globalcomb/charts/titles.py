@@ -4,20 +4,21 @@ import inspect
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import in_order
 
-Arguments = ParamSpec("Arguments")
+Draw = TypeVar("Draw", bound=Callable[..., Figure])
 
+MSFE = "mean squared forecast error (MSFE)"
 SHARE = "weight; each task's weights add up to 1"
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class ChartCall:
     """One call of a chart function."""
 
     title: str
@@ -51,29 +52,27 @@ class Recipe:
         return [str(label) for label in table[column].unique()] if _has(table, column) else []
 
 
-def titled(
-    title: str, measure: str = ""
-) -> Callable[[Callable[Arguments, Figure]], Callable[Arguments, Figure]]:
+def titled(title: str, measure: str = "") -> Callable[[Draw], Draw]:
     """Gives a chart function the words for its slide. `measure` may name the function's {arguments}."""
 
-    def decorate(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    def decorate(draw: Draw) -> Draw:
         signature = inspect.signature(draw)
 
         @wraps(draw)
-        def drawn(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
+        def drawn(*args: Any, **kwargs: Any) -> Figure:
             call = signature.bind(*args, **kwargs)
             call.apply_defaults()
             chart = draw(*args, **kwargs)
-            chart._recipe = Recipe(title, measure, drawn, dict(call.arguments))
+            chart._call = ChartCall(title, measure, drawn, dict(call.arguments))
             return chart
 
-        return drawn
+        return cast(Draw, drawn)
 
     return decorate
 
 
-def recipe_of(chart: Figure) -> Recipe | None:
-    return getattr(chart, "_recipe", None)
+def call_of(chart: Figure) -> ChartCall | None:
+    return getattr(chart, "_call", None)
 
 
 def _has(value: object, column: str) -> bool:
