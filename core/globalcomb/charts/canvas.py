@@ -51,7 +51,7 @@ class Chart(Figure):
     # Plotly allows an attribute of one's own only under a private name.
     _panels: "Panels | None" = None
     _call: Any = None
-    _upright: Callable[[], Figure] | None = None  # draws it for a narrow window
+    _narrow: Callable[[], Figure] | None = None  # draws it for a phone
 
 
 def figure(traces: Sequence[Spec], height: int, **layout: Any) -> Chart:
@@ -80,9 +80,8 @@ def message_chart(text: str) -> Chart:
 def mark_synthetic(chart: Figure) -> Figure:
     """Stamp the chart in place of a title, since a saved picture outlives its page."""
     corner = {"x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom", "pad": {"b": 4, "r": 16}}
-    return chart.update_layout(
-        title={"text": "SYNTHETIC DATA", "font": {"size": 12, "color": BENCHMARK}, **corner}
-    )
+    font = {"size": 12, "color": BENCHMARK}
+    return chart.update_layout(title={"text": "SYNTHETIC DATA", "font": font, **corner})
 
 
 def panels_of(chart: Figure) -> "Panels | None":
@@ -94,7 +93,7 @@ def for_phone(chart: Figure) -> Figure:
     if panels := panels_of(chart):
         chart = panels.arranged(1, PHONE, min(panels.height, 600))
     else:
-        chart = upright() if (upright := getattr(chart, "_upright", None)) else Figure(chart)
+        chart = narrow() if (narrow := getattr(chart, "_narrow", None)) else Figure(chart)
     for axis in chart.select_yaxes(lambda axis: axis.ticktext is not None):
         axis.update(ticktext=[_folded(text) for text in axis.ticktext], tickfont={"size": 10})
         if not panels and any("<br>" in text for text in axis.ticktext):
@@ -114,7 +113,6 @@ class Panels:
         self._traces: list[Spec] = []
         self._shapes: list[Spec] = []
         self._axes: dict[str, Spec] = {}
-        self._in_legend: set[str] = set()
         self._x: Spec = {}
         self._y: Spec = {}
         self._layout: Spec = {}
@@ -127,11 +125,10 @@ class Panels:
 
     def add(self, panel: int, trace: Spec, legend: str = "") -> None:
         """Add a scatter trace, or another `type`. Traces with the same `legend` text share one entry."""
-        first = bool(legend) and legend not in self._in_legend and trace.get("showlegend", True)
-        if first:
-            self._in_legend.add(legend)
-        entry = {"name": legend, "legendgroup": legend, "showlegend": first}
-        self._traces.append({"type": "scatter", **trace, **entry, "xaxis": _x(panel), "yaxis": _y(panel)})
+        listed = any(other["showlegend"] and other["name"] == legend for other in self._traces)
+        entry = {"name": legend, "legendgroup": legend, "showlegend": bool(legend) and not listed}
+        x, y = _references(panel)
+        self._traces.append({"type": "scatter", **entry, **trace, "xaxis": x, "yaxis": y})
 
     def key(self, legend: str, **style: Spec) -> None:
         """An entry in the legend alone, for a `line` or a `marker`."""
@@ -140,8 +137,9 @@ class Panels:
 
     def rule(self, panel: int, line: Spec, *, x: Any = None, y: float | None = None) -> None:
         """A straight line right across a panel, at this x or this y."""
-        across = {"xref": f"{_x(panel)} domain", "x0": 0, "x1": 1, "yref": _y(panel), "y0": y, "y1": y}
-        upright = {"xref": _x(panel), "x0": x, "x1": x, "yref": f"{_y(panel)} domain", "y0": 0, "y1": 1}
+        own_x, own_y = _references(panel)
+        across = {"xref": f"{own_x} domain", "x0": 0, "x1": 1, "yref": own_y, "y0": y, "y1": y}
+        upright = {"xref": own_x, "x0": x, "x1": x, "yref": f"{own_y} domain", "y0": 0, "y1": 1}
         place = across if x is None else upright
         self._shapes.append({"type": "line", "line": line, "layer": "below", **place})
 
@@ -154,7 +152,7 @@ class Panels:
 
     def axes(self, panel: int, x: Spec | None = None, y: Spec | None = None) -> None:
         """Settings for one panel's axes, over those given to `figure`."""
-        self._axes |= {_x(panel): x or {}, _y(panel): y or {}}
+        self._axes |= dict(zip(_references(panel), (x or {}, y or {}), strict=True))
 
     def figure(self, x: Spec | None = None, y: Spec | None = None, **layout: Any) -> Chart:
         """`x` and `y` apply to every panel, but their titles only to those on the edge."""
@@ -163,6 +161,11 @@ class Panels:
         chart = self.arranged(columns, _DESK, self.height if rows > 1 else max(self.height, 300))
         chart._panels = self
         return chart
+
+    def over_time(self, periods: str, y: Spec) -> Chart:
+        """The figure, if across it run labels of periods: quarters, dates or plain counts."""
+        x = {"type": "category", "title": periods, "nticks": 4, "tickangle": 0, "showgrid": False}
+        return self.figure(x, y, hovermode="x unified")
 
     def arranged(self, columns: int, width: int, panel_height: int) -> Chart:
         """The panels in so many columns, for a chart that is about `width` pixels wide."""
@@ -177,12 +180,13 @@ class Panels:
             row, column = divmod(panel, columns)
             left, top = column * (share + gap), 1 - (_HEADING + row * (panel_height + _GAP)) / inner
             across, up = [left, min(left + share, 1)], [max(top - panel_height / inner, 0), top]
-            x = self._axis(_x(panel), self._x, panel + columns >= count, anchor=_y(panel), domain=across)
-            y = self._axis(_y(panel), self._y, not column, anchor=_x(panel), domain=up)
+            own_x, own_y = _references(panel)
+            x = self._axis(own_x, self._x, panel + columns >= count, anchor=own_y, domain=across)
+            y = self._axis(own_y, self._y, not column, anchor=own_x, domain=up)
             if "title" in y:
                 y["title"]["text"] = "<br>".join(textwrap.wrap(y["title"]["text"], panel_height // 6))
-            layout[_axis_name(_x(panel))] = x
-            layout[_axis_name(_y(panel))] = y if column else y | {"showticklabels": True}
+            layout[f"xaxis{own_x[1:]}"] = x
+            layout[f"yaxis{own_y[1:]}"] = y if column else y | {"showticklabels": True}
             headings.append(_heading(_fitted(title, room), left, top))
         layout |= {"annotations": headings, "shapes": self._shapes}
         traces = sorted(self._traces, key=lambda trace: "fill" not in trace)  # bands go behind
@@ -201,22 +205,6 @@ def stacked_height(rows: int, panel_height: int) -> int:
 
 def axis_title(text: str) -> Spec:
     return {"text": text, "font": {"size": 12}, "standoff": 8}
-
-
-def labelled_ticks(labels: Sequence[str], most: int = 6, longest: int = 24) -> Spec:
-    """An axis for values 0, 1, ... that stand for these labels, of which at most `most` are shown."""
-    places = range(0, len(labels), max(1, math.ceil(len(labels) / most)))
-    return {"tickvals": list(places), "ticktext": [plain(labels[place], longest) for place in places]}
-
-
-def period_axis(title: str) -> Spec:
-    """An axis for labels of periods, which may be quarters, dates or plain counts."""
-    return {"type": "category", "title": title, "nticks": 4, "tickangle": 0, "showgrid": False}
-
-
-def periods_in_order(periods: Iterable[str]) -> Spec:
-    """Else a band that starts late would put its own periods first."""
-    return {"categoryorder": "array", "categoryarray": list(periods)}
 
 
 def in_order(names: Iterable[str]) -> list[str]:
@@ -260,13 +248,6 @@ def _heading(text: str, left: float, top: float) -> Spec:
     return {"text": f"<b>{text}</b>", "showarrow": False, "font": {"size": 13}, **place}
 
 
-def _x(panel: int) -> str:
-    return f"x{panel + 1}" if panel else "x"
-
-
-def _y(panel: int) -> str:
-    return f"y{panel + 1}" if panel else "y"
-
-
-def _axis_name(reference: str) -> str:
-    return f"{reference[0]}axis{reference[1:]}"
+def _references(panel: int) -> tuple[str, str]:
+    """Plotly's names for a panel's axes."""
+    return (f"x{panel + 1}", f"y{panel + 1}") if panel else ("x", "y")

@@ -81,22 +81,17 @@ def over_tasks(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _forecaster_dots(rows: pd.DataFrame) -> Spec:
-    names, colours = (
-        rows.forecaster.map(forecaster_label),
-        [faded(own, 0.75) for own in sign_colours(rows.weight)],
-    )
+    colours = [faded(colour, 0.75) for colour in sign_colours(rows.weight)]
     marker = {"size": 5 + 6 * np.sqrt(rows.n / rows.n.max()), "color": colours, "line_width": 0, "opacity": 1}
-    hover = (
-        "%{hovertext}<br>MSFE %{customdata[0]:.3~g} on %{customdata[1]} forecasts<br>weight <b>%{y:.1%}</b>"
-    )
-    return dots(rows.relative_msfe.clip(*_RATIO_LIMITS), rows.weight, marker, f"{hover}<extra></extra>") | {
+    names = rows.forecaster.map(forecaster_label)
+    records = [f"<br>MSFE {row.relative_msfe:.3g} on {row.n} forecasts" for row in rows.itertuples()]
+    hover = "%{hovertext}<br>weight <b>%{y:.1%}</b><extra></extra>"
+    return dots(rows.relative_msfe.clip(*_RATIO_LIMITS), rows.weight, marker, hover, cliponaxis=False) | {
         "mode": "markers+text",
         "text": np.where(_named(rows), [plain(name, 14) for name in names], ""),
         "textposition": "middle right",
         "textfont": {"size": 11},
-        "cliponaxis": False,
-        "hovertext": names.map(plain),
-        "customdata": rows[["relative_msfe", "n"]].to_numpy(dtype=float),
+        "hovertext": names.map(plain) + records,
     }
 
 

@@ -4,19 +4,12 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses.diagnostics import Repair
-from globalcomb.charts.canvas import Chart, Panels, period_axis, periods_in_order, range_for
+from globalcomb.charts.canvas import Chart, Panels, range_for
+from globalcomb.charts.forecast_charts import add_history
 from globalcomb.charts.heatmap import cells, heatmap, label_axis
-from globalcomb.charts.palette import (
-    BENCHMARK,
-    COMBINED,
-    INDIVIDUAL,
-    LEVEL_LINE,
-    OUTCOME,
-    faded,
-    sign_colours,
-)
+from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, LEVEL_LINE, faded, sign_colours
 from globalcomb.charts.titles import titled
-from globalcomb.charts.traces import Spec, band, dots, over_time
+from globalcomb.charts.traces import Spec, band, dots
 
 MOST_ROUNDS = 1000  # drawn in one chart; the latest ones
 _REPAIRED = "correlations, and eigenvalues in squared errors"
@@ -29,12 +22,10 @@ def consensus_chart(table: pd.DataFrame) -> Chart:
     for panel, (_, every) in enumerate(table.groupby("task", sort=False)):
         rows = every.tail(MOST_ROUNDS)
         limits = range_for([rows.actual, [rows["mean"].median()]], [rows.lowest, rows.highest], reach=3)
-        panels.axes(panel, periods_in_order(rows.target), {"range": limits})
         spread = band(rows.target, rows.lowest, rows.highest, faded(INDIVIDUAL, 0.35), limits)
         panels.add(panel, spread, "range of the forecasters")
-        for column, legend, colour in (("mean", "their mean", BENCHMARK), ("actual", "outcome", OUTCOME)):
-            panels.add(panel, over_time(rows.target, rows[column], {"color": colour, "width": 1.8}), legend)
-    return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
+        add_history(panels, panel, rows, {"mean": ("their mean", BENCHMARK)}, limits)
+    return panels.over_time("target", {"nticks": 6})
 
 
 @titled("Who answered in which round", "tasks answered")
@@ -42,13 +33,11 @@ def attendance_chart(attendance: pd.DataFrame, filtered: pd.DataFrame) -> Chart:
     """Who answered when, from `attendance` and `response_filter`. Those kept come first, in colour."""
     grid = attendance.loc[filtered.forecaster].iloc[:, -MOST_ROUNDS:].rename_axis(columns="round")
     most, kept = max(int(grid.to_numpy().max()), 1), filtered.kept.to_numpy()[:, None]
-    trace = cells(grid.where(grid > 0), "tasks answered")
+    trace = cells(grid.where(grid > 0), "tasks answered", limit=1)
     scale = [(0, BENCHMARK, 0.7), (0.5, BENCHMARK, 0.1), (0.5, COMBINED, 0.15), (1, COMBINED, 1)]
     trace |= {
         "customdata": grid.to_numpy(),
         "z": np.where(kept, 1, -1) * trace["z"] / most,
-        "zmin": -1,
-        "zmax": 1,
         "colorscale": [[place, faded(colour, opacity)] for place, colour, opacity in scale],
         "showscale": False,
         "hovertemplate": trace["hovertemplate"].replace("z:.3f", "customdata"),

@@ -69,16 +69,14 @@ def score_path_chart(table: pd.DataFrame, measure: str = "local", bands: bool = 
     for (grouping, task), rows in table.groupby(["grouping", "task"], sort=False):
         panel, legend = tasks.index(task), plain(grouping, 40)
         if bands and limits:
-            panels.add(panel, axis.band(rows, *limits), legend)
-        panels.add(panel, axis.path(rows, column, legend, sign=1 if measure == "rps" else -1), legend)
+            panels.add(panel, axis.band(rows, rows[limits[0]], rows[limits[1]]), legend)
+        panels.add(panel, axis.path(rows, column, legend, lowest=measure == "rps"), legend)
     panels.key("best, in hindsight", marker=BEST | {"size": 9, "color": BENCHMARK})
     fewer = measure != "local" and not np.allclose(table.gain_over_equal, table.gain_over_all)
-    panels.rules(
-        LEVEL_LINE, "local pool" if measure == "local" else _FEWER if fewer else "equal pool", y=level
-    )
+    equal = _FEWER if fewer else "equal pool"
+    panels.rules(LEVEL_LINE, "local pool" if measure == "local" else equal, y=level)
     if fewer and measure == "equal":
-        gaps = table.gain_over_equal - table.gain_over_all
-        axis.add_levels(panels, gaps.groupby(table.task, sort=False), _EVERYONE)
+        axis.add_levels(panels, table.task, table.gain_over_equal - table.gain_over_all, _EVERYONE)
     return axis.figure(panels, title)
 
 
@@ -112,14 +110,11 @@ def calibration_chart(table: pd.DataFrame) -> Chart:
     for (grouping, combination, task), rows in shown.groupby(["grouping", "combination", "task"], sort=False):
         centres, hover = (rows["from"] + rows["to"]) / 2, f"<b>%{{y:.1%}}</b> of {rows.n.iloc[0]} outcomes"
         if combination == "equal":
-            panels.add(
-                tasks.index(task), bars(centres, rows.share, faded(BENCHMARK, 0.4), hover), "equal pool"
-            )
+            trace, legend = bars(centres, rows.share, faded(BENCHMARK, 0.4), hover), "equal pool"
         else:
-            soft = marked_line(
-                centres, rows.share, {"color": grouping_colour(grouping), "width": 2}, {}, hover
-            )
-            panels.add(tasks.index(task), soft, f"soft, {plain(grouping, 40)}")
+            style = {"color": grouping_colour(grouping), "width": 2}
+            trace, legend = marked_line(centres, rows.share, style, {}, hover), f"soft, {plain(grouping, 40)}"
+        panels.add(tasks.index(task), trace, legend)
     panels.rules(LEVEL_LINE | {"width": 1.8}, y=table["to"].min())
     panels.key("calibrated", line=LEVEL_LINE)
     x = {"title": "quantile of the pool", "range": [0, 1], "showgrid": False, "fixedrange": True}

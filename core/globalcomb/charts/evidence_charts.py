@@ -6,18 +6,10 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
-from globalcomb.charts.canvas import Chart, Panels, axis_title, figure, message_chart, period_axis, plain
-from globalcomb.charts.palette import (
-    BENCHMARK,
-    COMBINED,
-    DASHES,
-    LEVEL_LINE,
-    NEGATIVE,
-    faded,
-    grouping_colour,
-)
+from globalcomb.charts.canvas import Chart, Panels, axis_title, figure, message_chart, plain
+from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE, dash, faded, grouping_colour
 from globalcomb.charts.titles import MSFE, titled
-from globalcomb.charts.traces import Spec, dots, line, over_time
+from globalcomb.charts.traces import Spec, apart, dots, line, over_time
 from globalcomb.text.phrases import method_label
 
 _LABELS = ["scheme", "grouping", "combination"]
@@ -54,7 +46,7 @@ def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Chart:
     panels = Panels(tasks, 150)
     for (method, task), rows in detail.groupby(["method", "task"], sort=False):
         twins = [other for other, colour in colours.items() if colour == colours[method]]
-        style = {"color": colours[method], "width": 2.2, "dash": DASHES[twins.index(method) % len(DASHES)]}
+        style = {"color": colours[method], "width": 2.2, "dash": dash(twins.index(method))}
         gains = over_time(rows.target, rows[f"gain_over_{benchmark}"], style, "%{y:.3g}")
         panels.add(tasks.index(task), gains, plain(method, 44))
     fewer = benchmark == "equal" and not np.allclose(detail.equal, detail.all_respondents, 1e-9, 0)
@@ -63,8 +55,7 @@ def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Chart:
             gains = over_time(rows.target, rows.gain_over_equal - rows.gain_over_all, ALL_LINE, "%{y:.3g}")
             panels.add(tasks.index(task), gains, EVERYONE)
     panels.rules(LEVEL_LINE, FEWER if fewer else "", y=0)
-    y_axis = {"title": f"gain over {_GAIN_OVER[benchmark]}", "nticks": 6}
-    return panels.figure(period_axis("target"), y_axis, hovermode="x unified")
+    return panels.over_time("target", {"title": f"gain over {_GAIN_OVER[benchmark]}", "nticks": 6})
 
 
 @titled("Two methods side by side", f"{MSFE} relative to the mean of all respondents; lower is better")
@@ -72,18 +63,14 @@ def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Chart:
     """A row a task, from the table of `compare`. Of many tasks, those that differ most either way."""
     rows = _both_ends(table, "relative_msfe")
     places, pairs = np.arange(len(rows)), rows[["first_to_all", "second_to_all"]].to_numpy(dtype=float)
-    ends = [value for pair in pairs.tolist() for value in (*pair, None)]
-    links = line(
-        ends, np.repeat(places, 3), {"color": faded(BENCHMARK, 0.5)}, hoverinfo="skip", showlegend=False
-    )
+    links = line(apart(pairs), np.repeat(places, 3), {"color": faded(BENCHMARK, 0.5)}, hoverinfo="skip")
     markers = {"color": BENCHMARK, "size": 13, "symbol": "circle-open"}, {"color": COMBINED, "size": 9}
     sides = [
         _dots(x, places, own, f"{side}: {plain(name, 44)}")
         for x, own, side, name in zip(pairs.T, markers, ("first", "second"), _told_apart(names), strict=True)
     ]
-    return _rows_figure(
-        [links, *sides], list(rows.task), _ratio_axis(sides, "the mean of all"), 1, len(table)
-    )
+    traces = [links | {"showlegend": False}, *sides]
+    return _rows_figure(traces, list(rows.task), _ratio_axis(sides, "the mean of all"), 1, len(table))
 
 
 def _told_apart(names: tuple[str, str]) -> list[str]:
@@ -127,10 +114,8 @@ def _rows_figure(traces: list[Spec], names: list[str], x_axis: Spec, level: floa
     rows: Spec = {"tickvals": list(range(len(names))), "ticktext": labels, "range": [len(names) - 0.4, -0.6]}
     if of > len(names):
         rows["title"] = axis_title(f"the {len(names) // 2} at each end of {of:,} tasks")
-    across, down = (
-        x_axis | {"showgrid": True, "automargin": True},
-        rows | {"automargin": True, "fixedrange": True},
-    )
+    across = x_axis | {"showgrid": True, "automargin": True}
+    down = rows | {"automargin": True, "fixedrange": True}
     rule = {"type": "line", "x0": level, "x1": level, "yref": "paper", "y0": 0, "y1": 1, "line": LEVEL_LINE}
     return figure(traces, 110 + 22 * max(len(names), 4), xaxis=across, yaxis=down, shapes=[rule])
 

@@ -2,27 +2,16 @@
 
 import pandas as pd
 
+from globalcomb.charts import palette
 from globalcomb.charts.benchmark_lines import EVERYONE
-from globalcomb.charts.canvas import Chart, Panels, period_axis, periods_in_order, plain, range_for
+from globalcomb.charts.canvas import Chart, Panels, plain, range_for
 from globalcomb.charts.heatmap import label_axis
-from globalcomb.charts.palette import (
-    BENCHMARK,
-    COMBINED,
-    INDIVIDUAL,
-    LEVEL_LINE,
-    OUTCOME,
-    faded,
-    sign_colours,
-)
+from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, LEVEL_LINE, OUTCOME, faded
 from globalcomb.charts.titles import titled
-from globalcomb.charts.traces import band, bars, dots, over_time
+from globalcomb.charts.traces import Spec, band, bars, dots, over_time
 
 MOST_DRIVERS = 30
-_LINES = {
-    "all_respondents": (EVERYONE, BENCHMARK),
-    "forecast": ("combined forecast", COMBINED),
-    "actual": ("outcome", OUTCOME),
-}
+_LINES = {"all_respondents": (EVERYONE, BENCHMARK), "forecast": ("combined forecast", COMBINED)}
 
 
 @titled("Past forecasts against their outcomes")
@@ -32,13 +21,18 @@ def record_chart(record: pd.DataFrame) -> Chart:
     for panel, (_, rows) in enumerate(record.groupby("task", sort=False)):
         # The first intervals rest on few errors, and may be too wide to set the scale.
         limits = range_for([rows.actual, rows.forecast], [rows.lower, rows.upper, rows.all_respondents], 0.4)
-        panels.axes(panel, periods_in_order(rows.target), {"range": limits})
         interval = band(rows.target, rows.lower, rows.upper, faded(COMBINED, 0.18), limits)
         panels.add(panel, interval, "interval")
-        for column, (legend, colour) in _LINES.items():
-            trace = over_time(rows.target, rows[column], {"color": colour, "width": 1.8})
-            panels.add(panel, trace | {"marker": {"color": colour, "size": 5}}, legend)
-    return panels.figure(period_axis("target"), {"nticks": 6}, hovermode="x unified")
+        add_history(panels, panel, rows, _LINES, limits)
+    return panels.over_time("target", {"nticks": 6})
+
+
+def add_history(panels: Panels, panel: int, rows: pd.DataFrame, lines: Spec, limits: list[float]) -> None:
+    """The outcomes, over other columns with their legend and colour."""
+    panels.axes(panel, {"categoryorder": "array", "categoryarray": rows.target}, {"range": limits})
+    for column, (legend, colour) in (lines | {"actual": ("outcome", OUTCOME)}).items():
+        trace = over_time(rows.target, rows[column], {"color": colour, "width": 1.8})
+        panels.add(panel, trace | {"marker": {"color": colour, "size": 5}}, legend)
 
 
 @titled("Who drives the forecast")
@@ -50,9 +44,8 @@ def drivers_chart(contributions: pd.DataFrame) -> Chart:
     panels, places = Panels(titles, max(20 * len(rows), 120)), list(range(len(rows)))
     hover, named = "%{hovertext}: <b>%{x:.4g}</b><extra></extra>", {"hovertext": rows.forecaster.map(plain)}
     for panel, values in ((0, rows.weight), (2, rows.pull)):
-        panels.add(
-            panel, bars(values, places, sign_colours(values), hover, orientation="h", width=0.7) | named
-        )
+        trace = bars(values, places, palette.sign_colours(values), hover, orientation="h", width=0.7)
+        panels.add(panel, trace | named)
     panels.add(1, dots(rows.answer, places, {"color": INDIVIDUAL, "size": 9}, hover) | named)
     panels.rule(0, LEVEL_LINE, x=1 / len(contributions))
     panels.rule(1, LEVEL_LINE, x=mean)

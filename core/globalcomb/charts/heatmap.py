@@ -1,9 +1,11 @@
 """Signed values in a grid of labelled rows and columns."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
-from globalcomb.charts.canvas import Chart, axis_title, figure, labelled_ticks, plain
+from globalcomb.charts.canvas import Chart, axis_title, figure, plain
 from globalcomb.charts.palette import DIVERGING
 from globalcomb.charts.traces import Spec
 
@@ -33,10 +35,12 @@ def cells(grid: pd.DataFrame, name: str, limit: float | None = None) -> Spec:
 
 
 def label_axis(labels: pd.Index, most: int, title: str = "", downwards: bool = False) -> Spec:
+    """An axis for values 0, 1, ... that stand for these labels, of which at most `most` are shown."""
     ends = [-0.5, len(labels) - 0.5]
-    ticks = labelled_ticks([str(label) for label in labels], most, 40 if downwards else 24)
+    places = list(range(0, len(labels), max(1, math.ceil(len(labels) / most))))
+    texts = [plain(str(label), 40 if downwards else 24) for label in labels[places]]
     look = {"showgrid": False, "showline": False, "automargin": True, "title": axis_title(title)}
-    return ticks | look | {"range": ends[::-1] if downwards else ends}
+    return look | {"tickvals": places, "ticktext": texts, "range": ends[::-1] if downwards else ends}
 
 
 def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int) -> Chart:
@@ -50,5 +54,5 @@ def heatmap(grid: pd.DataFrame, trace: Spec, row_height: int, most_columns: int)
         margin={"l": 8, "r": 16, "t": 12, "b": 68},
     )
     if most_columns > _COLUMNS_ON_A_PHONE:
-        chart._upright = lambda: heatmap(grid, trace | {"xgap": 0}, row_height, _COLUMNS_ON_A_PHONE)
+        chart._narrow = lambda: heatmap(grid, trace | {"xgap": 0}, row_height, _COLUMNS_ON_A_PHONE)
     return chart

@@ -8,7 +8,7 @@ import pandas as pd
 from globalcomb.charts.canvas import Chart, Panels, in_order, message_chart, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, OUTCOME, faded
 from globalcomb.charts.titles import titled
-from globalcomb.charts.traces import AMOUNT, Spec, dots, line
+from globalcomb.charts.traces import AMOUNT, Spec, apart, dots, line
 from globalcomb.data.panel import Panel
 from globalcomb.text.decimals import fixed, forecast_decimals
 
@@ -117,12 +117,8 @@ def _points(rows: pd.DataFrame, column: str, marker: Spec, **more: Any) -> Spec:
 
 def _strokes(rows: pd.DataFrame, low: str, high: str, style: Spec) -> Spec:
     """An upright stroke at each target."""
-    ends = list(zip(rows[low], rows[high], strict=True))
-    x = [place for tick in rows.tick for place in (tick, tick, None)]
-    texts = np.repeat([f"{bottom:.4g} to {top:.4g}" for bottom, top in ends], 3)
-    return line(
-        x, [value for pair in ends for value in (*pair, None)], style, "%{hovertext}", hovertext=texts
-    )
+    texts = np.repeat([f"{bottom:.4g} to {top:.4g}" for bottom, top in rows[[low, high]].to_numpy()], 3)
+    return line(np.repeat(rows.tick, 3), apart(rows[[low, high]]), style, "%{hovertext}", hovertext=texts)
 
 
 def _time_axis(outcomes: pd.DataFrame, rows: pd.DataFrame) -> Spec:

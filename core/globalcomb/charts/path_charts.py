@@ -1,8 +1,7 @@
 """The globalisation path: a panel a task, a line a grouping."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from globalcomb.arrays import Floats
 from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
 from globalcomb.charts.canvas import Chart, Panels, plain, range_for
-from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, DASHES, LEVEL_LINE, faded, grouping_colour
+from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, LEVEL_LINE, dash, faded, grouping_colour
 from globalcomb.charts.titles import MSFE, titled
 from globalcomb.charts.traces import Spec, band, line, marked_line
 from globalcomb.text.path_text import BENCHMARKS
@@ -33,31 +32,25 @@ class GammaAxis:
             logs = np.log10(np.array(list(gammas), dtype=float))
         return np.clip(logs, self._low - self._margin, self._high + self._margin)
 
-    def path(
-        self, rows: pd.DataFrame, column: str, name: str = "", dash: str = "solid", sign: int = 1
-    ) -> Spec:
-        """One grouping's line. Each point can be clicked, but only the lowest times `sign` is seen."""
+    def path(self, rows: pd.DataFrame, column: str, name: str = "", lowest: bool = True) -> Spec:
+        """One grouping's line. Only its lowest point is seen, or its highest, but each can be clicked."""
         grouping, values = rows.grouping.iloc[0], rows[column].to_numpy()
         colour, sizes = grouping_colour(grouping), np.zeros(len(rows))
-        sizes[np.argmin(np.nan_to_num(sign * values, nan=np.inf))] = 9
-        style, marker = {"color": colour, "width": 2.2, "dash": dash}, BEST | {"size": sizes, "color": colour}
-        hover = (
-            f"{name}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on {rows.n.iloc[0]} forecasts<extra></extra>"
-        )
-        return marked_line(self.place(rows.gamma), values, style, marker, hover) | {
+        sizes[np.argmin(np.nan_to_num(values if lowest else -values, nan=np.inf))] = 9
+        style, marker = {"color": colour, "width": 2.2}, BEST | {"size": sizes, "color": colour}
+        hover = f"{name}, %{{customdata[0]}}<br><b>%{{y:.3f}}</b> on {rows.n.iloc[0]} forecasts"
+        return marked_line(self.place(rows.gamma), values, style, marker, f"{hover}<extra></extra>") | {
             "unselected": {"marker": {"opacity": 1}},
             "customdata": [[gamma_label(gamma), repr(gamma), grouping] for gamma in rows.gamma],
         }
 
-    def band(
-        self, rows: pd.DataFrame, low: str, high: str, limits: Sequence[float] = (-np.inf, np.inf)
-    ) -> Spec:
+    def band(self, rows: pd.DataFrame, low: pd.Series, high: pd.Series) -> Spec:
         colour = faded(grouping_colour(rows.grouping.iloc[0]), 0.13)
-        return band(self.place(rows.gamma), rows[low], rows[high], colour, limits) | {"showlegend": False}
+        return band(self.place(rows.gamma), low, high, colour) | {"showlegend": False}
 
-    def add_levels(self, panels: Panels, by_task: Any, legend: str) -> None:
-        """A line right across each task's panel, at the first of its values."""
-        for panel, level in enumerate(by_task.first()):
+    def add_levels(self, panels: Panels, tasks: pd.Series, levels: pd.Series, legend: str) -> None:
+        """A line right across each task's panel, at the first of its levels."""
+        for panel, level in enumerate(levels.groupby(tasks, sort=False).first()):
             panels.add(panel, line(self.place([0, math.inf]), [level] * 2, ALL_LINE, "%{y:.3f}"), legend)
 
     def figure(self, panels: Panels, measure: str) -> Chart:
@@ -88,18 +81,20 @@ def path_chart(
     _, value, low, high = BENCHMARKS[benchmark]
     axis, several_schemes = GammaAxis(table.gamma.unique()), table.scheme.nunique() > 1
     tasks, schemes = list(table.task.unique()), list(table.scheme.unique())
-    panels, limits = Panels(tasks), _limits(table, value, low, high) if bands else {}
+    panels = Panels(tasks)
     for (task, scheme, grouping), rows in table.groupby(["task", "scheme", "grouping"], sort=False):
         panel, legend = tasks.index(task), plain(f"{scheme}, {grouping}" if several_schemes else grouping, 40)
-        if bands:
-            panels.axes(panel, y={"range": limits[task]})
-            panels.add(panel, axis.band(rows, low, high, limits[task]), legend)
-        panels.add(panel, axis.path(rows, value, legend, DASHES[schemes.index(scheme)]), legend)
+        if bands:  # which may be far wider than the task's lines, or have no upper end
+            own = table[table.task == task]
+            limits = range_for([own[value], [1.0]], [own[low], own[high]], reach=4)
+            panels.axes(panel, y={"range": limits})
+            panels.add(panel, axis.band(rows, rows[low].clip(*limits), rows[high].clip(*limits)), legend)
+        trace = axis.path(rows, value, legend)
+        trace["line"]["dash"] = dash(schemes.index(scheme))
+        panels.add(panel, trace, legend)
     if fewer := benchmark == "equal" and averages_fewer(table, value):
         # On this scale, the mean of all respondents is a level of each task's own.
-        axis.add_levels(
-            panels, (table[value] / table.relative_to_all).groupby(table.task, sort=False), EVERYONE
-        )
+        axis.add_levels(panels, table.task, table[value] / table.relative_to_all, EVERYONE)
     return _figure(panels, axis, benchmark, fewer, gamma)
 
 
@@ -132,11 +127,3 @@ def _figure(panels: Panels, axis: GammaAxis, benchmark: str, fewer: bool, gamma:
     if gamma is not None:
         panels.rules(CHOSEN_LINE, f"chosen: {gamma_label(gamma)}", x=float(axis.place([gamma])[0]))
     return axis.figure(panels, f"MSFE relative to {benchmark}")
-
-
-def _limits(table: pd.DataFrame, value: str, low: str, high: str) -> dict[str, list[float]]:
-    """Each task's vertical range. A band may be far wider than the lines, or have no upper end."""
-    return {
-        task: range_for([rows[value], [1.0]], [rows[low], rows[high]], reach=4)
-        for task, rows in table.groupby("task", sort=False)
-    }

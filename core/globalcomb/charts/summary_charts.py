@@ -27,9 +27,8 @@ def spread_chart(
     if rows.empty:
         return message_chart("No task has a figure to show.")
     named = min(_NAMED, max(len(rows) // 2, 1))
-    panels = Panels(
-        [f"All {len(rows):,} tasks", *(f"{end} {named}" for end in ends or ("Best", "Worst"))], 300
-    )
+    headings = [f"{end} {named}" for end in ends or ("Best", "Worst")]
+    panels = Panels([f"All {len(rows):,} tasks", *headings], 300)
     histogram, beyond = _histogram(rows[column].to_numpy(dtype=float), level)
     panels.add(0, histogram)
     across = {"title": f"{label}<br>(end bars hold {beyond:,} beyond them)"} if beyond else {}
@@ -64,13 +63,8 @@ def named_bars(
     rows = np.arange(len(names))
     labels = [f"{plain(name, 28)}: <b>{text}</b>" for name, text in zip(names, texts, strict=True)]
     lengths, hover = np.clip(values, ends[0], ends[1]) - level, "%{hovertext}<extra></extra>"
-    shape = {
-        "orientation": "h",
-        "base": level,
-        "width": 0.32,
-        "hovertext": [plain(name, 120) for name in names],
-    }
-    panels.add(place, bars(lengths, rows + 0.42, colours, hover, **shape))
+    trace = bars(lengths, rows + 0.42, colours, hover, orientation="h", base=level, width=0.32)
+    panels.add(place, trace | {"hovertext": [plain(name, 120) for name in names]})
     words = {"mode": "text", "text": labels, "textposition": "middle right", "hoverinfo": "skip"}
     panels.add(place, {"x": [ends[0]] * len(rows), "y": rows, **words})
     down = {"range": [max(len(rows), 3) - 0.2, -0.4], "visible": False, "fixedrange": True}

@@ -31,6 +31,11 @@ def over_time(periods: Any, values: Any, style: Spec, hover: str = AMOUNT) -> Sp
     return line(periods, values, style, hover, mode="lines" if len(periods) > 1 else "markers")
 
 
+def apart(pairs: Any) -> list[Any]:
+    """The ends of many short lines, with the gaps that let one trace draw them all."""
+    return [end for pair in np.asarray(pairs, dtype=float).tolist() for end in (*pair, None)]
+
+
 def band(x: Any, low: Any, high: Any, colour: str, limits: Sequence[float] = (-np.inf, np.inf)) -> Spec:
     """A trace that fills between two curves, wherever both are known. An infinite end is cut at `limits`."""
     low, high = (np.clip(np.asarray(end, dtype=float), limits[0], limits[1]) for end in (low, high))

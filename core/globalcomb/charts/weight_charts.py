@@ -5,17 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from globalcomb.charts import palette
-from globalcomb.charts.canvas import Chart, Panels, in_order, period_axis, plain
+from globalcomb.charts.canvas import Chart, Panels, in_order, plain
 from globalcomb.charts.heatmap import cells, heatmap
-from globalcomb.charts.palette import (
-    BENCHMARK,
-    CHOSEN_LINE,
-    COMBINED,
-    LEVEL_LINE,
-    NEGATIVE,
-    faded,
-    sign_colours,
-)
+from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, COMBINED, LEVEL_LINE, NEGATIVE, PALE, faded
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.summary_charts import BAR, named_bars
 from globalcomb.charts.titles import SHARE, titled
@@ -32,7 +24,7 @@ def weights_chart(table: pd.DataFrame) -> Chart:
     """Task by forecaster, from a table of `fitted_weights` with one origin a task."""
     grid = _grid(table, "task", "forecaster").rename_axis(index=None)
     chart = _weights_grid(grid, _MOST_PRINTED, 42 if len(grid) <= 12 else 18, {})
-    chart._upright = lambda: _upright_grid(grid.T)
+    chart._narrow = lambda: _upright_grid(grid.T)
     return chart
 
 
@@ -45,10 +37,8 @@ def _weights_grid(grid: pd.DataFrame, most_printed: int, row_height: int, more: 
     trace = cells(grid, "weight") | {"xgap": 2, "ygap": 2} | more
     if len(grid.columns) <= most_printed:
         trace |= {"text": grid.map(_printed).to_numpy().tolist(), "texttemplate": "%{text}"}
-        # Pale, opaque cells, so that dark text stands out on each, in either theme.
         font = {"size": 12 if len(grid.columns) < 0.7 * most_printed else 10, "color": "#111111"}
-        pale = palette.diverging(lambda colour, strength: palette.tint(colour, 0.8 * strength))
-        trace |= {"colorscale": pale, "textfont": font}
+        trace |= {"colorscale": PALE, "textfont": font}
     return heatmap(grid, trace, row_height, most_columns=64)
 
 
@@ -59,7 +49,7 @@ def mean_weights_chart(table: pd.DataFrame) -> Chart:
     means = (table.groupby("forecaster", sort=False).weight.sum() / tasks).nlargest(_HEAVIEST)
     panels, values = Panels([f"Mean over {tasks:,} tasks"], BAR * len(means)), means.to_numpy()
     names = list(map(forecaster_label, means.index))
-    named_bars(panels, 0, names, values, list(map(_printed, values)), sign_colours(values))
+    named_bars(panels, 0, names, values, list(map(_printed, values)), palette.sign_colours(values))
     return panels.figure({"title": "weight"})
 
 
@@ -139,18 +129,14 @@ def effective_chart(counts: pd.DataFrame) -> Chart:
     for panel, (_, rows) in enumerate(counts.groupby("task", sort=False)):
         for column, (legend, style) in lines.items():
             panels.add(panel, over_time(rows.origin, rows[column], style, "%{y:.1f}"), legend)
-    y_axis = {"title": "forecasters", "rangemode": "tozero"}
-    return panels.figure(period_axis("round"), y_axis, hovermode="x unified")
+    return panels.over_time("round", {"title": "forecasters", "rangemode": "tozero"})
 
 
 def _grid(table: pd.DataFrame, rows: str, columns: str) -> pd.DataFrame:
     grid = table.pivot_table(index=rows, columns=columns, values="weight", aggfunc="first")
-    return grid.reindex(index=_order(table, rows), columns=_order(table, columns))
-
-
-def _order(table: pd.DataFrame, column: str) -> list[str]:
-    labels = list(table[column].unique())
-    return in_order(labels) if column == "forecaster" else labels
+    order = {name: table[name].unique() for name in (rows, columns)}
+    order["forecaster"] = in_order(order["forecaster"])
+    return grid.reindex(index=order[rows], columns=order[columns])
 
 
 def _printed(weight: float) -> str:
