@@ -5,6 +5,7 @@ import streamlit as st
 from globalcomb.analyses import diagnostics
 from globalcomb.backtest.design import Design
 from globalcomb.charts import data_charts as charts
+from globalcomb.notes import note
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, TRAINING
 from pages.shared.display import frame, many_tasks, show
@@ -48,7 +49,9 @@ def repair(view: frame.View, design: Design) -> None:
         "together. A correlation can then exceed 1, and a combination seem to have a negative squared error."
     )
     show.findings([why, moments.finding()])
-    show.describe(design.panel, f"the repair of the second moments of {task}", f"round {origin}")
+    show.describe(
+        design.panel, f"the repair of the second moments of {task}", note(f"round {origin}", "rounds")
+    )
     show.chart(charts.repair_chart(moments), "repair")
     with st.container(horizontal=True):
         show.download(moments.correlations(), "correlations", "Correlations as CSV")
