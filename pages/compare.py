@@ -10,13 +10,12 @@ from globalcomb.analyses.side_by_side import SideBySide, compare
 from globalcomb.backtest.defaults import resolve
 from globalcomb.charts.evidence_charts import compare_chart
 from globalcomb.settings import OPTIONS, Settings
+from globalcomb.text.columns import P_VALUE, Column
 from globalcomb.text.phrases import capital
 from pages.shared.controls.main_controls import tasks_named
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, choices_for, settings_from
 from pages.shared.display import frame, many_tasks, outlook_cards, show
-from pages.shared.display.columns import p_figure
 from pages.shared.display.glossary import HELP, RELATIVE_MSFE
-from pages.shared.display.text_table import Column
 from pages.shared.state import state, work
 
 HEADINGS = {
@@ -27,7 +26,7 @@ HEADINGS = {
     "relative_msfe": Column(
         "Second over first", "The ratio of their MSFEs. Below 1, the second did better.", ".3f"
     ),
-    "p_value": Column("p, this task alone", HELP["one_task"], p_figure),
+    "p_value": Column("p, this task alone", HELP["one_task"], P_VALUE),
 }
 
 

@@ -10,12 +10,12 @@ import streamlit as st
 from globalcomb.analyses import densities
 from globalcomb.charts import density_charts as charts
 from globalcomb.settings import Settings
+from globalcomb.text.columns import Column
 from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import SCORING
 from pages.shared.display import frame, show
 from pages.shared.display.glossary import HELP
-from pages.shared.display.text_table import Column
 from pages.shared.state import datasets, state, work
 
 LEAD = "How likely is each outcome, and how great is a risk?"

@@ -5,10 +5,10 @@ import streamlit as st
 
 from globalcomb.analyses.standings import Standings, forecasters
 from globalcomb.charts.change_charts import forecasters_chart, over_tasks
+from globalcomb.text.columns import Column
 from globalcomb.text.phrases import forecaster_label, joined
 from pages.shared.controls import round_picker, widgets
 from pages.shared.display import frame, many_tasks, outlook_cards, show
-from pages.shared.display.text_table import Column
 from pages.shared.state import datasets, state, work
 
 NAMED = 3

@@ -10,7 +10,6 @@ from globalcomb.report.briefing import brief
 from globalcomb.report.contents import Analysis, has_outcomes, run_backtests
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
-from globalcomb.report.readable import as_texts, heading, style_of
 from globalcomb.settings import Settings
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, adopt
@@ -61,13 +60,7 @@ def preview(analysis: Analysis) -> None:
     briefing, table = analysis.briefing, analysis.briefing.outlook()
     st.subheader(show.escape(briefing.title), anchor=False)
     st.caption(briefing.lead)
-    headings = {
-        name: text_table.Column(
-            briefing.headings.get(name, heading(name)), figures=bool(style_of(table, name))
-        )
-        for name in table
-    }
-    text_table.draw(as_texts(table, briefing.decimals), "report-outlook", headings)
+    text_table.draw(table, "report-outlook", briefing.headings, briefing.decimals)
 
 
 view = frame.open_page(

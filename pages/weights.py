@@ -13,12 +13,12 @@ from globalcomb.charts import weight_charts as charts
 from globalcomb.charts.canvas import in_order
 from globalcomb.data.panel import Panel
 from globalcomb.settings import OPTIONS
+from globalcomb.text.columns import Column
 from globalcomb.text.decimals import decimals_by_task, fixed
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
 from pages.shared.display import frame, many_tasks, show
 from pages.shared.display.glossary import HELP
-from pages.shared.display.text_table import Column
 from pages.shared.state import state, work
 
 COLOURS = "Violet weights are positive and orange ones negative."

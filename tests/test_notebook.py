@@ -9,6 +9,7 @@ from globalcomb.analyses.densities import pool_outlook, pool_tables
 from globalcomb.analyses.densities.pool_runs import DensityBacktest
 from globalcomb.analyses.weighting import weights_along_path
 from globalcomb.data.panel import Provenance, Task
+from globalcomb.notes import warning
 from tests.analyses.densities.surveys import SMALL, SURVEY
 from tests.panels import make_panel
 
@@ -34,7 +35,7 @@ def hostile_panel(variables):
         panel,
         tasks=tuple(Task(HOSTILE + task.name, HOSTILE + task.variable, task.horizon) for task in panel.tasks),
         forecasters=tuple(HOSTILE + name for name in panel.forecasters),
-        provenance=Provenance(HOSTILE, synthetic=True, notes=(f"Warning: {HOSTILE}", HOSTILE) * 20),
+        provenance=Provenance(HOSTILE, synthetic=True, notes=(warning(HOSTILE), HOSTILE) * 20),
     )
 
 

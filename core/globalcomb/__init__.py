@@ -6,6 +6,8 @@ The names below are the whole public interface. Each is loaded when it is first 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from globalcomb.display import Displayed
+
 if TYPE_CHECKING:
     from globalcomb.analyses.evaluation import evaluate
     from globalcomb.analyses.globalisation import globalisation_path
@@ -55,6 +57,8 @@ __all__ = [
     "forecast", "forecasters", "globalisation_path", "near_pd", "pool_densities", "read_panel",
     "survey_panel",
 ]  # fmt: skip
+
+Displayed._renderer = lambda: import_module("globalcomb.notebook")
 
 
 def __getattr__(name: str) -> Any:

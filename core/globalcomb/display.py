@@ -1,6 +1,7 @@
-"""How panels and results show themselves. The drawing is in `notebook`, which loads only when asked for."""
+"""How panels and results show themselves. The drawing is in `notebook`, far above their layers."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -9,11 +10,13 @@ if TYPE_CHECKING:
 class Displayed:
     """A short text in a terminal, a table in a notebook, and a chart on request."""
 
+    _renderer: ClassVar[Callable[[], Any]]  # loads that module; the package's root supplies it
+
     def __repr__(self) -> str:
-        return _notebook().summary(self)
+        return Displayed._renderer().summary(self)
 
     def _repr_html_(self) -> str:
-        return _notebook().summary_html(self)
+        return Displayed._renderer().summary_html(self)
 
     def plot(self, **options: Any) -> "Figure":
         """Draw the chart that says most about this object.
@@ -27,10 +30,4 @@ class Displayed:
         -------
         plotly.graph_objects.Figure
         """
-        return _notebook().figure(self, **options)
-
-
-def _notebook() -> Any:
-    from globalcomb import notebook
-
-    return notebook
+        return Displayed._renderer().figure(self, **options)

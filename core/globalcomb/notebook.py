@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import shortened
+from globalcomb.notes import is_warning
 from globalcomb.report.digests import FIRST_ROWS, Digest, digest
-from globalcomb.report.formats import printable
-from globalcomb.report.markup import bullets, folded, html_table, tag
-from globalcomb.report.readable import as_texts, style_of
-from globalcomb.text.freshness import is_grave
+from globalcomb.report.markup import bullets, folded, tag
 from globalcomb.text.phrases import counted
+from globalcomb.text.tables import Readable, printable
 
 LONGEST = 2500  # characters of a repr
 _SENTENCE, _CELL = 320, 40  # letters
@@ -29,13 +27,13 @@ def summary(shown: Any) -> str:
 
 def summary_html(shown: Any) -> str:
     own = _bounded(digest(shown))
-    notes = [note for note in own.notes if not is_grave(note)]
-    left_out = [f"{len(notes) - _NOTES} more are in {own.notes_at}."] * (len(notes) > _NOTES)
+    notes = [_short(note) for note in own.notes if not is_warning(note)]
+    left_out = [f"{len(notes) - _NOTES} more are in {own.notes_at}."] if len(notes) > _NOTES else []
     parts = [
         f"<p>{tag('strong', own.title)}</p>",
         *(tag("p", warning) for warning in _warnings(own)),
         bullets(own.findings[:_FINDINGS]),
-        html_table(own.table) if len(own.table) else "",
+        Readable(own.table).html() if len(own.table) else "",
         tag("p", _more(own, FIRST_ROWS)),
         folded(counted(len(notes), "note"), bullets([*notes[:_NOTES], *left_out])),
     ]
@@ -51,37 +49,28 @@ def figure(shown: Any, tasks: str | Sequence[str] = ()) -> Figure:
 
 
 def _bounded(own: Digest) -> Digest:
-    table = own.table.head(FIRST_ROWS)
-    texts = {name: table[name].map(_cell) for name in table if not style_of(table, name)}
-    findings, notes = ([_short(line, _SENTENCE) for line in lines] for lines in (own.findings, own.notes))
-    return own._replace(
-        title=_short(own.title, _SENTENCE), findings=findings, notes=notes, table=table.assign(**texts)
+    table = own.table.head(FIRST_ROWS).map(
+        lambda cell: _short(cell, _CELL) if isinstance(cell, str) else cell
     )
+    return own._replace(title=_short(own.title), findings=list(map(_short, own.findings)), table=table)
 
 
 def _text(own: Digest, rows: int, findings: int) -> str:
-    table = as_texts(own.table).head(rows)
-    lines = [own.title, *_warnings(own), *own.findings[:findings]]
-    lines += [table.to_string(index=False)] * bool(len(table))
-    alone = own.table.empty and own.notes  # an empty result says why
-    notes = (
-        own.notes[0] if alone else f"{counted(len(own.notes), 'note')}: see {own.notes_at}." * bool(own.notes)
-    )
-    return "\n".join(filter(None, [*lines, _more(own, rows), notes]))
+    table = Readable(own.table.head(rows)).plain() if rows and len(own.table) else ""
+    lines = [own.title, *_warnings(own), *own.findings[:findings], table, _more(own, rows)]
+    if own.notes:  # an empty result says why
+        count = f"{counted(len(own.notes), 'note')}: see {own.notes_at}."
+        lines.append(_short(own.notes[0]) if own.table.empty else count)
+    return "\n".join(filter(None, lines))
 
 
 def _warnings(own: Digest) -> list[str]:
-    return [note for note in own.notes if is_grave(note)][:_WARNINGS]
+    return [_short(note) for note in own.notes if is_warning(note)][:_WARNINGS]
 
 
 def _more(own: Digest, shown: int) -> str:
-    shown = min(shown, len(own.table))
-    return f"{f'{shown} of {own.rows:,} rows. ' * (own.rows > shown)}{own.more}".strip()
+    return f"{shown} of {own.rows:,} rows. {own.more}" if own.rows > shown else own.more
 
 
-def _cell(value: object) -> object:
-    return value if isinstance(value, bool) or pd.isna(value) else _short(str(value), _CELL)
-
-
-def _short(text: str, longest: int) -> str:
+def _short(text: str, longest: int = _SENTENCE) -> str:
     return shortened(printable(text), longest)

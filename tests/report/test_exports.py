@@ -9,6 +9,7 @@ import globalcomb as gc
 from globalcomb.cli.flags import as_flag
 from globalcomb.data.panel import Provenance
 from globalcomb.errors import Advice, setting
+from globalcomb.notes import warning
 from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
@@ -109,7 +110,7 @@ def test_no_setting_moves_the_outlook_and_an_own_method_stands_beside_it(analysi
 
 
 def test_warnings_come_first_and_notes_spell_their_options():
-    notes = (Advice(f"A lead was assumed. Change it with {setting('level', 0.5)}."), "Warning: it is odd.")
+    notes = (Advice(f"A lead was assumed. Change it with {setting('level', 0.5)}."), warning("it is odd."))
     panel = replace(gc.survey_panel(demo=True), provenance=Provenance("Synthetic, but unmarked", notes=notes))
     analysis = replace(analyse(panel, QUICK, Runner(), outlook_only=True), speller=as_flag)
     top, _, rest = text_of(analysis).partition("<h2>")

@@ -4,7 +4,8 @@ import json
 
 import pandas as pd
 
-from globalcomb.report.formats import to_csv, to_json, to_plain
+from globalcomb.report.formats import to_csv, to_json
+from globalcomb.text.tables import as_plain
 
 
 def test_csv_defuses_formulas_and_leaves_numbers_and_ordinary_names():
@@ -20,7 +21,7 @@ def test_json_keeps_names_and_precision():
 
 
 def test_the_terminal_gets_no_control_characters():
-    assert to_plain(pd.DataFrame({"name": ["\x1b[2Jx"], "value": 12345678.9})).split()[2:] == [
+    assert as_plain(pd.DataFrame({"name": ["\x1b[2Jx"], "value": 12345678.9})).split()[2:] == [
         "[2Jx",
         "12345679",
     ]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -49,9 +48,3 @@ class Work:
                 self.threads,
                 lambda text: say_notes([text]),
             )
-
-
-SettingsFile = Annotated[
-    Path | None,
-    Option("--settings", metavar="FILE", help="Start from a saved settings file.", show_default=False),
-]

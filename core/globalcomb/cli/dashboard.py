@@ -42,7 +42,8 @@ def dashboard(
         say(f"Browsers must call this server {', '.join(names)}. GLOBALCOMB_ALLOWED_HOSTS adds other names.")
         # Streamlit would ask a web service for this machine's address, to print it.
         options.append("--browser.serverAddress=localhost")
-    options += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    options += [f"--server.port={port}"] if port else []
+    options += [] if browser else ["--server.headless=true"]
     sys.argv = ["streamlit", "run", str(app_script()), *options]
     runpy.run_module("streamlit", run_name="__main__")
 

@@ -30,7 +30,7 @@ def density(
     work: Work,
     show: Annotated[
         Table | None,
-        Option(help="Default: path; risk with --threshold; distribution with --origin.", show_default=False),
+        Option(help="Default: path; risk with --threshold; distribution with --origin."),
     ] = None,
     threshold: Annotated[
         float | None, Option(metavar="RATE", help="Give the probability of a figure above this, as in 3.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from globalcomb.cli.output import Format, FormatOption, say, say_notes, write_table
-from globalcomb.cli.source import Source
+from globalcomb.cli.source import DataFlags
 from globalcomb.settings import OPTIONS
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _TABLES_SHOWN = 8
 
 
 def inspect(
-    source: Source,
+    source: DataFlags,
     tasks: Annotated[
         list[str] | None, Option(metavar="NAME,...", help="Only these tasks or variables. Repeatable.")
     ] = None,

@@ -3,9 +3,9 @@
 import functools
 import inspect
 import shlex
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Annotated, Any, ClassVar, get_type_hints
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, is_dataclass
+from typing import Annotated, Any, ClassVar
 
 import typer
 
@@ -35,19 +35,11 @@ class Flags:
 
 def expanded(command: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
     """The command, with each dataclass parameter turned into that class's flags, less those named."""
-    hints = get_type_hints(command, include_extras=True)
-    bundles = {name: kind for name, kind in hints.items() if isinstance(kind, type) and is_dataclass(kind)}
-    parameters = []
-    for name, own in inspect.signature(command).parameters.items():
-        if name in bundles:
-            parameters += [flag for flag in _flags_of(bundles[name]) if flag.name not in without]
-        else:
-            parameters.append(own.replace(kind=_KEYWORD, annotation=hints[name]))
+    parameters = [flag for flag in _flags_of(command) if flag.name not in without]
 
     @functools.wraps(command)
     def run(**values: Any) -> None:
-        filled = {name: _filled(kind, values) for name, kind in bundles.items()}
-        command(**filled, **values)
+        _called(command, values)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -68,19 +60,20 @@ def as_flag(mention: Mention) -> str:
     return " ".join(f"{flag} {shlex.quote(str(item))}" for item in items)
 
 
-def _flags_of(bundle: type) -> list[inspect.Parameter]:
-    types = get_type_hints(bundle, include_extras=True)
-    own = {one.name: (one.default, types[one.name]) for one in fields(bundle) if one.name != "typed"}
-    own |= {name: (None, _annotation(one)) for name, one in getattr(bundle, "declared", {}).items()}
-    return [
-        inspect.Parameter(name, _KEYWORD, default=default, annotation=annotation)
-        for name, (default, annotation) in own.items()
-    ]
+def _flags_of(taker: Any) -> Iterator[inspect.Parameter]:
+    """Of a command, or of a bundle, which may hold other bundles."""
+    for name, own in inspect.signature(taker).parameters.items():
+        if is_dataclass(own.annotation):
+            yield from _flags_of(own.annotation)
+        elif name != "typed":
+            yield own.replace(kind=_KEYWORD)
+    for name, declared in getattr(taker, "declared", {}).items():
+        yield inspect.Parameter(name, _KEYWORD, default=None, annotation=_annotation(declared))
 
 
 def _annotation(own: Option) -> Any:
     several = isinstance(own.kind, Several)
-    help = f"{own.help}{' Repeatable.' * several} Default: {own.default_in_words}."
+    help = f"{own.help}{' Repeatable.' if several else ''} Default: {own.default_in_words}."
     if isinstance(own.kind, Flag):
         return Annotated[
             bool | None, typer.Option(f"{own.flag}/{_opposite(own)}", help=help, show_default=False)
@@ -93,9 +86,13 @@ def _opposite(own: Option) -> str:
     return f"--{own.opposite or 'no-' + own.flag[2:]}"
 
 
-def _filled(bundle: type, values: dict[str, Any]) -> Any:
-    """The bundle of these values, which are taken out of the dictionary."""
-    own = {field.name: values.pop(field.name) for field in fields(bundle) if field.name in values}
-    if issubclass(bundle, Flags):
-        own["typed"] = {name: values.pop(name) for name in bundle.declared if name in values}
-    return bundle(**own)
+def _called(taker: Any, values: dict[str, Any]) -> Any:
+    """A command run, or a bundle made, with those of the values that are its own."""
+    typed = {name: values[name] for name in getattr(taker, "declared", ()) if name in values}
+    arguments = {"typed": typed} if typed else {}
+    for name, own in inspect.signature(taker).parameters.items():
+        if is_dataclass(own.annotation):
+            arguments[name] = _called(own.annotation, values)
+        elif name in values:
+            arguments[name] = values[name]
+    return taker(**arguments)

@@ -25,7 +25,8 @@ def allowed_hosts(address: str) -> list[str]:
         for variable in _VARIABLES
         for entry in os.environ.get(variable, "").replace(",", " ").split()
     ]
-    return list(dict.fromkeys([*LOOPBACK, *[address] * (address not in EVERY_INTERFACE), *named]))
+    own = [] if address in EVERY_INTERFACE else [address]
+    return list(dict.fromkeys([*LOOPBACK, *own, *named]))
 
 
 def _host_name(entry: str, variable: str) -> str:

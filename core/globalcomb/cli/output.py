@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from globalcomb.cli.flags import as_flag
-from globalcomb.errors import nested, spelled
+from globalcomb.errors import InputError, nested, spelled
+from globalcomb.notes import is_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,18 +38,38 @@ def say(*lines: str) -> None:
 
 
 def say_notes(notes: Iterable[str]) -> None:
-    say(*(note if note.startswith("Warning:") else f"Note: {nested(note)}" for note in notes))
+    say(*(note if is_warning(note) else f"Note: {nested(note)}" for note in notes))
 
 
 def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) -> None:
-    from globalcomb.report import formats
+    from globalcomb.report.formats import labelled, to_csv, to_json
+    from globalcomb.text.tables import as_plain
 
-    writers = {Format.TABLE: formats.to_plain, Format.CSV: formats.to_csv, Format.JSON: formats.to_json}
-    written = writers[format](formats.labelled(frame, synthetic))
+    writers = {Format.TABLE: lambda own: f"{as_plain(own)}\n", Format.CSV: to_csv, Format.JSON: to_json}
+    written = writers[format](labelled(frame, synthetic))
     sys.stdout.flush()
     # Always UTF-8, since a redirected console on Windows cannot encode every name.
     sys.stdout.buffer.write(written.encode(errors="backslashreplace"))
     sys.stdout.buffer.flush()
+
+
+def check_destination(file: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse before a long run what would fail, or destroy its input, after it."""
+    if file.exists() and any(each.exists() and file.samefile(each) for each in inputs):
+        raise InputError(f"{file} is also an input, and would be lost. Choose another name for the output.")
+    if file.is_dir() or not file.parent.is_dir():
+        raise InputError(f"Cannot write {file}. Name a file in a folder that exists.")
+
+
+def save(file: Path, content: bytes) -> None:
+    """Through a neighbour, so that a failure leaves an earlier file whole."""
+    partial = file.with_name(f".{file.name}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(file)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"Cannot write {file}: {error.strerror}. Choose another place.") from None
 
 
 @contextmanager

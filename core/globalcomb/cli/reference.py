@@ -24,13 +24,7 @@ def options() -> None:
 
 
 def _section(title: str, declared: Mapping[str, Option]) -> Iterator[str]:
-    yield from (
-        "",
-        f"## {title}",
-        "",
-        "| flag | keyword | control | meaning | default |",
-        "|---|---|---|---|---|",
-    )
+    yield f"\n## {title}\n\n| flag | keyword | control | meaning | default |\n|---|---|---|---|---|"
     for name, own in declared.items():
         flag = own.flag if isinstance(own.kind, Flag) else f"{own.flag} {own.metavar}"
         cells = (f"`{flag}`", f"`{name}`", own.label, own.help, own.default_in_words)

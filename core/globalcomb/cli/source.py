@@ -18,21 +18,16 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Source(Flags):
+class DataFlags(Flags):
     """The files, and the flags behind `ReadOptions`."""
 
     declared = READ_OPTIONS
     files: Annotated[
         list[Path] | None,
-        Argument(
-            metavar="FILE",
-            help="Your forecasts: CSV, Excel or Parquet files, a folder or a hub.",
-            show_default=False,
-        ),
+        Argument(metavar="FILE", help="Your forecasts: CSV, Excel or Parquet files, a folder or a hub."),
     ] = None
     actuals: Annotated[
-        list[Path] | None,
-        Option(help="Outcomes in a file of their own. Repeatable.", metavar="FILE", show_default=False),
+        list[Path] | None, Option(help="Outcomes in a file of their own. Repeatable.", metavar="FILE")
     ] = None
     demo: Annotated[bool, Option("--demo", help="Use a synthetic survey.")] = False
 

@@ -74,12 +74,8 @@ def _summarised(table: "pd.DataFrame", measure: str, by: tuple[str, ...], synthe
 def _narrowed(table: "pd.DataFrame") -> "pd.DataFrame":
     dropped = list(_NOT_IN_TERMINAL)
     for name, twins in _TWINS.items():
-        twin = next((own for own in twins if own in table), None)
-        if (
-            name in table
-            and twin
-            and table[name].astype(float).round(9).equals(table[twin].astype(float).round(9))
-        ):
+        pair = table.filter([name, *twins]).iloc[:, :2].astype(float).round(9)
+        if name in pair and pair.shape[1] == 2 and pair[name].equals(pair.iloc[:, 1]):
             dropped.append(name)
     optional = table.columns.intersection(["actual", "correction", "sharing", "shrinkage"])
     dropped += [name for name in optional if not table[name].astype(float).fillna(0).any()]

@@ -17,6 +17,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
+from globalcomb.text.columns import AMOUNT, Column
 from globalcomb.text.decimals import forecast_decimals
 from globalcomb.text.phrases import counted
 
@@ -54,29 +55,23 @@ class Briefing:
             "mean of all respondents, and the change is since the round before."
         )
         scored = " Where the outcome is in, the forecast is the one that would have been given at the time."
-        return said + scored * bool(self.rows.actual.notna().any())
+        return said + scored if self.rows.actual.notna().any() else said
 
     @property
-    def headings(self) -> dict[str, str]:
+    def headings(self) -> dict[str, Column]:
         level = f"{self.rows.level.iloc[0]:.0%} interval"
-        return {"lower": f"{level}, from", "upper": f"{level}, to"}
+        return {"lower": Column(f"{level}, from", "", AMOUNT), "upper": Column(f"{level}, to", "", AMOUNT)}
 
     def outlook(self) -> pd.DataFrame:
         """The headline table. A column that would say nothing is left out."""
         rows = self.rows.assign(unit=self.rows.variable.map(units_of(self.panel, self.rows.task)))
-        shown = ["task", "unit", *["origin"] * (rows.origin.nunique() > 1), "target", "forecast", "lower"]
-        shown += ["upper", "all_respondents", "change", "actual", "forecasters"]
-        return rows[shown].dropna(axis="columns", how="all")
+        rows = rows if rows.origin.nunique() > 1 else rows.assign(origin=None)
+        shown = ["task", "unit", "origin", "target", "forecast", "lower", "upper", "all_respondents"]
+        return rows[[*shown, "change", "actual", "forecasters"]].dropna(axis="columns", how="all")
 
     def record(self) -> pd.DataFrame:
         """A row a task: how the method and its intervals did in the past."""
         return self.forecast.evidence[["task", "n", "relative_to_all", "coverage", "coverage_n"]]
-
-    def moves(self) -> pd.DataFrame:
-        if not self.changes:
-            return pd.DataFrame()
-        table = self.changes.table.assign(change=lambda own: own.forecast - own.previous)
-        return table[["task", "previous", "forecast", "change", "answers", "membership", "weights"]]
 
     def weights(self) -> pd.DataFrame:
         """Those who answered each task, heaviest first."""
@@ -85,18 +80,8 @@ class Briefing:
     def forecasters(self) -> pd.DataFrame:
         """All who ever answered each task, heaviest first."""
         table = self.standings.table
-        shown = [
-            "task",
-            "forecaster",
-            "weight",
-            "answer",
-            "n",
-            "participation",
-            "relative_msfe",
-            "bias",
-            "reason",
-        ]
-        return table.iloc[np.lexsort([-table.weight, pd.factorize(table.task)[0]])][shown]
+        shown = ["task", "forecaster", "weight", "answer", "n", "participation", "relative_msfe", "bias"]
+        return table.iloc[np.lexsort([-table.weight, pd.factorize(table.task)[0]])][[*shown, "reason"]]
 
     def composition(self) -> pd.DataFrame:
         """A row a task: the two terms of its forecast, and what the method chose."""

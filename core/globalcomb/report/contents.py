@@ -1,5 +1,6 @@
 """Everything that a report holds, computed once for the workbook and the HTML page alike."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -13,15 +14,17 @@ from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.data.panel import Panel
-from globalcomb.errors import InputError, Speller, advice_in, as_keyword, spelled
+from globalcomb.errors import InputError, Speller, advice_in, as_keyword, nested, spelled
+from globalcomb.notes import is_warning, kind_of, warning
 from globalcomb.report.briefing import Briefing, brief
+from globalcomb.report.digests import size_of
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import OPTIONS, Settings
-from globalcomb.text.freshness import is_grave, overdue
-from globalcomb.text.phrases import capital, counted, method_label, mostly_noise
+from globalcomb.text.freshness import overdue
+from globalcomb.text.phrases import capital, method_label, mostly_noise
 from globalcomb.text.verdicts import headline, mean_ratio
 
-SYNTHETIC = "Synthetic data: these results say nothing about any real forecaster."
+SYNTHETIC = warning("Synthetic data: these results say nothing about any real forecaster.")
 MSFE = (
     "MSFE is the mean squared forecast error. A relative MSFE divides it by that of a benchmark, so under 1 "
     "is better."
@@ -42,9 +45,8 @@ class Backtests:
     @property
     def gives_the_verdict(self) -> bool:
         settings = self.settings
-        return (
-            bool(settings.test or settings.skip_scoring) or not settings.recommended or settings.edition == 1
-        )
+        own_method = not settings.recommended or settings.rules.recommends_fitted_scheme
+        return own_method or bool(settings.test or settings.skip_scoring)
 
     def findings(self) -> list[str]:
         """Those of the evaluation, less its verdict: a report has one, and it stands elsewhere."""
@@ -53,8 +55,8 @@ class Backtests:
             return list(result.findings[self.gives_the_verdict :])
         rows = self.of_the_verdict(result.table)
         name = method_label(*rows[METHOD_COLUMNS].iloc[0])
-        figure = mean_ratio(rows.relative_msfe.mean(), rows.n).replace("its", "the", 1)
-        return [f"In this window, for “{name}” {figure}.", *rest]
+        figure = mean_ratio(rows.relative_msfe.mean(), rows.n)
+        return [f"In this window, as for “{name}”, {figure}.", *rest]
 
     def of_the_verdict(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of one of the evaluation's tables that belong to the method that the verdict is about."""
@@ -114,25 +116,22 @@ class Analysis:
         return next(((line, scope) for line in record), ("There is no past outcome to judge it by.", ""))
 
     def on_intervals(self) -> list[str]:
-        lines = self.briefing.forecast.findings
-        return [line for line in lines if line.startswith(("Its intervals", "Coverage", "Where no interval"))]
+        return [line for line in self.briefing.forecast.findings if kind_of(line) == "intervals"]
 
     def warnings(self) -> list[str]:
         """What a reader must see before any figure."""
-        grave = [note for note in self._every_note() if is_grave(note)]
-        return list(filter(None, [SYNTHETIC * self.panel.provenance.synthetic, overdue(self.panel), *grave]))
+        synthetic = [SYNTHETIC] if self.panel.provenance.synthetic else []
+        return self._spelled(filter(is_warning, [*synthetic, overdue(self.panel), *self._every_note()]))
 
     def notes(self) -> list[str]:
-        return [note for note in self._every_note() if not is_grave(note)]
+        return self._spelled(note for note in self._every_note() if not is_warning(note))
 
     def about(self) -> list[tuple[str, str]]:
         """Name and value of what identifies the data and the program."""
         panel, source = self.panel, self.panel.provenance
-        sizes = {"task": panel.tasks, "forecaster": panel.forecasters, "round": panel.origins}
-        size = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
         facts = {
             "Data": source.title,
-            "Size": f"{size} from {panel.origins[0]} to {panel.origins[-1]}",
+            "Size": size_of(panel),
             "SHA-256 digest": panel.digest,
             "Credit": source.credit,
             "Method": "Built on Thompson, Qian and Vasnev, Flexible global forecast combinations (2024)",
@@ -141,10 +140,12 @@ class Analysis:
         return [(name, value) for name, value in facts.items() if value]
 
     def _every_note(self) -> list[str]:
-        own = [spelled(note, self.speller) for note in self.briefing.notes()]
-        more = [spelled(note, self.speller) for note in (self.backtests.notes if self.backtests else ())]
-        more = [note if is_grave(note) else f"Backtests: {note}" for note in more if note not in own]
-        return list(dict.fromkeys(own + more))
+        own = self.briefing.notes()
+        more = [note for note in (self.backtests.notes if self.backtests else ()) if note not in own]
+        return [*own, *(note if is_warning(note) else f"Backtests: {nested(note)}" for note in more)]
+
+    def _spelled(self, notes: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(spelled(note, self.speller) for note in notes))
 
 
 def analyse(
@@ -175,5 +176,5 @@ def run_backtests(panel: Panel, settings: Settings, runner: Runner, level: float
     if own.table.empty:
         return Backtests(settings, path, evaluation, weights, None, evaluation.notes)
     # Here the settings that the recommended method sets aside are not unused: the backtests follow them.
-    notes = [note for note in own.notes if not note.startswith("The recommended method makes its own")]
+    notes = [note for note in own.notes if kind_of(note) != "set-aside"]
     return Backtests(settings, path, evaluation, weights, own, (*evaluation.notes, *notes))

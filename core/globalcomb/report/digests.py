@@ -44,31 +44,23 @@ def digest(fit: Any) -> Digest:
     proven = np.asarray(fit.status) == "optimal"
     status = "proven optimal" if proven.all() else "the best found, and not all proven optimal"
     findings = [f"The weights are {status} (solver {fit.solver})."]
-    weights = fit.weights
+    weights, tuned = fit.weights, {}
     if isinstance(fit, PathFit):
         size += f", at {len(fit.lams):,} λ by {len(fit.gammas):,} γ"
         findings.append(f"Those at the first point, λ = {fit.lams[0]:g} and γ = {fit.gammas[0]:g}, follow.")
         weights = weights[0, 0]
     elif isinstance(fit, TunedFit):
         findings.append(f"Each task chose its γ and λ on {counted(fit.folds, 'fold')}.")
+        tuned = {"gamma": fit.gamma[:FIRST_ROWS], "lam": fit.lam[:FIRST_ROWS]}
     else:
         findings.append(f"The objective is {fit.objective:.6g}, and its lower bound {fit.lower_bound:.6g}.")
-    columns: dict[str, Any] = {
-        "task": list(map(str, fit.tasks[:FIRST_ROWS])),
-        "drivers": _heaviest(fit, weights[:FIRST_ROWS]),
-    }
-    columns |= (
-        {"gamma": fit.gamma[:FIRST_ROWS], "lam": fit.lam[:FIRST_ROWS]} if isinstance(fit, TunedFit) else {}
-    )
+    columns = {"task": list(map(str, fit.tasks[:FIRST_ROWS])), "drivers": _heaviest(fit, weights), **tuned}
     more = "All weights are in .weights and .to_frame()."
     return Digest(f"{type(fit).__name__}: {size}", findings, pd.DataFrame(columns), len(fit.tasks), more)
 
 
 @digest.register
 def _of_panel(panel: Panel) -> Digest:
-    sizes = {"task": panel.tasks, "forecaster": panel.forecasters, "round": panel.origins}
-    size = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
-    span = f" from {panel.origins[0]} to {panel.origins[-1]}" if panel.origins else ""
     tasks, answered = panel.tasks[:FIRST_ROWS], panel.answered[:FIRST_ROWS]
     table = pd.DataFrame(
         {
@@ -80,25 +72,27 @@ def _of_panel(panel: Panel) -> Digest:
             "outcomes": (~np.isnan(panel.actuals[:FIRST_ROWS])).sum(axis=1),
         }
     )
-    findings = [f"{size}{span}, with {counted(int(panel.answered.sum()), 'forecast')}."]
+    findings = [f"{size_of(panel)}, with {counted(int(panel.answered.sum()), 'forecast')}."]
     title, more = _labelled("Panel", panel.provenance.title, panel), "Every forecast is in .to_frame()."
     return Digest(title, findings, table, len(panel.tasks), more, panel.provenance.notes, ".provenance.notes")
 
 
 @digest.register
 def _of_result(result: Result) -> Digest:
-    table = _first_look(result) if len(result.table) else result.table
+    table = first_look(result) if len(result.table) else result.table
     others = [f".{name}" for name, value in vars(result).items() if isinstance(value, pd.DataFrame)]
     title = _labelled(type(result).__name__, result.caption, result.panel)
-    what = "Cells are the mean MSFE relative to local. " * isinstance(result, GlobalisationPath)
+    what = "Cells are the mean MSFE relative to local. " if isinstance(result, GlobalisationPath) else ""
     more = f"{what}In full: {', '.join(others)}."
     return Digest(title, result.findings, table, len(table), more, result.notes)
 
 
-def _first_look(result: Result) -> pd.DataFrame:
+def first_look(result: Result) -> pd.DataFrame:
     table = result.table
     if isinstance(result, Evaluation):
-        return ranked_methods(result)
+        summary = by_method(result.summary).sort_values("mean", kind="stable")
+        to_all = ["relative_to_all"] if averages_fewer(summary, "mean") else []
+        return summary[["method", "mean", "min", "max", *to_all, "p_pooled"]]
     if isinstance(result, GlobalisationPath):
         return _along_gamma(table)
     if isinstance(result, Forecast):
@@ -107,7 +101,8 @@ def _first_look(result: Result) -> pd.DataFrame:
             table, "task", "origin", "target", "forecast", "lower", "upper", "all_respondents"
         )
     if isinstance(result, Changes):
-        return table[["task", "previous", "forecast", "answers", "membership", "weights"]]
+        table = table.assign(change=table.forecast - table.previous)
+        return table[["task", "previous", "forecast", "change", "answers", "membership", "weights"]]
     if isinstance(result, SideBySide):
         return table[["task", "n", "relative_msfe", "p_value", "verdict"]]
     if isinstance(result, Standings):
@@ -117,11 +112,10 @@ def _first_look(result: Result) -> pd.DataFrame:
     return table.drop(columns=["lam", "origin", "from", "to"], errors="ignore").iloc[:, :_MOST_COLUMNS]
 
 
-def ranked_methods(result: Evaluation) -> pd.DataFrame:
-    """A row a method, best first."""
-    summary = by_method(result.summary).sort_values("mean", kind="stable")
-    to_all = ["relative_to_all"] * averages_fewer(summary, "mean")
-    return summary[["method", "mean", "min", "max", *to_all, "p_pooled"]]
+def size_of(panel: Panel) -> str:
+    sizes = {"task": panel.tasks, "forecaster": panel.forecasters, "round": panel.origins}
+    size = ", ".join(counted(len(own), noun) for noun, own in sizes.items())
+    return f"{size} from {panel.origins[0]} to {panel.origins[-1]}" if panel.origins else size
 
 
 def _along_gamma(table: pd.DataFrame) -> pd.DataFrame:
@@ -144,9 +138,9 @@ def _heaviest_first(table: pd.DataFrame) -> pd.DataFrame:
 def _heaviest(fit: Any, weights: np.ndarray) -> list[str]:
     return [
         ", ".join(f"{shortened(str(fit.forecasters[j]), 12)} ({own[j]:.0%})" for j in np.argsort(-own)[:2])
-        for own in weights
+        for own in weights[:FIRST_ROWS]
     ]
 
 
 def _labelled(kind: str, caption: str, panel: Panel) -> str:
-    return f"{kind}{' (synthetic data)' * panel.provenance.synthetic}: {caption}"
+    return f"{kind} (synthetic data): {caption}" if panel.provenance.synthetic else f"{kind}: {caption}"

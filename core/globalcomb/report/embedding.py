@@ -18,9 +18,9 @@ def embedded(chart: Figure, result: Result, name: str, method: str = "") -> str:
     synthetic = result.panel.provenance.synthetic
     desk, narrow = (mark_synthetic(own) if synthetic else own for own in (chart, for_phone(chart)))
     charts = _attribute({"desk": _spec(desk), "narrow": _spec(narrow)})
-    stem = f"globalcomb-{'synthetic-' * synthetic}{name}"
+    stem = f"globalcomb-{'synthetic-' if synthetic else ''}{name}"
     slides = _attribute([_slide(chart, scene, stem, part) for part in ("", *variables_in(chart, scene))])
-    caption = tag("figcaption", title_of(chart) + f": {method}" * bool(method))
+    caption = tag("figcaption", f"{title_of(chart)}: {method}" if method else title_of(chart))
     return f"<figure data-charts={charts} data-slides={slides}>{caption}<div class='chart'></div></figure>"
 
 

@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from globalcomb.analyses.evaluation import paper_layout
 from globalcomb.report.briefing import COMPOSITION, RECORD
 from globalcomb.report.contents import MSFE, Analysis, Backtests
-from globalcomb.report.digests import ranked_methods
+from globalcomb.report.digests import first_look
 from globalcomb.report.formats import labelled
 from globalcomb.report.sheets import Sheets
 from globalcomb.text.phrases import capital
@@ -21,11 +21,9 @@ def workbook(analysis: Analysis) -> bytes:
     """The .xlsx file's content. It is built in memory, so that an upload's results never touch the disk."""
     content, synthetic = io.BytesIO(), analysis.panel.provenance.synthetic
     with Workbook(content, {"in_memory": True}) as book:
-        sheets = Sheets(book, analysis.briefing.decimals)
+        sheets = Sheets(book, analysis.briefing.headings, analysis.briefing.decimals)
         for name, table, lines in _to_read(analysis):
-            sheets.for_reading(
-                name, labelled(table, synthetic), list(filter(None, lines)), analysis.briefing.headings
-            )
+            sheets.for_reading(name, labelled(table, synthetic), list(filter(None, lines)))
         sheets.facts("About", _about(analysis))
         for name, table in _in_full(analysis.backtests) if analysis.backtests else ():
             sheets.for_programs(name, labelled(table, synthetic))
@@ -35,25 +33,19 @@ def workbook(analysis: Analysis) -> bytes:
 def _to_read(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame, list[str]]]:
     briefing, backtests = analysis.briefing, analysis.backtests
     title = f"{briefing.title}: {analysis.panel.provenance.title}"
-    yield (
-        "Outlook",
-        analysis.outlook(),
-        [title, *analysis.warnings(), briefing.lead, analysis.about_own_method()],
-    )
+    lines = [title, *analysis.warnings(), briefing.lead, analysis.about_own_method()]
+    yield "Outlook", analysis.outlook(), lines
     yield "Outlook weights", briefing.weights(), ["The weights behind the outlook", COMPOSITION]
     yield "Composition", briefing.composition(), ["How each forecast adds up", COMPOSITION]
     if briefing.changes:
-        yield (
-            "What changed",
-            briefing.moves(),
-            ["What changed since the round before", *briefing.changes.findings],
-        )
+        lines = ["What changed since the round before", *briefing.changes.findings]
+        yield "What changed", first_look(briefing.changes), lines
     yield "Forecasters", briefing.forecasters(), ["The forecasters' record", *briefing.standings.findings]
     lines = ["Is it better than the average?", *analysis.verdict(), MSFE, RECORD]
     yield "Verdict", briefing.record(), [*lines, *analysis.on_intervals()]
     if backtests:
         lines = ["Other methods in a test window", f"{capital(backtests.evaluation.scope)}."]
-        yield "Methods", ranked_methods(backtests.evaluation), [*lines, *backtests.findings()]
+        yield "Methods", first_look(backtests.evaluation), [*lines, *backtests.findings()]
 
 
 def _in_full(backtests: Backtests) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -73,7 +65,7 @@ def _in_full(backtests: Backtests) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _about(analysis: Analysis) -> Iterator[tuple[str, str]]:
     yield from analysis.about()
-    yield from (("Warning", warning.removeprefix("Warning: ")) for warning in analysis.warnings())
+    yield from (("Warning", warning) for warning in analysis.warnings())
     if backtests := analysis.backtests:
         results = {"Forecast": backtests.forecast, "Tables": backtests.evaluation, "Path": backtests.path}
         yield from ((name, f"{own.caption}. {own.certificates}") for name, own in results.items() if own)

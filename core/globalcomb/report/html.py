@@ -22,11 +22,13 @@ from globalcomb.charts.summary_charts import spread_chart
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.report.briefing import COMPOSITION, RECORD, Briefing
 from globalcomb.report.contents import MSFE, Analysis, Backtests
-from globalcomb.report.digests import ranked_methods
+from globalcomb.report.digests import first_look
 from globalcomb.report.embedding import embedded
-from globalcomb.report.markup import bullets, facts, folded, html_table, tag
+from globalcomb.report.markup import bullets, facts, folded, tag
 from globalcomb.settings import OPTIONS
+from globalcomb.text.columns import RATIO, WEIGHT, Column
 from globalcomb.text.phrases import capital
+from globalcomb.text.tables import Readable
 
 _MOST_ROWS = 10_000
 _SHARING = (
@@ -34,7 +36,10 @@ _SHARING = (
     "together. Local fits each task alone, hard global gives a group one set of weights, and soft global "
     "lies between. A cell is the MSFE relative to equal weights, as mean [best, worst] over tasks."
 )
-_OVER_TASKS = {"weight": "Mean weight", "relative_msfe": "Median relative MSFE"}
+_OVER_TASKS = {
+    "weight": Column("Mean weight", "", WEIGHT),
+    "relative_msfe": Column("Median relative MSFE", "", RATIO),
+}
 
 
 def html_report(analysis: Analysis) -> str:
@@ -76,7 +81,7 @@ def _changes(briefing: Briefing, result: Changes) -> Iterator[str]:
     yield tag("h2", "What changed since the round before")
     yield tag("p", "Revised answers, who joined or left, and changed weights add up to each change.")
     yield bullets(result.findings if _many(result) else ())
-    yield _table(briefing.moves(), briefing.decimals)
+    yield _table(first_look(result), briefing.decimals)
     if not _many(result):
         yield embedded(changes_chart(result.table), result, "changes")
         yield embedded(movers_chart(result.movers), result, "movers")
@@ -121,8 +126,8 @@ def _methods(backtests: Backtests) -> Iterator[str]:
     else:
         yield embedded(gain_chart(backtests.of_the_verdict(result.detail)), result, "gain")
     yield embedded(ranking_chart(result.table), result, "ranking")
-    yield _table(ranked_methods(result))
-    to_all = ["relative_to_all"] * averages_fewer(rows, "relative_msfe")
+    yield _table(first_look(result))
+    to_all = ["relative_to_all"] if averages_fewer(rows, "relative_msfe") else []
     columns = ["method", "task", "n", "relative_msfe", *to_all, "mae", "bias", "p_equal", "p_local", "p_mcs"]
     yield folded("Task by task, with tests and the confidence set", _table(by_method(rows, "task")[columns]))
 
@@ -170,11 +175,13 @@ def _scope(result: Result) -> str:
 
 
 def _table(
-    table: pd.DataFrame, decimals: Mapping[str, int] | None = None, headings: Mapping[str, str] | None = None
+    table: pd.DataFrame,
+    decimals: Mapping[str, int] | None = None,
+    headings: Mapping[str, Column] | None = None,
 ) -> str:
     rest = f"These are the first {_MOST_ROWS:,} of {len(table):,} rows. The workbook has them all."
-    shown = html_table(table.head(_MOST_ROWS), decimals, headings)
-    return f"<div>{shown}</div>{tag('p', rest * (len(table) > _MOST_ROWS), 'small')}"
+    shown = Readable(table.head(_MOST_ROWS), headings or {}, decimals or {}).html()
+    return f"<div>{shown}</div>{tag('p', rest if len(table) > _MOST_ROWS else '', 'small')}"
 
 
 def _resource(name: str) -> str:

@@ -35,7 +35,7 @@ function offerSearch(table) {
   const rows = [...table.tBodies[0].rows];
   if (rows.length <= 1.5 * FIRST_ROWS) return;
   const names = rows.map((row) =>
-    [...row.querySelectorAll("td:not(.n)")].map((cell) => cell.textContent.toLowerCase()).join(" "),
+    [...row.querySelectorAll("td:not(.gc-figure)")].map((cell) => cell.textContent.toLowerCase()).join(" "),
   );
   const search = make("input", { type: "search", placeholder: "Search by name", ariaLabel: "Search by name" });
   const count = make("span", { role: "status" });
@@ -59,13 +59,7 @@ function offerSearch(table) {
 
 function fit(table) {
   table.classList.remove("cards");
-  if (table.offsetWidth <= table.parentElement.clientWidth) return;
-  const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
-  for (const cell of table.querySelectorAll("tr:not([hidden]) td")) {
-    cell.dataset.heading = headings[cell.cellIndex];
-    cell.classList.toggle("long", cell.textContent.length > 24);
-  }
-  table.classList.add("cards");
+  table.classList.toggle("cards", table.offsetWidth > table.parentElement.clientWidth);
 }
 
 const each = (selector, action) => document.querySelectorAll(selector).forEach(action);

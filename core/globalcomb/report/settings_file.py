@@ -2,11 +2,13 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.panel import Panel
+from globalcomb.editions import OF_SETTINGS_FILE
 from globalcomb.errors import InputError
 from globalcomb.report.formats import json_value
 from globalcomb.settings import Settings
@@ -19,11 +21,11 @@ _REMEDY = "Use a settings file as globalcomb saved it."
 class SavedSettings:
     """An analysis without its data, which is known by its digest."""
 
-    settings: Settings
-    reading: ReadOptions  # how the user's files were read
-    digest: str
-    title: str
-    synthetic: bool
+    settings: Settings = field(default_factory=Settings)
+    reading: ReadOptions = field(default_factory=ReadOptions)  # how the user's files were read
+    digest: str = ""
+    title: str = ""
+    synthetic: bool = False
 
     def mismatch(self, panel: Panel) -> str:
         """A warning if this is not the data that the settings were saved with, else ""."""
@@ -45,11 +47,17 @@ def dump(settings: Settings, panel: Panel, reading: ReadOptions | None = None) -
     return json.dumps(content, indent=2, ensure_ascii=False, default=float) + "\n"
 
 
+def open_file(path: Path) -> SavedSettings:
+    try:
+        return load(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read the settings file {path}: {error.strerror}. Check its path.") from None
+
+
 def load(text: str | bytes) -> SavedSettings:
     content = _parse(text)
     values, data = _section(content, "settings", Settings), _section(content, "data")
-    if content["version"] == 1:
-        values.setdefault("edition", 1)  # it predates the field, and reruns with the defaults of its time
+    values.setdefault("edition", OF_SETTINGS_FILE[content["version"]].number)
     if "gamma" in values:
         values["gamma"] = _gamma(values["gamma"])
     if isinstance(values.get("gammas"), list):
@@ -83,7 +91,7 @@ def _section(content: dict[str, Any], name: str, kind: type | None = None) -> di
     section = content.get(name, {})
     if not isinstance(section, dict):
         raise InputError(f"'{name}' in the settings file must hold names and values. {_REMEDY}")
-    if kind and (unknown := section.keys() - {field.name for field in fields(kind)}):
+    if kind and (unknown := section.keys() - {own.name for own in fields(kind)}):
         raise InputError(
             f"The settings file has an unknown entry '{name}.{min(unknown)}'. Remove or correct it."
         )

@@ -9,7 +9,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from globalcomb.report.readable import Style, heading, row_decimals, style_of
+from globalcomb.text.columns import Column, Style
+from globalcomb.text.tables import Readable
 
 _ROWS_A_SHEET = 1_048_500  # Excel's limit, less room for the lines above a table
 _NARROWEST, _PROSE = 12, 120  # columns, in letters
@@ -21,38 +22,29 @@ _HEADER = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
 class Sheets:
     """Figures keep their full precision; only their display is rounded."""
 
-    def __init__(self, book: Workbook, decimals: Mapping[str, int]) -> None:
-        self._book, self._decimals = book, decimals
+    def __init__(self, book: Workbook, columns: Mapping[str, Column], decimals: Mapping[str, int]) -> None:
+        self._book, self._columns, self._decimals = book, columns, decimals
         self._format = cache(lambda **properties: book.add_format(properties))
 
-    def for_reading(
-        self, name: str, table: pd.DataFrame, lines: Sequence[str], headings: Mapping[str, str] | None = None
-    ) -> None:
+    def for_reading(self, name: str, table: pd.DataFrame, lines: Sequence[str]) -> None:
         """A title and some lines, then the table under plain headings."""
-        sheet, top = self._book.add_worksheet(name), len(lines) + 1
-        titles = [(headings or {}).get(column) or heading(column) for column in table]
-        width = sum(self._write_body(sheet, table[:_ROWS_A_SHEET], top, titles))
-        for column, title in enumerate(titles):
-            sheet.write_string(top, column, title, self._header(table, column))
+        sheet, rows = self._book.add_worksheet(name), table[:_ROWS_A_SHEET]
+        width = self._write_table(sheet, Readable(rows, self._columns, self._decimals), top=len(lines) + 1)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         for row, line in enumerate(lines):
             style = (
                 self._format(text_wrap=True, valign="top") if row else self._format(bold=True, font_size=14)
             )
-            sheet.merge_range(row, 0, row, max(len(titles) - 1, 1), "", style)
+            sheet.merge_range(row, 0, row, max(table.shape[1] - 1, 1), "", style)
             _write(sheet, row, 0, line, style)
             sheet.set_row(row, (_LINE if row else 21) * math.ceil((1 if row else 1.4) * len(line) / width))
 
     def for_programs(self, name: str, table: pd.DataFrame) -> None:
         """From the first row. A header cell holds the column's name; its format shows a plain heading."""
-        titles = [heading(column) for column in table]
         for part, start in enumerate(range(0, len(table), _ROWS_A_SHEET)):
             sheet = self._book.add_worksheet(f"{name} {part + 1}" if part else name)
-            self._write_body(sheet, table[start : start + _ROWS_A_SHEET], 0, titles)
-            for column, title in enumerate(titles):
-                style = self._header(table, column, num_format=f'0;-0;0;"{title}"')
-                sheet.write_string(0, column, table.columns[column], style)
+            self._write_table(sheet, Readable(table[start : start + _ROWS_A_SHEET], {}, self._decimals))
             sheet.freeze_panes(1, 0)
 
     def facts(self, name: str, pairs: Iterable[tuple[str, str]]) -> None:
@@ -64,31 +56,29 @@ class Sheets:
             for column, text in enumerate(pair):
                 _write(sheet, row, column, text, None)
 
-    def _write_body(self, sheet: Worksheet, table: pd.DataFrame, top: int, titles: list[str]) -> list[int]:
-        """Returns the columns' widths."""
-        decimals, widths = row_decimals(table, self._decimals), []
-        for column, name in enumerate(table):
-            cells, style = table[name].tolist(), style_of(table, name)
-            formats = {
-                own: style and self._format(num_format=_pattern(style, own), **_RIGHT)
-                for own in set(decimals)
-            }
+    def _write_table(self, sheet: Worksheet, rows: Readable, top: int = 0) -> int:
+        """Returns its width. A table that starts in the first row is for programs."""
+        decimals, widths = rows.row_decimals, []
+        for column, name in enumerate(rows.table):
+            cells, style, title = rows.table[name].tolist(), rows.style(name), rows.column(name).label
+            side = _RIGHT if rows.is_numeric(name) else {}
+            shown = {} if top else {"num_format": f'0;-0;0;"{title}"'}
+            sheet.write_string(top, column, title if top else name, self._format(**_HEADER, **side, **shown))
+            formats = {own: self._format(num_format=_pattern(style, own), **side) for own in set(decimals)}
             for row, (value, own) in enumerate(zip(cells, decimals, strict=True), top + 1):
                 _write(sheet, row, column, value, formats[own])
-            widths.append(_width(cells, titles[column]))
+            widths.append(_width(cells, title))
             sheet.set_column(column, column, widths[-1])
         sheet.set_row(top, 32)
-        sheet.autofilter(top, 0, top + len(table), len(titles) - 1)
-        return widths
-
-    def _header(self, table: pd.DataFrame, column: int, **more: str) -> Format:
-        side = _RIGHT if style_of(table, table.columns[column]) else {}
-        return self._format(**_HEADER, **side, **more)
+        sheet.autofilter(top, 0, top + len(decimals), len(widths) - 1)
+        return sum(widths)
 
 
-def _pattern(style: Style, decimals: int) -> str:
+def _pattern(style: Style | None, decimals: int) -> str:
+    if style is None:
+        return "General"
     places = style.places(decimals)
-    figure, least = "#,##0" + f".{'0' * places}" * bool(places) + "%" * style.percent, 0.5 / 10**places
+    figure, least = f"#,##{0:.{places}f}{'%' if style.percent else ''}", 0.5 / 10**places
     # A change that rounds to zero gets no sign.
     signed = f"[>={least:.{places + 1}f}]+{figure};[<=-{least:.{places + 1}f}]-{figure};{figure}"
     return signed if style.signed else figure

@@ -14,12 +14,12 @@ from globalcomb.charts.evidence_charts import coverage_chart
 from globalcomb.charts.forecast_charts import drivers_chart, record_chart
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
+from globalcomb.text.columns import Column
 from globalcomb.text.decimals import fixed, forecast_decimals
 from globalcomb.text.outlook_text import TASKS_TOLD
 from pages.shared.controls import widgets
 from pages.shared.display import many_tasks, outlook_cards, show
 from pages.shared.display.glossary import RELATIVE_MSFE
-from pages.shared.display.text_table import Column
 from pages.shared.state import work
 
 _MOVERS_LISTED = 10

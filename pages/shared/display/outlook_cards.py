@@ -8,10 +8,10 @@ import streamlit as st
 
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.data.panel import Panel
+from globalcomb.text.columns import COLUMNS
 from globalcomb.text.decimals import decimals_for, fixed, forecast_decimals
+from globalcomb.text.tables import escaped
 from pages.shared.display import text_table
-from pages.shared.display.columns import COLUMNS
-from pages.shared.display.text_table import Column, text
 
 OWN = "own"  # the column for the visitor's own method
 _MOST_TARGETS = 6  # on a card
@@ -37,8 +37,8 @@ def listing(table: pd.DataFrame, name: str, with_round: bool = False) -> None:
     names = ["task", "origin"] if with_round else ["task"]
     names += ["target", "forecast", OWN, "interval", "all_respondents"]
     shown = readable(table).filter([*names, "change", *(["actual"] if table.actual.notna().any() else [])])
-    interval = Column(f"{table.level.iloc[0]:.0%} interval", COLUMNS["interval"].help, figures=True)
-    text_table.draw(shown, name, COLUMNS | {"interval": interval})
+    interval = COLUMNS["interval"]._replace(label=f"{table.level.iloc[0]:.0%} interval")
+    text_table.draw(shown, name, {"interval": interval})
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
@@ -66,16 +66,16 @@ def _card(rows: pd.DataFrame, panel: Panel) -> str:
     title = (rows.variable.iloc[0] if len(rows) > 1 or panel.unit(first) else "") or first
     title = title.capitalize() if panel.provenance.kind == "survey" else title
     targets = "".join(_target(row, named=len(rows) > 1) for row in rows.to_dict("records"))
-    heading = f"<h3>{text(title)} <small>{text(panel.unit(first))}</small></h3>"
+    heading = f"<h3>{escaped(title)} <small>{escaped(panel.unit(first))}</small></h3>"
     return f'<section class="gc-card">{heading}{targets}</section>'
 
 
 def _target(row: Row, named: bool) -> str:
     facts = "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in _facts(row))
-    horizon = f" · {text(row['horizon'])}" if named and row["horizon"] else ""
+    horizon = f" · {escaped(row['horizon'])}" if named and row["horizon"] else ""
     return (
-        f'<div class="gc-target" data-task="{text(row["task"])}"><div>'
-        f"<small>for {text(row['target'])}{horizon}</small><strong>{row['forecast']}</strong>"
+        f'<div class="gc-target" data-task="{escaped(row["task"])}"><div>'
+        f"<small>for {escaped(row['target'])}{horizon}</small><strong>{row['forecast']}</strong>"
         f"</div><dl>{facts}</dl></div>"
     )
 

@@ -15,12 +15,13 @@ from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
 from globalcomb.charts.slide_words import Scene
 from globalcomb.data.panel import Panel
 from globalcomb.errors import GlobalcombError, spelled
-from globalcomb.report.formats import labelled, printable, to_csv
+from globalcomb.report.formats import labelled, to_csv
+from globalcomb.text.columns import Column
 from globalcomb.text.freshness import is_grave
 from globalcomb.text.phrases import capital
-from pages.shared.display import columns, screen, slide_buttons, text_table
+from globalcomb.text.tables import printable
+from pages.shared.display import screen, slide_buttons, text_table
 from pages.shared.display.glossary import as_control
-from pages.shared.display.text_table import Column
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 # Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.
@@ -67,7 +68,7 @@ def table(
     frame: pd.DataFrame, name: str, shown: pd.DataFrame | None = None, headings: Mapping[str, Column] = {}
 ) -> None:
     """A table with its CSV download. `shown` is a tidied version, and `headings` add to the usual ones."""
-    text_table.draw(frame if shown is None else shown, name, {**columns.COLUMNS, **headings})
+    text_table.draw(frame if shown is None else shown, name, headings)
     download(frame, name)
 
 

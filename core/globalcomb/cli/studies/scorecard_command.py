@@ -7,7 +7,7 @@ from typer import Option
 
 from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
-from globalcomb.cli.source import Source
+from globalcomb.cli.source import DataFlags
 from globalcomb.cli.studies.shared import items
 from globalcomb.errors import InputError
 
@@ -21,7 +21,7 @@ _VARIANTS = "Score variants of the recommended method instead, leaving each pane
 
 
 def scorecard(
-    source: Source,
+    source: DataFlags,
     work: Work,
     test: Annotated[list[str] | None, Option(metavar="FIRST:LAST", help=_TEST, show_default=False)] = None,
     together: Annotated[bool, Option("--together", help="Read all the files as one panel.")] = False,
@@ -56,7 +56,7 @@ def scorecard(
         say(f"{own.method}: score {own.score:.3f}, {worst}.")
 
 
-def _trials(source: Source, windows: list[str], together: bool) -> list["Trial"]:
+def _trials(source: DataFlags, windows: list[str], together: bool) -> list["Trial"]:
     from globalcomb.studies.data_folder import DataFolder, short_name
     from globalcomb.studies.scorecard.trials import is_data_folder, standard_trials, trial
 

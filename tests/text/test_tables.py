@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from globalcomb.report.readable import as_texts
+from globalcomb.text.tables import Readable
 
 
 def texts(**columns):
-    return as_texts(pd.DataFrame(columns)).to_dict("list")
+    return {name: Readable(pd.DataFrame(columns)).texts(name) for name in columns}
 
 
 @pytest.mark.parametrize(
