@@ -58,7 +58,8 @@ def check_destination(file: Path, inputs: Iterable[Path] = ()) -> None:
     if file.exists() and any(each.exists() and file.samefile(each) for each in inputs):
         raise InputError(f"{file} is also an input, and would be lost. Choose another name for the output.")
     if file.is_dir() or not file.parent.is_dir():
-        raise InputError(f"Cannot write {file}. Name a file in a folder that exists.")
+        why = "it is a folder" if file.is_dir() else f"the folder {file.parent} does not exist"
+        raise InputError(f"Cannot write {file}: {why}. Choose another place.")
 
 
 def save(file: Path, content: bytes) -> None:

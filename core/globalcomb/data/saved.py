@@ -80,27 +80,19 @@ class Shelf:
         self._check_room(upload)
         entry = Entry(new_token(), title, datetime.now(UTC).isoformat())
         names = {role: [file.name for file in getattr(upload, role)] for role in _ROLES}
-        manifest = {
-            "version": VERSION,
-            "title": title,
-            "saved_at": entry.saved_at,
-            "options": asdict(upload.options),
-        }
-        draft = self._path(entry.key).with_suffix(".tmp")
-        try:
+        manifest = {"version": VERSION, "title": title, "saved_at": entry.saved_at}
+        draft, options = self._path(entry.key).with_suffix(".tmp"), asdict(upload.options)
+        with _changing("saved"):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with zipfile.ZipFile(draft, "x", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                archive.writestr(_MANIFEST, json.dumps(manifest | names))
-                for role in _ROLES:
-                    for number, file in enumerate(getattr(upload, role)):
-                        archive.writestr(f"{role}/{number}", file.data)
-            draft.replace(self._path(entry.key))
-        except OSError as error:
-            with suppress(OSError):
-                draft.unlink()
-            raise SourceError(
-                f"The files could not be saved: {error.strerror}. Check the cache folder."
-            ) from None
+            try:
+                with zipfile.ZipFile(draft, "x", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                    archive.writestr(_MANIFEST, json.dumps(manifest | names | {"options": options}))
+                    for role in _ROLES:
+                        for number, file in enumerate(getattr(upload, role)):
+                            archive.writestr(f"{role}/{number}", file.data)
+                draft.replace(self._path(entry.key))
+            finally:
+                draft.unlink(missing_ok=True)
         return entry
 
     def open(self, key: str) -> Upload:
@@ -116,12 +108,8 @@ class Shelf:
 
     def delete(self, key: str) -> None:
         """Allowed even when data is locked: people may always take back their own files."""
-        try:
+        with _changing("deleted"):
             self._path(key).unlink(missing_ok=True)
-        except OSError as error:
-            raise SourceError(
-                f"The files could not be deleted: {error.strerror}. Check the cache folder."
-            ) from None
         with suppress(OSError):  # other uploads remain
             self._folder.rmdir()
 
@@ -173,6 +161,16 @@ class Shelf:
             raise SourceError("This upload has been deleted. Upload the files again.") from None
         except _DAMAGE:
             raise SourceError("This saved upload is damaged. Delete it and upload the files again.") from None
+
+
+@contextmanager
+def _changing(done: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SourceError(
+            f"The files could not be {done}: {error.strerror}. Check the cache folder."
+        ) from None
 
 
 def _root() -> Path:

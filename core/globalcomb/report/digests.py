@@ -97,9 +97,7 @@ def first_look(result: Result) -> pd.DataFrame:
         return _along_gamma(table)
     if isinstance(result, Forecast):
         table = table.merge(latest_round(table)[["task", "origin"]])
-        return _with_methods(
-            table, "task", "origin", "target", "forecast", "lower", "upper", "all_respondents"
-        )
+        return _with_methods(table, "origin", "target", "forecast", "lower", "upper", "all_respondents")
     if isinstance(result, Changes):
         table = table.assign(change=table.forecast - table.previous)
         return table[["task", "previous", "forecast", "change", "answers", "membership", "weights"]]
@@ -108,7 +106,7 @@ def first_look(result: Result) -> pd.DataFrame:
     if isinstance(result, Standings):
         return _heaviest_first(table)[["task", "forecaster", "weight", "n", "relative_msfe", "bias"]]
     if isinstance(result, Weights):
-        return _with_methods(_heaviest_first(table), "task", "origin", "forecaster", "weight", "gamma")
+        return _with_methods(_heaviest_first(table), "origin", "forecaster", "weight", "gamma")
     return table.drop(columns=["lam", "origin", "from", "to"], errors="ignore").iloc[:, :_MOST_COLUMNS]
 
 
@@ -128,7 +126,7 @@ def _along_gamma(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_methods(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    return table[[*(name for name in ("scheme", "grouping") if table[name].nunique() > 1), *columns]]
+    return table[[*(name for name in ("scheme", "grouping") if table[name].nunique() > 1), "task", *columns]]
 
 
 def _heaviest_first(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Corrections to how files are read: a control for each of `ReadOptions`, and a button for each remedy."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -33,12 +34,8 @@ def draw(names: Sequence[str], refusal: object = "") -> None:
                 if own.section == section:
                     _control(own, names)
     if upload_state.held().options != ReadOptions():
-        st.button(
-            "Undo corrections",
-            on_click=upload_state.reset_corrections,
-            type="tertiary",
-            icon=":material/undo:",
-        )
+        undo: dict[str, Any] = {"on_click": upload_state.correct, "args": (ReadOptions(),)}
+        st.button("Undo corrections", type="tertiary", icon=":material/undo:", **undo)
 
 
 def remedy_buttons(messages: Iterable[object]) -> None:
@@ -50,7 +47,7 @@ def remedy_buttons(messages: Iterable[object]) -> None:
             st.button(
                 show.escape(_as_action(remedy)),
                 key=f"upload-remedy-{number}",
-                on_click=upload_state.follow,
+                on_click=lambda remedy: upload_state.correct(upload_state.held().options.following(remedy)),
                 args=(remedy,),
                 help="Read the files again with this correction.",
                 icon=":material/build:",
@@ -64,60 +61,31 @@ def _as_action(remedy: Mention) -> str:
         return "Take " + " and ".join(f"“{column}” as the {role}" for role, column in value.items())
     if isinstance(own.kind, Names):
         return f"{own.label} " + ", ".join(f"“{item}”" for item in value)
-    shown = (
-        ", ".join(own.spell(own.checked(value)))
-        if isinstance(own.kind, Pairs)
-        else _labels(own).get(value, value)
-    )
-    return f"{own.label}: {shown}"
+    if isinstance(own.kind, Pairs):
+        return f"{own.label}: {', '.join(own.spell(own.checked(value)))}"
+    return f"{own.label}: {_labels(own).get(value, value)}"
 
 
 def _control(own: Option, names: Sequence[str]) -> None:
     value, kind = getattr(upload_state.held().options, own.name), own.kind
 
-    def changes(new: Any) -> dict[str, Any]:
-        return {own.name: new}
+    def draw(widget: Any, shown: Any, meant: Callable[[Any], Any] = lambda new: new, **more: Any) -> None:
+        _bound(widget, own.label, shown, lambda new: {own.name: meant(new)}, help=own.help, **more)
 
     if own.name == "columns":
         for role in ROLES:
             _column(role, dict(value), names)
     elif isinstance(kind, Names):
-        choices = list(dict.fromkeys([*names, *value]))
-        _bound(
-            st.multiselect,
-            own.label,
-            list(value),
-            changes,
-            options=choices,
-            help=own.help,
-            placeholder="None",
-        )
+        draw(st.multiselect, list(value), options=list(dict.fromkeys([*names, *value])), placeholder="None")
     elif isinstance(kind, Pairs):
-        more = {
-            "options": own.spell(value),
-            "accept_new_options": True,
-            "placeholder": kind.metavar,
-            "help": own.help,
-        }
-        _bound(st.multiselect, own.label, own.spell(value), lambda new: changes(_pairs(own, new)), **more)
+        more = {"options": own.spell(value), "accept_new_options": True, "placeholder": kind.metavar}
+        draw(st.multiselect, own.spell(value), lambda new: own.parse([x for x in new if "=" in x]), **more)
     elif isinstance(kind, Number):
-        bounds = {"min_value": kind.low, "max_value": kind.high}
-        _bound(st.number_input, own.label, value, changes, help=own.help, **bounds)
+        draw(st.number_input, value, min_value=kind.low, max_value=kind.high)
     else:
         labels = {**_labels(own), value: _labels(own).get(value, value)}
         values = {text: choice for choice, text in labels.items()}
-        _bound(
-            st.selectbox,
-            own.label,
-            labels[value],
-            lambda new: changes(values[new]),
-            options=list(values),
-            help=own.help,
-        )
-
-
-def _pairs(own: Option, typed: Sequence[str]) -> Any:
-    return own.parse([text for text in typed if "=" in text])
+        draw(st.selectbox, labels[value], values.get, options=list(values))
 
 
 def _labels(own: Option) -> Mapping[Any, str]:
@@ -146,4 +114,8 @@ def _bound(
     """Unlike the other pages' controls these stay out of the URL, since they name the visitor's columns."""
     key = f"upload-option-{label}"
     st.session_state[key] = shown
-    widget(label, key=key, on_change=lambda: upload_state.correct(**changes(st.session_state[key])), **more)
+
+    def on_change() -> None:
+        upload_state.correct(replace(upload_state.held().options, **changes(st.session_state[key])))
+
+    widget(label, key=key, on_change=on_change, **more)

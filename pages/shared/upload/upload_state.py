@@ -1,7 +1,6 @@
 """The visitor's files and how to read them. They stay in this session's memory, across pages."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -9,7 +8,7 @@ from globalcomb.data.files import Reading, column_names, read
 from globalcomb.data.files.opening.opener import NamedBytes
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.saved import Upload
-from globalcomb.errors import InputError, Mention
+from globalcomb.errors import InputError
 from pages.shared.state import datasets, private_api, state
 
 SAVED_FILE = "file"  # the choice that holds the mark of the saved upload that is open
@@ -69,16 +68,8 @@ def take_box(role: str) -> None:
     hold(Upload(given, actuals) if role == "forecasts" else replace(held(), actuals=given))
 
 
-def correct(**changes: Any) -> None:
-    hold(replace(held(), options=replace(held().options, **changes)))
-
-
-def follow(remedy: Mention) -> None:
-    hold(replace(held(), options=held().options.following(remedy)))
-
-
-def reset_corrections() -> None:
-    hold(replace(held(), options=ReadOptions()))
+def correct(options: ReadOptions) -> None:
+    hold(replace(held(), options=options))
 
 
 def reading() -> tuple[Reading | InputError, list[str]]:
