@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.scoring import long_table
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design, latest, origins_of
 from globalcomb.backtest.record import labels_of
@@ -55,15 +56,13 @@ def fullest_round(design: Design, rows: Mask) -> str:
 def consensus(design: Design) -> pd.DataFrame:
     """A row for each task and round: the range and mean of all answers, unfiltered, and the outcome."""
     answers = design.panel.forecasts[design.asked]
-    return pd.DataFrame(
-        {
-            **labels_of(design, *np.nonzero(design.asked)),
-            "answers": design.panel.answered[design.asked].sum(axis=1),
-            "lowest": np.nanmin(answers, axis=1),
-            "mean": np.nanmean(answers, axis=1),
-            "highest": np.nanmax(answers, axis=1),
-            "actual": design.panel.actuals[design.asked],
-        }
+    return long_table(
+        **labels_of(design, *np.nonzero(design.asked)),
+        answers=design.panel.answered[design.asked].sum(axis=1),
+        lowest=np.nanmin(answers, axis=1),
+        mean=np.nanmean(answers, axis=1),
+        highest=np.nanmax(answers, axis=1),
+        actual=design.panel.actuals[design.asked],
     )
 
 
@@ -77,14 +76,12 @@ def attendance(design: Design) -> pd.DataFrame:
 def response_filter(design: Design, origin: str) -> pd.DataFrame:
     """A row a forecaster at this round. `responses` is the count that the filter sees, in their best task."""
     index = design.origin_index(origin)
-    table = pd.DataFrame(
-        {
-            "forecaster": design.panel.forecasters,
-            "responses": design.responses(index).max(axis=0),
-            "kept": design.kept(index).any(axis=0),
-            "tasks_answered": design.panel.answered[:, index].sum(axis=0),
-            "combined": design.members(index).any(axis=0),
-        }
+    table = long_table(
+        forecaster=design.panel.forecasters,
+        responses=design.responses(index).max(axis=0),
+        kept=design.kept(index).any(axis=0),
+        tasks_answered=design.panel.answered[:, index].sum(axis=0),
+        combined=design.members(index).any(axis=0),
     )
     return table.sort_values(["kept", "responses"], ascending=False, ignore_index=True)
 
@@ -128,10 +125,8 @@ def repair_at(design: Design, origin: str, task: str) -> Repair:
     members = sample.members[k := design.panel.task_names.index(task)]
     if not members.any():
         raise InputError(f"Nobody is combined for {task} at {origin}. Choose another round or task.")
-    weights = sample.row_weights
-    moments = pairwise_moments(
-        sample.errors[k : k + 1, :, members], None if weights is None else weights[k : k + 1]
-    )
+    weights = None if sample.row_weights is None else sample.row_weights[k : k + 1]
+    moments = pairwise_moments(sample.errors[k : k + 1, :, members], weights)
     names = tuple(design.panel.forecasters[j] for j in columns[members])
     return Repair(names, moments.matrices[0], repair(moments.matrices)[0], int(moments.filled_pairs[0]))
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses import scoring
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Floats
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.engine import backtest
@@ -88,22 +88,15 @@ def evaluate(
     methods: list[Method] = [Fitted(design, dict(zip(COMBINATIONS, gammas, strict=True)))]
     methods += [recommended(design, alone=False)] if design.settings.recommended else []
     record = backtest(design, methods + (all_rivals(design) if rivals else []), design.scored, runner)
-    with np.errstate(
-        over="ignore", invalid="ignore"
-    ):  # an absurd answer can make a plain average's loss infinite
+    with scoring.allowing_overflow():
         table, detail = _table(record, confidence_set), _detail(record)
         summary = _summary(record, table)
-    own = method_name(design.settings, gamma="local, hard and soft")
-    return Evaluation(
-        table=table,
-        findings=table_findings(table, summary, caveats.who_is_combined(record)),
-        notes=caveats.notes_on_scores(record),
-        summary=summary,
-        detail=detail,
-        method=f"{method_name(design.settings)}, beside {own}" if design.settings.recommended else own,
-        scope=caveats.scored(record),
-        **context(record),
-    )
+    method = method_name(design.settings, gamma="local, hard and soft")
+    if design.settings.recommended:
+        method = f"{method_name(design.settings)}, beside {method}"
+    findings = table_findings(table, summary, caveats.who_is_combined(record))
+    about = {"notes": caveats.notes_on_scores(record), "scope": caveats.scored(record), "method": method}
+    return Evaluation.of(record, table, findings, summary=summary, detail=detail, **about)
 
 
 def paper_layout(summary: pd.DataFrame, column: str = "") -> pd.DataFrame:
@@ -111,11 +104,10 @@ def paper_layout(summary: pd.DataFrame, column: str = "") -> pd.DataFrame:
 
     With a `column` of the summary, the cells hold that instead.
     """
-    rows: dict[tuple[str, str], dict[str, str]] = {}
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
     for row in summary[summary.combination.isin(COMBINATIONS)].to_dict("records"):
-        cells = rows.setdefault(
-            (row["scheme"], row["grouping"]), {key: row[key] for key in METHOD_COLUMNS[:2]}
-        )
+        line = {"scheme": row["scheme"], "grouping": row["grouping"]}
+        cells = rows.setdefault(tuple(line.values()), line)
         spread = f"{row['mean']:.3f} [{row['min']:.3f}, {row['max']:.3f}]"
         cells[row["combination"]] = f"{row[column]:.3f}" if column else spread
     return pd.DataFrame(rows.values())
@@ -135,9 +127,8 @@ def _local_losses(record: Record) -> Floats:
 
 def _table(record: Record, confidence_set: bool) -> pd.DataFrame:
     losses, equal, errors = record.losses, record.loss_of(record.equal), record.forecasts - record.actuals
-    versus_equal, versus_local = (
-        scoring.task_tests(record, losses, own) for own in (equal, _local_losses(record))
-    )
+    versus_equal = scoring.task_tests(record, losses, equal)
+    versus_local = scoring.task_tests(record, losses, _local_losses(record))
     in_set = np.full((len(losses) + 1, 1), np.nan)
     if confidence_set:
         in_set = scoring.confidence_sets(record, np.vstack([losses, equal]))
@@ -171,16 +162,10 @@ def _summary(record: Record, table: pd.DataFrame) -> pd.DataFrame:
         **{column: (column, "sum") for column in verdicts},
         relative_to_all=("relative_to_all", "mean"),
     )
-    equal, everyone = (
-        scoring.pooled_tests(record, record.losses, record.loss_of(own))
-        for own in (record.equal, record.all_respondents)
-    )
-    return summary.assign(
-        p_pooled=equal.p_value,
-        verdict=equal.verdict,
-        p_pooled_all=everyone.p_value,
-        verdict_all=everyone.verdict,
-    )
+    for suffix, benchmark in {"": record.equal, "_all": record.all_respondents}.items():
+        tests = scoring.pooled_tests(record, record.losses, record.loss_of(benchmark))
+        summary[f"p_pooled{suffix}"], summary[f"verdict{suffix}"] = tests.p_value, tests.verdict
+    return summary
 
 
 def _detail(record: Record) -> pd.DataFrame:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from globalcomb.analyses import scoring
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Floats
 from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.backtest.design import Design
@@ -71,9 +72,8 @@ def globalisation_path(
     gammas = path_gammas(design.settings)
     record = backtest(design, [Fitted(design, one_by_one(gammas))], design.scored, runner)
     losses, equal = along_gamma(record, len(gammas)), record.loss_of(record.equal)
-    (low, high), (equal_low, equal_high) = (
-        scoring.by_task(record, ratio_band, losses, own) for own in (losses[:, :1], equal)
-    )
+    low, high = scoring.by_task(record, ratio_band, losses, losses[:, :1])
+    equal_low, equal_high = scoring.by_task(record, ratio_band, losses, equal)
     scores = {
         "msfe": record.task_means(losses),
         "relative_msfe": scoring.relative(record, losses, losses[:, :1]),
@@ -84,17 +84,10 @@ def globalisation_path(
         "equal_high": equal_high,
         "relative_to_all": scoring.relative(record, losses, record.loss_of(record.all_respondents)),
     }
-    table = scoring.long_table(
-        **line_columns(record, gammas), **{name: own.mT for name, own in scores.items()}
-    )
-    return GlobalisationPath(
-        table=table,
-        findings=path_findings(table),
-        notes=caveats.notes_on_scores(record),
-        method=method_name(design.settings, gamma="along γ"),
-        scope=caveats.scored(record),
-        **context(record),
-    )
+    table = path_table(record, gammas, scores)
+    about = {"notes": caveats.notes_on_scores(record), "scope": caveats.scored(record)}
+    method = method_name(design.settings, gamma="along γ")
+    return GlobalisationPath.of(record, table, path_findings(table), method=method, **about)
 
 
 def along_gamma(record: Record, count: int) -> Floats:
@@ -102,12 +95,9 @@ def along_gamma(record: Record, count: int) -> Floats:
     return record.losses.reshape(-1, count, len(record.tasks))
 
 
-def line_columns(record: Record, gammas: Sequence[float]) -> dict[str, np.ndarray]:
-    """The first columns of a path's table, which broadcast to (lines, tasks, γ)."""
+def path_table(record: Record, gammas: Sequence[float], scores: dict[str, Floats]) -> pd.DataFrame:
+    """A row for each line, task and γ, from scores of (lines, γ, tasks)."""
     labels = {name: own[:: len(gammas), None] for name, own in scoring.label_columns(record).items()}
+    labels |= {"task": record.task_names[:, None], "gamma": np.array(gammas), "n": record.counts[:, None]}
     del labels["combination"]
-    return labels | {
-        "task": record.task_names[:, None],
-        "gamma": np.array(gammas),
-        "n": record.counts[:, None],
-    }
+    return scoring.long_table(**labels, **{name: own.mT for name, own in scores.items()})

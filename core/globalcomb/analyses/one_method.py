@@ -12,6 +12,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
 from globalcomb.methods.fitted import Fitted, chosen_gammas
 from globalcomb.methods.recommendation import recommended, recommended_settings, set_aside
+from globalcomb.notes import note
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.phrases import joined
@@ -41,15 +42,12 @@ def forecast_design(panel: Panel, settings: Settings | None, single: bool = Fals
 
 def run_method(design: Design, rows: Mask, runner: Runner | None, weighed: Mask | None = None) -> Record:
     settings = design.settings
-    method = recommended(design, alone=True) if settings.recommended else None
-    record = backtest(
-        design, [method or Fitted(design, {"soft": chosen_gammas(settings)})], rows, runner, weighed
-    )
-    if settings.recommended and (unused := set_aside(design.given)):
-        record.notes += (
-            f"The recommended method makes its own choices, so it set aside "
-            f"{joined(list(map(setting, unused)))}. To use yours, give {setting('recommended', False)}.",
-        )
+    if not settings.recommended:
+        return backtest(design, [Fitted(design, {"soft": chosen_gammas(settings)})], rows, runner, weighed)
+    record = backtest(design, [recommended(design, alone=True)], rows, runner, weighed)
+    if unused := joined([setting(name) for name in set_aside(design.given)]):
+        text = f"The recommended method makes its own choices, so it set aside {unused}."
+        record.notes += (note(text, "set-aside", f"To use yours, give {setting('recommended', False)}."),)
     return record
 
 
@@ -58,14 +56,11 @@ def rows_at(design: Design, origins: list[str]) -> tuple[Mask, Mask]:
     wanted = np.zeros_like(design.asked)
     wanted[:, [design.origin_index(label) for label in origins]] = True
     wanted = wanted & design.asked if origins else last_before(design, np.full(len(wanted), wanted.shape[1]))
-    rows = design.combinable(wanted)
+    rows, named = design.combinable(wanted), ", ".join(map(str, origins))
     if origins and not wanted.any():
-        raise InputError(
-            f"None of these tasks was forecast at {', '.join(map(str, origins))}. Choose another round."
-        )
+        raise InputError(f"None of these tasks was forecast at {named}. Choose another round.")
     if not rows.any():
-        where = f"at {', '.join(map(str, origins))}" if origins else "at any round"
-        raise InputError(f"Nobody can be combined {where}. {design.remedy_for_nobody}")
+        raise InputError(f"Nobody can be combined at {named or 'any round'}. {design.remedy_for_nobody}")
     return wanted, rows
 
 

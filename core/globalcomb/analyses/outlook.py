@@ -7,31 +7,26 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses import scoring
-from globalcomb.analyses.one_method import (
-    forecast_design,
-    latest_round,
-    rounds_in_words,
-    rows_at,
-    run_method,
-)
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.one_method import forecast_design, latest_round, rounds_in_words, rows_at, run_method
+from globalcomb.analyses.result import Result
 from globalcomb.analyses.track_record import TrackRecord
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design
-from globalcomb.backtest.protocol import Certificates
-from globalcomb.backtest.record import Record
+from globalcomb.backtest.record import DETAILS, Record
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import Advice, InputError, setting
 from globalcomb.inference.comparison import Comparison
 from globalcomb.methods.recommendation import WINSORISED
+from globalcomb.notes import note
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on, who_is_combined
-from globalcomb.text.outlook_text import record_findings
+from globalcomb.text.outlook_text import interval_findings, record_findings
 from globalcomb.text.phrases import method_name
 
 _DRIVERS_NAMED = 3
+_FLATTERED = "The survey is among the panels on which this method was chosen, which flatters its record."
 _COLUMNS = [
     *("task", "origin", "target", "forecast", "lower", "upper", "level", "coverage", "coverage_n"),
     *("equal", "lowest", "highest", "spread", "forecasters", "gamma", "lam", "drivers"),
@@ -103,7 +98,7 @@ def forecast(
     design = forecast_design(panel, settings)
     wanted, rows = _open_rows(design) if origin is None else rows_at(design, [origin])
     if not wanted.any():
-        return _nothing_open(design)
+        return _nothing_open(design, wanted)
     known = design.scorable & rows.any(axis=1, keepdims=True)
     if origin is not None and design.asked[:, design.origin_index(origin) + 1 :].any():
         # The latest round stands for today, so only an earlier one forgets the outcomes published since.
@@ -113,9 +108,7 @@ def forecast(
     last = np.where(rows.any(axis=1), rows.shape[1] - rows[:, ::-1].argmax(axis=1), 0)
     between = design.combinable(design.asked & (np.arange(rows.shape[1]) < last[:, None]))
     record = run_method(design, between | past, runner, rows)
-    with np.errstate(
-        over="ignore", invalid="ignore"
-    ):  # an absurd answer can make a plain average's loss infinite
+    with scoring.allowing_overflow():
         return _report(record, TrackRecord(record, past, level), wanted, level)
 
 
@@ -129,24 +122,15 @@ def _open_rows(design: Design) -> tuple[Mask, Mask]:
     return wanted, rows
 
 
-def _nothing_open(design: Design) -> Forecast:
-    note = Advice(
+def _nothing_open(design: Design, wanted: Mask) -> Forecast:
+    advice = Advice(
         "Every target already has an outcome. To forecast, add rows whose outcome is empty, or see the last "
         f"round as it stood with {setting('origin', latest_round(design.panel))}."
     )
-    return Forecast(
-        table=pd.DataFrame(columns=_COLUMNS),
-        settings=design.settings,
-        findings=(),
-        notes=(note, *design.panel.provenance.notes),
-        certificates=Certificates(),
-        contributions=pd.DataFrame(),
-        record=pd.DataFrame(),
-        evidence=pd.DataFrame(),
-        method=method_name(design.settings),
-        scope="no open target",
-        panel=design.panel,
-    )
+    record, table = Record(design, (), wanted, wanted), pd.DataFrame(columns=_COLUMNS)
+    tables = {name: pd.DataFrame() for name in ("contributions", "record", "evidence")}
+    notes = (advice, *design.panel.provenance.notes)
+    return Forecast.of(record, table, (), notes=notes, scope="no open target", **tables)
 
 
 def _report(record: Record, track: TrackRecord, wanted: Mask, level: float) -> Forecast:
@@ -160,20 +144,11 @@ def _report(record: Record, track: TrackRecord, wanted: Mask, level: float) -> F
         notes += (f"The column equal averages only {who}; all_respondents is the mean of them all.",)
     source, settings = record.design.panel.provenance, record.design.settings
     if source.kind == "survey" and not source.synthetic and settings.recommended:
-        notes += (
-            "The survey is among the panels on which this method was chosen, which flatters its record.",
-        )
-    return Forecast(
-        table=table,
-        findings=tuple(_findings(record, table, evidence, track.pooled_test(), level)),
-        notes=notes,
-        contributions=_contributions(record, methods),
-        record=track.table(),
-        evidence=evidence,
-        method=method_name(record.design.settings),
-        scope=rounds_in_words(record.design, record.weighed),
-        **context(record),
-    )
+        notes += (_FLATTERED,)
+    findings = _findings(record, table, evidence, track.pooled_test(), level)
+    tables = {"contributions": _contributions(record, methods), "record": track.table(), "evidence": evidence}
+    scope = rounds_in_words(record.design, record.weighed)
+    return Forecast.of(record, table, findings, notes=notes, scope=scope, **tables)
 
 
 def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
@@ -183,19 +158,13 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
     tasks, count = record.tasks[places], members.sum(axis=1)
     follows = (places > 0) & (record.tasks[places - 1] == tasks)
     previous = np.where(follows, record.forecasts[:, places - 1], np.nan)
+    among_scored = np.searchsorted(record.scored_tasks, tasks)
     table = scoring.long_table(
         **record.row_labels(places),
-        **{
-            name: own[..., np.searchsorted(record.scored_tasks, tasks)] for name, own in track.by_task.items()
-        },
-        **{
-            name: record.detail(name)[:, places]
-            for name in ("gamma", "lam", "grouping", "sharing", "shrinkage")
-        },
-        **{
-            name: np.array([getattr(panel.tasks[k], name) for k in tasks], object)
-            for name in ("variable", "horizon")
-        },
+        **{name: own[..., among_scored] for name, own in track.by_task.items()},
+        **{name: record.detail(name)[:, places] for name in DETAILS},
+        variable=np.array([task.variable for task in panel.tasks], object)[tasks],
+        horizon=np.array([task.horizon for task in panel.tasks], object)[tasks],
         forecast=forecasts,
         correction=record.offsets[:, places],
         lower=forecasts - radii,
@@ -245,11 +214,10 @@ def _findings(
 ) -> Iterator[str]:
     """Of several methods the first is described, so that no past forecast is counted twice."""
     settings, (scheme, grouping, _) = record.design.settings, record.labels[0]
-    yield f"These forecasts use {method_name(settings)}."
+    yield note(f"These forecasts use {method_name(settings)}.", "method")
     name = method_name(settings) if settings.recommended else "this method"
     if len(record.labels) > 1:
         name = f"the first of them ({scheme}, grouped {grouping})"
     test = Comparison(tests.statistic[0], tests.p_value[0], tests.verdict[0])
-    yield from record_findings(name, evidence[: len(record.scored_tasks)], test, level)
-    if table.lower.isna().any():
-        yield "Where no interval is given, there are too few past errors for one at this level."
+    yield from record_findings(name, evidence[: len(record.scored_tasks)], test, record.design.loss)
+    yield from interval_findings(evidence[: len(record.scored_tasks)], level, table.lower.isna().any())

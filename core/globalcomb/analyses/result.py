@@ -1,7 +1,8 @@
 """What every analysis returns: a tidy table, and what its reader should be told."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
 from globalcomb.display import Displayed
 from globalcomb.settings import Settings
-from globalcomb.text.phrases import capital
+from globalcomb.text.phrases import capital, method_name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,13 +47,14 @@ class Result(Displayed):
     scope: str = field(kw_only=True)
     panel: Panel = field(kw_only=True)
 
+    @classmethod
+    def of(cls, record: Record, /, table: pd.DataFrame, findings: Iterable[str], **fields: Any) -> Self:
+        """The record decides the settings, the panel, the certificates and, unless given, the method."""
+        design, fields = record.design, {"method": method_name(record.design.settings)} | fields
+        fields |= {"certificates": record.certificates, "panel": design.panel}
+        return cls(table, design.settings, tuple(findings), **fields)
+
     @property
     def caption(self) -> str:
         """One line that says which method, data, and round or window the result is about."""
         return " · ".join(filter(None, [capital(self.method), self.panel.provenance.title, self.scope]))
-
-
-def context(record: Record) -> dict[str, Any]:
-    """The fields of a result that its Record decides."""
-    design = record.design
-    return {"settings": design.settings, "certificates": record.certificates, "panel": design.panel}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalcomb.analyses import scoring
 from globalcomb.analyses.one_method import forecast_design, last_before, rounds_in_words, rows_at, run_method
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Floats, Ints, normalised
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
@@ -17,7 +17,9 @@ from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on
 from globalcomb.text.outlook_text import change_findings
-from globalcomb.text.phrases import listed, method_name
+from globalcomb.text.phrases import listed
+
+_MOVING_TARGET = "A task keeps its horizon, so its target moves on with the round: a change is not only news."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,10 +75,7 @@ def changes(
         raise InputError(f"There is no earlier round to compare with. Choose a later {setting('origin')}.")
     record = run_method(design, earlier | later, runner, earlier | later)
     before, now = record.places[earlier], record.places[later]
-    parts, correction = (
-        _parts(record, before, now),
-        np.diff(record.offsets[0, [before, now]], axis=0)[0],
-    )
+    parts, correction = _parts(record, before, now), record.offsets[0, now] - record.offsets[0, before]
     labels, former = record.row_labels(now), record.row_labels(before)
     table = scoring.long_table(
         task=labels.pop("task"),
@@ -85,26 +84,18 @@ def changes(
         answers=parts["answers"].sum(axis=1),
         membership=parts["membership"].sum(axis=1),
         weights=parts["weights"].sum(axis=1) + correction,
-    )
-    rounds = table.assign(
-        correction=correction, **labels, previous_origin=former["origin"], previous_target=former["target"]
+        correction=correction,
+        **labels,
+        previous_origin=former["origin"],
+        previous_target=former["target"],
     )
     movers, notes = _movers(record, before, now, parts), notes_on(record, wanted & ~(rows & ~later), later)
     if first := [design.panel.task_names[k] for k in np.flatnonzero((rows & ~later).any(axis=1))]:
         notes += (f"There is no earlier round for {listed(first)}.",)
     if (labels["target"] != former["target"]).any():
-        notes += (
-            "A task keeps its horizon, so its target moves on with the round: a change is not only news.",
-        )
-    return Changes(
-        table=rounds,
-        findings=tuple(change_findings(rounds, movers)),
-        notes=notes,
-        movers=movers,
-        method=method_name(design.settings),
-        scope=rounds_in_words(design, later),
-        **context(record),
-    )
+        notes += (_MOVING_TARGET,)
+    scope = rounds_in_words(design, later)
+    return Changes.of(record, table, change_findings(table, movers), notes=notes, scope=scope, movers=movers)
 
 
 def _parts(record: Record, before: Ints, now: Ints) -> dict[str, Floats]:
@@ -118,15 +109,11 @@ def _parts(record: Record, before: Ints, now: Ints) -> dict[str, Floats]:
     answers = np.where(sound, record.design.panel.forecasts[record.rows], 0.0)
     (old, new), (old_weights, new_weights) = answers[[before, now]], record.weights[0, [before, now]]
     even, anyone = normalised(stayed), stayed.any(axis=1, keepdims=True)
-    old_own, new_own = (
-        own * stayed + even * (1 - (own * stayed).sum(axis=1, keepdims=True))
-        for own in (old_weights, new_weights)
-    )
+    kept = record.weights[0, [before, now]] * stayed
+    old_own, new_own = kept + even * (1 - kept.sum(axis=2, keepdims=True))
     # Shares are measured from the stayers' mean, so that they do not depend on where a unit has its zero.
     former = (old_weights * old).sum(axis=1, keepdims=True)
-    old_mean, new_mean = (
-        np.where(anyone, (even * own).sum(axis=1, keepdims=True), former) for own in (old, new)
-    )
+    old_mean, new_mean = np.where(anyone, (even * answers[[before, now]]).sum(axis=2, keepdims=True), former)
     return {
         "answers": old_own * (new - old),
         "membership": ~stayed * (new_weights * (new - new_mean) - old_weights * (old - old_mean)),

@@ -1,6 +1,7 @@
 """Tests, bands and confidence sets on a Record's losses, for all its tasks at once."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ from globalcomb.backtest.record import Record
 from globalcomb.inference.comparison import Comparison, compare, ratio
 from globalcomb.inference.confidence_set import confidence_set
 from globalcomb.inference.pooled import pooled
+
+# An absurd answer can make a plain average's loss infinite. That is a result, and no fault to warn of.
+allowing_overflow = partial(np.errstate, over="ignore", invalid="ignore")
 
 
 def relative(record: Record, losses: Floats, benchmark: Floats) -> Floats:

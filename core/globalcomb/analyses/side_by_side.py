@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalcomb.analyses import scoring
 from globalcomb.analyses.one_method import forecast_design, rows_at, run_method
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
@@ -63,17 +63,16 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     ['gamma']
     """
     designs = [forecast_design(panel, own, single=True) for own in (first, second)]
-    shared = np.logical_and(*(_on_whole(own, own.scored) for own in designs))
+    tasks = [np.isin(own.whole_panel.task_names, own.panel.task_names) for own in designs]
+    scored = np.zeros((2, *designs[0].whole_panel.asked.shape), dtype=bool)
+    scored[0, tasks[0]], scored[1, tasks[1]] = (own.scored for own in designs)
+    shared = scored.all(axis=0)
     if not shared.any():
         raise InputError(
             f"The two share no scored target. Give them the same {setting('tasks')} and {setting('test')}."
         )
-    rows = [shared[_task_places(own)] for own in designs]
-    before, record = (run_method(own, marked, runner) for own, marked in zip(designs, rows, strict=True))
-    everyone, methods = (
-        record.loss_of(record.all_respondents),
-        (method_name(designs[0].settings), method_name(designs[1].settings)),
-    )
+    before, record = (run_method(own, shared[kept], runner) for own, kept in zip(designs, tasks, strict=True))
+    everyone, methods = record.loss_of(record.all_respondents), [method_name(own.settings) for own in designs]
     tests = scoring.task_tests(record, record.losses, before.losses[0])
     pooled = scoring.pooled_tests(record, record.losses, before.losses[0])
     table = scoring.long_table(
@@ -89,51 +88,35 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     )
     for name, design in zip(("first", "second"), designs, strict=True):
         table = table.merge(_latest(design, runner, name), how="left", on="task")
-    figure = mean_ratio(table.relative_msfe.mean(), table.n)
-    findings: tuple[str, ...] = (
-        verdict("the second", "the first", str(pooled.verdict[0]), pooled.p_value[0], figure),
-    )
-    findings += tuple(over_tasks(table[table.n > HANDFUL], "relative_msfe"))
+    figure, p = mean_ratio(table.relative_msfe.mean(), table.n, record.design.loss), float(pooled.p_value[0])
+    findings = [verdict("the second", "the first", str(pooled.verdict[0]), p, figure)]
+    findings += over_tasks(table[table.n > HANDFUL], "relative_msfe")
     notes = (*caveats.notes_on(before, before.rows), *caveats.notes_on(record, record.rows), _HINDSIGHT)
     record.certificates += before.certificates
-    return SideBySide(
-        table=table,
-        findings=(noise,) if (noise := mostly_noise(table.n)) else findings,
+    return SideBySide.of(
+        record,
+        table,
+        [noise] if (noise := mostly_noise(table.n)) else findings,
         notes=tuple(dict.fromkeys(notes)),
-        methods=methods,
+        methods=tuple(methods),
         differences=_differences(*(replace(own.settings, tasks=own.given.tasks) for own in designs)),
-        p_pooled=float(pooled.p_value[0]),
+        p_pooled=p,
         method=" against ".join(methods[::-1]),
         scope=caveats.scored(record),
-        **context(record),
     )
 
 
 _HINDSIGHT = "The test holds for two methods named in advance. If you try many pairs, one will pass by luck."
 
 
-def _task_places(design: Design) -> np.ndarray:
-    return np.flatnonzero(np.isin(design.whole_panel.task_names, design.panel.task_names))
-
-
-def _on_whole(design: Design, rows: np.ndarray) -> np.ndarray:
-    whole = np.zeros_like(design.whole_panel.asked)
-    whole[_task_places(design)] = rows
-    return whole
-
-
 def _latest(design: Design, runner: Runner | None, name: str) -> pd.DataFrame:
     record = run_method(design, rows_at(design, [])[1], runner)
-    labels = record.row_labels()
-    return pd.DataFrame(
-        {"task": labels["task"], f"{name}_target": labels["target"], f"{name}_forecast": record.forecasts[0]}
-    )
+    table = scoring.long_table(**record.row_labels(), forecast=record.forecasts[0]).set_index("task")
+    return table[["target", "forecast"]].add_prefix(f"{name}_")
 
 
 def _differences(first: Settings, second: Settings) -> pd.DataFrame:
     """The recommended method ignores its settings for the paper's schemes, so those are not compared."""
     names = ["recommended"] if first.recommended != second.recommended else OPTIONS
-    pairs = [
-        (name, *(OPTIONS[name].described(getattr(own, name)) for own in (first, second))) for name in names
-    ]
-    return pd.DataFrame([pair for pair in pairs if pair[1] != pair[2]], columns=["option", "first", "second"])
+    rows = [(name, *(OPTIONS[name].described(getattr(x, name)) for x in (first, second))) for name in names]
+    return pd.DataFrame([row for row in rows if row[1] != row[2]], columns=["option", "first", "second"])

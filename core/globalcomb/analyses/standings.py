@@ -6,7 +6,7 @@ import numpy as np
 
 from globalcomb.analyses import scoring
 from globalcomb.analyses.one_method import forecast_design, rounds_in_words, rows_at, run_method
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import normalised
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
@@ -16,22 +16,10 @@ from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on
 from globalcomb.text.outlook_text import reason
-from globalcomb.text.phrases import method_name
 
-_COLUMNS = [
-    "task",
-    "forecaster",
-    "weight",
-    "n",
-    "relative_msfe",
-    "bias",
-    "participation",
-    "origin",
-    "answer",
-    "reason",
-]
+_FIGURES = ["weight", "n", "relative_msfe", "bias", "participation"]
 _FINDING = (
-    "Each forecaster's MSFE is relative to that of the mean of all respondents, on the rounds that they "
+    "Each forecaster's {} is relative to that of the mean of all respondents, on the rounds that they "
     "answered and whose outcome was known. Most are above 1, because an average cancels errors. It is a "
     "record, not a test."
 )
@@ -76,23 +64,17 @@ def forecasters(
     design = forecast_design(panel, settings, single=True)
     wanted, rows = rows_at(design, [] if origin is None else [origin])
     record = run_method(design, rows, runner, rows)
-    with np.errstate(over="ignore", invalid="ignore"):  # an absurd answer can make a loss infinite
+    with scoring.allowing_overflow():
         figures = _figures(record)
     labels = {name: own[:, None] for name, own in record.row_labels().items()}
     table = scoring.long_table(**labels, forecaster=np.array(panel.forecasters, dtype=object), **figures)
     table = table[table.participation > 0].reset_index(drop=True)
-    table["typical_relative_msfe"] = (
-        table.relative_msfe.where(table.combined).groupby(table.task).transform("median")
-    )
+    table["typical"] = table.relative_msfe.where(table.combined).groupby(table.task).transform("median")
     shares = len(panel.tasks) > 1 and design.settings.gamma != 0
-    return Standings(
-        table=table.assign(reason=[reason(row, shares) for row in table.itertuples()])[_COLUMNS],
-        findings=(_FINDING,),
-        notes=notes_on(record, wanted),
-        method=method_name(design.settings),
-        scope=rounds_in_words(design, rows),
-        **context(record),
-    )
+    table["reason"] = [reason(row, shares, design.loss) for row in table.itertuples()]
+    table = table[["task", "forecaster", *_FIGURES, "origin", "answer", "reason"]]
+    about = {"notes": notes_on(record, wanted), "scope": rounds_in_words(design, rows)}
+    return Standings.of(record, table, [_FINDING.format(design.loss.mean)], **about)
 
 
 def _figures(record: Record) -> dict[str, np.ndarray]:
@@ -100,23 +82,20 @@ def _figures(record: Record) -> dict[str, np.ndarray]:
     design, tasks, now = record.design, record.tasks, record.origins[:, None]
     panel, so_far = design.panel, np.arange(record.rows.shape[1]) <= now
     answered = panel.answered[tasks] & so_far[:, :, None]
-    errors = panel.forecasts[tasks] - panel.actuals[tasks, :, None]
+    answers, outcomes = panel.forecasts[tasks], panel.actuals[tasks, :, None]
     judged = answered & (design.scorable[tasks] & (panel.known_from[tasks] <= now))[:, :, None]
-    mean_errors = errors.sum(axis=2, where=judged, keepdims=True) / np.maximum(
-        judged.sum(axis=2, keepdims=True), 1
-    )
-    n = judged.sum(axis=1)
-    own, of_mean = (np.where(judged, values**2, 0.0).sum(axis=1) for values in (errors, mean_errors))
+    mean, n = answers.sum(axis=2, where=judged) / np.maximum(judged.sum(axis=2), 1), judged.sum(axis=1)
+    own, of_mean = (np.where(judged, design.loss(outcomes, x), 0).sum(1) for x in (answers, mean[..., None]))
     since_first = np.logical_or.accumulate(answered, axis=1) & (design.asked[tasks] & so_far)[:, :, None]
     return {
         "weight": record.weights[0],
         "n": n,
         "relative_msfe": np.where(n > 0, ratio(own, of_mean), np.nan),
-        "bias": errors.sum(axis=1, where=judged) / np.where(n > 0, n, np.nan),
+        "bias": (answers - outcomes).sum(axis=1, where=judged) / np.where(n > 0, n, np.nan),
         "participation": answered.sum(axis=1) / np.maximum(since_first.sum(axis=1), 1),
         "answer": panel.forecasts[record.rows],
         "answered": record.respondents,
         "combined": record.members,
-        "tamed": record.marks[WINSORISED],
+        "winsorised": record.marks[WINSORISED],
         "equal_weight": normalised(record.members),
     }

@@ -77,22 +77,16 @@ class TrackRecord:
         return np.add.reduceat(values.astype(float), np.cumsum(counts) - counts, axis=-1)
 
     def _relative(self, places: Mask, benchmark: Floats) -> Floats:
-        own, other = (
-            self._total(np.where(places, self._record.loss_of(x), 0.0))
-            for x in (self._record.forecasts, benchmark)
-        )
+        losses = self._record.losses, self._record.loss_of(benchmark)
+        own, other = (self._total(np.where(places, values, 0.0)) for values in losses)
         return np.where(self._total(places) > 0, ratio(own, other), np.nan)
 
     def _spread(self) -> Floats:
-        """(rows,): the members' standard deviation, with tamed answers pulled in to the others' range."""
+        """(rows,): the members' standard deviation, with winsorised answers held to the others' range."""
         record = self._record
-        answers, sound = (
-            record.design.panel.forecasts[record.rows],
-            record.members & ~record.marks[WINSORISED],
-        )
+        answers = record.design.panel.forecasts[record.rows]
+        sound = record.members & ~record.marks[WINSORISED]
         sound |= record.members & ~sound.any(axis=1, keepdims=True)
-        low, high = (
-            answers.min(axis=1, where=sound, initial=np.inf),
-            answers.max(axis=1, where=sound, initial=-np.inf),
-        )
+        low = answers.min(axis=1, where=sound, initial=np.inf)
+        high = answers.max(axis=1, where=sound, initial=-np.inf)
         return np.clip(answers, low[:, None], high[:, None], out=answers).std(axis=1, where=record.members)

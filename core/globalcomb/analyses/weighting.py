@@ -8,7 +8,7 @@ import numpy as np
 from globalcomb.analyses import scoring
 from globalcomb.analyses.globalisation import one_by_one, path_gammas
 from globalcomb.analyses.one_method import method_design, rounds_in_words, rows_at, run_method
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Mask
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.engine import backtest
@@ -97,11 +97,4 @@ def _weights(record: Record, wanted: Mask, method: str) -> Weights:
         **{name: own[:, places] for name, own in learnt.items() if "sharing" in record.details},
     )
     scope = rounds_in_words(record.design, record.rows)
-    return Weights(
-        table=table,
-        findings=(),
-        notes=notes_on(record, wanted),
-        method=method,
-        scope=scope,
-        **context(record),
-    )
+    return Weights.of(record, table, (), notes=notes_on(record, wanted), method=method, scope=scope)

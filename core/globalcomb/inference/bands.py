@@ -61,11 +61,8 @@ def _fieller(gap: Floats, base: Floats, critical: float) -> tuple[Floats, Floats
     # With a ≤ 0 the set is two rays or the whole line. If it leaves out 1, keep the estimate's ray.
     ends_below = (a > 0) | ((c > 0) & (gap[..., 0] > 0))
     ends_above = (a > 0) | ((c > 0) & (gap[..., 0] < 0))
-    low, high = (
-        np.where(ends_below, 1 + (b - root) / a, 0.0),
-        np.where(ends_above, 1 + (b + root) / a, np.inf),
-    )
-    return np.maximum(low, 0.0), high
+    low = np.where(ends_below, 1 + (b - root) / a, 0.0)
+    return np.maximum(low, 0.0), np.where(ends_above, 1 + (b + root) / a, np.inf)
 
 
 def _limits(gap: Floats, base: Floats, critical: float) -> Floats:

@@ -32,10 +32,6 @@ class Comparison:
         )
         return cls(np.asarray(statistic), np.asarray(p_value), verdict)
 
-    @classmethod
-    def untested(cls, shape: tuple[int, ...]) -> "Comparison":
-        return cls(np.full(shape, np.nan), np.full(shape, np.nan), np.full(shape, TOO_LITTLE_DATA))
-
 
 def enough_to_test(n: int, overlap: int) -> bool:
     return n >= max(FEWEST_ROUNDS, _FEWEST_OVERLAPS * overlap)
@@ -45,7 +41,7 @@ def compare(losses: Floats, benchmark: Floats, overlap: int = 1) -> Comparison:
     """Test each series of (..., n) losses against the benchmark's, which are broadcast to them."""
     *shape, n = np.broadcast_shapes(losses.shape, benchmark.shape)
     if not enough_to_test(n, overlap):
-        return Comparison.untested(tuple(shape))
+        return Comparison.of(np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(shape, dtype=bool))
     gaps = differences(losses, benchmark)
     statistic = t_statistic(gaps, overlap)
     return Comparison.of(statistic, two_sided_p(statistic, n, overlap), np.asarray(~gaps.any(axis=-1)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, waits
 from globalcomb.inference.comparison import Comparison, differences, enough_to_test, finite
 from globalcomb.inference.cosines import t_statistic, two_sided_p
 
@@ -39,10 +39,7 @@ def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> 
 
 def _most_within(scored: Mask, overlaps: Ints) -> Ints:
     """(tasks,): each overlap counted in scored rounds, which are fewer where a task skips some."""
-    rounds = scored.shape[1]
-    before = np.pad(scored.cumsum(axis=1), ((0, 0), (1, 0)))
-    ends = np.minimum(np.arange(rounds) + overlaps[:, None], rounds)
-    return (np.take_along_axis(before, ends, axis=1) - before[:, :-1]).max(axis=1, initial=1)
+    return waits(scored, np.arange(scored.shape[1]) + overlaps[:, None]).max(axis=1, initial=1)
 
 
 def _relative_statistic(gaps: Floats, own: Floats, other: Floats, overlap: int) -> Floats:

@@ -9,8 +9,9 @@ from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.record import Record
 from globalcomb.backtest.training import Training
 from globalcomb.data.panel import Panel
-from globalcomb.errors import Advice, setting
+from globalcomb.errors import setting
 from globalcomb.methods.recommendation import ABSURD, WINSORISED
+from globalcomb.notes import note, warning
 from globalcomb.text.phrases import capital, counted, listed
 
 _ANSWERS_NAMED = 3
@@ -22,32 +23,25 @@ def notes_on(record: Record, wanted: Mask, used: Mask | None = None) -> tuple[st
     notes = [*_on_preset(design), *record.notes]
     if lost := int((wanted & ~used).sum()):
         where = listed([design.panel.origins[origin] for origin in origins_of(wanted & ~used)])
-        notes.append(
-            f"{lost} targets are left out: nobody can be combined at {where}. {design.remedy_for_nobody}"
-        )
+        text = f"{lost} targets are left out: nobody can be combined at {where}."
+        notes.append(note(text, "left-out", design.remedy_for_nobody))
     fitted = any(label.combination != "recommended" for label in record.labels)
     if fitted or design.settings.rules.recommends_fitted_scheme:
         notes += _on_training(design, origins_of(used))
-    notes += [
-        *_on_filter(design, origins_of(used)[-1]),
-        *_on_tuning(record, used),
-        *_on_absurd_answers(record),
-    ]
-    return (*design.panel.provenance.notes, *map(Advice, dict.fromkeys(notes)))
+    notes += [*_on_filter(design, origins_of(used)[-1]), *_on_tuning(record, used), *_on_outliers(record)]
+    return (*design.panel.provenance.notes, *map(note, dict.fromkeys(notes)))
 
 
 def notes_on_scores(record: Record) -> tuple[str, ...]:
     """Caveats for results on the test window."""
     design = record.design
-    notes = (f"{capital(scored(record))}.", *notes_on(record, design.in_test))
+    notes = (note(f"{capital(scored(record))}.", "scope"), *notes_on(record, design.in_test))
     if who := who_is_combined(record):
-        notes += (
-            f"Equal weights average only {who}. Ratios to the mean of all are given too, as relative_to_all.",
-        )
+        text = f"Equal weights average only {who}."
+        notes += (note(text, "benchmark", "Ratios to the mean of all are given too, as relative_to_all."),)
     if names := [design.panel.task_names[k] for k in np.flatnonzero(~design.in_test.any(axis=1))]:
-        notes += (
-            f"Not scored, for lack of an outcome in the test window: {listed(names)}. Start it earlier.",
-        )
+        text = f"Not scored, for lack of an outcome in the test window: {listed(names)}."
+        notes += (note(text, "left-out", "Start it earlier."),)
     return notes
 
 
@@ -113,8 +107,8 @@ def _on_training(design: Design, origins: list[int]) -> Iterator[str]:
 def _on_tuning(record: Record, used: Mask) -> Iterator[str]:
     if count := int((record.detail("unvalidated").any(axis=0) & used[record.rows]).sum()):
         settings = record.design.settings
-        longer = f" a longer {setting('window')}," * (settings.window is not None)
-        other = f"{setting('tuning', 'forward')} or " * (settings.tuning == "loo")
+        longer = "" if settings.window is None else f" a longer {setting('window')},"
+        other = f"{setting('tuning', 'forward')} or " if settings.tuning == "loo" else ""
         yield (
             f"For {count:,} of {counted(int(used.sum()), 'forecast')}, tuning had nothing to validate on: "
             f"no fold and no past forecast. Its γ and λ there are not chosen on their merits. Try{longer} "
@@ -122,7 +116,7 @@ def _on_tuning(record: Record, used: Mask) -> Iterator[str]:
         )
 
 
-def _on_absurd_answers(record: Record) -> Iterator[str]:
+def _on_outliers(record: Record) -> Iterator[str]:
     panel, (places, who) = record.design.panel, np.nonzero(record.marks[ABSURD])
     if len(places):
         yield (
@@ -134,12 +128,12 @@ def _on_absurd_answers(record: Record) -> Iterator[str]:
     if any(label.scheme != "recommended" for label in record.labels):
         harm = "the paper's schemes take every answer as it is, and one that is far out can ruin them"
     else:
-        untamed = np.zeros_like(panel.answered)
-        untamed[record.rows] = record.members & ~record.marks[WINSORISED]
-        far &= untamed[:, : far.shape[1]]
+        taken_whole = np.zeros_like(panel.answered)
+        taken_whole[record.rows] = record.members & ~record.marks[WINSORISED]
+        far &= taken_whole[:, : far.shape[1]]
         harm = "an answer is far out, and the others of its round give no ground to set it aside"
     if far.any():
-        yield f"Warning: {harm}: {_named(panel, *np.nonzero(far))}. Correct or clear it."
+        yield warning(f"{harm}: {_named(panel, *np.nonzero(far))}.", "outlier", "Correct or clear it.")
 
 
 def _far_out(answers: Floats) -> Mask:

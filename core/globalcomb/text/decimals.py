@@ -39,6 +39,6 @@ def fixed(value: float, decimals: int, signed: bool = False) -> str:
     """With a true minus sign, and never a signed zero. A missing value is a dash."""
     if math.isnan(value):
         return "–"
-    sign = "" if round(value, decimals) == 0 else "−" if value < 0 else "+" * signed
+    sign = "" if round(value, decimals) == 0 else "−" if value < 0 else "+" if signed else ""
     size = abs(value)
     return sign + ("∞" if math.isinf(size) else f"{size:.2e}" if size >= _HUGE else f"{size:,.{decimals}f}")

@@ -1,4 +1,4 @@
-"""Whether the latest round is older than it should be, and which notes are grave."""
+"""Whether the latest round is older than it should be."""
 
 from datetime import UTC, datetime
 
@@ -7,8 +7,8 @@ import numpy as np
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
+from globalcomb.notes import warning
 
-WARNING = "Warning: "
 _ROUNDS_SEEN = 13
 _GRACE = 0.75  # of the usual gap between rounds: the next one is published some way into its period
 
@@ -26,12 +26,10 @@ def overdue(panel: Panel, now: datetime | None = None) -> str:
     if (now or datetime.now(UTC)).timestamp() <= due:
         return ""
     remedy = "Refresh the survey" if panel.provenance.kind == "survey" else "Add the later rounds to the file"
-    return (
-        f"{WARNING}the latest round in this data is {panel.origins[-1]}, and a later one is due by now. "
-        f"{remedy} before you quote this outlook as current."
-    )
+    text = f"the latest round in this data is {panel.origins[-1]}, and a later one is due by now."
+    return warning(text, "overdue", f"{remedy} before you quote this outlook as current.")
 
 
 def is_grave(note: str) -> bool:
     """Such a note stands above the results, and is never folded away."""
-    return note.startswith(WARNING)
+    return note.startswith("Warning: ")

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from globalcomb.inference.comparison import Comparison
+from globalcomb.losses import Loss
+from globalcomb.notes import Note, note
 from globalcomb.text.decimals import fixed, forecast_decimals
 from globalcomb.text.phrases import HANDFUL, counted, forecaster_label, listed
 from globalcomb.text.verdicts import mean_ratio, verdict
@@ -17,26 +19,35 @@ _FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
 _SLIGHT = 0.1  # of an equal share
 
 
-def record_findings(name: str, tasks: pd.DataFrame, test: Comparison, level: float) -> Iterator[str]:
+def record_findings(name: str, tasks: pd.DataFrame, test: Comparison, loss: Loss) -> Iterator[str]:
     """From one method's rows of `Forecast.evidence`, and its pooled test against all respondents."""
     past = tasks[tasks.n > 0]
     forecasts = counted(int(past.n.sum()), "past forecast")
     if past.n.max() > HANDFUL:
-        figure = f"on {forecasts} {mean_ratio(past.relative_to_all.mean(), past.n)}"
+        figure = f"on {forecasts} {mean_ratio(past.relative_to_all.mean(), past.n, loss)}"
         yield verdict(name, "the mean of all respondents", str(test.verdict), float(test.p_value), figure)
     elif len(past):
-        yield f"The record holds {forecasts}, too few a task to judge {name}."
+        yield note(f"The record holds {forecasts}, too few a task to judge {name}.", "verdict")
+
+
+def interval_findings(tasks: pd.DataFrame, level: float, some_missing: bool) -> list[Note]:
+    """From one method's rows of `Forecast.evidence`."""
+    found = []
     if checked := int(tasks.coverage_n.sum()):
         held = (tasks.coverage * tasks.coverage_n).sum() / checked
-        yield (
+        found.append(
             f"Its intervals aim to hold {level:.0%} of outcomes, and held {held:.0%} of the {checked:,} past "
             "ones that could be checked."
         )
     short = tasks[tasks.falls_short].sort_values("coverage")
     if names := [f"{row.task} ({row.coverage:.0%} of {row.coverage_n})" for row in short.itertuples()]:
         by_luck = len(names) <= _FALSE_ALARMS * len(tasks)
-        rest = f", about as many of {len(tasks):,} as luck alone would give" if by_luck else ""
-        yield f"Coverage falls short for {listed(names, 6)}{rest or ', so expect more surprises there'}."
+        luck = f"about as many of {len(tasks):,} as luck alone would give"
+        rest = luck if by_luck else "so expect more surprises there"
+        found.append(f"Coverage falls short for {listed(names, 6)}, {rest}.")
+    if some_missing:
+        found.append("Where no interval is given, there are too few past errors for one at this level.")
+    return [note(text, "intervals") for text in found]
 
 
 def change_findings(table: pd.DataFrame, movers: pd.DataFrame) -> Iterator[str]:
@@ -72,24 +83,24 @@ def _one_change(row: dict[Any, Any], movers: pd.DataFrame, decimals: int) -> str
     )
 
 
-def reason(row: Any, shares: bool) -> str:
+def reason(row: Any, shares: bool, loss: Loss) -> str:
     """Why a row of `forecasters` has its weight. The record is a reason only where it points that way."""
     if not row.answered:
         return "No weight, having given no answer in this round."
     if not row.combined:
         return "No weight, being left out by the rules on who is combined."
-    if row.tamed:
+    if row.winsorised:
         return "This answer is so far from the others that it is pulled in, which lowers its weight."
     lean = row.weight / row.equal_weight - 1
     size = _size(lean)
     if not row.n:
         return f"{size}, with no record in this task yet."
-    record = f"squared errors {row.relative_msfe:,.2f} times the average's over {counted(row.n, 'round')}"
+    record = f"{loss.title}s {row.relative_msfe:,.2f} times the average's over {counted(row.n, 'round')}"
     if abs(lean) < _SLIGHT:
         return f"{size}: {record} are no strong reason to move it."
-    if (row.relative_msfe - row.typical_relative_msfe) * lean < 0:
+    if (row.relative_msfe - row.typical) * lean < 0:
         return f"{size}, for doing {'better' if lean > 0 else 'worse'} than most: {record}."
-    elsewhere = ", and their record in other tasks" * shares
+    elsewhere = ", and their record in other tasks" if shares else ""
     return f"{size} despite {record}: weights also reflect how errors offset the others'{elsewhere}."
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from globalcomb.text.phrases import HANDFUL, VISIBLE, counted, gamma_label, mostly_noise, sizes
 
+_ONE_TASK = "One task has nothing to share, so γ changes nothing. The MSFE tables show what fitting gains."
 # For each benchmark: its name in a sentence, and a path table's columns of the ratio and its band.
 BENCHMARKS = {
     "local": ("local combination", "relative_msfe", "low", "high"),
@@ -17,9 +18,7 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     """What a table of `globalisation_path` shows against one of BENCHMARKS."""
     name, value, _, _ = BENCHMARKS[benchmark]
     if table.task.nunique() == 1:
-        return (
-            "One task has nothing to share, so γ changes nothing. The MSFE tables show what fitting gains.",
-        )
+        return (_ONE_TASK,)
     if (table.relative_msfe - 1).abs().max() < VISIBLE:
         return (f"γ changes nothing here: no two tasks have different weights to share ({sizes(table.n)}).",)
     if noise := mostly_noise(table.n):
@@ -57,4 +56,6 @@ def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
 
 def _standings(rows: pd.DataFrame, column: str) -> str:
     means = rows.groupby("grouping", sort=False)[column].mean()
-    return ", ".join(f"{mean:.3f}" + f" grouped {name}" * (len(means) > 1) for name, mean in means.items())
+    if len(means) == 1:
+        return f"{means.iloc[0]:.3f}"
+    return ", ".join(f"{mean:.3f} grouped {name}" for name, mean in means.items())

@@ -7,7 +7,7 @@ from globalcomb.arrays import Mask
 from globalcomb.backtest.design import origins_of
 from globalcomb.backtest.histogram_design import NEXT_TO_NOTHING, HistogramDesign
 from globalcomb.backtest.record import Record
-from globalcomb.errors import Advice
+from globalcomb.notes import note
 from globalcomb.text.caveats import scored
 from globalcomb.text.phrases import VISIBLE, capital, gamma_label, listed, mostly_noise, sizes
 from globalcomb.text.verdicts import verdict
@@ -40,17 +40,10 @@ def table_findings(table: pd.DataFrame, pooled: str) -> tuple[str, ...]:
     soft = table[table.combination == "soft"]
     grouping = "all" if (soft.grouping == "all").any() else soft.grouping.iloc[0]
     own = soft[soft.grouping == grouping]
-    figure = (
-        f"its mean log score is {_distance(own.gain_over_equal.mean())} the equal pool's, with {sizes(own.n)}"
-    )
+    distance, test = _distance(own.gain_over_equal.mean()), own.iloc[0]
+    figure = f"its mean log score is {distance} the equal pool's, with {sizes(own.n)}"
     findings = (
-        verdict(
-            f"the soft pool, grouped {grouping},",
-            "the equal pool",
-            own.verdict.iloc[0],
-            own.p_pooled.iloc[0],
-            figure,
-        ),
+        verdict(f"the soft pool, grouped {grouping},", "the equal pool", test.verdict, test.p_pooled, figure),
         f"Its mean log score is {_distance(own.gain_over_local.mean())} the local pool's, and its ranked "
         f"probability score is {own.relative_rps.mean():.3f} times the equal pool's.",
     )
@@ -103,12 +96,12 @@ def notes(design: HistogramDesign, rows: Mask) -> tuple[str, ...]:
         )
     if design.given.discount != 1 or design.given.blend or design.given.recommended:
         found.append("Discounting, blending and the recommended method apply to point forecasts only.")
-    return (*design.panel.provenance.notes, *map(Advice, found))
+    return (*design.panel.provenance.notes, *map(note, found))
 
 
 def scoring_notes(design: HistogramDesign, record: Record) -> tuple[str, ...]:
     """What a reader of scores should know about the test window."""
-    found = [f"{capital(scored(record))}."]
+    found: list[str] = [note(f"{capital(scored(record))}.", "scope")]
     places = list(zip(*np.nonzero(design.in_test), strict=True))
     if surprises := sum(design.is_surprise(task, origin) for task, origin in places):
         found.append(

@@ -5,25 +5,29 @@ from collections.abc import Iterator
 import pandas as pd
 
 from globalcomb.inference.comparison import TOO_LITTLE_DATA
+from globalcomb.losses import SQUARED, Loss
+from globalcomb.notes import Note, note
 from globalcomb.text.phrases import HANDFUL, capital, counted, method_label, mostly_noise, p_value, sizes
 
 _LABELS = ["scheme", "grouping", "combination"]
 _MANY_TASKS = 12
 
 
-def verdict(subject: str, benchmark: str, outcome: str, p: float, figure: str) -> str:
+def verdict(subject: str, benchmark: str, outcome: str, p: float, figure: str) -> Note:
     """One sentence on a pooled test. `figure` is a clause with the size of the difference."""
     if outcome == "identical":
-        return f"{capital(subject)} gives the same forecasts as {benchmark}."
-    if outcome == TOO_LITTLE_DATA:
-        return f"There is too little data to test whether {subject} differs from {benchmark}: {figure}."
-    relation = f"is {outcome} than" if outcome in ("better", "worse") else "cannot be told apart from"
-    return f"Overall, {subject} {relation} {benchmark} (pooled test, {p_value(p)}): {figure}."
+        text = f"{capital(subject)} gives the same forecasts as {benchmark}."
+    elif outcome == TOO_LITTLE_DATA:
+        text = f"There is too little data to test whether {subject} differs from {benchmark}: {figure}."
+    else:
+        relation = f"is {outcome} than" if outcome in ("better", "worse") else "cannot be told apart from"
+        text = f"Overall, {subject} {relation} {benchmark} (pooled test, {p_value(p)}): {figure}."
+    return note(text, "verdict")
 
 
-def mean_ratio(ratio: float, counts: pd.Series) -> str:
-    over = f" on average over {len(counts):,} tasks" * (len(counts) > 1)
-    return f"its relative MSFE is {ratio:.3f}{over}, with {sizes(counts)}"
+def mean_ratio(ratio: float, counts: pd.Series, loss: Loss = SQUARED) -> str:
+    over = f" on average over {len(counts):,} tasks" if len(counts) > 1 else ""
+    return f"its {loss.ratio} is {ratio:.3f}{over}, with {sizes(counts)}"
 
 
 def headline(summary: pd.DataFrame) -> pd.Series:
@@ -39,9 +43,8 @@ def table_findings(table: pd.DataFrame, summary: pd.DataFrame, combined: str) ->
         return (noise,)
     row = headline(summary)
     own = table[(table[_LABELS] == row[_LABELS]).all(axis=1)]
-    name = (
-        "the recommended method" if row.combination == "recommended" else f"“{method_label(*row[_LABELS])}”"
-    )
+    label = method_label(*row[_LABELS])
+    name = "the recommended method" if row.combination == "recommended" else f"“{label}”"
     findings = [verdict(name, "equal weights", row.verdict, row.p_pooled, mean_ratio(row["mean"], own.n))]
     if combined:
         findings.append(
@@ -59,7 +62,7 @@ def over_tasks(rows: pd.DataFrame, column: str) -> Iterator[str]:
     middle = f" Half of the tasks lie between {ratios.quantile(0.25):.3f} and {ratios.quantile(0.75):.3f}."
     yield (
         f"Task by task the ratio runs from {ratios.min():.3f} ({ratios.idxmin()}) to {ratios.max():.3f} "
-        f"({ratios.idxmax()}).{middle * (len(ratios) > _MANY_TASKS)}"
+        f"({ratios.idxmax()}).{middle if len(ratios) > _MANY_TASKS else ''}"
     )
 
 

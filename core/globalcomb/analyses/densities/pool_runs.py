@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from globalcomb.analyses.result import Result, context
+from globalcomb.analyses.result import Result
 from globalcomb.arrays import Mask
 from globalcomb.backtest.engine import backtest
 from globalcomb.backtest.histogram_design import DEFAULT_FLOOR, HistogramDesign
@@ -52,14 +52,9 @@ class DensityBacktest:
     def result(
         self, record: Record, table: pd.DataFrame, findings: Sequence[str], scope: str, *notes: str
     ) -> PoolResult:
-        return PoolResult(
-            table=table,
-            findings=tuple(findings),
-            notes=(*pool_text.notes(self.design, record.rows), *notes),
-            method=f"pooled histograms, grouped {joined(self.settings.groupings)}, in real time",
-            scope=scope,
-            **context(record),
-        )
+        method = f"pooled histograms, grouped {joined(self.settings.groupings)}, in real time"
+        notes = (*pool_text.notes(self.design, record.rows), *notes)
+        return PoolResult.of(record, table, findings, notes=notes, method=method, scope=scope)
 
     def _test_rows(self) -> Mask:
         design = self.design

@@ -9,7 +9,7 @@ import pandas as pd
 from globalcomb.analyses import scoring
 from globalcomb.analyses.densities import histogram_scores as scores
 from globalcomb.analyses.densities.pool_runs import DensityBacktest, PoolResult
-from globalcomb.analyses.globalisation import along_gamma, line_columns, one_by_one, path_gammas
+from globalcomb.analyses.globalisation import along_gamma, one_by_one, path_gammas, path_table
 from globalcomb.arrays import Floats
 from globalcomb.backtest.protocol import NO_GROUPING
 from globalcomb.backtest.record import Record
@@ -44,9 +44,7 @@ def score_path(backtest: DensityBacktest) -> PoolResult:
         "relative_rps": scoring.relative(record, ranked, scores.ranked_probability_score(record.equal, hits)),
         "gain_over_all": record.task_means(record.loss_of(record.all_respondents) - losses),
     }
-    table = scoring.long_table(
-        **line_columns(record, gammas), **{name: own.mT for name, own in figures.items()}
-    )
+    table = path_table(record, gammas, figures)
     return _result(backtest, record, table.drop(columns="scheme"), pool_text.path_findings(table))
 
 
