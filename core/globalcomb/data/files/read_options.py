@@ -42,6 +42,7 @@ MAX_PERIODS = 1000
 COLUMNS, TIME, CELLS, OUTCOMES = "Columns", "Rounds and leads", "Dates, numbers and text", "Vintages and hubs"
 
 _DETECT = {"auto": "Detect"}
+_GROWTH = {"period": "On the period before", "annualised": "Annualised", "year": "On a year before"}
 
 
 @dataclass(frozen=True)
@@ -173,14 +174,7 @@ class ReadOptions:
     growth: str = option(
         "none",
         "Growth",
-        Choice(
-            {
-                "none": "None",
-                "period": "On the period before",
-                "annualised": "Annualised",
-                "year": "On a year before",
-            }
-        ),
+        Choice({"none": "None"} | _GROWTH),
         "Turn levels into growth rates in per cent, each within its own vintage.",
         section=OUTCOMES,
     )

@@ -65,9 +65,7 @@ def _rearranged(roles: Roles) -> Iterator[Mention]:
         yield Mention("columns", {"origin": target} | ({"target": origin} if origin else {}))
     open_roles = [role for role in ("forecaster", "task") if role not in roles]
     for column in (*_spare(roles), *roles.all("forecasts")):
-        if (roles.is_text(column) or roles.is_whole(column)) and 1 < len(
-            roles.table.distinct(column)[1]
-        ) <= len(roles.table.rows) / 2:
+        if roles.is_label(column) and 1 < len(roles.table.distinct(column)[1]) <= len(roles.table.rows) / 2:
             yield from (Mention("columns", {role: headers[column]}) for role in open_roles or ["variable"])
     if "horizon" in roles and origin and target:
         yield Mention("ignore", [roles.heading("horizon")])

@@ -38,25 +38,27 @@ VARIABLE = _words(
     itemid"""
 )
 # These split a file into tasks only where its rows would otherwise repeat.
-GROUP = _words(
-    """target metric measure concept location country region geo area state city market sector product item
-    sku store category segment group ticker symbol asset name id"""
+ENTITY = _words(
+    """location country region geo area state city market sector product item sku store category segment group
+    ticker symbol asset name id"""
 )
+GROUP = _words("target metric measure concept") + ENTITY
 FORECASTER = _words(
     """forecaster forecasterid forecastername model modeldesc modelid modelname expert expertid respondent
     respondentid panelist panellist participant method analyst fctsource modell modele modelo modello
     methode metodo verfahren instituicao"""
 )
-MAYBE_FORECASTER = _words(
-    """source institution institute provider contributor team agency firm bank member algorithm author who
-    name id"""
+SOURCE = _words(
+    "source institution institute provider contributor team agency firm bank member algorithm author who"
 )
+MAYBE_FORECASTER = (*SOURCE, "name", "id")
 FORECAST = _words(
     """forecast pointforecast forecastvalue forecasts forecasted prediction predictions predicted
     predictedvalue pred yhat ypred fcst fcast fc projection prognose prevision pronostico vorhersage
     prediccion previsao previsione"""
 )
 MAYBE_FORECAST = _words("point value estimate pointestimate mean median expected wert valeur valor")
+ANY_FORECAST = FORECAST + MAYBE_FORECAST
 ACTUAL = _words(
     """actual actuals actualvalue outcome outcomes outturn outturns observed observedvalue observation
     observations obs realised realized realisation realization realisedvalue realizedvalue truth truevalue
@@ -80,6 +82,18 @@ OUTCOME_WORDS = frozenset(_words("actual actuals outcome outturn observed realis
 OUTCOME_NAMES = _words(
     "actual actuals outcome outcomes outturn outturns observed observations truth realised realized"
 )
+# Words in a longer name that mark an error, a bound of an interval, an average or an identifier.
+ERROR_WORDS = frozenset(
+    _words(
+        """error errors err resid residual residuals ae se sd std stdev pe ape mape smape wape mae mse rmse
+        bias diff difference delta deviation variance miss gap accuracy acc abweichung fehler erreur ecart
+        erro"""
+    )
+)
+LOWER_WORDS = frozenset(_words("lo low lower lwr lb lcl lci min minimum unten unter untere inferior"))
+UPPER_WORDS = frozenset(_words("hi high upper upr ub ucl uci max maximum oben ober obere superior"))
+AVERAGE_WORDS = frozenset(_words("mean average avg consensus ensemble combined combination blend mittel"))
+IDENTIFIER_WORDS = frozenset(_words("id code key no nr num number index sku"))
 
 _ROLE_OF = {
     name: role
@@ -90,7 +104,7 @@ _ROLE_OF = {
         "horizon": HORIZON,
         "task": TASK + VARIABLE,
         "forecaster": FORECASTER + MAYBE_FORECASTER,
-        "forecast": FORECAST + MAYBE_FORECAST,
+        "forecast": ANY_FORECAST,
         "actual": ACTUAL,
     }.items()
     for name in names

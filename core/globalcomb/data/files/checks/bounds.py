@@ -5,45 +5,10 @@ import re
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.data.files.checks.specimen import Specimen, no_coincidence, smoothed_share
+from globalcomb.data.files import synonyms
+from globalcomb.data.files.checks.sample import Sample, is_significant, smoothed_share
 from globalcomb.data.files.spelling import plain, quote, words
 
-_SIDES = {
-    -1: frozenset(
-        [
-            "lo",
-            "low",
-            "lower",
-            "lwr",
-            "lb",
-            "lcl",
-            "lci",
-            "min",
-            "minimum",
-            "unten",
-            "unter",
-            "untere",
-            "inferior",
-        ]
-    ),
-    1: frozenset(
-        [
-            "hi",
-            "high",
-            "upper",
-            "upr",
-            "ub",
-            "ucl",
-            "uci",
-            "max",
-            "maximum",
-            "oben",
-            "ober",
-            "obere",
-            "superior",
-        ]
-    ),
-}
 _LEVEL = re.compile(
     r"(?<![a-z])(?:p|q|pct|quantile|percentile)[ _.-]?(\d+\.?\d*)|(\d+\.?\d*) ?(?:%|th)|(0\.\d+)"
 )
@@ -52,12 +17,9 @@ _FEWEST = 6
 _PROBE = 12
 _MOST_BOUNDS = 12  # on each side of one forecast
 _STEADY = 0.08
-_AVERAGE_WORDS = frozenset(
-    ["mean", "average", "avg", "consensus", "ensemble", "combined", "combination", "blend", "mittel"]
-)
 
 
-def bounds(sample: Specimen) -> dict[str, str]:
+def bounds(sample: Sample) -> dict[str, str]:
     """Those that never cross another column, and are named as bounds or keep a steady width around it."""
     sides = _named_sides(sample.names)
     centres = [at for at, side in enumerate(sides) if not side and sample.given[:, at].sum() >= _FEWEST]
@@ -75,7 +37,7 @@ def bounds(sample: Specimen) -> dict[str, str]:
     }
 
 
-def _bounds_of(sample: Specimen, centre: int, sides: list[int]) -> set[int]:
+def _bounds_of(sample: Sample, centre: int, sides: list[int]) -> set[int]:
     below, above = (_beyond(sample, centre, side).tolist()[:_MOST_BOUNDS] for side in (-1, 1))
     named = {
         at
@@ -83,19 +45,17 @@ def _bounds_of(sample: Specimen, centre: int, sides: list[int]) -> set[int]:
         for at in own
         if sides[at] == side and _is_near(sample, centre, at)
     }
-    unsteadiness = {
-        at: _unsteadiness(sample, centre, at) for at in (below + above if below and above else [])
-    }
+    variation = {at: _gap_variation(sample, centre, at) for at in (below + above if below and above else [])}
     pairs = [
         (low, high)
         for low in below
         for high in above
-        if _is_interval(sample, low, centre, high, max(unsteadiness[low], unsteadiness[high]))
+        if _is_interval(sample, low, centre, high, max(variation[low], variation[high]))
     ]
     return named.union(*pairs)
 
 
-def _closest(sample: Specimen, column: int, centres: list[int]) -> str:
+def _closest(sample: Sample, column: int, centres: list[int]) -> str:
     """A wide interval encloses other forecasters too. Its own is the one that it moves with."""
     return sample.names[
         min(centres, key=lambda at: np.nanstd(sample.forecasts[:, column] - sample.forecasts[:, at]))
@@ -116,7 +76,7 @@ def _named_sides(names: tuple[str, ...]) -> list[int]:
 
 def _worded_side(name: str) -> int:
     own = {_BOUND_SUFFIX.sub("", word) for word in words(name)}
-    return sum(side for side, marks in _SIDES.items() if own & marks)
+    return bool(own & synonyms.UPPER_WORDS) - bool(own & synonyms.LOWER_WORDS)
 
 
 def _level(name: str) -> float:
@@ -125,7 +85,7 @@ def _level(name: str) -> float:
     return round(level * 100 if level < 1 else level, 6)
 
 
-def _beyond(sample: Specimen, centre: int, side: int) -> Ints:
+def _beyond(sample: Sample, centre: int, side: int) -> Ints:
     """The columns that are on this side of the centre in every row."""
     rows = np.flatnonzero(sample.given[:, centre])
     probe = sample.forecasts[rows[:: len(rows) // _PROBE + 1]]
@@ -137,16 +97,14 @@ def _beyond(sample: Specimen, centre: int, side: int) -> Ints:
     ]
 
 
-def _is_near(sample: Specimen, centre: int, bound: int) -> bool:
+def _is_near(sample: Sample, centre: int, bound: int) -> bool:
     """An interval is a few errors wide, and moves with its forecast."""
     middle, edge = sample.forecasts[:, centre], sample.forecasts[:, bound]
-    return bool(
-        np.nanmedian(np.abs(edge - middle)) < 10 * np.nanmedian(np.abs(sample.actuals - middle))
-        and np.nanstd(edge) > 0
-    )
+    width, error = (np.nanmedian(np.abs(other - middle)) for other in (edge, sample.actuals))
+    return bool(width < 10 * error and np.nanstd(edge) > 0)
 
 
-def _unsteadiness(sample: Specimen, centre: int, bound: int) -> float:
+def _gap_variation(sample: Sample, centre: int, bound: int) -> float:
     """The usual change in their gap from row to row, as a share of it. The gap is in units or in per cent."""
     values = sample.forecasts[:, centre]
     gaps, within = np.abs(sample.forecasts[:, bound] - values), np.diff(sample.task) == 0
@@ -157,30 +115,32 @@ def _unsteadiness(sample: Specimen, centre: int, bound: int) -> float:
     )
 
 
-def _is_interval(sample: Specimen, low: int, centre: int, high: int, unsteadiness: float) -> bool:
+def _is_interval(sample: Sample, low: int, centre: int, high: int, variation: float) -> bool:
     """Two forecasters, however biased, would not keep so steady a distance, nor so exactly the same one."""
     rows = sample.given[:, [low, centre, high]].all(axis=1)
     lower, middle, upper = sample.forecasts[rows][:, [low, centre, high]].T
     actuals, under, over = sample.actuals[rows], middle - lower, upper - middle
     if np.median(over) < 3 * sample.step(centre):  # rounding alone would make it look steady
         return False
+    if not np.median(over) < 10 * np.median(np.abs(actuals - middle)):  # an interval is a few errors wide
+        return False
     held = np.mean((lower <= actuals) & (actuals <= upper))
     if np.mean(np.abs(under - over) <= 2 * sample.step(centre) + 1e-4 * over) > 0.95:
         # The mean of an optimist and a pessimist is midway too, but is named so or is all that there is.
-        averaged = len(sample.names) == 3 or _AVERAGE_WORDS & set(words(sample.names[centre]))
+        averaged = len(sample.names) == 3 or synonyms.AVERAGE_WORDS & set(words(sample.names[centre]))
         precise = np.median(over) > 10 * sample.step(centre)
-        if unsteadiness < 0.01 or (
-            precise and (unsteadiness < _STEADY or (len(actuals) >= 12 and held >= 0.6 and not averaged))
+        if variation < 0.01 or (
+            precise and (variation < _STEADY or (len(actuals) >= 12 and held >= 0.6 and not averaged))
         ):
-            return bool(held >= 0.3 and np.median(over) < 10 * np.median(np.abs(actuals - middle)))
-    if unsteadiness > _STEADY / max(1, np.sqrt(len(sample.names) / 5)):
+            return bool(held >= 0.3)
+    if variation > _STEADY / max(1, np.sqrt(len(sample.names) / 5)):
         return False
     moves = np.median(np.abs(np.diff(middle))) > 3 * np.median(np.abs(np.diff(over)))
     even = 0.4 < np.median(under) / np.median(over) < 2.5
-    return bool(held >= 0.5 and even and moves and np.median(over) < 10 * np.median(np.abs(actuals - middle)))
+    return bool(held >= 0.5 and even and moves)
 
 
-def averages(sample: Specimen) -> dict[str, str]:
+def averages(sample: Sample) -> dict[str, str]:
     """Those that are the mean or the median of all the others, which including them leaves as it is."""
     found: dict[str, str] = {}
     for word, average in (("mean", np.nanmean), ("median", np.nanmedian), ("mean", np.nanmean)):
@@ -191,13 +151,12 @@ def averages(sample: Specimen) -> dict[str, str]:
     return found
 
 
-def _equal_to(sample: Specimen, rows: Ints, average: Floats) -> list[str]:
-    gaps, given = np.abs(sample.forecasts[rows] - average[:, None]), sample.given[rows]
-    spread = np.nanstd(sample.forecasts[rows], axis=1)
+def _equal_to(sample: Sample, rows: Ints, average: Floats) -> list[str]:
+    forecasts, given = sample.forecasts[rows], sample.given[rows]
+    gaps = np.abs(forecasts - average[:, None])
+    central = (gaps <= np.nanstd(forecasts, axis=1)[:, None] / 2).sum(axis=0)
     found = []
-    for column in np.flatnonzero(
-        (gaps <= spread[:, None] / 2).sum(axis=0) >= np.maximum(0.8 * given.sum(axis=0), _FEWEST)
-    ):
+    for column in np.flatnonzero(central >= np.maximum(0.8 * given.sum(axis=0), _FEWEST)):
         own = given[:, column]
         hits = gaps[own] <= (sample.step(int(column)) + 1e-6 * np.abs(average[own]))[:, None]
         rivals = [
@@ -205,10 +164,9 @@ def _equal_to(sample: Specimen, rows: Ints, average: Floats) -> list[str]:
             for at in np.flatnonzero(given[own].mean(axis=0) > 0.5)
             if at != column
         ]
-        ranks = sample.forecasts[rows][own] > sample.forecasts[rows][own][:, [column]]
+        ranks = forecasts[own] > forecasts[own][:, [column]]
         crossed = (ranks.any(axis=0) & ~ranks.all(axis=0)).sum() >= 2 or len(sample.names) == 3
-        if crossed and no_coincidence(
-            hits[:, column], max([1 / len(sample.names), *rivals]), len(sample.names) / 10
-        ):
+        chance = max([1 / len(sample.names), *rivals])
+        if crossed and is_significant(hits[:, column], chance, len(sample.names) / 10):
             found.append(sample.names[column])
     return found

@@ -6,47 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.data.files.checks.specimen import Specimen, no_coincidence, smoothed_share
+from globalcomb.data.files import synonyms
+from globalcomb.data.files.checks.sample import Sample, is_significant, smoothed_share
 from globalcomb.data.files.spelling import quote, words
 
-ERROR_WORDS = frozenset(
-    [
-        "error",
-        "errors",
-        "err",
-        "resid",
-        "residual",
-        "residuals",
-        "ae",
-        "se",
-        "sd",
-        "std",
-        "stdev",
-        "pe",
-        "ape",
-        "mape",
-        "smape",
-        "wape",
-        "mae",
-        "mse",
-        "rmse",
-        "bias",
-        "diff",
-        "difference",
-        "delta",
-        "deviation",
-        "variance",
-        "miss",
-        "gap",
-        "accuracy",
-        "acc",
-        "abweichung",
-        "fehler",
-        "erreur",
-        "ecart",
-        "erro",
-    ]
-)
 _FEWEST = 4
 _FLOAT32 = 2e-6  # relative: what a model's single precision, or seven printed digits, leave
 _Form = Callable[[Floats, Floats], Floats]
@@ -68,25 +31,23 @@ _ERRORS: tuple[tuple[_Form, int], ...] = (
 )
 
 
-def copies(sample: Specimen) -> dict[str, str]:
+def copies(sample: Sample) -> dict[str, str]:
     """Those that equal the outcome, to the digits shown, where others and the last outcome do not."""
-    gaps = np.abs(sample.forecasts - sample.actuals[:, None])
+    gaps, counts = np.abs(sample.forecasts - sample.actuals[:, None]), sample.given.sum(axis=0)
     # Rounding to two significant digits moves a value by a twentieth at most.
-    near = (gaps <= np.maximum(0.1 * np.abs(sample.forecasts), 1)).sum(axis=0) >= 0.95 * sample.given.sum(
-        axis=0
-    )
+    near = (gaps <= np.maximum(0.1 * np.abs(sample.forecasts), 1)).sum(axis=0) >= 0.95 * counts
     found = {}
-    for column in np.flatnonzero(sample.given.sum(axis=0) >= _FEWEST).tolist():
+    for column in np.flatnonzero(counts >= _FEWEST).tolist():
         if (near[column] or sample.step(column) > 1) and (reason := _as_copy(sample, column, gaps)):
             found[sample.names[column]] = reason
     return found
 
 
-def _as_copy(sample: Specimen, column: int, gaps: Floats) -> str:
+def _as_copy(sample: Sample, column: int, gaps: Floats) -> str:
     rows = sample.given[:, column]
     values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
     # Small counts were never rounded, and a good forecast of them is within a half.
-    shown = sample.outcome_step * (actuals.std() > 3 * sample.outcome_step)
+    shown = sample.outcome_step if actuals.std() > 3 * sample.outcome_step else 0
     step = np.maximum(max(sample.step(column), shown), _last_digit(values))
     one_sided = len(set(np.sign(values - actuals)) - {0}) == 1
     cut_off = 0.999 if sample.step(column) > sample.outcome_step else 0
@@ -98,7 +59,7 @@ def _as_copy(sample: Specimen, column: int, gaps: Floats) -> str:
     shares = peers.sum(axis=0) / np.maximum(sample.given[rows].sum(axis=0), 1)
     rivals = shares[(shares < 0.95) & (sample.given[rows].mean(axis=0) >= 0.5)]
     chance = max(smoothed_share(np.abs(sample.previous[rows] - values) <= room), rivals.max(initial=0))
-    if not no_coincidence(hits, chance, len(sample.names) / 10 * _benefit_of_doubt(sample, column)):
+    if not is_significant(hits, chance, len(sample.names) / 10 * _benefit_of_doubt(sample, column)):
         return ""
     return "is a copy of the outcome" if np.median(gaps[rows, column]) == 0 else "is the outcome, rounded"
 
@@ -113,7 +74,7 @@ def _last_digit(values: Floats) -> Floats:
     return 0 * values
 
 
-def rescalings(sample: Specimen) -> dict[str, str]:
+def rescalings(sample: Sample) -> dict[str, str]:
     """Those that are, in every task, a straight line in the outcome, in its logarithm or in its change."""
     actuals, previous = sample.actuals, sample.previous
     bases = {
@@ -124,15 +85,13 @@ def rescalings(sample: Specimen) -> dict[str, str]:
     }
     found: dict[str, str] = {}
     for reason, base in reversed(bases.items()):
-        verdicts = np.array([_on_a_line(sample, rows, base[rows]) for rows in sample.tasks(8)]).reshape(
-            -1, len(sample.names)
-        )
+        verdicts = np.array([_on_a_line(sample, rows, base[rows]) for rows in sample.tasks(8)])
         lined = (verdicts == 1).sum(axis=0) > 4 * (verdicts == -1).sum(axis=0)
-        found |= {sample.names[column]: reason for column in np.flatnonzero(lined)}
+        found |= dict.fromkeys(sample.named(lined), reason)
     return found
 
 
-def _on_a_line(sample: Specimen, rows: slice, base: Floats) -> np.ndarray:
+def _on_a_line(sample: Sample, rows: slice, base: Floats) -> np.ndarray:
     """(forecasters,): 1 for yes, -1 for no, and 0 where the task cannot tell."""
     used = sample.given[rows] & np.isfinite(base)[:, None]
     verdict = np.where(used.sum(axis=0) >= 7, -1, 0)
@@ -142,14 +101,13 @@ def _on_a_line(sample: Specimen, rows: slice, base: Floats) -> np.ndarray:
     spread = np.sqrt((y * y).sum(axis=0) / used.sum(axis=0))
     for column in np.flatnonzero((verdict < 0) & (misses < spread / 5)).tolist():
         own = used[:, column]
-        carried = (
-            abs(slopes[column]) * sample.outcome_step * np.ptp(base[own]) / np.ptp(sample.actuals[rows][own])
-        )
-        room = sample.step(column) + carried + _FLOAT32 * np.abs(sample.forecasts[rows][own, column]).max()
+        values, actuals = sample.forecasts[rows][own, column], sample.actuals[rows][own]
+        carried = abs(slopes[column]) * sample.outcome_step * np.ptp(base[own]) / np.ptp(actuals)
+        room = sample.step(column) + carried + _FLOAT32 * np.abs(values).max()
         # On a smooth trend, a naive forecast is a straight line in the outcome too.
         jumpy = abs(slopes[column]) * np.diff(base[own]).std() > 8 * room and len(np.unique(base[own])) > 4
         # So is a very good one. What keeps that close is for `copies` to judge.
-        apart = np.abs(sample.forecasts[rows][own, column] - sample.actuals[rows][own]).max() > 2 * room
+        apart = np.abs(values - actuals).max() > 2 * room
         verdict[column] = int(jumpy) if misses[column] <= room and apart else -1
     return verdict
 
@@ -159,9 +117,10 @@ def _centred(values: Floats, used: np.ndarray) -> Floats:
     return np.where(used, values - values.sum(axis=0) / used.sum(axis=0), 0)
 
 
-def errors(sample: Specimen, order: dict[str, int]) -> dict[str, str]:
+def errors(sample: Sample, order: dict[str, int]) -> dict[str, str]:
     """Those that are another column's error, in any usual form. `order` is that of the file's columns."""
-    steps = np.array([sample.step(column) for column in range(len(sample.names))])
+    names = sample.names
+    steps = np.array([sample.step(column) for column in range(len(names))])
 
     @lru_cache(maxsize=8)
     def at_row(row: int) -> tuple[Floats, Floats]:
@@ -175,29 +134,24 @@ def errors(sample: Specimen, order: dict[str, int]) -> dict[str, str]:
     }
     # If e = y - f, then f = y - e as well, and something else must tell the two apart.
     return {
-        sample.names[
-            column
-        ]: f"is the {'relative ' if form > 1 else ''}error of {quote(sample.names[source])}"
+        names[column]: f"is the {'relative ' if form > 1 else ''}error of {quote(names[source])}"
         for (column, source), form in forms.items()
         if (source, column) not in forms
-        or _likeness(sample, column, order) < _likeness(sample, source, order)
+        or _as_forecast(sample, column, order) < _as_forecast(sample, source, order)
     }
 
 
 def _all_errors(
-    sample: Specimen, f: Floats, y: Floats, step: Floats | float, forms: slice = slice(None)
+    sample: Sample, f: Floats, y: Floats, step: Floats | float, forms: slice = slice(None)
 ) -> tuple[Floats, Floats]:
     """(forms, ...): the size of each form of error, and how far the rounding of f and y could move it."""
     f_room, y_room = step / 2 + _FLOAT32 * np.abs(f), sample.outcome_step / 2 + _FLOAT32 * np.abs(y)
-    corners = (
-        np.stack([f, f + f_room, f - f_room]),
-        np.stack(np.broadcast_arrays(y, y - y_room, y + y_room, f)[:3]),
-    )
+    corners = np.stack([f, f + f_room, f - f_room]), np.stack([y, y - y_room, y + y_room]).reshape(3, -1)
     values = np.array([scale * form(*corners) for form, scale in _ERRORS[forms]])
     return np.abs(values[:, 0]), np.abs(values[:, 1:] - values[:, :1]).max(axis=1)
 
 
-def _suspects(sample: Specimen, column: int, at_row: Callable[[int], tuple[Floats, Floats]]) -> np.ndarray:
+def _suspects(sample: Sample, column: int, at_row: Callable[[int], tuple[Floats, Floats]]) -> np.ndarray:
     """(form, source) pairs that agree with the column in two of three rows."""
     rows = np.flatnonzero(
         sample.given[:, column] & (sample.forecasts[:, column] != 0) & (sample.actuals != 0)
@@ -212,15 +166,11 @@ def _suspects(sample: Specimen, column: int, at_row: Callable[[int], tuple[Float
     return np.argwhere(agree >= 2)[:50]
 
 
-def _is_error(sample: Specimen, column: int, source: int, form: int) -> bool:
+def _is_error(sample: Sample, column: int, source: int, form: int) -> bool:
     rows = sample.given[:, column] & (sample.actuals != 0)  # at an outcome of 0, an error is its forecast
     values, forecasts = np.abs(sample.forecasts[rows, column]), sample.forecasts[rows, source]
-    sizes, room = (
-        one[0]
-        for one in _all_errors(
-            sample, forecasts, sample.actuals[rows], sample.step(source), slice(form, form + 1)
-        )
-    )
+    forms = slice(form, form + 1)
+    (sizes,), (room,) = _all_errors(sample, forecasts, sample.actuals[rows], sample.step(source), forms)
     exact = _FLOAT32 * (values + sizes)
     room += sample.step(column) / 2 + exact
     usable = np.isfinite(room) | np.isnan(forecasts)
@@ -238,27 +188,20 @@ def _is_error(sample: Specimen, column: int, source: int, form: int) -> bool:
 
 def _agrees(values: Floats, sizes: Floats, room: Floats, tries: float) -> bool:
     """The chance is how often a row's value would agree with a neighbouring row's error."""
-    chance = smoothed_share(
-        np.concatenate([np.abs(sizes - np.roll(values, shift)) <= room for shift in (1, 2, 3)])
-    )
-    return no_coincidence(np.abs(sizes - values) <= room, chance, tries)
+    neighbours = np.concatenate([np.abs(sizes - np.roll(values, shift)) <= room for shift in (1, 2, 3)])
+    return is_significant(np.abs(sizes - values) <= room, smoothed_share(neighbours), tries)
 
 
-def _benefit_of_doubt(sample: Specimen, column: int) -> float:
+def _benefit_of_doubt(sample: Sample, column: int) -> float:
     """Less is given to a column that ends just where the outcomes do."""
     return 0.02 if sample.ends_with_outcomes[column] else 1.0
 
 
-def _likeness(sample: Specimen, column: int, order: dict[str, int]) -> tuple[int, ...]:
+def _as_forecast(sample: Sample, column: int, order: dict[str, int]) -> tuple[int, ...]:
     """A forecast keeps near a large outcome, is not named like an error, goes on longer, and stands left."""
     rows, name = sample.given[:, column], sample.names[column]
     values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
-    tracks = (
-        np.mean((values - actuals) ** 2) < 0.1 * np.mean(actuals**2) and abs(actuals.mean()) > actuals.std()
-    )
-    return (
-        bool(tracks),
-        not ERROR_WORDS & set(words(name)),
-        bool(sample.open_answers[column]),
-        -order.get(name, 0),
-    )
+    close = np.mean((values - actuals) ** 2) < 0.1 * np.mean(actuals**2)
+    tracks = bool(close and abs(actuals.mean()) > actuals.std())
+    named_as_error = bool(synonyms.ERROR_WORDS & set(words(name)))
+    return tracks, not named_as_error, bool(sample.open_answers[column]), -order.get(name, 0)

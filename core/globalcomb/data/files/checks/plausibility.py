@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.data.files.checks.specimen import Specimen
+from globalcomb.data.files.checks.sample import Sample, median
 from globalcomb.data.files.spelling import counted, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
@@ -16,7 +16,7 @@ _FURTHEST_SHIFT, _USUAL_SLIP = 12, 3  # tried for all forecasters together, and 
 _TOO_GOOD = 0.01  # a share of the mean squared error
 
 
-def too_good(sample: Specimen, panel: Panel) -> Iterator[str]:
+def too_good(sample: Sample, panel: Panel) -> Iterator[str]:
     """Forecasters, or a combination of them, a hundred times better than the rest."""
     leaks: dict[str, list[int]] = {}
     blends = []
@@ -68,20 +68,18 @@ def _blend_is_perfect(errors: Floats) -> bool:
     return bool(typical and left @ left / spare < _TOO_GOOD * np.mean(errors**2, axis=0).min())
 
 
-def misdated(sample: Specimen, lone_date: str) -> Iterator[str]:
+def misdated(sample: Sample, lone_date: str) -> Iterator[str]:
     """Forecasts that fit the outcomes of another target far better than their own."""
     votes: Counter[tuple[int, int]] = Counter()
     judged = np.zeros(len(sample.names) + 1)
     for rows in sample.tasks(_FEWEST + 2):
         forecasts = sample.forecasts[rows]
-        columns = np.column_stack([forecasts, _consensus(forecasts)])
+        columns = np.column_stack([forecasts, median(forecasts, 1)])
         judged += (~np.isnan(columns)).sum(axis=0) >= _FEWEST + 2
-        votes.update(
-            (column, shift)
-            for column, shift in enumerate(_best_shifts(columns, sample.actuals[rows]))
-            if shift
-        )
-    shifts = {column: shift for (column, shift), count in votes.items() if count >= judged[column] / 3}
+        votes.update(enumerate(_best_shifts(columns, sample.actuals[rows])))
+    shifts = {
+        column: shift for (column, shift), count in votes.items() if shift and count >= judged[column] / 3
+    }
     everyone = len(sample.names)
     if (shift := shifts.pop(everyone, 0)) and sum(own == shift for own in shifts.values()) >= everyone / 2:
         cause = (
@@ -106,10 +104,6 @@ def misdated(sample: Specimen, lone_date: str) -> Iterator[str]:
 
 def _shift_in_words(shift: int) -> str:
     return f"shifted {counted(abs(shift), 'target')} {'later' if shift > 0 else 'earlier'}"
-
-
-def _consensus(forecasts: Floats) -> Floats:
-    return np.nanmedian(forecasts, axis=1) if np.isnan(forecasts).any() else np.median(forecasts, axis=1)
 
 
 def _best_shifts(forecasts: Floats, actuals: Floats) -> np.ndarray:
@@ -148,13 +142,13 @@ def _variances(columns: Floats, targets: Floats) -> tuple[Floats, Floats]:
     return count, (wanted @ x**2 - 2 * y @ x + y**2 @ has) / count - mean**2
 
 
-def off_scale(sample: Specimen, panel: Panel) -> Iterator[str]:
+def off_scale(sample: Sample, panel: Panel) -> Iterator[str]:
     """Tasks in which the forecasts as a whole are not of the outcomes' size."""
     tasks = []
     for rows in sample.tasks(3):
         forecasts, actuals = sample.forecasts[rows], sample.actuals[rows]
         sizes = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
-        misses = np.abs(_consensus(forecasts) - actuals)
+        misses = np.abs(median(forecasts, 1) - actuals)
         if actuals.all() and not ((sizes > 0.2) & (sizes < 5)).any() and np.nanmedian(misses) > actuals.std():
             tasks.append(panel.task_names[sample.task[rows.start]])
     if len(tasks) > len(list(sample.tasks(3))) / 4:

@@ -3,11 +3,12 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
-from globalcomb.data.files.checks import bounds, derived, plausibility, strays
-from globalcomb.data.files.checks.specimen import Specimen
+from globalcomb.data.files.checks import bounds, derived, plausibility, unrelated
+from globalcomb.data.files.checks.sample import Sample
 from globalcomb.data.files.spelling import identity, listing, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
@@ -23,15 +24,10 @@ def impostors(panel: Panel, order: Sequence[str], keep: Sequence[str]) -> dict[s
     if np.isnan(panel.actuals).all():
         return {}
     kept, places = set(map(identity, keep)), {name: at for at, name in enumerate(order)}
-    sample, found = Specimen.of(panel), dict[str, str]()
+    sample, found = Sample.of(panel), dict[str, str]()
+    errors = partial(derived.errors, order=places)
     with _quietly():
-        for check in (
-            derived.copies,
-            lambda own: derived.errors(own, places),
-            derived.rescalings,
-            bounds.bounds,
-            strays.impostors,
-        ):
+        for check in (derived.copies, errors, derived.rescalings, bounds.bounds, unrelated.non_forecasts):
             if len((rest := sample.without(found)).names) > 1:
                 found |= new if len(new := check(rest)) < len(rest.names) else {}
     return {name: reason for name, reason in found.items() if identity(name) not in kept}
@@ -55,7 +51,7 @@ def left_out(found: dict[str, str]) -> Iterator[str]:
 
 def alarms(panel: Panel, lone_date: str = "") -> list[str]:
     """What makes the results doubtful as a whole. `lone_date` heads the targets, if there are no origins."""
-    sample = Specimen.of(panel)
+    sample = Sample.of(panel)
     with _quietly():
         found = [
             *plausibility.too_good(sample, panel),
@@ -68,11 +64,11 @@ def alarms(panel: Panel, lone_date: str = "") -> list[str]:
 
 def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
     """What is pointed out, and left as it is."""
-    sample, kept = Specimen.of(panel), set(map(identity, keep))
+    sample, kept = Sample.of(panel), set(map(identity, keep))
     with _quietly():
         signs = {
-            _FAR: _marked(sample, strays.far_off(sample)),
-            "holds only 0 and 1": _marked(sample, strays.switches(sample)),
+            _FAR: sample.named(unrelated.far_off(sample)),
+            "holds only 0 and 1": sample.named(unrelated.binary(sample)),
             "is blank exactly where the outcome is, as if made from it": _blank_with_the_outcome(panel),
         }
         for name, word in bounds.averages(sample).items():
@@ -84,10 +80,6 @@ def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
         if (names := [name for name in found if identity(name) not in kept])
     ]
     return [*notes, *_placeholders(panel)]
-
-
-def _marked(sample: Specimen, marks: np.ndarray) -> list[str]:
-    return [sample.names[at] for at in np.flatnonzero(marks)]
 
 
 def _blank_with_the_outcome(panel: Panel) -> list[str]:

@@ -7,7 +7,7 @@ from globalcomb.data.files.layouts.extracts import labelled
 from globalcomb.data.files.layouts.roles import QUESTION, NoTableError, Roles
 from globalcomb.data.files.layouts.time_roles import assign_times
 from globalcomb.data.files.parsing.numbers import numeric_share
-from globalcomb.data.files.spelling import key
+from globalcomb.data.files.spelling import key, words
 
 # What Nixtla and others append to a model's name for its intervals, quantiles and parameters.
 _INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q[- ])[\d.]+)", re.IGNORECASE)
@@ -70,13 +70,17 @@ def _assign_outcome(roles: Roles) -> None:
         return keys[at] == "actual" or not (roles.is_text(at) or (keys[at] == "obs" and roles.is_counter(at)))
 
     roles.take("actual", synonyms.ACTUAL, is_outcome)
-    worded = [at for at in roles.free() if roles.words(at) & synonyms.OUTCOME_WORDS and roles.is_numeric(at)]
+    worded = [at for at in roles.free() if _names_outcome(roles, at) and roles.is_numeric(at)]
     rivals = [] if corrected else [at for at in worded if keys[at] in synonyms.OUTCOME_WORDS]
     if worded and "actual" not in roles:
         roles.add("actual", worded.pop(0))
         rivals = worded
     roles.set_aside("actual", rivals)
     roles.columns["ignored"] += worded
+
+
+def _names_outcome(roles: Roles, column: int) -> bool:
+    return bool(synonyms.OUTCOME_WORDS.intersection(words(roles.table.headers[column].lower())))
 
 
 def _take_outcome_rows(roles: Roles) -> None:
@@ -95,7 +99,7 @@ def _take_outcome_rows(roles: Roles) -> None:
     if len(labels[marking[0]].categories) > 2:
         roles.give(forecaster=roles.table.headers[marking[0]])
     if (
-        not roles.take("forecaster", synonyms.FORECASTER + synonyms.MAYBE_FORECASTER[:-2])
+        not roles.take("forecaster", synonyms.FORECASTER + synonyms.SOURCE)
         or roles["forecaster"] not in marking
     ):
         roles.add("kind of row", marking[0])
@@ -106,10 +110,7 @@ def _take_outcome_rows(roles: Roles) -> None:
         for at in value_columns(roles)
         if len(outcomes.distinct(at)[1]) > 1 and numeric_share(outcomes, at) > 0.5
     ]
-    if (
-        not roles.take("forecast", synonyms.FORECAST + synonyms.MAYBE_FORECAST, roles.is_numeric)
-        and len(filled) == 1
-    ):
+    if not roles.take("forecast", synonyms.ANY_FORECAST, roles.is_numeric) and len(filled) == 1:
         roles.add("forecast", filled[0])
 
 
@@ -120,7 +121,7 @@ def _is_long(roles: Roles) -> bool:
     values = value_columns(roles)
     named = any(not roles.is_text(at) for at in roles.named([*synonyms.FORECAST, "value", "point"]))
     for column in roles.named(synonyms.FORECASTER + synonyms.MAYBE_FORECASTER):
-        if roles.is_text(column) or roles.is_whole(column):
+        if roles.is_label(column):
             has_forecasts = named or len(set(values) - {column}) == 1
             has_forecasters = roles.table.keys[column] in synonyms.FORECASTER
             repeats = len(roles.table.distinct(column)[1]) > 1 and roles.is_repeating()
@@ -135,9 +136,7 @@ def _assign_long(roles: Roles) -> None:
     roles.take("forecaster", synonyms.FORECASTER)
     roles.take("quantile", synonyms.QUANTILE)
     roles.take("sample", synonyms.SAMPLE, lambda at: roles.is_whole(at) and not roles.is_counter(at))
-    if not roles.take(
-        "forecast", synonyms.FORECAST + synonyms.MAYBE_FORECAST, lambda at: not roles.is_text(at)
-    ):
+    if not roles.take("forecast", synonyms.ANY_FORECAST, lambda at: not roles.is_text(at)):
         if len(values := value_columns(roles)) != 1:
             raise roles.missing("forecasts", "forecast")
         roles.add("forecast", values[0])
@@ -160,12 +159,7 @@ def take_forecaster(roles: Roles) -> None:
 
 
 def _assign_wide(roles: Roles) -> None:
-    keys = roles.table.keys
-    nixtla = (
-        "origin" in roles
-        and "target" in roles
-        and (keys[roles["origin"]], keys[roles["target"]]) == ("cutoff", "ds")
-    )
+    nixtla = [roles.table.keys[at] for at in roles.all("origin", "target")] == ["cutoff", "ds"]
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
     groups = [at for at in roles.named(synonyms.GROUP) if roles.is_whole(at)]
     roles.split_repeats("task", roles.all(*QUESTION), groups)

@@ -1,14 +1,16 @@
 """What every layout is turned into: rows of forecasts and of outcomes that remember where they stood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, relabel, where
+from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.spelling import identity
 
@@ -48,6 +50,15 @@ class Context:
 
     def where(self, places: Ints | pd.Series) -> str:
         return where(self._tables, places)
+
+    def numbers(self, table: Table, column: int) -> Floats:
+        return read_numbers(table, column, self.options.decimal, self.notes)
+
+    def melted(self, table: Table, columns: Iterable[int]) -> tuple[Ints, Ints, Floats]:
+        """The filled cells of these columns: each one's row, its place among the columns, and its number."""
+        values = np.column_stack([self.numbers(table, column) for column in columns])
+        row, column = np.nonzero(~np.isnan(values))
+        return row, column, values[row, column]
 
 
 @dataclass
@@ -128,6 +139,11 @@ def combined(codes: Sequence[np.ndarray]) -> Ints:
     return joint
 
 
+def row_codes(table: Table, columns: Sequence[int]) -> Ints:
+    """One code for each combination of the columns' cells."""
+    return combined([table.distinct(column)[0] for column in columns] or [np.zeros(len(table.rows))])
+
+
 def first_rows(codes: Ints) -> Ints:
     """Where each code of `combined` first occurs. They are numbered in that order, so nothing is sorted."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
@@ -135,10 +151,8 @@ def first_rows(codes: Ints) -> Ints:
 
 def answers_of(forecasters: pd.Categorical, values: Floats) -> pd.DataFrame:
     """The answers of a table that holds one forecast to a row."""
-    given = np.flatnonzero(~np.isnan(values))
-    return pd.DataFrame(
-        {"row": given.astype(np.int32), "forecaster": forecasters[given], "value": values[given]}
-    )
+    given = np.flatnonzero(~np.isnan(values)).astype(np.int32)
+    return pd.DataFrame({"row": given, "forecaster": forecasters[given], "value": values[given]})
 
 
 def answers_by_column(columns: Sequence[tuple[str, Floats]]) -> pd.DataFrame:
@@ -174,15 +188,7 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
         return frames[0]
     labels = [name for name, kind in frames[0].dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
     whole = pd.concat([frame.drop(columns=labels) for frame in frames], ignore_index=True)
-    return whole.assign(**{name: _joined_labels([frame[name].array for frame in frames]) for name in labels})
-
-
-def _joined_labels(parts: Sequence[pd.Categorical]) -> pd.Categorical:
-    starts = np.cumsum([0, *(len(part.categories) for part in parts[:-1])])
-    codes = [
-        np.where(part.codes < 0, -1, part.codes + start) for part, start in zip(parts, starts, strict=True)
-    ]
-    return relabel(np.concatenate(codes), [name for part in parts for name in part.categories])
+    return whole.assign(**{name: union_categoricals([frame[name] for frame in frames]) for name in labels})
 
 
 def _all_series(parts: Sequence[Forecasts | Outcomes]) -> dict[str, Series]:

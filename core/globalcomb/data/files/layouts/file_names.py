@@ -44,12 +44,11 @@ def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
 def _split_names(assigned: list[Roles]) -> None:
     """Of 'ets_north' and 'arima_north', the part that files with the same outcomes share is their task."""
     parts = [re.split(r"[-_ /]", roles.table.stem) for roles in assigned]
-    if min(map(len, parts)) < 2 or not all(
+    lone = all(
         "actual" in roles and "forecast" in roles and not roles.all("forecaster", "task", "variable")
         for roles in assigned
-    ):
-        return
-    if _outcomes_agree(assigned):
+    )
+    if min(map(len, parts)) < 2 or not lone or _outcomes_agree(assigned):
         return
     for names in ([(own[-1], own[:-1]) for own in parts], [(own[0], own[1:]) for own in parts]):
         groups: dict[str, list[Roles]] = {}
@@ -91,21 +90,16 @@ def _without_intervals(roles: Roles) -> None:
     """A forecast beside its own bounds and standard error is one forecaster."""
     keys, columns = roles.table.keys, roles.all("forecasts")
     points = [at for at in columns if not _SPREAD.fullmatch(keys[at])]
-    if len(points) == 1 and keys[points[0]] in synonyms.FORECAST + synonyms.MAYBE_FORECAST:
+    if len(points) == 1 and keys[points[0]] in synonyms.ANY_FORECAST:
         roles.columns["forecasts"] = points
 
 
 def _own_names(tables: Sequence[Table]) -> list[str]:
     """A table's sheet, its file, or both."""
     sheets = Counter(table.file for table in tables)
-    return [
-        table.stem
-        if sheets[table.file] == 1
-        else table.sheet
-        if len(sheets) == 1
-        else f"{table.stem} {table.sheet}"
-        for table in tables
-    ]
+    if len(sheets) == 1 < len(tables):
+        return [table.sheet for table in tables]
+    return [table.stem if sheets[table.file] == 1 else f"{table.stem} {table.sheet}" for table in tables]
 
 
 def _forecasters(assigned: list[Roles]) -> list[str]:

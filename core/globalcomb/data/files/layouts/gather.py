@@ -1,6 +1,8 @@
 """Sorts tables into forecasts and outcomes, and takes the records out of each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts import detection, outcome_tables, places, vintage_matrix
@@ -20,8 +22,6 @@ from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.read_options import LAYOUTS as TITLES
 from globalcomb.data.files.spelling import listing
 from globalcomb.errors import InputError, nested, setting
-
-_TIME_COLUMNS = ("origin", "fold", "target", "horizon")
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,11 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
     assigned, observed = _sort_tables(prepared, context, seen)
     layout = _one_layout(assigned)
     name_tables(assigned, observed)
-    forecasts = _joined(
-        [LAYOUTS[roles.layout].extract(roles, context) for roles in assigned], assigned, context
-    )
+    forecasts = _extracted(assigned, context)
     found = [part for roles in assigned for part in outcome_tables.among_forecasts(roles, context)]
-    outcome_roles = _outcome_roles(observed, assigned, forecasts, context, seen)
+    fable = {one.table.keys[at] for one in assigned if one.layout == "fable" for at in one.all("ignored")}
+    assign = partial(outcome_tables.assign, forecast=forecasts.series, headers=fable)
+    outcome_roles = _assigned(observed, assign, [], context, seen)
     found += [outcome_tables.extract(roles, context) for roles in outcome_roles]
     outcomes = joined_outcomes(found) if found else None
     if outcomes is not None and outcomes.rows.empty:
@@ -109,14 +109,7 @@ def _as_outcomes(table: Table, context: Context) -> Table:
 def _sort_tables(tables: list[Table], context: Context, seen: list[Roles]) -> tuple[list[Roles], list[Table]]:
     """The tables of forecasts with their roles, and those of outcomes. Sheets of notes are skipped."""
     marked = [table for table in tables if table.outcomes]
-    assigned: list[Roles] = []
-    skipped: list[tuple[Table, InputError]] = []
-    for table in (table for table in tables if not table.outcomes):
-        try:
-            assigned.append(_assign(table, context, seen))
-        except NoTableError as error:
-            skipped.append((table, error))
-    _skip_notes(skipped, [*marked, *(roles.table for roles in assigned)], context)
+    assigned = _assigned([table for table in tables if not table.outcomes], _assign, marked, context, seen)
     if all(roles.layout == "outcomes" for roles in assigned):
         _take_values_as_forecasts(assigned, bool(marked))
     observed = [roles.table for roles in assigned if roles.layout == "outcomes"] + marked
@@ -129,12 +122,35 @@ def _sort_tables(tables: list[Table], context: Context, seen: list[Roles]) -> tu
     return [roles for roles in assigned if roles.layout != "outcomes"], observed
 
 
-def _assign(table: Table, context: Context, seen: list[Roles]) -> Roles:
-    _check_rows(table)
-    roles = Roles(table, context.options, table.layout)
-    seen.append(roles)
+def _assign(roles: Roles) -> None:
+    roles.layout = roles.table.layout
     (LAYOUTS[roles.layout].assign if roles.layout else detection.assign)(roles)
-    return roles
+
+
+def _assigned(
+    tables: list[Table],
+    assign: Callable[[Roles], None],
+    others: list[Table],
+    context: Context,
+    seen: list[Roles],
+) -> list[Roles]:
+    """A sheet may be skipped if another of its workbook is used, and so may a hub's file. No other may."""
+    found, skipped = [], []
+    for table in tables:
+        try:
+            if not len(table.rows):
+                raise NoTableError(f"{table.name} has no rows of data below a header. Export it again.")
+            seen.append(roles := Roles(table, context.options))
+            assign(roles)
+            found.append(roles)
+        except NoTableError as error:
+            skipped.append((table, error))
+    used = {table.file for table in others} | {roles.table.file for roles in found}
+    for table, refusal in sorted(skipped, key=lambda pair: -len(pair[0].rows)):
+        if table.file not in used and not (table.in_hub and used):
+            raise refusal
+        context.notes.append(f"Skipped {table.name}, which is no table of dates and numbers.")
+    return found
 
 
 def _take_values_as_forecasts(assigned: list[Roles], outcomes_apart: bool) -> None:
@@ -145,39 +161,6 @@ def _take_values_as_forecasts(assigned: list[Roles], outcomes_apart: bool) -> No
         roles.columns["forecast"], roles.layout = roles.columns.pop("actual"), roles.table.layout or "long"
         detection.take_forecaster(roles)
         detection.assign_tasks(roles)
-
-
-def _outcome_roles(
-    tables: list[Table], assigned: list[Roles], forecasts: Forecasts, context: Context, seen: list[Roles]
-) -> list[Roles]:
-    found, skipped = [], []
-    headers = {
-        roles.table.keys[at] for roles in assigned for at in roles.all("ignored") if roles.layout == "fable"
-    }
-    for table in tables:
-        try:
-            _check_rows(table)
-            seen.append(roles := Roles(table, context.options))
-            outcome_tables.assign(roles, forecasts.series, headers)
-            found.append(roles)
-        except NoTableError as error:
-            skipped.append((table, error))
-    _skip_notes(list(skipped), [roles.table for roles in found], context)
-    return found
-
-
-def _check_rows(table: Table) -> None:
-    if not len(table.rows):
-        raise NoTableError(f"{table.name} has no rows of data below a header. Export it again.")
-
-
-def _skip_notes(skipped: list[tuple[Table, InputError]], used: list[Table], context: Context) -> None:
-    """A sheet may be skipped if another of its workbook is used, and so may a hub's file. No other may."""
-    files = {table.file for table in used}
-    for table, error in sorted(skipped, key=lambda pair: -len(pair[0].rows)):
-        if table.file not in files and not (table.in_hub and used):
-            raise error
-        context.notes.append(f"Skipped {table.name}, which is no table of dates and numbers.")
 
 
 def _one_layout(assigned: list[Roles]) -> str:
@@ -191,12 +174,10 @@ def _one_layout(assigned: list[Roles]) -> str:
     return min(layouts, key=lambda layout: (layout in GENERAL, layout))
 
 
-def _joined(parts: list[Forecasts], assigned: list[Roles], context: Context) -> Forecasts:
+def _extracted(assigned: list[Roles], context: Context) -> Forecasts:
+    parts = [LAYOUTS[roles.layout].extract(roles, context) for roles in assigned]
     _mark_undated(parts)
-    shapes = {
-        tuple(name for name in _TIME_COLUMNS if name in part.rows): roles.table.name
-        for part, roles in zip(parts, assigned, strict=True)
-    }
+    shapes = {_shape(part): roles.table.name for part, roles in zip(parts, assigned, strict=True)}
     if len(shapes) > 1:
         found = listing(f"{name} has {listing(shape)}" for shape, name in shapes.items())
         raise InputError(f"The forecasts must be dated alike, but {found}. Give them the same columns.")
@@ -209,9 +190,13 @@ def _joined(parts: list[Forecasts], assigned: list[Roles], context: Context) -> 
     return forecasts
 
 
+def _shape(part: Forecasts) -> tuple[str, ...]:
+    return tuple(name for name in ("origin", "fold", "target", "horizon") if name in part.rows)
+
+
 def _mark_undated(parts: list[Forecasts]) -> None:
     """A table with targets alone, beside others with origins or folds, holds the forecasts of the future."""
-    shapes = {tuple(name for name in _TIME_COLUMNS if name in part.rows) for part in parts}
+    shapes = set(map(_shape, parts))
     dated = all("target" in shape and ("origin" in shape or "horizon" not in shape) for shape in shapes)
     has = {name for shape in shapes for name in shape}
     for part in parts if dated and len(shapes) > 1 else []:

@@ -19,10 +19,10 @@ from globalcomb.data.files.layouts.extracts import (
     Series,
     answers_by_column,
     answers_of,
-    combined,
     constant,
     joined_forecasts,
     labelled,
+    row_codes,
     series_of,
 )
 from globalcomb.data.files.layouts.roles import QUESTION, Roles
@@ -47,7 +47,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
 
 def _wide(roles: Roles, context: Context) -> Forecasts:
     table, columns = roles.table, roles.all("forecasts")
-    names = [_model_name(table.headers[column]) for column in columns]
+    names = [re.sub(r"(?i)(?<=.)-median$", "", table.headers[column]) for column in columns]
     values = [_forecasts_in(table, column, context) for column in columns]
     doubts.check_namesakes(table, names, values)
     rows, series = rows_of(roles, table, context)
@@ -56,7 +56,7 @@ def _wide(roles: Roles, context: Context) -> Forecasts:
 
 def _forecasts_in(table: Table, column: int, context: Context) -> Floats:
     try:
-        return read_numbers(table, column, context.options.decimal, context.notes)
+        return context.numbers(table, column)
     except InputError as error:
         if error.advice.mentions:
             raise
@@ -90,7 +90,7 @@ def _unasked(roles: Roles) -> Mask:
 
 
 def _summary_of_samples(roles: Roles, table: Table, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
-    forecast = combined([table.distinct(column)[0] for column in roles.all(*QUESTION, "forecaster")])
+    forecast = row_codes(table, roles.all(*QUESTION, "forecaster"))
     point = "mean" if context.options.point == "mean" else "median"
     summary = answers.groupby(forecast[answers["row"]]).agg(
         {"row": "first", "forecaster": "first", "value": point}
@@ -118,7 +118,7 @@ def rows_of(
         folds = rows["place"].min() + table.distinct(roles["fold"])[0]  # so that no two tables share one
         rows["fold"] = np.where(gaps(table.columns[roles["fold"]]), -1, folds)
     if "actual" in roles:
-        rows["actual"] = read_numbers(table, roles["actual"], context.options.decimal, context.notes)
+        rows["actual"] = context.numbers(table, roles["actual"])
     return rows, series
 
 
@@ -144,12 +144,8 @@ def series_in(
     if not parts:
         return series_of([constant(roles.own_task, len(table.rows))], hidden, unnamed=True)
     keys, series = series_of(parts, hidden)
-    if (
-        "variable" in roles
-        and "task" in roles
-        and len(parts) == 2
-        and table.keys[roles["task"]] in synonyms.TASK
-    ):
+    both = "variable" in roles and "task" in roles and len(parts) == 2
+    if both and table.keys[roles["task"]] in synonyms.TASK:
         tasks, named = series_of(parts[1:], hidden)
         if len(named) == len(series):  # the task says it all, and the variable only groups tasks
             variables = dict(zip(tasks, parts[0], strict=True))
@@ -158,7 +154,7 @@ def series_in(
 
 
 def long_answers(roles: Roles, table: Table, context: Context) -> pd.DataFrame:
-    values = read_numbers(table, roles["forecast"], context.options.decimal, context.notes)
+    values = context.numbers(table, roles["forecast"])
     if "forecaster" not in roles:
         return answers_of(constant(roles.own_forecaster, len(values)), values)
     names = table.labels(roles["forecaster"])
@@ -199,7 +195,3 @@ def medians_only(roles: Roles, table: Table) -> Table:
     if not len(kept.rows):
         raise InputError(f"{table.name} holds quantiles but no median. Add the quantile 0.5.")
     return kept
-
-
-def _model_name(header: str) -> str:
-    return re.sub(r"(?<=.)-median$", "", header, flags=re.IGNORECASE)

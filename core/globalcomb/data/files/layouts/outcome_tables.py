@@ -23,28 +23,17 @@ from globalcomb.data.files.layouts.known import boe, philadelphia
 from globalcomb.data.files.layouts.roles import NoTableError, Roles
 from globalcomb.data.files.opening.raw_table import Table, renamed
 from globalcomb.data.files.parsing import split_dates
-from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.spelling import key, quote
 
 _SINGLE_VALUE = (*synonyms.ACTUAL, *(name for name in synonyms.MAYBE_ACTUAL if name != "target"), "target")
-_NAMES = {
-    *synonyms.PLACE,
-    *synonyms.TASK,
-    "id",
-    "itemid",
-    "uniqueid",
-    "seriesid",
-    "sku",
-    "store",
-}  # even if numbers
+# These name a series even if they hold numbers.
+_NAMES = {*synonyms.PLACE, *synonyms.TASK, "id", "itemid", "uniqueid", "seriesid", "sku", "store"}
 
 
 def holds_outcomes(table: Table) -> bool:
     """Whether a table among the forecasts is marked as outcomes, by its name or as one of FRED's."""
     name = table.sheet if key(table.sheet) in synonyms.OUTCOME_NAMES else table.stem.rpartition("/")[2]
-    fred = {
-        fred for variable in philadelphia.VARIABLES.values() for fred in variable.fred
-    } - philadelphia.AMBIGUOUS
+    fred = {fred for own in philadelphia.VARIABLES.values() for fred in own.fred} - philadelphia.AMBIGUOUS
     from_fred = fred & set(table.keys) or (len(table.keys) == 2 and "observationdate" in table.keys)
     return (
         table.outcomes
@@ -89,7 +78,7 @@ def extract(roles: Roles, context: Context) -> Outcomes:
         )
     columns = roles.all("actual", "outcomes", "measures")
     return joined_outcomes(
-        [_outcomes(roles, table, at, _series(roles, table, at), context) for at in columns]
+        [_outcomes(roles, table, at, *_series(roles, table, at), context) for at in columns]
     )
 
 
@@ -104,7 +93,7 @@ def among_forecasts(roles: Roles, context: Context) -> list[Outcomes]:
     own = Roles(table, context.options)
     own.columns = {role: roles.all(role) for role in ("target", "frequency")}
     own.columns["vintage"] = roles.all("origin") if roles.layout == "boe" else []
-    return [_outcomes(own, table, roles["forecast"], series, context)]
+    return [_outcomes(own, table, roles["forecast"], *series, context)]
 
 
 def _assign_dates(roles: Roles) -> None:
@@ -153,7 +142,7 @@ def _series(roles: Roles, table: Table, column: int) -> tuple[pd.Categorical, di
         names, own = [constant(table.headers[column], len(table.rows)), *names], ""
     measures = [table.labels(at) for at in roles.all("measure")]
     keys, series = series_of(names or [constant(own, len(table.rows))], measures, unnamed=not names)
-    source = table.name + f", column {quote(table.headers[column])}" * ("actual" not in roles)
+    source = table.name if "actual" in roles else f"{table.name}, column {quote(table.headers[column])}"
     count = max(len(names), 1)
     described = {
         source + PARTS + name: one._replace(
@@ -167,25 +156,13 @@ def _series(roles: Roles, table: Table, column: int) -> tuple[pd.Categorical, di
 
 
 def _outcomes(
-    roles: Roles,
-    table: Table,
-    column: int,
-    series: tuple[pd.Categorical, dict[str, Series]],
-    context: Context,
+    roles: Roles, table: Table, column: int, keys: pd.Categorical, series: dict[str, Series], context: Context
 ) -> Outcomes:
-    values = read_numbers(table, column, context.options.decimal, context.notes)
+    values = context.numbers(table, column)
     moments = roles.moments(table, ["target", "vintage"], context)
-    grains = moments["target"].grains
-    rows = pd.DataFrame(
-        {
-            "series": series[0],
-            "target": moments["target"].ticks,
-            "target_grain": boe.stated_grains(table.labels(roles["frequency"]), grains)
-            if "frequency" in roles
-            else grains,
-            "vintage": moments["vintage"].ticks if "vintage" in moments else NO_VINTAGE,
-            "value": values,
-            "place": context.places(table),
-        }
-    )
-    return Outcomes(rows[~np.isnan(values)], series[1])
+    targets, grains = moments["target"]
+    if "frequency" in roles:
+        grains = boe.stated_grains(table.labels(roles["frequency"]), grains)
+    vintages = moments["vintage"].ticks if "vintage" in moments else NO_VINTAGE
+    rows = pd.DataFrame({"series": keys, "target": targets, "target_grain": grains, "vintage": vintages})
+    return Outcomes(rows.assign(value=values, place=context.places(table))[~np.isnan(values)], series)

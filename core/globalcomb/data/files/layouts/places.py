@@ -27,11 +27,8 @@ def one_spelling(tables: list[Table], forecasts: int, context: Context) -> list[
 
     # Of '06' and '6', the first is the one that no spreadsheet has touched.
     usual = {place(name): name for name in sorted(counts, key=lambda name: (name[:1] == "0", counts[name]))}
-    if changed := [
-        f"{quote(name)} as {quote(usual[place(name)])}"
-        for name in counts
-        if _differs(name, usual[place(name)])
-    ]:
+    respelled = [name for name in counts if name.casefold() != usual[place(name)].casefold()]
+    if changed := [f"{quote(name)} as {quote(usual[place(name)])}" for name in respelled]:
         context.notes.append(
             f"The forecasts spell some places in more than one way. Read {listing(changed)}."
         )
@@ -43,21 +40,13 @@ def one_spelling(tables: list[Table], forecasts: int, context: Context) -> list[
     ]
 
 
-def _differs(name: str, usual: str) -> bool:
-    return name.casefold() != usual.casefold()
-
-
 def _aliases(table: Table, column: int | None) -> Iterator[tuple[str, str]]:
     """Each code with its name, unless two places bear that name on one date, as counties may."""
     date = table.find(*synonyms.TARGET, *synonyms.DATE)
     for named in (table.find(name) for name in _NAMES):
         if column is not None and date is not None and named is not None:
-            columns = {
-                "code": table.labels(column),
-                "name": table.labels(named),
-                "date": table.distinct(date)[0],
-            }
-            rows = pd.DataFrame(columns).dropna().drop_duplicates()
+            rows = pd.DataFrame({"code": table.labels(column), "name": table.labels(named)})
+            rows = rows.assign(date=table.distinct(date)[0]).dropna().drop_duplicates()
             shared = rows["name"][rows.duplicated(["name", "date"])]
             pairs = rows[~rows["name"].isin([*shared, "NA"])].drop_duplicates(["code", "name"])
             yield from zip(map(loosely, pairs["code"]), map(loosely, pairs["name"]), strict=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.layouts.extracts import Context, combined
+from globalcomb.data.files.layouts.extracts import Context, combined, row_codes
 from globalcomb.data.files.opening.raw_table import Table, cell_text
 from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.date_columns import Moments, date_share, read_moments
 from globalcomb.data.files.parsing.numbers import gaps, numeric_share
 from globalcomb.data.files.read_options import ReadOptions
-from globalcomb.data.files.spelling import key, plain, quote, quoted
+from globalcomb.data.files.spelling import key, quote, quoted
 from globalcomb.errors import InputError, setting
 
 MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
@@ -85,11 +85,7 @@ class Roles:
         """The free columns with these names, likeliest first. Among columns a to z, h is no horizon."""
         keys = self.table.keys
         lettered = sum(len(name) == 1 and name.isalpha() for name in keys) > 5
-        found = [
-            column
-            for column in self.free()
-            if keys[column] in names and not (lettered and keys[column] == "h")
-        ]
+        found = [at for at in self.free() if keys[at] in names and not (lettered and keys[at] == "h")]
         return sorted(found, key=lambda column: names.index(keys[column]))
 
     def take(self, role: str, names: Sequence[str], test: Callable[[int], bool] = lambda _: True) -> bool:
@@ -136,6 +132,10 @@ class Roles:
         given = cells.filter(~gaps(cells)).to_pylist()
         return bool(given) and all(re.fullmatch(r"[+-]?\d+([.,]0*)?", cell_text(cell)) for cell in given)
 
+    def is_label(self, column: int) -> bool:
+        """Whether the column could name things: by words, or by codes."""
+        return self.is_text(column) or self.is_whole(column)
+
     def is_counter(self, column: int) -> bool:
         """Whether the column numbers the rows, upwards or downwards."""
         cells = self.table.columns[column]
@@ -147,39 +147,26 @@ class Roles:
 
     def is_repeating(self) -> bool:
         """Whether many rows share their dates and their task."""
-        by = self.all(*QUESTION)
-        codes = combined([self.table.distinct(column)[0] for column in by])
+        codes = row_codes(self.table, self.all(*QUESTION))
         return _repeats(codes) >= MANY_REPEATS * len(codes)
-
-    def words(self, column: int) -> set[str]:
-        return set(re.findall(r"[^\W_]+", plain(self.table.headers[column])))
 
     def take_target(self) -> bool:
         """The dates: under a known name, in parts, or in the first column that holds any."""
-        if self.take(
-            "target", synonyms.TARGET, lambda at: self.table.keys[at] != "target" or self._is_target(at)
-        ):
+        keys = self.table.keys
+        if self.take("target", synonyms.TARGET, self._is_target):
             return True
         split = [parts for role, parts in split_dates.groups(self.table, self.free()) if role != "origin"]
-        timed = [
-            parts for parts in split if self.is_dated(parts[0]) and self.table.keys[parts[0]] in synonyms.DATE
-        ]
+        timed = [parts for parts in split if self.is_dated(parts[0]) and keys[parts[0]] in synonyms.DATE]
         if not timed and self.take("target", synonyms.DATE, self.is_dated):
             return True
         if timed or (split and not self.named(["date"])):
             self.columns["target"] = (timed + split)[0]
-        return self.take(
-            "target", synonyms.DATE, lambda at: self.is_filled(at) and self.table.keys[at] != "data"
-        )
+        return self.take("target", synonyms.DATE, lambda at: self.is_filled(at) and keys[at] != "data")
 
     def guess_target(self) -> None:
         dated = [column for column in self.free() if self.is_dated(column)]
-        counted = [
-            column for column in self.free()[:1] if self.is_whole(column) and not self.table.headers[column]
-        ]
-        counted += [
-            column for column in self.named(["step", "index", "obs", "round"]) if self.is_whole(column)
-        ]
+        unnamed = [column for column in self.free()[:1] if not self.table.headers[column]]
+        counted = list(filter(self.is_whole, unnamed + self.named(["step", "index", "obs", "round"])))
         if not dated + counted:
             raise self.missing(
                 "dates", "target", ". Periods across the top need their years", kind=NoTableError
@@ -190,7 +177,7 @@ class Roles:
         """Give the role to those candidates without which many rows would repeat the columns `by`."""
         if not candidates or not by:
             return []
-        codes, added = combined([self.table.distinct(column)[0] for column in by]), []
+        codes, added = row_codes(self.table, by), []
         for column in candidates:
             own, values = self.table.distinct(column)
             finer = combined([codes, own])
@@ -215,9 +202,7 @@ class Roles:
         """The dates in these columns' first rows, or in all; None if they are no dates."""
         table = self.table if whole else self.table.take(np.arange(min(_TRIAL_ROWS, len(self.table.rows))))
         try:
-            if len(columns) > 1:
-                return split_dates.composed(table, columns, self.options, [])
-            return read_moments(table, columns, self.options, [])[0]
+            return read_dates(table, columns, self.options, [])
         except InputError:
             return None
 
@@ -238,8 +223,17 @@ class Roles:
 
     def _is_target(self, column: int) -> bool:
         """'target' may also be the variable's name, or the outcome itself."""
+        if self.table.keys[column] != "target":
+            return True
         other_date = self.named(synonyms.TARGET[:1] + synonyms.DATE)
         return self.is_dated(column) or (self.is_whole(column) and not other_date)
+
+
+def read_dates(table: Table, columns: Sequence[int], options: ReadOptions, notes: list[str]) -> Moments:
+    """One date to a row, from a column or from its parts in several."""
+    if len(columns) > 1:
+        return split_dates.composed(table, columns, options, notes)
+    return read_moments(table, columns, options, notes)[0]
 
 
 def _repeats(codes: Ints) -> int:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts.extracts import combined
+from globalcomb.data.files.layouts.extracts import combined, row_codes
 from globalcomb.data.files.layouts.roles import MANY_REPEATS, QUESTION, Roles
 from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.calendars import Months, in_order, instant_calendar, months_apart
@@ -76,15 +76,9 @@ def _take_origin(roles: Roles) -> None:
 
 def _take_horizon(roles: Roles) -> None:
     keys = roles.table.keys
-    roles.take(
-        "horizon",
-        [*synonyms.HORIZON, *(keys[at] for at in roles.free() if is_lead_header(roles.table.headers[at]))],
-        lambda at: (
-            (keys[at] in synonyms.HORIZON and "horizon" in keys[at])
-            or roles.is_whole(at)
-            or roles.is_text(at)
-        ),
-    )
+    leads = [keys[at] for at in roles.free() if is_lead_header(roles.table.headers[at])]
+    plain = [at for at in roles.named(synonyms.HORIZON) if "horizon" in keys[at]]
+    roles.take("horizon", [*synonyms.HORIZON, *leads], lambda at: at in plain or roles.is_label(at))
 
 
 def _take_second_date(roles: Roles, guessed: bool) -> None:
@@ -96,14 +90,13 @@ def _take_second_date(roles: Roles, guessed: bool) -> None:
     if not others or (own := roles.trial(roles.all(role))) is None:
         return
     named = role in roles.corrected or roles.table.keys[roles[role]] in synonyms.TARGET
+    unnamed = guessed or role == "origin"
     for parts in others:
         if (other := roles.trial(parts)) is None or len(in_order(other.ticks)) < 2:
             continue
         if role == "target" and _is_origin_of(other, own, named):
             roles.columns["origin"] = parts
-        elif (role == "origin" or not named) and _is_target_of(
-            roles, other, own, guessed or role == "origin"
-        ):
+        elif (role == "origin" or not named) and _is_target_of(roles, other, own, unnamed):
             roles.columns["origin"], roles.columns["target"] = roles.all(role), parts
         else:
             continue
@@ -121,7 +114,7 @@ def _is_housekeeping(roles: Roles, column: int) -> bool:
         return False
     labels = [at for at in roles.free() if roles.is_text(at)]
     labels += roles.named(synonyms.FORECASTER + synonyms.VARIABLE + synonyms.GROUP)
-    without = combined([roles.table.distinct(at)[0] for at in roles.all(*QUESTION) + labels])
+    without = row_codes(roles.table, roles.all(*QUESTION) + labels)
     finer = combined([without, roles.table.distinct(column)[0]])
     return bool(finer.max() - without.max() < MANY_REPEATS * len(finer) or finer.max() + 1 < len(finer))
 
@@ -152,13 +145,9 @@ def _one_outcome_each(roles: Roles, periods: Moments, dates: Moments) -> bool:
     """Whether a period has no more outcomes than a date in it, or without any, the dates are irregular."""
     if outcomes := roles.all("actual") + roles.named(synonyms.ACTUAL):
         codes, values = roles.table.distinct(outcomes[0])
-        rows = pd.DataFrame(
-            {"period": periods.ticks, "date": dates.ticks, "outcome": codes[: len(dates.ticks)]}
-        )
-        by_period, by_date = (
-            rows.groupby(name)["outcome"].transform("nunique") for name in ("period", "date")
-        )
-        finer = rows["date"].nunique() > 1.5 * rows["period"].nunique()
+        outcome = pd.Series(codes[: len(dates.ticks)])
+        by_period, by_date = (outcome.groupby(own.ticks).transform("nunique") for own in (periods, dates))
+        finer = len(in_order(dates.ticks)) > 1.5 * len(in_order(periods.ticks))
         return bool(finer and len(values) > 2 and (by_period == by_date).mean() >= _NEARLY_ALL)
     numbers = [at for at in roles.free() if roles.is_numeric(at) and not roles.is_whole(at)]
     return _is_irregular(dates) and len(numbers) == 1
@@ -167,11 +156,8 @@ def _one_outcome_each(roles: Roles, periods: Moments, dates: Moments) -> bool:
 def _ends(moments: Moments) -> Ints:
     """Just after each period, or each moment."""
     months = Months(MONTH)
-    return np.where(
-        moments.grains > INSTANT,
-        months.start(months.ordinal(moments.ticks) + moments.grains),
-        moments.ticks + 1,
-    )
+    following = months.start(months.ordinal(moments.ticks) + moments.grains)
+    return np.where(moments.grains > INSTANT, following, moments.ticks + 1)
 
 
 def _varies_with(one: Moments, other: Moments) -> bool:
@@ -198,15 +184,13 @@ def _take_fold(roles: Roles) -> None:
     if "origin" in roles or "horizon" in roles:
         roles.columns["ignored"] += [at for at in marked if table.headers[at] == ".id"]
         return
-    reserved = roles.named(synonyms.FORECASTER + synonyms.MAYBE_FORECASTER[:-1] + synonyms.VARIABLE)
+    reserved = roles.named([*synonyms.FORECASTER, *synonyms.SOURCE, "name", *synonyms.VARIABLE])
     unmarked = [at for at in roles.free() if at not in marked + reserved and roles.is_whole(at)]
     candidates = [at for at in marked + unmarked if 1 < len(table.distinct(at)[1]) <= len(table.rows) / 2]
     if not candidates or (targets := roles.trial(roles.all("target"), whole=True)) is None:
         return
     places = np.searchsorted(in_order(targets.ticks), targets.ticks)
-    if (
-        column := next((at for at in candidates if _is_fold(roles, at, places, at in marked)), None)
-    ) is not None:
+    for column in [at for at in candidates if _is_fold(roles, at, places, at in marked)][:1]:
         roles.add("fold", column)
         roles.assumed.append(
             f"{quote(table.headers[column])} was taken to number the folds of a cross-validation, each made "
@@ -223,9 +207,8 @@ def _is_fold(roles: Roles, column: int, places: Ints, marked: bool) -> bool:
     if len(folds) < 2 or not all(numbers):
         return False
     folds = folds.iloc[np.argsort([int(found[-1]) for found in numbers], kind="stable")]
-    in_turn = folds["min"].is_unique and (
-        folds["min"].is_monotonic_increasing or folds["min"].is_monotonic_decreasing
-    )
+    starts = folds["min"]
+    in_turn = starts.is_unique and (starts.is_monotonic_increasing or starts.is_monotonic_decreasing)
     if marked or not in_turn:
         return bool(in_turn and folds["nunique"].max() > 1)
     overlap = folds["nunique"].sum() > (1 + MANY_REPEATS) * (places.max() + 1)
@@ -239,6 +222,5 @@ def _share_outcomes(roles: Roles, column: int, places: Ints) -> bool:
     if not outcomes:
         return True
     distinct = combined([places, roles.table.distinct(outcomes[0])[0]])
-    return bool(
-        combined([distinct, roles.table.distinct(column)[0]]).max() > (1 + MANY_REPEATS) * distinct.max()
-    )
+    finer = combined([distinct, roles.table.distinct(column)[0]])
+    return bool(finer.max() > (1 + MANY_REPEATS) * distinct.max())

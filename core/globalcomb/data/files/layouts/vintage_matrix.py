@@ -8,11 +8,11 @@ import numpy as np
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import Context
+from globalcomb.data.files.layouts.roles import read_dates
 from globalcomb.data.files.opening.raw_table import Table, relabel
 from globalcomb.data.files.parsing import split_dates
-from globalcomb.data.files.parsing.date_columns import date_share, month_ticks, read_moments
+from globalcomb.data.files.parsing.date_columns import date_share, month_ticks
 from globalcomb.data.files.parsing.dates import DAY, Moment, parse_date
-from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.spelling import key
 
 # ROUTPUT65Q4 and CPI94M8 from the Philadelphia Fed, GDPC1_20240125 from ALFRED, or a date alone.
@@ -48,21 +48,16 @@ def _date_columns(table: Table, vintages: Collection[int]) -> list[int]:
 def as_rows(table: Table, context: Context) -> Table:
     """One row for each period and vintage."""
     vintages = _vintages(table)
-    values = np.column_stack(
-        [read_numbers(table, at, context.options.decimal, context.notes) for at in vintages]
-    )
+    row, column, values = context.melted(table, vintages)
     dates = _date_columns(table, vintages)
-    if len(dates) > 1:
-        periods = split_dates.composed(table, dates, context.options, context.notes)
-    else:
-        (periods,) = read_moments(table, dates, context.options, context.notes)
-    newest = np.where(np.isnan(values), periods.ticks.min(), periods.ticks[:, None]).max(axis=0)
+    periods = read_dates(table, dates, context.options, context.notes).ticks
+    newest = np.full(len(vintages), periods.min())
+    np.maximum.at(newest, column, periods[row])
     days = [_published_by(moment, last) for (_, moment), last in zip(vintages.values(), newest, strict=True)]
-    row, column = np.nonzero(~np.isnan(values))
     name = next(iter(vintages.values()))[0]
     name = "" if key(name) in {*synonyms.VINTAGE, "release"} else name
     rows = replace(table.only(dates).take(row), outcomes=True)
-    rows = rows.put("vintage", relabel(column, days)).put("value", values[row, column])
+    rows = rows.put("vintage", relabel(column, days)).put("value", values)
     context.vintage_matrix = True
     return replace(
         rows, headers=(*(rows.headers[:-2] if len(dates) > 1 else ["date"]), "vintage", name or "value")
@@ -86,6 +81,6 @@ def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
 def _published_by(vintage: Moment, newest: int) -> str:
     """The last day of a vintage's period. A year in two digits is in the century of its data."""
     month = int(np.datetime64(vintage.tick, "s").astype("datetime64[M]").astype(np.int64))
-    month += 1200 * bool(newest - vintage.tick > 50 * 365 * DAY)
+    month += 1200 if newest - vintage.tick > 50 * 365 * DAY else 0
     tick = month_ticks(np.array(month + vintage.grain)) - DAY if vintage.grain else vintage.tick
     return str(np.datetime64(int(tick), "s").astype("datetime64[D]"))

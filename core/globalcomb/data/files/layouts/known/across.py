@@ -10,27 +10,18 @@ import pyarrow.compute as pc
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import detection
-from globalcomb.data.files.layouts.extracts import Context, combined, labelled, one_case
+from globalcomb.data.files.layouts.extracts import Context, combined, constant, labelled, one_case, row_codes
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.margins import is_period
 from globalcomb.data.files.opening.raw_table import Table, relabel
 from globalcomb.data.files.parsing.date_columns import date_share
 from globalcomb.data.files.parsing.dates import looks_like_date, parse_date
-from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.spelling import key, quoted, words
 from globalcomb.errors import InputError
 
 _PERIOD = "target period"
-_WHO = (
-    *synonyms.FORECASTER,
-    "keyfigure",
-    "kennzahl",
-    "measure",
-    "version",
-    "scenario",
-    *synonyms.MAYBE_FORECASTER[:-2],
-)
+_WHO = (*synonyms.FORECASTER, "keyfigure", "kennzahl", "measure", "version", "scenario", *synonyms.SOURCE)
 _WHAT = synonyms.TASK + synonyms.VARIABLE + synonyms.GROUP
 _OUTCOME_LABELS = {*synonyms.OUTCOME_WORDS, *synonyms.OUTCOME_NAMES, "ist", "history"}
 _LEADS = (*synonyms.HORIZON, "lag")
@@ -49,13 +40,10 @@ def matches(table: Table) -> bool:
 def reshape(table: Table, context: Context) -> Table:
     """A row for each period, and a column for each forecaster, as in a wide table."""
     periods = _periods(table)
-    if totals := [
-        name for at, name in enumerate(table.headers) if at > periods[0] and at not in periods and name
-    ]:
+    beside = [name for at, name in enumerate(table.headers) if at > periods[0] and at not in periods]
+    if totals := list(filter(None, beside)):
         context.notes.append(f"{table.name}: left out {quoted(totals)}, beside the periods.")
-    values = np.column_stack(
-        [read_numbers(table, at, context.options.decimal, context.notes) for at in periods]
-    )
+    values = np.column_stack([context.numbers(table, at) for at in periods])
     used = np.count_nonzero(~np.isnan(values), axis=1) > 0
     left = _filled_down(table.only(range(periods[0]))).keep(used)
     if not used.any():
@@ -63,11 +51,7 @@ def reshape(table: Table, context: Context) -> Table:
     who = None if table.outcomes and not _outcome_columns(left) else _forecaster_column(left, context)
     keys = _key_columns(left, who, context)
     series = combined([np.zeros(len(left.rows)), *(one_case(left.labels(at)).codes for at in keys)])
-    names = (
-        relabel(np.zeros(len(series), dtype=np.int64), ["value"])
-        if who is None
-        else one_case(left.labels(who))
-    )
+    names = constant("value", len(series)) if who is None else one_case(left.labels(who))
     cube = _cube(left, series, names, values[used])
     firsts = np.unique(series, return_index=True)[1]
     asked = _share_outcomes(left.only(keys).take(firsts), names, cube)
@@ -170,7 +154,7 @@ def _share_outcomes(series: Table, names: pd.Categorical, cube: Floats) -> Mask:
     everything = np.ones(cube.shape[1:], dtype=bool)
     if len(outcome) != 1 or len(products) == len(series.columns) or len(cube) < 2:
         return everything
-    product = combined([np.zeros(len(series.rows)), *(series.distinct(at)[0] for at in products)])
+    product = row_codes(series, products)
     holders = np.flatnonzero(~np.isnan(cube[outcome[0]]).all(axis=1))
     if len(set(product[holders])) < len(holders):
         return everything

@@ -2,32 +2,26 @@
 
 import re
 
-import numpy as np
-
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.opening.raw_table import Table, relabel
-from globalcomb.data.files.parsing.numbers import read_numbers
 
 _HORIZON = re.compile(r"(?:h|t ?\+|lead|lag|step|horizon)[ _=]?(\d+)", re.IGNORECASE)
 
 
 def matches(table: Table) -> bool:
     """Without a column of forecasters, such headers may well be the names of models."""
-    long = table.find(*synonyms.FORECAST, *synonyms.MAYBE_FORECAST) is not None
+    long = table.find(*synonyms.ANY_FORECAST) is not None
     return len(_horizons(table)) > 1 and table.find(*synonyms.FORECASTER) is not None and not long
 
 
 def reshape(table: Table, context: Context) -> Table:
     """Into the long layout."""
     horizons = _horizons(table)
-    values = np.column_stack(
-        [read_numbers(table, at, context.options.decimal, context.notes) for at in horizons]
-    )
-    row, column = np.nonzero(~np.isnan(values))
+    row, column, values = context.melted(table, horizons)
     rest = table.only([at for at in range(len(table.columns)) if at not in horizons]).take(row)
-    return rest.put("horizon", relabel(column, list(horizons.values()))).put("forecast", values[row, column])
+    return rest.put("horizon", relabel(column, list(horizons.values()))).put("forecast", values)
 
 
 def _horizons(table: Table) -> dict[int, str]:

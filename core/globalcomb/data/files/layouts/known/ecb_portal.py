@@ -17,7 +17,6 @@ from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
 from globalcomb.data.files.parsing.calendars import Months
 from globalcomb.data.files.parsing.dates import MONTH, QUARTER, YEAR
-from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.spelling import counted, quoted
 from globalcomb.errors import InputError, setting
 
@@ -113,10 +112,9 @@ def _keys_in_rows(table: Table) -> bool:
 
 def _by_row(table: Table, context: Context) -> Table:
     keys = {at: match[0] for at, header in enumerate(table.headers) if (match := _KEY.search(header))}
-    values = np.column_stack([read_numbers(table, at, context.options.decimal, context.notes) for at in keys])
-    row, column = np.nonzero(~np.isnan(values))
+    row, column, values = context.melted(table, keys)
     rows = replace(table.only([table.find("timeperiod", "date") or 0]).take(row), headers=("TIME_PERIOD",))
-    return rows.put("KEY", relabel(column, list(keys.values()))).put("OBS_VALUE", values[row, column])
+    return rows.put("KEY", relabel(column, list(keys.values()))).put("OBS_VALUE", values)
 
 
 def _dated_points(table: Table, context: Context) -> Table:

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from globalcomb.data.files.layouts import detection
-from globalcomb.data.files.layouts.extracts import Context, constant, labelled
+from globalcomb.data.files.layouts.extracts import Context, constant, labelled, row_codes
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
-from globalcomb.data.files.parsing.numbers import read_numbers
 
 # R's package rbcb translates the headers.
 _IN_PORTUGUESE = {
@@ -45,11 +44,9 @@ def reshape(table: Table, context: Context) -> Table:
         return table
     column = table.keys.index("datareferencia")
     targets = table.labels(column)
-    quarterly = labelled(table.labels(kind), lambda name: name.lower().startswith("tri")) & (
-        targets.codes >= 0
-    )
+    quarterly = labelled(table.labels(kind), lambda name: name.lower().startswith("tri"))
     quarters = [re.sub(r"^0?([1-4])/(\d{4})$", r"\2Q\1", name) for name in targets.categories]
-    codes = targets.codes + np.where(quarterly, len(quarters), 0)
+    codes = targets.codes + np.where(quarterly & (targets.codes >= 0), len(quarters), 0)
     return table.put(column, relabel(codes, [*targets.categories, *quarters]))
 
 
@@ -63,10 +60,7 @@ def _averages(table: Table, context: Context) -> Table:
     kinds = constant("", count) if kind is None else table.labels(kind)
     names = [f"{name} {own}".strip() for name in ("Media", "Mediana") for own in (*kinds.categories, "")]
     codes = kinds.codes.astype(np.int64) % (len(names) // 2)
-    values = [
-        read_numbers(table, table.keys.index(name), context.options.decimal, context.notes)
-        for name in ("media", "mediana")
-    ]
+    values = [context.numbers(table, table.keys.index(name)) for name in ("media", "mediana")]
     twice = table.take(np.tile(np.arange(count), 2)).put("Valor", np.concatenate(values))
     return twice.put("Instituicao", relabel(np.concatenate([codes, codes + len(names) // 2]), names))
 
@@ -74,11 +68,8 @@ def _averages(table: Table, context: Context) -> Table:
 def assign(roles: Roles) -> None:
     roles.give(origin="Data", target="DataReferencia", forecaster="Instituicao", forecast="Valor")
     roles.give(variable="Indicador")
-    roles.columns["detail"] = [
-        at
-        for at in roles.named(["indicadordetalhe", "periodicidade"])
-        if len(set(roles.table.distinct(at)[0])) > 1
-    ]
+    details = roles.named(["indicadordetalhe", "periodicidade"])
+    roles.columns["detail"] = [at for at in details if row_codes(roles.table, [at]).any()]
     detection.assign(roles)
 
 

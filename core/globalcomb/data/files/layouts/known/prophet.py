@@ -7,24 +7,13 @@ from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing.numbers import numeric_share
 
-_OWN = {
-    "",
-    "ds",
-    "y",
-    "cutoff",
-    "yhat",
-    "yhatlower",
-    "yhatupper",
-    "horizon",
-    *synonyms.VARIABLE,
-    *synonyms.GROUP,
-}
+_OWN = {"", "ds", "y", "cutoff", "yhat", "yhatlower", "yhatupper", "horizon"}
 
 
 def matches(table: Table) -> bool:
     """`predict` adds the forecast's components. Any other columns of numbers are other models."""
-    keys = set(table.keys)
-    others = (at for at, name in enumerate(table.keys) if name not in _OWN)
+    keys, names = set(table.keys), synonyms.VARIABLE + synonyms.GROUP
+    others = (at for at, name in enumerate(table.keys) if name not in {*_OWN, *names})
     return {"ds", "yhat", "yhatlower"} <= keys and (
         "trend" in keys or not any(numeric_share(table, at) > 0.5 for at in others)
     )

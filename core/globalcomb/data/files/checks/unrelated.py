@@ -4,21 +4,19 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Mask
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.checks.derived import ERROR_WORDS
-from globalcomb.data.files.checks.specimen import Specimen
+from globalcomb.data.files.checks.sample import Sample, median
 from globalcomb.data.files.spelling import key, words
 
-_IDENTIFIER_WORDS = frozenset(["id", "code", "key", "no", "nr", "num", "number", "index", "sku"])
 _FEWEST = 4
 
 
-def far_off(sample: Specimen) -> Mask:
+def far_off(sample: Sample) -> Mask:
     """(forecasters,): in nearly all its tasks far worse than the better ones, and of another size."""
     far, judged = np.zeros(len(sample.names)), np.zeros(len(sample.names))
     for rows in sample.tasks(_FEWEST):
         enough = sample.given[rows].sum(axis=0) >= _FEWEST
         if enough.any() and np.ptp(sample.actuals[rows]) > 0:
-            misses, off_scale = distances(sample.forecasts[rows][:, enough], sample.actuals[rows])
+            misses, off_scale = _distances(sample.forecasts[rows][:, enough], sample.actuals[rows])
             usual = max(
                 np.quantile(misses, 0.1, method="lower"), np.abs(np.diff(sample.actuals[rows])).mean() / 2
             )
@@ -27,25 +25,23 @@ def far_off(sample: Specimen) -> Mask:
     return (judged > 0) & (far >= 0.8 * judged)
 
 
-def distances(forecasts: Floats, actuals: Floats) -> tuple[Floats, Mask]:
+def _distances(forecasts: Floats, actuals: Floats) -> tuple[Floats, Mask]:
     """Each column's usual miss, and whether its size is nothing like the outcomes'."""
-    gaps = np.abs(forecasts - actuals[:, None])
-    misses = np.nanmedian(gaps, axis=0) if np.isnan(gaps).any() else np.median(gaps, axis=0)
+    misses = median(np.abs(forecasts - actuals[:, None]), 0)
     size = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
     return misses, ((size > 3) & (misses > 10 * actuals.std())) | ((size < 1 / 3) & (misses > actuals.std()))
 
 
-def impostors(sample: Specimen) -> dict[str, str]:
-    far = far_off(sample)
-    reasons = {
-        name: _reason(sample, at, bool(far[at]))
-        for at, name in enumerate(sample.names)
-        if far[at] or _is_named_id(name)
+def non_forecasts(sample: Sample) -> dict[str, str]:
+    """Identifiers, and errors of a forecast that the file does not hold."""
+    return {
+        name: reason
+        for at, (name, far) in enumerate(zip(sample.names, far_off(sample).tolist(), strict=True))
+        if (far or _is_named_id(name)) and (reason := _reason(sample, at, far))
     }
-    return {name: reason for name, reason in reasons.items() if reason}
 
 
-def _reason(sample: Specimen, column: int, far: bool) -> str:
+def _reason(sample: Sample, column: int, far: bool) -> str:
     """What the column is instead, or "" if it may be a forecast in other units."""
     rows, name = sample.given[:, column], sample.names[column]
     values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
@@ -53,7 +49,7 @@ def _reason(sample: Specimen, column: int, far: bool) -> str:
         return "is an identifier or a counter"
     if not far or not values.any():
         return ""
-    if ERROR_WORDS & set(words(name)) or "%" in name:
+    if synonyms.ERROR_WORDS & set(words(name)) or "%" in name:
         return "is named like an error, and is nowhere near the outcome"
     if 0.15 < np.mean(values < 0) < 0.85 and np.abs(values).max() < np.abs(actuals).min() / 2:
         return "swings about zero like an error, where the outcome never does"
@@ -68,10 +64,10 @@ def _reason(sample: Specimen, column: int, far: bool) -> str:
 
 
 def _is_named_id(name: str) -> bool:
-    return bool(_IDENTIFIER_WORDS & set(words(name))) or key(name) in synonyms.GROUP[4:]
+    return bool(synonyms.IDENTIFIER_WORDS & set(words(name))) or key(name) in synonyms.ENTITY
 
 
-def _is_identifier(sample: Specimen, column: int, far: bool) -> bool:
+def _is_identifier(sample: Sample, column: int, far: bool) -> bool:
     """Whole numbers that stay the same within a task or count, and if far off, codes of one length too."""
     rows = sample.given[:, column]
     values = sample.forecasts[rows, column]
@@ -79,22 +75,15 @@ def _is_identifier(sample: Specimen, column: int, far: bool) -> bool:
         return False
     steps = np.diff(values)[np.diff(sample.task[rows]) == 0]
     counts = np.unique(steps, return_counts=True)[1].max(initial=0) >= 0.8 * len(steps) > 0
-    codes = (
-        len(np.unique(values)) == len(values) >= 12
-        and values.min() >= 1e4
-        and np.ptp(np.floor(np.log10(values))) == 0
-    )
-    scattered = (
-        codes
-        and np.std(values) > 0.2 * values.mean()
-        and abs(np.corrcoef(values, sample.actuals[rows])[0, 1]) < 0.5
-    )
+    one_length = values.min() >= 1e4 and np.ptp(np.floor(np.log10(values))) == 0
+    codes = one_length and len(np.unique(values)) == len(values) >= 12 and values.std() > 0.2 * values.mean()
+    scattered = codes and abs(np.corrcoef(values, sample.actuals[rows])[0, 1]) < 0.5
     return bool(counts or (far and (scattered or _is_named_id(sample.names[column]))))
 
 
-def switches(sample: Specimen) -> Mask:
+def binary(sample: Sample) -> Mask:
     """(forecasters,): those that hold only 0 and 1, where most do not."""
     ones, zeros = sample.forecasts == 1, sample.forecasts == 0
-    binary = (ones | zeros | ~sample.given).all(axis=0) & ones.any(axis=0) & zeros.any(axis=0)
-    binary &= sample.given.sum(axis=0) > _FEWEST
-    return binary & (binary.mean() < 0.5) & (np.median(np.abs(sample.actuals)) > 2)
+    flags = (ones | zeros | ~sample.given).all(axis=0) & ones.any(axis=0) & zeros.any(axis=0)
+    flags &= sample.given.sum(axis=0) > _FEWEST
+    return flags & (flags.mean() < 0.5) & (np.median(np.abs(sample.actuals)) > 2)

@@ -17,7 +17,7 @@ _STEPS = np.outer(10.0 ** np.arange(6, -9, -1), [5, 2.5, 1]).ravel()
 
 
 @dataclass(frozen=True, eq=False)
-class Specimen:
+class Sample:
     """The latest rows with an outcome, of tasks from all over the panel, task by task and oldest first."""
 
     names: tuple[str, ...]
@@ -28,7 +28,7 @@ class Specimen:
     _steps: dict[int, float] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, panel: Panel) -> "Specimen":
+    def of(cls, panel: Panel) -> "Sample":
         known = ~np.isnan(panel.actuals)
         scored = np.flatnonzero(known.any(axis=1))
         count = min(max(_TASKS, 600 * len(scored) // max(int(known.sum()), 1)), _MOST_TASKS, len(scored))
@@ -43,7 +43,7 @@ class Specimen:
         forecasts, actuals = panel.forecasts[task, origin], panel.actuals[task, origin]
         return cls(panel.forecasters, forecasts, actuals, task, panel.answered[~known].sum(axis=0))
 
-    def without(self, names: Container[str]) -> "Specimen":
+    def without(self, names: Container[str]) -> "Sample":
         kept = [at for at, name in enumerate(self.names) if name not in names]
         return replace(
             self,
@@ -75,6 +75,9 @@ class Specimen:
             self._steps[column] = rounding_step(self.forecasts[self.given[:, column], column])
         return self._steps[column]
 
+    def named(self, chosen: Mask) -> list[str]:
+        return [self.names[at] for at in np.flatnonzero(chosen)]
+
     def tasks(self, fewest: int = 1) -> Iterator[slice]:
         """The rows of each task that has at least so many."""
         cuts = [0, *(np.flatnonzero(np.diff(self.task)) + 1), len(self.task)]
@@ -88,7 +91,12 @@ def rounding_step(values: Floats) -> float:
     return float(_STEPS[whole.argmax()]) if whole.any() else 0.0
 
 
-def no_coincidence(hits: Mask, chance: float, tries: float) -> bool:
+def median(values: Floats, axis: int) -> Floats:
+    """Of the values that are there. NumPy's way of skipping gaps is slow, so it is used only for gaps."""
+    return np.nanmedian(values, axis=axis) if np.isnan(values).any() else np.median(values, axis=axis)
+
+
+def is_significant(hits: Mask, chance: float, tries: float) -> bool:
     """Whether nearly all rows agree, and luck would do that in fewer than one file in 10,000."""
     share = float(hits.mean()) if len(hits) else 0.0
     if share < 0.95 or chance >= share:
