@@ -83,7 +83,7 @@ def _joined(parts: tuple[str | Mention, ...], speller: Speller) -> str:
 
 class _Message(Exception):
     def __init__(self, message: object = "", *more: object) -> None:
-        self.advice = Advice(message)
+        self.advice = message if isinstance(message, Advice) else Advice(message)  # a Note stays one
         super().__init__(self.advice, *more)
 
 

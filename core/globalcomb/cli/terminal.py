@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from globalcomb.cli.output import Format, FormatOption, say, say_notes, write_table
-from globalcomb.data.files.read_options import Assumption
+from globalcomb.data.files.read_options import ASSUMPTION
 from globalcomb.errors import InputError
+from globalcomb.notes import kind_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,7 @@ class Printing:
         write_table(table, self.format, source.synthetic)
         say(result.caption, *result.findings)
         # What looks wrong in a file was said as it was read.
-        said = [note for note in source.notes if source.kind == "file" and not isinstance(note, Assumption)]
+        said = [note for note in source.notes if source.kind == "file" and kind_of(note) != ASSUMPTION]
         say_notes(note for note in result.notes if note not in said)
         say(*filter(None, [str(result.certificates), source.credit]))
 

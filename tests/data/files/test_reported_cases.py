@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from globalcomb.cli import main
+from globalcomb.notes import is_warning
 from tests.data.files.samples import reading, refusal
 
 CASES = Path(__file__).parent / "cases"
@@ -66,7 +67,7 @@ def test_each_case_is_read_as_it_is(line):
     found = reading(*case(name, *FILES[name]))
     assert " ".join(map(str, [found.panel.frequency, *found.panel.forecasts.shape, len(found.rows)])) == size
     assert row in found.rows.drop(columns="task").astype(str).to_numpy().tolist()
-    assert not [note for note in found.notes if note.startswith("Warning")]
+    assert not [note for note in found.notes if is_warning(note)]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from globalcomb.errors import Advice, InputError, Mention, setting
+from globalcomb.errors import InputError, Mention, setting
 from globalcomb.options import Choice, Flag, Kind, Several, Text, check_all, count, option, options_of
 
 # After the three general ones, each name is a module of layouts/known/. They are tried in this order.
@@ -38,6 +38,7 @@ ROLES = {
 }
 GROWTH_UNITS = {"period": "% on the period before", "annualised": "% annualised", "year": "% year on year"}
 MAX_PERIODS = 1000
+ASSUMPTION = "assumption"  # the kind of a note on what no such file can settle
 # The sections of the options among the dashboard's controls.
 COLUMNS, TIME, CELLS, OUTCOMES = "Columns", "Rounds and leads", "Dates, numbers and text", "Vintages and hubs"
 
@@ -254,10 +255,6 @@ class ReadOptions:
 
 
 READ_OPTIONS = options_of(ReadOptions)
-
-
-class Assumption(Advice):
-    """A note on what no such file can settle, as against one on something that looks wrong."""
 
 
 def remedies(mentions: Sequence[Mention]) -> list[Mention]:

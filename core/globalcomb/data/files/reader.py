@@ -17,10 +17,11 @@ from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, recognised
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.opener import Opener, Sources
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.read_options import GROWTH_UNITS, READ_OPTIONS, Assumption, ReadOptions
+from globalcomb.data.files.read_options import ASSUMPTION, GROWTH_UNITS, READ_OPTIONS, ReadOptions
 from globalcomb.data.files.spelling import listing
 from globalcomb.data.panel import Panel, Provenance
-from globalcomb.errors import Advice, GlobalcombWarning, InputError
+from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.notes import is_warning, note
 from globalcomb.options import parameters_section
 
 _Opened = tuple[list[Table], list[Table]]  # the forecasts' tables, and the outcomes'
@@ -81,8 +82,8 @@ def read_panel(
     if unknown := sorted(set(options) - set(READ_OPTIONS)):
         raise InputError(f"There is no option '{unknown[0]}'. Choose from: {', '.join(READ_OPTIONS)}.")
     reading = read(source, actuals, ReadOptions(**options), [tasks] if isinstance(tasks, str) else tasks)
-    for note in reading.notes:
-        warnings.warn(GlobalcombWarning(note), stacklevel=2)
+    for own in reading.notes:
+        warnings.warn(GlobalcombWarning(own), stacklevel=2)
     return reading.panel.select(reading.selected) if reading.selected else reading.panel
 
 
@@ -147,34 +148,21 @@ def _works(opened: _Opened, options: ReadOptions, tasks: Sequence[str]) -> bool:
         reading = _reading(gather(*opened, context, []), tasks, context)
     except InputError:
         return False
-    alarming = any(note.startswith("Warning") for note in reading.notes)
+    alarming = any(map(is_warning, reading.notes))
     return reading.scored and not alarming and (reading.panel.answered.sum(axis=2) > 1).any()
 
 
 def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading:
     panel, lags, steps = _all_or_picked(found, tasks, context)
-    notes = tuple(map(Advice, dict.fromkeys(context.notes)))
-    assumptions = tuple(map(Assumption, filter(None, dict.fromkeys(context.assumptions))))
+    notes = tuple(map(note, dict.fromkeys(context.notes)))
+    assumptions = tuple(note(text, ASSUMPTION) for text in dict.fromkeys(context.assumptions) if text)
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
-    provenance = Provenance(
-        files,
-        synthetic=found.synthetic,
-        credit=LAYOUTS[found.layout].credit,
-        notes=notes + assumptions,
-        units=_units(panel, found, context),
-    )
+    credit, units = LAYOUTS[found.layout].credit, _units(panel, found, context)
+    provenance = Provenance(files, "file", found.synthetic, credit, notes + assumptions, units)
+    panel = replace(panel, provenance=provenance)
     selected = picking.task_names(panel, found.forecasts.series, tasks)
     lag = int(lags.min()), int(lags.max())
-    return Reading(
-        replace(panel, provenance=provenance),
-        found.layout,
-        found.tables,
-        lag,
-        steps,
-        notes,
-        assumptions,
-        selected,
-    )
+    return Reading(panel, found.layout, found.tables, lag, steps, notes, assumptions, selected)
 
 
 def _units(panel: Panel, found: Gathered, context: Context) -> tuple[tuple[str, str], ...]:

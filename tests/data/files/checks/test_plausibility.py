@@ -1,16 +1,19 @@
 """Results that cannot be right get a warning that names the likely cause."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from globalcomb.data.files import read_panel
 from globalcomb.errors import GlobalcombWarning
+from globalcomb.notes import is_warning, kind_of
 from tests.data.files.samples import backtest, followed, observed, planning, reading
 
 
 def warnings_of(source, actuals=None, **options):
-    return [note for note in reading(source, actuals, **options).notes if note.startswith("Warning:")]
+    return [note for note in reading(source, actuals, **options).notes if is_warning(note)]
 
 
 def test_a_forecaster_that_has_seen_the_outcome():
@@ -74,3 +77,13 @@ def test_teams_that_never_meet():
     table["origin"] += pd.to_timedelta(np.where(table["model"] == "ash", 1, 2), unit="D")
     (warning,) = warnings_of(table.drop(columns="h"), round_length="exact")
     assert "hardly ever shares a task and a round" in warning
+
+
+def test_notes_keep_their_kind_and_severity_when_cached_or_raised():
+    table = planning()
+    with pytest.warns(GlobalcombWarning) as caught:
+        panel = read_panel(table.assign(actual=table.actual * 1000))
+    alarm, timing = pickle.loads(pickle.dumps(panel)).provenance.notes
+    assert (is_warning(alarm), is_warning(timing), kind_of(timing)) == (True, False, "assumption")
+    assert is_warning(caught[0].message.advice)
+    assert [mention.name for mention in alarm.mentions] == ["growth"]

@@ -10,13 +10,14 @@ from globalcomb.data.files.checks.sample import Sample, median
 from globalcomb.data.files.spelling import counted, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
+from globalcomb.notes import Note, warning
 
 _FEWEST = 8
 _FURTHEST_SHIFT, _USUAL_SLIP = 12, 3  # tried for all forecasters together, and believed of a single one
 _TOO_GOOD = 0.01  # a share of the mean squared error
 
 
-def too_good(sample: Sample, panel: Panel) -> Iterator[str]:
+def too_good(sample: Sample, panel: Panel) -> Iterator[Note]:
     """Forecasters, or a combination of them, a hundred times better than the rest."""
     leaks: dict[str, list[int]] = {}
     blends = []
@@ -33,17 +34,17 @@ def too_good(sample: Sample, panel: Panel) -> Iterator[str]:
             blends.append(sample.task[rows.start])
     if leaks:
         tasks = quoted(dict.fromkeys(panel.task_names[task] for own in leaks.values() for task in own), 3)
-        yield (
+        yield warning(
             f"The errors of {quoted(leaks)} are implausibly small in {tasks}: under a tenth of the others'. "
-            "The likely cause is a column made from the outcome, or a model's fit to known data. If so, "
-            f"set {setting('ignore', list(leaks))}."
+            "The likely cause is a column made from the outcome, or a model's fit to known data.",
+            remedy=f"If so, set {setting('ignore', list(leaks))}.",
         )
     if blends:
-        yield (
+        yield warning(
             "A combination reproduces the outcomes of "
             f"{quoted((panel.task_names[task] for task in blends), 3)} implausibly well. The likely cause "
-            "is a column made from the outcome, such as an error or a part of a total. Leave it out with "
-            f"{setting('ignore')}."
+            "is a column made from the outcome, such as an error or a part of a total.",
+            remedy=f"Leave it out with {setting('ignore')}.",
         )
 
 
@@ -68,7 +69,7 @@ def _blend_is_perfect(errors: Floats) -> bool:
     return bool(typical and left @ left / spare < _TOO_GOOD * np.mean(errors**2, axis=0).min())
 
 
-def misdated(sample: Sample, lone_date: str) -> Iterator[str]:
+def misdated(sample: Sample, lone_date: str) -> Iterator[Note]:
     """Forecasts that fit the outcomes of another target far better than their own."""
     votes: Counter[tuple[int, int]] = Counter()
     judged = np.zeros(len(sample.names) + 1)
@@ -87,18 +88,18 @@ def misdated(sample: Sample, lone_date: str) -> Iterator[str]:
             if shift > 0
             else "the outcomes are dated a period off, or the forecasts only repeat a past outcome"
         )
-        yield (
+        dates = setting("columns", {"origin": lone_date} if lone_date and shift > 0 else None)
+        yield warning(
             f"The forecasts fit the outcomes {_shift_in_words(shift)} far better than their own. The likely "
-            f"cause is that {cause}. Check the dates, "
-            f"{setting('columns', {'origin': lone_date} if lone_date and shift > 0 else None)} and "
-            f"{setting('lead_unit')}."
+            f"cause is that {cause}.",
+            remedy=f"Check the dates, {dates} and {setting('lead_unit')}.",
         )
     elif early := {column: shift for column, shift in shifts.items() if 0 < shift <= _USUAL_SLIP}:
         names = [sample.names[column] for column in early]
-        yield (
+        yield warning(
             f"The forecasts of {quoted(names)} fit the outcomes {_shift_in_words(max(early.values()))} far "
-            "better than their own. The likely cause is that they are shifted in the file. Move them, or "
-            f"set {setting('ignore', names)}."
+            "better than their own. The likely cause is that they are shifted in the file.",
+            remedy=f"Move them, or set {setting('ignore', names)}.",
         )
 
 
@@ -142,7 +143,7 @@ def _variances(columns: Floats, targets: Floats) -> tuple[Floats, Floats]:
     return count, (wanted @ x**2 - 2 * y @ x + y**2 @ has) / count - mean**2
 
 
-def off_scale(sample: Sample, panel: Panel) -> Iterator[str]:
+def off_scale(sample: Sample, panel: Panel) -> Iterator[Note]:
     """Tasks in which the forecasts as a whole are not of the outcomes' size."""
     tasks = []
     for rows in sample.tasks(3):
@@ -152,14 +153,14 @@ def off_scale(sample: Sample, panel: Panel) -> Iterator[str]:
         if actuals.all() and not ((sizes > 0.2) & (sizes < 5)).any() and np.nanmedian(misses) > actuals.std():
             tasks.append(panel.task_names[sample.task[rows.start]])
     if len(tasks) > len(list(sample.tasks(3))) / 4:
-        yield (
+        yield warning(
             f"The forecasts of {quoted(tasks, 3)} are nowhere near their outcomes. The likely cause is "
             f"other units, levels against rates of growth (see {setting('growth')}), or the outcomes of "
             "something else."
         )
 
 
-def never_combined(panel: Panel) -> Iterator[str]:
+def never_combined(panel: Panel) -> Iterator[Note]:
     """Forecasters who have their rounds to themselves, although others forecast the same targets."""
     answered = panel.answered
     alone = answered.sum(axis=2) == 1
@@ -169,10 +170,10 @@ def never_combined(panel: Panel) -> Iterator[str]:
     for column in lonely[:20]:
         own, others = answered[..., column], answered.any(axis=2) & ~answered[..., column]
         if np.isin(panel.targets[own], panel.targets[others]).mean() > 0.5:
-            yield (
+            yield warning(
                 f"{quote(panel.forecasters[column])} hardly ever shares a task and a round with the others "
                 "who forecast its targets, so they are not combined. The likely cause is that rounds are "
-                "dated, or tasks are named, in different ways. For the dates, set "
-                f"{setting('round_length')}."
+                "dated, or tasks are named, in different ways.",
+                remedy=f"For the dates, set {setting('round_length')}.",
             )
             return

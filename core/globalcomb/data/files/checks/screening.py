@@ -12,6 +12,7 @@ from globalcomb.data.files.checks.sample import Sample
 from globalcomb.data.files.spelling import identity, listing, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
+from globalcomb.notes import Note, note, warning
 
 _PLACEHOLDERS = (-99, -999, -9999)
 _REASONS_SHOWN = 6
@@ -33,33 +34,28 @@ def impostors(panel: Panel, order: Sequence[str], keep: Sequence[str]) -> dict[s
     return {name: reason for name, reason in found.items() if identity(name) not in kept}
 
 
-def left_out(found: dict[str, str]) -> Iterator[str]:
+def left_out(found: dict[str, str]) -> list[Note]:
     """One note for each, or one for them all."""
     if len(found) <= _REASONS_SHOWN:
-        for name, reason in found.items():
-            yield (
-                f"Left out {quote(name)}, which {reason}. If it is a forecaster, set "
-                f"{setting('keep', [name])}."
-            )
-        return
+        return [
+            note(f"Left out {quote(name)}, which {why}.", remedy=_if_it_is("a", "keep", [name]))
+            for name, why in found.items()
+        ]
     reasons = listing((f"{quote(name)} {reason}" for name, reason in found.items()), 4 * _REASONS_SHOWN)
-    yield (
-        f"Left out {len(found)} columns that are no forecasters: {reasons}. To keep one, name it in "
-        f"{setting('keep')}."
-    )
+    text = f"Left out {len(found)} columns that are no forecasters: {reasons}."
+    return [note(text, remedy=f"To keep one, name it in {setting('keep')}.")]
 
 
-def alarms(panel: Panel, lone_date: str = "") -> list[str]:
+def alarms(panel: Panel, lone_date: str = "") -> list[Note]:
     """What makes the results doubtful as a whole. `lone_date` heads the targets, if there are no origins."""
     sample = Sample.of(panel)
     with _quietly():
-        found = [
+        return [
             *plausibility.too_good(sample, panel),
             *plausibility.misdated(sample, lone_date),
             *plausibility.off_scale(sample, panel),
             *plausibility.never_combined(panel),
         ]
-    return [f"Warning: {alarm}" for alarm in found]
 
 
 def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
@@ -74,12 +70,18 @@ def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
         for name, word in bounds.averages(sample).items():
             signs.setdefault(f"is the {word} of the others, so their average counts twice", []).append(name)
     notes = [
-        f"{'Warning: ' * (sign == _FAR)}{'Each of ' * (len(names) > 1)}{quoted(names)} {sign}. "
-        f"If it is no forecaster, set {setting('ignore', names)}."
+        (warning if sign == _FAR else note)(
+            f"{'Each of ' if len(names) > 1 else ''}{quoted(names)} {sign}.",
+            remedy=_if_it_is("no", "ignore", names),
+        )
         for sign, found in signs.items()
         if (names := [name for name in found if identity(name) not in kept])
     ]
     return [*notes, *_placeholders(panel)]
+
+
+def _if_it_is(which: str, option: str, names: list[str]) -> str:
+    return f"If it is {which} forecaster, set {setting(option, names)}."
 
 
 def _blank_with_the_outcome(panel: Panel) -> list[str]:

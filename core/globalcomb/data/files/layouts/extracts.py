@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, relabel, where
+from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, relabel, renamed, where
 from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.spelling import identity
@@ -188,7 +188,9 @@ def stacked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
         return frames[0]
     labels = [name for name, kind in frames[0].dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
     whole = pd.concat([frame.drop(columns=labels) for frame in frames], ignore_index=True)
-    return whole.assign(**{name: union_categoricals([frame[name] for frame in frames]) for name in labels})
+    for name in labels:  # `renamed` gives all their categories one type
+        whole[name] = union_categoricals([renamed(frame[name].array, str) for frame in frames])
+    return whole
 
 
 def _all_series(parts: Sequence[Forecasts | Outcomes]) -> dict[str, Series]:
