@@ -42,7 +42,7 @@ def test_every_forecast_is_its_weights_times_the_answers():
     np.testing.assert_allclose(record.weights.sum(axis=2), 1)
     assert not record.weights[:, ~panel.answered[:, 30]].any()
     products = (record.weights * np.nan_to_num(panel.forecasts[:, 30])).sum(axis=2)
-    np.testing.assert_allclose(record.forecasts, products + record.detail("correction"))
+    np.testing.assert_allclose(record.forecasts, products + record.offsets)
 
 
 def test_the_order_of_forecasters_changes_nothing():

@@ -17,19 +17,19 @@ _WEIGHTS_AT_ONCE = 1_000_000
 class Known:
     """One round. Arrays are (tasks, forecasters)."""
 
-    def __init__(self, design: Design, origin: int, squares: RunningSum) -> None:
-        self._design, self._origin, self._squares = design, origin, squares
+    def __init__(self, design: Design, origin: int, losses: RunningSum) -> None:
+        self._design, self._origin, self._losses = design, origin, losses
         self.answers: Floats = design.panel.forecasts[:, origin]  # NaN is "no answer"
         self.members: Mask = design.members(origin)  # those who answered and pass the filter
 
     @cached_property
-    def mse(self) -> Floats:
-        """Each member's mean squared training error, or the others' mean for one with no record; else inf."""
-        totals, counts = np.moveaxis(self._squares.over(self._design.training(self._origin)), 2, 0)
+    def mean_loss(self) -> Floats:
+        """Each member's mean training loss, or the others' mean for one with no record; else inf."""
+        totals, counts = np.moveaxis(self._losses.over(self._design.training(self._origin)), 2, 0)
         seen = self.members & (counts > 0)
-        mse = np.where(seen, totals, 0.0) / np.where(seen, counts, 1.0)
-        usual = np.where(seen.any(axis=1), mse.sum(axis=1) / np.maximum(seen.sum(axis=1), 1), 1.0)
-        return np.where(seen, mse, np.where(self.members, usual[:, None], np.inf))
+        mean_loss = np.where(seen, totals, 0.0) / np.where(seen, counts, 1.0)
+        usual = np.where(seen.any(axis=1), mean_loss.sum(axis=1) / np.maximum(seen.sum(axis=1), 1), 1.0)
+        return np.where(seen, mean_loss, np.where(self.members, usual[:, None], np.inf))
 
 
 Rule = Callable[[Known], Floats | Mask]  # gives scores, to which the weights are proportional
@@ -49,19 +49,17 @@ class _EachRound:
 
     def decide(self, rows: Mask, runner: Runner) -> Iterator[Decision]:
         design, origins = self._design, np.array(origins_of(rows))
-        squares = RunningSum(self._squared_errors, design.settings.discount)
+        losses = RunningSum(self._losses, design.settings.discount)
         columns = np.arange(len(design.panel.forecasters))
-        for batch in np.array_split(
-            origins, min(len(origins), 1 + design.panel.forecasts.size // _WEIGHTS_AT_ONCE)
-        ):
-            scores = [self._rule(Known(design, origin, squares)) for origin in batch.tolist()]
+        batches = min(len(origins), 1 + design.panel.forecasts.size // _WEIGHTS_AT_ONCE)
+        for batch in np.array_split(origins, batches):
+            scores = [self._rule(Known(design, origin, losses)) for origin in batch.tolist()]
             yield Decision(batch, columns, normalised(np.stack(scores, axis=1).astype(float))[None])
 
-    def _squared_errors(self, origins: Ints, weights: Floats) -> Floats:
-        """(tasks, forecasters, 2): the weighted sum of squared errors, and of the weights."""
+    def _losses(self, origins: Ints, weights: Floats) -> Floats:
+        """(tasks, forecasters, 2): the weighted sum of losses, and of the weights."""
         panel = self._design.panel
-        errors = panel.actuals[:, origins, None] - panel.forecasts[:, origins]
-        counted = weights[:, :, None] * ~np.isnan(errors)
-        return np.stack(
-            [(counted * np.where(counted > 0, errors, 0.0) ** 2).sum(axis=1), counted.sum(axis=1)], 2
-        )
+        with np.errstate(over="ignore"):
+            losses = self._design.loss(panel.actuals[:, origins, None], panel.forecasts[:, origins])
+        counted = weights[:, :, None] * ~np.isnan(losses)
+        return np.stack([(counted * np.where(counted > 0, losses, 0.0)).sum(axis=1), counted.sum(axis=1)], 2)

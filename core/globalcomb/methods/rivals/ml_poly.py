@@ -31,10 +31,11 @@ class MLPoly:
             if rows[:, origin].any():
                 weights.append(_among(design.members(origin), scores))
             answers = panel.forecasts[:, origin]
-            own = (_among(panel.answered[:, origin], scores) * np.nan_to_num(answers)).sum(
-                axis=1, keepdims=True
-            )
-            regrets[:, origin] = np.nan_to_num(2 * (own - panel.actuals[:, origin, None]) * (own - answers))
+            trusted = _among(panel.answered[:, origin], scores)
+            own = (trusted * np.nan_to_num(answers)).sum(axis=1, keepdims=True)
+            error, power = own - panel.actuals[:, origin, None], design.loss.power
+            slope = power * np.sign(error) * np.abs(error) ** (power - 1)
+            regrets[:, origin] = np.nan_to_num(slope * (own - answers))
             largest[:, origin] = np.abs(regrets[:, origin]).max(axis=1)
         yield Decision(np.array(wanted), np.arange(len(panel.forecasters)), np.stack(weights, axis=1)[None])
 

@@ -1,6 +1,6 @@
-"""Each method's MSFE over that of the mean of all respondents: by task, by row and over all rows."""
+"""Each method's loss over that of the mean of all respondents: by task, by row and over all rows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.engine import backtest
 from globalcomb.backtest.protocol import Method
+from globalcomb.editions import FIRST
 from globalcomb.errors import InputError
 from globalcomb.methods.recommendation import recommended, recommended_settings
 from globalcomb.methods.rivals import all_rivals
@@ -16,7 +17,7 @@ from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.studies.scorecard.trials import Trial, everyone
 
-FORMER = "edition-1"
+FORMER = f"edition-{FIRST.number}"
 _BENCHMARK = "all-respondents"
 
 
@@ -28,30 +29,19 @@ def score_methods(trials: Sequence[Trial], runner: Runner, former: bool = False)
         rivals = [rival for rival in all_rivals(design) if rival.labels[0].scheme != _BENCHMARK]
         forecasts = _forecasts(design, [recommended(design, alone=False), *rivals], trial.scored, runner)
         if former:
-            design = Design(trial.panel, recommended_settings(Settings(edition=1, recommended=True)))
+            design = Design(
+                trial.panel, recommended_settings(Settings(edition=FIRST.number, recommended=True))
+            )
             method, rows = recommended(design, alone=True), design.combinable(trial.scored)
-            if rows.any():
-                (forecasts[FORMER],) = _forecasts(design, [method], rows, runner).values()
-            else:
-                forecasts[FORMER] = np.full(rows.shape, np.nan)
+            found = _forecasts(design, [method], rows, runner).values() if rows.any() else ()
+            forecasts[FORMER] = next(iter(found), np.full(rows.shape, np.nan))
         tables.append(task_ratios(trial, forecasts))
     return pd.concat(tables, ignore_index=True)
 
 
 def task_ratios(trial: Trial, forecasts: Mapping[str, Floats]) -> pd.DataFrame:
     """Scores (tasks, origins) forecasts. Where a method gives none, the mean of all respondents stands in."""
-    panel, design = trial.panel, everyone(trial.panel)
-    mean = np.full(panel.actuals.shape, np.nan)
-    mean[trial.scored] = design.mean_forecasts(trial.scored, panel.answered[trial.scored])
-    errors = {name: np.where(np.isnan(own), mean, own) - panel.actuals for name, own in forecasts.items()}
-    return pd.concat(
-        (
-            table
-            for row, scored in trial.rows.items()
-            for table in _row_tables(trial, row, scored, errors, mean - panel.actuals)
-        ),
-        ignore_index=True,
-    )
+    return pd.concat((_row_table(trial, row, forecasts) for row in trial.rows), ignore_index=True)
 
 
 def by_row(tasks: pd.DataFrame) -> pd.DataFrame:
@@ -82,18 +72,25 @@ def _forecasts(design: Design, methods: Sequence[Method], rows: Mask, runner: Ru
     return dict(zip(names, record.on_panel(record.forecasts), strict=True))
 
 
-def _row_tables(
-    trial: Trial, row: str, scored: Mask, errors: Mapping[str, Floats], benchmark: Floats
-) -> Iterator[pd.DataFrame]:
+def _row_table(trial: Trial, row: str, forecasts: Mapping[str, Floats]) -> pd.DataFrame:
     """A task whose mean is never wrong has no ratio, and is left out."""
-    # Roots of sums of squares, taken this way, stay finite beside an absurd answer.
-    size = np.hypot.reduce(np.where(scored, benchmark, 0.0), axis=1)
-    if not (kept := size > 0).any():
+    panel, design, scored = trial.panel, everyone(trial.panel), trial.rows[row]
+    mean = panel.actuals.copy()
+    mean[scored] = design.mean_forecasts(scored, panel.answered[scored])
+    # In units of the mean's largest error, its losses stay finite beside an absurd answer.
+    unit = np.abs(mean - panel.actuals).max(axis=1, where=scored, initial=0.0)
+    if not (kept := unit > 0).any():
         raise InputError(f"In {row} the mean of all respondents is never wrong. Score other targets.")
-    labels = {"task": np.array(trial.panel.task_names, dtype=object)[kept], "n": scored.sum(axis=1)[kept]}
-    for method, own in errors.items():
+
+    def total(own: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            ratios = (np.hypot.reduce(np.where(scored, own, 0.0), axis=1)[kept] / size[kept]) ** 2
-        yield pd.DataFrame(
-            {"panel": trial.name, "row": row, "method": method, **labels, "relative_to_all": ratios}
+            errors = (np.where(np.isnan(own), mean, own) - panel.actuals)[kept] / unit[kept, None]
+            return design.loss(errors, np.zeros(1)).sum(axis=1, where=scored[kept])
+
+    labels = {"task": np.array(panel.task_names, dtype=object)[kept], "n": scored.sum(axis=1)[kept]}
+    return pd.concat(
+        pd.DataFrame({"panel": trial.name, "row": row, "method": method, **labels}).assign(
+            relative_to_all=total(own) / total(mean)
         )
+        for method, own in forecasts.items()
+    )
