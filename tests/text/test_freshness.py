@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 import pytest
 
 from globalcomb.data.panel import Provenance
-from globalcomb.text.freshness import is_grave, overdue
+from globalcomb.notes import is_warning
+from globalcomb.text.freshness import overdue
 from tests.panels import make_panel
 
 QUARTERS, WORKDAYS = ("2025Q3", "2025Q4", "2026Q1"), ("2026-01-02", "2026-01-05", "2026-01-09")
@@ -22,5 +23,5 @@ QUARTERS, WORKDAYS = ("2025Q3", "2025Q4", "2026Q1"), ("2026-01-02", "2026-01-05"
 def test_a_round_is_overdue_well_after_the_next_should_have_come(origins, today, late):
     made_up = replace(make_panel(origins=3), origins=origins, frequency="daily")
     now = datetime(2026, *today, tzinfo=UTC)
-    assert is_grave(overdue(replace(made_up, provenance=Provenance("file")), now)) == late
+    assert is_warning(overdue(replace(made_up, provenance=Provenance("file")), now)) == late
     assert overdue(made_up, now) == ""

@@ -76,7 +76,7 @@ def last_before(design: Design, ends: np.ndarray) -> Mask:
 
 def rounds_in_words(design: Design, rows: Mask) -> str:
     first, *rest = (design.panel.origins[origin] for origin in origins_of(rows))
-    return f"rounds {first} to {rest[-1]}" if rest else f"round {first}"
+    return note(f"rounds {first} to {rest[-1]}" if rest else f"round {first}", "rounds")
 
 
 def latest_round(panel: Panel) -> str:

@@ -66,7 +66,7 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     tasks = [np.isin(own.whole_panel.task_names, own.panel.task_names) for own in designs]
     scored = np.zeros((2, *designs[0].whole_panel.asked.shape), dtype=bool)
     scored[0, tasks[0]], scored[1, tasks[1]] = (own.scored for own in designs)
-    shared = scored.all(axis=0)
+    shared = scored[0] & scored[1]
     if not shared.any():
         raise InputError(
             f"The two share no scored target. Give them the same {setting('tasks')} and {setting('test')}."
@@ -89,7 +89,7 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     for name, design in zip(("first", "second"), designs, strict=True):
         table = table.merge(_latest(design, runner, name), how="left", on="task")
     figure, p = mean_ratio(table.relative_msfe.mean(), table.n, record.design.loss), float(pooled.p_value[0])
-    findings = [verdict("the second", "the first", str(pooled.verdict[0]), p, figure)]
+    findings: list[str] = [verdict("the second", "the first", str(pooled.verdict[0]), p, figure)]
     findings += over_tasks(table[table.n > HANDFUL], "relative_msfe")
     notes = (*caveats.notes_on(before, before.rows), *caveats.notes_on(record, record.rows), _HINDSIGHT)
     record.certificates += before.certificates

@@ -45,7 +45,8 @@ def table_findings(table: pd.DataFrame, summary: pd.DataFrame, combined: str) ->
     own = table[(table[_LABELS] == row[_LABELS]).all(axis=1)]
     label = method_label(*row[_LABELS])
     name = "the recommended method" if row.combination == "recommended" else f"“{label}”"
-    findings = [verdict(name, "equal weights", row.verdict, row.p_pooled, mean_ratio(row["mean"], own.n))]
+    figure = mean_ratio(row["mean"], own.n)
+    findings: list[str] = [verdict(name, "equal weights", row.verdict, row.p_pooled, figure)]
     if combined:
         findings.append(
             f"Equal weights here average only {combined}. Relative to the mean of all respondents, the MSFE "
