@@ -3,24 +3,23 @@
 from dataclasses import replace
 from urllib.parse import parse_qs, urlencode
 
-import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.side_by_side import SideBySide, compare
 from globalcomb.backtest.defaults import resolve
 from globalcomb.charts.evidence_charts import compare_chart
 from globalcomb.settings import OPTIONS, Settings
-from globalcomb.text.columns import P_VALUE, Column
+from globalcomb.text.columns import AMOUNT, P_VALUE, Column
 from globalcomb.text.phrases import capital
 from pages.shared.controls.main_controls import tasks_named
 from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, choices_for, settings_from
-from pages.shared.display import frame, many_tasks, outlook_cards, show
+from pages.shared.display import frame, many_tasks, show
 from pages.shared.display.glossary import HELP, RELATIVE_MSFE
 from pages.shared.state import state, work
 
 HEADINGS = {
-    "first_forecast": Column("First: latest forecast", figures=True),
-    "second_forecast": Column("Second: latest forecast", figures=True),
+    "first_forecast": Column("First: latest forecast", format=AMOUNT),
+    "second_forecast": Column("Second: latest forecast", format=AMOUNT),
     "first_to_all": Column("First: MSFE against the average", HELP["relative_to_all"], ".3f"),
     "second_to_all": Column("Second: MSFE against the average", HELP["relative_to_all"], ".3f"),
     "relative_msfe": Column(
@@ -62,11 +61,6 @@ def differences(result: SideBySide, side: str) -> str:
     return "  \n".join(f"{OPTIONS[name].label}: **{show.escape(value[:200])}**" for name, value in pairs)
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    texts = outlook_cards.readable(table.rename(columns={"first_forecast": "forecast"}))
-    return texts.assign(first_forecast=texts.forecast)[["task", "n", *HEADINGS]]
-
-
 view = frame.open_page(
     "Compare",
     "Pin your choices, change one in the sidebar, and see if it matters.",
@@ -87,6 +81,6 @@ show.about(result, view.why_this_window, method="both, on the same targets")
 show.verdict(result.findings)
 st.caption(RELATIVE_MSFE)
 many_tasks.spread(result.table, "relative_msfe", "MSFE of the second over the first's")
-show.table(result.table, "compare", readable(result.table), HEADINGS)
+show.table(result.table, "compare", result.table[["task", "n", *HEADINGS]], HEADINGS)
 show.chart(compare_chart(result.table, result.methods), "side-by-side")
 show.caveats(result)

@@ -12,7 +12,7 @@ from globalcomb.charts.outlook_charts import outlook_chart
 from globalcomb.settings import Settings
 from globalcomb.text.phrases import counted, listed
 from pages.shared.controls import round_picker, widgets
-from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
+from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING, settings_from
 from pages.shared.display import forecast_tabs, frame, many_tasks, navigation, outlook_cards, show
 from pages.shared.display.forecast_tabs import Question
 from pages.shared.display.glossary import HELP, RELATIVE_MSFE
@@ -98,7 +98,7 @@ if state.text("target"):  # a released link names its round so
     state.update({"as_of": state.text("target"), "target": ""})
 # Released links and settings files ask for another method in ways of their own.
 declined = state.text("recommended") == "off"
-first_edition = state.text("edition") == "1"
+first_edition = settings_from({"edition": state.texts("edition")}).rules.recommends_fitted_scheme
 has_own, former = widgets.flag("own", declined or first_edition), first_edition and not declined
 own_controls = FILTER if former else ("grouping", "scheme", "tunable_gamma", *FILTER, *FITTING)
 view = frame.open_page(

@@ -5,10 +5,10 @@ import streamlit as st
 
 from globalcomb.analyses.standings import Standings, forecasters
 from globalcomb.charts.change_charts import forecasters_chart, over_tasks
-from globalcomb.text.columns import Column
+from globalcomb.text.columns import COLUMNS, Column
 from globalcomb.text.phrases import forecaster_label, joined
 from pages.shared.controls import round_picker, widgets
-from pages.shared.display import frame, many_tasks, outlook_cards, show
+from pages.shared.display import frame, many_tasks, show
 from pages.shared.state import datasets, state, work
 
 NAMED = 3
@@ -22,18 +22,16 @@ def heaviest(table: pd.DataFrame) -> str:
     return f"Of the {answering:,} who answered, the most weight{over} goes to {joined(names)}."
 
 
-def headings(rows: pd.DataFrame) -> dict[str, Column]:
-    size = rows.answer if rows.answer.notna().any() else rows.bias
-    return {
-        "forecaster": Column("Forecaster"),
-        "weight": Column("Weight", "Their share in this round's forecast.", ".1%"),
-        "answer": Column("Answer", format=outlook_cards.speller(size)),
-        "participation": Column("Took part", "The share of rounds answered since their first.", ".0%"),
-        "n": Column("Rounds scored", "Their answers whose outcome was known."),
-        "relative_msfe": Column("MSFE against the average", "Below 1, they beat the plain average.", ".2f"),
-        "bias": Column("Bias", "Their mean answer less the outcome.", outlook_cards.speller(size, True)),
-        "reason": Column("Why this weight"),
-    }
+HEADINGS = {
+    "forecaster": Column("Forecaster"),
+    "weight": Column("Weight", "Their share in this round's forecast.", ".1%"),
+    "answer": COLUMNS["answer"],
+    "participation": Column("Took part", "The share of rounds answered since their first.", ".0%"),
+    "n": Column("Rounds scored", "Their answers whose outcome was known."),
+    "relative_msfe": Column("MSFE against the average", "Below 1, they beat the plain average.", ".2f"),
+    "bias": COLUMNS["bias"],
+    "reason": COLUMNS["reason"],
+}
 
 
 def by_task(result: Standings) -> None:
@@ -44,14 +42,14 @@ def by_task(result: Standings) -> None:
     rows = table[(table.task == task) & (table.answer.notna() | everyone)]
     rows = rows.assign(absent=rows.answer.isna()).sort_values(["absent", "weight"], ascending=[True, False])
     show.findings([heaviest(rows), f"An equal share would be {1 / rows.answer.count():.1%}."])
-    show.table(table, "forecasters", rows[list(headings(rows))], headings(rows))
+    show.table(table, "forecasters", rows[list(HEADINGS)], HEADINGS)
 
 
 def all_tasks(result: Standings) -> None:
     show.findings([heaviest(result.table)])
     show.chart(forecasters_chart(result.table), "weight-and-record", result.table)
     rows = over_tasks(result.table)
-    means = headings(result.table) | {
+    means = HEADINGS | {
         "weight": Column("Mean weight", "Over all tasks, counting 0 where they gave no answer.", ".1%"),
         "relative_msfe": Column("Median MSFE against the average", "Over their tasks.", ".2f"),
         "n": Column("Answers scored"),

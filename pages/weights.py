@@ -11,10 +11,8 @@ from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
 from globalcomb.charts import weight_charts as charts
 from globalcomb.charts.canvas import in_order
-from globalcomb.data.panel import Panel
 from globalcomb.settings import OPTIONS
 from globalcomb.text.columns import Column
-from globalcomb.text.decimals import decimals_by_task, fixed
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import FILTER, FITTING, TRAINING
 from pages.shared.display import frame, many_tasks, show
@@ -47,7 +45,7 @@ def at_a_round() -> Result:
     )
     show.chart(charts.weights_chart(drawn), "weights")
     st.caption(EFFECTIVE if own else f"{EFFECTIVE} {CHOSEN}")
-    show.table(counts, "effective-number", readable(counts, result.panel))
+    show.table(counts, "effective-number", counts.drop(columns="origin"))
     st.subheader("Each forecaster's weight", anchor=False)
     grid = drawn.pivot_table("weight", "forecaster", "task", sort=False)
     grid = grid.loc[in_order(list(grid.index))]
@@ -62,16 +60,6 @@ def counts_of(table: pd.DataFrame) -> pd.DataFrame:
         return counts
     chosen = table.drop_duplicates("task")[["task", "sharing", "shrinkage", "correction"]]
     return counts.drop(columns=["gamma", "lam"]).merge(chosen)
-
-
-def readable(counts: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """A correction gets one decimal more than its task's forecasts."""
-    if own:
-        return counts.drop(columns="origin")
-    decimals = decimals_by_task(panel.actuals, panel.task_names)
-    pairs = zip(counts.correction, counts.task, strict=True)
-    texts = [fixed(value, decimals[task] + 1, signed=True) for value, task in pairs]
-    return counts.drop(columns="origin").assign(correction=texts)
 
 
 def as_gamma_grows() -> Result:

@@ -12,6 +12,7 @@ from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.data.files.read_options import READ_OPTIONS
 from globalcomb.errors import Advice, setting
+from globalcomb.notes import warning
 from pages.shared.display import show
 from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, tables, words
 
@@ -116,7 +117,7 @@ def test_method_has_the_formula_and_no_controls():
 
 def test_a_warning_about_the_file_stands_above_the_results_of_every_page_and_a_note_below():
     panel = make_panel(rounds=5)
-    notes = ("Warning: a is the outcome.", Advice(f"Dates were guessed: see {setting('day_first')}."))
+    notes = (warning("a is the outcome."), Advice(f"Dates were guessed: see {setting('day_first')}."))
     panel = replace(panel, provenance=replace(panel.provenance, notes=notes))
     for page, query in VIEWS:
         app = open_app(page, panel, **query)

@@ -14,11 +14,11 @@ from globalcomb.charts.evidence_charts import coverage_chart
 from globalcomb.charts.forecast_charts import drivers_chart, record_chart
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
-from globalcomb.text.columns import Column
+from globalcomb.text.columns import AMOUNT, SMALL_CHANGE, Column
 from globalcomb.text.decimals import fixed, forecast_decimals
 from globalcomb.text.outlook_text import TASKS_TOLD
 from pages.shared.controls import widgets
-from pages.shared.display import many_tasks, outlook_cards, show
+from pages.shared.display import many_tasks, show
 from pages.shared.display.glossary import RELATIVE_MSFE
 from pages.shared.state import work
 
@@ -46,7 +46,7 @@ def what_changed(question: Question) -> Result:
     show.findings(result.findings[:2] if len(table) > TASKS_TOLD else [result.findings[largest]])
     many_tasks.spread_of_changes(table)
     names = ["task", "previous", "answers", "membership", "weights", "change", "forecast"]
-    show.table(result.table, "changes", outlook_cards.readable(table)[names])
+    show.table(result.table, "changes", table[names])
     drawn = many_tasks.drawn(result.table, moves(table), "largest falls and rises")
     show.chart(changes_chart(drawn), "parts-of-the-change")
     _movers(result, table.task.iloc[largest])
@@ -58,14 +58,13 @@ def _movers(result: Changes, default: str) -> None:
     task = widgets.one("Task", "task", list(result.table.task), default, width=280)
     rows = result.movers[result.movers.task == task]
     rows = rows.loc[rows.total.abs().nlargest(_MOVERS_LISTED).index]
-    answer, effect = outlook_cards.speller(rows.answer), outlook_cards.speller(rows.answer, True, finer=1)
     headings = {
         "status": Column("In this round"),
-        "previous_answer": Column("Answer before", format=answer),
-        "answer": Column("Answer now", format=answer),
+        "previous_answer": Column("Answer before", format=AMOUNT),
+        "answer": Column("Answer now", format=AMOUNT),
         "previous_weight": Column("Weight before", format=".1%"),
         "weight": Column("Weight now", format=".1%"),
-        "total": Column("Effect", "Their share of the change in the forecast.", effect),
+        "total": Column("Effect", "Their share of the change in the forecast.", SMALL_CHANGE),
     }
     left, right = st.columns([3, 2], gap="large")
     with left:
@@ -82,15 +81,7 @@ def who_drives_it(question: Question) -> Result:
     rows = every[every.task == task]
     st.markdown(_sum_in_words(row, forecast_decimals(result.table)[task]))
     show.chart(drivers_chart(rows), "drivers")
-    answers = rows.answer
-    headings = {
-        "weight": Column("Weight", format=".1%"),
-        "answer": Column("Answer", format=outlook_cards.speller(answers)),
-        "pull": Column(
-            "Pull", "How far they move it from the average.", outlook_cards.speller(answers, True, 1)
-        ),
-        "tamed": Column("Pulled in", "The answer lies so far from the others that it counts for less."),
-    }
+    headings = {"tamed": Column("Pulled in", "It lies so far from the others that it counts for less.")}
     names = ["forecaster", "weight", "answer", "pull", *(["tamed"] if rows.tamed.any() else [])]
     show.table(every, "drivers", rows.sort_values("weight", ascending=False)[names], headings)
     return result

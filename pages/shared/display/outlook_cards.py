@@ -1,6 +1,6 @@
 """One round's forecasts as text: a card a variable, or a table where cards would be too many."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -9,14 +9,14 @@ import streamlit as st
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.data.panel import Panel
 from globalcomb.text.columns import COLUMNS
-from globalcomb.text.decimals import decimals_for, fixed, forecast_decimals
-from globalcomb.text.tables import escaped
+from globalcomb.text.decimals import forecast_decimals
+from globalcomb.text.tables import Readable, escaped
 from pages.shared.display import text_table
 
 OWN = "own"  # the column for the visitor's own method
 _MOST_TARGETS = 6  # on a card
-_PLAIN = ("forecast", OWN, "all_respondents", "previous", "actual", "second_forecast")
-_SIGNED = ("change", "correction", "answers", "membership", "weights")
+_PLAIN = ("forecast", OWN, "all_respondents", "actual", "lower", "upper")
+
 
 Row = dict[Any, Any]
 
@@ -43,22 +43,11 @@ def listing(table: pd.DataFrame, name: str, with_round: bool = False) -> None:
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its figures as texts."""
-    decimals = table.task.map(forecast_decimals(table)).tolist()
-
-    def spelled(name: str) -> list[str]:
-        return [fixed(value, own, name in _SIGNED) for value, own in zip(table[name], decimals, strict=True)]
-
-    texts = {name: spelled(name) for name in (*_PLAIN, *_SIGNED) if name in table}
-    if "lower" in table:
-        ends = zip(spelled("lower"), spelled("upper"), table.lower.isna(), strict=True)
-        texts["interval"] = ["" if unknown else f"{low} to {high}" for low, high, unknown in ends]
+    figures = Readable(table, decimals=forecast_decimals(table))
+    texts = {name: figures.texts(name) for name in (*_PLAIN, "change") if name in table}
+    ends = zip(texts["lower"], texts["upper"], table.lower.isna(), strict=True)
+    texts["interval"] = ["" if unknown else f"{low} to {high}" for low, high, unknown in ends]
     return table.assign(**texts)
-
-
-def speller(values: pd.Series, signed: bool = False, finer: int = 0) -> Callable[[float], str]:
-    """Spells figures of the size of these to one number of decimals."""
-    decimals = decimals_for(values.to_numpy(dtype=float)) + finer
-    return lambda value: fixed(value, decimals, signed)
 
 
 def _card(rows: pd.DataFrame, panel: Panel) -> str:

@@ -15,10 +15,9 @@ from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
 from globalcomb.charts.slide_words import Scene
 from globalcomb.data.panel import Panel
 from globalcomb.errors import GlobalcombError, spelled
+from globalcomb.notes import is_warning, kind_of
 from globalcomb.report.formats import labelled, to_csv
 from globalcomb.text.columns import Column
-from globalcomb.text.freshness import is_grave
-from globalcomb.text.phrases import capital
 from globalcomb.text.tables import printable
 from pages.shared.display import screen, slide_buttons, text_table
 from pages.shared.display.glossary import as_control
@@ -125,17 +124,17 @@ def verdict(sentences: Sequence[str]) -> None:
 
 def warnings(sentences: Iterable[str]) -> None:
     """The warnings among these notes."""
-    for sentence in filter(is_grave, sentences):
+    for sentence in filter(is_warning, sentences):
         st.warning(escape(sentence), icon=":material/warning:")
 
 
 def notes(sentences: Iterable[str]) -> None:
     """What was dropped, filled in or assumed, in small print. Warnings stand above the results."""
-    if lines := [f"- {escape(sentence)}" for sentence in sentences if not is_grave(sentence)]:
+    if lines := [f"- {escape(sentence)}" for sentence in sentences if not is_warning(sentence)]:
         st.caption("\n".join(["**Notes**", *lines]))
 
 
 def caveats(result: Result) -> None:
     """A result's notes and certificates, without what `about` has said."""
-    further = [note for note in result.notes if note != f"{capital(result.scope)}."]
+    further = [note for note in result.notes if kind_of(note) != "scope"]
     notes([*further, str(result.certificates)] if result.certificates.fits else further)
