@@ -28,8 +28,3 @@ def overdue(panel: Panel, now: datetime | None = None) -> str:
     remedy = "Refresh the survey" if panel.provenance.kind == "survey" else "Add the later rounds to the file"
     text = f"the latest round in this data is {panel.origins[-1]}, and a later one is due by now."
     return warning(text, "overdue", f"{remedy} before you quote this outlook as current.")
-
-
-def is_grave(note: str) -> bool:
-    """Such a note stands above the results, and is never folded away."""
-    return note.startswith("Warning: ")

@@ -87,7 +87,7 @@ def chooser(dataset: Dataset) -> None:
     labels[SYNTHETIC] = "Data: synthetic survey"
     if own := upload():
         labels[UPLOAD] = f"Data: {shortened(own.panel.provenance.title, 22)}"
-    more = widgets.listing(labels) | {"filter_mode": None, "label_visibility": "collapsed", "width": 240}
+    more = dict(widgets.listing(labels), filter_mode=None, label_visibility="collapsed", width=240)
     widgets.bound(st.selectbox, "Data in use", "data", dataset.name, switch_to, **more)
 
 
