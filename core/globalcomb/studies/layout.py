@@ -18,3 +18,7 @@ def spread(table: pd.DataFrame, rows: list[str], across: str) -> pd.DataFrame:
     wide = table.pivot(index=rows, columns=across, values="cell")
     order = table.drop_duplicates(rows).set_index(rows).index
     return wide.loc[order, table[across].unique()].rename_axis(columns=None).reset_index()
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {line}" for line in lines)

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from globalcomb.cli.bundles import Work
-from globalcomb.cli.output import Format, FormatOption, say, write_table
-from globalcomb.cli.studies.shared import Schemes, check_destination, items, save, schemes_of
+from globalcomb.cli.output import Format, FormatOption, check_destination, save, say, write_table
+from globalcomb.cli.studies.shared import Schemes, items, schemes_of
 
 _MODELS = "arima, ets, tbats, stl-ar, theta, neural-ar, naive, seasonal-naive, drift. Default: all."
 
@@ -37,12 +37,12 @@ def models(
 
     schemes = schemes_of(scheme)
     if output:
-        check_destination(output, file)
+        check_destination(output, [file])
     series = read_series(file)
     with work.runner() as runner:
         forecasts = forecast_series(series, runner, items(model) or tuple(KINDS), season, refit)
         if output:
-            save(output, to_csv(forecasts.table))
+            save(output, to_csv(forecasts.table).encode())
         comparison = compare(forecasts.table, schemes, runner)
     write_table(comparison if each else across_series(comparison), format)
     say(

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from globalcomb.cli.bundles import Work
-from globalcomb.cli.output import say
-from globalcomb.cli.studies.shared import Schemes, check_destination, items, save, schemes_of
+from globalcomb.cli.output import check_destination, save, say
+from globalcomb.cli.studies.shared import Schemes, items, schemes_of
 
 
 def results(
@@ -29,5 +29,5 @@ def results(
     check_destination(output)
     with work.runner() as runner:
         page = Page(folder, runner, schemes_of(scheme), replications).written(items(section))
-    save(output, page)
+    save(output, page.encode())
     say(f"Wrote {output}.")

@@ -12,16 +12,16 @@ from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.studies.data_folder import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES, DataFolder
-from globalcomb.studies.layout import spread, with_error
+from globalcomb.studies.layout import bullets, spread, with_error
 from globalcomb.studies.models.forecasts import forecast_series
 from globalcomb.studies.models.series import read_series
 from globalcomb.studies.models.split_sample import across_series, compare
 from globalcomb.studies.replication import parts
 from globalcomb.studies.replication.catalogue import TITLES
-from globalcomb.studies.results.markdown import bullets, table
 from globalcomb.studies.results.scorecard_section import scorecard_blocks
 from globalcomb.studies.results.simulation_section import simulation_blocks
 from globalcomb.studies.scorecard.trials import STANDARD_FILES
+from globalcomb.text.tables import as_markdown
 
 _INTRODUCTION = """# Results
 
@@ -66,7 +66,7 @@ def _survey(page: Page) -> Iterator[str]:
         yield f"### {part.title}"
         yield part.caption + (f" Vintage: {parts.vintage(now)}." if name == "since" else "")
         if len(part.table):
-            yield table(part.brief_view)
+            yield as_markdown(part.brief_view)
         yield bullets(part.remarks)
 
 
@@ -81,7 +81,7 @@ def _us_survey(page: Page) -> Iterator[str]:
     )
     methods = ["scheme", "combination"]
     tasks = spread(result.table.assign(cell=result.table.relative_msfe), methods, "task")
-    yield table(tasks.merge(result.summary[[*methods, "mean", "n"]], on=methods))
+    yield as_markdown(tasks.merge(result.summary[[*methods, "mean", "n"]], on=methods))
     yield bullets([*panel.provenance.notes, panel.provenance.credit])
 
 
@@ -99,7 +99,7 @@ def _models(page: Page) -> Iterator[str]:
         summary = across_series(compare(forecasts.table, page.schemes, page.runner))
         summaries.append(summary.assign(file=name, cell=with_error(summary.relative_msfe, summary.se)))
         descriptions.append(f"{name}: {forecasts.description}")
-    yield table(spread(pd.concat(summaries), ["file", "scheme"], "combination"))
+    yield as_markdown(spread(pd.concat(summaries), ["file", "scheme"], "combination"))
     yield bullets(descriptions)
 
 

@@ -6,11 +6,11 @@ import pandas as pd
 
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.data_folder import DataFolder
-from globalcomb.studies.layout import spread
-from globalcomb.studies.results.markdown import bullets, table
+from globalcomb.studies.layout import bullets, spread
 from globalcomb.studies.scorecard.ratios import FORMER, by_row, headline, score_methods
 from globalcomb.studies.scorecard.trials import standard_trials
 from globalcomb.studies.scorecard.variants import WORST_ROW, WORST_TASK, leave_one_panel_out, score_variants
+from globalcomb.text.tables import as_markdown
 
 _HEADINGS = {"worst_row": "worst row", "worst_task": "worst task"}
 
@@ -32,11 +32,11 @@ def scorecard_blocks(data: DataFolder, runner: Runner) -> Iterator[str]:
         f"were used to choose it.** With each panel left out of the choice, the score is "
         f"{_standing(left_out)}."
     )
-    yield table(headline(rows).rename(columns=_HEADINGS))
+    yield as_markdown(headline(rows).rename(columns=_HEADINGS))
     yield "### Row by row"
     own = rows[rows.method == "recommended"]
     means = spread(rows.assign(cell=rows["mean"]), ["row"], "method")
-    yield table(own[["row", "tasks", "n"]].merge(means, on="row"))
+    yield as_markdown(own[["row", "tasks", "n"]].merge(means, on="row"))
     yield bullets(_losses(rows))
     yield from _choice(variants, left_out)
 
@@ -61,7 +61,7 @@ def _losses(rows: pd.DataFrame) -> Iterator[str]:
 def _choice(variants: pd.DataFrame, left_out: pd.DataFrame) -> Iterator[str]:
     yield "### Leaving each panel out of the choice"
     yield "Each variant leaves out parts of the recommended method, or changes one of its constants."
-    yield table(headline(variants).rename(columns={"method": "variant", **_HEADINGS}))
+    yield as_markdown(headline(variants).rename(columns={"method": "variant", **_HEADINGS}))
     yield (
         "For each panel, the other panels choose the variant with the best score among those with no row "
         f"over {WORST_ROW:.2f} and no task over {WORST_TASK:.2f}. It is then scored on the panel left out. "
@@ -69,4 +69,4 @@ def _choice(variants: pd.DataFrame, left_out: pd.DataFrame) -> Iterator[str]:
         "common, which was made with all the panels in view, so expect a smaller gain on a new panel. "
         "[recommended.md](recommended.md#how-it-was-chosen) says why the best score was not the only aim."
     )
-    yield table(left_out[["row", "chosen", "mean", "worst_task"]].rename(columns=_HEADINGS))
+    yield as_markdown(left_out[["row", "chosen", "mean", "worst_task"]].rename(columns=_HEADINGS))

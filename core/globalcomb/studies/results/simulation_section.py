@@ -7,10 +7,10 @@ import pandas as pd
 
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.layout import spread, with_error
-from globalcomb.studies.results.markdown import table
 from globalcomb.studies.simulation.claims import METHOD, SYMBOLS, check_claims
 from globalcomb.studies.simulation.experiment import PRESETS, Experiment, fraction
 from globalcomb.studies.simulation.lab import CELL, headline, simulate, summarise
+from globalcomb.text.tables import as_markdown
 
 _LENGTHS = ("t25", "main", "t100", "t150")
 # With ten tasks, q = 1 costs several times as much as everything else on the page.
@@ -59,7 +59,9 @@ def simulation_blocks(runner: Runner, schemes: tuple[str, ...], replications: in
     yield METHOD
     verdicts = check_claims(pd.concat(runs.values()).drop_duplicates([*CELL, "replication"]))
     marked = verdicts.verdict.where(verdicts.verdict == "holds", "**" + verdicts.verdict + "**")
-    yield table(verdicts.assign(verdict=marked).rename(columns={"strongest_against": "strongest against"}))
+    yield as_markdown(
+        verdicts.assign(verdict=marked).rename(columns={"strongest_against": "strongest against"})
+    )
 
 
 def _plan(name: str, schemes: tuple[str, ...], replications: int | None) -> Experiment:
@@ -74,7 +76,7 @@ def _plan(name: str, schemes: tuple[str, ...], replications: int | None) -> Expe
 
 def _across_alpha(cells: pd.DataFrame, rows: list[str]) -> str:
     labelled = cells.assign(alpha=[f"α = {fraction(alpha)}" for alpha in cells.alpha])
-    return table(spread(labelled, rows, "alpha").rename(columns=SYMBOLS))
+    return as_markdown(spread(labelled, rows, "alpha").rename(columns=SYMBOLS))
 
 
 def _slashed(values: Iterable[float]) -> str:
