@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from globalcomb.data.ecb.source_record import Source
+from globalcomb.data.ecb.source_record import SourceRecord
 from globalcomb.runtime.home import home
 
 _KEPT_SECONDS = 24 * 3600
@@ -18,7 +18,7 @@ _KEPT_SECONDS = 24 * 3600
 
 @dataclass(frozen=True)
 class Arrival:
-    source: Source
+    source: SourceRecord
     content: bytes  # the archive of rounds, or a series as `period,value` text
     note: str = ""  # why the first source was passed over, if it was
 
@@ -39,7 +39,7 @@ def kept(name: str, asked: list[str]) -> Arrival | None:
     """What arrived within the last day from the same addresses and keys, if it is still whole."""
     try:
         entry = json.loads(_file(name).read_bytes())
-        arrival = Arrival(Source(**entry["source"]), base64.b64decode(entry["content"]), entry["note"])
+        arrival = Arrival(SourceRecord(**entry["source"]), base64.b64decode(entry["content"]), entry["note"])
         recent = abs(time.time() - _file(name).stat().st_mtime) < _KEPT_SECONDS
         return arrival if recent and entry["seal"] == _seal(arrival.content, asked) else None
     except (OSError, ValueError, KeyError, TypeError):

@@ -1,6 +1,6 @@
 """Rounds and outcomes, put together as one panel with its histograms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from globalcomb.data.ecb.round_file import Round
 from globalcomb.data.ecb.staleness import stale_notes
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Provenance
+from globalcomb.notes import note
 from globalcomb.runtime.keys import content_key
 
 TITLE = "ECB Survey of Professional Forecasters"
@@ -73,15 +74,14 @@ def assemble(rounds: Sequence[Round], outcomes: Mapping[str, Series], notes: Seq
     return Survey(with_warnings(panel), Histograms.collect(shape, histograms))
 
 
-def provenance(notes: Sequence[str]) -> Provenance:
-    return Provenance(TITLE, kind="survey", credit=CREDIT, notes=tuple(notes))
+def provenance(notes: Iterable[str]) -> Provenance:
+    return Provenance(TITLE, kind="survey", credit=CREDIT, notes=tuple(map(note, notes)))
 
 
 def with_warnings(panel: Panel) -> Panel:
     """The panel with a note on each stale series before its other notes, once."""
-    return replace(
-        panel, provenance=provenance([*dict.fromkeys(stale_notes(panel) + panel.provenance.notes)])
-    )
+    notes = dict.fromkeys([*stale_notes(panel), *panel.provenance.notes])
+    return replace(panel, provenance=provenance(notes))
 
 
 def _respondents(rounds: Sequence[Round]) -> list[int]:

@@ -7,21 +7,23 @@ import math
 import re
 from collections.abc import Iterator
 
+from globalcomb.data.files.opening.encoding import marked
 from globalcomb.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BLANKS = {"", ":", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
+class FileError(InputError):
+    """The remedy is for someone who holds the file, so a failed download gives the cause alone."""
+
+    def __init__(self, cause: str, remedy: str = "Download it again.") -> None:
+        super().__init__(f"{cause}. {remedy}")
+        self.cause = cause
+
+
 def is_web_page(content: bytes) -> bool:
-    return (
-        content[:512].lstrip(codecs.BOM_UTF8 + b" \t\r\n").lower().startswith((b"<!doctype html", b"<html"))
-    )
+    start = content[:512].lstrip(codecs.BOM_UTF8 + b" \t\r\n").lower()
+    return start.startswith((b"<!doctype html", b"<html"))
 
 
 def rows(name: str, content: bytes, header: str) -> Iterator[tuple[int, list[str]]]:
@@ -30,10 +32,11 @@ def rows(name: str, content: bytes, header: str) -> Iterator[tuple[int, list[str
     The separator is the one most used on the first line that holds the pattern `header`.
     """
     if is_web_page(content):
-        raise InputError(f"{name} is a web page, not a CSV file. Download it again.")
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), "utf-8-sig")
+        raise FileError(f"{name} is a web page, not a CSV file")
     # Only ASCII carries meaning in these files, so an unknown code page does no harm.
-    lines = io.StringIO(content.decode(encoding, errors="replace"), newline=None).readlines()
+    lines = io.StringIO(
+        content.decode(marked(content) or "utf-8", errors="replace"), newline=None
+    ).readlines()
     head = next((line for line in lines if re.search(header, line.lower())), "")
     # The title of a series, which follows the period, may be full of commas.
     head = re.sub(r"(?i)(time period\W+).*\)", r"\1", head)
@@ -43,9 +46,7 @@ def rows(name: str, content: bytes, header: str) -> Iterator[tuple[int, list[str
             if "".join(cells).strip():
                 yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(
-            f"{name}, line {reader.line_num}: not CSV text ({error}). Download it again."
-        ) from None
+        raise FileError(f"{name}, line {reader.line_num}: not CSV text ({error})") from None
 
 
 def number(cell: str, place: str) -> float:
@@ -60,5 +61,7 @@ def number(cell: str, place: str) -> float:
         except ValueError:
             value = math.inf
     if math.isinf(value):
-        raise InputError(f"{place}: '{cell[:40]}' is not a number. Write it as 1.5, or leave the cell empty.")
+        raise FileError(
+            f"{place}: '{cell[:40]}' is not a number", "Write it as 1.5, or leave the cell empty."
+        )
     return value

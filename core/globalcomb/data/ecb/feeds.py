@@ -9,12 +9,11 @@ from urllib.parse import urlsplit
 from globalcomb.data.ecb import cells, clients, transport
 from globalcomb.data.ecb.outcome_series import Series, to_series
 from globalcomb.data.ecb.retries import Fetcher
-from globalcomb.data.ecb.source_record import Source, record
+from globalcomb.data.ecb.source_record import SourceRecord, record
 from globalcomb.errors import InputError
 
 _FOLDER = "https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files"
 _ARCHIVES = ("SPF_individual_forecasts_by_round.zip", "SPF_individual_forecasts.zip")
-_ARCHIVE_SECONDS = 30.0
 # The euro area with a fixed list of members: Eurostat counts them, and the ECB counts the enlargements.
 _AREA = re.compile(r"(?<=\.)(EA|I)(\d+)(?=\.|$)")
 
@@ -64,7 +63,7 @@ class Feed:
         key = _AREA.sub(lambda area: f"{area[1]}{int(area[2]) + 1}", self.key)
         return replace(self, key=key) if key != self.key else None
 
-    def download(self, fetcher: Fetcher) -> tuple[Series, Source]:
+    def download(self, fetcher: Fetcher) -> tuple[Series, SourceRecord]:
         pairs, content = self.publisher.read(fetcher, self.server, self.key)
         observations = [("the reply", period, cells.number(str(value), period)) for period, value in pairs]
         series = to_series("the reply", self.variable, observations)
@@ -87,10 +86,6 @@ def archive_addresses() -> list[str]:
     """Where the ECB's archive of rounds may be: it has gone by two names."""
     address = _address("GLOBALCOMB_ROUNDS_URL", _FOLDER)
     return [address] if address.lower().endswith(".zip") else [f"{address}/{name}" for name in _ARCHIVES]
-
-
-def archive_seconds() -> float:
-    return transport.patience(_ARCHIVE_SECONDS)
 
 
 def _address(variable: str, default: str) -> str:

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from globalcomb.data.ecb import arrivals, calendar, feeds, transport
 from globalcomb.data.ecb.arrivals import Arrival
 from globalcomb.data.ecb.assembly import Survey, assemble
+from globalcomb.data.ecb.cells import FileError
 from globalcomb.data.ecb.feeds import Feed
-from globalcomb.data.ecb.local_survey import read_rounds
 from globalcomb.data.ecb.outcome_series import Series, as_text, read_outcomes
 from globalcomb.data.ecb.retries import Fetcher
-from globalcomb.data.ecb.round_file import Round
-from globalcomb.data.ecb.source_record import ROUNDS, Source, record
+from globalcomb.data.ecb.round_file import Round, read_rounds
+from globalcomb.data.ecb.source_record import ROUNDS, SourceRecord, record
 from globalcomb.data.ecb.staleness import Shortfall, shortfall
 from globalcomb.data.ecb.survey_files import round_files
 from globalcomb.data.ecb.transport import DownloadError, SilenceError, TransientError
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, SourceError
 
+_ARCHIVE_SECONDS = 30.0
 _ROUNDS_TITLE = "the survey rounds from the ECB"
 # Publishers drop a few early periods when they change a series' coverage, but not a fifth of them.
 _LEAST_SHARE = 0.8
@@ -31,7 +32,7 @@ class _ShrunkError(DownloadError):
 class _Candidate:
     feed: Feed
     series: Series
-    source: Source
+    source: SourceRecord
     lack: Shortfall
 
 
@@ -41,22 +42,22 @@ _Result = _Candidate | Exception
 class Gathering:
     """One attempt. `progress` is told each step, and how many of the four sources have arrived."""
 
-    def __init__(self, progress: Callable[[str, int], None], stored: Iterable[Source]) -> None:
-        self.sources: list[Source] = []
+    def __init__(self, progress: Callable[[str, int], None], stored: Iterable[SourceRecord]) -> None:
+        self.sources: list[SourceRecord] = []
         self._progress, self._step = progress, ""
         self._stored = {source.source: source for source in stored}
         self._fetcher = Fetcher(lambda trouble: progress(f"{self._step}: {trouble}", len(self.sources)))
         self._silent_servers: set[str] = set()
         self._notes: list[str] = []
         # Read now, so that a bad setting is reported before anything is downloaded.
-        self._archives, self._seconds = feeds.archive_addresses(), feeds.archive_seconds()
+        self._archives, self._seconds = feeds.archive_addresses(), transport.patience(_ARCHIVE_SECONDS)
         self._feeds = [feeds.outcome_feeds(variable) for variable in calendar.VARIABLES]
 
     def survey(self) -> Survey:
         rounds = self._rounds()
         layout = assemble(rounds, {}).panel
         outcomes = {options[0].variable: self._outcomes(options, layout) for options in self._feeds}
-        return assemble(rounds, outcomes, self._notes)
+        return assemble(rounds, outcomes, list(filter(None, self._notes)))
 
     def _rounds(self) -> list[Round]:
         if arrival := self._resumed(ROUNDS, _ROUNDS_TITLE, self._archives):
@@ -102,7 +103,8 @@ class Gathering:
         queue = sorted(options, key=lambda feed: feed.server in self._silent_servers)
         tried: dict[Feed, _Result] = {}
         for feed in queue:
-            self._tell(f"Downloading {feed.title}" + f" instead, series {feed.key}" * (feed != options[0]))
+            instead = "" if feed == options[0] else f" instead, series {feed.key}"
+            self._tell(f"Downloading {feed.title}{instead}")
             tried[feed] = result = self._try(feed, layout)
             if isinstance(result, _Candidate) and not result.lack:
                 break
@@ -130,15 +132,15 @@ class Gathering:
 
     def _accept(self, arrival: Arrival, keep_for: list[str]) -> None:
         self.sources.append(arrival.source)
-        self._notes += [arrival.note] * bool(arrival.note)
+        self._notes.append(arrival.note)
         if keep_for:
             arrivals.keep(arrival, keep_for)
 
-    def _check_size(self, new: Source) -> None:
+    def _check_size(self, new: SourceRecord) -> None:
         if shrinkage := self._shrinkage(new):
             raise _ShrunkError(shrinkage)
 
-    def _shrinkage(self, new: Source) -> str:
+    def _shrinkage(self, new: SourceRecord) -> str:
         old = self._stored.get(new.source)
         if old is None or (new.periods >= _LEAST_SHARE * old.periods and new.last >= old.last):
             return ""
@@ -156,7 +158,7 @@ class Gathering:
         remedy = "import the files, on the dashboard's Data page or with `globalcomb data import`"
         if any(isinstance(error, _ShrunkError) for error in failures.values()):
             remedy = "accept the shorter data with `globalcomb data refresh --force`"
-        resumes = " (only what is missing will be downloaded)" * bool(self.sources)
+        resumes = " (only what is missing will be downloaded)" if self.sources else ""
         return SourceError(
             f"Could not download {causes}. Nothing stored has changed. Try again later{resumes}, or {remedy}."
         )
@@ -179,5 +181,4 @@ def _passed_over(first: Feed, result: _Result | None, used: Feed) -> str:
 
 
 def _cause(error: object) -> str:
-    # A reader's remedy, its second sentence, is for someone who holds the file.
-    return str(error).split(". ")[0].rstrip(".")
+    return error.cause if isinstance(error, FileError) else str(error)

@@ -4,12 +4,16 @@ import re
 from dataclasses import dataclass
 
 from globalcomb.data.ecb import calendar
-from globalcomb.data.ecb.outcome_series import Series, read_outcomes, series_keys
+from globalcomb.data.ecb.outcome_series import series_keys
 from globalcomb.data.ecb.series_keys import is_other_series, subject_of, variable_of
-from globalcomb.data.ecb.staleness import WARNING
 from globalcomb.data.ecb.survey_files import Files, base_name, describe, other_csv_files
 from globalcomb.errors import InputError
+from globalcomb.notes import Note, warning
 
+_OTHER_SERIES = (
+    "the outcomes of {} were imported from series {}, which is not the euro-area series that the survey asks "
+    "about."
+)
 _WORDS = {
     "growth": r"growth|gdp|^mna\b",
     "inflation": r"inflation|hicp|^icp\b",
@@ -18,21 +22,16 @@ _WORDS = {
 
 
 @dataclass(frozen=True)
-class FoundOutcomes:
-    """Each by variable, but for the notes."""
-
-    series: dict[str, Series]
-    labels: dict[str, str]  # the publisher's key or, where the file has none, its name
-    contents: dict[str, bytes]
-    notes: list[str]
-
-
-@dataclass(frozen=True)
-class _Offer:
+class Offer:
     """One series in one file. Its key is "" if the file states none."""
 
     name: str
     key: str
+    content: bytes
+
+    @property
+    def label(self) -> str:
+        return self.key if "." in self.key else self.name
 
     def __str__(self) -> str:
         return f"{self.name} ({self.key})" if self.key else self.name
@@ -45,24 +44,19 @@ class _Offer:
         return 4 * named + 2 * keyed or int(bool(re.search(_WORDS[variable], base_name(self.name))))
 
 
-def find_outcomes(files: Files) -> FoundOutcomes:
-    contents = other_csv_files(files)
-    offers = [_Offer(name, key) for name, content in contents.items() for key in series_keys(name, content)]
-    chosen = {variable: _best(offers, variable, describe(files)) for variable in calendar.VARIABLES}
-    return FoundOutcomes(
-        series={v: read_outcomes(one.name, v, contents[one.name], one.key) for v, one in chosen.items()},
-        labels={v: one.key if "." in one.key else one.name for v, one in chosen.items()},
-        contents={v: contents[one.name] for v, one in chosen.items()},
-        notes=[
-            f"{WARNING}the outcomes of {variable} were imported from series {one.key}, which is not the "
-            "euro-area series that the survey asks about."
-            for variable, one in chosen.items()
-            if is_other_series(one.key)
-        ],
-    )
+def find_outcomes(files: Files) -> dict[str, Offer]:
+    """By variable."""
+    contents = other_csv_files(files).items()
+    offers = [Offer(name, key, content) for name, content in contents for key in series_keys(name, content)]
+    return {variable: _best(offers, variable, describe(files)) for variable in calendar.VARIABLES}
 
 
-def _best(offers: list[_Offer], variable: str, place: str) -> _Offer:
+def doubts(chosen: dict[str, Offer]) -> list[Note]:
+    others = {variable: one.key for variable, one in chosen.items() if is_other_series(one.key)}
+    return [warning(_OTHER_SERIES.format(*pair), "other-series") for pair in others.items()]
+
+
+def _best(offers: list[Offer], variable: str, place: str) -> Offer:
     strongest = max((offer.claim_to(variable) for offer in offers), default=0)
     if not strongest:
         raise InputError(_absence(offers, variable, place))
@@ -72,7 +66,7 @@ def _best(offers: list[_Offer], variable: str, place: str) -> _Offer:
     return first
 
 
-def _absence(offers: list[_Offer], variable: str, place: str) -> str:
+def _absence(offers: list[Offer], variable: str, place: str) -> str:
     for offer in offers:
         if base_name(offer.name) == f"{variable}.csv":
             return f"{offer} holds {subject_of(offer.key)}, not {variable}. Check the files' names."

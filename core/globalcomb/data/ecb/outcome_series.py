@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from globalcomb.data.ecb import calendar, cells
+from globalcomb.data.ecb.cells import FileError
 from globalcomb.errors import InputError
 
 Series = dict[int, float]  # by the month in which the period ends
@@ -60,9 +61,9 @@ def read_outcomes(name: str, variable: str, content: bytes, key: str = "") -> Se
     for line, row in rows:
         place = f"{name}, line {line}"
         if len(row) <= max(header.period, value) or "".join(row[width:]).strip():
-            raise InputError(
-                f"{place}: {len(row)} cells where the header has {width}. "
-                "Write one period and one value such as 1.5 on each line."
+            raise FileError(
+                f"{place}: {len(row)} cells where the header has {width}",
+                "Write one period and one value such as 1.5 on each line.",
             )
         if key not in header.values and header.key_of(row) not in (key, ""):
             continue
@@ -88,18 +89,18 @@ def to_series(name: str, variable: str, observations: Iterable[tuple[str, str, f
         month = calendar.last_month(period, quarterly)
         if month is None:
             example = "a quarter such as 2019-Q4" if quarterly else "a month such as 2019-12"
-            raise InputError(f"{place}: '{period[:40]}' is not a period of {variable}. Write {example}.")
+            raise FileError(f"{place}: '{period[:40]}' is not a period of {variable}", f"Write {example}.")
         if not math.isnan(value) and series.setdefault(month, value) != value:
-            raise InputError(
-                f"{place}: a second value for {calendar.label(month, quarterly)}. "
-                f"Give one {'quarterly' if quarterly else 'monthly'} series, for the euro area."
+            raise FileError(
+                f"{place}: a second value for {calendar.label(month, quarterly)}",
+                f"Give one {'quarterly' if quarterly else 'monthly'} series, for the euro area.",
             )
     if series and min(series.values()) > _LEVELS_FROM:
         if variable != "growth":
-            raise InputError(f"{name} holds levels or an index. Give {variable} as a rate in per cent.")
+            raise FileError(f"{name} holds levels or an index", f"Give {variable} as a rate in per cent.")
         series = {m: 100 * (level / series[m - 12] - 1) for m, level in series.items() if m - 12 in series}
     if not series:
-        raise InputError(f"{name} holds no figures for {variable}. Download it again.")
+        raise FileError(f"{name} holds no figures for {variable}")
     return series
 
 
@@ -115,7 +116,7 @@ def _header(name: str, rows: Iterator[tuple[int, list[str]]]) -> _Header:
         titled = {found[1]: place for place, cell in enumerate(row) if (found := _TITLED.search(cell))}
         if period is not None and (values := titled if value is None else {"": value}):
             return _Header(row, period, values, _column(names, _KEY_COLUMNS))
-    raise InputError(f"{name} has no header 'period,value' or 'TIME_PERIOD,OBS_VALUE'. Add one.")
+    raise FileError(f"{name} has no header 'period,value' or 'TIME_PERIOD,OBS_VALUE'", "Add one.")
 
 
 def _column(header: list[str], names: tuple[str, ...]) -> int | None:

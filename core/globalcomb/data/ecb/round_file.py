@@ -1,6 +1,7 @@
-"""One round file of the survey: titled blocks of point forecasts and histograms."""
+"""The round files of the survey: titled blocks of point forecasts and histograms."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.data.ecb import calendar, cells
-from globalcomb.errors import InputError
+from globalcomb.data.ecb.cells import FileError
 
 # Tried in order: the title of core inflation contains that of inflation.
 _TITLES = {
@@ -24,7 +25,7 @@ _KEYS = ("TARGET_PERIOD", "FCT_SOURCE", "POINT")
 # Months from the end of a round's quarter to the end of its one-year target: 6, 9 and 8 as a rule, but
 # the ECB has strayed by a month.
 _LEAST_LEAD = {"growth": 6, "inflation": 8, "unemployment": 7}
-_REMEDY = "Use the ECB's file unchanged."
+_UNCHANGED = "Use the ECB's file unchanged."
 
 Row = tuple[int, list[str]]
 
@@ -48,13 +49,27 @@ class Round:
     has_ending: bool = True
 
 
-def read_round(name: str, month: int, content: bytes) -> Round:
+def read_rounds(files: Mapping[int, tuple[str, bytes]]) -> list[Round]:
+    rounds = [_read_round(name, month, content) for month, (name, content) in files.items()]
+    if any(one.has_ending for one in rounds) and (cut := [one for one in rounds if not one.has_ending]):
+        name = files[cut[0].month][0]
+        raise FileError(f"{name} is cut short: it lacks the closing ASSUMPTIONS line that other rounds have")
+    for task in calendar.TASKS:
+        asked = [one.questions[task.name] for one in rounds if task.name in one.questions]
+        if all(np.isnan(question.points).all() for question in asked):
+            raise FileError(f"No round has a point forecast of {task.name}", _UNCHANGED)
+    return rounds
+
+
+def _read_round(name: str, month: int, content: bytes) -> Round:
     """The rolling one- and two-year questions of a round file."""
     blocks = _blocks(name, content)
     questions = {}
     for variable in calendar.VARIABLES:
         if not blocks.get(variable):
-            raise InputError(f"{name} has no block of {variable} forecasts. It may be cut short. {_REMEDY}")
+            raise FileError(
+                f"{name} has no block of {variable} forecasts", f"It may be cut short. {_UNCHANGED}"
+            )
         questions.update(_questions(name, month, variable, blocks[variable]))
     return Round(month, questions, has_ending=list(blocks)[-1] not in calendar.VARIABLES)
 
@@ -66,7 +81,7 @@ def _blocks(name: str, content: bytes) -> dict[str, list[Row]]:
         first = row[0].strip().upper()
         title = None if first[:1].isdigit() else next((v for k, v in _TITLES.items() if k in first), None)
         if title in calendar.VARIABLES and blocks.get(title):
-            raise InputError(f"{name}, line {line}: a second block of {title} forecasts. {_REMEDY}")
+            raise FileError(f"{name}, line {line}: a second block of {title} forecasts", _UNCHANGED)
         if title:
             block = blocks[title] = []
         elif _is_remark(row):
@@ -85,21 +100,21 @@ def _questions(name: str, month: int, variable: str, block: list[Row]) -> dict[s
     (line, header), *body = block
     header = [cell.strip().upper() for cell in header]
     if missing := [key for key in _KEYS if key not in header]:
-        raise InputError(f"{name}, line {line}: the {variable} block has no column {missing[0]}. {_REMEDY}")
+        raise FileError(f"{name}, line {line}: the {variable} block has no column {missing[0]}", _UNCHANGED)
     target, source, point = (header.index(key) for key in _KEYS)
     starts, bins = _grid(header, f"{name}, line {line}")
     width = max(column for column, title in enumerate(header) if title) + 1
     if long := next((line for line, row in body if "".join(row[width:]).strip()), None):
-        raise InputError(f"{name}, line {long}: more cells than the header has. {_REMEDY}")
+        raise FileError(f"{name}, line {long}: more cells than the header has", _UNCHANGED)
     questions = {}
     for years, (end, rows) in _rolling_rows(name, month, variable, body, target).items():
         answers = _answers(name, rows, source, [point, *bins])
         values = np.array(list(answers.values()))
         questions[f"{variable}-{years}y"] = Question(end, list(answers), values[:, 0], starts, values[:, 1:])
     if f"{variable}-1y" not in questions:
-        raise InputError(
-            f"{name} has no {variable} target a year after {calendar.label(month, True)}. "
-            "Check that the file is named after its round."
+        raise FileError(
+            f"{name} has no {variable} target a year after {calendar.label(month, True)}",
+            "Check that the file is named after its round.",
         )
     return questions
 
@@ -116,7 +131,7 @@ def _grid(header: list[str], place: str) -> tuple[Floats, list[int]]:
     # A bin ends one step below the next, except that "T0_0" (below 0.0) is followed by "F0_0T0_4".
     joined = all(-1e-9 < above[0] - below[1] < 0.1 + 1e-9 for below, above in pairwise(bins))
     if len(bins) < 2 or not joined or np.isfinite([bins[0][0], bins[-1][1]]).any():
-        raise InputError(f"{place}: the histogram's bins overlap or leave a gap. {_REMEDY}")
+        raise FileError(f"{place}: the histogram's bins overlap or leave a gap", _UNCHANGED)
     return np.array([low for low, _, _ in bins[1:]]), [column for _, _, column in bins]
 
 
@@ -138,14 +153,14 @@ def _rolling_rows(
         place = f"{name}, line {rows[0][0]}"
         end = calendar.last_month(text, calendar.is_quarterly(variable))
         if end is None:
-            raise InputError(
-                f"{place}: '{text[:40]}' is not a target such as 2019, 2019Dec or 2019Q3. {_REMEDY}"
+            raise FileError(
+                f"{place}: '{text[:40]}' is not a target such as 2019, 2019Dec or 2019Q3", _UNCHANGED
             )
         years, slack = divmod(end - month - _LEAST_LEAD[variable] + 12, 12)
         if years not in (1, 2) or slack > 2:
             continue
         if found.setdefault(years, (end, []))[0] != end:
-            raise InputError(f"{place}: a second {years}-year target for {variable}. {_REMEDY}")
+            raise FileError(f"{place}: a second {years}-year target for {variable}", _UNCHANGED)
         found[years][1].extend(rows)
     return found
 
@@ -157,9 +172,9 @@ def _answers(name: str, rows: list[Row], source: int, columns: list[int]) -> dic
         row = row + [""] * (max(source, *columns) + 1 - len(row))
         who = cells.number(row[source], place)
         if not (who >= 0 and who.is_integer()):
-            raise InputError(f"{place}: '{row[source]}' is not a forecaster's number. {_REMEDY}")
+            raise FileError(f"{place}: '{row[source]}' is not a forecaster's number", _UNCHANGED)
         values = [cells.number(row[column], place) if row[column] else np.nan for column in columns]
         earlier = answers.setdefault(int(who), values)
         if earlier is not values and not np.array_equal(earlier, values, equal_nan=True):
-            raise InputError(f"{place}: forecaster {who:.0f} answers the same question twice. Keep one row.")
+            raise FileError(f"{place}: forecaster {who:.0f} answers the same question twice", "Keep one row.")
     return answers

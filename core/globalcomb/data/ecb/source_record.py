@@ -11,7 +11,7 @@ ROUNDS = "rounds"
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceRecord:
     source: str  # "rounds" or a variable
     key: str  # the publisher's series key, or a file's name
     location: str  # an address, or where the files were
@@ -24,10 +24,10 @@ class Source:
 
 def record(
     source: str, key: str, location: str, months: Collection[int], contents: Iterable[bytes]
-) -> Source:
+) -> SourceRecord:
     """Describe what has just been read. `months` are the ends of its periods."""
     quarterly = source == ROUNDS or calendar.is_quarterly(source)
-    return Source(
+    return SourceRecord(
         source=source,
         key=key,
         location=location,

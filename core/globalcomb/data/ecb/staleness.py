@@ -2,14 +2,16 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from globalcomb.arrays import Mask
 from globalcomb.data.ecb import calendar
 from globalcomb.data.panel import Panel
+from globalcomb.notes import Note, is_warning, warning
 
-WARNING = "Warning: "
+_REMEDY = "Refresh the survey, or import a fuller series."
 # The published unemployment rate starts in 2000-01, two months after the survey's first target.
 _GRACE_MONTHS = 6
 
@@ -27,7 +29,7 @@ class Shortfall:
         return bool(self.missing)
 
     def __str__(self) -> str:
-        faults = ["starts too late"] * self.starts_late + ["ends too early"] * self.ends_early
+        faults = compress(("starts too late", "ends too early"), (self.starts_late, self.ends_early))
         first, last = (calendar.label(self.missing[i], calendar.is_quarterly(self.variable)) for i in (0, -1))
         lacks = f"the outcome for {first}"
         if first != last:
@@ -47,21 +49,17 @@ def shortfall(panel: Panel, variable: str, months: Collection[int]) -> Shortfall
     )
 
 
-def stale_notes(panel: Panel) -> tuple[str, ...]:
+def stale_notes(panel: Panel) -> list[Note]:
     """A warning for each variable whose outcomes do not cover the panel's rounds."""
     scored = ~np.isnan(panel.actuals)
     found = (shortfall(panel, name, set(_targets(panel, name, scored))) for name in calendar.VARIABLES)
-    return tuple(
-        f"{WARNING}the series of {lack.variable} outcomes {lack}. "
-        "Results leave out what is missing. Refresh the survey, or import a fuller series."
-        for lack in found
-        if lack
-    )
+    faults = (f"the series of {lack.variable} outcomes {lack}" for lack in found if lack)
+    return [warning(f"{fault}. Results leave out what is missing.", "stale", _REMEDY) for fault in faults]
 
 
 def data_warnings(panel: Panel) -> list[str]:
     """Those of a survey's notes that put its results in doubt."""
-    return [note for note in panel.provenance.notes if note.startswith(WARNING)]
+    return list(filter(is_warning, panel.provenance.notes))
 
 
 def _targets(panel: Panel, variable: str, rows: Mask) -> list[int]:

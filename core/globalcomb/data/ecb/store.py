@@ -6,8 +6,8 @@ import time
 import uuid
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -16,10 +16,11 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.ecb.assembly import Survey, provenance, with_warnings
-from globalcomb.data.ecb.source_record import Source
+from globalcomb.data.ecb.source_record import SourceRecord
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Task
 from globalcomb.errors import GlobalcombWarning, SourceError, setting
+from globalcomb.notes import note, warning
 from globalcomb.runtime.home import home
 
 VERSION = 1
@@ -28,6 +29,7 @@ _PANEL_ARRAYS = ("forecasts", "actuals", "targets", "known_from")
 _HISTOGRAM_ARRAYS = ("starts", "answered", "rows")
 REMEDY = "Run `globalcomb data refresh` to download it, or `globalcomb data import` to read it from files."
 _DAMAGE = (zipfile.BadZipFile, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError)
+_WARNING_MARK = "Warning: "  # how the manifest records that a note is a warning
 _ABANDONED_AFTER = 3600  # seconds
 
 
@@ -55,34 +57,24 @@ def stamp() -> str:
 
 def load_survey() -> Survey:
     """The stored survey. SourceError gives the remedy if there is none, or it cannot be read."""
-    with _opened() as (manifest, arrays):
-        panel = Panel(
-            tasks=tuple(Task(*task) for task in manifest["tasks"]),
-            origins=tuple(manifest["origins"]),
-            forecasters=tuple(manifest["forecasters"]),
-            frequency="quarterly",
-            provenance=provenance(manifest["notes"]),
-            **{name: arrays[name] for name in _PANEL_ARRAYS},
-        )
-        # A survey that an earlier release stored was never checked for stale outcomes.
-        return Survey(with_warnings(panel), Histograms(*(arrays[name] for name in _HISTOGRAM_ARRAYS)))
+    return _load()[0]
 
 
 def status() -> pd.DataFrame:
     """One row a source: source, key, location, retrieved, first, last, periods, digest. Empty if none."""
-    rows = [asdict(source) for source in _sources()] if has_survey() else []
-    return pd.DataFrame(rows, columns=[field.name for field in fields(Source)])
+    rows = [asdict(source) for source in _load()[1]] if has_survey() else []
+    return pd.DataFrame(rows, columns=[field.name for field in fields(SourceRecord)])
 
 
-def replaceable_sources() -> list[Source]:
+def replaceable_sources() -> list[SourceRecord]:
     """The sources that a write would replace. Raises if the store is of a newer version."""
     try:
-        return _sources() if has_survey() else []
+        return _load()[1] if has_survey() else []
     except DamagedStoreError:
         return []
 
 
-def save(survey: Survey, sources: Sequence[Source]) -> None:
+def save(survey: Survey, sources: Sequence[SourceRecord]) -> None:
     """Replace the stored survey. With several writers at once, the last one's data stands whole."""
     panel, target = survey.panel, location()
     manifest = {
@@ -114,15 +106,8 @@ def save(survey: Survey, sources: Sequence[Source]) -> None:
         _remove_drafts(draft)
 
 
-def _sources() -> list[Source]:
-    # Loading checks every array, so that damage is never reported as healthy data.
-    load_survey()
-    with _opened() as (manifest, _):
-        return [Source(**source) for source in manifest["sources"]]
-
-
-@contextmanager
-def _opened() -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
+def _load() -> tuple[Survey, list[SourceRecord]]:
+    """Every array is read, so that damage is never reported as healthy data."""
     path = location()
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
@@ -132,7 +117,7 @@ def _opened() -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
                     f"{path} was written by a newer globalcomb (format {manifest['version']}; this one reads "
                     f"{VERSION}). Upgrade globalcomb, or point GLOBALCOMB_HOME at another folder."
                 )
-            yield manifest, arrays
+            return _survey(manifest, arrays), [SourceRecord(**source) for source in manifest["sources"]]
     except (FileNotFoundError, NotADirectoryError):
         raise SourceError(
             f"The ECB survey is not stored yet. {REMEDY} To try synthetic data, use {setting('demo', True)}."
@@ -143,10 +128,24 @@ def _opened() -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
         raise DamagedStoreError(f"The stored survey, {path}, is damaged. {REMEDY}") from None
 
 
+def _survey(manifest: dict[str, Any], arrays: Mapping[str, Any]) -> Survey:
+    marked = ((text, text.removeprefix(_WARNING_MARK)) for text in manifest["notes"])
+    panel = Panel(
+        tasks=tuple(Task(*task) for task in manifest["tasks"]),
+        origins=tuple(manifest["origins"]),
+        forecasters=tuple(manifest["forecasters"]),
+        frequency="quarterly",
+        provenance=provenance(note(text) if text == bare else warning(bare) for text, bare in marked),
+        **{name: arrays[name] for name in _PANEL_ARRAYS},
+    )
+    # A survey that an earlier release stored was never checked for stale outcomes.
+    return Survey(with_warnings(panel), Histograms(*(arrays[name] for name in _HISTOGRAM_ARRAYS)))
+
+
 def _set_aside_if_damaged() -> None:
     try:
         if has_survey():
-            _sources()
+            _load()
     except DamagedStoreError:
         kept = location().with_name("survey.damaged.npz")
         with suppress(FileNotFoundError):  # another writer got there first

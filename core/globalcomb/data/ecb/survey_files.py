@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
 
 from globalcomb.data.ecb import cells
+from globalcomb.data.ecb.cells import FileError
 from globalcomb.errors import InputError
 
 # A folder or zip archive, an archive's content, or {file name: content}.
@@ -31,11 +32,11 @@ def round_files(files: Files) -> dict[int, tuple[str, bytes]]:
         year, quarter = _ROUND.findall(base_name(name))[0]
         first, known = found.setdefault(12 * int(year) + 3 * int(quarter) - 1, (name, content))
         if known != content:
-            raise InputError(f"{first} and {name} are both round {year}Q{quarter}, and differ. Keep one.")
+            raise FileError(f"{first} and {name} are both round {year}Q{quarter}, and differ", "Keep one.")
     if not found:
-        raise InputError(
-            f"There are no survey rounds in {describe(files)}. "
-            "Give the ECB's zip archive, or a folder of files named like 1999Q1.csv."
+        raise FileError(
+            f"There are no survey rounds in {describe(files)}",
+            "Give the ECB's zip archive, or a folder of files named like 1999Q1.csv.",
         )
     return dict(sorted(found.items()))
 
@@ -78,14 +79,12 @@ def _read(files: Files, what: str, wanted: Callable[[str], bool]) -> dict[str, b
         return {name: p.read_bytes() for name, p in named.items()}
     except OSError as error:
         place = error.filename or path
-        raise InputError(f"Cannot read the {what} at {place}: {error.strerror}. Check the path.") from None
+        raise FileError(f"Cannot read the {what} at {place}: {error.strerror}", "Check the path.") from None
 
 
 def _unzip(content: bytes, place: str, keep: Callable[[str], bool]) -> dict[str, bytes]:
     if cells.is_web_page(content):
-        raise InputError(
-            f"{place[0].upper()}{place[1:]} is a web page, not a zip archive. Download it again."
-        )
+        raise FileError(f"{place[0].upper()}{place[1:]} is a web page, not a zip archive")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = {member.filename: member for member in archive.infolist() if keep(member.filename)}
@@ -94,23 +93,26 @@ def _unzip(content: bytes, place: str, keep: Callable[[str], bool]) -> dict[str,
     except InputError:
         raise
     except _ZIP_ERRORS as error:
-        raise InputError(
-            f"Cannot unpack {place} ({error}). Give a whole zip archive without a password, or a folder."
+        raise FileError(
+            f"Cannot unpack {place} ({error})", "Give a whole zip archive without a password, or a folder."
         ) from None
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     # An archive can lie about sizes. Only deflate, read up to a limit, keeps memory bounded regardless.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError(f"{member.filename} is compressed in an unusual way. Unpack it and give the folder.")
+        raise FileError(
+            f"{member.filename} is compressed in an unusual way", "Unpack it and give the folder."
+        )
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)
 
 
 def _check_sizes(sizes: Mapping[str, int]) -> None:
     largest = max(sizes, key=sizes.__getitem__, default="")
-    if largest and (sizes[largest] > MAX_FILE_BYTES or sum(sizes.values()) > MAX_TOTAL_BYTES):
-        raise InputError(
-            f"The files are far larger than the survey: {sum(sizes.values()) / 2**20:,.0f} MB, {largest} "
-            f"among them. Keep to {MAX_FILE_BYTES >> 20} MB a file and {MAX_TOTAL_BYTES >> 20} MB in all."
+    total = sum(sizes.values())
+    if largest and (sizes[largest] > MAX_FILE_BYTES or total > MAX_TOTAL_BYTES):
+        raise FileError(
+            f"The files are far larger than the survey: {total / 2**20:,.0f} MB, {largest} among them",
+            f"Keep to {MAX_FILE_BYTES >> 20} MB a file and {MAX_TOTAL_BYTES >> 20} MB in all.",
         )

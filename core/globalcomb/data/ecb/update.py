@@ -1,13 +1,14 @@
-"""Replace the stored survey, from local files or from the publishers. Any failure changes nothing."""
+"""The survey from local files or from the publishers. Any failure leaves the stored one as it was."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from globalcomb.data.ecb import arrivals, calendar, store
 from globalcomb.data.ecb.assembly import Survey, assemble
-from globalcomb.data.ecb.local_survey import read_rounds
-from globalcomb.data.ecb.outcome_files import find_outcomes
-from globalcomb.data.ecb.source_record import ROUNDS, record
+from globalcomb.data.ecb.outcome_files import doubts, find_outcomes
+from globalcomb.data.ecb.outcome_series import read_outcomes
+from globalcomb.data.ecb.round_file import read_rounds
+from globalcomb.data.ecb.source_record import ROUNDS, SourceRecord, record
 from globalcomb.data.ecb.survey_files import Files, round_files
 from globalcomb.errors import SourceError
 from globalcomb.runtime.home import offline
@@ -26,17 +27,19 @@ class Step(str):
         return step
 
 
+def read_survey(rounds: Files, actuals: Files) -> Survey:
+    """The survey in local files. Nothing is stored.
+
+    Each argument is a folder, a zip archive (its path or its bytes) or {file name: content}. `rounds`
+    holds the ECB's files, named like 1999Q1.csv; `actuals` holds the publishers' CSV files of the three
+    series, or growth.csv, inflation.csv and unemployment.csv.
+    """
+    return _from_files(rounds, actuals)[0]
+
+
 def import_survey(rounds: Files, actuals: Files) -> Survey:
     """Store the survey in local files, given as to `read_survey`, and return it."""
-    files = round_files(rounds)
-    key = "*.csv" if isinstance(rounds, bytes | Mapping) else Path(rounds).resolve().name
-    sources = [record(ROUNDS, key, _location(rounds), files, (content for _, content in files.values()))]
-    found = find_outcomes(actuals)
-    sources += [
-        record(variable, found.labels[variable], _location(actuals), series, [found.contents[variable]])
-        for variable, series in found.series.items()
-    ]
-    survey = assemble(read_rounds(files), found.series, found.notes)
+    survey, sources = _from_files(rounds, actuals)
     store.save(survey, sources)
     return survey
 
@@ -61,6 +64,16 @@ def refresh(progress: Callable[[Step], None] = lambda step: None, force: bool = 
     store.save(survey, gathering.sources)
     arrivals.discard()
     return survey
+
+
+def _from_files(rounds: Files, actuals: Files) -> tuple[Survey, list[SourceRecord]]:
+    files, chosen, outcomes = round_files(rounds), find_outcomes(actuals), {}
+    key = "*.csv" if isinstance(rounds, bytes | Mapping) else Path(rounds).resolve().name
+    sources = [record(ROUNDS, key, _location(rounds), files, (content for _, content in files.values()))]
+    for variable, one in chosen.items():
+        outcomes[variable] = read_outcomes(one.name, variable, one.content, one.key)
+        sources.append(record(variable, one.label, _location(actuals), outcomes[variable], [one.content]))
+    return assemble(read_rounds(files), outcomes, doubts(chosen)), sources
 
 
 def _location(files: Files) -> str:

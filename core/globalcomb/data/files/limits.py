@@ -31,11 +31,17 @@ TABLE_CELLS = Limit(120_000_000, "cells", _SPLIT)
 SHEET_CELLS = Limit(
     20_000_000, "cells in a sheet", "Delete stray cells far from the table, or save it as CSV."
 )
-FORECASTERS = Limit(
-    2_000, "forecasters", "Check the forecaster column, or keep the forecasters that you need."
-)
-TASKS = Limit(
-    10_000, "tasks (variables times horizons)", "Check the task column, or keep the tasks you need."
-)
-PANEL_ROWS = Limit(5_000_000, "pairs of task and origin", "Check that the tasks share their origins.")
-PANEL_CELLS = Limit(50_000_000, "tasks times origins times forecasters", _SPLIT)
+FORECASTERS = Limit(2_000, "forecasters", "Check the forecaster column, or keep those that you need.")
+TASKS = Limit(2_000_000, "tasks (variables times horizons)", "Check the task column, or keep fewer tasks.")
+PANEL_ROWS = Limit(20_000_000, "pairs of task and origin", "Check that the tasks share their origins.")
+PANEL_CELLS = Limit(100_000_000, "tasks times origins times forecasters", _SPLIT)
+
+
+def check_bytes(count: int, where: str) -> None:
+    MEGABYTES.check(count / MEGABYTE, where)
+
+
+def check_shape(name: str, rows: int, columns: int) -> None:
+    ROWS.check(rows, name)
+    COLUMNS.check(columns, name)
+    TABLE_CELLS.check(rows * columns, name)

@@ -30,9 +30,8 @@ def answered_only(line: Timeline, answers: pd.DataFrame) -> tuple[Timeline, pd.D
     kept, when = np.unique(line.rows["when"].to_numpy()[used], return_inverse=True)
     rows = line.rows[used].assign(when=when).reset_index(drop=True)
     positions = (np.cumsum(used) - 1).astype(np.int32)
-    return replace(line, rows=rows, origins=line.origins.iloc[kept]), answers.assign(
-        row=positions[answers["row"]]
-    )
+    answers = answers.assign(row=positions[answers["row"]])
+    return replace(line, rows=rows, origins=line.origins.iloc[kept]), answers
 
 
 def implied_lags(line: Timeline, nowcasts: bool, context: Context) -> Ints:
@@ -56,11 +55,7 @@ def implied_lags(line: Timeline, nowcasts: bool, context: Context) -> Ints:
 
 
 def build(
-    line: Timeline,
-    answers: pd.DataFrame,
-    series: dict[str, Series],
-    lags: Ints,
-    context: Context,
+    line: Timeline, answers: pd.DataFrame, series: dict[str, Series], lags: Ints, context: Context
 ) -> Panel:
     """`line.outcomes` has one row for each series and period."""
     question, asked = _distinct(line.rows)
@@ -73,9 +68,8 @@ def build(
     limits.PANEL_ROWS.check(shape[0] * shape[1], "The forecasts")
     limits.PANEL_CELLS.check(shape[0] * shape[1] * len(names.categories), "The forecasts")
     cell = task * shape[1] + asked["when"].to_numpy()
-    asked = _asked(asked, cell, context).merge(
-        line.outcomes.drop(columns="place"), how="left", on=["series", "period"]
-    )
+    outcomes = line.outcomes.drop(columns="place")
+    asked = _asked(asked, cell, context).merge(outcomes, how="left", on=["series", "period"])
     forecasts = _forecasts(line, answers.assign(forecaster=names), cell[question], shape, context)
     targets, known = _targets_and_publication(line, asked, lags, is_real_time(context))
     _note_real_time(line, asked, known, context)
@@ -156,10 +150,8 @@ def _note_real_time(line: Timeline, asked: pd.DataFrame, known: Ints, context: C
         return
     scored = asked["value"].notna().to_numpy() & (known < len(line.origins))
     vintage = asked["vintage"].to_numpy()[scored]
-    if (
-        scored.any()
-        and ((vintage > NO_VINTAGE) & (vintage <= line.origins["end"].to_numpy()[known[scored]])).all()
-    ):
+    published = (vintage > NO_VINTAGE) & (vintage <= line.ends[known[scored]])
+    if scored.any() and published.all():
         context.assumptions.append(
             "The data is truly real-time: each outcome is its first release, and a backtest trains on it "
             "only from the round at which it had been published."
@@ -182,6 +174,6 @@ def _targets_and_publication(
         by_rule = np.searchsorted(np.maximum.accumulate(line.seen(calendar)), due[at])
         shown = released[at] <= calendar.end(distinct)[inverse] + _RELEASE_WITHIN
         shown |= strictly & ~np.isnan(released[at])
-        by_vintage = np.where(shown, np.searchsorted(line.origins["end"].to_numpy(), released[at]), 0)
+        by_vintage = np.where(shown, np.searchsorted(line.ends, released[at]), 0)
         known[at] = np.maximum(known[at], np.maximum(by_rule, by_vintage))
     return labels.astype(str), known

@@ -35,9 +35,8 @@ def on_one_clock(
             again |= _within(ticks, repeats) & (ticks - HOUR <= moved["origin"])
         moved[name] = np.where(ticks == NO_ORIGIN, ticks, _in_winter_time(ticks, again, repeats, skips))
     ticks = outcomes["target"].to_numpy()
-    again = _second_time(
-        ticks, repeats, [outcomes["series"].to_numpy(), outcomes["vintage"].to_numpy()], None
-    )
+    writer = [outcomes["series"].to_numpy(), outcomes["vintage"].to_numpy()]
+    again = _second_time(ticks, repeats, writer, None)
     days = instant_labels(np.union1d(repeats, skips) // DAY * DAY)
     context.notes.append(
         f"The clock changes on {listing(days, 4)}. All times are given in winter time, so those of the "
@@ -58,9 +57,8 @@ def _changes(ticks: Ints) -> tuple[Ints, Ints]:
     # Where every other hour is missing, the data is not hourly.
     hourly = np.isin(hours - 2, counts.index) | (hours % 24 == 0)
     hourly &= (np.diff(np.sort(counts.index)) == 1).any()
-    return hours[between & (own >= 1.5 * np.maximum(before, after))] * HOUR, hours[
-        between & hourly & (own == 0)
-    ] * HOUR
+    doubled = own >= 1.5 * np.maximum(before, after)
+    return hours[between & doubled] * HOUR, hours[between & hourly & (own == 0)] * HOUR
 
 
 def _counts_across(rows: pd.DataFrame, skips: Ints) -> bool:

@@ -28,11 +28,10 @@ def dated(
 
     found = calendars()
     if missing_origins.lacks_origins(forecasts.rows):
-        forecasts = missing_origins.with_origins(forecasts, outcomes, *found, context)
+        forecasts = missing_origins.with_origins(forecasts, outcomes, found, context)
     if "origin" in forecasts.rows:
-        length = (
-            layout.round_length if context.options.round_length == "auto" else context.options.round_length
-        )
+        chosen = context.options.round_length
+        length = layout.round_length if chosen == "auto" else chosen
         separate, forecasts = forecasts, joint_rounds.in_rounds(forecasts, length, found[0], context)
         found = found if forecasts is separate else calendars()
     if "horizon" in forecasts.rows and not {"origin", "target"} <= set(forecasts.rows):

@@ -24,10 +24,8 @@ def split_by_lead(
     series = asked["series"].to_numpy()
     if not _may_repeat(line, asked, horizons) or not (again := _repeats(asked, horizons.codes)).any():
         return horizons
-    split = (np.bincount(series, again) >= _MANY * np.bincount(series))[series] & (
-        not context.options.pool_leads
-    )
-    if split.any():
+    split = (np.bincount(series, again) >= _MANY * np.bincount(series))[series]
+    if split.any() and not context.options.pool_leads:
         form, leads = _leads(line, asked[split])
         codes, distinct = pd.factorize(leads)
         merged = horizons.codes.astype(np.int64)
@@ -49,8 +47,7 @@ def split_by_lead(
 
 def _may_repeat(line: Timeline, asked: pd.DataFrame, horizons: pd.Categorical) -> bool:
     """Only if rounds come faster than targets, or a task's distance varies. This is quick to rule out."""
-    ends = line.origins["end"].to_numpy()
-    if any((np.diff(calendar.ordinal(ends)) == 0).any() for calendar in line.calendars):
+    if any((np.diff(calendar.ordinal(line.ends)) == 0).any() for calendar in line.calendars):
         return True
     ahead = asked["ahead"].to_numpy()
     some = np.zeros(len(horizons.categories), dtype=np.int64)
@@ -77,14 +74,10 @@ def _leads(line: Timeline, asked: pd.DataFrame) -> tuple[str, Ints]:
 
 def _in_finer_units(line: Timeline, asked: pd.DataFrame) -> Iterator[tuple[str, Ints]]:
     """From the end of each round to the end of its target."""
-    made, due = line.origins["end"].to_numpy()[asked["when"]], np.zeros(len(asked), dtype=np.int64)
+    made, due = line.ends[asked["when"]], np.zeros(len(asked), dtype=np.int64)
     for calendar, at in line.by_calendar(asked["series"]):
         due[at] = calendar.end(asked["period"].to_numpy()[at])
-    if line.by_months:
-        yield from (
-            (f"{{}}{letter}", Months(months).ordinal(due) - Months(months).ordinal(made))
-            for letter, months in (("q", QUARTER), ("m", MONTH))
-        )
-    yield from (
-        (f"{{}}{letter}", (due - made) // span) for letter, span in (("w", 7 * DAY), ("d", DAY), ("h", HOUR))
-    )
+    for letter, months in (("q", Months(QUARTER)), ("m", Months(MONTH))) if line.by_months else ():
+        yield "{}" + letter, months.ordinal(due) - months.ordinal(made)
+    for letter, span in (("w", 7 * DAY), ("d", DAY), ("h", HOUR)):
+        yield "{}" + letter, (due - made) // span

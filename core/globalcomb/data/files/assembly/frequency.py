@@ -5,15 +5,8 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files.layouts.extracts import Context
-from globalcomb.data.files.parsing.calendars import (
-    MONTHS_IN,
-    Calendar,
-    Months,
-    Steps,
-    in_order,
-    instant_calendar,
-    months_apart,
-)
+from globalcomb.data.files.parsing import calendars
+from globalcomb.data.files.parsing.calendars import MONTHS_IN, Calendar, Months, Steps, in_order
 from globalcomb.data.files.parsing.dates import COUNT, INSTANT, MONTH
 from globalcomb.errors import InputError, setting
 
@@ -25,9 +18,8 @@ def calendars_of(
 ) -> tuple[list[Calendar], Ints]:
     """The distinct calendars, and each series' place among them. Both tables hold series and target."""
     if _counts_periods(rows, outcomes, context):
-        ticks = in_order(
-            np.concatenate([rows["target"], rows.get("origin", rows["target"]), outcomes["target"]])
-        )
+        moments = [rows["target"], rows.get("origin", rows["target"]), outcomes["target"]]
+        ticks = in_order(np.concatenate(moments))
         step = int(np.gcd.reduce(np.diff(ticks))) or 1
         return [Steps(step, int(ticks[0]) % step, counted=True)], np.zeros(count, dtype=np.int64)
     if context.options.frequency in MONTHS_IN:
@@ -49,9 +41,7 @@ def calendars_of(
             (side.ticks(series, pooled), int(side.grains[series]))
             for side, pooled in ((forecast, few), (observed, borrows))
         ]
-        memo = tuple(
-            part for ticks, grain in sides for part in (id(ticks) if borrows else ticks.tobytes(), grain)
-        )
+        memo = tuple((id(ticks) if borrows else ticks.tobytes(), grain) for ticks, grain in sides)
         if memo not in found:
             found[memo] = _calendar(sides[0], sides[1], literal, context, observed.first_place(series))
         places[series] = distinct.setdefault(found[memo], len(distinct))
@@ -65,9 +55,8 @@ class _Dates:
         rows = rows.drop_duplicates(["series", "target", "target_grain"]).sort_values(["series", "target"])
         self._ticks, self._places = rows["target"].to_numpy(), rows["place"].to_numpy()
         self._starts = np.searchsorted(rows["series"].to_numpy(), np.arange(count + 1))
-        self.grains = (
-            rows.groupby("series")["target_grain"].max().reindex(range(count), fill_value=INSTANT).to_numpy()
-        )
+        grains = rows.groupby("series")["target_grain"].max()
+        self.grains = grains.reindex(range(count), fill_value=INSTANT).to_numpy()
         coarsest = self.grains[rows["series"].to_numpy()]
         self._pooled = {grain: in_order(self._ticks[coarsest == grain]) for grain in set(self.grains)}
         written = rows["target_grain"].to_numpy()
@@ -89,36 +78,25 @@ class _Dates:
 
 
 def _counts_periods(rows: pd.DataFrame, outcomes: pd.DataFrame, context: Context) -> bool:
-    columns = [
-        (rows, "target_grain"),
-        (outcomes, "target_grain"),
-        *([(rows, "origin_grain")] if "origin" in rows else []),
-    ]
-    counted = [table[name].to_numpy() == COUNT for table, name in columns]
-    if any(flags.any() for flags in counted) and not all(flags.all() for flags in counted):
-        places = next(
-            table["place"][flags] for (table, _), flags in zip(columns, counted, strict=True) if flags.any()
-        )
+    sides = [(rows, "target_grain"), (outcomes, "target_grain"), (rows, "origin_grain")]
+    counted = [(table, table[name].to_numpy() == COUNT) for table, name in sides if name in table]
+    places = [table["place"][flags] for table, flags in counted if flags.any()]
+    if places and not all(flags.all() for _, flags in counted):
         raise InputError(
-            f"{context.where(places)}: periods are plain numbers here but dates elsewhere. "
+            f"{context.where(places[0])}: periods are plain numbers here but dates elsewhere. "
             f"Write them all as dates, or set {setting('frequency', 'index')}."
         )
-    return bool(counted[0].all())
+    return bool(places)
 
 
 def _calendar(
     forecast: tuple[Ints, int], observed: tuple[Ints, int], literal: bool, context: Context, place: Ints
 ) -> Calendar:
     """The finer of what the forecasts' and the outcomes' dates suggest, unless either side rules it out."""
-    suggested = [
-        months
-        for ticks, grain in (forecast, observed)
-        if (months := _months(ticks, grain, literal)) is not None
-    ]
+    suggested = [found for side in (forecast, observed) if (found := _months(*side, literal)) is not None]
     months = min(suggested, default=INSTANT)
-    calendar = (
-        Months(months) if months else instant_calendar(in_order(np.concatenate([forecast[0], observed[0]])))
-    )
+    ticks = in_order(np.concatenate([forecast[0], observed[0]]))
+    calendar = Months(months) if months else calendars.instant_calendar(ticks)
     if max(forecast[1], observed[1]) > months:
         stated = Months(max(forecast[1], observed[1])).name
         targets, outcomes = (stated, calendar.name) if forecast[1] > months else (calendar.name, stated)
@@ -138,4 +116,4 @@ def _months(ticks: Ints, grain: int, literal: bool) -> int | None:
     """Months to a period; INSTANT for days or finer; None where there are too few dates to tell."""
     if grain > MONTH or (grain == MONTH and (literal or len(ticks) < 2)):
         return grain
-    return None if len(ticks) < 2 else months_apart(ticks) or grain
+    return None if len(ticks) < 2 else calendars.months_apart(ticks) or grain

@@ -26,7 +26,7 @@ def in_rounds(forecasts: Forecasts, length: str, calendars: list[Calendar], cont
     if length == "exact" or (rows["origin_grain"] != INSTANT).any() or (length == "auto" and everyone):
         return forecasts
     when, ticks = pd.factorize(rows["origin"].to_numpy(), sort=True)
-    months = min(calendar.months if isinstance(calendar, Months) else 0 for calendar in calendars)
+    months = min(calendar.months for calendar in calendars)
     rounds = np.arange(len(ticks))
     if length == "auto" and 1 < len(ticks) <= _MOST_DATES:
         length, rounds = _detected(forecasts, ticks, when, bool(months))
@@ -82,13 +82,9 @@ def _clusters(ticks: Ints, who: Mask, asked: list[set[int]], span: int) -> Ints:
         start, end = first[at], last[at + 1]
         earlier, later = who[start : at + 1].any(axis=0), who[at + 1 : end + 1].any(axis=0)
         again = (earlier & later).any()
-        if (
-            not alike[at]
-            or ticks[end] - ticks[start] >= span
-            or (again and (gaps[at] > span / 2 or (earlier == later).all()))
-        ):
-            continue
-        joined[at], first[end], last[start], overlaps = True, start, end, overlaps + int(again)
+        separate = again and (gaps[at] > span / 2 or (earlier == later).all())
+        if alike[at] and ticks[end] - ticks[start] < span and not separate:
+            joined[at], first[end], last[start], overlaps = True, start, end, overlaps + int(again)
     return np.cumsum([False, *(~joined | (overlaps > joined.sum() / 2))])
 
 
@@ -111,18 +107,11 @@ def _round_dates(ticks: Ints, rounds: Ints, span: int | None) -> Ints:
 
 def _last_answers(forecasts: Forecasts, rounds: Ints, length: str, context: Context) -> pd.DataFrame:
     rows, answers = forecasts.rows, forecasts.answers
-    what = (
-        rows["target"].to_numpy()
-        if "target" in rows
-        else rows["horizon"].array.codes
-        if "horizon" in rows
-        else rounds
-    )
-    question = combined([rows["series"].to_numpy(), rounds, what])[answers["row"]]
+    what = [pd.factorize(rows[name])[0] for name in ("target", "horizon") if name in rows][:1]
+    question = combined([rows["series"].to_numpy(), rounds, *what])[answers["row"]]
     made = pd.Series(rows["origin"].to_numpy()[answers["row"]])
-    latest = (
-        made == made.groupby(combined([question, answers["forecaster"].array.codes])).transform("max")
-    ).to_numpy()
+    own = combined([question, answers["forecaster"].array.codes])
+    latest = (made == made.groupby(own).transform("max")).to_numpy()
     if not latest.all():
         context.notes.append(
             f"Left out {counted(int((~latest).sum()), 'forecast')} that the same forecaster revised within "

@@ -10,15 +10,10 @@ from globalcomb.arrays import Ints
 from globalcomb.data.files.assembly.vintages import differ
 from globalcomb.data.files.layouts.extracts import Context, Forecasts
 from globalcomb.data.files.opening.raw_table import renamed
+from globalcomb.data.files.parsing import durations
 from globalcomb.data.files.parsing.calendars import Calendar, Months, Steps, in_order
 from globalcomb.data.files.parsing.dates import INSTANT
-from globalcomb.data.files.parsing.durations import (
-    MONTHS_IN_UNIT,
-    SECONDS_IN,
-    duration,
-    in_periods,
-    whole_steps,
-)
+from globalcomb.data.files.parsing.durations import SECONDS_IN, duration, in_periods, whole_steps
 from globalcomb.errors import setting
 
 _BARE = re.compile(r"[+-]?\d+([.,]0*)?")
@@ -38,11 +33,8 @@ def in_their_unit(
     unit = forecasts.lead_unit if context.options.lead_unit == "auto" else context.options.lead_unit
     if bare and not unit:
         alike = len(calendars) == 1 and len(bare) == len(horizons.categories)
-        unit = (
-            _Trial(forecasts, outcomes, calendar, np.array(list(bare.values()))).likeliest()
-            if alike
-            else _PERIODS
-        )
+        trial = _Trial(forecasts, outcomes, calendar, np.array(list(bare.values())))
+        unit = trial.likeliest() if alike else _PERIODS
         _state(max(bare.values()), unit, calendar, context)
     leads = {name: (bare[name], unit) if name in bare else duration(name) for name in horizons.categories}
     timed = {name: lead for name, lead in leads.items() if lead and lead[1] in SECONDS_IN}
@@ -52,12 +44,12 @@ def in_their_unit(
             return _with_other_date(rows, seconds).drop(columns="horizon" if bare else [])
 
     def counted(name: str) -> str:
+        if name not in bare or unit == _PERIODS:
+            return name
         steps = in_periods((bare[name], unit), calendar) if len(calendars) == 1 else None
         return f"{bare[name]} {unit}" if steps is None else str(steps)
 
-    return rows.assign(
-        horizon=renamed(horizons, lambda name: counted(name) if name in bare and unit != _PERIODS else name)
-    )
+    return rows.assign(horizon=renamed(horizons, counted))
 
 
 def _with_other_date(rows: pd.DataFrame, seconds: Ints) -> pd.DataFrame:
@@ -67,17 +59,11 @@ def _with_other_date(rows: pd.DataFrame, seconds: Ints) -> pd.DataFrame:
 
 
 def _state(lead: int, unit: str, calendar: Calendar, context: Context) -> None:
+    said = f"The file gives its leads no unit, so {lead} was read as {lead} {{}}. If that is wrong, set {{}}."
     if unit == _PERIODS:
-        read, change, kept = (
-            f"{lead} of the {calendar.name} periods",
-            setting("lead_unit"),
-            context.assumptions,
-        )
+        context.assumptions.append(said.format(f"of the {calendar.name} periods", setting("lead_unit")))
     else:
-        read, change, kept = f"{lead} {unit}", setting("lead_unit", _PERIODS), context.notes
-    kept.append(
-        f"The file gives its leads no unit, so {lead} was read as {read}. If that is wrong, set {change}."
-    )
+        context.notes.append(said.format(unit, setting("lead_unit", _PERIODS)))
 
 
 @dataclass
@@ -105,7 +91,7 @@ class _Trial:
     def _sizes(self) -> dict[str, float]:
         """The units that could be meant, each with how many of it a period holds."""
         if isinstance(self.calendar, Months):
-            sizes = {unit: self.calendar.months / size for unit, size in MONTHS_IN_UNIT.items()}
+            sizes = {unit: self.calendar.months / size for unit, size in durations.MONTHS_IN_UNIT.items()}
         else:
             ticks = self.calendar.start(np.arange(3000))
             step = np.median(np.diff(in_order(ticks)))
@@ -114,11 +100,8 @@ class _Trial:
 
     def _looks_like(self, unit: str) -> bool:
         size, different = self._sizes()[unit], int(np.count_nonzero(self.leads))
-        return (
-            size > 1
-            and not (self.leads % size).any()
-            and different >= (1 if size >= 24 else 2 if size >= 6 else 3)
-        )
+        enough = 1 if size >= 24 else 2 if size >= 6 else 3
+        return size > 1 and not (self.leads % size).any() and different >= enough
 
     def _targets(self, unit: str, leads: Ints) -> pd.DataFrame | None:
         rows = self.forecasts.rows

@@ -1,6 +1,6 @@
 """Which outcomes belong to which forecasts: by their names, and failing that by their values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -68,9 +68,8 @@ class _Judge:
             for at, name in found
             for own in [self.outcomes.series[name]]
         ]
-        return pd.DataFrame(rows, columns=_PAIR).astype(
-            {"position": np.int64, "series": object, "sure": bool}
-        )
+        table = pd.DataFrame(rows, columns=_PAIR)
+        return table.astype({"position": np.int64, "series": object, "sure": bool})
 
     def rows_of(self, pairs: pd.DataFrame) -> pd.DataFrame:
         rows = self.outcomes.rows[self.outcomes.rows["series"].isin(pairs["series"])]
@@ -88,13 +87,8 @@ class _Judge:
         rows, answers = self.forecasts.rows, self.forecasts.answers
         at = rows.iloc[answers["row"]]
         dates = at["target" if "target" in rows else "origin"].to_numpy()
-        table = pd.DataFrame({"target": dates, "position": at["series"].to_numpy(dtype=np.int64)})
-        return (
-            table.assign(forecast=answers["value"].to_numpy())
-            .groupby(["target", "position"])
-            .median()
-            .reset_index()
-        )
+        table = answers[[]].assign(target=dates, position=at["series"].to_numpy(), forecast=answers["value"])
+        return table.groupby(["target", "position"]).median().reset_index()
 
 
 def _family(series: Series) -> str:
@@ -103,11 +97,11 @@ def _family(series: Series) -> str:
 
 def _quantity(series: Series, outcome: Series) -> str:
     """What an outcome's own name leaves open: of 'admissions 07', the outcome '07' leaves 'admissions'."""
+    if not outcome.labelled:
+        return _family(series)
     named = set(map(bare, outcome.parts))
     parts = [split_name(part)[0] for part in series.parts if bare(part) not in named]
-    return (
-        " ".join(part for part in parts if bare(part) not in named) if outcome.labelled else _family(series)
-    )
+    return " ".join(part for part in parts if bare(part) not in named)
 
 
 def _by_name(judge: _Judge) -> pd.DataFrame:
@@ -125,9 +119,8 @@ def _by_name(judge: _Judge) -> pd.DataFrame:
         alone = len(judge.outcomes.series) == 1 and judge.wanted[0].unnamed
         unnamed = [name for name, own in judge.outcomes.series.items() if own.unnamed or alone]
         found = [(at, name) for at in range(len(judge.wanted)) for name in unnamed]
-    return pd.concat(
-        [judge.pairs(found, sure=True), judge.pairs(_guesses(judge, found), sure=False)], ignore_index=True
-    )
+    guessed = judge.pairs(_guesses(judge, found), sure=False)
+    return pd.concat([judge.pairs(found, sure=True), guessed], ignore_index=True)
 
 
 def _lookups(series: Series, index: dict[frozenset[str], list[str]]) -> Iterator[list[str]]:
@@ -135,9 +128,7 @@ def _lookups(series: Series, index: dict[frozenset[str], list[str]]) -> Iterator
     for alias in aliases(series):
         parts = [bare(part) for part in alias]
         for count in range(len(parts), 0, -1):
-            yield from (
-                index[chosen] for chosen in map(frozenset, combinations(parts, count)) if chosen in index
-            )
+            yield from filter(None, map(index.get, map(frozenset, combinations(parts, count))))
 
 
 def _guesses(judge: _Judge, found: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -181,27 +172,23 @@ def _tie(judge: _Judge, pairs: pd.DataFrame, file: str, target: str) -> pd.DataF
     series = judge.outcomes.series
     sources = dict.fromkeys(own.source for own in series.values())
     called = file.replace("\\", "/").rpartition("/")[2]
-    meant = [one for one in sources if one == file] or [
-        one
-        for one in sources
-        if called in (name := one.partition(", ")[0].rpartition("/")[2], name.partition(".")[0])
-    ]
+    names = {one: one.partition(", ")[0].rpartition("/")[2] for one in sources}
+    alike = [one for one, name in names.items() if called in (name, name.partition(".")[0])]
+    meant = [file] if file in sources else alike
     if not meant:
-        raise InputError(
-            f"There are no outcomes in {quote(file)}. For {setting('outcomes_of')}, choose from "
-            f"{quoted(sources)}."
-        )
+        raise _no_such_tie(f"There are no outcomes in {quote(file)}.", sources)
     positions = [at for at, one in enumerate(judge.wanted) if bare(target) in _names_of(one)]
     positions += pairs["position"][pairs["quantity"] == target].tolist()
     if not positions:
-        names = dict.fromkeys(part for one in judge.wanted for part in one.parts[:1])
-        raise InputError(
-            f"Nothing called {quote(target)} is forecast. For {setting('outcomes_of')}, choose from "
-            f"{quoted(names)}."
-        )
+        offered = dict.fromkeys(part for one in judge.wanted for part in one.parts[:1])
+        raise _no_such_tie(f"Nothing called {quote(target)} is forecast.", offered)
     own = [name for name, one in series.items() if one.source in meant]
     named = pairs[pairs["source"].isin(meant) & pairs["position"].isin(positions)]
     return named if len(named) or len(own) > 1 else judge.pairs([(at, own[0]) for at in set(positions)], True)
+
+
+def _no_such_tie(fault: str, offered: Iterable[str]) -> InputError:
+    return InputError(f"{fault} For {setting('outcomes_of')}, choose from {quoted(offered)}.")
 
 
 def _names_of(series: Series) -> set[str]:
@@ -232,14 +219,9 @@ def _one_quantity_each(judge: _Judge, pairs: pd.DataFrame) -> pd.DataFrame:
 
 def _shared(quantity: str, source: str, common: set[str]) -> int:
     """The words of a quantity that begin as a word of the source does: 'hosp' and 'hospital'."""
-    theirs = loosely(source).split()
-    return sum(
-        any(
-            word == other or (min(len(word), len(other)) > 2 and word[:4] == other[: len(word[:4])])
-            for other in theirs
-        )
-        for word in set(bare(quantity).split()) - common
-    )
+    stems = {word[:length] for word in loosely(source).split() for length in (3, 4) if len(word) > 2}
+    words = set(bare(quantity).split()) - common
+    return sum(word in loosely(source).split() or word[:4] in stems for word in words)
 
 
 def _clear_best(fits: Mapping[str, Fit]) -> str | None:
@@ -257,9 +239,7 @@ def _one_source_each(judge: _Judge, pairs: pd.DataFrame, hub: bool) -> pd.DataFr
     """Files may add to each other. Where they disagree about a series, one of them is chosen."""
     files = pairs[pairs["source"] != ""]
     files = files[files.groupby("position")["source"].transform("nunique") > 1]
-    rivals = files["position"].map(
-        files.groupby("position")["source"].agg(lambda own: "\n".join(sorted(set(own))))
-    )
+    rivals = files.groupby("position")["source"].transform(lambda own: "\n".join(sorted(set(own))))
     for _, own in files.groupby(rivals):
         if _disagree(rows := judge.rows_of(own)):
             chosen = _preferred(judge, own, rows, hub)
@@ -290,14 +270,11 @@ def _preferred(judge: _Judge, pairs: pd.DataFrame, rows: pd.DataFrame, hub: bool
     fitting = dated if judge.context.options.outturn == "first" else set(fits) - dated
     if len(fitting) == 1:
         return fitting.pop()
-    if (
-        hub
-        or sum(fit.misfit < _CLOSE for fit in fits.values()) == 1
-        or len({fit.shared_words for fit in fits.values()}) > 1
-    ):
-        chosen = _clear_best(fits)
-        if chosen is not None or hub:
-            return chosen or min(fits, key=lambda source: fits[source].misfit)
+    if hub:
+        return _clear_best(fits) or min(fits, key=lambda source: fits[source].misfit)
+    one_close = sum(fit.misfit < _CLOSE for fit in fits.values()) == 1
+    if (one_close or len({fit.shared_words for fit in fits.values()}) > 1) and (best := _clear_best(fits)):
+        return best
     choices = " or ".join(setting("outcomes_of", {source: name}) for source in list(fits)[:4])
     raise InputError(
         f"{listing(fits)} hold conflicting outcomes for {quote(name)}. Give one of them, or set {choices}."

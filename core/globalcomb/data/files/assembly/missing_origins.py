@@ -16,21 +16,15 @@ def lacks_origins(rows: pd.DataFrame) -> bool:
 
 
 def with_origins(
-    forecasts: Forecasts,
-    outcomes: pd.DataFrame,
-    calendars: list[Calendar],
-    calendar_of: Ints,
-    context: Context,
+    forecasts: Forecasts, outcomes: pd.DataFrame, found: tuple[list[Calendar], Ints], context: Context
 ) -> Forecasts:
-    rows = forecasts.rows
+    rows, (calendars, calendar_of) = forecasts.rows, found
     if "origin" not in rows:
         rows = rows.assign(origin=NO_ORIGIN, origin_grain=rows["target_grain"])
     clocks = [(calendar, calendar_of[rows["series"]] == at) for at, calendar in enumerate(calendars)]
     if "fold" in rows:
-        folded = (rows["origin"] == NO_ORIGIN) & (rows["fold"] >= 0)
-        rows = _before_first_target(
-            rows, folded.to_numpy(), ["series", "fold"], clocks, context.options.steps
-        )
+        folded = ((rows["origin"] == NO_ORIGIN) & (rows["fold"] >= 0)).to_numpy()
+        rows = _before_first_target(rows, folded, ["series", "fold"], clocks, context.options.steps)
     undated = (rows["origin"] == NO_ORIGIN).to_numpy()
     future = _in_the_future(rows, undated, outcomes, context)
     if future.any():
@@ -73,14 +67,12 @@ def _in_the_future(rows: pd.DataFrame, undated: Mask, outcomes: pd.DataFrame, co
         return undated
     series, targets = rows["series"], rows["target"].to_numpy()
     last_origin = rows["origin"].groupby(series).transform("max").to_numpy()
-    observed = [outcomes, *([rows[rows["actual"].notna()]] if "actual" in rows else [])]
-    last_outcome = (
-        pd.concat([part[["series", "target"]] for part in observed]).groupby("series")["target"].max()
-    )
+    own_outcome = rows["actual"].notna().to_numpy() if "actual" in rows else np.zeros(len(rows), dtype=bool)
+    observed = pd.concat([part[["series", "target"]] for part in (outcomes, rows[own_outcome])])
+    last_outcome = observed.groupby("series")["target"].max()
     past = undated & (targets <= last_origin)
     fitted = pd.Series(past).groupby(series.to_numpy()).transform("any").to_numpy()
     past |= undated & fitted & (targets <= last_outcome.reindex(series, fill_value=NO_ORIGIN).to_numpy())
-    own_outcome = rows["actual"].notna().to_numpy() if "actual" in rows else np.zeros(len(rows), dtype=bool)
     if (wrong := undated & own_outcome).any() or (past.any() and not (undated & ~past).any()):
         raise InputError(
             f"{context.where(rows['place'][wrong if wrong.any() else past])}: the origin's date is missing, "

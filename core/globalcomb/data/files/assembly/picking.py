@@ -20,12 +20,9 @@ def picked(forecasts: Forecasts, names: Sequence[str]) -> Forecasts:
     if unknown := sorted(wanted - every):
         offered = quoted((series.name for series in forecasts.series.values()), 12)
         raise InputError(f"There is no task {quote(unknown[0])}. Choose from: {offered}.")
-    series = {
-        key: one._replace(unnamed=False) for key, one in forecasts.series.items() if known[key] & wanted
-    }
-    return replace(
-        forecasts.keeping(labelled(forecasts.rows["series"].array, series.__contains__)), series=series
-    )
+    series = {key: forecasts.series[key]._replace(unnamed=False) for key in known if known[key] & wanted}
+    kept = labelled(forecasts.rows["series"].array, series.__contains__)
+    return replace(forecasts.keeping(kept), series=series)
 
 
 def task_names(panel: Panel, series: dict[str, Series], names: Sequence[str]) -> tuple[str, ...]:
@@ -53,9 +50,5 @@ def _names_of(series: Series) -> set[str]:
 
 def _listed(names: Sequence[str], known: set[str]) -> list[str]:
     """One text may list several names, unless a name itself holds the comma."""
-    whole = (name in known or split_name(name)[0] in known for name in names)
-    return [
-        part.strip()
-        for name, own in zip(names, whole, strict=True)
-        for part in ([name] if own else name.split(","))
-    ]
+    parts = ([name] if {name, split_name(name)[0]} & known else name.split(",") for name in names)
+    return [part.strip() for own in parts for part in own]

@@ -17,9 +17,7 @@ from globalcomb.data.files.spelling import counted, identity, natural, quote, qu
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
 
-_NO_OUTCOMES = {
-    name: np.array([], dtype=np.int64) for name in ("series", "target", "target_grain", "vintage", "place")
-}
+_NO_OUTCOMES = pd.DataFrame(columns=["series", "target", "target_grain", "vintage", "place"], dtype=np.int64)
 
 
 class Assembled(NamedTuple):
@@ -45,9 +43,8 @@ def assembled(found: Gathered, context: Context) -> Assembled:
         *screening.oddities(panel, context.options.keep),
     ]
     columns = set(forecasts.rows)
-    steps = (
-        None if columns & {"horizon", "fold"} or {"origin", "target"} <= columns else context.options.steps
-    )
+    timed = columns & {"horizon", "fold"} or {"origin", "target"} <= columns
+    steps = None if timed else context.options.steps
     context.assumptions.append(_timing(panel, steps, "target" in columns))
     return Assembled(panel, lags, steps)
 
@@ -57,11 +54,7 @@ def last_known(panel: Panel) -> tuple[str, str] | None:
     tasks = [at for at, task in enumerate(panel.tasks) if task.variable == panel.tasks[0].variable]
     origin = int(np.flatnonzero(panel.answered[tasks].any(axis=(0, 2)))[-1])
     known = (panel.known_from[tasks] <= origin) & (panel.targets[tasks] != "")
-    last = [
-        panel.targets[task, np.flatnonzero(own)[-1]]
-        for task, own in zip(tasks, known, strict=True)
-        if own.any()
-    ]
+    last = [targets[own][-1] for targets, own in zip(panel.targets[tasks], known, strict=True) if own.any()]
     return (panel.origins[origin], max(last, key=natural)) if last else None
 
 
@@ -77,12 +70,12 @@ def _on_timeline(
     found: Gathered, forecasts: Forecasts, context: Context
 ) -> tuple[timeline.Timeline, pd.DataFrame]:
     if found.outcomes is None:
-        outcomes = pd.DataFrame(_NO_OUTCOMES).assign(value=np.nan)
+        outcomes = _NO_OUTCOMES.assign(value=np.nan)
     else:
         outcomes = matching.match(forecasts, found.outcomes, found.hub, context)
     forecasts, outcomes, calendars = dating.dated(forecasts, outcomes, LAYOUTS[found.layout], context)
     answers = forecasts.answers
-    line = timeline.place(forecasts.rows, answers, outcomes, *calendars, context)
+    line = timeline.place(forecasts, outcomes, calendars, context)
     line.outcomes = vintages.distinct_outcomes(line.outcomes, ["series", "period", "vintage"], context)
     if context.options.growth != "none":
         answers = vintages.as_growth(line, answers, context)
@@ -133,10 +126,8 @@ def _check_outcomes(panel: Panel, found: Gathered, context: Context) -> None:
 
 
 def _check_kept(forecasters: list[str], found: Gathered, context: Context) -> None:
-    known = {
-        *map(identity, forecasters),
-        *(identity(name) for table in found.tables for name, _ in table.columns),
-    }
+    headers = (name for table in found.tables for name, _ in table.columns)
+    known = set(map(identity, (*forecasters, *headers)))
     if unknown := [name for name in context.options.keep if identity(name) not in known]:
         raise InputError(
             f"There is no forecaster {quote(unknown[0])} to keep. Choose from: {quoted(forecasters, 20)}."

@@ -65,11 +65,8 @@ def _series_names(series: dict[str, Series]) -> list[str]:
     def name(key: str, one: Series) -> str:
         """With whatever sets it apart from others of its name, such as a metric or a frequency."""
         others = namesakes[one.name.casefold()]
-        own = [
-            part
-            for at, part in enumerate(key.split(PARTS))
-            if any(part not in other[at : at + 1] for other in others)
-        ]
+        parts = enumerate(key.split(PARTS))
+        own = [part for at, part in parts if any(part not in other[at : at + 1] for other in others)]
         return " ".join([one.name, *own])
 
     return [name(key, one) for key, one in series.items()]

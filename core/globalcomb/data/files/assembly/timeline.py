@@ -5,18 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Ints
+from globalcomb.arrays import Ints, Labels
 from globalcomb.data.files import limits
-from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined
-from globalcomb.data.files.parsing.calendars import (
-    MONTHS_IN,
-    Calendar,
-    Months,
-    Steps,
-    instant_labels,
-    on_edges,
-)
-from globalcomb.data.files.parsing.dates import DAY, INSTANT, MONTH
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, combined
+from globalcomb.data.files.parsing.calendars import Calendar, Months, Steps, instant_labels, on_edges
+from globalcomb.data.files.parsing.dates import HALF, MONTH, QUARTER, YEAR
 from globalcomb.data.files.parsing.durations import duration, in_periods, whole_steps
 from globalcomb.data.files.read_options import MAX_PERIODS
 from globalcomb.data.files.spelling import quote
@@ -44,9 +37,13 @@ class Timeline:
     def by_months(self) -> bool:
         return all(isinstance(calendar, Months) for calendar in self.calendars)
 
+    @property
+    def ends(self) -> Ints:
+        return self.origins["end"].to_numpy()
+
     def seen(self, calendar: Calendar) -> Ints:
         """(origins,): the last period that was over at each origin."""
-        start, end = self.origins["start"].to_numpy(), self.origins["end"].to_numpy()
+        start, end = self.origins["start"].to_numpy(), self.ends
         at = calendar.ordinal(start)
         if not isinstance(calendar, Months):
             return at
@@ -63,40 +60,25 @@ class Timeline:
 
 
 def place(
-    rows: pd.DataFrame,
-    answers: pd.DataFrame,
-    outcomes: pd.DataFrame,
-    calendars: list[Calendar],
-    calendar_of: Ints,
-    context: Context,
+    forecasts: Forecasts, outcomes: pd.DataFrame, clocks: tuple[list[Calendar], Ints], context: Context
 ) -> Timeline:
-    """In both tables `series` is a position in `calendar_of`."""
-    targeted = "target" in rows
-    line = Timeline(
-        rows[[name for name in ("series", "place", "horizon") if name in rows]],
-        outcomes,
-        pd.DataFrame(),
-        calendars,
-        calendar_of,
-        True,
-    )
+    """`clocks` are the calendars, and the place among them of each series that the two tables number."""
+    rows, targeted = forecasts.rows, "target" in forecasts.rows
+    line = Timeline(rows.filter(["series", "place", "horizon"]), outcomes, pd.DataFrame(), *clocks, True)
     period = _ordinals(line, rows["series"], rows["target" if targeted else "origin"].to_numpy())
     if "origin" in rows:
-        line.origins, when, line.stamped = _given_origins(
-            rows, answers, calendars, context.options.round_length == "exact"
-        )
+        exact = context.options.round_length == "exact"
+        line.origins, when, line.stamped = _given_origins(forecasts, line.calendars, exact)
         period += 0 if targeted else _steps(line, context)
     else:
         line.origins, when = _implied_origins(line, period - _steps(line, context))
-    ahead = period - _ordinals(line, rows["series"], line.origins["end"].to_numpy()[when])
+    ahead = period - _ordinals(line, rows["series"], line.ends[when])
     line.rows = line.rows.assign(when=when, period=period, ahead=ahead)
     line.outcomes = outcomes.assign(period=_ordinals(line, outcomes["series"], outcomes["target"].to_numpy()))
     line.outcomes = line.outcomes[["series", "period", "vintage", "value", "place"]]
     if "actual" in rows:
-        own = (
-            line.rows[["series", "period", "place"]].assign(vintage=NO_VINTAGE, value=rows["actual"]).dropna()
-        )
-        line.outcomes = pd.concat([line.outcomes, own], ignore_index=True)
+        own = line.rows[["series", "period", "place"]].assign(vintage=NO_VINTAGE, value=rows["actual"])
+        line.outcomes = pd.concat([line.outcomes, own.dropna()], ignore_index=True)
     return line
 
 
@@ -149,46 +131,34 @@ def _implied_origins(line: Timeline, ordinals: Ints) -> tuple[pd.DataFrame, Ints
 
 
 def _given_origins(
-    rows: pd.DataFrame, answers: pd.DataFrame, calendars: list[Calendar], exact: bool
+    forecasts: Forecasts, calendars: list[Calendar], exact: bool
 ) -> tuple[pd.DataFrame, Ints, bool]:
     """Dates become the period they fall in, unless somebody forecast a series twice within one."""
+    rows = forecasts.rows
     when, ticks = pd.factorize(rows["origin"].to_numpy(), sort=True)
     written = int(rows["origin_grain"].min())
-    coarsest = max(
-        written, *(calendar.months if isinstance(calendar, Months) else INSTANT for calendar in calendars)
-    )
-    for months in (
-        months
-        for months in MONTHS_IN.values()
-        if written <= months <= (coarsest if written <= MONTH else written)
-    ):
+    coarsest = written if written > MONTH else max(written, *(one.months for one in calendars))
+    for months in (months for months in (YEAR, HALF, QUARTER, MONTH) if written <= months <= coarsest):
         calendar = Months(months)
         ordinals, merged = np.unique(calendar.ordinal(ticks), return_inverse=True)
-        if len(ordinals) == len(ticks) or (
-            not exact and _submissions(rows, answers, merged[when]) == _submissions(rows, answers, when)
-        ):
+        apart = len(ordinals) == len(ticks)
+        if apart or (not exact and _submissions(forecasts, merged[when]) == _submissions(forecasts, when)):
             alike = "target" in rows and np.isin(ticks, rows["target"].unique()).mean() > 0.5
-            return (
-                _periods(calendar, ordinals),
-                merged[when],
-                written == months or alike or on_edges(ticks, calendar),
-            )
-    counted = isinstance(calendars[0], Steps) and calendars[0].counted
-    labels = (
-        calendars[0].labels(ticks)
-        if counted
-        else instant_labels(ticks, calendars[0].step if isinstance(calendars[0], Steps) else DAY)
-    )
-    return pd.DataFrame({"label": labels.astype(object), "start": ticks, "end": ticks}), when, False
+            stamped = written == months or alike or on_edges(ticks, calendar)
+            return _periods(calendar, ordinals), merged[when], stamped
+    labels = calendars[0].labels(ticks) if isinstance(calendars[0], Steps) else instant_labels(ticks)
+    return _origins(labels, ticks, ticks), when, False
 
 
-def _submissions(rows: pd.DataFrame, answers: pd.DataFrame, when: Ints) -> int:
-    asked = combined([rows["series"].to_numpy(), when])
-    return int(combined([asked[answers["row"]], answers["forecaster"].array.codes]).max())
+def _submissions(forecasts: Forecasts, when: Ints) -> int:
+    asked = combined([forecasts.rows["series"].to_numpy(), when])[forecasts.answers["row"]]
+    return int(combined([asked, forecasts.answers["forecaster"].array.codes]).max())
 
 
 def _periods(calendar: Calendar, ordinals: Ints) -> pd.DataFrame:
     start = calendar.start(ordinals)
-    return pd.DataFrame(
-        {"label": calendar.labels(start).astype(object), "start": start, "end": calendar.end(ordinals)}
-    )
+    return _origins(calendar.labels(start), start, calendar.end(ordinals))
+
+
+def _origins(labels: Labels, start: Ints, end: Ints) -> pd.DataFrame:
+    return pd.DataFrame({"label": labels.astype(object), "start": start, "end": end})

@@ -48,19 +48,15 @@ def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
     if not dated.any():
         return outcomes.assign(released=NO_VINTAGE)
     ordered = outcomes[dated].sort_values("vintage", kind="stable")
-    first, latest = (
-        ordered.drop_duplicates(_OUTCOME, keep=end).sort_values(_OUTCOME) for end in ("first", "last")
-    )
+    first = ordered.drop_duplicates(_OUTCOME, keep="first").sort_values(_OUTCOME)
+    latest = ordered.drop_duplicates(_OUTCOME, keep="last").sort_values(_OUTCOME)
     # The oldest vintage holds all that came before it, so says nothing about when that came out.
     oldest = first.groupby("series")["vintage"].transform("min")
     released = np.where((first["vintage"] > oldest) | is_real_time(context), first["vintage"], NO_VINTAGE)
-    _note_revisions(
-        first["value"].to_numpy(), latest["value"].to_numpy(), first["series"].to_numpy(), context
-    )
+    _note_revisions(first["value"].values, latest["value"].values, first["series"].values, context)
     chosen = (first if context.options.outturn == "first" else latest).assign(released=released)
-    return distinct_outcomes(
-        pd.concat([chosen, outcomes[~dated].assign(released=NO_VINTAGE)]), _OUTCOME, context
-    )
+    undated = outcomes[~dated].assign(released=NO_VINTAGE)
+    return distinct_outcomes(pd.concat([chosen, undated]), _OUTCOME, context)
 
 
 def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -70,9 +66,8 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
     as it stood at that origin. Never a later vintage: its level may have been rebased.
     """
     kind = context.options.growth
-    a_year = np.array([1 if kind == "period" else _periods_a_year(calendar) for calendar in line.calendars])[
-        line.calendar_of
-    ]
+    steps = [1 if kind == "period" else _periods_a_year(calendar) for calendar in line.calendars]
+    a_year = np.array(steps)[line.calendar_of]
     back, power = (a_year, np.ones_like(a_year)) if kind == "year" else (np.ones_like(a_year), a_year)
     if _are_rates(line, answers):
         context.notes.append(
@@ -82,7 +77,7 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
         answers = _forecast_growth(line, answers, back, power, context)
     levels, series = line.outcomes, line.outcomes["series"].to_numpy()
     base = _look_up(levels, levels.assign(period=levels["period"] - back[series]), [*_OUTCOME, "vintage"])
-    line.outcomes = levels.assign(value=_growth(levels["value"].to_numpy(), base, power[series])).dropna()
+    line.outcomes = levels.assign(value=growth(levels["value"].to_numpy(), base, power[series])).dropna()
     return answers
 
 
@@ -102,7 +97,7 @@ def _forecast_growth(
     earlier = rows.assign(period=rows["period"] - back[series])
     base = _look_up(rows, earlier, ["series", "when", "forecaster", "period"])
     base = np.where(np.isnan(base), _outcome_at_origin(line, earlier), base)
-    rates = _growth(rows["value"].to_numpy(), base, power[series])
+    rates = growth(rows["value"].to_numpy(), base, power[series])
     if np.isnan(rates).all():
         raise InputError(
             f"No forecast has an earlier level in its own vintage to grow from. "
@@ -120,15 +115,12 @@ def without_backdata(line: Timeline, answers: pd.DataFrame, context: Context) ->
     past = line.rows["ahead"].to_numpy()[answers["row"]] < 0
     rows = line.rows.iloc[answers["row"][past]].assign(value=answers["value"].to_numpy()[past])
     ends = rows.groupby(["series", "ahead", "when"])["value"].agg(["min", "max"])
-    disputed = (
-        (ends["max"] - ends["min"] > 1e-6 * ends.abs().max(axis=1) + 1e-9).groupby(["series", "ahead"]).mean()
-    )
+    apart = ends["max"] - ends["min"] > 1e-6 * ends.abs().max(axis=1) + 1e-9
+    disputed = apart.groupby(["series", "ahead"]).mean()
+    agreed = disputed.reindex(pd.MultiIndex.from_frame(rows[["series", "ahead"]])).to_numpy() <= 0.5
+    reach = np.array([3 if calendar.name == "monthly" else 1 for calendar in line.calendars])
     backdata = past.copy()
-    backdata[past] = disputed.reindex(pd.MultiIndex.from_frame(rows[["series", "ahead"]])).to_numpy() <= 0.5
-    reach = np.array([3 if calendar.name == "monthly" else 1 for calendar in line.calendars])[
-        line.calendar_of
-    ]
-    backdata[past] |= rows["ahead"].to_numpy() < -reach[rows["series"].to_numpy()]
+    backdata[past] = agreed | (rows["ahead"].to_numpy() < -reach[line.calendar_of[rows["series"]]])
     if backdata.any():
         context.notes.append(
             f"Left out {counted(int(backdata.sum()), 'value')} at negative horizons, "
@@ -146,11 +138,11 @@ def _note_revisions(first: Floats, latest: Floats, series: Ints, context: Contex
         f"For the {other}, set {setting('outturn', other)}."
     )
     # Rebasing moves many levels by much, and all the same way.
-    moves = pd.Series(np.log(np.abs(latest) + 1e-12) - np.log(np.abs(first) + 1e-12)).groupby(series)
-    if (
-        context.options.growth == "none"
-        and ((moves.quantile(0.6) < -_REBASED) | (moves.quantile(0.4) > _REBASED)).any()
-    ):
+    moves = pd.Series(np.log(np.abs(latest) + 1e-12) - np.log(np.abs(first) + 1e-12)).groupby(
+        series.to_numpy()
+    )
+    shifted = (moves.quantile(0.6) < -_REBASED) | (moves.quantile(0.4) > _REBASED)
+    if context.options.growth == "none" and shifted.any():
         context.notes.append(
             "Levels shift between vintages. If they were rebased, errors in levels mean little: "
             f"set {setting('growth', 'period')} or {setting('growth', 'year')}."
@@ -169,7 +161,7 @@ def _periods_a_year(calendar: Calendar) -> int:
 
 def _outcome_at_origin(line: Timeline, wanted: pd.DataFrame) -> Floats:
     """The outcome of each wanted period in the newest vintage at the row's origin, if the period was over."""
-    ends, vintage = line.origins["end"].to_numpy()[wanted["when"]], np.full(len(wanted), NO_VINTAGE)
+    ends, vintage = line.ends[wanted["when"]], np.full(len(wanted), NO_VINTAGE)
     positions = wanted.groupby("series").indices
     for series, own in line.outcomes.groupby("series")["vintage"].unique().items():
         known, at = np.union1d(own, [NO_VINTAGE]), positions.get(series, [])
@@ -186,5 +178,5 @@ def _look_up(table: pd.DataFrame, wanted: pd.DataFrame, by: list[str]) -> Floats
     return wanted[by].merge(known, how="left", on=by)["value"].to_numpy()
 
 
-def _growth(level: Floats, base: Floats, power: Ints) -> Floats:
+def growth(level: Floats, base: Floats, power: Ints | int) -> Floats:
     return 100 * ((level / np.where(base > 0, base, np.nan)) ** power - 1)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -24,6 +25,7 @@ _HEAD_BYTES = 2_000_000
 _ROUND_FILE = re.compile(
     r'(?:.*\n){1,3}"?TARGET_PERIOD"?[,;]"?FCT_SOURCE"?[,;]"?POINT"?(?:[,;]"?(?:[FT]N?\d[^,;\n]*)?)*\r?\n'
 )
+_MARKUP = re.compile(r"\s*(<[!?a-zA-Z][^,;\t]*>\s*[<\r\n]|\{\s*\"|\[\s*\{)")  # HTML, XML or JSON
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
@@ -33,9 +35,7 @@ def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) ->
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if not head.strip():
         raise InputError(f"{name} is empty. Export it again.")
-    if len(_CONTROL.findall(data[:4096])) > 40 or re.match(
-        r"\s*(<[!?a-zA-Z][^,;\t]*>\s*[<\r\n]|\{\s*\"|\[\s*\{)", head
-    ):
+    if len(_CONTROL.findall(data[:4096])) > 40 or _MARKUP.match(head):
         raise InputError(f"{name} is not a table. Save it as CSV, TSV, Excel or Parquet.")
     if _ROUND_FILE.match(head):
         raise InputError(
@@ -59,30 +59,20 @@ def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) ->
     width = widths.most_common(1)[0][0] if widths else len(headers)
     limits.TABLE_CELLS.check(width * data.count(b"\n"), name)
     columns, numbers = _body(name, data, separator, width)
-    body = Table(name, (*headers, *[""] * (width - len(headers))), columns, numbers, separator=separator)
-    table = without_margins(_after(body, start), notes)
+    below = int(np.searchsorted(numbers, start, side="right"))
+    padded, body = (*headers, *[""] * (width - len(headers))), tuple(cells[below:] for cells in columns)
+    table = without_margins(Table(name, padded, body, numbers[below:], separator=separator), notes)
     for column in range(len(headers), width):
         if (filled := table.filled(column)).any():
             raise _too_many_fields(name, table.rows[filled])
     return table
 
 
-def _after(table: Table, start: int) -> Table:
-    """Without the header and what is above it. Slicing copies nothing."""
-    cut = int(np.searchsorted(table.rows, start, side="right"))
-    columns = tuple(cells[cut:] for cells in table.columns)
-    return Table(table.file, table.headers, columns, table.rows[cut:], separator=table.separator)
-
-
 def _split(head: str, separator: str) -> list[list[str]]:
-    reader = csv.reader(
-        io.StringIO(head.replace("\0", ""), newline=""), delimiter=separator, skipinitialspace=True
-    )
+    lines = io.StringIO(head.replace("\0", ""), newline="")
     rows: list[list[str]] = []
-    try:
-        rows.extend(islice(reader, HEAD_ROWS))
-    except csv.Error:  # an endless field: the rows before it are enough here, and the body reports it
-        return rows
+    with suppress(csv.Error):  # an endless field: the rows before it are enough here, and the body reports it
+        rows.extend(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), HEAD_ROWS))
     return rows
 
 
@@ -93,11 +83,9 @@ def _separator(head: str) -> str:
 
     def merit(separator: str) -> tuple[int, int]:
         rows = _split(head, separator)
-        width, count = next(iter(Counter(len(row) for row in rows if len(row) > 1).most_common(1)), (0, 0))
-        named = max(
-            (len(roles_named(row[: limits.COLUMNS.most])) for row in rows[:30] if len(row) > 1), default=0
-        )
-        return (named if count > len(rows) / 10 else 0), count * (width > 1)
+        count = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        named = [len(roles_named(row[: limits.COLUMNS.most])) for row in rows[:30] if len(row) > 1]
+        return (max(named, default=0) if count > len(rows) / 10 else 0), count
 
     present = [separator for separator in _SEPARATORS if separator in head]
     return present[0] if len(present) == 1 else max(present or " ", key=merit)
@@ -112,11 +100,10 @@ def _body(name: str, data: bytes, separator: str, width: int) -> tuple[tuple[pa.
         return "skip"
 
     names = [str(column) for column in range(width)]
+    ended = data.endswith((b"\n", b"\r")) or len(data) > _HEAD_BYTES
     try:
         parsed = arrow_csv.read_csv(
-            pa.BufferReader(
-                data if data.endswith((b"\n", b"\r")) or len(data) > _HEAD_BYTES else data + b"\n"
-            ),
+            pa.BufferReader(data if ended else data + b"\n"),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * _HEAD_BYTES),
             arrow_csv.ParseOptions(
                 delimiter=separator,
@@ -134,12 +121,9 @@ def _body(name: str, data: bytes, separator: str, width: int) -> tuple[tuple[pa.
         raise InputError(f"{name}, row {row}: a quotation mark is left open. Close or remove it.")
     numbers = np.delete(np.arange(1, total + 1), np.array(list(odd), dtype=np.int64) - 1)
     if odd:
-        parsed = pa.concat_tables(
-            [parsed, _odd_rows(name, odd, separator, names, int(numbers.min(initial=total)))]
-        )
+        padded = _odd_rows(name, odd, separator, names, int(numbers.min(initial=total)))
         numbers = np.concatenate([numbers, list(odd)])
-        order = np.argsort(numbers)
-        parsed, numbers = parsed.take(order), numbers[order]
+        parsed, numbers = pa.concat_tables([parsed, padded]).take(np.argsort(numbers)), np.sort(numbers)
     columns = parsed.columns
     del parsed
     for column, cells in enumerate(columns):  # one at a time, so that two copies never exist

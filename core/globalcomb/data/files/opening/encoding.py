@@ -21,9 +21,14 @@ _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
 _IDEOGRAPHS = ["gb18030", "cp949", "cp950", "cp932", "cp1251"]
 
 
+def marked(data: bytes) -> str | None:
+    """The encoding that a byte-order mark declares."""
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
 def as_utf8(name: str, data: bytes, chosen: str | None, notes: list[str]) -> bytes:
     """A byte-order mark counts first, then the user's choice. A code page that is guessed is noted."""
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), chosen)
+    encoding = marked(data) or chosen
     if encoding is None and data[:2000].count(0) > min(len(data), 2000) / 4:
         encoding = "utf-16-le" if data[1:2000:2].count(0) > data[0:2000:2].count(0) else "utf-16-be"
     if encoding is None and data.isascii():

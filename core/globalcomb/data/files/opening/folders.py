@@ -117,11 +117,7 @@ def _current(paths: list[Parts]) -> list[Parts]:
         if standard := [parts for parts in paths if key(parts[0].partition(".")[0]) == name]:
             return standard
     paths = [parts for parts in paths if not _SUPERSEDED.search("/".join(parts))] or paths
-    undated = [parts for parts in paths if not _STAMP.search(_unpartitioned(parts))]
+    undated = [parts for parts in paths if not any(_STAMP.search(one) for one in parts if "=" not in one)]
     paths = undated or list({_STAMP.sub("", "/".join(parts)): parts for parts in sorted(paths)}.values())
     top = {parts[-1] for parts in paths if len(parts) == 1}
     return [parts for parts in paths if len(parts) == 1 or parts[-1] not in top]
-
-
-def _unpartitioned(parts: Parts) -> str:
-    return "/".join(part for part in parts if "=" not in part)

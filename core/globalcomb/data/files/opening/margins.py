@@ -27,7 +27,7 @@ _FOOTNOTE = re.compile(
 
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     """The index of the first row after the header, and the header: the full row that names most roles."""
-    counts = [len({place for place, cell in enumerate(row) if cell.strip()}) for row in rows]
+    counts = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = np.median([count for count in counts if count > 1] or [1])
     full = [at for at, count in enumerate(counts) if count >= max(2, usual / 2)]
     if not full:
@@ -36,11 +36,9 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     if (across := _row_of_periods(rows, full)) is not None:
         return across
     first_data = next((at for at in full[1:] if _is_data(rows[at]) and counts[at] >= usual), len(rows))
-    candidates = [at for at in full if at < first_data]
     # A row of figures with a gap is no header, although it may be labelled 'Actual'.
-    candidates = [
-        at for at in candidates if _names(rows[at]) >= counts[at] / 2 or counts[at] >= counts[full[0]]
-    ]
+    worded = (at for at in full if _names(rows[at]) >= counts[at] / 2 or counts[at] >= counts[full[0]])
+    candidates = [at for at in worded if at < first_data]
     at = max(candidates, key=lambda at: (len(roles_named(rows[at])), _names(rows[at]), counts[at]))
     header = [tidy(cell) for cell in rows[at]]
     if at + 1 < len(rows) and _completes(rows[at + 1], header):
@@ -63,18 +61,13 @@ def _row_of_periods(rows: Sequence[Sequence[str]], full: Sequence[int]) -> tuple
         named = [header[place] for place in periods]
         if len(set(named)) >= _FEWEST_PERIODS and periods[0] > 0 and not _is_data(header[: periods[0]]):
             below = [row[place] for row in rows[at + 1 : at + 4] for place in periods if place < len(row)]
-            in_order = all(map(looks_like_date, named)) or (
-                named == sorted(named) and not _has_header(rows[:at], header)
-            )
+            rising = named == sorted(named) and not any(_names(row) > len(header) / 2 for row in rows[:at])
+            in_order = rising or all(map(looks_like_date, named))
             if in_order and any(map(looks_like_number, below)) and not any(map(looks_like_date, below)):
                 return at + 1, header
         if _is_data(header) and at != full[0]:
             return None
     return None
-
-
-def _has_header(above: Sequence[Sequence[str]], row: Sequence[str]) -> bool:
-    return any(_names(other) > len(row) / 2 for other in above)
 
 
 def _with_years(header: list[str], above: Sequence[str]) -> list[str]:
@@ -83,14 +76,13 @@ def _with_years(header: list[str], above: Sequence[str]) -> list[str]:
     for cell, upper in zip(header, [*above, *[""] * len(header)], strict=False):
         year = upper.strip() if re.fullmatch(r"(19|20)\d\d", upper.strip()) else year
         part = year and cell[:1].isalpha() and not looks_like_date(cell) and looks_like_date(f"{cell} {year}")
-        joined.append(f"{cell} {year}" if part else cell or tidy(upper) * (not year))
+        joined.append(f"{cell} {year}" if part else cell if cell or year else tidy(upper))
     return joined if year else header
 
 
 def without_margins(table: Table, notes: list[str]) -> Table:
     """The rows that hold data. Rows that hold other text are named in a note."""
-    filled = sum((table.filled(column).astype(np.int16) for column in range(len(table.columns))), np.int16(0))
-    filled = np.broadcast_to(filled, table.rows.shape)
+    filled = table.filled_cells()
     lone = np.flatnonzero(filled == 1)
     _refuse_other_separator(table, lone[:HEAD_ROWS].tolist())
     text = (filled > 0) & (_without_digits(table) | _repeats_header(table))

@@ -49,9 +49,7 @@ class Opener:
         """A mapping's keys name its sources, as file names otherwise do."""
         named = _named(sources, frame_name)
         stored = sum(_size(source) for _, source in named if isinstance(source, Path))
-        limits.MEGABYTES.check(
-            (self._bytes + stored) / limits.MEGABYTE, listing((one.name for one, _ in named), 2)
-        )
+        limits.check_bytes(self._bytes + stored, listing((one.name for one, _ in named), 2))
         tables = [table for member, source in named for table in self._member(member, self._open, source)]
         limits.ROWS.check(sum(len(table.rows) for table in tables), "The files together")
         return submissions.stacked(sorted(tables, key=lambda table: natural(table.name)))
@@ -80,16 +78,14 @@ class Opener:
         return self._unpack(name, self._load(name, source), inner=False)
 
     def _submission(self, name: str, source: Path | bytes) -> Table | None:
-        return (
-            submissions.streamed(name, source, self.notes) if self.points_only and not self.encoding else None
-        )
+        thinned = self.points_only and not self.encoding
+        return submissions.streamed(name, source, self.notes) if thinned else None
 
     def _load(self, name: str, source: object) -> bytes:
-        if isinstance(source, bytes):
+        if isinstance(source, io.BytesIO | io.StringIO):  # whole, wherever an earlier reading left them
+            source = source.getvalue()
+        if isinstance(source, bytes | str):
             return self._counted(name, source)
-        if isinstance(source, io.BytesIO | io.StringIO):
-            content = source.getvalue()
-            return self._counted(name, content.encode() if isinstance(content, str) else content)
         if hasattr(source, "read"):
             return self._read(name, source)  # type: ignore[arg-type]
         if not isinstance(source, Path):
@@ -102,17 +98,17 @@ class Opener:
 
     def _read(self, name: str, file: IO[bytes] | gzip.GzipFile) -> bytes:
         """Stops just past the limit, whatever size the file claims to have."""
-        content = file.read(limits.MEGABYTES.most * limits.MEGABYTE - self._bytes + 1)
-        return self._counted(name, content.encode() if isinstance(content, str) else content)
+        return self._counted(name, file.read(limits.MEGABYTES.most * limits.MEGABYTE - self._bytes + 1))
 
-    def _counted(self, name: str, data: bytes) -> bytes:
+    def _counted(self, name: str, content: bytes | str) -> bytes:
+        data = content.encode() if isinstance(content, str) else content
         self._count(name, len(data))
         return data
 
     def _count(self, name: str, size: int) -> None:
         self._bytes += size
         self._files += 1
-        limits.MEGABYTES.check(self._bytes / limits.MEGABYTE, name)
+        limits.check_bytes(self._bytes, name)
         limits.FILES.check(self._files, name)
 
     def _unpack(self, name: str, data: bytes, inner: bool) -> list[Table]:
@@ -120,7 +116,7 @@ class Opener:
             if data.startswith(_ZIP):
                 return self._zip(name, data, inner)
             if data.startswith(_GZIP) and not inner:
-                limits.MEGABYTES.check(int.from_bytes(data[-4:], "little") / limits.MEGABYTE, name)
+                limits.check_bytes(int.from_bytes(data[-4:], "little"), name)
                 return self._unpack(name, self._read(name, gzip.GzipFile(fileobj=io.BytesIO(data))), True)
         except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
             raise InputError(f"{name} is damaged or locked ({error}). Save it again.") from None
@@ -144,7 +140,7 @@ class Opener:
             raise InputError(f"{name} holds no CSV, Excel or Parquet file that can be read. Unpack it first.")
         limits.FILES.check(len(members), name)
         unpacked = sum(archive.getinfo(paths[member.parts]).file_size for member in members)
-        limits.MEGABYTES.check((self._bytes + unpacked) / limits.MEGABYTE, name)
+        limits.check_bytes(self._bytes + unpacked, name)
 
         def opened(short: str, path: str) -> list[Table]:
             return self._unpack(short, self._read(name, archive.open(path)), inner=True)
@@ -162,20 +158,18 @@ def _named(sources: Sources | None, frame_name: str) -> list[tuple[Member, objec
     given: Sequence[object] = [] if sources is None else [sources]
     if isinstance(sources, list | tuple) and not _is_named_bytes(sources):
         given = sources
-    stored = [
-        one for item in given if isinstance(item, str | os.PathLike) for one in folders.members_at(Path(item))
-    ]
-    stored = list({Path(*member.parts).resolve(): member for member in stored}.values())
-    limits.FILES.check(len(stored), "The files together")
-    named: list[tuple[Member, object]] = [(one, Path(*one.parts)) for one in folders.with_short_names(stored)]
+    paths = [Path(item) for item in given if isinstance(item, str | os.PathLike)]
+    found = {Path(*one.parts).resolve(): one for path in paths for one in folders.members_at(path)}
+    limits.FILES.check(len(found), "The files together")
+    stored = folders.with_short_names(list(found.values()))
+    named: list[tuple[Member, object]] = [(one, Path(*one.parts)) for one in stored]
     for number, item in enumerate(given, 1):
         if isinstance(item, tuple) and _is_named_bytes(item):
             named.append((Member(name=item[0]), item[1]))
         elif not isinstance(item, str | os.PathLike):
             name = Path(str(getattr(item, "name", ""))).name if isinstance(item, io.IOBase) else ""
-            named.append(
-                (Member(name=name or (f"{frame_name} {number}" if len(given) > 1 else frame_name)), item)
-            )
+            numbered = f"{frame_name} {number}" if len(given) > 1 else frame_name
+            named.append((Member(name=name or numbered), item))
     return named
 
 

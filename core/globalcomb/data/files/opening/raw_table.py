@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,7 @@ class Table:
     in_hub: bool = False  # found under a hub's root, and not named by the user
     outcomes: bool = False  # known to hold outcomes
     layout: str = ""  # where one was recognised
+    _distinct: dict[int, tuple[Ints, pa.Array]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -46,26 +47,18 @@ class Table:
         return tuple(key(header) for header in self.headers)
 
     def find(self, *keys: str) -> int | None:
-        """The column with the first of these keys that is present."""
-        return next((self.keys.index(name) for name in keys if name in self.keys), None)
+        return find(self.keys, *keys)
 
     def keep(self, chosen: Mask) -> "Table":
-        if chosen.all():
-            return self
-        mask = pa.array(chosen)
-        return replace(
-            self, columns=tuple(cells.filter(mask) for cells in self.columns), rows=self.rows[chosen]
-        )
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
     def take(self, positions: Ints) -> "Table":
-        return replace(
-            self, columns=tuple(cells.take(positions) for cells in self.columns), rows=self.rows[positions]
-        )
+        columns = tuple(cells.take(positions) for cells in self.columns)
+        return replace(self, columns=columns, rows=self.rows[positions])
 
     def sample(self, count: int) -> "Table":
         """At most `count` rows, from all over the table."""
-        many = len(self.rows) > count
-        return self.take(np.linspace(0, len(self.rows) - 1, count).astype(np.int64)) if many else self
+        return self.take(spaced(len(self.rows), count)) if len(self.rows) > count else self
 
     def put(self, place: int | str, cells: pa.ChunkedArray | pd.Categorical | np.ndarray) -> "Table":
         """With other cells in the column at a position, or with a new column under a name."""
@@ -81,6 +74,10 @@ class Table:
     def filled(self, column: int) -> Mask:
         return as_mask(self.columns[column].is_valid())
 
+    def filled_cells(self) -> Ints:
+        """How many each row has."""
+        return sum(map(self.filled, range(len(self.columns))), np.zeros(len(self.rows), dtype=np.int16))
+
     def distinct(self, column: int) -> tuple[Ints, pa.Array]:
         """Each row's place among the column's distinct cells (-1 where blank), and those cells."""
         if column not in self._distinct:
@@ -88,14 +85,15 @@ class Table:
             self._distinct[column] = coded.indices.fill_null(-1).to_numpy(), coded.dictionary
         return self._distinct[column]
 
-    @cached_property
-    def _distinct(self) -> dict[int, tuple[Ints, pa.Array]]:
-        return {}
-
     def labels(self, column: int) -> pd.Categorical:
         """The column as names: '06' stays '06', and a numeric 6.0 is '6'."""
         codes, values = self.distinct(column)
         return relabel(codes, [_label(value) for value in values.to_pylist()])
+
+    def refuse(self, wrong: Mask, column: int, problem: str) -> None:
+        """Raises the `error` about the cells of these rows, if there are any."""
+        if wrong.any():
+            raise self.error(np.flatnonzero(wrong), column, problem)
 
     def error(self, positions: Iterable[int] | Ints, column: int, problem: str) -> InputError:
         """An error about cells. `{}` in the problem stands for the first of them."""
@@ -104,6 +102,16 @@ class Table:
         heading = quote(self.headers[column]) if self.headers[column] else column + 1
         place = f"{where(self.members or [self.name], self.rows[at])}, column {heading}"
         return InputError(f"{place}: {problem.replace('{}', quote('' if value is None else _label(value)))}")
+
+
+def find(keys: Sequence[str], *wanted: str) -> int | None:
+    """The place among `keys` of the first wanted one that is present."""
+    return next((keys.index(name) for name in wanted if name in keys), None)
+
+
+def spaced(length: int, count: int) -> Ints:
+    """At most `count` positions, from all over a column."""
+    return np.linspace(0, length - 1, min(count, length)).astype(np.int64)
 
 
 def as_column(cells: pa.ChunkedArray | pd.Categorical | np.ndarray) -> pa.ChunkedArray:

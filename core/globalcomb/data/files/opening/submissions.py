@@ -18,7 +18,7 @@ from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
 from globalcomb.data.files.opening import typed
 from globalcomb.data.files.opening.margins import without_margins
-from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_mask, is_text, relabel, trimmed
+from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_mask, find, is_text, relabel, trimmed
 from globalcomb.data.files.spelling import key, tidy
 
 MEDIAN_LEVEL = r"0?[.,]50*|5(\.0*)?[eE]-0?1"
@@ -81,24 +81,15 @@ def _text(name: str, file: pa.NativeFile, head: bytes, notes: list[str]) -> Tabl
     )
     kept, positions = _thinned(name, blocks, blocks.schema, keys)
     table = Table(name, tuple(headers), tuple(map(trimmed, kept.columns)), positions + 2, separator=",")
-    values = table.columns[keys.index("value")]
-    return (
-        table
-        if as_mask(pc.match_substring_regex(values, r"\d|^NA$")).all()
-        else without_margins(table, notes)
-    )
+    figures = as_mask(pc.match_substring_regex(table.columns[keys.index("value")], r"\d|^NA$"))
+    return table if figures.all() else without_margins(table, notes)
 
 
 def _parquet(name: str, source: pa.NativeFile) -> Table | None:
-    from pyarrow import parquet
-
-    file = parquet.ParquetFile(source)
+    file = typed.open_parquet(name, source)
     keys = [key(header) for header in file.schema_arrow.names]
     if not is_submission(keys):
         return None
-    about = file.metadata
-    unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-    limits.MEGABYTES.check(unpacked / limits.MEGABYTE, name)
     blocks = file.iter_batches(_BLOCK_ROWS, use_threads=False)
     kept, positions = _thinned(name, blocks, file.schema_arrow, keys)
     table = typed.read_frame(name, kept.to_pandas(ignore_metadata=True))
@@ -121,9 +112,7 @@ def _thinned(
 
 def _needed(block: pa.RecordBatch, keys: list[str]) -> Ints:
     """Means and medians, and one row of each forecast that has neither, so that it can be reported."""
-    kind, level = (
-        next((keys.index(name) for name in names if name in keys), None) for names in (_KINDS, _LEVELS)
-    )
+    kind, level = find(keys, *_KINDS), find(keys, *_LEVELS)
     point = ~_holds(block[kind], "quantile|sample|pmf|cdf")
     if level is not None:
         point |= _holds(block[level], MEDIAN_LEVEL) & _holds(block[kind], "quantile")
@@ -133,20 +122,16 @@ def _needed(block: pa.RecordBatch, keys: list[str]) -> Ints:
         if at not in {kind, level, keys.index("value")} and not pa.types.is_null(cells.type)
     }
     forecasts = pa.table({**others, "row": np.arange(block.num_rows), "point": point})
-    forecasts = forecasts.group_by(list(others), use_threads=False).aggregate(
-        [("row", "min"), ("point", "any")]
-    )
-    point[forecasts["row_min"].to_numpy()[~as_mask(forecasts["point_any"])]] = True
+    ends = forecasts.group_by(list(others), use_threads=False).aggregate([("row", "min"), ("point", "any")])
+    point[ends["row_min"].to_numpy()[~as_mask(ends["point_any"])]] = True
     return np.flatnonzero(point)
 
 
 def _holds(cells: pa.Array, pattern: str) -> np.ndarray:
     """Tested once for each distinct cell."""
     coded = cells.cast(pa.string()).dictionary_encode()
-    found = [
-        bool(re.fullmatch(pattern, cell.strip(), re.IGNORECASE)) for cell in coded.dictionary.to_pylist()
-    ]
-    return np.array([*found, False])[coded.indices.fill_null(-1).to_numpy()]
+    found = pc.match_substring_regex(coded.dictionary, rf"^\s*({pattern})\s*$", ignore_case=True)
+    return as_mask(found.take(coded.indices))
 
 
 def _stack(tables: list[Table]) -> Table:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow import parquet
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from globalcomb.data.files import limits
@@ -63,15 +64,17 @@ def check_sheet_extents(name: str, archive: zipfile.ZipFile) -> None:
         limits.SHEET_CELLS.check(height * width if width > 26 else height, name)
 
 
-def read_parquet(name: str, data: bytes) -> Table:
-    from pyarrow import parquet
+def open_parquet(name: str, source: pa.NativeFile) -> parquet.ParquetFile:
+    file = parquet.ParquetFile(source)
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    limits.check_bytes(sum(group.total_byte_size for group in groups), name)
+    return file
 
+
+def read_parquet(name: str, data: bytes) -> Table:
     try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        about = file.metadata
-        _check_shape(name, about.num_rows, about.num_columns)
-        unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        limits.MEGABYTES.check(unpacked / limits.MEGABYTE, name)
+        file = open_parquet(name, pa.BufferReader(data))
+        limits.check_shape(name, file.metadata.num_rows, file.metadata.num_columns)
         # Text stays in dictionaries, since one long value repeated in every row takes no room in the file.
         texts = [field.name for field in file.schema_arrow if "string" in str(field.type)]
         frame = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read().to_pandas()
@@ -82,23 +85,15 @@ def read_parquet(name: str, data: bytes) -> Table:
 
 def read_frame(name: str, frame: pd.DataFrame) -> Table:
     """An index counts as columns unless it is unnamed row numbers. Rows are numbered from 1."""
-    _check_shape(name, *frame.shape)
+    limits.check_shape(name, *frame.shape)
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
-    named = [
-        (level.name, level) for level in levels if level.name is not None or level.dtype.kind not in "iu"
-    ]
-    named = [(header, level) for header, level in named if header not in frame.columns]
+    levels = [level for level in levels if level.name is not None or level.dtype.kind not in "iu"]
+    named = [(level.name, level) for level in levels if level.name not in frame.columns]
     named += [(header, frame.iloc[:, column]) for column, header in enumerate(frame.columns)]
     headers = tuple(tidy(cell_text(header)) for header, _ in named)
     columns = tuple(_frame_column(name, pd.Series(values)) for _, values in named)
     table = Table(name, headers, columns, np.arange(1, len(frame) + 1))
-    return table.keep(sum((table.filled(column) for column in range(len(columns))), np.zeros(len(frame))) > 1)
-
-
-def _check_shape(name: str, rows: int, columns: int) -> None:
-    limits.ROWS.check(rows, name)
-    limits.COLUMNS.check(columns, name)
-    limits.TABLE_CELLS.check(rows * columns, name)
+    return table.keep(table.filled_cells() > 1)
 
 
 def _frame_column(name: str, values: pd.Series) -> pa.ChunkedArray:
@@ -110,8 +105,7 @@ def _frame_column(name: str, values: pd.Series) -> pa.ChunkedArray:
         codes, unique = pd.factorize(values.map(str))
     texts = unique.astype(str) if values.dtype.kind == "M" else map(cell_text, unique)
     words = pa.array([*texts, ""], pa.string())
-    size = pc.binary_length(words).to_numpy()[codes].sum(dtype=np.int64)
-    limits.MEGABYTES.check(size / limits.MEGABYTE, name)
+    limits.check_bytes(pc.binary_length(words).to_numpy()[codes].sum(dtype=np.int64), name)
     return trimmed(pa.chunked_array([words])).take(codes % len(words))
 
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from globalcomb.arrays import Ints, Labels
 from globalcomb.data import periods
-from globalcomb.data.files.parsing.dates import DAY, HALF, MONTH, QUARTER, YEAR
+from globalcomb.data.files.parsing.dates import DAY, HALF, INSTANT, MONTH, QUARTER, YEAR
 from globalcomb.data.files.read_options import MAX_PERIODS
 
 MONTHS_IN = {"annual": YEAR, "half-yearly": HALF, "quarterly": QUARTER, "monthly": MONTH}
+_SECONDS_IN = {"days": DAY, "hours": 3600, "minutes": 60, "seconds": 1}
 _STEP_NAMES = {7 * DAY: "weekly", DAY: "daily", 3600: "hourly", 1800: "half-hourly"}
 
 
@@ -28,7 +29,7 @@ class Months:
         return ticks.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) // self.months
 
     def start(self, ordinals: Ints) -> Ints:
-        return (ordinals * self.months).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+        return month_ticks(ordinals * self.months)
 
     def end(self, ordinals: Ints) -> Ints:
         return self.start(ordinals + 1) - 1
@@ -36,9 +37,8 @@ class Months:
     def labels(self, ticks: Ints) -> Labels:
         years, parts = np.divmod(self.ordinal(ticks), 12 // self.months)
         form = {YEAR: "{:04}", HALF: "{:04}H{}", QUARTER: "{:04}Q{}", MONTH: "{:04}-{:02}"}[self.months]
-        return np.array(
-            [form.format(year + 1970, part + 1) for year, part in zip(years, parts, strict=True)], dtype=str
-        )
+        written = map(form.format, (years + 1970).tolist(), (parts + 1).tolist())
+        return np.array(list(written), dtype=str)
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Steps:
     step: int
     phase: int = 0
     counted: bool = False
+    months = INSTANT  # as in `Months`
 
     @property
     def name(self) -> str:
@@ -62,11 +63,7 @@ class Steps:
     end = start
 
     def labels(self, ticks: Ints) -> Labels:
-        return (
-            np.array(list(map(str, ticks.tolist())), dtype=str)
-            if self.counted
-            else instant_labels(ticks, self.step)
-        )
+        return np.array(ticks.tolist(), dtype=str) if self.counted else instant_labels(ticks, self.step)
 
 
 @dataclass(frozen=True)
@@ -75,6 +72,7 @@ class Listed:
 
     ticks: bytes
     name: str
+    months = INSTANT
 
     @cached_property
     def _grid(self) -> Ints:
@@ -83,9 +81,8 @@ class Listed:
         beyond = np.arange(1, MAX_PERIODS + 2)
         if self.name == "business-daily":
             first, last = (ticks[[0, -1]] // DAY).astype("datetime64[D]")
-            before, after = (
-                np.busday_offset(*way).astype(np.int64) * DAY for way in ((first, -beyond), (last, beyond))
-            )
+            before = np.busday_offset(first, -beyond).astype(np.int64) * DAY
+            after = np.busday_offset(last, beyond).astype(np.int64) * DAY
         else:
             before, after = ticks[0] - beyond * _usual_gap(ticks), ticks[-1] + beyond * _usual_gap(ticks)
         return np.concatenate([before[::-1], ticks, after])
@@ -105,6 +102,10 @@ class Listed:
 Calendar = Months | Steps | Listed
 
 
+def month_ticks(months: Ints) -> Ints:
+    return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+
+
 def in_order(ticks: Ints) -> Ints:
     """The distinct moments. `np.unique` hashes them, which takes many times as long for a million."""
     ordered = np.sort(ticks)
@@ -116,12 +117,9 @@ def instant_labels(ticks: Ints, step: int = DAY) -> Labels:
     moments = ticks.astype("datetime64[s]")
     if (ticks % 60).any():
         return moments.astype("U19")
-    timed = step % DAY or (ticks % DAY).any()
-    return (
-        moments.astype("datetime64[m]").astype("U16")
-        if timed
-        else moments.astype("datetime64[D]").astype("U10")
-    )
+    if step % DAY or (ticks % DAY).any():
+        return moments.astype("datetime64[m]").astype("U16")
+    return moments.astype("datetime64[D]").astype("U10")
 
 
 def months_apart(ticks: Ints) -> int | None:
@@ -150,12 +148,8 @@ def instant_calendar(ticks: Ints) -> Steps | Listed:
     gaps = np.diff(ticks)
     step = int(np.gcd.reduce(gaps)) if len(gaps) else DAY
     weekdays = (ticks // DAY + 3) % 7
-    if (
-        step == DAY
-        and (weekdays < 5).all()
-        and ((gaps == 3 * DAY) & (weekdays[:-1] == 4)).any()
-        and _usual_gap(ticks) == DAY
-    ):
+    skips_weekends = (weekdays < 5).all() and ((gaps == 3 * DAY) & (weekdays[:-1] == 4)).any()
+    if step == DAY and skips_weekends and _usual_gap(ticks) == DAY:
         return Listed(ticks.tobytes(), "business-daily")
     if not len(gaps) or (gaps == step).mean() >= 0.25:
         return Steps(step, int(ticks[0]) % step)
@@ -168,9 +162,5 @@ def _usual_gap(ticks: Ints) -> int:
 
 
 def _step_name(step: int) -> str:
-    size, unit = next(
-        pair
-        for pair in ((DAY, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
-        if step % pair[0] == 0
-    )
+    unit, size = next((unit, size) for unit, size in _SECONDS_IN.items() if step % size == 0)
     return _STEP_NAMES.get(step, f"every {step // size} {unit}")

@@ -10,25 +10,21 @@ import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files.opening.raw_table import Table, as_mask, cell_text, is_text
-from globalcomb.data.files.parsing.calendars import in_order
-from globalcomb.data.files.parsing.dates import (
-    COUNT,
-    DAY,
-    INSTANT,
-    MONTH,
-    QUARTER,
-    YEAR,
-    looks_like_date,
-    parse_date,
-)
+from globalcomb.data.files.parsing import dates
+from globalcomb.data.files.parsing.calendars import in_order, month_ticks
+from globalcomb.data.files.parsing.dates import COUNT, DAY, INSTANT, MONTH, QUARTER, YEAR, parse_date
 from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import setting
 
 _ISO = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?$"
+_SLASHED = r"^\D*\d\d?[-/ ]\d\d?[-/ ]\d"
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?(e\+?\d+)?", re.IGNORECASE)
 _SERIAL_OF_1970 = 25_569
 _NOT_A_DATE = "{} is not a date. Write it as 2019, 2019Q4, 2019-12 or 2019-12-31."
+_MISSING = "the date is missing. Fill it in or delete the row."
+_ORDERS = f"{setting('day_first', True)} or {setting('day_first', False)}"
+_EITHER_ORDER = f"{{}} could have the day or the month first. Set {_ORDERS}."
 _UNREAD = np.iinfo(np.int64).min
 
 
@@ -42,11 +38,8 @@ class Moments(NamedTuple):
 def date_share(table: Table, column: int) -> float:
     """The share of a column's first distinct values that are plainly dates."""
     sample = table.columns[column].drop_null()[:2000].unique()[:30]
-    return (
-        float(np.mean([looks_like_date(cell) for cell in sample.to_pylist()]))
-        if len(sample) and is_text(sample)
-        else 0.0
-    )
+    texts = sample.to_pylist() if is_text(sample) else []
+    return sum(map(dates.looks_like_date, texts)) / max(len(texts), 1)
 
 
 def read_moments(
@@ -55,37 +48,22 @@ def read_moments(
     """The dates of several columns of one table, which are taken to be written alike."""
     codes, cells = zip(*(table.distinct(column) for column in columns), strict=True)
     for column, own, values in zip(columns, codes, cells, strict=True):
-        if (blank := np.append(gaps(values), True)[own]).any():
-            raise table.error(
-                np.flatnonzero(blank), column, "the date is missing. Fill it in or delete the row."
-            )
-    readings = [
-        _read_distinct(cells, day_first, options, table, notes) for day_first in _orders(cells, options)
-    ]
+        table.refuse(np.append(gaps(values), True)[own], column, _MISSING)
+    readings = [_read_distinct(cells, order, options, table, notes) for order in _orders(cells, options)]
     chosen = _likeliest(readings, table, notes)
     for at, (column, own) in enumerate(zip(columns, codes, strict=True)):
-        if chosen is None and (differ := (readings[0][at].ticks != readings[1][at].ticks)[own]).any():
-            either = f"{setting('day_first', True)} or {setting('day_first', False)}"
-            problem = f"{{}} could have the day or the month first. Set {either}."
-            raise table.error(np.flatnonzero(differ), column, problem)
-        if chosen is not None and (unread := (chosen[at].ticks == _UNREAD)[own]).any():
-            raise table.error(np.flatnonzero(unread), column, _NOT_A_DATE)
-    return [
-        Moments(found.ticks[own], found.grains[own]) for found, own in zip(chosen or [], codes, strict=True)
-    ]
-
-
-def month_ticks(months: Ints) -> Ints:
-    return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+        if chosen is None:
+            table.refuse((readings[0][at].ticks != readings[1][at].ticks)[own], column, _EITHER_ORDER)
+        else:
+            table.refuse((chosen[at].ticks == _UNREAD)[own], column, _NOT_A_DATE)
+    return [Moments(one.ticks[own], one.grains[own]) for one, own in zip(chosen or [], codes, strict=True)]
 
 
 def _orders(cells: Sequence[pa.Array], options: ReadOptions) -> list[bool]:
     """The values of `day_first` worth trying. Dates with dots always have the day first."""
     if options.day_first is not None:
         return [options.day_first]
-    slashed = (
-        pc.match_substring_regex(values, r"^\D*\d\d?[-/ ]\d\d?[-/ ]\d") for values in cells if is_text(values)
-    )
+    slashed = (pc.match_substring_regex(values, _SLASHED) for values in cells if is_text(values))
     return [True, False] if any(as_mask(found).any() for found in slashed) else [True]
 
 
@@ -154,13 +132,10 @@ def _parse(values: pa.Array, day_first: bool) -> tuple[Ints, Ints, Ints, Floats]
 
 def _as_quarters(texts: list[str]) -> list[str]:
     """2019:4 is a quarter when several years pass and nothing comes after the fourth part."""
-    parts = [re.fullmatch(r"(\d{4})(?::0?|[-/ ])([1-4])", cell_text(text)) for text in texts]
-    if (
-        all(parts)
-        and len({part[1] for part in parts if part}) > 1
-        and len({part[2] for part in parts if part}) > 1
-    ):
-        return [f"{part[1]}Q{part[2]}" for part in parts if part]
+    found = (re.fullmatch(r"(\d{4})(?::0?|[-/ ])([1-4])", cell_text(text)) for text in texts)
+    parts = [match.groups() for match in found if match]
+    if len(parts) == len(texts) and all(len(set(side)) > 1 for side in zip(*parts, strict=True)):
+        return [f"{year}Q{quarter}" for year, quarter in parts]
     return texts
 
 
@@ -199,8 +174,7 @@ def _from_years(numbers: Floats) -> tuple[Ints, int, object]:
         return month_ticks(years * 12), YEAR, True
     for scale, first, grain in ((12, 0, MONTH), (10, 1, QUARTER), (100, 1, MONTH)):
         parts = np.round(fraction * scale).astype(np.int64) - first
-        if (np.abs(fraction * scale - first - parts) < 0.05).all() and (
-            (parts >= 0) & (parts * grain < 12)
-        ).all():
+        whole = np.abs(fraction * scale - first - parts) < 0.05
+        if (whole & (parts >= 0) & (parts * grain < 12)).all():
             return month_ticks(years * 12 + parts * grain), grain, True
     return month_ticks(years * 12), YEAR, fraction == 0

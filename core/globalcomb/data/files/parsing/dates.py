@@ -32,16 +32,8 @@ _MONTHS = {
     for length in (3, 4, len(name))
     if name[:length] != "jui"
 }
-_PARTS = {
-    "q": QUARTER,
-    "t": QUARTER,
-    "k": QUARTER,
-    "qtr": QUARTER,
-    "quarter": QUARTER,
-    "h": HALF,
-    "s": HALF,
-    "m": MONTH,
-}
+_LETTERS = {QUARTER: "q t k qtr quarter", HALF: "h s", MONTH: "m"}
+_PARTS = {letters: grain for grain, names in _LETTERS.items() for letters in names.split()}
 _TIME = re.compile(
     r"(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)?"
     r"(?:([+-])(\d\d):?(\d\d)?)?$"
@@ -54,6 +46,7 @@ _FISCAL = re.compile(r"fy ?((?:19|20)?\d\d)[ _-]?([pmqh]\d\d?)")
 # As institutions name their rounds. A winter may lie at either end of its year, so it is no date.
 _SEASONS = {"spring": "q2", "summer": "q3", "autumn": "q4", "fall": "q4"}
 _SEASON = re.compile(rf"^({'|'.join(_SEASONS)})(?= \d{{4}}$)|(?<=^\d{{4}} )({'|'.join(_SEASONS)})$")
+_DOTTED_MONTH = re.compile(r"\d\d\.(19|20)\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
 
 
@@ -83,7 +76,7 @@ def parse_date(text: str, day_first: bool) -> Moment | None:
     text = _ZONE.sub(lambda zone: _ZONES[zone[1]], text)
     seconds = offset = 0
     if time := _TIME.search(text):
-        hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
+        hour = hour_of(time[1], time[4])
         if hour > 24 or int(time[2]) > 59:
             return None
         seconds = hour * 3600 + int(time[2]) * 60 + int(time[3] or 0)
@@ -93,9 +86,9 @@ def parse_date(text: str, day_first: bool) -> Moment | None:
         return None
     tokens = re.findall(r"\d+|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b| de ", " ", text))
     shape = "".join(map(_shape, tokens))
-    if shape not in _READERS or (
-        shape in {"Yn", "nY"} and re.search("[.,]", text) and not _is_dotted_month(text)
-    ):
+    # 12.2019 is a month, but 2019.12 and 1.2019 could as well be numbers.
+    decimal = shape in {"Yn", "nY"} and re.search("[.,]", text) and not _DOTTED_MONTH.fullmatch(text)
+    if shape not in _READERS or decimal:
         return None
     try:
         first, grain = _READERS[shape](tokens, day_first)
@@ -108,9 +101,9 @@ def tick_of(day: date) -> int:
     return (day.toordinal() - date(1970, 1, 1).toordinal()) * DAY
 
 
-def _is_dotted_month(text: str) -> bool:
-    """12.2019 is a month, but 2019.12 and 1.2019 could as well be numbers."""
-    return re.fullmatch(r"\d\d\.(19|20)\d\d", text) is not None
+def hour_of(hour: str, half: str | None) -> int:
+    """On the 24-hour clock. `half` is am or pm, if either is written."""
+    return int(hour) % 12 + (12 if half.lower() == "pm" else 0) if half else int(hour)
 
 
 def _shape(token: str) -> str:

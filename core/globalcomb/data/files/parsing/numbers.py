@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Mask
-from globalcomb.data.files.opening.raw_table import Table, as_mask, is_text
+from globalcomb.data.files.opening.raw_table import Table, as_mask, is_text, spaced
 from globalcomb.errors import setting
 
 # Spreadsheet errors (#N/A, #NV, #DIV/0!), words for "no value" and statistical offices' dashes and dots.
@@ -18,6 +18,7 @@ _WITH_POINT = r"^[+-]?((\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?|\.\d+)" + _EX
 _WITH_COMMA = r"^[+-]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)" + _EXPONENT
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _DOTTED_DATE = r"^([01]\d\.(19|20)\d\d|(19|20)\d\d\.\d\d?)$"
+_NUMBER_LIKE = re.compile(r"[-+−($€£ ]*[.,]?\d[\d.,' ’]*(e[+-]?\d+)?[ %)$€£-]*")
 _RESPELLINGS = (
     (r"[−–]", "-"),
     (r"^'|\s*%$|\s*[$€£¥]\s*", ""),
@@ -32,12 +33,7 @@ _LARGEST = 1e100  # squared errors must stay finite
 
 
 def looks_like_number(cell: str) -> bool:
-    return (
-        re.fullmatch(
-            r"[-+−($€£ ]*[.,]?\d[\d.,' ’]*(e[+-]?\d+)?[ %)$€£-]*", unicodedata.normalize("NFKC", cell).lower()
-        )
-        is not None
-    )
+    return bool(_NUMBER_LIKE.fullmatch(unicodedata.normalize("NFKC", cell).lower()))
 
 
 def gaps(cells: pa.ChunkedArray | pa.Array) -> Mask:
@@ -64,8 +60,7 @@ def read_numbers(table: Table, column: int, decimal: str, notes: list[str]) -> F
     values = _plain(cells, decimal) if is_text(cells) else cells.to_numpy()
     if values is None:
         values = _spelled(table, column, decimal, notes)
-    if (huge := np.abs(values) > _LARGEST).any():
-        raise table.error(np.flatnonzero(huge), column, "{} is infinite or too large. Correct or clear it.")
+    table.refuse(np.abs(values) > _LARGEST, column, "{} is infinite or too large. Correct or clear it.")
     return np.asarray(values, dtype=np.float64)
 
 
@@ -89,8 +84,7 @@ def _spelled(table: Table, column: int, decimal: str, notes: list[str]) -> Float
     if not (gap | point | comma).all():
         cells = _respelled(cells)
         point, comma = _matches(cells, _WITH_POINT), _matches(cells, _WITH_COMMA)
-    if (wrong := ~(gap | point | comma)).any():
-        raise table.error(np.flatnonzero(wrong), column, "{} is not a number. Correct or clear it.")
+    table.refuse(~(gap | point | comma), column, "{} is not a number. Correct or clear it.")
     if (either := point & comma & _matches(cells, _EITHER)).any():
         if decimal == "auto":
             decimal = _decimal_mark(table, column, point, comma, notes)
@@ -140,7 +134,4 @@ def _matches(cells: pa.ChunkedArray, pattern: str) -> Mask:
 
 
 def _spread(cells: pa.ChunkedArray, count: int) -> pa.ChunkedArray:
-    """At most `count` cells, from all over the column."""
-    return (
-        cells if len(cells) <= count else cells.take(np.linspace(0, len(cells) - 1, count).astype(np.int64))
-    )
+    return cells.take(spaced(len(cells), count))

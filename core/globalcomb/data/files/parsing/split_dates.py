@@ -7,8 +7,9 @@ import numpy as np
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.parsing.date_columns import Moments, date_share, month_ticks, read_moments
-from globalcomb.data.files.parsing.dates import DAY, HALF, HOUR, INSTANT, MONTH, QUARTER, parse_date
+from globalcomb.data.files.parsing.calendars import Months, month_ticks
+from globalcomb.data.files.parsing.date_columns import Moments, date_share, read_moments
+from globalcomb.data.files.parsing.dates import DAY, HALF, HOUR, INSTANT, MONTH, QUARTER, hour_of, parse_date
 from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError
@@ -87,7 +88,7 @@ def _unit(table: Table, column: int) -> str:
         numbers = {name.lstrip("Pp0") for name in table.labels(column).categories[:20]}
         return next((name for name, count in _A_YEAR if numbers == set(map(str, range(1, count + 1)))), "")
     if unit == "year" and word not in _ROLE_OF:  # 'last year' and 'last month' may be forecasts
-        return unit * all(_YEAR.fullmatch(name) for name in table.sample(200).labels(column).categories)
+        return unit if all(map(_YEAR.fullmatch, table.sample(200).labels(column).categories)) else ""
     return "" if unit == "date" else unit
 
 
@@ -127,10 +128,8 @@ def _units_named(table: Table, columns: Sequence[int]) -> dict[str, int]:
 
 def _within_year(table: Table, units: dict[str, int]) -> Moments:
     years = read_numbers(table, units["year"], "auto", [])
-    if (wrong := ~np.isin(years, np.arange(1000, 3000))).any():
-        raise table.error(
-            np.flatnonzero(wrong), units["year"], "{} is not a year. Write it with four digits."
-        )
+    wrong = ~np.isin(years, np.arange(1000, 3000))
+    table.refuse(wrong, units["year"], "{} is not a year. Write it with four digits.")
     months = (years.astype(np.int64) - 1970) * 12
     if "week" in units:
         return Moments(_mondays(table, units["week"], months), np.full(len(months), INSTANT))
@@ -140,20 +139,18 @@ def _within_year(table: Table, units: dict[str, int]) -> Moments:
         return Moments(month_ticks(months), np.full(len(months), _GRAINS[part][0]))
     days = read_numbers(table, units["day"], "auto", [])
     ticks = month_ticks(months) + (np.nan_to_num(days).clip(0, 32).astype(np.int64) - 1) * DAY
-    if (wrong := ~np.isin(days, np.arange(1, 32)) | (ticks >= month_ticks(months + 1))).any():
-        raise table.error(np.flatnonzero(wrong), units["day"], "{} is not a day of that month. Correct it.")
+    wrong = ~np.isin(days, np.arange(1, 32)) | (ticks >= month_ticks(months + 1))
+    table.refuse(wrong, units["day"], "{} is not a day of that month. Correct it.")
     return Moments(ticks, np.full(len(ticks), INSTANT))
 
 
 def _months_into_year(table: Table, column: int, part: str) -> Ints:
     labels = table.labels(column)
     names = [re.sub(r"^0*(\d+)(\.0*)?$", rf"{_GRAINS[part][1]}\1", name) for name in labels.categories]
-    ticks = np.array(
-        [*(found.tick if (found := parse_date(f"1970 {name}", True)) else -1 for name in names), -1]
-    )
-    if (wrong := ticks[labels.codes] < 0).any():
-        raise table.error(np.flatnonzero(wrong), column, f"{{}} is not a {part}. Correct it.")
-    return ticks.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)[labels.codes]
+    found = [parse_date(f"1970 {name}", True) for name in names]
+    ticks = np.array([*(moment.tick if moment else -1 for moment in found), -1])[labels.codes]
+    table.refuse(ticks < 0, column, f"{{}} is not a {part}. Correct it.")
+    return Months(MONTH).ordinal(ticks)
 
 
 def _mondays(table: Table, column: int, januaries: Ints) -> Ints:
@@ -161,34 +158,24 @@ def _mondays(table: Table, column: int, januaries: Ints) -> Ints:
     labels = table.labels(column)
     found = [re.fullmatch(r"[a-z ]*(\d\d?)(\.0*)?", name.lower()) for name in labels.categories]
     weeks = np.array([*(int(match[1]) if match else 0 for match in found), 0])[labels.codes]
-    first, following = (
-        _monday_of(month_ticks(january) // DAY + 3) for january in (januaries, januaries + 12)
-    )
-    days = first + 7 * (weeks - 1)
-    if (wrong := (weeks < 1) | (days >= following)).any():
-        raise table.error(
-            np.flatnonzero(wrong), column, "{} is not an ISO week of that year. Give dates instead."
-        )
+    days = _first_monday(januaries) + 7 * (weeks - 1)
+    wrong = (weeks < 1) | (days >= _first_monday(januaries + 12))
+    table.refuse(wrong, column, "{} is not an ISO week of that year. Give dates instead.")
     return days * DAY
 
 
-def _monday_of(days: Ints) -> Ints:
-    return days - (days + 3) % 7
+def _first_monday(januaries: Ints) -> Ints:
+    fourth = month_ticks(januaries) // DAY + 3
+    return fourth - (fourth + 3) % 7
 
 
 def _seconds(table: Table, column: int) -> Ints:
     """Hours from 1 to 24 number the day's hours, so the first starts at midnight."""
     labels = table.labels(column)
     found = [_CLOCK.fullmatch(name) for name in labels.categories]
-    seconds = np.array([*(_clock_seconds(match) if match else -1 for match in found), -1])
-    if (wrong := ((seconds < 0) | (seconds > DAY))[labels.codes]).any():
-        raise table.error(
-            np.flatnonzero(wrong), column, "{} is not an hour of the day. Write it as 13 or 13:00."
-        )
-    numbered = seconds.max() == DAY and seconds[:-1].min() == HOUR and ":" not in labels.categories[0]
-    return seconds[labels.codes] - HOUR * numbered
-
-
-def _clock_seconds(match: re.Match[str]) -> int:
-    hour = int(match[1]) % 12 + 12 * (match[3].lower() == "pm") if match[3] else int(match[1])
-    return hour * HOUR + int(match[2] or 0) * 60
+    times = [hour_of(one[1], one[3]) * HOUR + int(one[2] or 0) * 60 if one else -1 for one in found]
+    seconds = np.array([*times, -1])[labels.codes]
+    wrong = (seconds < 0) | (seconds > DAY)
+    table.refuse(wrong, column, "{} is not an hour of the day. Write it as 13 or 13:00.")
+    numbered = max(times) == DAY and min(times) == HOUR and ":" not in labels.categories[0]
+    return seconds - HOUR if numbered else seconds

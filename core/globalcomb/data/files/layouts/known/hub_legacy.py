@@ -22,20 +22,14 @@ def matches(table: Table) -> bool:
 
 def reshape(table: Table, context: Context) -> Table:
     """Into Hubverse's columns."""
-    headers = tuple(
-        _HEADERS.get(name, header) for name, header in zip(table.keys, table.headers, strict=True)
-    )
-    table = replace(table, headers=headers)
-    table = table.keep(
-        labelled(table.labels(table.keys.index("outputtype")), lambda kind: kind != "observed")
-    )
+    table = replace(table, headers=tuple(map(_HEADERS.get, table.keys, table.headers)))
+    table = table.keep(table.labels(table.keys.index("outputtype")) != "observed")
     if (column := table.find("target")) is None or not labelled(table.labels(column), _AHEAD.fullmatch).any():
         return table
     targets = table.labels(column)
     if "horizon" not in table.keys:
-        table = table.put(
-            "horizon", renamed(targets, lambda name: _AHEAD.sub(r"\1", name) * (" ahead " in name))
-        )
+        horizons = renamed(targets, lambda name: _AHEAD.sub(r"\1", name) if " ahead " in name else "")
+        table = table.put("horizon", horizons)
     return table.put(column, renamed(targets, lambda name: _AHEAD.sub(r"\2 \3", name)))
 
 

@@ -3,22 +3,14 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from globalcomb.arrays import Mask
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts import general
-from globalcomb.data.files.layouts.extracts import (
-    Context,
-    Forecasts,
-    Outcomes,
-    combined,
-    joined_outcomes,
-    labelled,
-)
+from globalcomb.data.files.layouts import extracts, general
+from globalcomb.data.files.layouts.extracts import Context, Forecasts, Outcomes, combined, labelled
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
-from globalcomb.data.files.opening.raw_table import Table, relabel
+from globalcomb.data.files.opening.raw_table import Table, renamed
 from globalcomb.data.files.opening.submissions import MEDIAN_LEVEL, model_of
 from globalcomb.data.files.parsing.dates import DAY
 from globalcomb.data.files.parsing.numbers import gaps
@@ -70,9 +62,7 @@ def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcome
     """Some hubs keep daily counts for weekly targets. Their sums are offered too, and the values decide."""
     if "target" not in forecasts.rows:
         return outcomes
-    weekdays = pd.Series(forecasts.rows["target"].to_numpy() // DAY % 7).groupby(
-        forecasts.rows["series"].array, observed=True
-    )
+    weekdays = (forecasts.rows["target"] // DAY % 7).groupby(forecasts.rows["series"], observed=True)
     weekly = weekdays.first()[weekdays.nunique() == 1]
     rows = outcomes.rows.drop_duplicates(["series", "vintage", "target"])
     if weekly.empty or (rows["target"] // DAY % 7).nunique() < 7:
@@ -81,12 +71,11 @@ def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcome
     weeks = rows.assign(target=ends).groupby(["series", "vintage", "target"], observed=True)
     sums = weeks.agg(target_grain=("target_grain", "max"), value=("value", "sum"), place=("place", "max"))
     sums = sums[weeks.size() == 7].reset_index()
-    keys = sums["series"].array
     series = {
-        name + _SUMMED: one._replace(source=one.source + _SUMMED) for name, one in outcomes.series.items()
+        key + _SUMMED: one._replace(source=one.source + _SUMMED) for key, one in outcomes.series.items()
     }
-    summed = sums.assign(series=relabel(keys.codes, [name + _SUMMED for name in keys.categories]))
-    return joined_outcomes([outcomes, Outcomes(summed, series)]) if len(sums) else outcomes
+    summed = sums.assign(series=renamed(sums["series"].array, lambda key: key + _SUMMED))
+    return extracts.joined_outcomes([outcomes, Outcomes(summed, series)]) if len(sums) else outcomes
 
 
 def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
@@ -94,10 +83,8 @@ def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
     table, point = roles.table, context.options.point
     kinds = table.labels(roles["output type"])
     given = dated & ~gaps(table.columns[roles["forecast"]])
-    median, quantile, mean, other = (
-        given & labelled(kinds, lambda name, kind=kind: name.lower() == kind)  # type: ignore[misc]
-        for kind in ("median", "quantile", "mean", "point")
-    )
+    kind = renamed(kinds, str.lower)
+    median, quantile, mean, other = (given & (kind == one) for one in ("median", "quantile", "mean", "point"))
     levels = [table.labels(column) for column in roles.all("output type id")]
     quantile &= bool(levels) and labelled(levels[0], re.compile(MEDIAN_LEVEL).fullmatch)
     identity = roles.all("origin", "target", "horizon", "variable", "task", "forecaster")

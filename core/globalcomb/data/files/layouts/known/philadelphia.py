@@ -8,18 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Floats
-from globalcomb.data.files.layouts import general
-from globalcomb.data.files.layouts.extracts import (
-    NO_VINTAGE,
-    Context,
-    Forecasts,
-    Outcomes,
-    Series,
-    answers_of,
-    constant,
-    joined_forecasts,
-)
+from globalcomb.data.files.assembly.vintages import growth
+from globalcomb.data.files.layouts import extracts, general
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, Outcomes, Series
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel
@@ -95,28 +86,18 @@ def extract(roles: Roles, context: Context) -> Forecasts:
         for column in roles.all("base of growth", "forecasts")
     }
     if variable.level:
-        replies = {
-            ahead: _annualised(replies[ahead], replies[ahead - 1])
-            for ahead in replies
-            if ahead - 1 in replies
-        }
+        replies = {at: growth(replies[at], replies[at - 1], 4) for at in replies if at - 1 in replies}
     if variable.name == "growth" and origins.min() < _QUARTERS.start(np.array([(1992 - 1970) * 4]))[0]:
         context.notes.append("Until 1991 the US survey asked for GNP; those replies are scored against GDP.")
-    rows = pd.DataFrame(
-        {"series": constant(variable.name, len(origins)), "place": context.places(table), "origin": origins}
-    )
+    keys = extracts.constant(variable.name, len(origins))
+    rows = pd.DataFrame({"series": keys, "place": context.places(table), "origin": origins})
     rows = rows.assign(origin_grain=QUARTER, target_grain=QUARTER)
     series = {variable.name: Series(variable.name, parts=(variable.name,), unit=variable.unit)}
-    return joined_forecasts(
-        [
-            Forecasts(
-                rows.assign(target=_QUARTERS.start(_QUARTERS.ordinal(origins) + ahead)),
-                answers_of(names, values),
-                series,
-            )
-            for ahead, values in replies.items()
-        ]
-    )
+    parts = []
+    for ahead, values in replies.items():
+        targets = _QUARTERS.start(_QUARTERS.ordinal(origins) + ahead)
+        parts.append(Forecasts(rows.assign(target=targets), extracts.answers_of(names, values), series))
+    return extracts.joined_forecasts(parts)
 
 
 def as_surveyed(outcomes: Outcomes, _: Forecasts, context: Context) -> Outcomes:
@@ -155,20 +136,10 @@ def _quarterly(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.D
     vintages, ordinals = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
     values = means["value"].to_numpy()
     if variable.rate:
-        values = _annualised(
-            values, means["value"].reindex(pd.MultiIndex.from_arrays([vintages, ordinals - 1])).to_numpy()
-        )
-    columns = {
-        "target": _QUARTERS.start(ordinals),
-        "vintage": vintages,
-        "value": values,
-        "place": means["place"].to_numpy(),
-    }
-    return pd.DataFrame(columns).assign(target_grain=QUARTER).dropna()
-
-
-def _annualised(level: Floats, before: Floats) -> Floats:
-    return 100 * ((level / np.where(before > 0, before, np.nan)) ** 4 - 1)
+        before = means["value"].reindex(pd.MultiIndex.from_arrays([vintages, ordinals - 1]))
+        values = growth(values, before.to_numpy(), 4)
+    found = pd.DataFrame({"target": _QUARTERS.start(ordinals), "vintage": vintages, "value": values})
+    return found.assign(place=means["place"].to_numpy(), target_grain=QUARTER).dropna()
 
 
 def _variable(code: str) -> Variable:
