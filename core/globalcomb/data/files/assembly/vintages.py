@@ -53,7 +53,7 @@ def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
     # The oldest vintage holds all that came before it, so says nothing about when that came out.
     oldest = first.groupby("series")["vintage"].transform("min")
     released = np.where((first["vintage"] > oldest) | is_real_time(context), first["vintage"], NO_VINTAGE)
-    _note_revisions(first["value"].values, latest["value"].values, first["series"].values, context)
+    _note_revisions(first, latest, context)
     chosen = (first if context.options.outturn == "first" else latest).assign(released=released)
     undated = outcomes[~dated].assign(released=NO_VINTAGE)
     return distinct_outcomes(pd.concat([chosen, undated]), _OUTCOME, context)
@@ -129,8 +129,9 @@ def without_backdata(line: Timeline, answers: pd.DataFrame, context: Context) ->
     return answers[~backdata]
 
 
-def _note_revisions(first: Floats, latest: Floats, series: Ints, context: Context) -> None:
-    if not differ(first, latest).any():
+def _note_revisions(first: pd.DataFrame, latest: pd.DataFrame, context: Context) -> None:
+    before, after = first["value"].to_numpy(), latest["value"].to_numpy()
+    if not differ(before, after).any():
         return
     other = "latest" if context.options.outturn == "first" else "first"
     context.notes.append(
@@ -138,9 +139,8 @@ def _note_revisions(first: Floats, latest: Floats, series: Ints, context: Contex
         f"For the {other}, set {setting('outturn', other)}."
     )
     # Rebasing moves many levels by much, and all the same way.
-    moves = pd.Series(np.log(np.abs(latest) + 1e-12) - np.log(np.abs(first) + 1e-12)).groupby(
-        series.to_numpy()
-    )
+    ratios = (np.abs(after) + 1e-12) / (np.abs(before) + 1e-12)
+    moves = pd.Series(np.log(ratios)).groupby(first["series"].to_numpy())
     shifted = (moves.quantile(0.6) < -_REBASED) | (moves.quantile(0.4) > _REBASED)
     if context.options.growth == "none" and shifted.any():
         context.notes.append(
