@@ -74,9 +74,10 @@ class Table:
     def filled(self, column: int) -> Mask:
         return as_mask(self.columns[column].is_valid())
 
-    def filled_cells(self) -> Ints:
+    def filled_cells(self) -> np.ndarray:
         """How many each row has."""
-        return sum(map(self.filled, range(len(self.columns))), np.zeros(len(self.rows), dtype=np.int16))
+        counts = np.zeros(len(self.rows), dtype=np.int16)
+        return sum((self.filled(at).astype(np.int16) for at in range(len(self.columns))), counts)
 
     def distinct(self, column: int) -> tuple[Ints, pa.Array]:
         """Each row's place among the column's distinct cells (-1 where blank), and those cells."""
