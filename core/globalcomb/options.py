@@ -80,8 +80,7 @@ class Number(Kind):
     step: float | None = None  # of its control
 
     def accepts(self, value: Any) -> bool:
-        number = value
-        if isinstance(value, bool) or not isinstance(value, Real) or not self.low <= number <= self.high:
+        if isinstance(value, bool) or not isinstance(value, Real) or not self.low <= value <= self.high:
             return False
         return not self.whole or isinstance(value, Integral) or float(value).is_integer()
 
@@ -115,7 +114,7 @@ class Several(Kind):
     commas: bool = False  # whether one text may list several
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "metavar", self.each.metavar + ",..." * self.commas)
+        object.__setattr__(self, "metavar", f"{self.each.metavar},..." if self.commas else self.each.metavar)
 
     def checked(self, name: str, value: Any) -> Any:
         values = (value,) if isinstance(value, str) else value
