@@ -73,7 +73,7 @@ def units_of(panel: Panel, tasks: Iterable[str]) -> dict[str, str]:
 
 def _source(scene: Scene) -> str:
     data = scene.panel.provenance if scene.panel else Provenance("")
-    lead = "Data" if data.kind == "survey" else "Source"  # the survey's credit names its sources itself
+    lead = "Data" if data.kind == "survey" and data.credit else "Source"  # that credit names the sources
     return _sentences(
         f"{lead}: {scene.source or data.title or 'own calculation'}", data.credit, "Made with globalcomb"
     )
