@@ -80,7 +80,8 @@ class Number(Kind):
     step: float | None = None  # of its control
 
     def accepts(self, value: Any) -> bool:
-        if isinstance(value, bool) or not isinstance(value, Real) or not self.low <= value <= self.high:
+        number = value  # mypy knows no order on Real
+        if isinstance(value, bool) or not isinstance(value, Real) or not self.low <= number <= self.high:
             return False
         return not self.whole or isinstance(value, Integral) or float(value).is_integer()
 

@@ -1,5 +1,6 @@
 """The whole app under Streamlit's test runner, and small panels to feed it."""
 
+import base64
 import html
 import json
 import re
@@ -43,7 +44,15 @@ def sound(app):
 
 
 def charts(app):
-    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+    return [json.loads(chart.proto.spec, object_hook=_unpacked) for chart in app.get("plotly_chart")]
+
+
+def _unpacked(entry):
+    """Plotly sends an array of numbers as bytes."""
+    if "bdata" not in entry:
+        return entry
+    values = np.frombuffer(base64.b64decode(entry["bdata"]), entry["dtype"])
+    return values.reshape(json.loads(f"[{entry.get('shape', -1)}]")).tolist()
 
 
 def lines(app):

@@ -46,7 +46,7 @@ class Record:
         self.forecasts = np.full((len(labels), *self.equal.shape), np.nan)
         self.weights = np.zeros((len(labels), int(weighed.sum()), self.members.shape[1]))
         self.offsets = np.zeros(self.forecasts.shape)
-        self.marks: dict[str, Mask] = defaultdict(partial(np.zeros, self.members.shape, bool))
+        self.marks: dict[str, Mask] = defaultdict(partial(np.full, self.members.shape, False))
         self.details: dict[str, np.ndarray] = {}
         self.certificates = Certificates()
         self.notes: tuple[str, ...] = ()

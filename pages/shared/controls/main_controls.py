@@ -40,7 +40,9 @@ def _tasks(context: Context) -> Fields:
     if len(names) == 1:
         return {}
     chosen = tasks_named(context.panel, state.texts("tasks"))
-    more = dict(widgets.listing(names), placeholder=f"All {len(names):,} tasks", help=HELP["tasks"])
+    more: dict[str, Any] = dict(
+        widgets.listing(names), placeholder=f"All {len(names):,} tasks", help=HELP["tasks"]
+    )
     widgets.bound(st.multiselect, OPTIONS["tasks"].label, "tasks", chosen, lambda new: {"tasks": new}, **more)
     return {"tasks": tuple(chosen)}
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import Any
 
 import streamlit as st
 
@@ -87,7 +88,9 @@ def chooser(dataset: Dataset) -> None:
     labels[SYNTHETIC] = "Data: synthetic survey"
     if own := upload():
         labels[UPLOAD] = f"Data: {shortened(own.panel.provenance.title, 22)}"
-    more = dict(widgets.listing(labels), filter_mode=None, label_visibility="collapsed", width=240)
+    more: dict[str, Any] = dict(
+        widgets.listing(labels), filter_mode=None, label_visibility="collapsed", width=240
+    )
     widgets.bound(st.selectbox, "Data in use", "data", dataset.name, switch_to, **more)
 
 

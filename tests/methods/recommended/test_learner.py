@@ -224,10 +224,10 @@ def test_how_the_work_is_split_changes_nothing(monkeypatch):
 
 def test_dask_gives_the_same_numbers_as_threads(monkeypatch):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
-    monkeypatch.setattr(cluster, "_connections", {})
+    monkeypatch.setattr(cluster, "_clients", {})
     options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, dashboard_address="127.0.0.1:0", **options) as local:
         remote = awkward(0).learn(Runner(scheduler=local.scheduler_address))
-        for connection in cluster._connections.values():
-            connection.client.close()
+        for client in cluster._clients.values():
+            client.close()
     assert_same(remote, awkward(0).learn(), atol=0)

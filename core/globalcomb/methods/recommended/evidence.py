@@ -83,6 +83,6 @@ def _root_mean_square(departures: Floats, present: Mask) -> Floats:
 
 
 def _overlap(present: Mask, known_from: Ints) -> Floats:
-    waited = waits(present.any(axis=2), known_from)
+    waited = waits(np.asarray(present.any(axis=2)), known_from).astype(float)
     total, count = (on_arrival(each, known_from).cumsum(axis=1) for each in (waited, np.ones(waited.shape)))
     return np.maximum(divide(total, count), 1.0)
