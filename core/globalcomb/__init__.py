@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from globalcomb.errors import GlobalcombError, GlobalcombWarning, InputError, SolverError, SourceError
     from globalcomb.settings import Settings
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULE_OF = {
     "combine": "combination.fixed",

@@ -14,6 +14,8 @@ class Edition:
     file_availability: str  # who is combined in a user's file
     adapts_to_size: bool  # a large file gets forward validation, and a long one a longer test window
     folds_by_group: bool  # a group may be validated on rounds that other groups lack
+    infers_bounds: bool  # whether the bounds "auto" are read off the data, or are none
+    learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
 
 
 FIRST = Edition(
@@ -24,18 +26,27 @@ FIRST = Edition(
     file_availability="ragged",
     adapts_to_size=False,
     folds_by_group=False,
+    infers_bounds=False,
+    learns_from_first_releases=False,
 )
 SECOND = replace(
     FIRST,
     number=2,
-    label="Current",
+    label="Second",
     method_name="the recommended method",
     recommends_fitted_scheme=False,
     file_availability="everyone",
     adapts_to_size=True,
     folds_by_group=True,
 )
-CURRENT = SECOND
-EDITIONS = {edition.number: edition for edition in (SECOND, FIRST)}
+THIRD = replace(
+    SECOND,
+    number=3,
+    label="Current",
+    infers_bounds=True,
+    learns_from_first_releases=True,
+)
+CURRENT = THIRD
+EDITIONS = {edition.number: edition for edition in (THIRD, SECOND, FIRST)}
 # The edition of a settings file that names none, by the version of its format.
 OF_SETTINGS_FILE = {1: FIRST, 2: SECOND}

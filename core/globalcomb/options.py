@@ -107,6 +107,31 @@ def count(least: int, most: int = 10**9, step: int | None = None) -> Number:
     return Number(least, most, f"a whole number, {bounds}", "N", whole=True, step=step)
 
 
+class Range(Kind):
+    """The word auto or none, or LOW:HIGH with either end empty. A pair of numbers is stored as that text."""
+
+    metavar = "auto|none|LOW:HIGH"
+    wanted = "auto, none, or a range with its lower end first, such as 0:100 or 0:"
+
+    def accepts(self, value: Any) -> bool:
+        try:
+            low, high = self.ends(value)
+        except (AttributeError, ValueError):
+            return False
+        return low < high
+
+    def checked(self, name: str, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            value = ":".join("" if end is None else str(end) for end in value)
+        return super().checked(name, "none" if value is None else value)
+
+    @staticmethod
+    def ends(text: str) -> tuple[float, float]:
+        """The ends that are spelled out, and infinity for the others."""
+        low, high = (":" if text in ("auto", "none") else text).split(":")
+        return float(low.strip() or "-inf"), float(high.strip() or "inf")
+
+
 @dataclass(frozen=True)
 class Several(Kind):
     """A list of values of one kind. Its flag may be repeated."""

@@ -6,10 +6,12 @@ from typing import Any
 
 from globalcomb.editions import CURRENT, EDITIONS, Edition
 from globalcomb.errors import InputError, setting
+from globalcomb.losses import LOSSES, SQUARED
 from globalcomb.options import (
     Choice,
     Flag,
     Number,
+    Range,
     Several,
     Text,
     check_all,
@@ -141,6 +143,22 @@ class Settings:
         "Use the recommended method, which makes all its own choices. In an evaluation it joins the others.",
         section=METHOD,
     )
+    loss: str = option(
+        SQUARED.name,
+        "Loss",
+        Choice({name: loss.title.capitalize() for name, loss in LOSSES.items()}),
+        "What the recommended method learns from, and what its verdicts go by. Choose absolute if you are "
+        "judged by MAE or WAPE.",
+        section=METHOD,
+    )
+    bounds: str = option(
+        "auto",
+        "Possible values",
+        Range(),
+        "The range within which forecasts and intervals are kept, such as 0: for sales or 0:1 for a "
+        "probability. auto infers it from what was known at the round.",
+        section=METHOD,
+    )
     min_responses: int | None = option(
         None,
         "Fewest responses",
@@ -262,7 +280,7 @@ class Settings:
         "Edition",
         Choice({number: edition.label for number, edition in EDITIONS.items()}),
         "Which release's defaults and recommended method to use. A settings file records it, so that it "
-        "reruns to the same numbers. 1 gives those of version 0.1.",
+        "reruns to the same numbers. 1 and 2 give those of versions 0.1 and 0.2.",
         section=FITTING,
     )
 

@@ -51,7 +51,7 @@ class Result(Displayed):
     def of(cls, record: Record, /, table: pd.DataFrame, findings: Iterable[str], **fields: Any) -> Self:
         """The record decides the settings, the panel, the certificates and, unless given, the method."""
         design, fields = record.design, {"method": method_name(record.design.settings)} | fields
-        fields |= {"certificates": record.certificates, "panel": design.panel}
+        fields |= {"certificates": record.certificates, "panel": design.scored_panel}
         return cls(table, design.settings, tuple(findings), **fields)
 
     @property

@@ -12,23 +12,30 @@ from globalcomb.backtest.defaults import PAPER_LAST_TARGET, PAPER_RESPONSES, PAP
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
-from globalcomb.losses import SQUARED, Loss
+from globalcomb.losses import LOSSES, SQUARED, Loss
+from globalcomb.losses.pinball import Pinball
 from globalcomb.settings import Settings
 
 
 class Design:
-    """A panel under one set of rules. Masks are (tasks, origins) unless they say otherwise."""
+    """A panel under one set of rules. Masks are (tasks, origins) unless they say otherwise.
 
-    loss: Loss = SQUARED
+    Its `panel` holds the outcomes as a round could know them. Those that are scored are in `scored_panel`.
+    """
 
     def __init__(self, panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST) -> None:
         self.given, self.settings = settings, resolve(panel, settings, paper_test)
-        self.whole_panel, self.panel = panel, panel.select(self.settings.tasks)
+        self.scored_panel = panel.select(self.settings.tasks)
+        self.whole_panel, self.panel = (
+            own.as_first_published if settings.rules.learns_from_first_releases else own
+            for own in (panel, self.scored_panel)
+        )
+        self.loss: Loss = Pinball(panel.levels) if panel.levels else LOSSES[settings.loss]
         self.adapts_tuning = settings.tuning is None
         self.by_task = self.settings.availability != "complete"  # whether tasks have their own forecasters
         self.fills = self.settings.availability == "everyone"
         self.filters = not self.fills or bool(self.settings.min_responses)
-        self.outcomes = self.panel.actuals  # as the loss takes them
+        self.outcomes = self.scored_panel.actuals  # as the loss takes them
         self.has_outcome: Mask = ~np.isnan(self.panel.actuals)
         self.asked = self.panel.asked
         self._in_era = self.panel.targets != ""
@@ -37,12 +44,14 @@ class Design:
         self.trainable: Mask = (
             self.has_outcome & self._in_era & ~self._targets_in(self.settings.skip_training)
         )
-        self.scorable: Mask = self.has_outcome & self.asked & ~self._targets_in(self.settings.skip_scoring)
+        self.scorable: Mask = (
+            ~np.isnan(self.outcomes) & self.asked & ~self._targets_in(self.settings.skip_scoring)
+        )
         self._members: dict[int, Mask] = {}
 
     def with_method(self, **changes: Any) -> "Design":
         """The same panel and rules, with other settings for the method."""
-        return Design(self.panel, replace(self.settings, **changes))
+        return Design(self.scored_panel, replace(self.settings, **changes))
 
     def origin_index(self, label: str) -> int:
         """The position of a round, however its period is spelled."""
@@ -119,6 +128,11 @@ class Design:
         """The losses of forecasts whose last axes are those of `tasks` and `origins`."""
         with np.errstate(over="ignore"):
             return self.loss(self.outcomes[tasks, origins], forecasts)
+
+    def validation_losses(self, forecasts: Floats, origins: Ints) -> Floats:
+        """The losses of (..., tasks, origins) forecasts by which the paper's schemes are tuned."""
+        with np.errstate(over="ignore"):
+            return SQUARED(self.panel.actuals[:, origins], forecasts)
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
         """(marked rows, ...): the plain average of the (marked rows, forecasters) `who`."""

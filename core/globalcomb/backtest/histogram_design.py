@@ -41,8 +41,6 @@ class HistogramDesign(Design):
     mean of the members who did or, if none did, of all respondents.
     """
 
-    loss = Logarithmic()
-
     def __init__(self, survey: Survey, settings: Settings, floor: float = DEFAULT_FLOOR) -> None:
         if not _FLOORS[0] <= floor <= _FLOORS[1]:
             raise InputError(
@@ -61,7 +59,7 @@ class HistogramDesign(Design):
         for task, origin in zip(*np.nonzero(self.asked & self.has_outcome), strict=True):
             self.hits[task, origin] = hit = bin_of(self.grid(task, origin), self.panel.actuals[task, origin])
             self._likelihoods[task, origin] = self._floored(task, origin)[:, hit]
-        self.outcomes = np.where(self.hits >= 0, self.hits, np.nan)
+        self.loss, self.outcomes = Logarithmic(), np.where(self.hits >= 0, self.hits, np.nan)
 
     def grid(self, task: int, origin: int) -> Floats:
         assert self.panel.bins is not None
@@ -95,6 +93,9 @@ class HistogramDesign(Design):
             own = self.histograms(task, origins[place])
             tables[task, place, self.members(origins[place])[task, columns], : own.shape[1]] = own
         return tables
+
+    def validation_losses(self, forecasts: Floats, origins: Ints) -> Floats:
+        return self.loss(self.outcomes[:, origins], forecasts)
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
         means = np.zeros((len(who), *self.panel.answer_shape))

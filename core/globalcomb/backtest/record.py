@@ -53,6 +53,12 @@ class Record:
 
     @cached_property
     def actuals(self) -> Floats:
+        """The outcomes that are scored."""
+        return self.design.scored_panel.actuals[self.rows]
+
+    @cached_property
+    def known_actuals(self) -> Floats:
+        """The outcomes as later rounds could know them, which is all that an interval may learn from."""
         return self.design.panel.actuals[self.rows]
 
     @cached_property

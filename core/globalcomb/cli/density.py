@@ -12,7 +12,7 @@ from globalcomb.errors import InputError
 # The shared options that have no meaning for pools.
 POINT_OPTIONS = (
     *("schemes", "recommended", "discount", "standardise", "moments", "tuning", "rule"),
-    *("blend", "scale", "solver", "budget", "time_limit", "edition"),
+    *("blend", "scale", "solver", "budget", "time_limit", "edition", "loss", "bounds"),
 )
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -75,6 +75,12 @@ class Panel(Displayed):
         Where the answers are quantiles, their rising levels.
     bins : ndarray of shape (tasks, origins, most bins - 1), optional
         Where the answers are histograms, the lowest figure of each bin but the first, padded with NaN.
+    quantiles : Panel, optional
+        The same rows and forecasters with their quantiles as answers, where the source has any.
+    ensemble : Panel, optional
+        The same rows with a hub's own ensemble, which is a benchmark and is never combined.
+    first_actuals : ndarray of shape (tasks, origins), optional
+        The outcomes as first published, where `actuals` are of a later vintage.
 
     Examples
     --------
@@ -94,6 +100,9 @@ class Panel(Displayed):
     provenance: Provenance
     levels: tuple[float, ...] = ()
     bins: Floats | None = None
+    quantiles: "Panel | None" = None
+    ensemble: "Panel | None" = None
+    first_actuals: Floats | None = None
 
     def __post_init__(self) -> None:
         rows = (len(self.tasks), len(self.origins))
@@ -144,12 +153,66 @@ class Panel(Displayed):
     @cached_property
     def digest(self) -> str:
         """SHA-256 of the whole content. The provenance is not part of it."""
-        names = [[astuple(task) for task in self.tasks], self.origins, self.forecasters, self.frequency]
+        parts = [own.digest for own in (self.quantiles, self.ensemble) if own is not None]
+        parts += [self.as_first_published.digest] if self.first_actuals is not None else []
+        parts += map(str, self.levels)
+        return (
+            hashlib.sha256(repr([self._own_digest, parts]).encode()).hexdigest()
+            if parts
+            else self._own_digest
+        )
+
+    def has_digest(self, digest: str) -> bool:
+        """Whether the digest is of this data, also if it was taken without its quantiles and vintages.
+
+        Parameters
+        ----------
+        digest : str
+            A former value of `digest`.
+
+        Returns
+        -------
+        bool
+        """
+        return digest in (self.digest, self._own_digest)
+
+    @cached_property
+    def _own_digest(self) -> str:
+        tasks = [(task.name, task.variable, task.horizon) for task in self.tasks]
+        names = [tasks, self.origins, self.forecasters, self.frequency]
         digest = hashlib.sha256(json.dumps([names, self.targets.tolist()]).encode())
         for values in (self.forecasts, self.actuals, self.known_from):
             # NaN has many bit patterns, and zero has two.
             digest.update((np.where(np.isnan(values), np.inf, values) + 0.0).tobytes())
         return digest.hexdigest()
+
+    @cached_property
+    def _first_published(self) -> "Panel":
+        return replace(self, actuals=self.first_actuals, first_actuals=None)  # type: ignore[arg-type]
+
+    @property
+    def as_first_published(self) -> "Panel":
+        """The panel with the outcomes that a round could have known."""
+        return self if self.first_actuals is None else self._first_published
+
+    def with_quantiles(self, levels: Sequence[float], values: Floats) -> "Panel":
+        """Attach the forecasters' quantiles.
+
+        Parameters
+        ----------
+        levels : sequence of float
+            Rising, and between 0 and 1.
+        values : ndarray of shape (tasks, origins, forecasters, levels)
+            An answer is NaN at every level or at none.
+
+        Returns
+        -------
+        Panel
+        """
+        if not (len(levels) and (np.diff([0, *levels, 1]) > 0).all()):
+            raise InputError(f"The levels of quantiles must rise, and lie between 0 and 1, unlike {levels}.")
+        own = replace(self, forecasts=values, levels=tuple(map(float, levels)), quantiles=None, ensemble=None)
+        return replace(self, quantiles=own)
 
     def select(self, names: Sequence[str]) -> "Panel":
         """Keep the named tasks alone, in the panel's own order.
@@ -163,14 +226,17 @@ class Panel(Displayed):
         -------
         Panel
         """
+        if names is self.task_names:
+            return self
         named = {names} if isinstance(names, str) else set(names)
         variables = named - set(self.task_names)
         if unknown := sorted(variables - {task.variable for task in self.tasks}):
             shown = ", ".join(self.task_names[:12]) + (", ..." if len(self.tasks) > 12 else "")
             raise InputError(f"There is no task '{unknown[0]}'. Choose from: {shown}.")
         keep = [k for k, task in enumerate(self.tasks) if task.name in named or task.variable in variables]
-        if len(keep) == len(self.tasks):
-            return self
+        return self if len(keep) == len(self.tasks) else self._of_tasks(keep)
+
+    def _of_tasks(self, keep: list[int]) -> "Panel":
         return replace(
             self,
             tasks=tuple(self.tasks[k] for k in keep),
@@ -179,6 +245,9 @@ class Panel(Displayed):
             targets=self.targets[keep],
             known_from=self.known_from[keep],
             bins=None if self.bins is None else self.bins[keep],
+            quantiles=self.quantiles and self.quantiles._of_tasks(keep),
+            ensemble=self.ensemble and self.ensemble._of_tasks(keep),
+            first_actuals=None if self.first_actuals is None else self.first_actuals[keep],
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -39,7 +39,7 @@ FORMER_RECIPE: dict[str, Any] = {
 }
 _OWN_RULES: dict[str, Any] = {"preset": "real-time", "availability": "everyone", "groupings": ("all",)}
 _RESTRICTIONS = ("availability", "min_responses", "skip_training")  # obeyed where it runs alone
-_OF_THE_QUESTION = ("tasks", "test", "skip_scoring", "recommended", "edition")
+_OF_THE_QUESTION = ("tasks", "test", "skip_scoring", "recommended", "loss", "bounds", "edition")
 
 # It goes when its panel does, and the key guards against arrays that were changed in place.
 _learned: WeakKeyDictionary[Panel, tuple[str, Learned]] = WeakKeyDictionary()

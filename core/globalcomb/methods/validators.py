@@ -51,7 +51,7 @@ class Forward:
 
     def note(self, origins: Ints, forecasts: Floats) -> None:
         """Take in the (points, tasks, origins, ...) forecasts of the next rounds."""
-        losses = self._design.losses(forecasts, np.arange(forecasts.shape[1])[:, None], origins)
+        losses = self._design.validation_losses(forecasts, origins)
         if not self._losses.size:
             self._losses = np.zeros((*self._combinable.shape, len(forecasts)))
         self._losses[:, origins] = np.moveaxis(np.where(self._combinable[:, origins], losses, 0.0), 0, 2)

@@ -29,7 +29,7 @@ class SavedSettings:
 
     def mismatch(self, panel: Panel) -> str:
         """A warning if this is not the data that the settings were saved with, else ""."""
-        if not self.digest or self.digest == panel.digest:
+        if not self.digest or panel.has_digest(self.digest):
             return ""
         return f"These settings were saved with other data ({self.title}), so the results may differ."
 
