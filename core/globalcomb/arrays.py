@@ -19,3 +19,8 @@ def waits(asked: Mask, known_from: Ints) -> Ints:
     """(tasks, rounds): each row's overlap, the number of `asked` rounds that its outcome is awaited for."""
     before = np.pad(asked.cumsum(axis=1), ((0, 0), (1, 0)))
     return np.take_along_axis(before, np.clip(known_from, 0, asked.shape[1]), axis=1) - before[:, :-1]
+
+
+def any_along_last(mask: Mask) -> Mask:
+    """The same as `mask.any(axis=-1)`, which is many times slower where that axis is short."""
+    return mask @ np.ones(mask.shape[-1], dtype=bool)

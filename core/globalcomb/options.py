@@ -146,6 +146,12 @@ class Several(Kind):
         values = (value,) if isinstance(value, str) else value
         if not isinstance(values, list | tuple):
             raise InputError(f"{setting(name)} must be a list, not {value!r}.")
+        if (
+            isinstance(self.each, Text)
+            and set(map(type, values)) <= {str}
+            and len(set(values)) == len(values)
+        ):
+            return tuple(values)  # a panel may have a million tasks
         one = name.removesuffix("s") if isinstance(self.each, Choice) else name
         checked = tuple(self.each.checked(one, item) for item in values)
         return checked if isinstance(self.each, Number) else tuple(dict.fromkeys(checked))

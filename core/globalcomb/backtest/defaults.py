@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from globalcomb.arrays import Mask
+from globalcomb.arrays import Ints, Mask
 from globalcomb.backtest.effort import QUICK_SECONDS, default_leave_one_out_seconds
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
@@ -60,17 +60,16 @@ def _last_quarter_of(panel: Panel, adapts: bool) -> str:
         return ""
 
     def first_tick_of_last(count: int) -> int:
-        return ticks[:, origins[-count] :][usable[:, origins[-count] :]].min()
+        return ticks[:, origins[-count] :].min(where=usable[:, origins[-count] :], initial=periods.LATEST)
 
     most = _rounds_in_a_decade(panel, usable) if adapts else _USUAL_ROUNDS
-    start = first_tick_of_last(_test_size(len(origins), most))
+    start = first_tick_of_last(int(_test_size(len(origins), most)))
     earliest = first_tick_of_last(min(max(len(origins) // 2, 1), 3 * most))
     # A task that ends early, or is asked less often, moves the start back until it has a few targets too.
-    for task_ticks, rows in zip(ticks, usable, strict=True):
-        own = np.sort(task_ticks[rows])
-        if len(own) and own[-1] >= earliest:
-            start = min(start, max(own[-_test_size(len(own), _FEW_ROUNDS)], earliest))
-    return f"{panel.targets[usable & (ticks == start)][0]}:"
+    ordered, counts = np.sort(np.where(usable, ticks, periods.EARLIEST), axis=1), usable.sum(axis=1)
+    own = ordered[np.arange(len(counts)), -_test_size(counts, _FEW_ROUNDS)]
+    start = np.maximum(own, earliest).min(where=ordered[:, -1] >= earliest, initial=start)
+    return f"{panel.targets.flat[(usable & (ticks == start)).argmax()]}:"
 
 
 def _rounds_in_a_decade(panel: Panel, usable: Mask) -> int:
@@ -81,5 +80,5 @@ def _rounds_in_a_decade(panel: Panel, usable: Mask) -> int:
     return int(np.clip((first > first.max() - _DECADE + 86400).sum(), _USUAL_ROUNDS, _MOST_ROUNDS))
 
 
-def _test_size(count: int, most: int) -> int:
-    return min(most, max(count // 4, min(_FEW_ROUNDS, count // 2), 1))
+def _test_size(count: int | Ints, most: int) -> Ints:
+    return np.clip(np.maximum(count // 4, np.minimum(_FEW_ROUNDS, count // 2)), 1, most)

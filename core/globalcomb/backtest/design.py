@@ -98,13 +98,15 @@ class Design:
 
     def members_at(self, origins: Sequence[int] | Ints) -> Mask:
         """(tasks, len(origins), forecasters)."""
-        members = self.panel.answered[:, origins]
+        members = self.panel.answered.take(origins, axis=1)
         for place, origin in enumerate(origins if self.filters else ()):
             members[:, place] = self.members(int(origin))
         return members
 
     def members_on(self, rows: Mask) -> Mask:
         """(marked rows, forecasters), task by task."""
+        if not self.filters:
+            return self.panel.answered[rows]
         origins = origins_of(rows)
         return self.members_at(origins)[rows[:, origins]]
 
@@ -122,7 +124,10 @@ class Design:
 
     def answers(self, origins: Ints, columns: Ints) -> Floats:
         """(tasks, origins, columns, ...): what weights multiply; 0 where there is no answer."""
-        return np.nan_to_num(self.panel.forecasts[:, origins[:, None], columns], nan=0.0)
+        answers = self.panel.forecasts.take(origins, axis=1)
+        answers = answers if len(columns) == answers.shape[2] else answers.take(columns, axis=2)
+        answers[np.isnan(answers)] = 0.0
+        return answers
 
     def losses(self, forecasts: Floats, tasks: Ints, origins: Ints) -> Floats:
         """The losses of forecasts whose last axes are those of `tasks` and `origins`."""
@@ -167,8 +172,8 @@ class Design:
 
     def target_range(self, rows: Mask) -> tuple[str, str]:
         """The first and the last target of the rows."""
-        labels, ticks = self.panel.targets[rows], self.panel.target_ticks[rows]
-        return str(labels[ticks.argmin()]), str(labels[ticks.argmax()])
+        labels, ticks, places = self.panel.targets.flat, self.panel.target_ticks[rows], np.flatnonzero(rows)
+        return str(labels[places[ticks.argmin()]]), str(labels[places[ticks.argmax()]])
 
     @property
     def remedy_for_nobody(self) -> str:
@@ -185,8 +190,9 @@ class Design:
         # The panel's end cuts a wait short, so those rows serve only where there are no others.
         whole = self.asked & (known_from <= rounds)
         rows = np.where(whole.any(axis=1, keepdims=True), whole, self.asked)
-        usual = np.ma.median(np.ma.array(waits(counted, known_from), mask=~rows), axis=1)
-        return np.maximum(usual.filled(1), 1).astype(np.int64)
+        ordered, count = np.sort(np.where(rows, waits(counted, known_from), rounds), axis=1), rows.sum(axis=1)
+        middle = sum(ordered[np.arange(len(count)), place] for place in ((count - 1) // 2, count // 2)) // 2
+        return np.where(count > 0, np.maximum(middle, 1), 1)
 
     @cached_property
     def _in_window(self) -> Mask:

@@ -43,16 +43,25 @@ def _enter(record: Record, own: slice, decision: Decision) -> None:
     origins, columns, weights = decision.origins, decision.columns, decision.weights
     wanted, weighed = record.rows[:, origins], record.weighed[:, origins]
     places = record.places[:, origins][wanted]
-    record.forecasts[own, places] = combined(record.design, weights, origins, columns)[:, wanted]
+    into = slice(None) if len(places) == len(record.tasks) else places  # a slice is far quicker
+    forecasts = _on(wanted, combined(record.design, weights, origins, columns))
+    if decision.offset is not None:
+        record.offsets[own, into] = offset = _on(wanted, decision.offset)
+        forecasts += offset
+    record.forecasts[own, into] = forecasts
     for name, values in decision.details.items():
         if name not in record.details:
             record.details[name] = np.full(record.forecasts.shape[:2], DETAILS[name], dtype=values.dtype)
-        record.details[name][own, places] = np.broadcast_to(values, weights.shape[:3])[:, wanted]
-    if decision.offset is not None:
-        record.offsets[own, places] = decision.offset[:, wanted]
-        record.forecasts[own, places] += record.offsets[own, places]
-    record.weights[own, record.weight_places[:, origins][weighed][:, None], columns] = weights[:, weighed]
+        record.details[name][own, into] = _on(wanted, np.broadcast_to(values, weights.shape[:3]))
+    record.weights[own, record.weight_places[:, origins][weighed][:, None], columns] = _on(weighed, weights)
     for name, marked in decision.marks.items():
-        record.marks[name][places[:, None], columns] |= marked[wanted]
+        row, column = np.divmod(np.flatnonzero(_on(wanted, marked[None])), len(columns))
+        record.marks[name][places[row], columns[column]] = True
     record.certificates += decision.certificates
     record.notes += decision.notes
+
+
+def _on(rows: Mask, values: np.ndarray) -> np.ndarray:
+    """(labels, marked rows, ...) from (labels, tasks, origins, ...)."""
+    flat = values.reshape(len(values), rows.size, *values.shape[3:])
+    return flat if rows.all() else flat.compress(rows.ravel(), axis=1)

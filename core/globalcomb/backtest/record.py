@@ -64,12 +64,12 @@ class Record:
     @cached_property
     def respondents(self) -> Mask:
         """(rows, forecasters): all who answered, whether or not they were combined."""
-        return self.design.panel.answered[self.rows]
+        return self.design.panel.answered[self.rows] if self.design.filters else self.members
 
     @cached_property
     def all_respondents(self) -> Floats:
         """The plain average of all who answered: what a user would do without us."""
-        return self.design.mean_forecasts(self.rows, self.respondents)
+        return self.design.mean_forecasts(self.rows, self.respondents) if self.design.filters else self.equal
 
     @cached_property
     def losses(self) -> Floats:
@@ -112,10 +112,11 @@ class Record:
         return spread
 
     def batches(self) -> Iterator[TaskBatch]:
-        shapes = np.column_stack([self.counts, self.design.overlaps()[self.scored_tasks]])
+        base = self.rows.shape[1] + 1  # above any overlap
+        shapes = self.counts * base + self.design.overlaps()[self.scored_tasks]
         starts = np.cumsum(self.counts) - self.counts
-        for n, overlap in np.unique(shapes, axis=0).tolist():
-            tasks = np.flatnonzero((shapes == (n, overlap)).all(axis=1))
+        for shape in np.unique(shapes).tolist():
+            tasks, (n, overlap) = np.flatnonzero(shapes == shape), divmod(shape, base)
             yield TaskBatch(tasks, starts[tasks, None] + np.arange(n), overlap)
 
 

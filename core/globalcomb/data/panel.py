@@ -4,17 +4,19 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Floats, Ints, Labels, Mask
+from globalcomb.arrays import Floats, Ints, Labels, Mask, any_along_last
 from globalcomb.data import periods
 from globalcomb.display import Displayed
 from globalcomb.errors import InputError
 
+_BLOCK = 50_000
 _SURVEY_UNITS = {
     "growth": "% year on year",
     "inflation": "% year on year",
@@ -22,7 +24,7 @@ _SURVEY_UNITS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Task:
     """One thing forecast: a variable at a horizon. The two labels drive the standard groupings."""
 
@@ -132,7 +134,7 @@ class Panel(Displayed):
     @cached_property
     def asked(self) -> Mask:
         """(tasks, origins): where anyone gave a forecast."""
-        return np.asarray(self.answered.any(axis=2))
+        return any_along_last(self.answered)
 
     def unit(self, task: str) -> str:
         """The unit of a task or a variable, or "" if the data does not say."""
@@ -146,9 +148,16 @@ class Panel(Displayed):
     @cached_property
     def target_ticks(self) -> Ints:
         """(tasks, origins): when each target period starts; periods.LATEST where there is none."""
-        labels, places = np.unique(self.targets, return_inverse=True)
-        ticks = [periods.span(label, self.frequency)[0] if label else periods.LATEST for label in labels]
-        return np.array(ticks, dtype=np.int64)[places].reshape(self.targets.shape)
+
+        @cache
+        def start(label: str) -> int:
+            return periods.span(label, self.frequency)[0] if label else periods.LATEST
+
+        # In blocks, since millions of labels take far more room as Python's strings.
+        labels = self.targets.ravel()
+        blocks = (labels[first : first + _BLOCK].tolist() for first in range(0, len(labels), _BLOCK))
+        ticks = np.fromiter(map(start, chain.from_iterable(blocks)), np.int64, len(labels))
+        return ticks.reshape(self.targets.shape)
 
     @cached_property
     def digest(self) -> str:
