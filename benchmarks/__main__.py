@@ -14,6 +14,7 @@ _MODULE_OF = {
     **dict.fromkeys(
         ("many_tasks", "many_rounds", "most_tasks", "tasks_on_dask", "survey_forecast"), "large_panels"
     ),
+    "many_series": "many_series",
     "reading": "reading",
     "hub": "reading",
     "simulation": "cluster",

@@ -25,6 +25,7 @@ class Run:
     seconds: float
     megabytes: float
     output: bytes
+    processor_seconds: float
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,9 @@ class Bench:
             if process.returncode:
                 raise subprocess.CalledProcessError(process.returncode, command)
             output.seek(0)
-            return Run(spent, usage.ru_maxrss * MEGABYTES_PER_UNIT, output.read())
+            return Run(
+                spent, usage.ru_maxrss * MEGABYTES_PER_UNIT, output.read(), usage.ru_utime + usage.ru_stime
+            )
 
 
 @contextmanager

@@ -97,3 +97,12 @@ def test_overlap_counts_a_tasks_own_rounds():
     panel = make_panel(variables=2, horizons=4, origins=60).select(["v0-h4", "v1-h4"])
     panel.forecasts[1, np.arange(60) % 4 > 0] = np.nan
     assert Design(panel, gc.Settings()).overlaps().tolist() == [4, 1]
+
+
+def test_the_papers_schemes_refuse_too_many_tasks_before_any_fit(monkeypatch):
+    monkeypatch.setattr("globalcomb.methods.fitted.MOST_TASKS", 3)
+    panel = make_panel()
+    with pytest.raises(gc.InputError, match="up to 3 tasks, and this data has 4"):
+        gc.globalisation_path(panel)
+    assert len(gc.fitted_weights(panel, gc.Settings(tasks=["v0"], gamma=1.0)).table)
+    assert len(gc.forecast(panel, origin="39").table) == 4

@@ -127,6 +127,11 @@ class Panel(Displayed):
         return tuple(task.name for task in self.tasks)
 
     @cached_property
+    def series(self) -> Ints:
+        """(tasks,): a number for each variable, in order of appearance. A series is all its horizons."""
+        return pd.factorize(np.array([task.variable for task in self.tasks], dtype=object))[0]
+
+    @cached_property
     def answered(self) -> Mask:
         """(tasks, origins, forecasters): who gave a forecast."""
         return ~np.isnan(self.forecasts[..., 0] if self.answer_shape else self.forecasts)

@@ -21,6 +21,7 @@ from globalcomb.methods.validators import Forward, LeaveOneOut, warn_if_slow
 from globalcomb.runtime.runner import Job, Runner
 from globalcomb.settings import TUNED_GROUPING, TUNING_GRID, Settings
 
+MOST_TASKS = 25_000  # a path of this many takes about 4 GB
 _WEIGHTS_AT_ONCE, _ROUNDS_AT_ONCE = 2_000_000, 256
 _LARGEST_ANSWER = 1e70  # validation takes fourth powers
 _LARGE = (
@@ -53,6 +54,7 @@ class Fitted:
 
     def __init__(self, design: Design, combinations: Mapping[str, Sequence[float]]) -> None:
         self.design, settings = design, design.settings
+        _refuse_too_many(design.panel)
         self._lams = self.tuned_lams if settings.lam is None else (float(settings.lam),)
         groupings = {name: self._choices(name) for name in settings.groupings}
         self._variants = [
@@ -171,6 +173,14 @@ class Fitted:
         tasks = self.design.panel.tasks
         names = distinct_groupings(tasks) if grouping == TUNED_GROUPING else (grouping,)
         return {name: groups_of(name, tasks) for name in names}
+
+
+def _refuse_too_many(panel: Panel) -> None:
+    if len(panel.tasks) > MOST_TASKS:
+        raise InputError(
+            f"The paper's schemes take up to {MOST_TASKS:,} tasks, and this data has {len(panel.tasks):,}. "
+            f"Choose some with {setting('tasks')}. The recommended forecast takes them all."
+        )
 
 
 def _refuse_overflow(panel: Panel) -> None:
