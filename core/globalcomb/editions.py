@@ -16,6 +16,8 @@ class Edition:
     folds_by_group: bool  # a group may be validated on rounds that other groups lack
     infers_bounds: bool  # whether the bounds "auto" are read off the data, or are none
     learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
+    sums_losses: bool  # a test over all tasks is of summed losses, and not of the mean of their ratios
+    latest_round_is_today: bool  # as of the latest round, outcomes that came out later count too
 
 
 FIRST = Edition(
@@ -28,6 +30,8 @@ FIRST = Edition(
     folds_by_group=False,
     infers_bounds=False,
     learns_from_first_releases=False,
+    sums_losses=False,
+    latest_round_is_today=True,
 )
 SECOND = replace(
     FIRST,
@@ -45,6 +49,8 @@ THIRD = replace(
     label="Current",
     infers_bounds=True,
     learns_from_first_releases=True,
+    sums_losses=True,
+    latest_round_is_today=False,
 )
 CURRENT = THIRD
 EDITIONS = {edition.number: edition for edition in (THIRD, SECOND, FIRST)}

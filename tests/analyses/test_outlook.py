@@ -80,14 +80,14 @@ def test_past_forecasts_count_once_however_many_groupings_there_are():
     )
     assert len(three.record) == 3 * len(one.record)
     for result in (one, three):
-        assert f"on {len(one.record)} past forecasts" in result.findings[1]
-        assert f"of the {one.record.lower.count()} past ones" in result.findings[2]
+        assert f"on {one.summary.n[0]} past forecasts" in result.findings[0]
+        assert f"of the {one.record.lower.count()} past ones" in " ".join(result.findings)
 
 
 def test_a_result_names_its_method_and_what_it_set_aside():
     panel = make_panel(open_rows=2)
     usual, own = gc.forecast(panel), gc.forecast(panel, gc.Settings())
-    assert usual.findings[0] == "These forecasts use the recommended method."
+    assert usual.method == "the recommended method"
     assert own.method.startswith("optimal weights, grouped all, γ tuned")
     overruled = gc.forecast(panel, gc.Settings(recommended=True, gamma=3.0, schemes=["optimal-convex"]))
     assert overruled.table.equals(usual.table)
@@ -169,7 +169,7 @@ def test_a_gap_in_old_outcomes_is_not_an_open_target():
     panel = make_panel()
     panel.actuals[0, 5] = np.nan
     result = gc.forecast(panel)
-    assert result.table.empty
+    assert set(result.table.origin) == {"39"}
     assert "already has an outcome" in result.notes[0]
 
 
@@ -180,11 +180,13 @@ def test_the_recommended_weights_on_a_survey_are_those_behind_its_forecast():
     np.testing.assert_allclose(weights.weight, drivers[drivers.origin == panel.origins[-1]].weight)
 
 
-def test_the_latest_round_has_one_record_however_it_is_asked_for():
+def test_the_latest_round_has_one_verdict_however_it_is_asked_for():
     panel = make_panel(open_rows=1).select(["v0-h2", "v1-h2"])
     usual, named = gc.forecast(panel), gc.forecast(panel, origin="39")
-    assert usual.findings == named.findings
-    assert usual.table.equals(named.table)
+    assert usual.summary.equals(named.summary) and usual.findings[0] == named.findings[0]
+    assert usual.table[["forecast", "lower", "upper"]].equals(named.table[["forecast", "lower", "upper"]])
+    # The outcomes of round 38 are in the data, but came out after round 39.
+    assert (set(usual.record.origin) - set(named.record.origin)) == {"38"}
 
 
 def test_among_many_tasks_a_few_short_ones_are_put_down_to_luck():

@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from globalcomb.arrays import Mask
-from globalcomb.backtest.design import Design, origins_of
+from globalcomb.backtest.design import Design, latest, origins_of
 from globalcomb.backtest.engine import backtest
 from globalcomb.backtest.record import Record
+from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
 from globalcomb.methods.fitted import Fitted, chosen_gammas
@@ -49,6 +51,63 @@ def run_method(design: Design, rows: Mask, runner: Runner | None, weighed: Mask 
         text = f"The recommended method makes its own choices, so it set aside {unused}."
         record.notes += (note(text, "set-aside", f"To use yours, give {setting('recommended', False)}."),)
     return record
+
+
+def rerun(design: Design, rows: Mask, runner: Runner | None, hidden: Mask | None = None) -> Record:
+    """The method on the rows as if they were asked again today, when every outcome is out.
+
+    The `hidden` tasks of the whole panel are asked as newcomers, with no past.
+    """
+    panel, again, count = design.whole_panel, origins_of(rows), len(design.panel.origins)
+    kept = np.ones(len(panel.tasks), dtype=bool) if hidden is None else ~hidden
+    rounds = [*range(count), *again]
+    forecasts, actuals = panel.forecasts[:, rounds], panel.actuals[:, rounds]
+    forecasts[~kept, :count] = actuals[~kept] = actuals[:, count:] = np.nan
+    known_from = np.minimum(panel.known_from[:, rounds], count)
+    known_from[:, count:] = len(rounds)
+    longer = replace(
+        panel,
+        origins=tuple(panel.origins[origin] for origin in rounds),
+        forecasts=forecasts,
+        actuals=actuals,
+        targets=panel.targets[:, rounds],
+        known_from=known_from,
+        **dict.fromkeys(("quantiles", "ensemble", "first_actuals")),
+    )
+    asked = np.hstack([np.zeros_like(rows), rows[:, again]])
+    later = method_design(longer, design.given)
+    return run_method(later, asked := later.combinable(asked), runner, asked)
+
+
+def open_targets(panel: Panel) -> Mask:
+    """The rows asked that come after their task's last outcome."""
+    has_outcome, ticks = ~np.isnan(panel.actuals), panel.target_ticks
+    last_outcome = ticks.max(axis=1, keepdims=True, where=has_outcome, initial=periods.EARLIEST)
+    return panel.asked & ~has_outcome & (ticks > last_outcome)
+
+
+def past_rows(design: Design, origin: str | None) -> Mask:
+    """The rows that have been scored by a round or, with none, by today."""
+    if origin is None:
+        return design.combinable(design.scorable)
+    now = design.origin_index(origin)
+    today = design.settings.rules.latest_round_is_today and not design.asked[:, now + 1 :].any()
+    return design.combinable(design.scorable & (today | (design.panel.known_from <= now)))
+
+
+def judged_rows(design: Design, origin: str | None) -> Mask:
+    """The same for a verdict. While the latest round is open, today's verdict is that round's."""
+    panel = design.whole_panel
+    if origin is None and np.isnan(panel.actuals[:, origins_of(panel.asked)[-1]]).all():
+        origin = latest_round(panel)
+    return past_rows(design, origin)
+
+
+def mean_weights(record: Record) -> pd.DataFrame:
+    """A row a forecaster, heaviest first: the mean over tasks of the first method's latest weights."""
+    weights = record.weights[0][latest(record.weighed, 1)[record.weighed]].mean(axis=0)
+    table = pd.DataFrame({"forecaster": record.design.panel.forecasters, "weight": weights})
+    return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
 
 
 def rows_at(design: Design, origins: list[str]) -> tuple[Mask, Mask]:

@@ -1,28 +1,28 @@
 """Combined forecasts of the open targets or of one round, with intervals from the method's own record."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import isnan
 
 import numpy as np
 import pandas as pd
 
-from globalcomb.analyses import scoring
-from globalcomb.analyses.one_method import forecast_design, latest_round, rounds_in_words, rows_at, run_method
+from globalcomb.analyses import one_method, scoring
 from globalcomb.analyses.result import Result
+from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.analyses.track_record import TrackRecord
+from globalcomb.analyses.verdict import judge
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.record import DETAILS, Record
-from globalcomb.data import periods
 from globalcomb.data.panel import Panel
-from globalcomb.errors import Advice, InputError, setting
-from globalcomb.inference.comparison import Comparison
+from globalcomb.errors import InputError, setting
 from globalcomb.methods.recommendation import WINSORISED
 from globalcomb.notes import note
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on, who_is_combined
-from globalcomb.text.outlook_text import interval_findings, record_findings
+from globalcomb.text.outlook_text import interval_findings, weights_finding
 from globalcomb.text.phrases import method_name
 
 _DRIVERS_NAMED = 3
@@ -39,20 +39,44 @@ _COLUMNS = [
 class Forecast(Result):
     """The result of `forecast`. Its `table` has a row for each method and target.
 
+    The first of its `findings` is the verdict.
+
     Attributes
     ----------
-    contributions : pandas.DataFrame
-        A row a forecaster: their `answer`, `weight` and `pull`, and whether the answer was `tamed`. The
-        forecast is the weights times the answers, plus the table's `correction`.
-    record : pandas.DataFrame
-        The method's past out-of-sample forecasts, with the intervals that were given at the time.
-    evidence : pandas.DataFrame
-        That record by task: `n`, `relative_to_all`, `coverage`, `coverage_n`, and whether it `falls_short`.
+    summary : pandas.DataFrame
+        A row for each `benchmark`, with its `name`: the method's summed losses over the benchmark's as
+        `relative_loss`, on `n` past forecasts of so many `rounds`, and the test's `p` and `verdict`.
+        The test is `across` rounds or series.
+    weights : pandas.DataFrame
+        Each `forecaster` with their latest `weight`, as a mean over tasks.
     """
 
-    contributions: pd.DataFrame
-    record: pd.DataFrame
-    evidence: pd.DataFrame
+    summary: pd.DataFrame
+    weights: pd.DataFrame
+    # The tables below can be far larger than `table`, so they are made from these when first asked for.
+    _backtest: Record = field(kw_only=True)
+    _track: TrackRecord = field(kw_only=True)
+
+    @cached_property
+    def contributions(self) -> pd.DataFrame:
+        """A row a forecaster: their `answer`, `weight` and `pull`, and whether the answer was `tamed`.
+
+        The forecast is the weights times the answers, plus the table's `correction`.
+        """
+        with scoring.allowing_overflow():
+            return _contributions(self._backtest)
+
+    @cached_property
+    def record(self) -> pd.DataFrame:
+        """The method's past out-of-sample forecasts, with the intervals that were given at the time."""
+        with scoring.allowing_overflow():
+            return self._track.table()
+
+    @cached_property
+    def evidence(self) -> pd.DataFrame:
+        """That record by task: `n`, `relative_to_all`, `coverage`, `coverage_n` and `falls_short`."""
+        figures = {name: own for name, own in self._track.by_task.items() if not name.startswith("past_")}
+        return scoring.long_table(**_methods(self._backtest), task=self._backtest.task_names, **figures)
 
 
 def forecast(
@@ -85,6 +109,7 @@ def forecast(
     Forecast
         `table` has a row a target, with the `forecast`, its interval from `lower` to `upper`, the mean of
         `all_respondents`, the `change` since the round before, and the `actual` outcome if there is one.
+        Where no target is open, it has each task's last round. `summary` holds the verdict.
 
     Examples
     --------
@@ -95,60 +120,60 @@ def forecast(
     """
     if isinstance(level, str) or not 0 < level < 1:
         raise InputError(f"{setting('level')} must be between 0 and 1, such as 0.8, not {level!r}.")
-    design = forecast_design(panel, settings)
-    wanted, rows = _open_rows(design) if origin is None else rows_at(design, [origin])
-    if not wanted.any():
-        return _nothing_open(design, wanted)
-    known = design.scorable & rows.any(axis=1, keepdims=True)
-    if origin is not None and design.asked[:, design.origin_index(origin) + 1 :].any():
-        # The latest round stands for today, so only an earlier one forgets the outcomes published since.
-        known &= design.panel.known_from <= design.origin_index(origin)
-    past = design.combinable(known)
+    design = one_method.forecast_design(panel, settings)
+    all_known = origin is None and not one_method.open_targets(design.panel).any()
+    if origin is None and not all_known:
+        wanted, rows = _open_rows(design)
+    else:
+        wanted, rows = one_method.rows_at(design, [] if origin is None else [origin])
+    past = one_method.past_rows(design, origin)
     # Unscored rounds count too, since the intervals and the change look at what was asked in between.
     last = np.where(rows.any(axis=1), rows.shape[1] - rows[:, ::-1].argmax(axis=1), 0)
     between = design.combinable(design.asked & (np.arange(rows.shape[1]) < last[:, None]))
-    record = run_method(design, between | past, runner, rows)
+    record = one_method.run_method(design, between | past, runner, rows)
+    weights = one_method.mean_weights(one_method.rerun(design, rows, runner) if all_known else record)
     with scoring.allowing_overflow():
-        return _report(record, TrackRecord(record, past, level), wanted, level)
+        verdict = judge(record, ScaledLosses(design, one_method.judged_rows(design, origin)), runner)
+        track = TrackRecord(record, past, level)
+        table = _table(record, track, level)
+    findings = [*verdict.findings, weights_finding(weights)] if all_known else list(verdict.findings)
+    findings += interval_findings(_coverage(record, track), level, table.lower.isna().any())
+    if not design.settings.recommended:
+        findings.append(note(f"These forecasts use {method_name(design.settings)}.", "method"))
+    about = {"notes": _notes(record, wanted, all_known), "scope": one_method.rounds_in_words(design, rows)}
+    parts = {"summary": verdict.summary, "weights": weights, "_backtest": record, "_track": track}
+    return Forecast.of(record, table, findings, **about, **parts)
 
 
 def _open_rows(design: Design) -> tuple[Mask, Mask]:
-    ticks = design.panel.target_ticks
-    last_outcome = np.where(design.has_outcome, ticks, periods.EARLIEST).max(axis=1, keepdims=True)
-    wanted = design.asked & ~design.has_outcome & (ticks > last_outcome)
-    rows = design.combinable(wanted)
-    if wanted.any() and not rows.any():
+    wanted = one_method.open_targets(design.panel)
+    if not (rows := design.combinable(wanted)).any():
         raise InputError(f"Nobody can be combined for the open targets. {design.remedy_for_nobody}")
     return wanted, rows
 
 
-def _nothing_open(design: Design, wanted: Mask) -> Forecast:
-    advice = Advice(
-        "Every target already has an outcome. To forecast, add rows whose outcome is empty, or see the last "
-        f"round as it stood with {setting('origin', latest_round(design.panel))}."
-    )
-    record, table = Record(design, (), wanted, wanted), pd.DataFrame(columns=_COLUMNS)
-    tables = {name: pd.DataFrame() for name in ("contributions", "record", "evidence")}
-    notes = (advice, *design.panel.provenance.notes)
-    return Forecast.of(record, table, (), notes=notes, scope="no open target", **tables)
-
-
-def _report(record: Record, track: TrackRecord, wanted: Mask, level: float) -> Forecast:
-    labels = scoring.label_columns(record)
-    methods = {"scheme": labels["scheme"], "grouping": labels["grouping"]}
-    figures = {name: own for name, own in track.by_task.items() if not name.startswith("past_")}
-    evidence = scoring.long_table(**methods, task=record.task_names, **figures)
-    table = _table(record, track, level)
+def _notes(record: Record, wanted: Mask, all_known: bool) -> tuple[str, ...]:
     notes = notes_on(record, wanted, record.weighed)
+    if all_known:
+        text = "Every target already has an outcome, so the table shows the last round as it stood."
+        notes = (note(text, "all-known", "To forecast, add rows whose outcome is empty."), *notes)
     if who := who_is_combined(record, record.weighed[record.rows]):
-        notes += (f"The column equal averages only {who}; all_respondents is the mean of them all.",)
+        notes += (f"The column equal averages only {who}; all_respondents is the plain average.",)
     source, settings = record.design.panel.provenance, record.design.settings
     if source.kind == "survey" and not source.synthetic and settings.recommended:
         notes += (_FLATTERED,)
-    findings = _findings(record, table, evidence, track.pooled_test(), level)
-    tables = {"contributions": _contributions(record, methods), "record": track.table(), "evidence": evidence}
-    scope = rounds_in_words(record.design, record.weighed)
-    return Forecast.of(record, table, findings, notes=notes, scope=scope, **tables)
+    return notes
+
+
+def _methods(record: Record) -> dict[str, np.ndarray]:
+    labels = scoring.label_columns(record)
+    return {"scheme": labels["scheme"], "grouping": labels["grouping"]}
+
+
+def _coverage(record: Record, track: TrackRecord) -> pd.DataFrame:
+    """The first method's figures by task, so that no past forecast is counted twice."""
+    figures = {name: track.by_task[name][0] for name in ("coverage", "coverage_n", "falls_short")}
+    return pd.DataFrame(figures).assign(task=pd.Series(record.task_names, dtype=object))
 
 
 def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
@@ -185,21 +210,29 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
     return table[_COLUMNS]
 
 
-def _drivers(panel: Panel, weights: Floats, members: Mask) -> list[str]:
+def _drivers(panel: Panel, weights: Floats, members: Mask) -> np.ndarray:
+    """Each row's heaviest forecasters in words. Rows that read alike, as most do, are worded once."""
     leading = np.argsort(np.where(members, -np.abs(weights), 1.0), axis=1, kind="stable")[:, :_DRIVERS_NAMED]
-    return [
-        ", ".join(f"{panel.forecasters[j]} ({own[j]:.0%})" for j in best if present[j])
-        for own, present, best in zip(weights, members, leading, strict=True)
+    shares = np.take_along_axis(np.where(members, weights, np.nan), leading, axis=1)
+    percents = np.rint(100 * shares).view(np.int64)  # as bits, which tell 0% from −0% and equate NaNs
+    alike = pd.DataFrame(np.hstack([leading, percents])).groupby([*range(2 * leading.shape[1])], sort=False)
+    kinds = alike.ngroup().to_numpy()
+    examples = np.empty(alike.ngroups, dtype=np.int64)
+    examples[kinds] = np.arange(len(kinds))
+    texts = [
+        ", ".join(f"{panel.forecasters[j]} ({w:.0%})" for j, w in zip(who, own, strict=True) if not isnan(w))
+        for who, own in zip(leading[examples].tolist(), shares[examples].tolist(), strict=True)
     ]
+    return np.array(texts, dtype=object)[kinds]
 
 
-def _contributions(record: Record, methods: dict[str, np.ndarray]) -> pd.DataFrame:
+def _contributions(record: Record) -> pd.DataFrame:
     panel, shown = record.design.panel, record.places[record.weighed]
     rows, who = np.nonzero(record.members[shown])
     places, weights = shown[rows], record.weights[:, rows, who]
     answers = panel.forecasts[record.tasks[places], record.origins[places], who]
     return scoring.long_table(
-        **methods,
+        **_methods(record),
         **record.row_labels(places),
         forecaster=np.array(panel.forecasters, dtype=object)[who],
         answer=answers,
@@ -207,17 +240,3 @@ def _contributions(record: Record, methods: dict[str, np.ndarray]) -> pd.DataFra
         pull=(weights - 1 / np.bincount(rows)[rows]) * (answers - record.equal[places]),
         tamed=record.marks[WINSORISED][places, who],
     )
-
-
-def _findings(
-    record: Record, table: pd.DataFrame, evidence: pd.DataFrame, tests: Comparison, level: float
-) -> Iterator[str]:
-    """Of several methods the first is described, so that no past forecast is counted twice."""
-    settings, (scheme, grouping, _) = record.design.settings, record.labels[0]
-    yield note(f"These forecasts use {method_name(settings)}.", "method")
-    name = method_name(settings) if settings.recommended else "this method"
-    if len(record.labels) > 1:
-        name = f"the first of them ({scheme}, grouped {grouping})"
-    test = Comparison(tests.statistic[0], tests.p_value[0], tests.verdict[0])
-    yield from record_findings(name, evidence[: len(record.scored_tasks)], test, record.design.loss)
-    yield from interval_findings(evidence[: len(record.scored_tasks)], level, table.lower.isna().any())

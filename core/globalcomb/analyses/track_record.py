@@ -9,7 +9,7 @@ from globalcomb.analyses import scoring
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import latest
 from globalcomb.backtest.record import Record
-from globalcomb.inference.comparison import Comparison, ratio
+from globalcomb.inference.comparison import ratio
 from globalcomb.inference.intervals import falls_short, interval_radii, steadied
 from globalcomb.methods.recommendation import WINSORISED
 
@@ -50,12 +50,6 @@ class TrackRecord:
             "past_n": self._total(self._recent).astype(np.int64),
             "past_relative_msfe": self._relative(self._recent, record.equal),
         }
-
-    def pooled_test(self) -> Comparison:
-        """(methods,): against the mean of all respondents."""
-        record = self._record
-        benchmark = np.where(self._past, record.loss_of(record.all_respondents), np.nan)
-        return scoring.pooled_tests(record, np.where(self._past, record.losses, np.nan), benchmark)
 
     def table(self) -> pd.DataFrame:
         record, places = self._record, np.flatnonzero(self._past)

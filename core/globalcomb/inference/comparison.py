@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Labels, Mask
+from globalcomb.arrays import Floats, Ints, Labels, Mask
 from globalcomb.inference.cosines import t_statistic, two_sided_p
 
 LEVEL = 0.05
@@ -32,16 +32,21 @@ class Comparison:
         )
         return cls(np.asarray(statistic), np.asarray(p_value), verdict)
 
+    @classmethod
+    def untested(cls, shape: tuple[int, ...] = ()) -> "Comparison":
+        return cls(np.full(shape, np.nan), np.full(shape, np.nan), np.full(shape, TOO_LITTLE_DATA))
 
-def enough_to_test(n: int, overlap: int) -> bool:
-    return n >= max(FEWEST_ROUNDS, _FEWEST_OVERLAPS * overlap)
+
+def enough_to_test(n: int | Ints, overlap: int | Ints) -> bool:
+    """Whether a series of this length and overlap, or any of several, can be tested."""
+    return bool(np.any(n >= np.maximum(FEWEST_ROUNDS, _FEWEST_OVERLAPS * overlap)))
 
 
 def compare(losses: Floats, benchmark: Floats, overlap: int = 1) -> Comparison:
     """Test each series of (..., n) losses against the benchmark's, which are broadcast to them."""
     *shape, n = np.broadcast_shapes(losses.shape, benchmark.shape)
     if not enough_to_test(n, overlap):
-        return Comparison.of(np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(shape, dtype=bool))
+        return Comparison.untested(tuple(shape))
     gaps = differences(losses, benchmark)
     statistic = t_statistic(gaps, overlap)
     return Comparison.of(statistic, two_sided_p(statistic, n, overlap), np.asarray(~gaps.any(axis=-1)))

@@ -6,6 +6,8 @@ from globalcomb.arrays import Floats, Ints, Mask, waits
 from globalcomb.inference.comparison import Comparison, differences, enough_to_test, finite
 from globalcomb.inference.cosines import t_statistic, two_sided_p
 
+FEWEST_SERIES = 8
+
 
 def pooled(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool = True) -> Comparison:
     """Test each method's (methods, tasks, rounds) losses against the (tasks, rounds) benchmark.
@@ -20,14 +22,49 @@ def pooled(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool = T
     return Comparison.of(statistic, p_value, same > 0)
 
 
+def over_rounds(gaps: Floats, overlaps: Ints) -> Comparison:
+    """Test the sum of (tasks, rounds) differences in loss as `pooled` does, but without divisors."""
+    if not (length := _length(~np.isnan(gaps), overlaps)):
+        return Comparison.untested()
+    totals = np.nansum(gaps, axis=0)[~np.isnan(gaps).all(axis=0)]
+    statistic = t_statistic(totals, length[1])
+    return Comparison.of(
+        statistic, two_sided_p(statistic, *length), np.asarray(not np.nan_to_num(gaps).any())
+    )
+
+
+def across_series(gaps: Floats, series: Ints, rounds: Ints) -> Comparison:
+    """Test the sum of differences in loss with the series as the sample, for when rounds are too few.
+
+    The result holds for these rounds alone, since a shock that all series share looks like skill. Where the
+    rounds disagree more than the series do, such shocks are at work, and that larger variance is used.
+    """
+    from scipy.special import stdtr
+
+    count = np.count_nonzero(np.bincount(series))
+    if count < FEWEST_SERIES:
+        return Comparison.untested()
+    gaps = gaps / (np.abs(gaps).max() or 1.0)
+    variance = max(_clustered_variance(gaps, series), _clustered_variance(gaps, rounds), 1e-24)
+    statistic = gaps.sum() / np.sqrt(variance)
+    return Comparison.of(statistic, 2 * stdtr(count - 1, -abs(statistic)), np.asarray(not gaps.any()))
+
+
+def _clustered_variance(gaps: Floats, clusters: Ints) -> float:
+    """Of the sum, when rows of different clusters are independent. One cluster shows none."""
+    sizes = np.bincount(clusters)
+    count, residuals = np.count_nonzero(sizes), np.bincount(clusters, gaps) - sizes * gaps.mean()
+    return float(residuals @ residuals) * count / max(count - 1, 1)
+
+
 def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> tuple[float, float, bool]:
     """One method's statistic and p-value, and whether it is the benchmark's twin."""
     scored = ~np.isnan(losses + benchmark)
     counts = scored.sum(axis=1)
     tasks, rounds = counts > 0, scored.sum(axis=0) > 0
-    if not any(map(enough_to_test, counts, _most_within(scored, overlaps))):
+    if not (length := _length(scored, overlaps)):
         return np.nan, np.nan, False
-    n, overlap = int(rounds.sum()), int(_most_within(rounds[None], overlaps[tasks].max(keepdims=True))[0])
+    n, overlap = length
     own, other = (np.where(scored, values, 0.0)[tasks][:, rounds] for values in (losses, benchmark))
     gaps = differences(own, other)
     if relative:
@@ -35,6 +72,14 @@ def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> 
     else:
         statistic = _statistic(gaps, counts[tasks], overlap)
     return float(statistic), float(two_sided_p(statistic, n, overlap)), not gaps.any()
+
+
+def _length(scored: Mask, overlaps: Ints) -> tuple[int, int] | None:
+    """The number of scored rounds and the longest overlap, or None if no task could be tested alone."""
+    if not enough_to_test(scored.sum(axis=1), _most_within(scored, overlaps)):
+        return None
+    rounds, longest = scored.any(axis=0, keepdims=True), overlaps[scored.any(axis=1)].max(keepdims=True)
+    return int(rounds.sum()), int(_most_within(np.asarray(rounds), longest)[0])
 
 
 def _most_within(scored: Mask, overlaps: Ints) -> Ints:

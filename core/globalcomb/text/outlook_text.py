@@ -6,28 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from globalcomb.inference.comparison import Comparison
 from globalcomb.losses import Loss
 from globalcomb.notes import Note, note
 from globalcomb.text.decimals import fixed, forecast_decimals
-from globalcomb.text.phrases import HANDFUL, counted, forecaster_label, listed
-from globalcomb.text.verdicts import mean_ratio, verdict
+from globalcomb.text.phrases import counted, forecaster_label, listed
 
 _PARTS = {"answers": "revised answers", "membership": "who joined or left", "weights": "changed weights"}
 _MOVERS_NAMED, TASKS_TOLD = 3, 8
 _FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
 _SLIGHT = 0.1  # of an equal share
-
-
-def record_findings(name: str, tasks: pd.DataFrame, test: Comparison, loss: Loss) -> Iterator[str]:
-    """From one method's rows of `Forecast.evidence`, and its pooled test against all respondents."""
-    past = tasks[tasks.n > 0]
-    forecasts = counted(int(past.n.sum()), "past forecast")
-    if past.n.max() > HANDFUL:
-        figure = f"on {forecasts} {mean_ratio(past.relative_to_all.mean(), past.n, loss)}"
-        yield verdict(name, "the mean of all respondents", str(test.verdict), float(test.p_value), figure)
-    elif len(past):
-        yield note(f"The record holds {forecasts}, too few a task to judge {name}.", "verdict")
 
 
 def interval_findings(tasks: pd.DataFrame, level: float, some_missing: bool) -> list[Note]:
@@ -48,6 +35,12 @@ def interval_findings(tasks: pd.DataFrame, level: float, some_missing: bool) -> 
     if some_missing:
         found.append("Where no interval is given, there are too few past errors for one at this level.")
     return [note(text, "intervals") for text in found]
+
+
+def weights_finding(weights: pd.DataFrame) -> Note:
+    """From `Forecast.weights`, for a file that has nothing left to forecast."""
+    named = [f"{forecaster_label(row.forecaster)} {row.weight:.0%}" for row in weights.itertuples()]
+    return note(f"The latest weights, learnt from every outcome, are {listed(named, 6)}.", "weights")
 
 
 def change_findings(table: pd.DataFrame, movers: pd.DataFrame) -> Iterator[str]:

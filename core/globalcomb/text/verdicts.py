@@ -1,6 +1,7 @@
 """Sentences on accuracy. There is one verdict, from the pooled test of a method that was named in advance."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +14,9 @@ _LABELS = ["scheme", "grouping", "combination"]
 _MANY_TASKS = 12
 
 
-def verdict(subject: str, benchmark: str, outcome: str, p: float, figure: str) -> Note:
+def verdict(
+    subject: str, benchmark: str, outcome: str, p: float, figure: str, test: str = "pooled test"
+) -> Note:
     """One sentence on a pooled test. `figure` is a clause with the size of the difference."""
     if outcome == "identical":
         text = f"{capital(subject)} gives the same forecasts as {benchmark}."
@@ -21,8 +24,18 @@ def verdict(subject: str, benchmark: str, outcome: str, p: float, figure: str) -
         text = f"There is too little data to test whether {subject} differs from {benchmark}: {figure}."
     else:
         relation = f"is {outcome} than" if outcome in ("better", "worse") else "cannot be told apart from"
-        text = f"Overall, {subject} {relation} {benchmark} (pooled test, {p_value(p)}): {figure}."
+        text = f"Overall, {subject} {relation} {benchmark} ({test}, {p_value(p)}): {figure}."
     return note(text, "verdict")
+
+
+def summed_verdict(subject: str, benchmark: str, contrast: Any, loss: Loss) -> Note:
+    """The same for summed losses, from the fields of a `Contrast`."""
+    figure = f"its {loss.ratio} is {contrast.relative_loss:.3f} on {counted(contrast.n, 'past forecast')}"
+    if contrast.across != "series":
+        return verdict(subject, benchmark, contrast.verdict, contrast.p, figure)
+    windows = "this window" if contrast.rounds == 1 else f"these {contrast.rounds} windows"
+    test = f"tested across series, so it holds for {windows} only"
+    return verdict(subject, benchmark, contrast.verdict, contrast.p, figure, test)
 
 
 def mean_ratio(ratio: float, counts: pd.Series, loss: Loss = SQUARED) -> str:

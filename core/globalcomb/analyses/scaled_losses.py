@@ -1,0 +1,138 @@
+"""Past losses that can be added up over a whole panel, because each series is on its own scale."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.backtest.design import Design
+from globalcomb.data.panel import Task
+from globalcomb.inference.comparison import FEWEST_ROUNDS, TOO_LITTLE_DATA, finite, ratio
+from globalcomb.inference.pooled import across_series, over_rounds
+
+# Where most forecasters are all but perfect, as on a product that never sells, their loss is no scale.
+_LEAST_SCALE = 0.01  # of the plain average's mean loss
+_ROUNDING = 1e-9
+
+
+class Contrast(NamedTuple):
+    """One set of forecasts against another, on the rows that both have."""
+
+    relative_loss: float
+    p: float
+    verdict: str
+    n: int
+    rounds: int
+    across: str  # what the test counts as evidence: "rounds", "series", or "" if there is no test
+    by_series: pd.DataFrame  # the two sums, as `own` and `benchmark`
+
+
+class ScaledLosses:
+    """The marked rows of a design. A series is a variable with all its horizons.
+
+    Its losses are divided by the median forecaster's mean loss in it. Forecasts are given for the marked
+    rows, task by task, and NaN stands for none.
+    """
+
+    def __init__(self, design: Design, rows: Mask) -> None:
+        self.design, self.rows = design, rows
+        self._tasks, self._origins = np.nonzero(rows)
+        series, self._names = series_of(design.panel.tasks)
+        self._series = series[self._tasks]
+        self.answers, self._outcomes = design.panel.forecasts[rows], design.outcomes[rows]
+        self._answered = np.ascontiguousarray(design.panel.answered[rows].T)
+
+    @cached_property
+    def average(self) -> Floats:
+        return self.design.mean_forecasts(self.rows, self._answered.T)
+
+    @cached_property
+    def median(self) -> Floats:
+        return _median(self.answers)
+
+    def contrast(self, forecasts: Floats, benchmark: Floats) -> Contrast:
+        """The summed losses of the forecasts over the benchmark's, with the test of their difference."""
+        own, other = (self._losses(values) * self._weights for values in (forecasts, benchmark))
+        both = ~np.isnan(own + other)
+        own, other, series, origins = own[both], other[both], self._series[both], self._origins[both]
+        sums = {"own": self._sums(own, series), "benchmark": self._sums(other, series)}
+        by_series = pd.DataFrame(sums, self._names)[self._sums(None, series) > 0]
+        gaps = np.where(np.abs(own - other) <= _ROUNDING * (1 + other), 0.0, own - other)
+        rounds, verdict = np.count_nonzero(np.bincount(origins)), TOO_LITTLE_DATA
+        if rounds >= FEWEST_ROUNDS:
+            test, across = over_rounds(self._on_panel(gaps, both), self._overlaps), "rounds"
+            verdict = str(test.verdict)
+        if verdict == TOO_LITTLE_DATA:
+            test = across_series(gaps, series, origins)
+            verdict, across = str(test.verdict), "" if np.isnan(test.p_value) else "series"
+        relative = float(ratio(own.sum(), other.sum())) if len(own) else np.nan
+        return Contrast(relative, float(test.p_value), verdict, len(own), int(rounds), across, by_series)
+
+    def ranking(self, benchmark: Floats) -> pd.DataFrame:
+        """A row a forecaster, in the panel's order: `relative_loss` to the benchmark on their `n` answers."""
+        n, other = self._answered.sum(axis=1), self._losses(benchmark) * self._weights
+        relative = ratio(self._own_losses @ self._weights, np.array([other @ own for own in self._answered]))
+        columns = {"forecaster": self.design.panel.forecasters, "n": n}
+        return pd.DataFrame(columns | {"relative_loss": np.where(n > 0, relative, np.nan)})
+
+    def shares_of_outcomes(self, forecasts: Floats) -> tuple[float, float]:
+        """WAPE and bias: the summed absolute and signed errors, over the summed absolute outcomes."""
+        given = ~np.isnan(forecasts)
+        errors, size = (forecasts - self._outcomes)[given], np.abs(self._outcomes[given]).sum() or np.nan
+        return float(np.abs(errors).sum() / size), float(errors.sum() / size)
+
+    def _losses(self, forecasts: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return finite(self.design.loss(self._outcomes, forecasts))
+
+    def _sums(self, values: Floats | Mask | None, series: Ints) -> Floats:
+        return np.bincount(series, values, len(self._names)).astype(float)
+
+    @cached_property
+    def _own_losses(self) -> Floats:
+        """(forecasters, rows), and 0 where they gave no answer."""
+        return np.where(self._answered, [self._losses(own) for own in self.answers.swapaxes(0, 1)], 0.0)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """(rows,): 1 over the series' scale."""
+        series, usual = self._series, self._losses(self.median)
+        whole, counts = self._sums(usual, series), np.maximum(self._sums(None, series), 1)
+        means = np.empty((len(self._names), len(self._answered)))
+        with np.errstate(over="ignore", invalid="ignore"):
+            for mean, losses, answered in zip(means.T, self._own_losses, self._answered, strict=True):
+                # Whoever skipped rows is taken to do as well there, against the median, as on the others.
+                stretch = 1.0 if answered.all() else ratio(whole, self._sums(usual * answered, series))
+                total = self._sums(losses, series) * stretch
+                mean[:] = np.where(self._sums(answered, series) > 0, total / counts, np.nan)
+        scales = np.fmax(
+            _median(means), _LEAST_SCALE * self._sums(self._losses(self.average), series) / counts
+        )
+        return (1 / np.where(scales > 0, scales, np.inf))[series]
+
+    @cached_property
+    def _asked(self) -> Mask:
+        return np.asarray(self.design.asked[self.rows.any(axis=1)].any(axis=0))
+
+    @cached_property
+    def _overlaps(self) -> Ints:
+        return self.design.overlaps(self._asked)
+
+    def _on_panel(self, values: Floats, places: Mask) -> Floats:
+        spread = np.full(self.rows.shape, np.nan)
+        spread[self._tasks[places], self._origins[places]] = values
+        return spread[:, self._asked]
+
+
+def series_of(tasks: tuple[Task, ...]) -> tuple[Ints, np.ndarray]:
+    """Each task's series as a number, and the series' names."""
+    return pd.factorize(np.array([task.variable for task in tasks], dtype=object))
+
+
+def _median(values: Floats) -> Floats:
+    """Along the second axis, without the NaN. It is many times quicker than NumPy's on short rows."""
+    ordered, count = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, place, axis=1)[:, 0] for place in ((count - 1) // 2, count // 2))
+    return low / 2 + high / 2
