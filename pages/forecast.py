@@ -29,7 +29,7 @@ def outlook(question: Question) -> Result:
         table = beside(table, own.forecast())
     if on_cards := outlook_cards.fit(table):
         outlook_cards.cards(table, result.panel)
-    show.findings(result.findings[1:] if on_cards else [ups_and_downs(table), *result.findings[1:]])
+    show.findings(result.findings if on_cards else [ups_and_downs(table), *result.findings])
     st.caption(f"The change is since the round before. {RELATIVE_MSFE}")
     onwards()
     drawn = table

@@ -111,7 +111,7 @@ class Analysis:
         """
         if self.backtests and self.backtests.gives_the_verdict:
             return self.backtests.evaluation.findings[0], f"{capital(self.backtests.evaluation.scope)}."
-        record = (line for line in self.briefing.forecast.findings[1:] if line not in self.on_intervals())
+        record = (line for line in self.briefing.forecast.findings if line not in self.on_intervals())
         scope = "Every past forecast with an outcome is scored."
         return next(((line, scope) for line in record), ("There is no past outcome to judge it by.", ""))
 

@@ -111,7 +111,7 @@ def track_record(question: Question) -> Result:
     if result.record.empty:
         st.info("No outcome was known at this round, so the method has no record yet.")
         return result
-    show.verdict(result.findings[1:])
+    show.verdict(result.findings)
     st.caption(RELATIVE_MSFE)
     evidence = result.evidence
     many_tasks.spread(evidence, "relative_to_all", "MSFE relative to all respondents")
