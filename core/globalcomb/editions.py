@@ -55,4 +55,4 @@ THIRD = replace(
 CURRENT = THIRD
 EDITIONS = {edition.number: edition for edition in (THIRD, SECOND, FIRST)}
 # The edition of a settings file that names none, by the version of its format.
-OF_SETTINGS_FILE = {1: FIRST, 2: SECOND}
+OF_SETTINGS_FILE = {1: FIRST, 2: SECOND, 3: THIRD}

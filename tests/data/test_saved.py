@@ -72,7 +72,7 @@ def test_room_is_limited(shelf, monkeypatch, limit, message):
     assert shelf.entries() == [entry]
 
 
-@pytest.mark.parametrize(("manifest", "message"), [({"version": 2}, "Upgrade"), ([], "damaged")])
+@pytest.mark.parametrize(("manifest", "message"), [({"version": 3}, "Upgrade"), ([], "damaged")])
 def test_a_newer_or_damaged_upload_is_reported_and_kept(shelf, isolated_home, manifest, message):
     key = shelf.save(UPLOAD, "mine").key
     path = next(isolated_home.rglob("*.zip"))

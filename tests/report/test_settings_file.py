@@ -38,7 +38,7 @@ def test_a_version_1_file_opens():
         ("{\n,", "line 2"),
         (b"PK\x03\x04\xff\xfe", "not JSON"),
         ([], "does not hold globalcomb settings"),
-        (HEADER | {"version": 3}, "version 3"),
+        (HEADER | {"version": 4}, "version 4"),
         (HEADER | {"settings": {"lamda": 1}}, "settings.lamda"),
         (HEADER | {"settings": {"lam": "big"}}, "lam needs a number"),
         (HEADER | {"settings": {"tasks": [1]}}, "tasks must be"),
@@ -51,8 +51,8 @@ def test_a_bad_file_is_explained(content, message):
         settings_file.load(content if isinstance(content, str | bytes) else json.dumps(content))
 
 
-@pytest.mark.parametrize("edition", [1, 2])
+@pytest.mark.parametrize("edition", [1, 2, 3])
 def test_a_new_file_records_its_edition_even_if_it_is_the_default(edition):
     text = settings_file.dump(gc.Settings(recommended=True, edition=edition), make_panel())
-    assert (json.loads(text)["version"], json.loads(text)["settings"]["edition"]) == (2, edition)
+    assert (json.loads(text)["version"], json.loads(text)["settings"]["edition"]) == (3, edition)
     assert settings_file.load(text).settings.edition == edition

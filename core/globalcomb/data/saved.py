@@ -22,13 +22,12 @@ from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError, SourceError
 from globalcomb.runtime.home import data_locked, home
 
-VERSION = 1
+VERSION = 2  # which added the additions
 MAX_UPLOADS = 50  # on one shelf
 MAX_BYTES = 2_000_000_000  # on all shelves together
 
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _MANIFEST = "manifest.json"
-_ROLES = ("forecasts", "actuals")
 _DAMAGE = (zipfile.BadZipFile, EOFError, OSError, KeyError, TypeError, ValueError, RuntimeError, zlib.error)
 
 
@@ -39,6 +38,12 @@ class Upload:
     forecasts: tuple[NamedBytes, ...]
     actuals: tuple[NamedBytes, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
+    additions: tuple[tuple[NamedBytes, ...], ...] = ()  # later files, oldest first, a tuple for each visit
+
+    def by_folder(self) -> dict[str, tuple[NamedBytes, ...]]:
+        """The files as they stand in the archive."""
+        later = {f"additions/{number}": files for number, files in enumerate(self.additions)}
+        return {"forecasts": self.forecasts, "actuals": self.actuals, **later}
 
 
 @dataclass(frozen=True)
@@ -75,21 +80,22 @@ class Shelf:
         found = [self._entry(path.stem) for path in self._folder.glob("*.zip") if _TOKEN.fullmatch(path.stem)]
         return sorted(found, key=lambda entry: entry.saved_at, reverse=True)
 
-    def save(self, upload: Upload, title: str) -> Entry:
-        """Always a new entry: nothing that was saved before is replaced."""
-        self._check_room(upload)
-        entry = Entry(new_token(), title, datetime.now(UTC).isoformat())
-        names = {role: [file.name for file in getattr(upload, role)] for role in _ROLES}
-        manifest = {"version": VERSION, "title": title, "saved_at": entry.saved_at}
-        draft, options = self._path(entry.key).with_suffix(".tmp"), asdict(upload.options)
+    def save(self, upload: Upload, title: str, key: str = "") -> Entry:
+        """A new entry, or new content for the one with this `key`, which a failure leaves as it was."""
+        self._check_room(upload, self._path(key) if key else None)
+        entry, folders = Entry(key or new_token(), title, datetime.now(UTC).isoformat()), upload.by_folder()
+        manifest: dict[str, Any] = {"version": VERSION, "title": title, "saved_at": entry.saved_at}
+        manifest |= {"options": asdict(upload.options), "additions": len(upload.additions)}
+        manifest |= {folder: [file.name for file in files] for folder, files in folders.items()}
+        draft = self._path(new_token()).with_suffix(".tmp")
         with _changing("saved"):
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             try:
                 with zipfile.ZipFile(draft, "x", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                    archive.writestr(_MANIFEST, json.dumps(manifest | names | {"options": options}))
-                    for role in _ROLES:
-                        for number, file in enumerate(getattr(upload, role)):
-                            archive.writestr(f"{role}/{number}", file.data)
+                    archive.writestr(_MANIFEST, json.dumps(manifest))
+                    for folder, files in folders.items():
+                        for number, file in enumerate(files):
+                            archive.writestr(f"{folder}/{number}", file.data)
                 draft.replace(self._path(entry.key))
             finally:
                 draft.unlink(missing_ok=True)
@@ -97,14 +103,13 @@ class Shelf:
 
     def open(self, key: str) -> Upload:
         with self._opened(key) as (manifest, archive):
-            forecasts, actuals = (
-                tuple(
-                    NamedBytes(name, archive.read(f"{role}/{number}"))
-                    for number, name in enumerate(manifest[role])
-                )
-                for role in _ROLES
-            )
-            return Upload(forecasts, actuals, ReadOptions(**manifest["options"]))
+
+            def files(folder: str) -> tuple[NamedBytes, ...]:
+                names = enumerate(manifest[folder])
+                return tuple(NamedBytes(name, archive.read(f"{folder}/{number}")) for number, name in names)
+
+            later = tuple(files(f"additions/{number}") for number in range(manifest.get("additions", 0)))
+            return Upload(files("forecasts"), files("actuals"), ReadOptions(**manifest["options"]), later)
 
     def delete(self, key: str) -> None:
         """Allowed even when data is locked: people may always take back their own files."""
@@ -131,15 +136,15 @@ class Shelf:
         except SourceError as error:
             return Entry(key, "Unreadable upload", "", str(error))
 
-    def _check_room(self, upload: Upload) -> None:
+    def _check_room(self, upload: Upload, replaced: Path | None) -> None:
         if data_locked():
             raise InputError("Saving files is switched off on this server. Keep them on your own computer.")
-        if len(self.entries()) >= MAX_UPLOADS:
+        if not replaced and len(self.entries()) >= MAX_UPLOADS:
             raise InputError(f"You have saved {MAX_UPLOADS} uploads, which is the limit. Delete one first.")
-        used = sum(len(file.data) for file in (*upload.forecasts, *upload.actuals))
+        used = sum(len(file.data) for files in upload.by_folder().values() for file in files)
         for path in _root().glob("*/*"):
             with suppress(OSError):  # deleted by its owner just now
-                used += path.stat().st_size
+                used += 0 if path == replaced else path.stat().st_size
         if used > MAX_BYTES:
             raise InputError(
                 "The server's room for saved files is full. Delete an upload that you no longer need."
@@ -151,10 +156,10 @@ class Shelf:
         try:
             with zipfile.ZipFile(path) as archive:
                 manifest = json.loads(archive.read(_MANIFEST))
-                if manifest["version"] != VERSION:
+                if manifest["version"] not in range(1, VERSION + 1):
                     raise SourceError(
                         f"This upload was saved in format {manifest['version']}, and this globalcomb reads "
-                        f"format {VERSION}. Upgrade globalcomb."
+                        f"up to {VERSION}. Upgrade globalcomb."
                     )
                 yield manifest, archive
         except FileNotFoundError:

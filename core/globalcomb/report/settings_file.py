@@ -13,7 +13,7 @@ from globalcomb.errors import InputError
 from globalcomb.report.formats import json_value
 from globalcomb.settings import Settings
 
-FORMAT, VERSION = "globalcomb-settings", 2
+FORMAT, VERSION = "globalcomb-settings", 3
 _REMEDY = "Use a settings file as globalcomb saved it."
 
 
