@@ -30,3 +30,16 @@ class KnownRows:
     def latest(self, values: Floats, width: int) -> Floats:
         """(tasks, rounds, width): the latest values known at each round, after zeros if there are fewer."""
         return self.windows(values, width)[self._task, self.count]
+
+
+class KnownSums:
+    """Sums of (tasks, rounds) values over groups of tasks, each value known from its round in `known_from`."""
+
+    def __init__(self, groups: Ints, known_from: Ints) -> None:
+        self._shape = groups.max() + 1, known_from.shape[1] + 1
+        self._cells = (groups[:, None] * self._shape[1] + np.minimum(known_from, self._shape[1] - 1)).ravel()
+
+    def __call__(self, values: Floats | Mask) -> Floats:
+        """(groups, rounds): the sum of the values known at each round. None may be NaN."""
+        arrived = np.bincount(self._cells, values.ravel(), self._shape[0] * self._shape[1])
+        return arrived.reshape(self._shape)[:, :-1].cumsum(axis=1)
