@@ -18,7 +18,9 @@ from globalcomb.options import Range
 from globalcomb.settings import Settings
 
 # Words in a series' name or unit. Years above zero prove nothing of the first kind.
-_SIGNED = r"growth|inflation|changes?|returns?|yoy|qoq|[rn]?gdp|h?i?cpi?|pce|profits?|balance|margin|temp(erature)?"
+_SIGNED = (
+    r"growth|inflation|changes?|returns?|yoy|qoq|.?gdp|cpi|hicp|pce|profits?|balance|margin|temp(erature)?"
+)
 _SHARE = r"shares?|prob(ability)?|proportion|fraction"
 _PERCENT = r"%|percent(age)?|pct|occupancy|humidity|utili[sz]ation"
 _FEW, _MANY = 10, 100  # known outcomes
@@ -42,7 +44,8 @@ def bounds_of(whole: Panel, panel: Panel, settings: Settings) -> Bounds:
     """For the `panel`'s rows. They are inferred from the `whole` panel, whichever tasks are looked at."""
     published = whole.provenance.kind == "survey" or settings.preset == "paper"
     if settings.bounds != "auto" or published or not settings.rules.infers_bounds:
-        return Bounds(*(np.broadcast_to(end, panel.actuals.shape) for end in Range.ends(settings.bounds)))
+        ends = Range.ends(settings.bounds if panel.bins is None else "none")  # bins hold probabilities
+        return Bounds(*(np.broadcast_to(end, panel.actuals.shape) for end in ends))
     bounds = _Evidence(whole).bounds()
     if len(panel.tasks) == len(whole.tasks):
         return bounds
@@ -81,7 +84,9 @@ class _Evidence:
 
     def bounds(self) -> Bounds:
         floor = self._floor()
-        high = np.where(floor & self._ceiling(100.0, self._named(f"{_PERCENT}|{_SHARE}"), False), 100.0, np.inf)
+        high = np.where(
+            floor & self._ceiling(100.0, self._named(f"{_PERCENT}|{_SHARE}"), False), 100.0, np.inf
+        )
         # Values under 100 are common by chance, and a file with nothing above 1 is not.
         shares = (self._in_all >= _FEW) & ~self._named(_PERCENT)
         high[floor & self._ceiling(1.0, self._named(_SHARE) & shares, shares)] = 1.0
@@ -93,18 +98,21 @@ class _Evidence:
         are_counts = self._sums(self._outcomes > np.floor(self._outcomes)).sum(axis=0) == 0
         of_the_file = are_counts & (self._in_all >= _MANY) | _keeps_landing(landed.sum(axis=0), self._in_all)
         firm = _keeps_landing(landed, self._known) | of_the_file & ~crossed.any(axis=0)
-        likely = ~self._named(_SIGNED) & (self._in_all > 0) & (crossed.mean(axis=0) <= _CROSSERS)
+        unsigned = ~self._named(_SIGNED)
+        likely = unsigned & (self._in_all > 0) & ((crossed & unsigned).mean(axis=0) <= _CROSSERS)
         return self._holding(firm & ~crossed, likely & ~crossed, self._answers < 0)
 
     def _ceiling(self, top: float, named: Mask, plausible: Mask | bool) -> Mask:
-        """(tasks, origins). Unless a series is `named` as having this ceiling, the whole file must keep it."""
+        """(tasks, origins). Unless a series is `named` as having it, the whole file must keep it."""
         crossed, landed = self._sums(self._outcomes > top) > 0, self._sums(self._outcomes == top)
         possible = ~crossed & (named | ~crossed.any(axis=0))
-        firm = possible & _keeps_landing(landed.sum(axis=0, where=possible), self._known.sum(0, where=possible))
+        firm = possible & _keeps_landing(
+            landed.sum(axis=0, where=possible), self._known.sum(0, where=possible)
+        )
         return self._holding(firm, possible & (named | plausible), self._answers > top)
 
     def _holding(self, firm: Mask, likely: Mask, beyond: Mask) -> Mask:
-        """(tasks, origins). A likely bound yields to most answers `beyond` it, and on a short record to one."""
+        """(tasks, origins). A likely bound yields to most answers `beyond` it; on a short record, to one."""
         if not (likely & ~firm).any():
             return firm[self._series]
         tolerated = np.where(self._in_all >= _MANY, self._respondents / 2, 1)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask, waits
+from globalcomb.backtest.bounds import Bounds, bounds_of
 from globalcomb.backtest.defaults import PAPER_LAST_TARGET, PAPER_RESPONSES, PAPER_TABLE_TEST, resolve
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
@@ -144,6 +145,11 @@ class Design:
         return self.panel.forecasts[rows].mean(
             axis=1, where=who[..., None] if self.panel.answer_shape else who
         )
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """The lowest and the highest value that each row's forecast may take."""
+        return bounds_of(self.whole_panel, self.panel, self.settings)
 
     @cached_property
     def in_test(self) -> Mask:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.backtest.bounds import bounds_notes
 from globalcomb.backtest.design import Design
-from globalcomb.backtest.protocol import Decision, Method
+from globalcomb.backtest.protocol import RIVAL, Decision, Method
 from globalcomb.backtest.record import DETAILS, Record
 from globalcomb.runtime.runner import Runner
 
@@ -29,6 +30,7 @@ def backtest(
         own = slice(first, first := first + len(method.labels))
         for decision in method.decide(rows, runner):
             _enter(record, own, decision)
+    _keep_within_bounds(record)
     return record
 
 
@@ -59,6 +61,19 @@ def _enter(record: Record, own: slice, decision: Decision) -> None:
         record.marks[name][places[row], columns[column]] = True
     record.certificates += decision.certificates
     record.notes += decision.notes
+
+
+def _keep_within_bounds(record: Record) -> None:
+    """The offset takes up the change, so that weights and offset still add up to the forecast."""
+    design = record.design
+    kept = design.bounds.clip(record.forecasts, record.rows)
+    moved = (kept < record.forecasts) | (kept > record.forecasts)
+    moved[[label.combination == RIVAL for label in record.labels]] = False  # they are shown as they are
+    record.offsets[moved] += kept[moved] - record.forecasts[moved]
+    record.forecasts[moved] = kept[moved]
+    if record.weighed.any() or moved.any():
+        rows = record.weighed if record.weighed.any() else record.rows & np.isfinite(design.bounds.low)
+        record.notes += bounds_notes(design.bounds, rows, design.settings)
 
 
 def _on(rows: Mask, values: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.runtime.runner import Runner
 
 NO_GROUPING = "none"
+RIVAL = "rival"  # the combination of a simple rule that the others are compared with
 
 
 class Label(NamedTuple):

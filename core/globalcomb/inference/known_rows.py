@@ -33,7 +33,7 @@ class KnownRows:
 
 
 class KnownSums:
-    """Sums of (tasks, rounds) values over groups of tasks, each value known from its round in `known_from`."""
+    """Sums of (tasks, rounds) values over groups of tasks, each known from its round in `known_from`."""
 
     def __init__(self, groups: Ints, known_from: Ints) -> None:
         self._shape = groups.max() + 1, known_from.shape[1] + 1

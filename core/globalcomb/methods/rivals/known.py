@@ -7,7 +7,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask, normalised
 from globalcomb.backtest.design import Design, origins_of
-from globalcomb.backtest.protocol import NO_GROUPING, Decision, Label, Method
+from globalcomb.backtest.protocol import NO_GROUPING, RIVAL, Decision, Label, Method
 from globalcomb.backtest.running import RunningSum
 from globalcomb.runtime.runner import Runner
 
@@ -40,7 +40,7 @@ def each_round(rule: Rule) -> Callable[[Design, str], Method]:
 
 
 def rival_label(name: str) -> Label:
-    return Label(name, NO_GROUPING, "rival")
+    return Label(name, NO_GROUPING, RIVAL)
 
 
 class _EachRound:
