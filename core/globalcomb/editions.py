@@ -16,7 +16,7 @@ class Edition:
     folds_by_group: bool  # a group may be validated on rounds that other groups lack
     infers_bounds: bool  # whether the bounds "auto" are read off the data, or are none
     learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
-    sums_losses: bool  # a test over all tasks is of summed losses, and not of the mean of their ratios
+    one_verdict: bool  # in an evaluation, the recommended method's row has no pooled test of its own
     latest_round_is_today: bool  # as of the latest round, outcomes that came out later count too
 
 
@@ -30,7 +30,7 @@ FIRST = Edition(
     folds_by_group=False,
     infers_bounds=False,
     learns_from_first_releases=False,
-    sums_losses=False,
+    one_verdict=False,
     latest_round_is_today=True,
 )
 SECOND = replace(
@@ -49,7 +49,7 @@ THIRD = replace(
     label="Current",
     infers_bounds=True,
     learns_from_first_releases=True,
-    sums_losses=True,
+    one_verdict=True,
     latest_round_is_today=False,
 )
 CURRENT = THIRD

@@ -20,17 +20,19 @@ def biased(origins=80):
 def test_the_pooled_test_leads_and_no_other_sentence_gives_a_verdict():
     result = gc.evaluate(biased(), gc.Settings(test="30:", gamma=1.0), rivals=True)
     soft = result.summary.query("combination == 'soft' and grouping == 'all'").iloc[0]
-    assert soft.p_pooled < 0.001
-    assert result.findings[0].startswith("Overall, “optimal, soft, grouped all” is better than equal weights")
-    assert f"{soft['mean']:.3f}" in result.findings[0]
+    assert max(soft.p_pooled, soft.p_summed) < 0.001
+    assert "(optimal, grouped all, γ = 1, λ = 0.1) is better than equal weights" in result.findings[0]
+    assert f"{soft.relative_loss:.3f}" in result.findings[0]
     assert not CLAIMS.search(" ".join(result.findings[1:]))
 
 
-def test_the_verdict_is_on_the_recommended_method_even_when_another_did_better():
-    settings = gc.Settings(test="30:", gamma=1.0, recommended=True, edition=1)
-    findings = gc.evaluate(biased(), settings).findings
-    assert findings[0].startswith("Overall, the recommended method")
-    assert "picked in hindsight" in findings[-1]
+def test_the_verdict_is_on_ones_own_method_even_when_another_did_better():
+    result = gc.evaluate(biased(), gc.Settings(test="30:", gamma=0.001, recommended=True), also_tuned=True)
+    assert result.findings[0].startswith("Overall, your method")
+    assert "picked in hindsight" in result.findings[-1]
+    rows = result.summary.drop_duplicates("combination").set_index("combination")
+    assert list(rows.index) == ["local", "hard", "soft", "tuned", "recommended"]
+    assert rows.filter(regex="^p_").isna().all(axis=1).tolist() == [False] * 4 + [True]
 
 
 def test_a_short_overlapping_series_gets_no_verdict():

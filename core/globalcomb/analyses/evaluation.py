@@ -1,13 +1,16 @@
 """Local, hard and soft combination against equal weights and the rivals, with tests of the differences."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.analyses import scoring
+from globalcomb.analyses.outlook import forecast
 from globalcomb.analyses.result import Result
+from globalcomb.analyses.scaled_losses import Contrast, ScaledLosses
 from globalcomb.arrays import Floats
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.engine import backtest
@@ -15,17 +18,21 @@ from globalcomb.backtest.protocol import Label, Method
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
 from globalcomb.inference.comparison import TOO_LITTLE_DATA
-from globalcomb.methods.fitted import Fitted, chosen_gammas
-from globalcomb.methods.recommendation import recommended
+from globalcomb.methods.fitted import MOST_TASKS, Fitted, chosen_gammas
+from globalcomb.methods.recommendation import FORMER_RECIPE, RECOMMENDED, recommended
 from globalcomb.methods.rivals import all_rivals
+from globalcomb.notes import kind_of, note
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text import caveats
 from globalcomb.text.phrases import method_name
-from globalcomb.text.verdicts import table_findings
+from globalcomb.text.verdicts import headline, table_findings
 
 METHOD_COLUMNS = list(Label._fields)
 COMBINATIONS = ("local", "hard", "soft")
+TUNED = "tuned"  # stands beside a soft combination whose γ is fixed
+_REFERENCE = note("The recommended method's row covers only the test window, for reference.", "reference")
+_TOO_MANY = note(f"The paper's schemes take up to {MOST_TASKS:,} tasks, and are left out.", "left-out")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +43,8 @@ class Evaluation(Result):
     ----------
     summary : pandas.DataFrame
         A row a method: the `mean`, `min` and `max` over tasks of its MSFE relative to equal weights, the
-        pooled test (`p_pooled`, `verdict`), and the same against the mean of all respondents.
+        pooled test (`p_pooled`, `verdict`), and the same against the plain average. `relative_loss`,
+        `p_summed` and `verdict_summed` are of summed losses against equal weights, as the headline is.
     detail : pandas.DataFrame
         A row for each method and scored forecast, with its γ and λ and the gain so far.
     """
@@ -52,6 +60,7 @@ def evaluate(
     *,
     rivals: bool = False,
     confidence_set: bool = True,
+    also_tuned: bool = False,
 ) -> Evaluation:
     """Backtest each scheme and grouping with γ at 0, at infinity and tuned, all on the same targets.
 
@@ -68,13 +77,17 @@ def evaluate(
         Add the median, inverse MSE and other simple rules, as rows whose combination is "rival".
     confidence_set : bool, default True
         Find each task's model confidence set, the methods that cannot be told from the best.
+    also_tuned : bool, default False
+        Keep the tuned γ beside a fixed one, as rows whose combination is "tuned".
 
     Returns
     -------
     Evaluation
         `table` has a row for each method and task, `summary` one a method, and `detail` one a scored
         forecast. `relative_msfe` is relative to equal weights on those who are combined, and
-        `relative_to_all` to the mean of all respondents. The first of `findings` is the verdict.
+        `relative_to_all` to the plain average of all who answered. The first of `findings` is the
+        verdict on the method that the settings describe. Where they ask for the recommended method and
+        describe no other, it is the verdict of `forecast`.
 
     Examples
     --------
@@ -84,19 +97,44 @@ def evaluate(
     ['local', 'hard', 'soft']
     """
     design = Design(panel, settings or Settings())
-    gammas = [(0.0,), (math.inf,), chosen_gammas(design.settings)]
-    methods: list[Method] = [Fitted(design, dict(zip(COMBINATIONS, gammas, strict=True)))]
-    methods += [recommended(design, alone=False)] if design.settings.recommended else []
+    settings = design.settings
+    too_many = settings.recommended and len(design.panel.tasks) > MOST_TASKS
+    methods: list[Method] = [] if too_many else [Fitted(design, _combinations(settings, also_tuned))]
+    methods += [recommended(design, alone=False)] if settings.recommended else []
     record = backtest(design, methods + (all_rivals(design) if rivals else []), design.scored, runner)
     with scoring.allowing_overflow():
-        table, detail = _table(record, confidence_set), _detail(record)
-        summary = _summary(record, table)
-    method = method_name(design.settings, gamma="local, hard and soft")
-    if design.settings.recommended:
-        method = f"{method_name(design.settings)}, beside {method}"
-    findings = table_findings(table, summary, caveats.who_is_combined(record))
-    about = {"notes": caveats.notes_on_scores(record), "scope": caveats.scored(record), "method": method}
+        squared, scaled = scoring.in_squared_error(record), ScaledLosses(design, record.rows)
+        table, detail = _table(squared, confidence_set), _detail(squared)
+        contrasts = [scaled.contrast(own, record.equal) for own in record.forecasts]
+        summary = _summary(squared, table, contrasts)
+    notes, method = caveats.notes_on_scores(record), method_name(settings, gamma="local, hard and soft")
+    if too_many:
+        notes += (_TOO_MANY,)
+        method = method_name(settings)
+    elif settings.recommended:
+        method = f"{method_name(settings)}, beside {method}"
+    own_method = also_tuned or not design.given.changed().keys().isdisjoint(FORMER_RECIPE)
+    if too_many or (settings.recommended and not own_method):
+        findings = _on_recommended(panel, design.given, runner)
+    else:
+        contrast = contrasts[summary.index.get_loc(headline(summary).name)]
+        findings = table_findings(table, summary, contrast, design, caveats.who_is_combined(record))
+    about = {"notes": notes, "scope": caveats.scored(record), "method": method}
     return Evaluation.of(record, table, findings, summary=summary, detail=detail, **about)
+
+
+def _combinations(settings: Settings, also_tuned: bool) -> dict[str, Sequence[float]]:
+    gammas = dict(zip(COMBINATIONS, [(0.0,), (math.inf,), chosen_gammas(settings)], strict=True))
+    if also_tuned and settings.gamma is not None:
+        return {**gammas, TUNED: chosen_gammas(replace(settings, gamma=None))}
+    return dict(gammas)
+
+
+def _on_recommended(panel: Panel, given: Settings, runner: Runner | None) -> tuple[str, ...]:
+    """Its one verdict, which is on its whole record whatever the test window."""
+    unrestricted = replace(given, availability=None, min_responses=None, skip_training=())
+    findings = forecast(panel, unrestricted, runner).findings
+    return (*(own for own in findings if kind_of(own) in ("verdict", "benchmarks", "loses")), _REFERENCE)
 
 
 def paper_layout(summary: pd.DataFrame, column: str = "") -> pd.DataFrame:
@@ -105,7 +143,7 @@ def paper_layout(summary: pd.DataFrame, column: str = "") -> pd.DataFrame:
     With a `column` of the summary, the cells hold that instead.
     """
     rows: dict[tuple[str, ...], dict[str, str]] = {}
-    for row in summary[summary.combination.isin(COMBINATIONS)].to_dict("records"):
+    for row in summary[summary.combination.isin([*COMBINATIONS, TUNED])].to_dict("records"):
         line = {"scheme": row["scheme"], "grouping": row["grouping"]}
         cells = rows.setdefault(tuple(line.values()), line)
         spread = f"{row['mean']:.3f} [{row['min']:.3f}, {row['max']:.3f}]"
@@ -119,7 +157,7 @@ def _local_losses(record: Record) -> Floats:
     local = {label[:2]: place for place, label in enumerate(record.labels) if label.combination == "local"}
     optimal = next((place for (scheme, _), place in local.items() if scheme == "optimal"), None)
     for own, label in zip(losses, record.labels, strict=True):
-        place = {"hard": local.get(label[:2]), "soft": local.get(label[:2]), "recommended": optimal}
+        place = dict.fromkeys(("hard", "soft", TUNED), local.get(label[:2])) | {RECOMMENDED: optimal}
         if (found := place.get(label.combination)) is not None:
             own[:] = record.losses[found]
     return losses
@@ -152,7 +190,7 @@ def _table(record: Record, confidence_set: bool) -> pd.DataFrame:
     )
 
 
-def _summary(record: Record, table: pd.DataFrame) -> pd.DataFrame:
+def _summary(record: Record, table: pd.DataFrame, contrasts: list[Contrast]) -> pd.DataFrame:
     verdicts = {"better": "better", "worse": "worse", "untested": TOO_LITTLE_DATA}
     marked = table.assign(**{column: table.versus_equal == verdict for column, verdict in verdicts.items()})
     summary = marked.groupby(METHOD_COLUMNS, sort=False, as_index=False).agg(
@@ -165,6 +203,11 @@ def _summary(record: Record, table: pd.DataFrame) -> pd.DataFrame:
     for suffix, benchmark in {"": record.equal, "_all": record.all_respondents}.items():
         tests = scoring.pooled_tests(record, record.losses, record.loss_of(benchmark))
         summary[f"p_pooled{suffix}"], summary[f"verdict{suffix}"] = tests.p_value, tests.verdict
+    summary[["relative_loss", "p_summed", "verdict_summed"]] = pd.DataFrame(own[:3] for own in contrasts)
+    if record.design.settings.rules.one_verdict:
+        reference = summary.combination == RECOMMENDED
+        summary.loc[reference, ["p_pooled", "p_pooled_all", "p_summed"]] = np.nan
+        summary.loc[reference, ["verdict", "verdict_all", "verdict_summed"]] = ""
     return summary
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -59,7 +59,7 @@ def globalisation_path(
     GlobalisationPath
         `table` has a row for each scheme, grouping, task and γ. `relative_msfe` is relative to local
         combination, with its 90% band in `low` and `high`. `relative_to_equal`, `equal_low` and `equal_high`
-        are the same against equal weights, and `relative_to_all` is against the mean of all respondents.
+        are the same against equal weights, and `relative_to_all` is against the plain average.
 
     Examples
     --------
@@ -68,7 +68,7 @@ def globalisation_path(
     >>> gc.globalisation_path(gc.survey_panel(demo=True), settings).table.gamma.tolist()
     [0.0, 1.0, inf, 0.0, 1.0, inf]
     """
-    design = Design(panel, settings or Settings(), PAPER_PATH_TEST)
+    design = Design(panel, replace(settings or Settings(), loss="squared"), PAPER_PATH_TEST)
     gammas = path_gammas(design.settings)
     record = backtest(design, [Fitted(design, one_by_one(gammas))], design.scored, runner)
     losses, equal = along_gamma(record, len(gammas)), record.loss_of(record.equal)

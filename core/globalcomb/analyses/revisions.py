@@ -1,4 +1,4 @@
-"""What moved the forecast since the round before: revised answers, who joined or left, or new weights."""
+"""What moved the forecast since the round before: changed answers, who joined or left, or new weights."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,10 @@ from globalcomb.text.caveats import notes_on
 from globalcomb.text.outlook_text import change_findings
 from globalcomb.text.phrases import listed
 
-_MOVING_TARGET = "A task keeps its horizon, so its target moves on with the round: a change is not only news."
+_MOVING_TARGET = (
+    "A task keeps its horizon, so its target moves on with the round. The two forecasts are then of "
+    "different periods, and their difference is not a revision."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +59,7 @@ def changes(
     -------
     Changes
         `table` has a row a task, in which `answers`, `membership` and `weights` add up to `forecast` less
-        `previous`. `answers` is what those who answered both rounds revised, at their former weights.
+        `previous`. `answers` is how the answers of those in both rounds moved, at their former weights.
         `membership` is the effect of those who left or joined. `weights` is the rest, and includes the
         change in the method's `correction`.
 

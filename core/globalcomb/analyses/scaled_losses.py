@@ -8,7 +8,6 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.backtest.design import Design
-from globalcomb.data.panel import Task
 from globalcomb.inference.comparison import FEWEST_ROUNDS, TOO_LITTLE_DATA, finite, ratio
 from globalcomb.inference.pooled import across_series, over_rounds
 
@@ -39,8 +38,9 @@ class ScaledLosses:
     def __init__(self, design: Design, rows: Mask) -> None:
         self.design, self.rows = design, rows
         self._tasks, self._origins = np.nonzero(rows)
-        series, self._names = series_of(design.panel.tasks)
-        self._series = series[self._tasks]
+        first_tasks = np.unique(design.panel.series, return_index=True)[1]
+        self._names = pd.Index([design.panel.tasks[k].variable for k in first_tasks], dtype=object)
+        self._series = design.panel.series[self._tasks]
         self.answers, self._outcomes = design.panel.forecasts[rows], design.outcomes[rows]
         self._answered = np.ascontiguousarray(design.panel.answered[rows].T)
 
@@ -71,10 +71,13 @@ class ScaledLosses:
         return Contrast(relative, float(test.p_value), verdict, len(own), int(rounds), across, by_series)
 
     def ranking(self, benchmark: Floats) -> pd.DataFrame:
-        """A row a forecaster, in the panel's order: `relative_loss` to the benchmark on their `n` answers."""
+        """A row a forecaster, in the panel's order: `relative_loss` to the benchmark on their `n` answers.
+
+        Those with half as many answers as anyone are `regular`. The others can top a ranking by luck.
+        """
         n, other = self._answered.sum(axis=1), self._losses(benchmark) * self._weights
         relative = ratio(self._own_losses @ self._weights, np.array([other @ own for own in self._answered]))
-        columns = {"forecaster": self.design.panel.forecasters, "n": n}
+        columns = {"forecaster": self.design.panel.forecasters, "n": n, "regular": 2 * n >= n.max()}
         return pd.DataFrame(columns | {"relative_loss": np.where(n > 0, relative, np.nan)})
 
     def shares_of_outcomes(self, forecasts: Floats) -> tuple[float, float]:
@@ -107,9 +110,8 @@ class ScaledLosses:
                 stretch = 1.0 if answered.all() else ratio(whole, self._sums(usual * answered, series))
                 total = self._sums(losses, series) * stretch
                 mean[:] = np.where(self._sums(answered, series) > 0, total / counts, np.nan)
-        scales = np.fmax(
-            _median(means), _LEAST_SCALE * self._sums(self._losses(self.average), series) / counts
-        )
+        least = _LEAST_SCALE * self._sums(self._losses(self.average), series) / counts
+        scales = np.fmax(_median(means), least)
         return (1 / np.where(scales > 0, scales, np.inf))[series]
 
     @cached_property
@@ -124,11 +126,6 @@ class ScaledLosses:
         spread = np.full(self.rows.shape, np.nan)
         spread[self._tasks[places], self._origins[places]] = values
         return spread[:, self._asked]
-
-
-def series_of(tasks: tuple[Task, ...]) -> tuple[Ints, np.ndarray]:
-    """Each task's series as a number, and the series' names."""
-    return pd.factorize(np.array([task.variable for task in tasks], dtype=object))
 
 
 def _median(values: Floats) -> Floats:

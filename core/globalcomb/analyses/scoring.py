@@ -1,6 +1,7 @@
 """Tests, bands and confidence sets on a Record's losses, for all its tasks at once."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -11,9 +12,20 @@ from globalcomb.backtest.record import Record
 from globalcomb.inference.comparison import Comparison, compare, ratio
 from globalcomb.inference.confidence_set import confidence_set
 from globalcomb.inference.pooled import pooled
+from globalcomb.losses import SQUARED
 
 # An absurd answer can make a plain average's loss infinite. That is a result, and no fault to warn of.
 allowing_overflow = partial(np.errstate, over="ignore", invalid="ignore")
+
+
+def in_squared_error(record: Record) -> Record:
+    """The record for the paper's tables, which are of MSFE whatever loss the verdicts use."""
+    if record.design.loss is not SQUARED:
+        record = copy(record)
+        record.design = copy(record.design)
+        record.design.loss = SQUARED
+        vars(record).pop("losses", None)
+    return record
 
 
 def relative(record: Record, losses: Floats, benchmark: Floats) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 from globalcomb.analyses import scoring
 from globalcomb.analyses.one_method import forecast_design, rows_at, run_method
 from globalcomb.analyses.result import Result
+from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
@@ -15,7 +16,7 @@ from globalcomb.runtime.runner import Runner
 from globalcomb.settings import OPTIONS, Settings
 from globalcomb.text import caveats
 from globalcomb.text.phrases import HANDFUL, method_name, mostly_noise
-from globalcomb.text.verdicts import mean_ratio, over_tasks, verdict
+from globalcomb.text.verdicts import over_tasks, summed_verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +30,7 @@ class SideBySide(Result):
     differences : pandas.DataFrame
         A row for each `option` in which the `first` and the `second` differ.
     p_pooled : float
-        The test of the second against the first, across all tasks.
+        The test of the mean of the tasks' ratios. The verdict, in `findings`, is on summed losses.
     """
 
     methods: tuple[str, str]
@@ -52,8 +53,8 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     Returns
     -------
     SideBySide
-        `table` has a row for each task that both have: each one's MSFE, that relative to the mean of all
-        respondents, the second's `relative_msfe` to the first's with its test, and their latest forecasts.
+        `table` has a row for each task that both have: each one's MSFE, that relative to the plain
+        average, the second's `relative_msfe` to the first's with its test, and their latest forecasts.
 
     Examples
     --------
@@ -71,7 +72,10 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
         raise InputError(
             f"The two share no scored target. Give them the same {setting('tasks')} and {setting('test')}."
         )
-    before, record = (run_method(own, shared[kept], runner) for own, kept in zip(designs, tasks, strict=True))
+    records = [run_method(own, shared[kept], runner) for own, kept in zip(designs, tasks, strict=True)]
+    theirs, ours = (own.forecasts[0] for own in records)
+    contrast = ScaledLosses(designs[1], records[1].rows).contrast(ours, theirs)
+    before, record = map(scoring.in_squared_error, records)
     everyone, methods = record.loss_of(record.all_respondents), [method_name(own.settings) for own in designs]
     tests = scoring.task_tests(record, record.losses, before.losses[0])
     pooled = scoring.pooled_tests(record, record.losses, before.losses[0])
@@ -88,19 +92,18 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     )
     for name, design in zip(("first", "second"), designs, strict=True):
         table = table.merge(_latest(design, runner, name), how="left", on="task")
-    figure, p = mean_ratio(table.relative_msfe.mean(), table.n, record.design.loss), float(pooled.p_value[0])
-    findings: list[str] = [verdict("the second", "the first", str(pooled.verdict[0]), p, figure)]
+    findings: list[str] = [summed_verdict("the second", "the first", contrast, designs[1].loss)]
     findings += over_tasks(table[table.n > HANDFUL], "relative_msfe")
     notes = (*caveats.notes_on(before, before.rows), *caveats.notes_on(record, record.rows), _HINDSIGHT)
     record.certificates += before.certificates
     return SideBySide.of(
         record,
         table,
-        [noise] if (noise := mostly_noise(table.n)) else findings,
+        [noise] if not contrast.across and (noise := mostly_noise(table.n)) else findings,
         notes=tuple(dict.fromkeys(notes)),
         methods=tuple(methods),
         differences=_differences(*(replace(own.settings, tasks=own.given.tasks) for own in designs)),
-        p_pooled=p,
+        p_pooled=float(pooled.p_value[0]),
         method=" against ".join(methods[::-1]),
         scope=caveats.scored(record),
     )

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from globalcomb.analyses import scoring
-from globalcomb.analyses.one_method import forecast_design, rounds_in_words, rows_at, run_method
+from globalcomb.analyses import one_method, scoring
 from globalcomb.analyses.result import Result
-from globalcomb.arrays import normalised
+from globalcomb.analyses.scaled_losses import ScaledLosses
+from globalcomb.arrays import Mask, normalised
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
 from globalcomb.inference.comparison import ratio
@@ -15,25 +16,34 @@ from globalcomb.methods.recommendation import WINSORISED
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on
-from globalcomb.text.outlook_text import reason
+from globalcomb.text.outlook_text import ranking_findings, reason
 
 _FIGURES = ["weight", "n", "relative_msfe", "bias", "participation"]
-_FINDING = (
-    "Each forecaster's {} is relative to that of the mean of all respondents, on the rounds that they "
-    "answered and whose outcome was known. Most are above 1, because an average cancels errors. It is a "
-    "record, not a test."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Standings(Result):
-    """The result of `forecasters`. Its `table` has a row for each task and forecaster."""
+    """The result of `forecasters`. Its `table` has a row for each task and forecaster.
+
+    Attributes
+    ----------
+    overall : pandas.DataFrame
+        A row a `forecaster` over all tasks, best first: their mean `weight`, and on their `n` past answers
+        their `relative_loss` to the plain average, summed as for a verdict. `wape` and `bias` are their
+        summed absolute and signed errors over the summed absolute outcomes, so 0.05 is 5%. Those who
+        gave half as many answers as anyone are `regular`.
+    wape : float
+        That of the recommended combination on all those rows, and NaN for another method.
+    """
+
+    overall: pd.DataFrame
+    wape: float
 
 
 def forecasters(
     panel: Panel, settings: Settings | None = None, runner: Runner | None = None, *, origin: str | None = None
 ) -> Standings:
-    """List each forecaster's weight at a round, and their record against the mean of all respondents.
+    """List each forecaster's weight at a round, and their record against the plain average.
 
     Parameters
     ----------
@@ -50,7 +60,7 @@ def forecasters(
     -------
     Standings
         `table` has a row for each task and each forecaster who had answered it by then. `n` counts their
-        answers whose outcome was known, and on those, `relative_msfe` is their MSFE over the mean's and
+        answers whose outcome was known, and on those, `relative_msfe` is their loss over the average's and
         `bias` their mean answer less the outcome. `participation` is the share of rounds that they answered
         since their first, and `reason` says why they get their `weight`.
 
@@ -61,11 +71,20 @@ def forecasters(
     >>> round(float(table[table.task == "growth-1y"].weight.sum()), 9)
     1.0
     """
-    design = forecast_design(panel, settings, single=True)
-    wanted, rows = rows_at(design, [] if origin is None else [origin])
-    record = run_method(design, rows, runner, rows)
+    design = one_method.forecast_design(panel, settings, single=True)
+    wanted, rows = one_method.rows_at(design, [] if origin is None else [origin])
+    past = one_method.judged_rows(design, origin)
+    record = one_method.run_method(design, rows, runner, rows)
+    known = design.scorable & (design.panel.known_from <= rows.argmax(axis=1)[:, None])
+    weights = one_method.mean_weights(record)
+    if origin is None and not one_method.open_targets(design.panel).any():
+        weights = one_method.mean_weights(again := one_method.rerun(design, rows, runner))
+        if design.settings.rules.one_verdict and again.weights.shape == record.weights.shape:
+            record.weights, known = again.weights, past
     with scoring.allowing_overflow():
-        figures = _figures(record)
+        figures, losses = _figures(record, known), ScaledLosses(design, past)
+        overall = _overall(losses, weights)
+        wapes = _wapes(losses, runner)
     labels = {name: own[:, None] for name, own in record.row_labels().items()}
     table = scoring.long_table(**labels, forecaster=np.array(panel.forecasters, dtype=object), **figures)
     table = table[table.participation > 0].reset_index(drop=True)
@@ -73,17 +92,34 @@ def forecasters(
     shares = len(panel.tasks) > 1 and design.settings.gamma != 0
     table["reason"] = [reason(row, shares, design.loss) for row in table.itertuples()]
     table = table[["task", "forecaster", *_FIGURES, "origin", "answer", "reason"]]
-    about = {"notes": notes_on(record, wanted), "scope": rounds_in_words(design, rows)}
-    return Standings.of(record, table, [_FINDING.format(design.loss.mean)], **about)
+    findings = ranking_findings(overall, wapes, design.loss)
+    about = {"notes": notes_on(record, wanted), "scope": one_method.rounds_in_words(design, rows)}
+    return Standings.of(record, table, findings, overall=overall, wape=wapes[0], **about)
 
 
-def _figures(record: Record) -> dict[str, np.ndarray]:
+def _overall(losses: ScaledLosses, weights: pd.DataFrame) -> pd.DataFrame:
+    table = losses.ranking(losses.average)
+    table[["wape", "bias"]] = [losses.shares_of_outcomes(own) for own in losses.answers.T]
+    table = table.merge(weights)[["forecaster", "weight", "relative_loss", "wape", "bias", "n", "regular"]]
+    return table.query("n > 0 or weight != 0").sort_values("relative_loss", kind="stable", ignore_index=True)
+
+
+def _wapes(losses: ScaledLosses, runner: Runner | None) -> tuple[float, float]:
+    """Of the combination and of the plain average. The paper's schemes would need a long backtest for it."""
+    design, average = losses.design, losses.shares_of_outcomes(losses.average)[0]
+    if not (design.settings.recommended and losses.rows.any()):
+        return np.nan, average
+    combined = one_method.run_method(design, losses.rows, runner).forecasts[0]
+    return losses.shares_of_outcomes(combined)[0], average
+
+
+def _figures(record: Record, known: Mask) -> dict[str, np.ndarray]:
     """Columns of (the record's rows, forecasters), which are one a task."""
     design, tasks, now = record.design, record.tasks, record.origins[:, None]
     panel, so_far = design.panel, np.arange(record.rows.shape[1]) <= now
     answered = panel.answered[tasks] & so_far[:, :, None]
-    answers, outcomes = panel.forecasts[tasks], panel.actuals[tasks, :, None]
-    judged = answered & (design.scorable[tasks] & (panel.known_from[tasks] <= now))[:, :, None]
+    answers, outcomes = panel.forecasts[tasks], design.outcomes[tasks, :, None]
+    judged = answered & known[tasks, :, None]
     mean, n = answers.sum(axis=2, where=judged) / np.maximum(judged.sum(axis=2), 1), judged.sum(axis=1)
     own, of_mean = (np.where(judged, design.loss(outcomes, x), 0).sum(1) for x in (answers, mean[..., None]))
     since_first = np.logical_or.accumulate(answered, axis=1) & (design.asked[tasks] & so_far)[:, :, None]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses.one_method import rerun
-from globalcomb.analyses.scaled_losses import Contrast, ScaledLosses, series_of
+from globalcomb.analyses.scaled_losses import Contrast, ScaledLosses
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.record import Record
@@ -33,8 +33,7 @@ def judge(
     """
     named = dict(benchmarks or _point_benchmarks(losses))
     ranking = losses.ranking(next(iter(named.values()))[1])
-    # Somebody who answered a few times can top the ranking by luck, and could not have been relied on.
-    regulars = ranking[2 * ranking.n >= ranking.n.max()]
+    regulars = ranking[ranking.regular]
     best = int(regulars.relative_loss.fillna(np.inf).idxmin())
     named[BEST] = (ranking.forecaster[best] if ranking.n[best] else "", losses.answers[:, best])
     forecasts, held_out = _out_of_sample(record, losses.rows, runner)
@@ -63,10 +62,8 @@ def _out_of_sample(record: Record, past: Mask, runner: Runner | None) -> tuple[F
         forecasts[~informed] = np.nan
         return forecasts, False
     whole = design.whole_panel
-    series = series_of(whole.tasks)[0]
-    judged = (
-        series[np.isin(whole.task_names, design.panel.task_names)] if whole is not design.panel else series
-    )
+    series = whole.series
+    judged = series[pd.Index(whole.task_names).isin(design.panel.task_names)]
     forecasts[:] = np.nan
     if not past.any() or series.max() == 0:
         return forecasts, False

@@ -38,7 +38,7 @@ def notes_on_scores(record: Record) -> tuple[str, ...]:
     notes = (note(f"{capital(scored(record))}.", "scope"), *notes_on(record, design.in_test))
     if who := who_is_combined(record):
         text = f"Equal weights average only {who}."
-        notes += (note(text, "benchmark", "Ratios to the mean of all are given too, as relative_to_all."),)
+        notes += (note(text, "benchmark", "Ratios to the plain average are given too, as relative_to_all."),)
     if names := [design.panel.task_names[k] for k in np.flatnonzero(~design.in_test.any(axis=1))]:
         text = f"Not scored, for lack of an outcome in the test window: {listed(names)}."
         notes += (note(text, "left-out", "Start it earlier."),)

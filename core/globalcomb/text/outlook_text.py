@@ -9,9 +9,9 @@ import pandas as pd
 from globalcomb.losses import Loss
 from globalcomb.notes import Note, note
 from globalcomb.text.decimals import fixed, forecast_decimals
-from globalcomb.text.phrases import counted, forecaster_label, listed
+from globalcomb.text.phrases import counted, forecaster_label, joined, listed
 
-_PARTS = {"answers": "revised answers", "membership": "who joined or left", "weights": "changed weights"}
+_PARTS = {"answers": "changed answers", "membership": "who joined or left", "weights": "changed weights"}
 _MOVERS_NAMED, TASKS_TOLD = 3, 8
 _FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
 _SLIGHT = 0.1  # of an equal share
@@ -45,13 +45,13 @@ def weights_finding(weights: pd.DataFrame) -> Note:
 
 def change_findings(table: pd.DataFrame, movers: pd.DataFrame) -> Iterator[str]:
     """A sentence a task or, for many tasks, for those that moved most in proportion."""
-    decimals = forecast_decimals(table)
     if len(table) > TASKS_TOLD:
         moves = table.forecast - table.previous
         rose, fell = (moves > 0).sum(), (moves < 0).sum()
         yield f"Of {len(table):,} tasks, {rose:,} rose and {fell:,} fell. The largest moves follow."
         shares = (moves / (table.previous.abs() + table.forecast.abs())).abs()
         table = table.loc[shares.nlargest(TASKS_TOLD).index]
+    decimals, movers = forecast_decimals(table), movers[movers.task.isin(table.task)]
     for row in table.to_dict("records"):
         yield _one_change(row, movers[movers.task == row["task"]], decimals[row["task"]])
 
@@ -70,10 +70,28 @@ def _one_change(row: dict[Any, Any], movers: pd.DataFrame, decimals: int) -> str
     named = ", ".join(
         f"{forecaster_label(str(own.forecaster))} ({signed(own.total)})" for own in leading.itertuples()
     )
-    return (
-        f"{row['task']} moved from {fixed(row['previous'], digits)} at {row['previous_origin']} to "
-        f"{fixed(row['forecast'], digits)}: {parts}. The largest movers were {named}."
+    before, now = fixed(row["previous"], digits), fixed(row["forecast"], digits)
+    move = f"moved from {before} at {row['previous_origin']} to {now}"
+    if row["target"] != row["previous_target"]:
+        move = f"moved from {before} for {row['previous_target']} to {now} for {row['target']}, a new target"
+    return f"{row['task']} {move}: {parts}. The largest movers were {named}."
+
+
+def ranking_findings(overall: pd.DataFrame, wapes: tuple[float, float], loss: Loss) -> Iterator[str]:
+    """From `Standings.overall`, and the WAPE of the combination and of the plain average."""
+    if not overall.n.any():
+        yield "No forecaster has a record yet."
+        return
+    best = overall[overall.regular].iloc[0]
+    name = forecaster_label(best.forecaster)
+    among = "" if overall.regular.all() else " of those who answer regularly"
+    yield (
+        f"{name} has the best record{among}, at {best.relative_loss:.3f} times the plain "
+        f"average's {loss.mean} on the same targets. That is hindsight, not a test."
     )
+    figures = zip(("the combination", "the plain average", name), (*wapes, best.wape), strict=True)
+    if known := [f"{wape:.1%} for {who}" for who, wape in figures if not math.isnan(wape)]:
+        yield f"WAPE is {joined(known)}."
 
 
 def reason(row: Any, shares: bool, loss: Loss) -> str:

@@ -48,7 +48,7 @@ def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
     sentence = f"At {gamma_label(gamma)}, mean MSFE relative to {benchmark} is {_standings(there, value)}."
     if benchmark == "equal" and ((there.relative_to_all - there[value]).abs() > 1e-9).any():
         sentence += (
-            " Equal weights average only those who are combined; relative to the mean of all respondents it "
+            " Equal weights average only those who are combined; relative to the plain average it "
             f"is {_standings(there, 'relative_to_all')}."
         )
     return sentence

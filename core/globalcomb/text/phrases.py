@@ -37,10 +37,13 @@ def method_name(settings: Settings, gamma: str = "") -> str:
     schemes = joined([SCHEMES[scheme].lower() for scheme in settings.schemes])
     if settings.schemes == ("equal",):
         return "equal weights"
-    gamma = gamma or ("γ tuned" if settings.gamma is None else gamma_label(settings.gamma))
-    lam = "λ tuned" if settings.lam is None else f"λ = {round_to_text(settings.lam)}"
     grouped = joined([name if len(name) < 40 else "as spelled out" for name in settings.groupings])
-    return f"{schemes} weights, grouped {grouped}, {gamma}, {lam}, preset {settings.preset}"
+    return f"{schemes} weights, grouped {grouped}, {penalties(settings, gamma)}, preset {settings.preset}"
+
+
+def penalties(settings: Settings, gamma: str = "") -> str:
+    gamma = gamma or ("γ tuned" if settings.gamma is None else gamma_label(settings.gamma))
+    return f"{gamma}, {'λ tuned' if settings.lam is None else f'λ = {round_to_text(settings.lam)}'}"
 
 
 def forecaster_label(name: str) -> str:

@@ -49,7 +49,7 @@ def table_findings(table: pd.DataFrame, pooled: str) -> tuple[str, ...]:
     )
     everyone = (
         f"The equal pool averages only {pooled}. The soft pool's mean log score is "
-        f"{_distance(own.gain_over_all.mean())} that of the mean of all respondents."
+        f"{_distance(own.gain_over_all.mean())} that of the plain average."
     )
     return (*findings, everyone) if pooled else findings
 
@@ -91,7 +91,7 @@ def notes(design: HistogramDesign, rows: Mask) -> tuple[str, ...]:
         )
     if plain := [design.panel.origins[r] for r in origins if not design.is_fitted(r)]:
         found.append(
-            f"Nobody passes the rules at {listed(plain)}, so pools there are the mean of all respondents. "
+            f"Nobody passes the rules at {listed(plain)}, so pools there are the plain average. "
             f"{design.remedy_for_nobody}"
         )
     if design.given.discount != 1 or design.given.blend or design.given.recommended:

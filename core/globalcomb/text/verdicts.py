@@ -5,10 +5,21 @@ from typing import Any
 
 import pandas as pd
 
+from globalcomb.backtest.design import Design
 from globalcomb.inference.comparison import TOO_LITTLE_DATA
-from globalcomb.losses import SQUARED, Loss
+from globalcomb.losses import Loss
 from globalcomb.notes import Note, note
-from globalcomb.text.phrases import HANDFUL, capital, counted, method_label, mostly_noise, p_value, sizes
+from globalcomb.text.phrases import (
+    HANDFUL,
+    VISIBLE,
+    capital,
+    counted,
+    method_label,
+    mostly_noise,
+    p_value,
+    penalties,
+    sizes,
+)
 
 _LABELS = ["scheme", "grouping", "combination"]
 _MANY_TASKS = 12
@@ -34,37 +45,36 @@ def summed_verdict(subject: str, benchmark: str, contrast: Any, loss: Loss) -> N
     if contrast.across != "series":
         return verdict(subject, benchmark, contrast.verdict, contrast.p, figure)
     windows = "this window" if contrast.rounds == 1 else f"these {contrast.rounds} windows"
-    test = f"tested across series, so it holds for {windows} only"
-    return verdict(subject, benchmark, contrast.verdict, contrast.p, figure, test)
+    figure += f". That holds for {windows} only"
+    return verdict(subject, benchmark, contrast.verdict, contrast.p, figure, "tested across series")
 
 
-def mean_ratio(ratio: float, counts: pd.Series, loss: Loss = SQUARED) -> str:
+def mean_ratio(ratio: float, counts: pd.Series) -> str:
     over = f" on average over {len(counts):,} tasks" if len(counts) > 1 else ""
-    return f"its {loss.ratio} is {ratio:.3f}{over}, with {sizes(counts)}"
+    return f"its relative MSFE is {ratio:.3f}{over}, with {sizes(counts)}"
 
 
 def headline(summary: pd.DataFrame) -> pd.Series:
-    """The row of the verdict: the recommended method, or else the first soft one, if possible grouped all."""
+    """The row of the user's own method: the first scheme's soft one, if possible grouped all."""
     soft = summary[(summary.combination == "soft") & (summary.scheme == summary.scheme.iloc[0])]
-    choices = summary[summary.combination == "recommended"], soft[soft.grouping == "all"], soft
-    return next(rows for rows in choices if len(rows)).iloc[0]
+    return next(rows for rows in (soft[soft.grouping == "all"], soft, summary) if len(rows)).iloc[0]
 
 
-def table_findings(table: pd.DataFrame, summary: pd.DataFrame, combined: str) -> tuple[str, ...]:
-    """What a table of `evaluate` shows. `combined` says whom equal weights average, if not everyone."""
-    if noise := mostly_noise(table.n):
+def table_findings(
+    table: pd.DataFrame, summary: pd.DataFrame, contrast: Any, design: Design, combined: str
+) -> tuple[str, ...]:
+    """What a table of `evaluate` shows, with the `Contrast` of its headline row.
+
+    `combined` says whom equal weights average, if not everyone.
+    """
+    if not contrast.across and (noise := mostly_noise(table.n)):
         return (noise,)
     row = headline(summary)
     own = table[(table[_LABELS] == row[_LABELS]).all(axis=1)]
-    label = method_label(*row[_LABELS])
-    name = "the recommended method" if row.combination == "recommended" else f"“{label}”"
-    figure = mean_ratio(row["mean"], own.n)
-    findings: list[str] = [verdict(name, "equal weights", row.verdict, row.p_pooled, figure)]
+    name = f"your method ({row.scheme}, grouped {row.grouping}, {penalties(design.settings)})"
+    findings: list[str] = [summed_verdict(name, "equal weights", contrast, design.loss)]
     if combined:
-        findings.append(
-            f"Equal weights here average only {combined}. Relative to the mean of all respondents, the MSFE "
-            f"is {row.relative_to_all:.3f}."
-        )
+        findings.append(f"Equal weights here average only {combined}.")
     return (*findings, *over_tasks(own[own.n > HANDFUL], "relative_msfe"), *_others(summary, row))
 
 
@@ -81,11 +91,11 @@ def over_tasks(rows: pd.DataFrame, column: str) -> Iterator[str]:
 
 
 def _others(summary: pd.DataFrame, tested: pd.Series) -> Iterator[str]:
-    # Rows repeat wherever sharing changes nothing.
-    methods = len(summary[["mean", "min", "max"]].round(9).drop_duplicates())
-    best = summary.loc[summary["mean"].fillna(float("inf")).idxmin()]
-    if methods > 1 and best["mean"] < tested["mean"] - 0.0005:
+    # The recommended method has its own verdict, and other rows repeat wherever sharing changes nothing.
+    ratios = summary.relative_loss[summary.combination != "recommended"].fillna(float("inf"))
+    if ratios.min() < tested.relative_loss - VISIBLE:
+        name = method_label(*summary.loc[ratios.idxmin(), _LABELS])
         yield (
-            f"Of the {counted(methods, 'method')} in the table, “{method_label(*best[_LABELS])}” has the "
-            f"lowest mean, {best['mean']:.3f}. It is picked in hindsight, so that is not a tested result."
+            f"Of {counted(ratios.round(9).nunique(), 'method')}, “{name}” has the lowest ratio, "
+            f"{ratios.min():.3f}. It is picked in hindsight, so that is not a tested result."
         )
