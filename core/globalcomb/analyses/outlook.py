@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import isnan
 
 import numpy as np
 import pandas as pd
@@ -211,19 +210,18 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
 
 
 def _drivers(panel: Panel, weights: Floats, members: Mask) -> np.ndarray:
-    """Each row's heaviest forecasters in words. Rows that read alike, as most do, are worded once."""
+    """Each row's heaviest forecasters in words. A name with its percentage is worded once, for all rows."""
     leading = np.argsort(np.where(members, -np.abs(weights), 1.0), axis=1, kind="stable")[:, :_DRIVERS_NAMED]
     shares = np.take_along_axis(np.where(members, weights, np.nan), leading, axis=1)
-    percents = np.rint(100 * shares).view(np.int64)  # as bits, which tell 0% from −0% and equate NaNs
-    alike = pd.DataFrame(np.hstack([leading, percents])).groupby([*range(2 * leading.shape[1])], sort=False)
-    kinds = alike.ngroup().to_numpy()
-    examples = np.empty(alike.ngroups, dtype=np.int64)
-    examples[kinds] = np.arange(len(kinds))
-    texts = [
-        ", ".join(f"{panel.forecasters[j]} ({w:.0%})" for j, w in zip(who, own, strict=True) if not isnan(w))
-        for who, own in zip(leading[examples].tolist(), shares[examples].tolist(), strict=True)
-    ]
-    return np.array(texts, dtype=object)[kinds]
+    texts, count = np.full(len(weights), "", dtype=object), len(panel.forecasters)
+    for place, (who, share) in enumerate(zip(leading.T, shares.T, strict=True)):
+        sizes, percents = pd.factorize(np.rint(100 * share).view(np.int64))  # as bits, to keep NaN and −0
+        kinds, pairs = pd.factorize(sizes * count + who)
+        named = zip(pairs % count, percents.view(float)[pairs // count], strict=True)
+        comma = ", " if place else ""
+        words = ["" if np.isnan(own) else f"{comma}{panel.forecasters[j]} ({own:.0f}%)" for j, own in named]
+        texts += np.array(words, dtype=object)[kinds]
+    return texts
 
 
 def _contributions(record: Record) -> pd.DataFrame:
