@@ -7,6 +7,7 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files import limits
+from globalcomb.data.files.assembly import distributions
 from globalcomb.data.files.assembly.fixed_events import split_by_lead
 from globalcomb.data.files.assembly.task_names import horizon_labels, name_tasks
 from globalcomb.data.files.assembly.timeline import Timeline
@@ -70,7 +71,9 @@ def build(
     cell = task * shape[1] + asked["when"].to_numpy()
     outcomes = line.outcomes.drop(columns="place")
     asked = _asked(asked, cell, context).merge(outcomes, how="left", on=["series", "period"])
-    forecasts = _forecasts(line, answers.assign(forecaster=names), cell[question], shape, context)
+    answers = answers.assign(forecaster=names)
+    slots = (cell[question] * len(names.categories)).astype(np.int32)[answers["row"].to_numpy()] + names.codes
+    forecasts = _forecasts(line, answers, slots, shape, context)
     targets, known = _targets_and_publication(line, asked, lags, is_real_time(context))
     _note_real_time(line, asked, known, context)
 
@@ -79,7 +82,7 @@ def build(
         dense[asked["cell"].to_numpy()] = values
         return dense.reshape(shape)
 
-    return Panel(
+    panel = Panel(
         tasks=tasks,
         origins=tuple(line.origins["label"].tolist()),
         forecasters=tuple(names.categories),
@@ -90,6 +93,7 @@ def build(
         frequency=max(line.calendars, key=_period_length).name,
         provenance=Provenance(""),
     )
+    return distributions.attached(panel, answers, slots, context)
 
 
 def _distinct(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
@@ -120,10 +124,9 @@ def _asked(rows: pd.DataFrame, cell: Ints, context: Context) -> pd.DataFrame:
 
 
 def _forecasts(
-    line: Timeline, answers: pd.DataFrame, cell: Ints, shape: tuple[int, int], context: Context
+    line: Timeline, answers: pd.DataFrame, slots: Ints, shape: tuple[int, int], context: Context
 ) -> Floats:
     names, values = answers["forecaster"].array, answers["value"].to_numpy()
-    slots = (cell * len(names.categories)).astype(np.int32)[answers["row"].to_numpy()] + names.codes
     dense = np.full(shape[0] * shape[1] * len(names.categories), np.nan)
     np.fmax.at(dense, slots, values)
     repeated = len(values) - int(np.count_nonzero(~np.isnan(dense)))

@@ -40,6 +40,7 @@ class Context:
     assumptions: list[str] = field(default_factory=list)  # what no file of this layout settles
     vintage_matrix: bool = False  # whether the outcomes show every release
     expected: dict[str, str] = field(default_factory=dict)  # what a series' outcomes are called, in words
+    ensembles: set[str] = field(default_factory=set)  # a hub's models that combine its other models
     _tables: list[str] = field(default_factory=list)
 
     def places(self, table: Table) -> Ints:
@@ -67,7 +68,7 @@ class Forecasts:
 
     rows: series (a key of `series`), place, and whichever the file has of horizon (text), fold, actual,
         origin and origin_grain, target and target_grain.
-    answers: row (a position in rows), forecaster, value.
+    answers: row (a position in rows), forecaster, value, and a column for each level of quantiles.
     """
 
     rows: pd.DataFrame

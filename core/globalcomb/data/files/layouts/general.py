@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Mask
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.layouts import doubts
+from globalcomb.data.files.layouts import doubts, spreads
 from globalcomb.data.files.layouts.extracts import (
     NO_ORIGIN,
     Context,
@@ -22,14 +22,13 @@ from globalcomb.data.files.layouts.extracts import (
     constant,
     joined_forecasts,
     labelled,
-    row_codes,
     series_of,
 )
-from globalcomb.data.files.layouts.roles import QUESTION, Roles
+from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing.date_columns import Moments
 from globalcomb.data.files.parsing.durations import unit_in_header
-from globalcomb.data.files.parsing.numbers import gaps, read_numbers
+from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.spelling import key, words
 from globalcomb.errors import InputError, nested, setting
 
@@ -51,7 +50,8 @@ def _wide(roles: Roles, context: Context) -> Forecasts:
     values = [_forecasts_in(table, column, context) for column in columns]
     doubts.check_namesakes(table, names, values)
     rows, series = rows_of(roles, table, context)
-    return Forecasts(rows, answers_by_column(list(zip(names, values, strict=True))), series)
+    answers = answers_by_column(list(zip(names, values, strict=True)))
+    return Forecasts(rows, spreads.beside(answers, roles, values, context), series)
 
 
 def _forecasts_in(table: Table, column: int, context: Context) -> Floats:
@@ -65,12 +65,9 @@ def _forecasts_in(table: Table, column: int, context: Context) -> Floats:
 
 
 def _long(roles: Roles, context: Context) -> Forecasts:
-    table = medians_only(roles, roles.table.keep(~outcome_rows(roles) & ~_unasked(roles)))
+    table = spreads.one_row_each(roles, roles.table.keep(~outcome_rows(roles) & ~_unasked(roles)), context)
     rows, series = rows_of(roles, table, context)
-    answers = long_answers(roles, table, context)
-    if "sample" in roles:
-        answers = _summary_of_samples(roles, table, answers, context)
-    return Forecasts(rows, answers, series)
+    return Forecasts(rows, long_answers(roles, table, context), series)
 
 
 def _of_one_series(roles: Roles, column: int, context: Context) -> Forecasts:
@@ -87,20 +84,6 @@ def _unasked(roles: Roles) -> Mask:
     for codes, values in map(table.distinct, roles.all("origin", "horizon")):
         blank |= np.append(gaps(values), True)[codes]
     return blank & gaps(table.columns[roles["forecast"]]) if blank.any() else blank
-
-
-def _summary_of_samples(roles: Roles, table: Table, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
-    forecast = row_codes(table, roles.all(*QUESTION, "forecaster"))
-    point = "mean" if context.options.point == "mean" else "median"
-    summary = answers.groupby(forecast[answers["row"]]).agg(
-        {"row": "first", "forecaster": "first", "value": point}
-    )
-    if len(summary) < len(answers):
-        other = setting("point", "median" if point == "mean" else "mean")
-        context.assumptions.append(
-            f"Each forecast is the {point} of its samples. To change that, set {other}."
-        )
-    return summary.reset_index(drop=True)
 
 
 def rows_of(
@@ -155,14 +138,15 @@ def series_in(
 
 def long_answers(roles: Roles, table: Table, context: Context) -> pd.DataFrame:
     values = context.numbers(table, roles["forecast"])
-    if "forecaster" not in roles:
-        return answers_of(constant(roles.own_forecaster, len(values)), values)
-    names = table.labels(roles["forecaster"])
-    if (nameless := (names.codes < 0) & ~np.isnan(values)).any():
-        raise table.error(
-            np.flatnonzero(nameless), roles["forecaster"], "the forecaster is missing. Fill it in."
-        )
-    return answers_of(names, values)
+    names = constant(roles.own_forecaster, len(values))
+    if "forecaster" in roles:
+        names = table.labels(roles["forecaster"])
+        nameless = (names.codes < 0) & ~np.isnan(values)
+        table.refuse(nameless, roles["forecaster"], "the forecaster is missing. Fill it in.")
+    answers = answers_of(names, values)
+    if table.spread is None:
+        return answers
+    return pd.concat([answers, table.spread.iloc[answers["row"]].reset_index(drop=True)], axis=1)
 
 
 def required_labels(table: Table, column: int, what: str) -> pd.Categorical:
@@ -184,14 +168,3 @@ def outcome_rows(roles: Roles) -> np.ndarray:
     worded = [name for name in labels.categories if synonyms.OUTCOME_WORDS & set(words(name)[:1])]
     alone = len(worded) == 1 and not exact.any() and "actual" not in roles
     return labelled(labels, worded[0].__eq__) if alone else exact
-
-
-def medians_only(roles: Roles, table: Table) -> Table:
-    """Of a forecast given as quantiles, the median."""
-    if "quantile" not in roles:
-        return table
-    levels = read_numbers(table, roles["quantile"], "auto", [])
-    kept = table.keep(np.isnan(levels) | (np.abs(levels - (50 if (levels > 1).any() else 0.5)) < 1e-9))
-    if not len(kept.rows):
-        raise InputError(f"{table.name} holds quantiles but no median. Add the quantile 0.5.")
-    return kept

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from globalcomb.data.files.opening.hub_config import describes_hub
 from globalcomb.data.files.opening.raw_table import Table, relabel
 from globalcomb.data.files.spelling import key
 from globalcomb.errors import InputError
@@ -35,6 +36,7 @@ class Member(NamedTuple):
     partitions: tuple[tuple[str, str], ...] = ()  # the columns that folders called NAME=VALUE stand for
     in_hub: bool = False
     outcomes: bool = False
+    describes: bool = False  # no table, but what a hub says about itself
 
     def placed(self, table: Table) -> Table:
         for header, value in self.partitions:
@@ -67,7 +69,10 @@ def members_among(paths: Sequence[Parts]) -> list[Member]:
             beside = {key(folder[-1]): folder for folder in folders if folder[:-1] == submissions[:-1]}
             if beside.keys() & {*_OUTCOMES, *_OTHER_SIGNS}:
                 outcomes = [beside[name] for name in _OUTCOMES if name in beside][:1]
+                inside = (parts for parts in paths if parts[:depth] == submissions[:depth] and parts[depth:])
+                about = [parts for parts in inside if describes_hub(parts[depth:])]
                 return [
+                    *(Member(parts, in_hub=True, describes=True) for parts in about),
                     *(_member(parts)._replace(in_hub=True) for parts in _tables_under(paths, submissions)),
                     *(member for folder in outcomes for member in _outcome_members(paths, folder)),
                 ]

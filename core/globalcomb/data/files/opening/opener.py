@@ -6,7 +6,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple, TypeAlias
 
@@ -16,6 +16,7 @@ from globalcomb.data.files import limits
 from globalcomb.data.files.opening import folders, submissions, typed
 from globalcomb.data.files.opening.delimited import read_text
 from globalcomb.data.files.opening.folders import Member
+from globalcomb.data.files.opening.hub_config import HubConfig
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.spelling import listing, natural
 from globalcomb.errors import InputError, nested
@@ -41,7 +42,8 @@ class Opener:
 
     encoding: str | None
     notes: list[str]
-    points_only: bool = False  # of a hub's submissions, keep only the rows that a point forecast needs
+    points_only: bool = False  # of a hub's submissions, keep a row for each forecast, with its spread
+    _hub: HubConfig = field(default_factory=HubConfig, init=False)
     _bytes: int = field(default=0, init=False)
     _files: int = field(default=0, init=False)
 
@@ -52,13 +54,17 @@ class Opener:
         limits.check_bytes(self._bytes + stored, listing((one.name for one, _ in named), 2))
         tables = [table for member, source in named for table in self._member(member, self._open, source)]
         limits.ROWS.check(sum(len(table.rows) for table in tables), "The files together")
-        return submissions.stacked(sorted(tables, key=lambda table: natural(table.name)))
+        whole = submissions.stacked(sorted(tables, key=lambda table: natural(table.name)))
+        return [replace(table, hub=self._hub) for table in whole]
 
     def _member(
         self, member: Member, opened: Callable[[str, Any], list[Table]], source: object
     ) -> list[Table]:
         """A hub's folders may hold what is no table, since the user did not choose its files."""
         try:
+            if member.describes:
+                self._hub.read(member.name, self._load(member.name, source))
+                return []
             return [member.placed(table) for table in opened(member.name, source)]
         except limits.TooLargeError:
             raise
@@ -79,7 +85,7 @@ class Opener:
 
     def _submission(self, name: str, source: Path | bytes) -> Table | None:
         thinned = self.points_only and not self.encoding
-        return submissions.streamed(name, source, self.notes) if thinned else None
+        return submissions.quickly_read(name, source, self.notes) if thinned else None
 
     def _load(self, name: str, source: object) -> bytes:
         if isinstance(source, io.BytesIO | io.StringIO):  # whole, wherever an earlier reading left them
@@ -142,10 +148,10 @@ class Opener:
         unpacked = sum(archive.getinfo(paths[member.parts]).file_size for member in members)
         limits.check_bytes(self._bytes + unpacked, name)
 
-        def opened(short: str, path: str) -> list[Table]:
-            return self._unpack(short, self._read(name, archive.open(path)), inner=True)
+        def opened(short: str, file: IO[bytes]) -> list[Table]:
+            return self._unpack(short, self._read(name, file), inner=True)
 
-        return [table for member in members for table in self._member(member, opened, paths[member.parts])]
+        return [one for own in members for one in self._member(own, opened, archive.open(paths[own.parts]))]
 
 
 def _named(sources: Sources | None, frame_name: str) -> list[tuple[Member, object]]:

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from globalcomb.arrays import Ints, Mask
+from globalcomb.data.files.opening.hub_config import HubConfig
 from globalcomb.data.files.spelling import key, listing, quote, tidy
 from globalcomb.errors import InputError
 
@@ -32,6 +33,10 @@ class Table:
     in_hub: bool = False  # found under a hub's root, and not named by the user
     outcomes: bool = False  # known to hold outcomes
     layout: str = ""  # where one was recognised
+    hub: HubConfig = field(default_factory=HubConfig)
+    # These two go with the table row by row.
+    spread: pd.DataFrame | None = None  # the quantiles of each row's forecast; see parsing/quantiles.py
+    written: pd.DataFrame | None = None  # columns as the source has them, where its cells here differ
     _distinct: dict[int, tuple[Ints, pa.Array]] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -54,7 +59,10 @@ class Table:
 
     def take(self, positions: Ints) -> "Table":
         columns = tuple(cells.take(positions) for cells in self.columns)
-        return replace(self, columns=columns, rows=self.rows[positions])
+        spread, written = (
+            None if own is None else own.iloc[positions] for own in (self.spread, self.written)
+        )
+        return replace(self, columns=columns, rows=self.rows[positions], spread=spread, written=written)
 
     def sample(self, count: int) -> "Table":
         """At most `count` rows, from all over the table."""

@@ -1,31 +1,32 @@
-"""A hub's submissions: many files, of whose rows a point forecast needs one in twenty or fewer.
+"""A hub's submissions: many files, with twenty rows or more to a forecast.
 
-They are thinned block by block as they are read, so that the quantiles are never in memory together.
+Each is folded to a row a forecast as it is opened, so that the quantiles are never in memory as text.
 """
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
+from pyarrow import parquet
 
-from globalcomb.arrays import Ints
-from globalcomb.data.files import limits
+from globalcomb.arrays import Mask
+from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.opening import typed
 from globalcomb.data.files.opening.margins import without_margins
-from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_mask, find, is_text, relabel, trimmed
+from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_mask, is_text, relabel, trimmed
+from globalcomb.data.files.parsing import quantiles
 from globalcomb.data.files.spelling import key, tidy
 
-MEDIAN_LEVEL = r"0?[.,]50*|5(\.0*)?[eE]-0?1"
 _KINDS, _LEVELS = ("outputtype", "type"), ("outputtypeid", "typeid", "quantile")
 _MODELS = ("modelid", "model")
 _HEAD_BYTES = 4096
-_BLOCK_BYTES, _BLOCK_ROWS = 8_000_000, 100_000
 
 
 def is_submission(keys: Sequence[str]) -> bool:
@@ -33,7 +34,7 @@ def is_submission(keys: Sequence[str]) -> bool:
     return "value" in keys and ("outputtype" in keys or ("type" in keys and bool({*_LEVELS} & {*keys})))
 
 
-def streamed(name: str, source: Path | bytes, notes: list[str]) -> Table | None:
+def quickly_read(name: str, source: Path | bytes, notes: list[str]) -> Table | None:
     """None unless it is a submission just as a program writes one. The general reader then takes it."""
     try:
         with pa.BufferReader(source) if isinstance(source, bytes) else pa.OSFile(str(source)) as file:
@@ -42,6 +43,25 @@ def streamed(name: str, source: Path | bytes, notes: list[str]) -> Table | None:
             return _parquet(name, file) if head.startswith(b"PAR1") else _text(name, file, head, notes)
     except (pa.ArrowException, OSError, UnicodeError, csv.Error):
         return None
+
+
+def folded(table: Table, decimal: str = "auto") -> Table:
+    """Means and medians, and one row of each forecast that has neither, all with their forecasts' spread."""
+    kind, level, value = table.find(*_KINDS) or 0, table.find(*_LEVELS), table.keys.index("value")
+    forecast = _forecast_of(table, [at for at in range(len(table.keys)) if at not in (kind, level, value)])
+    count = int(forecast.max(initial=-1)) + 1
+    values, levels = quantiles.figures(table, value, decimal), np.full(len(forecast), np.nan)
+    if level is not None:
+        quantile = _holds(table, kind, "quantile")
+        levels[quantile] = quantiles.levels_in(table, level, quantile)
+    spread = quantiles.of_quantiles(forecast, levels, values, count)
+    sampled = _holds(table, kind, "sample") & (np.bincount(forecast, levels > 0) == 0)[forecast]
+    if sampled.any():
+        spread = spread.combine_first(quantiles.of_samples(forecast[sampled], values[sampled], count))
+    point = ~_holds(table, kind, "quantile|sample|pmf|cdf") | (levels == quantiles.MEDIAN)
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(forecast), prepend=-1))
+    point[firsts[np.bincount(forecast, point) == 0]] = True
+    return replace(table.keep(point), spread=spread.iloc[forecast[point]])
 
 
 def model_of(table: Table) -> str:
@@ -73,14 +93,17 @@ def _text(name: str, file: pa.NativeFile, head: bytes, notes: list[str]) -> Tabl
     if not is_submission(keys) or b', "' in head:
         return None
     names = [str(column) for column in range(len(headers))]
-    blocks = arrow_csv.open_csv(
+    coded = pa.dictionary(pa.int32(), pa.string())
+    types = {at: pa.string() if own == "value" else coded for at, own in zip(names, keys, strict=True)}
+    parsed = arrow_csv.read_csv(
         file,
-        arrow_csv.ReadOptions(column_names=names, skip_rows=1, use_threads=False, block_size=_BLOCK_BYTES),
+        arrow_csv.ReadOptions(column_names=names, skip_rows=1, use_threads=False),
         arrow_csv.ParseOptions(ignore_empty_lines=False),
-        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        arrow_csv.ConvertOptions(column_types=types),
     )
-    kept, positions = _thinned(name, blocks, blocks.schema, keys)
-    table = Table(name, tuple(headers), tuple(map(trimmed, kept.columns)), positions + 2, separator=",")
+    rows = np.arange(parsed.num_rows) + 2
+    table = folded(Table(name, tuple(headers), tuple(parsed.columns), rows, separator=","))
+    table = replace(table, columns=tuple(trimmed(cells.cast(pa.string())) for cells in table.columns))
     figures = as_mask(pc.match_substring_regex(table.columns[keys.index("value")], r"\d|^NA$"))
     return table if figures.all() else without_margins(table, notes)
 
@@ -90,52 +113,37 @@ def _parquet(name: str, source: pa.NativeFile) -> Table | None:
     keys = [key(header) for header in file.schema_arrow.names]
     if not is_submission(keys):
         return None
-    blocks = file.iter_batches(_BLOCK_ROWS, use_threads=False)
-    kept, positions = _thinned(name, blocks, file.schema_arrow, keys)
-    table = typed.read_frame(name, kept.to_pandas(ignore_metadata=True))
-    return replace(table, rows=positions[table.rows - 1] + 1)
+    limits.SUBMITTED_ROWS.check(file.metadata.num_rows, name)
+    parsed = parquet.ParquetFile(source, read_dictionary=typed.texts_of(file)).read(use_threads=False)
+    parsed = parsed.set_column(at := keys.index("value"), "value", parsed[at].cast(pa.float64()))
+    headers = tuple(file.schema_arrow.names)
+    kept = folded(Table(name, headers, tuple(parsed.columns), np.arange(parsed.num_rows)))
+    table = typed.read_frame(name, parsed.take(kept.rows).to_pandas(ignore_metadata=True))
+    spread = None if kept.spread is None else kept.spread.iloc[table.rows - 1]
+    return replace(table, rows=kept.rows[table.rows - 1] + 1, spread=spread, written=None)
 
 
-def _thinned(
-    name: str, blocks: Iterable[pa.RecordBatch], schema: pa.Schema, keys: list[str]
-) -> tuple[pa.Table, Ints]:
-    """The rows that are needed, and their positions in the file."""
-    kept, positions, start, count = [], [np.zeros(0, dtype=np.int64)], 0, 0
-    for block in blocks:
-        needed = _needed(block, keys)
-        kept.append(block.take(needed))
-        positions.append(needed + start)
-        start, count = start + block.num_rows, count + len(needed)
-        limits.ROWS.check(count, name)
-    return pa.Table.from_batches(kept, schema), np.concatenate(positions)
+def _forecast_of(table: Table, columns: list[int]) -> np.ndarray:
+    """Numbers the forecasts in the order in which they occur. A column that counts the rows is passed over."""
+    joint = np.zeros(len(table.rows), dtype=np.int64)
+    for at in columns:
+        if len(joint) and table.keys[at] and table.keys[at] not in synonyms.BOOKKEEPING:
+            codes, cells = table.distinct(at)
+            joint = pd.factorize(joint * (len(cells) + 1) + codes)[0] if np.ptp(codes) else joint
+    return joint
 
 
-def _needed(block: pa.RecordBatch, keys: list[str]) -> Ints:
-    """Means and medians, and one row of each forecast that has neither, so that it can be reported."""
-    kind, level = find(keys, *_KINDS), find(keys, *_LEVELS)
-    point = ~_holds(block[kind], "quantile|sample|pmf|cdf")
-    if level is not None:
-        point |= _holds(block[level], MEDIAN_LEVEL) & _holds(block[kind], "quantile")
-    others = {
-        str(at): cells
-        for at, cells in enumerate(block.columns)
-        if at not in {kind, level, keys.index("value")} and not pa.types.is_null(cells.type)
-    }
-    forecasts = pa.table({**others, "row": np.arange(block.num_rows), "point": point})
-    ends = forecasts.group_by(list(others), use_threads=False).aggregate([("row", "min"), ("point", "any")])
-    point[ends["row_min"].to_numpy()[~as_mask(ends["point_any"])]] = True
-    return np.flatnonzero(point)
-
-
-def _holds(cells: pa.Array, pattern: str) -> np.ndarray:
-    """Tested once for each distinct cell."""
-    coded = cells.cast(pa.string()).dictionary_encode()
-    found = pc.match_substring_regex(coded.dictionary, rf"^\s*({pattern})\s*$", ignore_case=True)
-    return as_mask(found.take(coded.indices))
+def _holds(table: Table, column: int, pattern: str) -> Mask:
+    codes, cells = table.distinct(column)
+    found = [bool(re.fullmatch(pattern, str(cell).strip(), re.IGNORECASE)) for cell in cells.to_pylist()]
+    return np.array([*found, False])[codes]
 
 
 def _stack(tables: list[Table]) -> Table:
-    first = tables[0]
+    first, spread = tables[0], None
+    if any(table.spread is not None for table in tables):
+        tables = [folded(table) if table.spread is None else table for table in tables]
+        spread = pd.concat([table.spread for table in tables], ignore_index=True)
     columns = [_joined([table.columns[table.keys.index(name)] for table in tables]) for name in first.keys]
     files = np.repeat(np.arange(len(tables)), [len(table.rows) for table in tables])
     whole = replace(
@@ -145,6 +153,8 @@ def _stack(tables: list[Table]) -> Table:
         columns=tuple(columns),
         rows=np.concatenate([table.rows for table in tables]) + (files << ROW_BITS),
         members=tuple(table.name for table in tables),
+        spread=spread,
+        written=None,
     )
     if first.outcomes or first.find(*_MODELS) is not None:
         return whole

@@ -4,6 +4,8 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from itertools import chain, islice
 
 import numpy as np
@@ -75,12 +77,18 @@ def read_parquet(name: str, data: bytes) -> Table:
     try:
         file = open_parquet(name, pa.BufferReader(data))
         limits.check_shape(name, file.metadata.num_rows, file.metadata.num_columns)
-        # Text stays in dictionaries, since one long value repeated in every row takes no room in the file.
-        texts = [field.name for field in file.schema_arrow if "string" in str(field.type)]
-        frame = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read().to_pandas()
+        frame = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts_of(file)).read().to_pandas()
     except (pa.ArrowException, OSError, KeyError) as error:
         raise InputError(f"{name} cannot be opened as Parquet ({error}). Export it again.") from None
-    return read_frame(name, frame)
+    plain = [field.name for field in file.schema_arrow if str(field.type).endswith("string")]
+    table = read_frame(name, frame)
+    texts = {header: "str" for header in map(tidy, plain) if header in table.headers}
+    return replace(table, written=None if table.written is None else table.written.astype(texts))
+
+
+def texts_of(file: parquet.ParquetFile) -> list[str]:
+    """They are read as dictionaries, since one long value repeated in every row takes no room in the file."""
+    return [field.name for field in file.schema_arrow if "string" in str(field.type)]
 
 
 def read_frame(name: str, frame: pd.DataFrame) -> Table:
@@ -92,7 +100,9 @@ def read_frame(name: str, frame: pd.DataFrame) -> Table:
     named += [(header, frame.iloc[:, column]) for column, header in enumerate(frame.columns)]
     headers = tuple(tidy(cell_text(header)) for header, _ in named)
     columns = tuple(_frame_column(name, pd.Series(values)) for _, values in named)
-    table = Table(name, headers, columns, np.arange(1, len(frame) + 1))
+    written = {header: values.array for header, (_, values) in zip(headers, named, strict=True)}
+    rows = np.arange(1, len(frame) + 1)
+    table = Table(name, headers, columns, rows, written=pd.DataFrame(written, copy=False))
     return table.keep(table.filled_cells() > 1)
 
 
@@ -121,7 +131,14 @@ def _sheet(name: str, sheet: CalamineSheet) -> Table:
     ]
     columns = tuple(_sheet_column([batch[column] for batch in batches]) for column in range(len(headers)))
     numbers = np.arange(len(columns[0])) + start + 1
-    return Table(name, tuple(headers), columns, numbers, sheet=tidy(sheet.name))
+    dated = [at for at, cell in enumerate(head[start]) if isinstance(cell, date)] if head[start:] else []
+    written = {headers[at]: _as_dates(columns[at]) for at in dated if at < len(headers)}
+    written_frame = pd.DataFrame(written) if written else None
+    return Table(name, tuple(headers), columns, numbers, sheet=tidy(sheet.name), written=written_frame)
+
+
+def _as_dates(cells: pa.ChunkedArray) -> pd.Series:
+    return pd.to_datetime(cells.to_pandas(), format="ISO8601", errors="coerce")
 
 
 def _sheet_cells(cells: Sequence[object]) -> pa.Array:

@@ -33,7 +33,8 @@ def assign(roles: Roles) -> None:
     if (column := next((at for at in offered if at is not None), None)) is None:
         raise roles.missing("point forecasts", "forecast")
     roles.give(forecast=table.headers[column])
-    roles.columns["ignored"] += [at for at in roles.free() if at in {*levels.values(), mean}]
+    roles.columns["quantiles"] = [at for at in roles.free() if at in levels.values()]
+    roles.columns["ignored"] += [at for at in roles.free() if at == mean]
     detection.assign(roles)
 
 

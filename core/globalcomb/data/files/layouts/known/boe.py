@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.layouts import general
+from globalcomb.data.files.layouts import general, spreads
 from globalcomb.data.files.layouts.extracts import Context, Forecasts, constant, labelled
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
@@ -35,7 +35,7 @@ def assign(roles: Roles) -> None:
 
 def extract(roles: Roles, context: Context) -> Forecasts:
     """Horizons come from the dates: `forecast_horizon` counts from each source's own last observation."""
-    table = general.medians_only(roles, roles.table.keep(~general.outcome_rows(roles)))
+    table = spreads.one_row_each(roles, roles.table.keep(~general.outcome_rows(roles)), context)
     if context.options.growth != "none" and "metric" in roles:
         table = table.keep(
             labelled(table.labels(roles["metric"]), lambda name: name.lower() in {_LEVELS, ""})

@@ -1,19 +1,20 @@
-"""Hubverse model output: quantiles, means and medians, of which one point forecast is taken."""
+"""Hubverse model output: quantiles, samples, means and medians, of which one is the point forecast."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 
-from globalcomb.arrays import Mask
+from globalcomb.arrays import Ints, Mask
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts import extracts, general
-from globalcomb.data.files.layouts.extracts import Context, Forecasts, Outcomes, combined, labelled
+from globalcomb.data.files.layouts import extracts, general, misdated, spreads
+from globalcomb.data.files.layouts.extracts import Context, Forecasts, Outcomes
 from globalcomb.data.files.layouts.recipe import Layout
-from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.layouts.roles import QUESTION, Roles
 from globalcomb.data.files.opening.raw_table import Table, renamed
-from globalcomb.data.files.opening.submissions import MEDIAN_LEVEL, model_of
+from globalcomb.data.files.opening.submissions import folded, model_of
 from globalcomb.data.files.parsing.dates import DAY
 from globalcomb.data.files.parsing.numbers import gaps
+from globalcomb.data.files.parsing.quantiles import MEDIAN, levels_in
 from globalcomb.data.files.spelling import counted, quoted
 from globalcomb.errors import InputError, setting
 
@@ -27,8 +28,10 @@ def matches(table: Table) -> bool:
 
 
 def assign(roles: Roles) -> None:
-    roles.take("origin", ["referencedate", "origindate", *synonyms.ORIGIN])
-    roles.take("target", ["targetenddate", "targetdate", "date"])
+    hub = roles.table.hub
+    roles.take("origin", [*hub.origins, "referencedate", "origindate", *synonyms.ORIGIN])
+    dates = [name for name in hub.dates if name not in synonyms.ORIGIN]
+    roles.take("target", ["targetenddate", "targetdate", "date", *dates])
     roles.take("horizon", ["horizon"], roles.is_numeric)
     roles.take("variable", ["target"])
     roles.take("forecaster", ["modelid", "model"])
@@ -49,13 +52,25 @@ def assign(roles: Roles) -> None:
 
 
 def extract(roles: Roles, context: Context) -> Forecasts:
-    table = roles.table
+    table = folded(roles.table, context.options.decimal) if roles.table.spread is None else roles.table
+    total = extracts.row_codes(table, roles.all(*QUESTION, "forecaster")).max(initial=-1) + 1
+    kinds = sorted(table.labels(roles["output type"]).categories)
     # Targets such as a season's peak have no date.
-    dated = ~np.any([gaps(table.columns[column]) for column in roles.all("target", "horizon")], axis=0)
-    table = table.keep(dated & _points(roles, dated, context))
+    table = table.keep(~np.any([gaps(table.columns[at]) for at in roles.all("target", "horizon")], axis=0))
+    forecast = extracts.row_codes(table, roles.all(*QUESTION, "forecaster"))
+    spread = pd.DataFrame(table.spread).groupby(forecast).first()
+    points = _points(roles, table, forecast, context)
+    table = spreads.with_points(replace(table, spread=spread), roles["forecast"], forecast, points, context)
+    if left := int(total - extracts.row_codes(table, roles.all(*QUESTION, "forecaster")).max(initial=-1) - 1):
+        wanted = "median or mean" if context.options.point == "auto" else context.options.point
+        context.notes.append(
+            f"{table.name}: left out {counted(left, 'forecast')} with no {wanted} or no target date "
+            f"(the output types are {quoted(kinds)})."
+        )
+    table = misdated.left_out(roles, table, context)
     rows, series = general.rows_of(roles, table, context)
-    roles.own_forecaster = model_of(table)
-    return Forecasts(rows, general.long_answers(roles, table, context), series)
+    roles.own_forecaster, context.ensembles = model_of(table), table.hub.ensembles
+    return Forecasts(rows, general.long_answers(roles, table, context), series, table.hub.unit)
 
 
 def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcomes:
@@ -78,30 +93,18 @@ def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcome
     return extracts.joined_outcomes([outcomes, Outcomes(summed, series)]) if len(sums) else outcomes
 
 
-def _points(roles: Roles, dated: Mask, context: Context) -> Mask:
+def _points(roles: Roles, table: Table, forecast: Ints, context: Context) -> Mask:
     """One row of each forecast: the median, or else the quantile 0.5, or else the mean or a point."""
-    table, point = roles.table, context.options.point
-    kinds = table.labels(roles["output type"])
-    given = dated & ~gaps(table.columns[roles["forecast"]])
-    kind = renamed(kinds, str.lower)
+    point, kind = context.options.point, renamed(table.labels(roles["output type"]), str.lower)
+    given = ~gaps(table.columns[roles["forecast"]])
     median, quantile, mean, other = (given & (kind == one) for one in ("median", "quantile", "mean", "point"))
-    levels = [table.labels(column) for column in roles.all("output type id")]
-    quantile &= bool(levels) and labelled(levels[0], re.compile(MEDIAN_LEVEL).fullmatch)
-    identity = roles.all("origin", "target", "horizon", "variable", "task", "forecaster")
-    forecast = combined([table.distinct(column)[0] for column in identity])
-    chosen = np.zeros(len(forecast), dtype=bool)
-    preferred = {"median": (median, quantile), "mean": (mean, other), "auto": (median, quantile, mean, other)}
-    for offered in preferred[point]:
-        chosen |= offered & (np.bincount(forecast, weights=chosen) == 0)[forecast]
+    levels = levels_in(table, roles["output type id"], quantile) if "output type id" in roles else np.nan
+    quantile[quantile.copy()] = levels == MEDIAN
+    preferred = {"median": [median, quantile], "mean": [mean, other], "auto": [median, quantile, mean, other]}
+    chosen = spreads.first_offered(preferred[point], forecast)
     if point == "auto" and (chosen & mean).any() and (chosen & ~mean).any():
         context.notes.append(
             f"Means were taken where a forecast has no median. To choose, set {setting('point')}."
-        )
-    if left := int((np.bincount(forecast, weights=chosen) == 0).sum()):
-        wanted = "median or mean" if point == "auto" else point
-        context.notes.append(
-            f"{table.name}: left out {counted(left, 'forecast')} with no {wanted} or no target date "
-            f"(the output types are {quoted(sorted(kinds.categories))})."
         )
     return chosen
 
