@@ -15,6 +15,7 @@ class Edition:
     adapts_to_size: bool  # a large file gets forward validation, and a long one a longer test window
     folds_by_group: bool  # a group may be validated on rounds that other groups lack
     infers_bounds: bool  # whether the bounds "auto" are read off the data, or are none
+    keeps_earlier_reading: bool  # takes `Panel.earlier_reading`, where a panel has one
     learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
     one_verdict: bool  # in an evaluation, the recommended method's row has no pooled test of its own
     latest_round_is_today: bool  # as of the latest round, outcomes that came out later count too
@@ -29,6 +30,7 @@ FIRST = Edition(
     adapts_to_size=False,
     folds_by_group=False,
     infers_bounds=False,
+    keeps_earlier_reading=True,
     learns_from_first_releases=False,
     one_verdict=False,
     latest_round_is_today=True,
@@ -48,6 +50,7 @@ THIRD = replace(
     number=3,
     label="Current",
     infers_bounds=True,
+    keeps_earlier_reading=False,
     learns_from_first_releases=True,
     one_verdict=True,
     latest_round_is_today=False,

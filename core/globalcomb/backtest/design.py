@@ -25,6 +25,8 @@ class Design:
     """
 
     def __init__(self, panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST) -> None:
+        if settings.rules.keeps_earlier_reading:
+            panel = panel.earlier_reading or panel
         self.given, self.settings = settings, resolve(panel, settings, paper_test)
         self.scored_panel = panel.select(self.settings.tasks)
         self.whole_panel, self.panel = (

@@ -11,7 +11,7 @@ from globalcomb.arrays import Ints
 
 @dataclass(frozen=True)
 class KeyTable:
-    """The key columns of one input table: by header, each row's place among the distinct values, and those."""
+    """One table's key columns: by header, each row's place among the distinct values, and those."""
 
     columns: dict[str, tuple[np.ndarray, Any]]
     length: int

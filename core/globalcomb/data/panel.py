@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import chain
 from typing import Literal
@@ -13,6 +13,7 @@ import pandas as pd
 
 from globalcomb.arrays import Floats, Ints, Labels, Mask, any_along_last
 from globalcomb.data import periods
+from globalcomb.data.keys import Keys
 from globalcomb.display import Displayed
 from globalcomb.errors import InputError
 
@@ -44,6 +45,7 @@ class Provenance:
     credit: str = ""
     notes: tuple[str, ...] = ()
     units: tuple[tuple[str, str], ...] = ()  # (variable, unit), where the source knows it
+    keys: Keys | None = field(default=None, compare=False, repr=False)  # the file's own, for exports
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +85,9 @@ class Panel(Displayed):
         The same rows with a hub's own ensemble, which is a benchmark and is never combined.
     first_actuals : ndarray of shape (tasks, origins), optional
         The outcomes as first published, where `actuals` are of a later vintage.
+    earlier_reading : Panel, optional
+        The same files as the first two editions read them, where that differs: with a hub's ensembles among
+        the forecasters, and less strict about when an outcome was published.
 
     Examples
     --------
@@ -105,6 +110,7 @@ class Panel(Displayed):
     quantiles: "Panel | None" = None
     ensemble: "Panel | None" = None
     first_actuals: Floats | None = None
+    earlier_reading: "Panel | None" = None
 
     def __post_init__(self) -> None:
         rows = (len(self.tasks), len(self.origins))
@@ -188,7 +194,7 @@ class Panel(Displayed):
         -------
         bool
         """
-        return digest in (self.digest, self._own_digest)
+        return digest in (self.digest, (self.earlier_reading or self)._own_digest)
 
     @cached_property
     def _own_digest(self) -> str:
@@ -226,7 +232,7 @@ class Panel(Displayed):
         if not (len(levels) and (np.diff([0, *levels, 1]) > 0).all()):
             raise InputError(f"The levels of quantiles must rise, and lie between 0 and 1, unlike {levels}.")
         own = replace(self, forecasts=values, levels=tuple(map(float, levels)), quantiles=None, ensemble=None)
-        return replace(self, quantiles=own)
+        return replace(self, quantiles=replace(own, earlier_reading=None))
 
     def select(self, names: Sequence[str]) -> "Panel":
         """Keep the named tasks alone, in the panel's own order.
@@ -261,6 +267,7 @@ class Panel(Displayed):
             bins=None if self.bins is None else self.bins[keep],
             quantiles=self.quantiles and self.quantiles._of_tasks(keep),
             ensemble=self.ensemble and self.ensemble._of_tasks(keep),
+            earlier_reading=self.earlier_reading and self.earlier_reading._of_tasks(keep),
             first_actuals=None if self.first_actuals is None else self.first_actuals[keep],
         )
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from globalcomb.data.files import refusals
 from globalcomb.data.files.account import Reading
-from globalcomb.data.files.assembly import picking
+from globalcomb.data.files.assembly import assemble, picking
 from globalcomb.data.files.assembly.pipeline import Assembled, assembled
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.layouts.gather import Gathered, gather
@@ -159,7 +159,7 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
     credit, units = LAYOUTS[found.layout].credit, _units(panel, found, context)
     provenance = Provenance(files, "file", found.synthetic, credit, notes + assumptions, units)
-    panel = replace(panel, provenance=provenance)
+    panel = assemble.described(panel, provenance)
     selected = picking.task_names(panel, found.forecasts.series, tasks)
     lag = int(lags.min()), int(lags.max())
     return Reading(panel, found.layout, found.tables, lag, steps, notes, assumptions, selected)

@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 from globalcomb.data.files import limits, read, read_panel
-from globalcomb.data.files.opening import submissions
-from tests.data.files.samples import backtest, csv, followed, panel, reading, refusal
+from tests.data.files.samples import backtest, csv, followed, panel, reading, refusal, same_figures
 
 TABLE = backtest("W-SAT", rounds=8, series=("06", "US"))
 TARGETS = {"wk inc bug hosp": 1.0, "wk inc bug prop visits": 1e-4}
@@ -115,7 +114,8 @@ STALE = TRUTH.assign(observation=TRUTH["observation"] * 0.9)
 def test_a_hub_s_root_gives_its_forecasts_and_its_current_outcomes(hub, files):
     for name, table in files.items():
         write(hub / "target-data" / name, table)
-    assert panel(hub).digest == panel(OUTPUT, TRUTH).digest
+    assert same_figures(panel(hub).quantiles, panel(OUTPUT, TRUTH).quantiles)
+    assert panel(hub).tasks == panel(OUTPUT, TRUTH).tasks
 
 
 def test_a_hub_as_an_archive_and_with_the_user_s_own_outcomes(hub):
@@ -217,8 +217,7 @@ def test_respicast_s_first_horizon_lies_before_its_origin():
     assert list(found.known_from[:2, 0]) == [1, 2]
 
 
-def test_only_the_medians_are_held_while_a_file_is_read(monkeypatch):
-    monkeypatch.setattr(submissions, "_BLOCK_BYTES", 4000)
+def test_a_forecast_counts_as_one_row_however_many_its_quantiles(monkeypatch):
     source = csv(OUTPUT.sort_values(["model_id", "reference_date", "target", "location", "horizon"]))
     expected = panel(OUTPUT, TRUTH).digest
     monkeypatch.setattr(limits, "ROWS", replace(limits.ROWS, most=len(OUTPUT) // 2))

@@ -5,21 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, Labels
 from globalcomb.data.files import limits
-from globalcomb.data.files.assembly import distributions
+from globalcomb.data.files.assembly import distributions, publication
 from globalcomb.data.files.assembly.fixed_events import split_by_lead
 from globalcomb.data.files.assembly.task_names import horizon_labels, name_tasks
 from globalcomb.data.files.assembly.timeline import Timeline
-from globalcomb.data.files.assembly.vintages import differ, is_real_time
-from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Series, combined, first_rows
+from globalcomb.data.files.assembly.vintages import differ
+from globalcomb.data.files.layouts.extracts import Context, Series, combined, first_rows
 from globalcomb.data.files.parsing.calendars import Calendar
-from globalcomb.data.files.parsing.dates import DAY
 from globalcomb.data.files.spelling import counted, listing, natural, quote
+from globalcomb.data.keys import Keys
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import InputError, setting
-
-_RELEASE_WITHIN = 366 * DAY  # a first vintage later than this only shows a gap among the vintages
 
 
 def answered_only(line: Timeline, answers: pd.DataFrame) -> tuple[Timeline, pd.DataFrame]:
@@ -56,7 +54,12 @@ def implied_lags(line: Timeline, nowcasts: bool, context: Context) -> Ints:
 
 
 def build(
-    line: Timeline, answers: pd.DataFrame, series: dict[str, Series], lags: Ints, context: Context
+    line: Timeline,
+    answers: pd.DataFrame,
+    series: dict[str, Series],
+    lags: Ints,
+    layout: str,
+    context: Context,
 ) -> Panel:
     """`line.outcomes` has one row for each series and period."""
     question, asked = _distinct(line.rows)
@@ -74,26 +77,39 @@ def build(
     answers = answers.assign(forecaster=names)
     slots = (cell[question] * len(names.categories)).astype(np.int32)[answers["row"].to_numpy()] + names.codes
     forecasts = _forecasts(line, answers, slots, shape, context)
-    targets, known = _targets_and_publication(line, asked, lags, is_real_time(context))
-    _note_real_time(line, asked, known, context)
+    known, formerly = publication.known_from(line, asked, lags, context)
 
     def spread(values: np.ndarray, blank: object) -> np.ndarray:
         dense = np.full(shape[0] * shape[1], blank, dtype=values.dtype)
         dense[asked["cell"].to_numpy()] = values
         return dense.reshape(shape)
 
+    origins = tuple(line.origins["label"].tolist())
+    rows = spread(asked["key"].to_numpy(dtype=np.int32), 0)
+    keys = Keys(layout, tuple(task.name for task in tasks), origins, rows, tuple(context.keys))
+    revised = (asked["first"] != asked["value"])[asked["value"].notna()].any()
     panel = Panel(
         tasks=tasks,
-        origins=tuple(line.origins["label"].tolist()),
+        origins=origins,
         forecasters=tuple(names.categories),
         forecasts=forecasts,
         actuals=spread(asked["value"].to_numpy(dtype=float), np.nan),
-        targets=spread(targets, ""),
+        targets=spread(_targets(line, asked), ""),
         known_from=spread(known, shape[1]),
         frequency=max(line.calendars, key=_period_length).name,
-        provenance=Provenance(""),
+        provenance=Provenance("", keys=keys),
+        first_actuals=spread(asked["first"].to_numpy(dtype=float), np.nan) if revised else None,
     )
+    if not np.array_equal(known, formerly):
+        panel = replace(panel, earlier_reading=replace(panel, known_from=spread(formerly, shape[1])))
     return distributions.attached(panel, answers, slots, context)
+
+
+def described(panel: Panel, provenance: Provenance) -> Panel:
+    """With this provenance, as are the panels that it holds. The keys stay."""
+    inner = {name: getattr(panel, name) for name in ("quantiles", "ensemble", "earlier_reading")}
+    parts = {name: part and described(part, provenance) for name, part in inner.items()}
+    return replace(panel, provenance=replace(provenance, keys=panel.provenance.keys), **parts)
 
 
 def _distinct(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
@@ -110,7 +126,7 @@ def _period_length(calendar: Calendar) -> int:
 
 def _asked(rows: pd.DataFrame, cell: Ints, context: Context) -> pd.DataFrame:
     """One row for each task and origin."""
-    asked = rows[["series", "when", "period", "place"]].assign(cell=cell)
+    asked = rows[["series", "when", "period", "place", "key"]].assign(cell=cell)
     if np.bincount(cell).max() == 1:
         return asked
     asked = asked.drop_duplicates(["cell", "period"])
@@ -148,35 +164,10 @@ def _forecasts(
     return dense.reshape(*shape, -1)
 
 
-def _note_real_time(line: Timeline, asked: pd.DataFrame, known: Ints, context: Context) -> None:
-    if context.options.outturn != "first":
-        return
-    scored = asked["value"].notna().to_numpy() & (known < len(line.origins))
-    vintage = asked["vintage"].to_numpy()[scored]
-    published = (vintage > NO_VINTAGE) & (vintage <= line.ends[known[scored]])
-    if scored.any() and published.all():
-        context.assumptions.append(
-            "The data is truly real-time: each outcome is its first release, and a backtest trains on it "
-            "only from the round at which it had been published."
-        )
-
-
-def _targets_and_publication(
-    line: Timeline, asked: pd.DataFrame, lags: Ints, strictly: bool
-) -> tuple[np.ndarray, Ints]:
-    """Each target's label, and the first origin at which its outcome has been published.
-
-    `strictly` waits for the very figure that is scored, however late the first vintage that holds it.
-    """
-    periods, due = asked["period"].to_numpy(), asked["period"].to_numpy() + lags[asked["series"].to_numpy()]
-    released = asked["released"].to_numpy(dtype=float)
-    labels, known = np.empty(len(asked), dtype=object), asked["when"].to_numpy() + 1
+def _targets(line: Timeline, asked: pd.DataFrame) -> Labels:
+    places, labels = np.zeros(len(asked), dtype=np.int64), []
     for calendar, at in line.by_calendar(asked["series"]):
-        distinct, inverse = np.unique(periods[at], return_inverse=True)
-        labels[at] = calendar.labels(calendar.start(distinct)).astype(object)[inverse]
-        by_rule = np.searchsorted(np.maximum.accumulate(line.seen(calendar)), due[at])
-        shown = released[at] <= calendar.end(distinct)[inverse] + _RELEASE_WITHIN
-        shown |= strictly & ~np.isnan(released[at])
-        by_vintage = np.where(shown, np.searchsorted(line.ends, released[at]), 0)
-        known[at] = np.maximum(known[at], np.maximum(by_rule, by_vintage))
-    return labels.astype(str), known
+        codes, distinct = pd.factorize(asked["period"].to_numpy()[at])
+        places[at] = codes + len(labels)
+        labels += calendar.labels(calendar.start(distinct)).tolist()
+    return np.array(labels, dtype=str)[places]

@@ -21,7 +21,7 @@ def dated(
 ) -> tuple[Forecasts, pd.DataFrame, Calendars]:
     """Both sides with their dates settled, and each series' calendar."""
     rows, outcomes = clock_changes.on_one_clock(forecasts.rows, forecasts.answers, outcomes, context)
-    forecasts = replace(forecasts, rows=rows)
+    forecasts = lead_units.in_weeks_of_outcomes(replace(forecasts, rows=rows), outcomes, context)
 
     def calendars() -> Calendars:
         return _calendars(forecasts, outcomes, layout.cutoffs, context)

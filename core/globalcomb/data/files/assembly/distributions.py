@@ -16,7 +16,7 @@ _ROUNDING = 1e-9
 
 
 def attached(panel: Panel, answers: pd.DataFrame, slots: Ints, context: Context) -> Panel:
-    """`slots` are the answers' places among the panel's forecasts, and their levels head columns of theirs."""
+    """The answers have a column for each level, and `slots` are their places among the panel's forecasts."""
     spread = answers[sorted(name for name in answers.columns if isinstance(name, float))]
     given, who = spread.notna().to_numpy(), answers["forecaster"].array.codes
     counts = given.sum(axis=1)

@@ -1,7 +1,7 @@
 """What a lead counts, where the file gives a lead and only one of the two dates."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,14 +11,43 @@ from globalcomb.data.files.assembly.vintages import differ
 from globalcomb.data.files.layouts.extracts import Context, Forecasts
 from globalcomb.data.files.opening.raw_table import renamed
 from globalcomb.data.files.parsing import durations
-from globalcomb.data.files.parsing.calendars import Calendar, Months, Steps, in_order
-from globalcomb.data.files.parsing.dates import INSTANT
+from globalcomb.data.files.parsing.calendars import Calendar, Months, Steps, in_order, instant_labels
+from globalcomb.data.files.parsing.dates import DAY, INSTANT
 from globalcomb.data.files.parsing.durations import SECONDS_IN, duration, in_periods, whole_steps
 from globalcomb.errors import setting
 
 _BARE = re.compile(r"[+-]?\d+([.,]0*)?")
 _SAMPLE = 20_000
 _PERIODS = "periods"
+
+
+def in_weeks_of_outcomes(forecasts: Forecasts, outcomes: pd.DataFrame, context: Context) -> Forecasts:
+    """Where weekly outcomes fall on another weekday than the rounds, lead 1 is the first after its round."""
+    rows, week = forecasts.rows, SECONDS_IN["weeks"]
+    if "target" in rows or "horizon" not in rows or (rows["origin_grain"] != INSTANT).any():
+        return forecasts
+    unit = forecasts.lead_unit if context.options.lead_unit == "auto" else context.options.lead_unit
+    steps = [whole_steps(name) for name in rows["horizon"].array.categories]
+    origins, observed = in_order(rows["origin"].to_numpy()), in_order(outcomes["target"].to_numpy())
+    if (
+        None in steps
+        or len(observed) < 3
+        or (observed % DAY).any()
+        or np.gcd.reduce(np.diff(observed)) != week
+    ):
+        return forecasts
+    calendar = Steps(week, int(observed[0]) % week)
+    weekly = unit in ("weeks", _PERIODS) or (not unit and any((step or 0) % 7 for step in steps))
+    if not weekly or (calendar.start(calendar.ordinal(origins)) == origins).all():
+        return forecasts
+    ahead = np.array(steps)[rows["horizon"].array.codes]
+    targets = calendar.start(calendar.ordinal(rows["origin"].to_numpy()) + ahead)
+    made, due = instant_labels(np.array([rows["origin"].iloc[0], targets[0]]))
+    context.assumptions.append(
+        f"Leads count weeks, which are dated as the outcomes are: at {made}, {ahead[0]} ahead is {due}. If "
+        "that is wrong, add a column with the target's date."
+    )
+    return replace(forecasts, rows=rows.assign(target=targets, target_grain=INSTANT))
 
 
 def in_their_unit(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.assembly import assemble, dating, matching, picking, timeline, vintages
+from globalcomb.data.files.assembly import assemble, dating, ensembles, matching, picking, timeline, vintages
 from globalcomb.data.files.checks import screening
 from globalcomb.data.files.layouts.extracts import Context, Forecasts
 from globalcomb.data.files.layouts.gather import Gathered
@@ -46,7 +46,7 @@ def assembled(found: Gathered, context: Context) -> Assembled:
     timed = columns & {"horizon", "fold"} or {"origin", "target"} <= columns
     steps = None if timed else context.options.steps
     context.assumptions.append(_timing(panel, steps, "target" in columns))
-    return Assembled(panel, lags, steps)
+    return Assembled(ensembles.set_apart(panel, context), lags, steps)
 
 
 def last_known(panel: Panel) -> tuple[str, str] | None:
@@ -96,7 +96,7 @@ def _built(
     line, answers = assemble.answered_only(line, answers)
     lags = assemble.implied_lags(line, LAYOUTS[found.layout].nowcasts, context) + context.options.lag
     lags += [one.lag for one in series.values()]
-    return assemble.build(line, answers, series, lags, context), lags
+    return assemble.build(line, answers, series, lags, found.layout, context), lags
 
 
 def _lone_date(found: Gathered) -> str:

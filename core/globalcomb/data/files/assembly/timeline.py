@@ -20,7 +20,7 @@ from globalcomb.errors import InputError, setting
 class Timeline:
     """Periods are ordinals on their series' calendar.
 
-    rows: series, place, when (a row of origins), period, ahead, perhaps horizon.
+    rows: series, place, key, when (a row of origins), period, ahead, perhaps horizon.
     outcomes: series, period, vintage, value, place.
     origins: label, start, end, oldest first.
     """
@@ -64,7 +64,9 @@ def place(
 ) -> Timeline:
     """`clocks` are the calendars, and the place among them of each series that the two tables number."""
     rows, targeted = forecasts.rows, "target" in forecasts.rows
-    line = Timeline(rows.filter(["series", "place", "horizon"]), outcomes, pd.DataFrame(), *clocks, True)
+    line = Timeline(
+        rows.filter(["series", "place", "key", "horizon"]), outcomes, pd.DataFrame(), *clocks, True
+    )
     period = _ordinals(line, rows["series"], rows["target" if targeted else "origin"].to_numpy())
     if "origin" in rows:
         exact = context.options.round_length == "exact"

@@ -43,19 +43,23 @@ def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -
 
 
 def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """One outcome for each series and period, with when it was `released` where the vintages show it."""
+    """One outcome for each series and period, with its `first` figure and when that was `published`.
+
+    `backlog` marks what the oldest vintage holds: that may have come out at any time before.
+    """
     dated = outcomes["vintage"] != NO_VINTAGE
+    undated = outcomes[~dated].assign(first=outcomes["value"][~dated], published=NO_VINTAGE, backlog=False)
     if not dated.any():
-        return outcomes.assign(released=NO_VINTAGE)
+        return undated
     ordered = outcomes[dated].sort_values("vintage", kind="stable")
     first = ordered.drop_duplicates(_OUTCOME, keep="first").sort_values(_OUTCOME)
     latest = ordered.drop_duplicates(_OUTCOME, keep="last").sort_values(_OUTCOME)
-    # The oldest vintage holds all that came before it, so says nothing about when that came out.
-    oldest = first.groupby("series")["vintage"].transform("min")
-    released = np.where((first["vintage"] > oldest) | is_real_time(context), first["vintage"], NO_VINTAGE)
     _note_revisions(first, latest, context)
-    chosen = (first if context.options.outturn == "first" else latest).assign(released=released)
-    undated = outcomes[~dated].assign(released=NO_VINTAGE)
+    chosen = (first if context.options.outturn == "first" else latest).assign(
+        first=first["value"].to_numpy(),
+        published=first["vintage"].to_numpy(),
+        backlog=(first["vintage"] == first.groupby("series")["vintage"].transform("min")).to_numpy(),
+    )
     return distinct_outcomes(pd.concat([chosen, undated]), _OUTCOME, context)
 
 

@@ -13,6 +13,7 @@ from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, relabel, re
 from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.spelling import identity
+from globalcomb.data.keys import KeyTable
 
 NO_VINTAGE = NO_ORIGIN = np.iinfo(np.int64).min
 PARTS = "\x1f"  # joins the parts of a series' key; `spelling.tidy` keeps it out of names
@@ -41,6 +42,7 @@ class Context:
     vintage_matrix: bool = False  # whether the outcomes show every release
     expected: dict[str, str] = field(default_factory=dict)  # what a series' outcomes are called, in words
     ensembles: set[str] = field(default_factory=set)  # a hub's models that combine its other models
+    keys: list[KeyTable] = field(default_factory=list)
     _tables: list[str] = field(default_factory=list)
 
     def places(self, table: Table) -> Ints:
@@ -66,8 +68,8 @@ class Context:
 class Forecasts:
     """Two tables, so that a wide row's dates are not repeated for each of its forecasters.
 
-    rows: series (a key of `series`), place, and whichever the file has of horizon (text), fold, actual,
-        origin and origin_grain, target and target_grain.
+    rows: series (a key of `series`), place, key (a row of the context's keys), and whichever the file has
+        of horizon (text), fold, actual, origin and origin_grain, target and target_grain.
     answers: row (a position in rows), forecaster, value, and a column for each level of quantiles.
     """
 

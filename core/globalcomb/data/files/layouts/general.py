@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from globalcomb.arrays import Floats, Mask
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.layouts import doubts, spreads
+from globalcomb.data.files.layouts import doubts, own_keys, spreads
 from globalcomb.data.files.layouts.extracts import (
     NO_ORIGIN,
     Context,
@@ -93,6 +93,7 @@ def rows_of(
     keys, series = series_in(roles, table, hidden)
     limits.TASKS.check(len(series), table.name)
     rows = pd.DataFrame({"series": keys, "place": context.places(table)})
+    rows["key"] = own_keys.remembered(roles, table, context)
     for role, moments in _dates(roles, table, context).items():
         rows[role], rows[f"{role}_grain"] = moments.ticks, moments.grains.astype(np.int8)
     if "horizon" in roles:

@@ -37,6 +37,8 @@ def one_row_each(roles: Roles, table: Table, context: Context) -> Table:
         given = ~gaps(table.columns[roles["forecast"]])
         offered = [given & (levels == MEDIAN), given & np.isnan(levels)]
         points = first_offered(offered[::-1] if context.options.point == "mean" else offered, forecast)
+    # A row without any forecast may still hold an outcome.
+    points |= spread.isna().all(axis=1).to_numpy()[forecast] & gaps(table.columns[roles["forecast"]])
     kept = with_points(replace(table, spread=spread), roles["forecast"], forecast, points, context)
     if len(table.rows) and not len(kept.rows):
         raise InputError(f"{table.name} holds quantiles but no median. Add the quantile 0.5.")

@@ -34,6 +34,7 @@ class Table:
     outcomes: bool = False  # known to hold outcomes
     layout: str = ""  # where one was recognised
     hub: HubConfig = field(default_factory=HubConfig)
+    derived: tuple[str, ...] = ()  # the headers of columns that only spell out a part of another
     # These two go with the table row by row.
     spread: pd.DataFrame | None = None  # the quantiles of each row's forecast; see parsing/quantiles.py
     written: pd.DataFrame | None = None  # columns as the source has them, where its cells here differ

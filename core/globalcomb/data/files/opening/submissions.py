@@ -124,7 +124,7 @@ def _parquet(name: str, source: pa.NativeFile) -> Table | None:
 
 
 def _forecast_of(table: Table, columns: list[int]) -> np.ndarray:
-    """Numbers the forecasts in the order in which they occur. A column that counts the rows is passed over."""
+    """Numbers the forecasts in the order of the file. A column that counts the rows is passed over."""
     joint = np.zeros(len(table.rows), dtype=np.int64)
     for at in columns:
         if len(joint) and table.keys[at] and table.keys[at] not in synonyms.BOOKKEEPING:

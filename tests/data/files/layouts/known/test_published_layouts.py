@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from globalcomb.errors import InputError
-from tests.data.files.samples import boe, csv, hubverse, panel, philadelphia, reading, workbook
+from tests.data.files.samples import boe, csv, hubverse, panel, philadelphia, reading, same_figures, workbook
 
 
 def test_boe_levels_leave_out_backdata_and_warn_of_rebasing():
@@ -113,7 +113,7 @@ def test_hubverse_as_a_hub_stores_it(tmp_path):
 
 def test_hubverse_target_data_in_its_other_forms():
     output, truth = hubverse()
-    expected = panel(output, truth).digest
+    expected = panel(output, truth)
     series = truth.rename(columns={"date": "target_end_date", "value": "observation"}).assign(
         target="inc flu"
     )
@@ -127,7 +127,7 @@ def test_hubverse_target_data_in_its_other_forms():
         pd.concat([oracle, oracle.assign(output_type="pmf", output_type_id="large", oracle_value=1)]),
         truth.replace({"location": {"06": "6"}}),
     ):
-        assert panel(output, csv(target_data)).digest == expected
+        assert same_figures(panel(output, csv(target_data)), expected)
 
 
 def test_hubverse_targets_without_a_point_or_a_date_are_left_out_aloud():

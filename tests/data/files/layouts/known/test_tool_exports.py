@@ -133,9 +133,9 @@ def test_autogluon_as_a_file_for_each_model_or_with_windows():
         observed(TWO_STEPS, series="item_id", target="timestamp", actual="target"),
         backtest().query("h == 1"),
     )
-    assert panel(by_model(first, autogluon), outcomes).digest == panel(first).digest
+    assert panel(by_model(first, autogluon), outcomes).has_digest(panel(first).digest)
     windows = autogluon(TWO_STEPS).assign(model=TWO_STEPS["model"], window=TWO_STEPS["origin"].dt.month)
-    assert panel(csv(windows), outcomes).digest == panel(TWO_STEPS).digest
+    assert panel(csv(windows), outcomes).has_digest(panel(TWO_STEPS).digest)
     assert np.allclose(panel(windows, outcomes, point="median").forecasts, panel(TWO_STEPS).forecasts + 1)
 
 
@@ -364,7 +364,7 @@ def test_one_file_for_each_model_with_its_intervals():
             }
         )
 
-    assert panel(by_model(ONE_STEP, with_intervals), observed(ONE_STEP)).digest == panel(ONE_STEP).digest
+    assert panel(by_model(ONE_STEP, with_intervals), observed(ONE_STEP)).has_digest(panel(ONE_STEP).digest)
 
 
 @pytest.mark.parametrize("named", [True, False])

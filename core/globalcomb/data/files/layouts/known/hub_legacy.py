@@ -6,6 +6,9 @@ Their columns are `type` and `quantile`, and a target may hold its horizon: '2 w
 import re
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import Context, labelled
 from globalcomb.data.files.layouts.known import hubverse
@@ -29,7 +32,9 @@ def reshape(table: Table, context: Context) -> Table:
     targets = table.labels(column)
     if "horizon" not in table.keys:
         horizons = renamed(targets, lambda name: _AHEAD.sub(r"\1", name) if " ahead " in name else "")
-        table = table.put("horizon", horizons)
+        table = replace(table.put("horizon", horizons), derived=("horizon",))
+    if table.written is None:
+        table = replace(table, written=pd.DataFrame({table.headers[column]: np.asarray(targets)}))
     return table.put(column, renamed(targets, lambda name: _AHEAD.sub(r"\2 \3", name)))
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from globalcomb.arrays import Ints, Mask
 from globalcomb.data.files import synonyms

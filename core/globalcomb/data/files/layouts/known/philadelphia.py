@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.files.assembly.vintages import growth
-from globalcomb.data.files.layouts import extracts, general
+from globalcomb.data.files.layouts import extracts, general, own_keys
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, Outcomes, Series
 from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
@@ -18,7 +18,7 @@ from globalcomb.data.files.parsing.calendars import Months, months_apart
 from globalcomb.data.files.parsing.dates import MONTH, QUARTER
 from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.read_options import GROWTH_UNITS
-from globalcomb.data.files.spelling import key
+from globalcomb.data.files.spelling import key, listing
 from globalcomb.errors import InputError, setting
 
 CREDIT = (
@@ -26,7 +26,7 @@ CREDIT = (
     "US agencies that compile them (Bureau of Economic Analysis, Bureau of Labor Statistics and others), "
     "through FRED, Federal Reserve Bank of St. Louis. Growth rates and quarterly means are computed here."
 )
-_QUARTERS = Months(QUARTER)
+_MONTHS, _QUARTERS = Months(MONTH), Months(QUARTER)
 
 
 class Variable(NamedTuple):
@@ -92,6 +92,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     keys = extracts.constant(variable.name, len(origins))
     rows = pd.DataFrame({"series": keys, "place": context.places(table), "origin": origins})
     rows = rows.assign(origin_grain=QUARTER, target_grain=QUARTER)
+    rows["key"] = own_keys.remembered(roles, table, context)
     series = {variable.name: Series(variable.name, parts=(variable.name,), unit=variable.unit)}
     parts = []
     for ahead, values in replies.items():
@@ -130,6 +131,8 @@ def _quarterly(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.D
         raise InputError(
             f"{context.where(rows['place'][:1])}: download {variable.fred[0].upper()} monthly or quarterly."
         )
+    if months == MONTH:
+        rows = _bridged(rows, variable, context)
     quarters = rows.groupby(["vintage", _QUARTERS.ordinal(rows["target"].to_numpy())])
     means = quarters.agg(value=("value", "mean"), count=("value", "size"), place=("place", "min"))
     means = means[means["count"] == QUARTER // months]
@@ -140,6 +143,31 @@ def _quarterly(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.D
         values = growth(values, before.to_numpy(), 4)
     found = pd.DataFrame({"target": _QUARTERS.start(ordinals), "vintage": vintages, "value": values})
     return found.assign(place=means["place"].to_numpy(), target_grain=QUARTER).dropna()
+
+
+def _bridged(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.DataFrame:
+    """A lone missing month, such as October 2025, would cost its quarter and the next one's growth."""
+    rows = rows.sort_values(["vintage", "target"], ignore_index=True)
+    month, values = _MONTHS.ordinal(rows["target"].to_numpy()), rows["value"].to_numpy()
+    step = np.where(np.diff(rows["vintage"]) == 0, np.diff(month), 1)
+    lone, longer = np.flatnonzero(step == 2), np.flatnonzero(step > 2)
+    name = variable.fred[0].upper()
+    if len(lone):
+        context.notes.append(
+            f"{name} has no figure for {_months(month[lone] + 1)}. The mean of the months on either side "
+            "stands in for it."
+        )
+    if len(longer):
+        context.notes.append(
+            f"{name} lacks several months after {_months(month[longer])}. Their quarters have no outcome"
+            + (", nor has the quarter after them." if variable.rate else ".")
+        )
+    means = (values[lone] + values[lone + 1]) / 2
+    return pd.concat([rows, rows.iloc[lone].assign(target=_MONTHS.start(month[lone] + 1), value=means)])
+
+
+def _months(ordinals: np.ndarray) -> str:
+    return listing(_MONTHS.labels(_MONTHS.start(np.unique(ordinals))))
 
 
 def _variable(code: str) -> Variable:
