@@ -1,4 +1,4 @@
-"""Take it away: the outlook and the backtests as a workbook, as a report, and as a settings file."""
+"""Report: the outlook and the backtests as a workbook, as a report, and as a settings file."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from globalcomb.settings import Settings
 from pages.shared.controls import round_picker, widgets
-from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING, adopt
+from pages.shared.controls.sidebar import DESIGN, FORECAST, adopt
 from pages.shared.display import frame, show, text_table
 from pages.shared.display.glossary import as_control
 from pages.shared.state import work
@@ -63,16 +63,17 @@ def preview(analysis: Analysis) -> None:
     text_table.draw(table, "report-outlook", briefing.headings, briefing.decimals)
 
 
-view = frame.open_page(
-    "Take it away",
-    "The outlook and the backtests as files. The controls shape the backtests, not the outlook's numbers.",
-    ("groupings", "schemes", "recommended", "tunable_gamma", *FILTER, *TRAINING, *SCORING, *FITTING),
-    age_matters=True,
+method = (
+    "groupings",
+    "schemes",
+    "recommended",
+    *(name for name in DESIGN if name not in ("grouping", "scheme")),
 )
-with st.container(horizontal=True):
-    tip = "The backtests tune the paper's method at every past round, which can take minutes on a large file."
-    contents = widgets.switch("Contents", "contents", CONTENTS, help=tip)
+view = frame.open_page("Report", (*FORECAST, *method), age_matters=True)
+with view.own_controls:
     level = round_picker.level()
+tip = "The backtests are those of your own method, which can take minutes on a large file."
+contents = widgets.switch("Contents", "contents", CONTENTS, help=tip)
 # Places first and the slow work last, so that the page is never blank while that runs or waits for a click.
 progress, (first, second, third), outlook, rest = (
     st.container(),
@@ -108,6 +109,5 @@ with waiting[1].container():
     description = "Every table in one Excel file, with the notes, the credits and the settings."
     offer("Workbook", description, "tables.xlsx", lambda: workbook(analysis))
 with rest:
-    st.subheader("Is it better than the average?", anchor=False)
-    show.verdict(analysis.verdict())
+    show.headline(analysis.verdict()[0])
     show.notes(analysis.notes())

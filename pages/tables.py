@@ -1,4 +1,7 @@
-"""MSFE tables: local, hard and tuned combination against equal weights, and whether a gain is real."""
+"""MSFE tables: the visitor's γ beside local, hard and tuned combination, and whether a gain is real."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
@@ -7,89 +10,99 @@ from globalcomb.analyses.evaluation import METHOD_COLUMNS, Evaluation, evaluate,
 from globalcomb.analyses.overviews import in_confidence_set
 from globalcomb.charts.benchmark_lines import averages_fewer
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
-from globalcomb.inference.comparison import CONFIDENCE
-from globalcomb.text.verdicts import headline
-from pages.shared.controls import widgets
-from pages.shared.controls.sidebar import FILTER, FITTING, SCORING, TRAINING
+from globalcomb.settings import SCHEMES
+from globalcomb.text.columns import Column
+from globalcomb.text.phrases import gamma_label
+from pages.shared.controls import grouping_controls, widgets
+from pages.shared.controls.sidebar import DESIGN
 from pages.shared.display import frame, many_tasks, show
-from pages.shared.display.glossary import BENCHMARKS, HELP
-from pages.shared.state import work
+from pages.shared.display.glossary import BENCHMARKS, HELP, TERMS
+from pages.shared.state import state, work
+from pages.shared.tabs import compare
+
+DOTS = "In the ranking a dot is a task, and the square is their mean. The order is found in hindsight."
+CHOSEN = "A test holds for a γ named in advance. One picked from the path is flattered, and **tuned** is not."
 
 
-def summary(result: Evaluation) -> None:
-    many_tasks.spread(of_the_verdict(result), "relative_msfe", "MSFE relative to equal weights")
+def summary(result: Evaluation, own: pd.DataFrame) -> None:
+    gamma = view.settings.gamma
+    headings = {"soft": Column("Tuned γ" if gamma is None else f"Yours: {gamma_label(gamma)}")}
+    headings |= {"tuned": Column("Tuned γ", HELP["tune_gamma"])}
     st.subheader("MSFE relative to equal weights: mean [min, max] over tasks", anchor=False)
-    st.caption(
-        "Below 1 is better. **Local** fits each task alone, **hard global** gives a group of tasks one set "
-        "of weights, and **soft global** lies between, with the amount of sharing (γ) tuned in advance."
-    )
     layout = paper_layout(result.summary).merge(result.summary[["scheme", "grouping", "n"]].drop_duplicates())
-    show.table(layout, "msfe")
+    show.table(layout, "msfe", headings=headings)
+    many_tasks.spread(own, "relative_msfe", "MSFE relative to equal weights")
     if to_all(result):
-        st.subheader("The same, relative to the mean of all respondents", anchor=False)
-        show.table(paper_layout(result.summary, "relative_to_all"), "msfe-to-all")
-    st.subheader("Every method, best first", anchor=False)
-    st.caption("A dot is a task, and the square is their mean. The order is found in hindsight.")
+        st.subheader("Mean MSFE relative to the plain average", anchor=False, help=TERMS["equal"])
+        show.table(paper_layout(result.summary, "relative_to_all"), "msfe-to-all", headings=headings)
+    st.subheader("Every method, best first", anchor=False, help=DOTS)
     show.chart(ranking_chart(result.table), "ranking")
-    rows = by_method(result.summary).sort_values("mean")
     names = ["method", "mean", "min", "max", *to_all(result), "n", "p_pooled"]
-    show.table(result.summary, "summary", rows[names])
+    show.table(result.summary, "summary", by_method(result.summary).sort_values("mean")[names])
 
 
 def to_all(result: Evaluation) -> list[str]:
-    """The column against all respondents, where equal weights average fewer."""
+    """The column against the plain average, where equal weights average fewer."""
     return ["relative_to_all"] if averages_fewer(result.table, "relative_msfe") else []
 
 
-def of_the_verdict(result: Evaluation) -> pd.DataFrame:
-    """A row a task, for the method that the verdict is about."""
-    return result.table.merge(headline(result.summary)[METHOD_COLUMNS].to_frame().T)
-
-
-def by_task(result: Evaluation) -> None:
-    task = widgets.one("Task", "task", list(result.table.task.unique()), width=320)
-    st.caption(f"{HELP['one_task']} The verdict is the one above.")
-    rows = by_method(result.table[result.table.task == task]).sort_values("relative_msfe")
+def by_task(result: Evaluation, _: pd.DataFrame) -> None:
+    rows = by_method(result.table[result.table.task == many_tasks.one(result)]).sort_values("relative_msfe")
     rows = rows.assign(in_set=in_confidence_set(rows.p_mcs))
     errors = ["msfe", "relative_msfe", *to_all(result), "mae", "bias"]
     show.table(result.table, "by-task", rows[["method", "n", *errors, "p_equal", "p_local", "in_set"]])
     has_equal = in_confidence_set(rows.p_mcs_equal)[0].capitalize()
-    st.caption(
-        f"The {CONFIDENCE:.0%} model confidence set (MCS) holds the methods that cannot be told from the "
-        f"best. Are equal weights in it? {has_equal}. A dash is a test with too little data, or nothing to "
-        "compare."
-    )
+    st.caption(f"Are equal weights in the model confidence set (MCS)? {has_equal}.")
 
 
-def over_time(result: Evaluation) -> None:
+def over_time(result: Evaluation, own: pd.DataFrame) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        labels = BENCHMARKS | ({"all": "Against all respondents"} if to_all(result) else {})
+        labels = BENCHMARKS | ({"all": "Against the plain average"} if to_all(result) else {})
         benchmark = widgets.switch("Benchmark", "gain_over", labels, "equal", label_visibility="collapsed")
-        methods = by_method(
-            result.detail.dropna(subset=f"gain_over_{benchmark}").drop_duplicates(METHOD_COLUMNS)
-        )
-        tuned = methods[methods.combination.isin(["soft", "recommended"])].method.unique()[:4]
+        scored = result.detail.dropna(subset=f"gain_over_{benchmark}")
+        methods = by_method(scored.drop_duplicates(METHOD_COLUMNS))
+        first = methods[methods.grouping.isin(view.settings.groupings) & (methods.combination != "local")]
         more = {"max_selections": 6, "label_visibility": "collapsed", "select_all": False}
-        lines = widgets.several("Methods", "lines", list(methods.method), tuned, **more)
-    drawn = many_tasks.drawn(result.detail, of_the_verdict(result).set_index("task").relative_msfe)
+        lines = widgets.several("Methods", "lines", list(methods.method), list(first.method[:4]), **more)
+    drawn = many_tasks.drawn(result.detail, own.set_index("task").relative_msfe)
     drawn = drawn.merge(methods.loc[methods.method.isin(lines), METHOD_COLUMNS])
-    st.caption("Squared error saved so far. A rising line is gaining, and one big step is one lucky period.")
     show.chart(gain_chart(drawn, benchmark), "gain", result.detail)
+    st.caption("Squared error saved so far. A rising line is gaining, and one big step is one lucky period.")
+
+
+def other_schemes() -> list[str]:
+    """The choice of a scheme lists the visitor's own first, and then those to set beside it."""
+    (own,) = view.settings.schemes
+    labels = {name: label for name, label in SCHEMES.items() if name != own}
+    others = [name for name in labels if name in state.texts("scheme")]
+    more = dict(widgets.listing(labels), select_all=False)
+    widgets.bound(
+        st.multiselect, "Other schemes", "others", others, lambda new: {"scheme": [own, *new]}, **more
+    )
+    return others
+
+
+def evaluated(tab: Callable[[Evaluation, pd.DataFrame], None]) -> None:
+    with view.own_controls, st.expander("Rows beside yours"):
+        settings = replace(
+            view.settings,
+            schemes=(*view.settings.schemes, *other_schemes()),
+            groupings=grouping_controls.compared(view.selected),
+            recommended=widgets.toggle("Recommended method", "recommended", True, help=HELP["reference"]),
+        )
+        rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])
+    own = work.analyse(evaluate, view.panel, view.settings, confidence_set=False)
+    show.about(own, own.findings[0])
+    every = work.analyse(evaluate, view.panel, settings, rivals=rivals)
+    show.describe(every.panel, every.method, every.scope)
+    tab(every, own.table[own.table.combination == "soft"])
+    show.caveats(every, own.findings[1:], CHOSEN, *(TERMS[name] for name in ("msfe", "gamma", "equal", "p")))
 
 
 TABS = {"Summary": summary, "By task": by_task, "Over time": over_time}
 
-view = frame.open_page(
-    "MSFE tables",
-    "Mean squared forecast errors: is a gain more than luck?",
-    ("groupings", "schemes", "recommended", *FILTER, *TRAINING, *SCORING, *FITTING),
-    tabs=dict.fromkeys(TABS, ()),
-)
-with view.own_control:
-    rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])
-evaluation = work.analyse(evaluate, view.panel, view.settings, rivals=rivals)
-whole_record = "The Forecast page tests the recommended method on all its past forecasts instead."
-show.about(evaluation, f"{view.why_this_window} {whole_record if view.settings.recommended else ''}")
-show.verdict(evaluation.findings[: None if view.tab == "Summary" else 1 + len(to_all(evaluation))])
-TABS[view.tab](evaluation)
-show.caveats(evaluation)
+view = frame.open_page("MSFE tables", tabs=dict.fromkeys((*TABS, "Compare"), DESIGN))
+if view.tab in TABS:
+    evaluated(TABS[view.tab])
+else:
+    compare.draw(view)

@@ -1,7 +1,5 @@
-"""Your file: upload forecasts, check how they were read, and use them on every page."""
+"""A released address, whose content is now a tab of another page."""
 
-from pages.shared.display import frame
-from pages.shared.upload import page
+from pages.shared.display import navigation
 
-lead = "Your own forecasts, on every page. Nothing is stored unless you save it."
-page.draw(frame.open_page("Your file", lead, uses_data=False, shelves=True))
+navigation.follow("upload")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from globalcomb.combination.repair import repair
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
+from globalcomb.settings import Settings
 
 MOST_PERIODS = 400  # that a person is asked to choose from
 
@@ -39,12 +41,38 @@ def target_periods(panel: Panel, including: Sequence[int] = ()) -> list[str]:
     return [str(labels[place]) for place in sorted(kept)]
 
 
-def recent_rounds(design: Design) -> tuple[list[str], str]:
-    """The latest rounds at which anyone is combined, and the one to show first."""
+class Rounds(NamedTuple):
+    """Those at which anyone is combined, oldest first."""
+
+    recent: list[str]
+    in_window: list[str]  # whose targets are in the test window, or the recent ones if there is none
+    first_shown: str
+
+
+def recent_rounds(design: Design) -> Rounds:
     rows = design.combinable(design.asked & latest(np.asarray(design.asked.any(axis=0)), MOST_PERIODS))
     if not rows.any():
         raise InputError(f"Nobody can be combined at any round. {design.remedy_for_nobody}")
-    return [design.panel.origins[origin] for origin in origins_of(rows)], fullest_round(design, rows)
+    first, last = periods.window(design.settings.test or ":", design.panel.frequency)
+    inside = rows & (first <= design.panel.target_ticks) & (design.panel.target_ticks <= last)
+    inside = inside if inside.any() else rows
+    recent, in_window = ([design.panel.origins[own] for own in origins_of(mask)] for mask in (rows, inside))
+    return Rounds(recent, in_window, fullest_round(design, inside))
+
+
+def window_known_at(panel: Panel, settings: Settings, origin: str) -> str:
+    """The test window, cut before the first target whose outcome came out after this round."""
+    design = Design(panel, settings)
+    window, ticks = design.settings.test, design.panel.target_ticks
+    later = design.scorable & (design.panel.known_from > design.origin_index(origin))
+    first, last = periods.window(window, panel.frequency)
+    if not (later & (ticks <= last)).any():
+        return window
+    known = design.scorable & (ticks < ticks[later].min())
+    if not known.any():
+        raise InputError(f"No outcome was known at {origin}. Choose a later round.")
+    start = window.partition(":")[0] if (ticks[known] >= first).any() else ""
+    return f"{start}:{design.target_range(known)[1]}"
 
 
 def fullest_round(design: Design, rows: Mask) -> str:

@@ -22,19 +22,23 @@ class Example:
 EXAMPLES = {
     "helps": Example(
         "Sharing helps",
-        "Growth and unemployment, a year ahead, are both forecast better with shared weights.",
-        Settings(tasks=("growth-1y", "unemployment-1y"), groupings=("all",), gamma=10.0),
+        "When just growth and unemployment a year ahead share their weights, both are forecast better.",
+        Settings(
+            tasks=("growth-1y", "unemployment-1y"), groupings=("growth-1y+unemployment-1y",), gamma=10.0
+        ),
     ),
     "hurts": Example(
         "Too much hurts",
-        "A little sharing helps inflation, but one set of weights for all three harms unemployment.",
+        "A little sharing helps inflation, but one set of weights for just these three harms unemployment.",
         Settings(
-            tasks=("inflation-1y", "unemployment-1y", "unemployment-2y"), groupings=("all",), gamma=math.inf
+            tasks=("inflation-1y", "unemployment-1y", "unemployment-2y"),
+            groupings=("inflation-1y+unemployment-1y+unemployment-2y",),
+            gamma=math.inf,
         ),
     ),
     "equal": Example(
         "Equal weights are hard to beat",
-        "In real time since 2022, fitted weights lose so badly on growth that no γ beats the plain average "
+        "In real time since 2022, fitted weights lose so badly on growth that no γ beats equal weights "
         "over the six tasks.",
         Settings(preset="real-time", test="2022Q1:"),
         benchmark="equal",

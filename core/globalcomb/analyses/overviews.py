@@ -23,6 +23,12 @@ def largest_move(table: pd.DataFrame) -> int:
     return int(((table.forecast - table.previous).abs() / sizes).fillna(0).argmax())
 
 
+def mean_weights(table: pd.DataFrame) -> pd.Series:
+    """By forecaster, heaviest first, over a table's tasks and rounds. Whoever is absent from one has 0."""
+    count = len(table.drop_duplicates(["task", "origin"]))
+    return (table.groupby("forecaster", sort=False).weight.sum() / count).sort_values(ascending=False)
+
+
 def under_hard_global(path: pd.DataFrame, column: str) -> pd.Series:
     """By task, the mean of a path's column over its lines, where γ is infinite."""
     return path[path.gamma == math.inf].groupby("task")[column].mean()

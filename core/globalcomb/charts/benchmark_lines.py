@@ -1,11 +1,11 @@
-"""Where equal weights average fewer than all respondents, a chart says so and draws the mean of all too."""
+"""Where equal weights average fewer than everyone, a chart says so and draws the plain average too."""
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.charts.palette import OUTCOME
 
-EVERYONE, FEWER = "mean of all respondents", "equal weights (only those combined)"
+EVERYONE, FEWER = "plain average", "equal weights (only those combined)"
 ALL_LINE = {"color": OUTCOME, "width": 1.5, "dash": "dashdot"}
 
 

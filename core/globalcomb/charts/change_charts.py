@@ -15,7 +15,7 @@ _PARTS = {"answers": "Revised answers", "membership": "Who joined or left", "wei
 _MOVERS, _NAMED = 4, 3
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 30, 100, 1000)
 _RATIO_LIMITS = (0.005, 2000)
-_RECORD = f"weight, and {MSFE} relative to the mean of all respondents"
+_RECORD = f"weight, and {MSFE} relative to the plain average"
 
 
 @titled("Why the forecast moved since the round before")

@@ -22,7 +22,7 @@ MEASURES = {
     "equal": ("log score gain over equal", "gain_over_equal", ("equal_low", "equal_high"), 0),
     "rps": ("RPS relative to equal", "relative_rps", None, 1),
 }
-_FEWER, _EVERYONE = "equal pool (only those combined)", "pool of all respondents"
+_FEWER, _EVERYONE = "equal pool (only those combined)", "plain average"
 _SCORE = "score against the benchmark on the vertical axis"
 _THRESHOLD: Spec = {"color": NEGATIVE, "width": 1.8, "dash": "dash"}
 
@@ -90,7 +90,7 @@ def risk_chart(table: pd.DataFrame) -> Chart:
     return panels.figure({"title": "probability", "tickformat": ".0%"})
 
 
-@titled("The pools' scores", "mean log score less that of the pool of all respondents; higher is better")
+@titled("The pools' scores", "mean log score less that of the plain average; higher is better")
 def scores_chart(table: pd.DataFrame) -> Chart:
     """A `score_table`: a bar a pool, for the mean over tasks."""
     fitted = table[table.combination != "equal"]

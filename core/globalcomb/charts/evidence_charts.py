@@ -15,7 +15,7 @@ from globalcomb.text.phrases import method_label
 _LABELS = ["scheme", "grouping", "combination"]
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 100, 1000)
 _MOST_DOTS = 30  # tasks that get a dot, or a row, of their own
-_GAIN_OVER = {"equal": "equal", "local": "local", "all": "the mean of all"}
+_GAIN_OVER = {"equal": "equal", "local": "local", "all": "the plain average"}
 
 
 def by_method(table: pd.DataFrame, *within: str) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def ranking_chart(table: pd.DataFrame) -> Chart:
     traces = [_tasks_of(name, rows, place, many) for place, (name, rows) in enumerate(methods)]
     traces.append(_means(methods, "relative_msfe", "square", "mean over tasks"))
     if fewer:
-        traces.append(_means(methods, "relative_to_all", "diamond-open", "against all respondents"))
+        traces.append(_means(methods, "relative_to_all", "diamond-open", "against the plain average"))
     benchmark = FEWER if fewer else "equal weights"
     return _rows_figure(traces, [name for name, _ in methods], _ratio_axis(traces, benchmark), 1)
 
@@ -58,7 +58,7 @@ def gain_chart(detail: pd.DataFrame, benchmark: str = "equal") -> Chart:
     return panels.over_time("target", {"title": f"gain over {_GAIN_OVER[benchmark]}", "nticks": 6})
 
 
-@titled("Two methods side by side", f"{MSFE} relative to the mean of all respondents; lower is better")
+@titled("Two methods side by side", f"{MSFE} relative to the plain average; lower is better")
 def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Chart:
     """A row a task, from the table of `compare`. Of many tasks, those that differ most either way."""
     rows = _both_ends(table, "relative_msfe")
@@ -70,7 +70,7 @@ def compare_chart(table: pd.DataFrame, names: tuple[str, str]) -> Chart:
         for x, own, side, name in zip(pairs.T, markers, ("first", "second"), _told_apart(names), strict=True)
     ]
     traces = [links | {"showlegend": False}, *sides]
-    return _rows_figure(traces, list(rows.task), _ratio_axis(sides, "the mean of all"), 1, len(table))
+    return _rows_figure(traces, list(rows.task), _ratio_axis(sides, "the plain average"), 1, len(table))
 
 
 def _told_apart(names: tuple[str, str]) -> list[str]:
@@ -147,7 +147,7 @@ def _means(methods: list[tuple[Any, pd.DataFrame]], column: str, symbol: str, le
 def _colour(rows: pd.DataFrame) -> str:
     """Of one method's rows."""
     combination, grouping = rows.combination.iloc[0], rows.grouping.iloc[0]
-    if combination in ("soft", "hard"):
+    if combination in ("soft", "hard", "tuned"):
         return grouping_colour(grouping)
     return COMBINED if combination == "recommended" else BENCHMARK
 

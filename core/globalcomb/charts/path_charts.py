@@ -72,11 +72,16 @@ class GammaAxis:
 
 @titled("Forecast error as tasks share their weights more", _MEASURE)
 def path_chart(
-    table: pd.DataFrame, benchmark: str = "local", gamma: float | None = None, bands: bool = False
+    table: pd.DataFrame,
+    benchmark: str = "local",
+    gamma: float | None = None,
+    bands: bool = False,
+    chosen: str = "",
 ) -> Chart:
     """A table of `globalisation_path` against one of BENCHMARKS, with each minimum and this γ marked.
 
-    Every point's custom data is its γ's label, its γ and its grouping, for a page to read.
+    Every point's custom data is its γ's label, its γ and its grouping, for a page to read. The line of
+    the `chosen` grouping stands out.
     """
     _, value, low, high = BENCHMARKS[benchmark]
     axis, several_schemes = GammaAxis(table.gamma.unique()), table.scheme.nunique() > 1
@@ -91,6 +96,8 @@ def path_chart(
             panels.add(panel, axis.band(rows, rows[low].clip(*limits), rows[high].clip(*limits)), legend)
         trace = axis.path(rows, value, legend)
         trace["line"]["dash"] = dash(schemes.index(scheme))
+        if chosen:
+            trace["line"]["width"] = 3 if grouping == chosen else 1.5
         panels.add(panel, trace, legend)
     if fewer := benchmark == "equal" and averages_fewer(table, value):
         # On this scale, the mean of all respondents is a level of each task's own.

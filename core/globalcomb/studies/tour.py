@@ -12,6 +12,7 @@ from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.analyses.outlook import forecast
 from globalcomb.analyses.side_by_side import compare
 from globalcomb.analyses.weighting import fitted_weights, weights_along_path
+from globalcomb.backtest.defaults import PAPER_PATH_TEST, resolve
 from globalcomb.backtest.design import Design
 from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
@@ -32,12 +33,9 @@ def opening_views(survey: Survey) -> Views:
     return {
         "Paths": partial(paths, Settings()),
         **{f"Example: {own.title}": partial(paths, own.settings) for own in EXAMPLES.values()},
-        "MSFE tables": partial(evaluate, panel, Settings(recommended=True), rivals=True),
-        "Weights": partial(_weights, panel, Settings()),
+        "MSFE tables": partial(_tables, panel, Settings(test=PAPER_PATH_TEST)),
+        "Weights": partial(_weights, panel, Settings(test=PAPER_PATH_TEST)),
         "Forecast": partial(forecast, panel, Settings(recommended=True)),
-        "Compare": partial(
-            compare, panel, Settings(recommended=True), Settings(groupings=("all",), gamma=DEFAULT_GAMMA)
-        ),
         "Densities": partial(_densities, survey),
         "Replication": partial(replicate, panel, "paths", schemes=FITTED_SCHEMES[:1]),
         "Simulation": partial(simulate, preset("quick")),
@@ -48,20 +46,25 @@ def further_views(survey: Survey) -> Views:
     """The other schemes, the other preset, and the whole replication."""
     panel, views = survey.panel, Views()
     for name in PRESETS:
-        settings = Settings(preset=name, schemes=FITTED_SCHEMES)
+        settings = resolve(panel, Settings(preset=name, schemes=FITTED_SCHEMES), PAPER_PATH_TEST)
         views[f"Paths of every scheme, preset {name}"] = partial(globalisation_path, panel, settings)
         views[f"Weights of every scheme, preset {name}"] = partial(_weights, panel, settings)
-    real_time = Settings(preset="real-time", recommended=True)
-    views["MSFE tables in real time"] = partial(evaluate, panel, real_time, rivals=True)
+    views["MSFE tables in real time"] = partial(_tables, panel, Settings(preset="real-time"))
     return views | {
         f"Replication: {title}": partial(replicate, panel, name) for name, title in TITLES.items()
     }
 
 
 def _weights(panel: Panel, settings: Settings, runner: Runner) -> None:
-    rounds, first_shown = recent_rounds(Design(panel, settings))
+    _, rounds, first_shown = recent_rounds(Design(panel, settings))
     weights_along_path(panel, settings, runner, origins=[first_shown])
     fitted_weights(panel, replace(settings, gamma=DEFAULT_GAMMA), runner, origins=rounds[-HISTORY_ROUNDS:])
+
+
+def _tables(panel: Panel, settings: Settings, runner: Runner) -> None:
+    evaluate(panel, settings, runner)
+    own = replace(resolve(panel, settings), groupings=("all",), gamma=DEFAULT_GAMMA)
+    compare(panel, replace(own, gamma=0.0), own, runner)
 
 
 def _densities(survey: Survey, runner: Runner) -> None:

@@ -4,7 +4,17 @@ import math
 
 import pandas as pd
 
-from globalcomb.text.phrases import HANDFUL, VISIBLE, counted, gamma_label, mostly_noise, sizes
+from globalcomb.settings import Settings
+from globalcomb.text.phrases import (
+    HANDFUL,
+    VISIBLE,
+    capital,
+    counted,
+    gamma_label,
+    method_name,
+    mostly_noise,
+    sizes,
+)
 
 _ONE_TASK = "One task has nothing to share, so γ changes nothing. The MSFE tables show what fitting gains."
 # For each benchmark: its name in a sentence, and a path table's columns of the ratio and its band.
@@ -41,21 +51,14 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     )
 
 
-def path_at(table: pd.DataFrame, gamma: float, benchmark: str = "local") -> str:
-    """Where each line of a path stands at one of its γ."""
-    _, value, _, _ = BENCHMARKS[benchmark]
-    there = table[table.gamma == gamma]
-    sentence = f"At {gamma_label(gamma)}, mean MSFE relative to {benchmark} is {_standings(there, value)}."
-    if benchmark == "equal" and ((there.relative_to_all - there[value]).abs() > 1e-9).any():
-        sentence += (
-            " Equal weights average only those who are combined; relative to the plain average it "
-            f"is {_standings(there, 'relative_to_all')}."
-        )
-    return sentence
-
-
-def _standings(rows: pd.DataFrame, column: str) -> str:
-    means = rows.groupby("grouping", sort=False)[column].mean()
-    if len(means) == 1:
-        return f"{means.iloc[0]:.3f}"
-    return ", ".join(f"{mean:.3f} grouped {name}" for name, mean in means.items())
+<<<<<<< HEAD
+def path_at(table: pd.DataFrame, method: Settings, benchmark: str = "local") -> str:
+    """Where one of a path's lines stands at one of its γ. The `method` is resolved, with one grouping."""
+    name, (against, value, _, _) = capital(method_name(method)), BENCHMARKS[benchmark]
+    if method.gamma is None:
+        return f"{name}: each task picks its own γ at each round, and the MSFE tables score that."
+    ratios = table[value][(table.gamma == method.gamma) & (table.grouping == method.groupings[0])]
+    return (
+        f"{name}: the MSFE is lower than with {against} on {(ratios < 1 - VISIBLE).sum():,} of "
+        f"{counted(len(ratios), 'task')}, and the mean ratio is {ratios.mean():.3f}."
+    )

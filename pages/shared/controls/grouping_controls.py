@@ -11,46 +11,43 @@ from pages.shared.display.glossary import HELP
 from pages.shared.state import state
 
 
-def several(panel: Panel, tunable: bool) -> list[str]:
-    """The groupings to compare; by default every standard one."""
-    options = _options(panel, tunable)
-    chosen = _chosen(panel, options)
-    _pills(panel, "Groupings", options, chosen, lambda new: {"grouping": new, "focus": ""}, "multi")
+def one(panel: Panel) -> str:
+    """The grouping of the visitor's method."""
+    options, chosen = _options(panel), _chosen(panel)
+    if len(options) > 1 or len(panel.tasks) > 2:
+        custom = [option for option in options if option not in (*GROUPINGS, TUNED_GROUPING)]
+        labels = {option: f"custom {place + 1}" if place else "custom" for place, option in enumerate(custom)}
+        more = widgets.listing({option: labels.get(option, option) for option in options})
+        more |= {"required": True, "wrap": True, "help": HELP["groupings"]}
+        widgets.bound(
+            st.pills, "Grouping", "groupings-single", chosen, lambda new: {"focus": new or ""}, **more
+        )
+        if st.button("Make your own groups", type="tertiary", icon=":material/add:"):
+            _editor(panel, custom[-1] if custom else "")
     return chosen
 
 
-def one(panel: Panel) -> str:
-    """A single grouping. Choosing it leaves alone the several that other pages compare."""
-    options = _options(panel, tunable=True)
-    focus = state.text("focus") if state.text("focus") in options else _chosen(panel, options)[-1]
-    _pills(panel, "Grouping", options, focus, lambda new: {"focus": new or ""}, "single")
-    return focus
+def compared(panel: Panel) -> tuple[str, ...]:
+    """That grouping and those shown beside it: the ones that a link names, or else the standard ones."""
+    wanted = {*_named(panel), _chosen(panel)}
+    return tuple(option for option in _options(panel) if option in wanted)
 
 
-def _pills(
-    panel: Panel, label: str, options: list[str], shown: object, change: widgets.ChoicesOf, mode: str
-) -> None:
-    if len(options) == 1 and len(panel.tasks) < 3:
-        return
-    custom = [option for option in options if option not in (*GROUPINGS, TUNED_GROUPING)]
-    labels = {option: f"custom {place + 1}" if place else "custom" for place, option in enumerate(custom)}
-    more = widgets.listing({option: labels.get(option, option) for option in options})
-    more |= {"selection_mode": mode, "help": HELP["groupings"]}
-    widgets.bound(st.pills, label, f"groupings-{mode}", shown, change, **more)
-    if st.button("Make your own groups", type="tertiary", icon=":material/add:"):
-        _editor(panel, custom[-1] if custom else "")
-
-
-def _options(panel: Panel, tunable: bool) -> list[str]:
+def _options(panel: Panel) -> list[str]:
     standard = distinct_groupings(panel.tasks)
     named = dict.fromkeys([*state.texts("grouping"), *state.texts("focus")])
     custom = [text for text in named if text not in GROUPINGS and _is_grouping(text, panel)]
-    return [*standard, *([TUNED_GROUPING] if tunable and len(standard) > 1 else []), *custom]
+    return [*standard, *([TUNED_GROUPING] if len(standard) > 1 else []), *custom]
 
 
-def _chosen(panel: Panel, options: list[str]) -> list[str]:
-    named = state.texts("grouping")
-    return [option for option in options if option in named] or list(distinct_groupings(panel.tasks))
+def _named(panel: Panel) -> list[str]:
+    options = _options(panel)
+    named = [option for option in options if option in state.texts("grouping")]
+    return named or [option for option in options if option in GROUPINGS]
+
+
+def _chosen(panel: Panel) -> str:
+    return state.text("focus") if state.text("focus") in _options(panel) else _named(panel)[-1]
 
 
 def _is_grouping(text: str, panel: Panel) -> bool:
@@ -76,6 +73,6 @@ def _editor(panel: Panel, current: str) -> None:
         free = [name for name in free if name not in groups[-1]]
     if st.button("Use these groups", type="primary", disabled=all(len(group) < 2 for group in groups)):
         spelled = spell_grouping(groups)
-        others = [name for name in _chosen(panel, _options(panel, True)) if name != current]
-        state.update({"grouping": [*others, spelled], "focus": ""})
+        others = [name for name in _named(panel) if name != current]
+        state.update({"grouping": [*others, spelled], "focus": spelled})
         st.rerun()

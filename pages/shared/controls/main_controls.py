@@ -4,18 +4,20 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from globalcomb.analyses.diagnostics import target_periods
 from globalcomb.analyses.examples import DEFAULT_GAMMA
+from globalcomb.backtest.defaults import PAPER_PATH_TEST, PAPER_TABLE_TEST, selected
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.settings import GROUPINGS, OPTIONS, PATH_GRID, PRESETS, SCHEMES
 from globalcomb.text.phrases import round_to_text
-from pages.shared.controls import grouping_controls, widgets
+from pages.shared.controls import grouping_controls, option_controls, widgets
 from pages.shared.controls.option_controls import Context, Fields
 from pages.shared.display import gamma_marker
 from pages.shared.display.glossary import HELP
@@ -39,11 +41,13 @@ def _tasks(context: Context) -> Fields:
     names = context.panel.task_names
     if len(names) == 1:
         return {}
-    chosen = tasks_named(context.panel, state.texts("tasks"))
-    more: dict[str, Any] = dict(
-        widgets.listing(names), placeholder=f"All {len(names):,} tasks", help=HELP["tasks"]
-    )
-    widgets.bound(st.multiselect, OPTIONS["tasks"].label, "tasks", chosen, lambda new: {"tasks": new}, **more)
+    chosen = shown = tasks_named(context.panel, state.texts("tasks"))
+    noun = "tasks"
+    if len(names) > widgets.LONG_LIST:
+        shown, noun = list(dict.fromkeys(state.texts("tasks"))) if chosen else [], "series"
+        names = tuple(dict.fromkeys([*(task.variable for task in context.panel.tasks), *shown]))
+    more = dict(widgets.listing(names), placeholder=f"All {len(names):,} {noun}", help=HELP["tasks"])
+    widgets.bound(st.multiselect, OPTIONS["tasks"].label, "tasks", shown, lambda new: {"tasks": new}, **more)
     return {"tasks": tuple(chosen)}
 
 
@@ -69,27 +73,32 @@ def _schemes(context: Context) -> Fields:
     return {"schemes": widgets.several("Schemes", "scheme", SCHEMES, context.settings.schemes, **more)}
 
 
-def _groupings(context: Context) -> Fields:
-    # A path shows each γ as it is, so it has no use for a grouping that is tuned along with γ.
-    chosen = tuple(grouping_controls.several(_selected(context), tunable="gamma" not in context.names))
-    return {"groupings": () if chosen == GROUPINGS else chosen}
-
-
 def _grouping(context: Context) -> Fields:
     return {"groupings": (grouping_controls.one(_selected(context)),)}
 
 
+def _groupings(context: Context) -> Fields:
+    """Several, until the visitor chooses one."""
+    alone, several = _grouping(context), grouping_controls.compared(_selected(context))
+    return alone if state.text("focus") else {"groupings": () if several == GROUPINGS else several}
+
+
 def _selected(context: Context) -> Panel:
-    return context.panel.select(context.settings.tasks or context.panel.task_names)
+    return selected(context.panel, context.settings)
 
 
-def chosen_gamma() -> float:
+def chosen_gamma() -> float | None:
+    return None if widgets.flag("tune_gamma") else _on_the_slider()
+
+
+def _on_the_slider() -> float:
     given = penalty(state.text("gamma"))
     return DEFAULT_GAMMA if given is None else given
 
 
-def _gamma(context: Context, disabled: bool = False) -> Fields:
-    gamma = chosen_gamma()
+def _gamma(context: Context) -> Fields:
+    gamma = _on_the_slider()
+    idle = context.settings.schemes == ("equal",) or len(_selected(context).tasks) == 1
     # Labels must differ, so a value from a link takes the place of a stop that would read the same.
     stops = {_gamma_stop(value): value for value in (0.0, *PATH_GRID, math.inf, gamma)}
     widgets.bound(
@@ -101,18 +110,14 @@ def _gamma(context: Context, disabled: bool = False) -> Fields:
         then=lambda stop: gamma_marker.on_move(stops[stop]),
         options=sorted(stops, key=stops.__getitem__),
         help=HELP["gamma"],
-        disabled=disabled or context.settings.schemes == ("equal",) or len(_selected(context).tasks) == 1,
+        disabled=idle or widgets.flag("tune_gamma"),
     )
-    return {"gamma": gamma}
+    widgets.toggle("Tune γ", "tune_gamma", help=HELP["tune_gamma"])
+    return {"gamma": chosen_gamma()}
 
 
 def _gamma_stop(gamma: float) -> str:
     return {0: "local", math.inf: "hard global"}.get(gamma) or round_to_text(gamma)
-
-
-def _tunable_gamma(context: Context) -> Fields:
-    fixed = _gamma(context, disabled=state.text("tune_gamma") == "on")
-    return {"gamma": None} if widgets.toggle("Tune γ", "tune_gamma", help=HELP["tune_gamma"]) else fixed
 
 
 def _lam(context: Context) -> Fields:
@@ -144,13 +149,14 @@ def _preset(context: Context) -> Fields:
 
 def _test(context: Context) -> Fields:
     frequency, chosen = context.panel.frequency, state.text("test")
+    is_survey = context.panel.provenance.kind == "survey"
     try:
         first, last = periods.window(chosen, frequency)
     except InputError:
-        chosen, default = context.settings.test, context.resolved.test
-        if not default:
+        if not (default := context.resolved.test):
             return {}
         first, last = periods.window(default, frequency)
+        chosen = default if is_survey else ""  # there the analyses' own defaults differ
     stops = target_periods(context.panel, including=(first, last))
     if len(stops) < 2:
         return {"test": chosen}
@@ -167,7 +173,16 @@ def _test(context: Context) -> Fields:
         value=(stops[0], stops[-1]),
         help=HELP["test"],
     )
+    if is_survey and "preset" in context.names:
+        _paper_windows(chosen if context.resolved.preset == "paper" else "")
     return {"test": chosen}
+
+
+def _paper_windows(current: str) -> None:
+    labels = {PAPER_PATH_TEST: "Its paths'", PAPER_TABLE_TEST: "Its tables'"}
+    more = dict(widgets.listing(labels), required=True, help=HELP["paper_windows"])
+    shown, label = current if current in labels else None, "The paper's windows"
+    widgets.bound(st.pills, label, "windows", shown, lambda new: {"test": new, "preset": "paper"}, **more)
 
 
 # "scheme" and "grouping" choose one where their plurals choose several.
@@ -179,8 +194,8 @@ CONTROLS: dict[str, Control] = {
     "recommended": _recommended,
     "scheme": _scheme,
     "gamma": _gamma,
-    "tunable_gamma": _tunable_gamma,
     "lam": _lam,
     "preset": _preset,
     "test": _test,
+    **{name: partial(option_controls.draw, OPTIONS[name]) for name in ("loss", "bounds")},
 }

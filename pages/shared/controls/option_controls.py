@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import streamlit as st
 
-from globalcomb.backtest.defaults import resolve
+from globalcomb.backtest.defaults import PAPER_PATH_TEST, resolve
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
@@ -32,11 +32,10 @@ class Context:
     panel: Panel
     settings: Settings  # the page's defaults, overridden by the controls drawn so far
     names: frozenset[str]  # of the page's controls
-    paper_test: str
 
-    @property
+    @cached_property
     def resolved(self) -> Settings:
-        return resolve(self.panel, self.settings, self.paper_test)
+        return resolve(self.panel, self.settings, PAPER_PATH_TEST)
 
 
 def _tunes(settings: Settings) -> bool:
@@ -113,7 +112,7 @@ def _text(option: Option, _: Any, context: Context, **more: Any) -> None:
         name,
         ", ".join(state.texts(name)),
         lambda new: {name: _items(new) if isinstance(option.kind, Several) else new.strip()},
-        placeholder=example if option.kind.metavar == _WINDOW else capital(option.unset),
+        placeholder=example if option.kind.metavar == _WINDOW else capital(option.unset) or option.default,
         **more,
     )
 

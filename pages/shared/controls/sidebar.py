@@ -27,19 +27,21 @@ CONTROLS = main_controls.CONTROLS | _ADVANCED
 # Sets of names, for pages to add up. An option of any other section counts as one of fitting.
 FILTER, TRAINING, SCORING = map(in_section, (declared.FILTER, declared.TRAINING, declared.SCORING))
 FITTING = ("lam", *(name for name in _ADVANCED if name not in (*FILTER, *TRAINING, *SCORING)))
+DESIGN = ("grouping", "scheme", "gamma", *FILTER, *TRAINING, *SCORING, *FITTING)  # the visitor's own method
+FORECAST = ("tasks", "loss", "bounds")  # all that bears on the recommended forecast
 
 
 def draw_controls(
-    panel: Panel, names: Collection[str], defaults: Settings, paper_test: str
+    panel: Panel, names: Collection[str], defaults: Settings
 ) -> tuple[Settings, DeltaGenerator]:
-    """Draw the named controls in their fixed order, with a place among them for one of the page's own.
+    """Draw the named controls in their fixed order, with a place among them for the page's own.
 
     Each sees the settings decided before it.
     """
-    context = Context(panel, defaults, frozenset(names), paper_test)
+    context = Context(panel, defaults, frozenset(names))
     wanted = sorted(set(names), key=list(CONTROLS).index)
     context = _draw([name for name in wanted if name not in _ADVANCED], context)
-    own = st.empty()
+    own = st.container()
     if advanced := [name for name in wanted if name in _ADVANCED]:
         with st.expander("Advanced"):
             context = _draw(advanced, context)

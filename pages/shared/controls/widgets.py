@@ -11,6 +11,7 @@ import streamlit as st
 
 from pages.shared.state import state
 
+LONG_LIST = 200  # of tasks: a longer one is offered by series
 Options = Sequence[str] | Mapping[str, str]  # a mapping gives each its label
 ChoicesOf = Callable[[Any], Mapping[str, str | Sequence[str]]]
 
@@ -66,12 +67,22 @@ def number(label: str, name: str, low: Any, high: Any, default: Any, **more: Any
     return value
 
 
-def tabs(name: str, labels: Sequence[str]) -> str:
+def open_tab(name: str, labels: Sequence[str], default: str = "") -> str:
+    """Which of the tabs, or views, is chosen. A page may have to know before it draws them."""
+    return next((label for label in labels if _slug(label) == state.text(name)), default or labels[0])
+
+
+def tabs(name: str, labels: Sequence[str]) -> None:
     """A row of tabs. The page draws only the open one's content, below it."""
-    slugs = {label: "-".join(label.lower().replace("γ", "gamma").split()) for label in labels}
-    chosen = next((label for label in labels if slugs[label] == state.text(name)), labels[0])
     with st.container(key="page-tabs"):
-        bound(st.tabs, labels, name, chosen, lambda new: {name: "" if new == labels[0] else slugs[new]})
+        bound(st.tabs, labels, name, open_tab(name, labels), _unless(name, labels[0], _slug))
+
+
+def views(name: str, labels: Sequence[str], default: str = "") -> str:
+    """The views within a tab, side by side."""
+    chosen = open_tab(name, labels, default)
+    more = dict(listing(labels), required=True, wrap=True, label_visibility="collapsed")
+    bound(st.segmented_control, "View", name, chosen, _unless(name, default or labels[0], _slug), **more)
     return chosen
 
 
@@ -114,6 +125,10 @@ def bound(
     if not st.session_state.pop(f"{key}:moved", False) or st.session_state.get(key) != shown:
         st.session_state[key] = shown
     widget(label, key=key, on_change=on_change, **more)
+
+
+def _slug(label: str) -> str:
+    return "-".join(label.lower().replace("γ", "gamma").split())
 
 
 def _unless(name: str, default: object, spell: Callable[[Any], str] = str) -> ChoicesOf:

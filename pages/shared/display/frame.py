@@ -8,16 +8,17 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from globalcomb.backtest.defaults import PAPER_PATH_TEST, PAPER_TABLE_TEST
+from globalcomb.backtest.defaults import selected
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
 from globalcomb.text.freshness import overdue
 from pages.shared.controls import widgets
-from pages.shared.controls.sidebar import draw_controls
+from pages.shared.controls.sidebar import FORECAST, draw_controls
 from pages.shared.display import gamma_marker, navigation, notices, screen, show
 from pages.shared.state import datasets, state
 from pages.shared.upload import upload_shelf
 
+YOUR_FILE = "Your file"  # the tab that lists saved files
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 
 
@@ -28,86 +29,86 @@ class View:
     dataset: datasets.Dataset
     settings: Settings
     tab: str  # the label of the open tab
-    own_control: DeltaGenerator  # room for one widget, above "Advanced"
+    heading: DeltaGenerator  # room beside the title, which a phone shows too
+    own_controls: DeltaGenerator  # room in the sidebar, above "Advanced"
 
     @property
     def panel(self) -> Panel:
         return self.dataset.panel
 
     @property
-    def recommended(self) -> Settings:
-        """The one recommended forecast. No control bears on it: the tasks only pick what is shown."""
-        return Settings(recommended=True, tasks=self.settings.tasks)
+    def selected(self) -> Panel:
+        return selected(self.panel, self.settings)
 
     @property
-    def why_this_window(self) -> str:
-        """Where pages differ in their default test window, the reason. For a file they never do."""
-        if self.settings.test or self.panel.provenance.kind != "survey":
-            return ""
-        if self.settings.preset == "real-time":
-            return "" if state.text("preset") else "Real time goes on past the paper's window."
-        paths, tables = PAPER_PATH_TEST[:4], PAPER_TABLE_TEST[:4]
-        return f"The paper scores its paths from {paths} and its tables from {tables}."
+    def recommended(self) -> Settings:
+        """The one recommended forecast. It learns from all tasks, whichever are shown."""
+        return Settings(recommended=True, **{name: getattr(self.settings, name) for name in FORECAST})
 
 
 def open_page(
     title: str,
-    lead: str = "",
     controls: Collection[str] = (),
     *,
     tabs: Mapping[str, Collection[str]] | None = None,
-    uses_data: bool = True,
-    shelves: bool = False,
+    dataless: Collection[str] = (),
+    lead: str = "",
     age_matters: bool = False,
     defaults: Settings | None = None,
-    paper_test: str = PAPER_TABLE_TEST,
 ) -> View:
-    """Draw the frame. Call it first in every page, then add the page's own widgets to `st.sidebar`.
+    """Draw the frame. Call it in every page before anything else is drawn.
 
-    `lead` is a line of Markdown beside the title. `controls` are names from `sidebar.CONTROLS`.
-    `tabs` maps each tab's label to the controls that it adds. `defaults` and `paper_test` hold for what
-    the visitor has not chosen. Without `uses_data` there is no word on the data but its switch.
-    A page that lists saved files asks for the `shelves`, and one about the latest round says `age_matters`.
+    `controls` are names from `sidebar.CONTROLS`, and `tabs` maps each tab's label to its own. The `dataless`
+    tabs say nothing of the data in use. `lead` is Markdown beside the title. A page about the latest round
+    says that `age_matters`. `defaults` hold for what the visitor has not chosen.
     """
-    navigation.ensure_menu()
+    navigation.arrive()
     st.set_page_config(page_title=f"{title} · globalcomb")
     st.html(_STYLE)
     screen.watch()
     gamma_marker.forget()
-    state.restore()
     state.publish()
     datasets.fetch_if_missing()
+    tab_name = f"{title.split()[-1].lower()}_tab"
+    tab = widgets.open_tab(tab_name, list(tabs)) if tabs else ""
     with st.container(key="unseen"):
-        waiting = upload_shelf.restore(wanted=shelves)
+        waiting = upload_shelf.restore(wanted=tab == YOUR_FILE)
     if waiting:
         st.caption("Opening your saved file…")
         st.stop()
-    dataset = datasets.active()
-    _heading(title, lead, dataset, dated=uses_data and not age_matters)
-    above = st.container()
-    tab = widgets.tabs(f"{title.split()[-1].lower()}_tab", list(tabs)) if tabs else ""
-    names = {*controls, *(tabs[tab] if tabs else ())}
+    dataset, uses_data = datasets.active(), tab not in dataless
+    heading = _heading(title, lead, dataset, dated=uses_data and not age_matters)
+    if tabs:
+        widgets.tabs(tab_name, list(tabs))
+    names = set(tabs[tab] if tabs else controls)
     names |= {"edition"} if "availability" in names else set()  # which decides that one's default
     with st.sidebar if names else nullcontext():  # anything in the sidebar would open it
-        settings, own_control = draw_controls(dataset.panel, names, defaults or Settings(), paper_test)
+        settings, own_controls = draw_controls(dataset.panel, names, defaults or Settings())
     show.describe(dataset.panel if uses_data else None, "none, the answers as they were given")
-    with above:
-        upload_shelf.problems()
-        if uses_data:
-            datasets.banner(dataset)
-            show.warnings(dataset.panel.provenance.notes)
-            notices.about_edition(settings)
-        if age_matters:
-            show.warnings([overdue(dataset.panel)])
-            notices.about_tasks(dataset.panel, settings)
-    return View(dataset, settings, tab, own_control)
+    upload_shelf.problems()
+    if uses_data:
+        _notices(dataset, settings, age_matters)
+    return View(dataset, settings, tab, heading, own_controls)
 
 
-def _heading(title: str, lead: str, dataset: datasets.Dataset, dated: bool) -> None:
+def _notices(dataset: datasets.Dataset, settings: Settings, age_matters: bool) -> None:
+    datasets.banner(dataset)
+    show.warnings(dataset.panel.provenance.notes)
+    notices.about_edition(settings)
+    if age_matters:
+        show.warnings([overdue(dataset.panel)])
+        notices.about_tasks(dataset.panel, settings)
+
+
+def _heading(title: str, lead: str, dataset: datasets.Dataset, dated: bool) -> DeltaGenerator:
     """The switch of data is here and not in the sidebar, which a phone folds away."""
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
         st.container(key="page-lead").caption(lead)
         if dated:
             notices.age_badge(dataset.panel)
+        room = st.container(width="content")
         datasets.chooser(dataset)
+        if title != "Data" and not datasets.upload():
+            navigation.button("Use your own file", "upload", key="own-file")
+    return room

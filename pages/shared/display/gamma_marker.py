@@ -51,6 +51,8 @@ def on_move(gamma: float) -> None:
 def move_as_in(chart: Figure) -> None:
     """Put the marker of the chart in the container "path" where this chart has it."""
     spec = chart.to_dict()
-    name = next(trace["name"] for trace in spec["data"] if trace.get("name", "").startswith(_LEGEND))
+    names = [trace["name"] for trace in spec["data"] if trace.get("name", "").startswith(_LEGEND)]
+    if not names:  # γ is tuned
+        return
     mover = st.components.v2.component("gamma_marker", js=_SCRIPT)
-    mover(key="gamma-marker", data={"prefix": _LEGEND, "name": name, "shapes": spec["layout"]["shapes"]})
+    mover(key="gamma-marker", data={"prefix": _LEGEND, "name": names[0], "shapes": spec["layout"]["shapes"]})

@@ -42,36 +42,38 @@ def _value_in_words(option: Option | None, value: Any) -> str:
     return f" set to “{', '.join(map(str, words))}”"
 
 
-ON_YOUR_FILE = " on the page Your file"
+ON_YOUR_FILE = " under Data, Your file"
 _DECLARED = READ_OPTIONS | OPTIONS
 _LABELS = {"origin": "As of round", "origins": "Round", "level": "Interval", "actuals": "Outcomes"}
 
-RELATIVE_MSFE = (
-    "Relative MSFE is the mean squared forecast error over that of the benchmark: below 1 is better."
-)
+TERMS = {
+    "task": "A **task** is one variable at one horizon. A **round** is a date on which forecasts were made.",
+    "msfe": "**MSFE** is the mean squared forecast error. Relative to a benchmark's, below 1 is better.",
+    "gamma": "**γ** (gamma) sets how much a group's tasks share their weights, from not at all (**local**) to "
+    "wholly (**hard global**). **λ** (lambda) pulls the weights towards equal weights.",
+    "average": "The **plain average** is the mean of everyone who answered.",
+    "equal": "**Equal weights** average those who are combined. The **plain average** takes in everyone who "
+    "answered, also those whom the paper's rules leave out.",
+    "backtest": "The record is a **backtest**: each past forecast uses only what was known at its round.",
+    "p": "A **p-value** under 0.05 means that luck alone would rarely give so large a difference.",
+    "interval": "An **interval** is the range that should hold the outcome this often. Its **coverage** is how "
+    "often the earlier ones did.",
+}
 BENCHMARKS = {"local": "Against local", "equal": "Against equal weights"}
 
 HELP = {name: _help_on(option) for name, option in OPTIONS.items()} | {
     "tune_gamma": "Let each task pick its own γ by validation, from what was known at the time.",
-    "msfe": "Mean squared forecast error, on forecasts made before their outcome was known.",
-    "relative_msfe": "MSFE divided by that of equal weights on the same targets. Below 1 is better.",
-    "n": "The number of scored forecasts.",
-    "mae": "Mean absolute error.",
-    "bias": "The mean of forecast minus outcome.",
-    "relative_to_all": "MSFE divided by that of the plain average of all respondents. Below 1 is better.",
+    "relative_to_all": "MSFE divided by that of the plain average. Below 1 is better.",
+    "reference": "A row for reference, on the same targets. Its verdict is on the page Forecast.",
     "one_task": "A p-value under 0.05 hints at a real difference, but among many tests some do so by luck.",
+    "paper_windows": "The paper scores its paths from 2015 to 2019, and its tables from 2017 to 2019.",
     "own": "Set a method of your own in the sidebar. The recommended forecast stays as it is.",
-    "as_of": "Choose an earlier round to see what would have been said then, and what happened.",
-    "mcs": "Whether the method is in the 90% model confidence set: those that cannot be told from the best.",
-    "leading": "Where the tuning rule averages over the grid, this is the value with the largest share.",
     "interval": "The range that should hold the outcome this often, judging by the method's own past errors.",
     "round": "The round whose forecasters are combined, with weights learnt from what was known then.",
     "rivals": (
-        "Simple rules on the same targets: the mean of all respondents, the median, a trimmed mean, weights "
+        "Simple rules on the same targets: the plain average, the median, a trimmed mean, weights "
         "by inverse MSE or rank, the best forecaster so far, constrained least squares, and the online "
         "rule ML-Poly."
     ),
     "bands": "At each γ, the ratios that a test at the 10% level does not reject.",
-    "effective": "1 / Σw². It is the number of forecasters when their weights are equal, and falls as a few "
-    "dominate. Large negative weights can take it below 1.",
 }

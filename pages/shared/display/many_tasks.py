@@ -1,5 +1,6 @@
 """With more tasks than panels: their spread first, then a few of them, and a search for the rest."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,13 +8,16 @@ import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.overviews import moves
+from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.summary_charts import spread_chart
 from pages.shared.controls import widgets
+from pages.shared.controls.widgets import LONG_LIST
 from pages.shared.display import show
+from pages.shared.state import state
 
 LISTED = 2 * MOST_PANELS  # up to here, a table says more than a histogram
-_AT_EACH_END = 3
+_AT_EACH_END, _MOST_PAGED = 3, 12_000
 _ENDS = "ends"
 
 
@@ -33,24 +37,45 @@ def spread_of_changes(table: pd.DataFrame) -> None:
     spread(own.reset_index(name="change"), "change", str(own.name), level=0, ends=("Lowest", "Highest"))
 
 
-def drawn(table: pd.DataFrame, scores: pd.Series | None = None, ends: str = "best and worst") -> pd.DataFrame:
-    """The rows of the tasks to draw. By default those are at both `ends` of the `scores`, by task."""
-    if not are(table):
+def drawn(
+    table: pd.DataFrame, scores: pd.Series | None = None, ends: str = "best and worst", by: str = "task"
+) -> pd.DataFrame:
+    """The rows of the tasks, or variables, to draw. By default those are at both `ends` of their `scores`."""
+    names, batches = list(table[by].unique()), {}
+    if len(names) <= MOST_PANELS:
         return table
-    tasks, batches = list(table.task.unique()), {}
+    noun = "tasks" if by == "task" else "series"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        wanted = widgets.search(f"Find among {len(tasks):,} tasks", "find", width=260).casefold()
-        found = [task for task in tasks if wanted in task.casefold()]
+        wanted = widgets.search(f"Find among {len(names):,} {noun}", "find", width=260).casefold()
+        found = [name for name in names if wanted in name.casefold()]
         if scores is not None and not wanted and len(ranked := scores.dropna().sort_values().index):
             batches[_ENDS] = (f"The {ends}", [*ranked[:_AT_EACH_END], *ranked[-_AT_EACH_END:]])
-        batches |= _batches(found or tasks)
+        batches |= _batches((found or names)[:_MOST_PAGED])
         labels = {key: label for key, (label, _) in batches.items()}
-        chosen = widgets.one("Tasks drawn", "panels", labels, width=320)
+        chosen = widgets.one(f"{noun.capitalize()} drawn", "panels", labels, width=320)
     if not found:
-        st.caption("No task has that in its name.")
-    order = {task: place for place, task in enumerate(batches[chosen][1])}
-    rows = table[table.task.isin(order)]
-    return rows.iloc[rows.task.map(order).argsort(kind="stable")]
+        st.caption("None has that in its name.")
+    order = {name: place for place, name in enumerate(batches[chosen][1])}
+    rows = table[table[by].isin(order)]
+    return rows.iloc[rows[by].map(order).argsort(kind="stable")]
+
+
+def one(result: Result, default: str = "") -> str:
+    """Choose one of the result's tasks. A long list is cut to the horizons of one series."""
+    tasks, more = list(result.table.task.unique()), {"label_visibility": "collapsed", "width": 260}
+    row = st.container(horizontal=True, width="content")
+    if len(tasks) > LONG_LIST:
+        series_of, horizons = {task.name: task.variable for task in result.panel.tasks}, defaultdict(list)
+        for task in tasks:
+            horizons[series_of[task]].append(task)
+        default = state.text("task") if state.text("task") in tasks else default or tasks[0]
+        series, listing = series_of[default], widgets.listing(list(horizons)) | more
+        widgets.bound(
+            row.selectbox, "Series", "series", series, lambda new: {"task": horizons[new][0]}, **listing
+        )
+        if len(tasks := horizons[series]) == 1:
+            return default
+    return widgets.one("Task", "task", tasks, default, row.selectbox, keep_default=True, **more)
 
 
 def _batches(tasks: Sequence[str]) -> dict[str, tuple[str, list[str]]]:

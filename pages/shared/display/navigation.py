@@ -11,25 +11,23 @@ from globalcomb.charts.palette import COMBINED
 from pages.shared.state import state
 
 FOLDER = Path(__file__).resolve().parents[2]
-# Section -> script -> title and tooltip. A page's address is its script's name.
+# Script -> title and tooltip. A page's address is its script's name.
 MENU = {
-    "": {
-        "paths": ("Paths", "Forecast error as tasks share more and more."),
-        "forecast": ("Forecast", "The outlook of a round, and what changed since the one before."),
-        "forecasters": ("Forecasters", "Whom the forecast trusts, and why."),
-        "weights": ("Weights", "Who gets the weight, and how that changes over time."),
-        "tables": ("MSFE tables", "Each method's error against equal weights, with tests."),
-        "compare": ("Compare", "Two sets of choices side by side."),
-        "densities": ("Densities", "The survey's histograms, pooled."),
-        "data": ("Data", "Forecasts, outcomes, who answered, and where it all comes from."),
-        "upload": ("Your file", "Use your own forecasts on every page."),
-        "report": ("Take it away", "A workbook, a report and a settings file."),
-    },
-    "The paper": {
-        "method": ("Method", "The idea and the formula, in plain words."),
-        "replication": ("Replication", "The paper's results, recomputed."),
-        "simulation": ("Simulation", "When sharing pays, on made-up tasks."),
-    },
+    "paths": ("Paths", "Forecast error as tasks share their weights more and more."),
+    "tables": ("MSFE tables", "Your method's error against equal weights, with tests."),
+    "weights": ("Weights", "Who gets the weight under your method."),
+    "forecast": ("Forecast", "The recommended forecast, its reasons and its record."),
+    "data": ("Data", "The survey, your own file, and how it was read."),
+    "report": ("Report", "A report, a workbook and a settings file."),
+    "paper": ("The paper", "Its method, its results recomputed, and its simulation."),
+}
+# Released addresses, with the page and the tab that hold their content now.
+FORMER = {
+    "compare": ("tables", "compare"),
+    "forecasters": ("forecast", "whom-it-trusts"),
+    "densities": ("forecast", "risk"),
+    "upload": ("data", "your-file"),
+    **{name: ("paper", name) for name in ("method", "replication", "simulation")},
 }
 _FIRST = "paths"
 # Drawn here, because the browser would fetch one of Streamlit's named icons from Google.
@@ -44,33 +42,44 @@ def route() -> Any:
     """Draw the menu, and return the page that the visitor asked for."""
     _routed.set(True)
     st.set_page_config(page_icon=_ICON, layout="wide")
-    menu = {
-        section: [_page(name, title, tip) for name, (title, tip) in pages.items()]
-        for section, pages in MENU.items()
-    }
+    pages = [_page(name, title=title, help=tip) for name, (title, tip) in MENU.items()]
+    pages += [_page(name, title=name, visibility="hidden") for name in FORMER]
     # The first page lives at the root, but its name is the address that people would guess.
-    menu[""].append(st.Page(lambda: go_to(_FIRST), title=_FIRST, url_path=_FIRST, visibility="hidden"))
-    return st.navigation(menu, position="top")
+    pages.append(st.Page(lambda: follow(_FIRST), title=_FIRST, url_path=_FIRST, visibility="hidden"))
+    return st.navigation(pages, position="top")
 
 
-def go_to(name: str) -> NoReturn:
-    """Open another page with the same choices."""
+def arrive() -> bool:
+    """Call it before reading any choice. Returns whether the choices came by a link."""
+    _ensure_menu()
+    return state.restore()
+
+
+def follow(address: str) -> NoReturn:
+    """All that a page does whose content is elsewhere."""
+    arrive()
+    go_to(address)
+
+
+def go_to(address: str, /, **choices: str) -> NoReturn:
+    """Open a page, or the tab that a former address stands for, with the choices so far and these."""
+    name, tab = FORMER.get(address, (address, ""))
+    state.update({f"{name}_tab": tab, **choices} if tab else choices)
     st.switch_page(FOLDER / f"{name}.py", query_params=state.in_url())
 
 
-def button(label: str, name: str, choices: Mapping[str, str] | None = None, **more: Any) -> None:
+def button(label: str, address: str, choices: Mapping[str, str] | None = None, **more: Any) -> None:
     """A button that makes these choices and opens a page. `more` goes to Streamlit."""
     if st.button(label, **more):
-        state.update(choices or {})
-        go_to(name)
+        go_to(address, **(choices or {}))
 
 
-def _page(name: str, title: str, tip: str) -> Any:
+def _page(name: str, **more: Any) -> Any:
     address = "root" if name == _FIRST else name
-    return st.Page(FOLDER / f"{name}.py", title=title, help=tip, default=name == _FIRST, url_path=address)
+    return st.Page(FOLDER / f"{name}.py", default=name == _FIRST, url_path=address, **more)
 
 
-def ensure_menu() -> None:
+def _ensure_menu() -> None:
     """On a cold server, Streamlit's older router runs a deep link's script without app.py."""
     if not _routed.get():
         route()

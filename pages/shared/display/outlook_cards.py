@@ -6,45 +6,55 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.data.panel import Panel
-from globalcomb.text.columns import COLUMNS
+from globalcomb.text.columns import AMOUNT, Column
 from globalcomb.text.decimals import forecast_decimals
 from globalcomb.text.tables import Readable, escaped
 from pages.shared.display import text_table
 
 OWN = "own"  # the column for the visitor's own method
-_MOST_TARGETS = 6  # on a card
-_PLAIN = ("forecast", OWN, "all_respondents", "actual", "lower", "upper")
-
+_MOST_CARDS, _MOST_TARGETS, _MOST_COLUMNS = 6, 6, 60
+_FIGURES = ("forecast", OWN, "all_respondents", "actual", "lower", "upper", "change")
 
 Row = dict[Any, Any]
 
 
-def fit(table: pd.DataFrame) -> bool:
-    sizes = table.groupby("variable").size()
-    return len(sizes) <= MOST_PANELS and sizes.max() <= _MOST_TARGETS
-
-
-def cards(table: pd.DataFrame, panel: Panel) -> None:
+def draw(table: pd.DataFrame, panel: Panel) -> None:
     """From a forecast's table with a row a task."""
-    shown = readable(table).assign(level=table.level)
-    html = "".join(_card(rows, panel) for _, rows in shown.groupby("variable", sort=False))
-    st.html(f'<div class="gc-cards">{html}</div>')
+    if _fits_on_cards(table):
+        cards = (_card(rows, panel) for _, rows in _as_texts(table).groupby("variable", sort=False))
+        st.html(f'<div class="gc-cards">{"".join(cards)}</div>')
+    elif by_target(table):
+        wide = table.pivot_table("forecast", "variable", "target", sort=False).rename_axis("task")
+        headings = {"task": Column("Series"), **{target: Column(target, "", AMOUNT) for target in wide}}
+        text_table.draw(wide.reset_index(), "outlook", headings, most_rows=text_table.PAGE_ROWS)
+    else:
+        listing(table, "outlook")
 
 
-def listing(table: pd.DataFrame, name: str, with_round: bool = False) -> None:
-    names = ["task", "origin"] if with_round else ["task"]
-    names += ["target", "forecast", OWN, "interval", "all_respondents"]
-    shown = readable(table).filter([*names, "change", *(["actual"] if table.actual.notna().any() else [])])
-    interval = COLUMNS["interval"]._replace(label=f"{table.level.iloc[0]:.0%} interval")
-    text_table.draw(shown, name, {"interval": interval})
+def by_target(table: pd.DataFrame) -> bool:
+    """Whether the forecasts are listed as a row a series and a column a target, without their intervals."""
+    has_horizons = table.variable.duplicated().any() and not table.duplicated(["variable", "target"]).any()
+    return bool(has_horizons) and table.target.nunique() <= _MOST_COLUMNS and not _fits_on_cards(table)
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with its figures as texts."""
+def listing(table: pd.DataFrame, name: str) -> None:
+    names = ["task", "origin"] if table.origin.nunique() > 1 else ["task"]
+    names += ["target", "forecast", OWN, "lower", "upper", "all_respondents", "change", "actual"]
+    level = f"{table.level.iloc[0]:.0%} interval"
+    ends = {"lower": Column(f"{level}, from", "", AMOUNT), "upper": Column("to", "", AMOUNT)}
+    shown = table.filter(names).dropna(axis="columns", how="all")
+    text_table.draw(shown, name, ends, most_rows=text_table.PAGE_ROWS)
+
+
+def _fits_on_cards(table: pd.DataFrame) -> bool:
+    sizes = table.groupby("variable").size()
+    return len(sizes) <= _MOST_CARDS and sizes.max() <= _MOST_TARGETS
+
+
+def _as_texts(table: pd.DataFrame) -> pd.DataFrame:
     figures = Readable(table, decimals=forecast_decimals(table))
-    texts = {name: figures.texts(name) for name in (*_PLAIN, "change") if name in table}
+    texts = {name: figures.texts(name) for name in _FIGURES if name in table}
     ends = zip(texts["lower"], texts["upper"], table.lower.isna(), strict=True)
     texts["interval"] = ["" if unknown else f"{low} to {high}" for low, high, unknown in ends]
     return table.assign(**texts)

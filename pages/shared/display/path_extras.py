@@ -1,25 +1,21 @@
 """What makes the Paths page a demo: one-click examples, and the weights behind a clicked point."""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from globalcomb.analyses.diagnostics import fullest_round
 from globalcomb.analyses.examples import EXAMPLES
 from globalcomb.analyses.weighting import fitted_weights
-from globalcomb.backtest.defaults import PAPER_PATH_TEST
-from globalcomb.backtest.design import Design
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.phrases import gamma_label
-from pages.shared.controls import widgets
+from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import choices_for
-from pages.shared.display import navigation, show
+from pages.shared.display import navigation, show, weight_views
 from pages.shared.display.frame import View
 from pages.shared.state import datasets, state, work
 
-_VIEW_ONLY = ("bands", "weights_of")
+_VIEW_ONLY = ("bands",)
 
 
 def examples(view: View) -> str:
@@ -50,7 +46,7 @@ def clickable() -> dict[str, Any]:
         points = [point for point in st.session_state[key].selection.points if point.get("customdata")]
         if points:
             _, gamma, grouping = points[0]["customdata"]
-            state.update({"gamma": widgets.spell_number(gamma), "focus": grouping})
+            state.update({"gamma": widgets.spell_number(gamma), "focus": grouping, "tune_gamma": ""})
             st.session_state.update(clicks=clicks + 1, clicked=grouping)
 
     return {"key": key, "on_select": on_select, "selection_mode": "points"}
@@ -59,19 +55,18 @@ def clickable() -> dict[str, Any]:
 def clicked_weights(view: View) -> None:
     if (grouping := st.session_state.pop("clicked", None)) and view.settings.gamma is not None:
         title = f"Weights: {gamma_label(view.settings.gamma)}, grouped {show.escape(grouping[:60])}"
-        st.dialog(title, width="large")(_weights)(view, grouping)
+        st.dialog(title, width="large")(_weights)(view)
 
 
-def _weights(view: View, grouping: str) -> None:
-    design = Design(view.panel, view.settings, PAPER_PATH_TEST)
-    origin, settings = fullest_round(design, design.scored), replace(view.settings, groupings=(grouping,))
+def _weights(view: View) -> None:
+    origin, settings = round_picker.available(view).first_shown, view.settings
     result = work.analyse(fitted_weights, view.panel, settings, origins=(origin,))
     table = result.table
-    show.about(result, "That is the last full round of the test window. Orange weights are negative.")
+    show.about(result, f"At the window's last full round, {weight_views.heaviest(table)}.")
     show.chart(weights_chart(table[table.task.isin(table.task.unique()[:MOST_PANELS])]), "weights")
-    if st.button("Explore these weights", type="primary"):
-        state.update({"round": origin, "tune_gamma": "", "weights_tab": "", "weights_of": "own"})
-        navigation.go_to("weights")
+    navigation.button(
+        "Explore these weights", "weights", {"round": origin, "weights_tab": ""}, type="primary"
+    )
 
 
 def _choices(name: str | None) -> state.Choices:

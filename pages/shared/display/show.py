@@ -1,9 +1,8 @@
 """Putting results on the page. Any text that may hold a user's words goes through `escape`."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -18,6 +17,7 @@ from globalcomb.errors import GlobalcombError, spelled
 from globalcomb.notes import is_warning, kind_of
 from globalcomb.report.formats import labelled, to_csv
 from globalcomb.text.columns import Column
+from globalcomb.text.phrases import capital
 from globalcomb.text.tables import printable
 from pages.shared.display import screen, slide_buttons, text_table
 from pages.shared.display.glossary import as_control
@@ -71,7 +71,7 @@ def table(
     download(frame, name)
 
 
-def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
+def download(frame: pd.DataFrame, name: str, label: str = "Download CSV", type: Any = "tertiary") -> None:
     """A button for the table at full precision. The file is written only when it is clicked."""
     synthetic = scene().synthetic
     st.download_button(
@@ -81,7 +81,7 @@ def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> Non
         mime="text/csv",
         key=f"download-{name}",
         on_click="ignore",
-        type="tertiary",
+        type=type,
         icon=":material/download:",
     )
 
@@ -103,23 +103,22 @@ def scene() -> Scene:
     return st.session_state["scene"]
 
 
-def about(result: Result, why: str = "", method: str = "") -> None:
-    """The line that says which method, data, and round or window is shown. Saved charts repeat it."""
+def about(result: Result, sentence: str = "") -> None:
+    """Open a result, with its warnings and the one sentence on what it means. Saved charts name its method."""
     describe(result.panel, result.method, result.scope)
-    caption = replace(result, method=method).caption if method else result.caption
-    st.caption(f":material/info: {escape(caption)}. {escape(why)}")
     warnings(note for note in result.notes if note not in result.panel.provenance.notes)
+    if sentence:
+        headline(sentence, result.scope)
+
+
+def headline(sentence: str, scope: str = "") -> None:
+    small = f" :gray[:small[{escape(capital(scope))}.]]" if scope else ""
+    st.markdown(f"**{escape(sentence)}**{small}")
 
 
 def findings(sentences: Iterable[str]) -> None:
     if paragraph := " ".join(map(escape, sentences)):
         st.markdown(paragraph)
-
-
-def verdict(sentences: Sequence[str]) -> None:
-    """Findings, of which the first is the verdict."""
-    if sentences:
-        st.markdown(" ".join([f"**{escape(sentences[0])}**", *map(escape, sentences[1:])]))
 
 
 def warnings(sentences: Iterable[str]) -> None:
@@ -128,13 +127,15 @@ def warnings(sentences: Iterable[str]) -> None:
         st.warning(escape(sentence), icon=":material/warning:")
 
 
-def notes(sentences: Iterable[str]) -> None:
-    """What was dropped, filled in or assumed, in small print. Warnings stand above the results."""
-    if lines := [f"- {escape(sentence)}" for sentence in sentences if not is_warning(sentence)]:
-        st.caption("\n".join(["**Notes**", *lines]))
+def notes(sentences: Iterable[str], *terms: str) -> None:
+    """Further findings, assumptions and the Markdown `terms`, on request. Warnings stand above the results."""
+    lines = [f"- {escape(own)}" for own in dict.fromkeys(sentences) if own and not is_warning(own)]
+    if lines or terms:
+        st.expander("Notes and definitions").markdown("\n\n".join(["\n".join(lines), *terms]))
 
 
-def caveats(result: Result) -> None:
-    """A result's notes and certificates, without what `about` has said."""
-    further = [note for note in result.notes if kind_of(note) != "scope"]
-    notes([*further, str(result.certificates)] if result.certificates.fits else further)
+def caveats(result: Result, further: Iterable[str] = (), *terms: str) -> None:
+    """Close a result: its method and data, its `further` findings, its notes and its certificates."""
+    others = [note for note in result.notes if kind_of(note) != "scope"]
+    proven = str(result.certificates) if result.certificates.fits else ""
+    notes([f"{result.caption}.", *further, *others, proven], *terms)

@@ -12,7 +12,7 @@ import streamlit as st
 from globalcomb.text.columns import Column
 from globalcomb.text.tables import Readable
 
-MOST_ROWS, _PAGE_ROWS = 64, 15  # of a table shown whole, and on a page of a longer one
+MOST_ROWS, PAGE_ROWS = 64, 12  # of a table shown whole, and on a page of a longer one
 _COLUMNS_ON_A_PHONE = 4  # with more, each row becomes a block of labelled figures there
 
 
@@ -21,10 +21,11 @@ def draw(
     name: str,
     columns: Mapping[str, Column] | None = None,
     decimals: Mapping[str, int] | None = None,
+    most_rows: int = MOST_ROWS,
 ) -> None:
     """A short table whole, or a long one with a search and pages. `Readable` explains the arguments."""
     whole = Readable(frame, columns or {}, decimals or {})
-    if len(frame) <= MOST_ROWS:
+    if len(frame) <= most_rows:
         _show(whole, name)
     else:
         st.fragment(_paged)(whole, name)
@@ -37,9 +38,9 @@ def _paged(whole: Readable, name: str) -> None:
         wanted = st.text_input("Search", key=f"search-{name}", placeholder="Search the table", **more)
         found = _matching(frame, wanted or "")
         st.caption(f"{len(found):,} of {len(frame):,} rows" if wanted else f"{len(frame):,} rows")
-        count = max(math.ceil(len(found) / _PAGE_ROWS), 1)
-        first = (st.pagination(count, key=f"page-{name}-{count}") - 1) * _PAGE_ROWS
-    _show(replace(whole, table=found.iloc[first : first + _PAGE_ROWS]), name)
+        count = max(math.ceil(len(found) / PAGE_ROWS), 1)
+        first = (st.pagination(count, key=f"page-{name}-{count}") - 1) * PAGE_ROWS
+    _show(replace(whole, table=found.iloc[first : first + PAGE_ROWS]), name)
 
 
 def _matching(frame: pd.DataFrame, wanted: str) -> pd.DataFrame:

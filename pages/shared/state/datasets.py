@@ -89,7 +89,7 @@ def chooser(dataset: Dataset) -> None:
     if own := upload():
         labels[UPLOAD] = f"Data: {shortened(own.panel.provenance.title, 22)}"
     more: dict[str, Any] = dict(
-        widgets.listing(labels), filter_mode=None, label_visibility="collapsed", width=240
+        widgets.listing(labels), filter_mode=None, label_visibility="collapsed", width=215
     )
     widgets.bound(st.selectbox, "Data in use", "data", dataset.name, switch_to, **more)
 
@@ -99,7 +99,7 @@ def banner(dataset: Dataset) -> None:
     if state.text("data") == UPLOAD and not upload():
         st.info(
             "This link was made with an uploaded file, which a link never carries, so other data is shown. "
-            "Upload it again on the page **Your file**, or open your saved link.",
+            "Upload it again under **Data**, or open your saved link.",
             icon=":material/link_off:",
         )
     if dataset.panel.provenance.synthetic:
@@ -128,8 +128,7 @@ def _way_to_real_data() -> None:
     elif data_locked() or survey_download.current().running:
         return
     elif offline():
-        if st.button("Import the real survey", on_click=state.update, args=({"data_tab": "sources"},)):
-            navigation.go_to("data")
+        navigation.button("Import the real survey", "data", {"data_tab": "sources"})
     else:
         st.button("Download the real survey", on_click=survey_download.current().start)
 

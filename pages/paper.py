@@ -1,0 +1,13 @@
+"""The paper: its method in plain words, its results on the survey, and its simulation."""
+
+from pages.shared.display import frame, show
+from pages.shared.tabs import method, replication, simulation
+
+TABS = {"Method": method.draw, "Replication": replication.draw, "Simulation": simulation.draw}
+
+title = "*Flexible global forecast combinations* (Omega, 2024)"
+view = frame.open_page(
+    "The paper", lead=title, tabs=dict.fromkeys(TABS, ()), dataless=("Method", "Simulation")
+)
+with show.plain_errors():
+    TABS[view.tab](view)

@@ -1,0 +1,61 @@
+"""The outlook of a round: its numbers and their download first, then the verdict and the chart."""
+
+import pandas as pd
+import streamlit as st
+
+from globalcomb.analyses.outlook import Forecast, forecast
+from globalcomb.analyses.overviews import moves
+from globalcomb.charts.outlook_charts import outlook_chart
+from globalcomb.text.phrases import listed
+from pages.shared.controls import round_picker
+from pages.shared.display import many_tasks, outlook_cards, show
+from pages.shared.display.glossary import TERMS
+from pages.shared.state import work
+from pages.shared.tabs.question import Question
+
+
+def draw(question: Question, own: Question | None) -> None:
+    result = question.forecast()
+    show.about(result)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.download(result.table, "forecast", "Download the forecasts", type="primary")
+    table = _beside(result.table, own.forecast()) if own else result.table
+    outlook_cards.draw(table, result.panel)
+    show.headline(result.findings[0])
+    _charts(table, result)
+    if question.origin == round_picker.answered(question.view)[-1]:
+        _other_targets(question, result)
+    show.caveats(result, result.findings[1:], TERMS["interval"], TERMS["average"])
+
+
+def _beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
+    st.caption(f"**Your method** is {show.escape(other.method)}, on the tasks shown.")
+    return table.assign(own=table.task.map(other.table.set_index("task").forecast))
+
+
+def _charts(table: pd.DataFrame, result: Forecast) -> None:
+    """A series is drawn as one thing, with all its horizons."""
+    by_series = moves(table).groupby(table.variable.to_numpy()).mean()
+    drawn = many_tasks.drawn(table, by_series, "largest falls and rises", by="variable")
+    show.chart(outlook_chart(drawn, result.panel), "outlook")
+    if outlook_cards.by_target(table):
+        outlook_cards.listing(drawn, "drawn")
+    many_tasks.spread_of_changes(table)
+
+
+def _other_targets(question: Question, result: Forecast) -> None:
+    """Earlier rounds may have forecast targets that still have no outcome, or tasks that this one lacks."""
+    shown = set(result.table.task)
+    if absent := [task for task in result.panel.task_names if task not in shown]:
+        st.caption(f"Not forecast in this round: {show.escape(listed(absent))}.")
+    if result.table.actual.notna().all():
+        st.caption("Every target of this round has its outcome. To forecast, add rows with none.")
+    box = st.expander("Every target without an outcome, from any round", bool(absent), on_change="rerun")
+    if box.open:
+        with box:
+            table = work.analyse(forecast, question.panel, question.settings, level=question.level).table
+            if table.empty:
+                st.markdown("There is none.")
+                return
+            outlook_cards.listing(table, "open-targets")
+            show.download(table, "open-targets")

@@ -1,0 +1,78 @@
+"""Each forecaster's weight in a round's forecast, their record, and why they get that weight."""
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from globalcomb.analyses.examples import HISTORY_ROUNDS
+from globalcomb.analyses.standings import Standings, forecasters
+from globalcomb.analyses.weighting import fitted_weights
+from globalcomb.charts.change_charts import forecasters_chart, over_tasks
+from globalcomb.charts.forecast_charts import drivers_chart
+from globalcomb.text.columns import Column
+from globalcomb.text.decimals import fixed, forecast_decimals
+from pages.shared.controls import round_picker, widgets
+from pages.shared.display import many_tasks, show, weight_views
+from pages.shared.state import work
+from pages.shared.tabs.question import Question
+
+_LISTED = ["forecaster", "weight", "answer", "pull", "participation", "n", "relative_msfe", "bias", "reason"]
+_HEADINGS = {
+    "participation": Column("Took part", "The share of rounds answered since their first.", ".0%"),
+    "relative_msfe": Column("MSFE against the plain average", "Below 1, they beat it.", ".2f"),
+}
+
+
+def draw(question: Question) -> None:
+    views = {"By task": _by_task, "All tasks": _all_tasks, "Over time": _over_time}
+    many = len(question.settings.tasks or question.panel.tasks) > many_tasks.LISTED
+    with (options := st.container(horizontal=True, vertical_alignment="center")):
+        name = widgets.views("forecasters_tab", list(views), "All tasks" if many else "By task")
+    views[name](question, options)
+
+
+def _standings(question: Question) -> Standings:
+    return work.analyse(forecasters, question.panel, question.settings, origin=question.origin)
+
+
+def _by_task(question: Question, options: DeltaGenerator) -> None:
+    result, outlook = _standings(question), question.forecast()
+    with options:
+        task = many_tasks.one(outlook)
+    rows, pulls = (table[table.task == task] for table in (result.table, outlook.contributions))
+    show.about(result, f"Of the {len(pulls):,} who are combined, {weight_views.heaviest(pulls)}.")
+    show.chart(drivers_chart(pulls), "drivers", outlook.contributions)
+    row = outlook.table[outlook.table.task == task]
+    show.findings([_sum_in_words(row.iloc[0], forecast_decimals(row)[task])])
+    everyone = widgets.toggle("Also those who did not answer", "absent")
+    rows = rows[rows.answer.notna() | everyone].merge(pulls[["forecaster", "pull"]], how="left")
+    rows = rows.assign(absent=rows.answer.isna()).sort_values(["absent", "weight"], ascending=[True, False])
+    show.table(result.table, "forecasters", rows[_LISTED], _HEADINGS)
+    show.caveats(result, result.findings)
+
+
+def _sum_in_words(row: pd.Series, decimals: int) -> str:
+    words = f"The forecast for {row.target} is {fixed(row.forecast, decimals)}"
+    if row.correction:
+        words += (
+            f": the weighted answers give {fixed(row.forecast - row.correction, decimals + 1)}, and the "
+            f"correction is {fixed(row.correction, decimals + 1, signed=True)}"
+        )
+    return f"{words}. The plain average is {fixed(row.all_respondents, decimals)}."
+
+
+def _all_tasks(question: Question, _: DeltaGenerator) -> None:
+    result = _standings(question)
+    weights = work.analyse(fitted_weights, question.panel, question.settings, origins=(question.origin,))
+    show.about(result, f"Over all tasks, {weight_views.heaviest(weights.table)}.")
+    show.table(over_tasks(result.table), "forecasters-over-tasks", headings=_HEADINGS)
+    show.chart(forecasters_chart(result.table), "weight-and-record", result.table)
+    weight_views.at_a_round(weights)
+    show.caveats(result, result.findings, *weight_views.TERMS)
+
+
+def _over_time(question: Question, options: DeltaGenerator) -> None:
+    rounds = round_picker.answered(question.view)
+    origins = tuple(rounds[: rounds.index(question.origin) + 1][-HISTORY_ROUNDS:])
+    result = work.analyse(fitted_weights, question.panel, question.settings, origins=origins)
+    weight_views.over_time(result, options)
