@@ -21,22 +21,23 @@ if origin := state.text("target") or state.text("pool_round"):
 if state.text("forecast_tab") == "who-drives-it":
     state.update({"forecast_tab": "whom-it-trusts", "forecasters_tab": "by-task"})
 declined = state.text("recommended") == "off"
-former = settings_from({"edition": state.texts("edition")}) != Settings()
-has_own, former = widgets.flag("own", declined or former), former and not declined
+has_own = widgets.flag("own", declined)
+# The first edition's recommended method is one of the paper's schemes, and obeys some of their controls.
+former = settings_from({"edition": state.texts("edition")}).rules.recommends_fitted_scheme and not has_own
 
-own_controls = FILTER if former else ("grouping", "scheme", "gamma", *FILTER, *FITTING)
-controls = (*FORECAST, *own_controls, *TRAINING, "skip_scoring") if has_own else FORECAST
+controls = (*FORECAST, *FILTER, *TRAINING, "skip_scoring") if has_own or former else FORECAST
+controls += ("grouping", "scheme", "gamma", *FITTING) if has_own else ()
 tabs = dict.fromkeys(("Outlook", *BEHIND), controls)
 if datasets.active().survey or state.text("forecast_tab") == "risk":
-    tabs["Risk"] = risk.controls()
-defaults = Settings(preset="real-time", recommended=former)
-view = frame.open_page("Forecast", tabs=tabs, defaults=defaults, age_matters=True)
+    tabs["Risk"] = (*FORECAST, *risk.controls())
+view = frame.open_page("Forecast", tabs=tabs, defaults=Settings(preset="real-time"), age_matters=True)
 with view.heading:
     origin = round_picker.as_of(view)
 with view.own_controls:
-    asked = Question(view, view.recommended, origin, round_picker.level())
+    settings = replace(view.settings, recommended=True) if former and view.tab != "Risk" else view.recommended
+    asked = Question(view, settings, origin, round_picker.level())
     if view.tab != "Risk":
-        widgets.toggle("My own method beside it", "own", declined or former, help=HELP["own"])
+        widgets.toggle("My own method beside it", "own", declined, help=HELP["own"])
 own = replace(asked, settings=view.settings) if has_own else None
 
 if view.tab == "Outlook":

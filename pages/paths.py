@@ -46,7 +46,7 @@ def chart_at(gamma: float | None) -> Figure:
 
 def headline() -> None:
     chosen = replace(result.settings, groupings=(grouping,), gamma=chosen_gamma())
-    show.headline(path_text.path_at(table, chosen), result.scope)
+    show.headline(path_text.path_at(table, chosen, benchmark), result.scope)
 
 
 def marker() -> None:

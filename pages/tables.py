@@ -11,7 +11,7 @@ from globalcomb.analyses.overviews import in_confidence_set
 from globalcomb.charts.benchmark_lines import averages_fewer
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
 from globalcomb.settings import SCHEMES
-from globalcomb.text.columns import Column
+from globalcomb.text.columns import COLUMNS, RATIO, Column
 from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import grouping_controls, widgets
 from pages.shared.controls.sidebar import DESIGN
@@ -20,6 +20,10 @@ from pages.shared.display.glossary import BENCHMARKS, HELP, TERMS
 from pages.shared.state import state, work
 from pages.shared.tabs import compare
 
+SUMMED = Column(
+    "Summed", "The ratio of summed errors, with each series on its own scale. It is tested.", RATIO
+)
+HEADINGS = {"relative_loss": SUMMED, "p_summed": COLUMNS["p_value"]}
 DOTS = "In the ranking a dot is a task, and the square is their mean. The order is found in hindsight."
 CHOSEN = "A test holds for a γ named in advance. One picked from the path is flattered, and **tuned** is not."
 
@@ -27,18 +31,23 @@ CHOSEN = "A test holds for a γ named in advance. One picked from the path is fl
 def summary(result: Evaluation, own: pd.DataFrame) -> None:
     gamma = view.settings.gamma
     headings = {"soft": Column("Tuned γ" if gamma is None else f"Yours: {gamma_label(gamma)}")}
-    headings |= {"tuned": Column("Tuned γ", HELP["tune_gamma"])}
+    headings |= {
+        "tuned": Column("Tuned γ", HELP["tune_gamma"]),
+        "relative_loss": SUMMED._replace(label="Yours, summed"),
+    }
     st.subheader("MSFE relative to equal weights: mean [min, max] over tasks", anchor=False)
-    layout = paper_layout(result.summary).merge(result.summary[["scheme", "grouping", "n"]].drop_duplicates())
-    show.table(layout, "msfe", headings=headings)
+    own_rows = result.summary.loc[
+        result.summary.combination == "soft", ["scheme", "grouping", "relative_loss", "n"]
+    ]
+    show.table(paper_layout(result.summary).merge(own_rows), "msfe", headings=headings)
     many_tasks.spread(own, "relative_msfe", "MSFE relative to equal weights")
     if to_all(result):
         st.subheader("Mean MSFE relative to the plain average", anchor=False, help=TERMS["equal"])
         show.table(paper_layout(result.summary, "relative_to_all"), "msfe-to-all", headings=headings)
     st.subheader("Every method, best first", anchor=False, help=DOTS)
     show.chart(ranking_chart(result.table), "ranking")
-    names = ["method", "mean", "min", "max", *to_all(result), "n", "p_pooled"]
-    show.table(result.summary, "summary", by_method(result.summary).sort_values("mean")[names])
+    names = ["method", "mean", "min", "max", *to_all(result), "relative_loss", "p_summed"]
+    show.table(result.summary, "summary", by_method(result.summary).sort_values("mean")[names], HEADINGS)
 
 
 def to_all(result: Evaluation) -> list[str]:
@@ -93,7 +102,7 @@ def evaluated(tab: Callable[[Evaluation, pd.DataFrame], None]) -> None:
         rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])
     own = work.analyse(evaluate, view.panel, view.settings, confidence_set=False)
     show.about(own, own.findings[0])
-    every = work.analyse(evaluate, view.panel, settings, rivals=rivals)
+    every = work.analyse(evaluate, view.panel, settings, rivals=rivals, also_tuned=True)
     show.describe(every.panel, every.method, every.scope)
     tab(every, own.table[own.table.combination == "soft"])
     show.caveats(every, own.findings[1:], CHOSEN, *(TERMS[name] for name in ("msfe", "gamma", "equal", "p")))

@@ -51,11 +51,10 @@ def over_time() -> None:
 TABS = {"At a round": at_a_round, "As γ grows": as_gamma_grows, "Over time": over_time}
 
 # A released link may ask this page for the weights behind the forecast.
-if navigation.arrive() and state.text("weights_of") == "recommended":
-    if view_there := {"as-gamma-grows": "", "over-time": "over-time"}.get(
-        state.text("weights_tab"), "all-tasks"
-    ):
-        navigation.go_to("forecasters", weights_of="", weights_tab="", forecasters_tab=view_there)
+asks_for_recommended = navigation.arrive() and state.text("weights_of") == "recommended"
+if asks_for_recommended and (tab := state.text("weights_tab")) != "as-gamma-grows":
+    there = tab if tab == "over-time" else "all-tasks"
+    navigation.go_to("forecasters", weights_of="", weights_tab="", forecasters_tab=there)
 view = frame.open_page("Weights", tabs=dict.fromkeys(TABS, DESIGN))
 options = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
 TABS[view.tab]()

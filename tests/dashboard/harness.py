@@ -16,13 +16,11 @@ from pages.shared.state.datasets import UPLOAD, Dataset
 APP = Path(__file__).resolve().parents[2] / "app.py"
 VIEWS = [
     ("paths", {"bands": "on"}),
-    *(("tables", {"tables_tab": tab}) for tab in ("summary", "by-task", "over-time")),
+    *(("tables", {"tables_tab": tab}) for tab in ("summary", "by-task", "over-time", "compare")),
     *(("weights", {"weights_tab": tab}) for tab in ("at-a-round", "as-gamma-grows", "over-time")),
-    ("weights", {"weights_of": "own"}),
     ("forecast", {"own": "on"}),
-    *(("forecast", {"forecast_tab": tab}) for tab in ("what-changed", "who-drives-it", "track-record")),
-    *(("forecasters", {"forecasters_tab": tab}) for tab in ("by-task", "all-tasks")),
-    ("compare", {}),
+    *(("forecast", {"forecast_tab": tab}) for tab in ("what-changed", "track-record")),
+    *(("forecasters", {"forecasters_tab": view}) for view in ("by-task", "all-tasks", "over-time")),
     *(("data", {"data_tab": tab}) for tab in ("forecasts-and-outcomes", "who-answered", "repair", "sources")),
     ("report", {}),
 ]

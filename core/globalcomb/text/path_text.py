@@ -51,7 +51,6 @@ def path_findings(table: pd.DataFrame, benchmark: str = "local") -> tuple[str, .
     )
 
 
-<<<<<<< HEAD
 def path_at(table: pd.DataFrame, method: Settings, benchmark: str = "local") -> str:
     """Where one of a path's lines stands at one of its γ. The `method` is resolved, with one grouping."""
     name, (against, value, _, _) = capital(method_name(method)), BENCHMARKS[benchmark]

@@ -28,7 +28,7 @@ CONTROLS = main_controls.CONTROLS | _ADVANCED
 FILTER, TRAINING, SCORING = map(in_section, (declared.FILTER, declared.TRAINING, declared.SCORING))
 FITTING = ("lam", *(name for name in _ADVANCED if name not in (*FILTER, *TRAINING, *SCORING)))
 DESIGN = ("grouping", "scheme", "gamma", *FILTER, *TRAINING, *SCORING, *FITTING)  # the visitor's own method
-FORECAST = ("tasks", "loss", "bounds")  # all that bears on the recommended forecast
+FORECAST = ("tasks", "loss", "bounds", "edition")  # all that bears on the recommended forecast
 
 
 def draw_controls(

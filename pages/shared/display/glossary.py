@@ -49,15 +49,15 @@ _LABELS = {"origin": "As of round", "origins": "Round", "level": "Interval", "ac
 TERMS = {
     "task": "A **task** is one variable at one horizon. A **round** is a date on which forecasts were made.",
     "msfe": "**MSFE** is the mean squared forecast error. Relative to a benchmark's, below 1 is better.",
-    "gamma": "**γ** (gamma) sets how much a group's tasks share their weights, from not at all (**local**) to "
+    "gamma": "**γ** (gamma) sets how much tasks share their weights, from not at all (**local**) to "
     "wholly (**hard global**). **λ** (lambda) pulls the weights towards equal weights.",
     "average": "The **plain average** is the mean of everyone who answered.",
     "equal": "**Equal weights** average those who are combined. The **plain average** takes in everyone who "
     "answered, also those whom the paper's rules leave out.",
     "backtest": "The record is a **backtest**: each past forecast uses only what was known at its round.",
     "p": "A **p-value** under 0.05 means that luck alone would rarely give so large a difference.",
-    "interval": "An **interval** is the range that should hold the outcome this often. Its **coverage** is how "
-    "often the earlier ones did.",
+    "interval": "An **interval** is the range that should hold the outcome this often. Its **coverage** is "
+    "how often the earlier ones did.",
 }
 BENCHMARKS = {"local": "Against local", "equal": "Against equal weights"}
 

@@ -104,9 +104,9 @@ def scene() -> Scene:
 
 
 def about(result: Result, sentence: str = "") -> None:
-    """Open a result, with its warnings and the one sentence on what it means. Saved charts name its method."""
+    """Open a result with its warnings and a sentence on what it means. Saved charts name its method."""
     describe(result.panel, result.method, result.scope)
-    warnings(note for note in result.notes if note not in result.panel.provenance.notes)
+    warnings(note for note in (*result.findings, *result.notes) if note not in result.panel.provenance.notes)
     if sentence:
         headline(sentence, result.scope)
 
@@ -128,7 +128,7 @@ def warnings(sentences: Iterable[str]) -> None:
 
 
 def notes(sentences: Iterable[str], *terms: str) -> None:
-    """Further findings, assumptions and the Markdown `terms`, on request. Warnings stand above the results."""
+    """Further findings, assumptions and Markdown `terms`, on request. Warnings stand above results."""
     lines = [f"- {escape(own)}" for own in dict.fromkeys(sentences) if own and not is_warning(own)]
     if lines or terms:
         st.expander("Notes and definitions").markdown("\n\n".join(["\n".join(lines), *terms]))

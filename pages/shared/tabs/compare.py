@@ -51,7 +51,7 @@ def draw(view: View) -> None:
     many_tasks.spread(result.table, "relative_msfe", "MSFE of the second over the first's")
     show.table(result.table, "compare", result.table[["task", "n", *HEADINGS]], HEADINGS)
     show.chart(compare_chart(result.table, result.methods), "side-by-side")
-    how = "Pin your choices, change one in the sidebar, and see if it matters. Without a pin, the first is local."
+    how = "Pin your choices, change one, and see if it matters. Without a pin, the first is local."
     show.caveats(result, result.findings[1:], how, TERMS["msfe"], TERMS["p"])
 
 

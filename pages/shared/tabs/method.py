@@ -20,8 +20,8 @@ date on which forecasts were made, it takes these steps for each **task**, one v
 5. **It corrects a shared error.** Forecasters often err in the same direction as last time, which no weights
    can mend, so a small correction is added.
 
-The forecast is the weights times the answers, plus that correction. The tab **Whom it trusts** of the Forecast
-page shows all three.
+The forecast is the weights times the answers, plus that correction. The tab **Whom it trusts** of the
+Forecast page shows all three.
 """
 LIMITS = """
 Its gain over the plain average is usually a few per cent, and is not sure. It can lose at a break, such as

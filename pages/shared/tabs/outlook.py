@@ -6,8 +6,9 @@ import streamlit as st
 from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.analyses.overviews import moves
 from globalcomb.charts.outlook_charts import outlook_chart
+from globalcomb.notes import kind_of
+from globalcomb.text.columns import WEIGHT, Column
 from globalcomb.text.phrases import listed
-from pages.shared.controls import round_picker
 from pages.shared.display import many_tasks, outlook_cards, show
 from pages.shared.display.glossary import TERMS
 from pages.shared.state import work
@@ -19,13 +20,25 @@ def draw(question: Question, own: Question | None) -> None:
     show.about(result)
     with st.container(horizontal=True, vertical_alignment="center"):
         show.download(result.table, "forecast", "Download the forecasts", type="primary")
+    if not question.cutoff:
+        _latest_weights(result)
     table = _beside(result.table, own.forecast()) if own else result.table
     outlook_cards.draw(table, result.panel)
-    show.headline(result.findings[0])
+    if question.cutoff:
+        show.headline(result.findings[0])
     _charts(table, result)
-    if question.origin == round_picker.answered(question.view)[-1]:
+    if question.is_latest and question.cutoff:
         _other_targets(question, result)
     show.caveats(result, result.findings[1:], TERMS["interval"], TERMS["average"])
+
+
+def _latest_weights(result: Forecast) -> None:
+    """With nothing to forecast, the verdict and the weights for the next round are the news."""
+    show.headline(result.findings[0])
+    show.table(
+        result.weights, "latest-weights", headings={"weight": Column("Weight from now on", "", WEIGHT)}
+    )
+    show.findings(note for note in result.notes if kind_of(note) == "all-known")
 
 
 def _beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
@@ -48,8 +61,6 @@ def _other_targets(question: Question, result: Forecast) -> None:
     shown = set(result.table.task)
     if absent := [task for task in result.panel.task_names if task not in shown]:
         st.caption(f"Not forecast in this round: {show.escape(listed(absent))}.")
-    if result.table.actual.notna().all():
-        st.caption("Every target of this round has its outcome. To forecast, add rows with none.")
     box = st.expander("Every target without an outcome, from any round", bool(absent), on_change="rerun")
     if box.open:
         with box:

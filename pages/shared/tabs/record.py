@@ -2,13 +2,25 @@
 
 import streamlit as st
 
+from globalcomb.analyses.outlook import Forecast
 from globalcomb.charts.evidence_charts import coverage_chart
 from globalcomb.charts.forecast_charts import record_chart
+from globalcomb.text.columns import COLUMNS, RATIO, Column
 from pages.shared.display import many_tasks, show
 from pages.shared.display.glossary import TERMS
 from pages.shared.tabs.question import Question
 
+_BENCHMARKS = ["name", "relative_loss", "p", "verdict", "n"]
 _BY_TASK = ["task", "n", "relative_to_all", "coverage", "coverage_n", "falls_short"]
+
+
+def _headings(result: Forecast) -> dict[str, Column]:
+    tip = "The method's summed losses over the benchmark's. Below 1 is better."
+    return {
+        "name": Column("Benchmark"),
+        "relative_loss": Column("Relative loss", tip, RATIO),
+        "p": COLUMNS["p_value"],
+    }
 
 
 def draw(question: Question) -> None:
@@ -18,6 +30,7 @@ def draw(question: Question) -> None:
         st.info("No outcome was known at this round, so the method has no record yet.")
         return
     show.about(result, result.findings[0])
+    show.table(result.summary, "benchmarks", result.summary[_BENCHMARKS], _headings(result))
     many_tasks.spread(evidence, "relative_to_all", "error relative to the plain average")
     many = len(evidence) > many_tasks.LISTED
     left, right = (st.container(), st.container()) if many else st.columns([3, 2], gap="large")

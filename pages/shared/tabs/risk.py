@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,8 +11,10 @@ import streamlit as st
 from globalcomb.analyses import densities
 from globalcomb.analyses.densities import DensityBacktest
 from globalcomb.analyses.diagnostics import window_known_at
+from globalcomb.analyses.two_risks import two_risks
 from globalcomb.charts import density_charts as charts
 from globalcomb.data.panel import Panel
+from globalcomb.settings import Settings
 from globalcomb.text.columns import Column
 from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import widgets
@@ -68,7 +71,7 @@ def controls() -> tuple[str, ...]:
     if not datasets.active().survey:
         return ()
     of_one_round = widgets.open_tab("densities_tab", list(VIEWS)) in OF_ONE_ROUND
-    shared = ("tasks", "lam", "min_responses", "availability", "window", "skip_training", "q")
+    shared = ("lam", "min_responses", "availability", "window", "skip_training", "q")
     return (*shared, "grouping") if of_one_round else (*shared, "groupings", *SCORING)
 
 
@@ -79,7 +82,7 @@ def draw(question: Question) -> None:
         )
         return
     name, settings = widgets.views("densities_tab", list(VIEWS)), question.view.settings
-    settings = replace(settings, recommended=False)
+    settings = replace(settings, loss=Settings().loss)  # pools go by their log score
     if name not in OF_ONE_ROUND:
         with show.plain_errors():
             settings = replace(settings, test=window_known_at(question.panel, settings, question.origin))
@@ -121,6 +124,7 @@ def choose_thresholds(panel: Panel) -> tuple[str, dict[str, float]]:
 def outlook(question: Question, analyse: Analyse) -> None:
     distribution = analyse(densities.pooled_distribution, question.origin)
     show.about(distribution)
+    _beside_the_interval(question, distribution.settings)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         side, thresholds = choose_thresholds(distribution.panel)
     risks = densities.exceedance(distribution, thresholds, below=side == "below")
@@ -130,6 +134,16 @@ def outlook(question: Question, analyse: Analyse) -> None:
     show.chart(chart, "pooled-distribution", distribution.table)
     bars = "A bar is one of the survey's ranges, whatever its width. The two at the ends are open."
     show.caveats(risks, risks.findings, POOLS, bars)
+
+
+def _beside_the_interval(question: Question, pools: Settings) -> None:
+    """Both measures of risk, and why they differ."""
+    survey, rows = question.view.dataset.survey, question.forecast().table
+    assert survey is not None
+    key = ("two risks", survey.digest, pools, question.settings, question.origin, question.level)
+    both = work.compute(key, partial(two_risks, survey, pools, rows=rows))
+    show.table(both.table, "two-risks")
+    show.headline(both.findings[0])
 
 
 def weights(question: Question, analyse: Analyse) -> None:

@@ -7,7 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.analyses.examples import HISTORY_ROUNDS
 from globalcomb.analyses.standings import Standings, forecasters
 from globalcomb.analyses.weighting import fitted_weights
-from globalcomb.charts.change_charts import forecasters_chart, over_tasks
+from globalcomb.charts.change_charts import forecasters_chart
 from globalcomb.charts.forecast_charts import drivers_chart
 from globalcomb.text.columns import Column
 from globalcomb.text.decimals import fixed, forecast_decimals
@@ -19,7 +19,13 @@ from pages.shared.tabs.question import Question
 _LISTED = ["forecaster", "weight", "answer", "pull", "participation", "n", "relative_msfe", "bias", "reason"]
 _HEADINGS = {
     "participation": Column("Took part", "The share of rounds answered since their first.", ".0%"),
-    "relative_msfe": Column("MSFE against the plain average", "Below 1, they beat it.", ".2f"),
+    "relative_msfe": Column("Loss against the plain average", "Below 1, they beat it.", ".2f"),
+}
+_OVERALL = {
+    "weight": Column("Mean weight", "Over all tasks, counting 0 where they gave no answer.", ".1%"),
+    "relative_loss": _HEADINGS["relative_msfe"]._replace(format=".3f"),
+    "wape": Column("WAPE", "Summed absolute errors over summed absolute outcomes.", ".1%"),
+    "bias": Column("Bias", "Summed answers less outcomes, over summed absolute outcomes.", "+.1%"),
 }
 
 
@@ -32,7 +38,7 @@ def draw(question: Question) -> None:
 
 
 def _standings(question: Question) -> Standings:
-    return work.analyse(forecasters, question.panel, question.settings, origin=question.origin)
+    return work.analyse(forecasters, question.panel, question.settings, origin=question.cutoff)
 
 
 def _by_task(question: Question, options: DeltaGenerator) -> None:
@@ -63,12 +69,15 @@ def _sum_in_words(row: pd.Series, decimals: int) -> str:
 
 def _all_tasks(question: Question, _: DeltaGenerator) -> None:
     result = _standings(question)
-    weights = work.analyse(fitted_weights, question.panel, question.settings, origins=(question.origin,))
-    show.about(result, f"Over all tasks, {weight_views.heaviest(weights.table)}.")
-    show.table(over_tasks(result.table), "forecasters-over-tasks", headings=_HEADINGS)
+    show.about(result, result.findings[0])
+    show.table(result.overall, "overall", result.overall.drop(columns="regular"), _OVERALL)
     show.chart(forecasters_chart(result.table), "weight-and-record", result.table)
-    weight_views.at_a_round(weights)
-    show.caveats(result, result.findings, *weight_views.TERMS)
+    if question.cutoff:  # otherwise the weights above are those from now on, and no round's
+        origins = (question.origin,)
+        weight_views.at_a_round(
+            work.analyse(fitted_weights, question.panel, question.settings, origins=origins)
+        )
+    show.caveats(result, result.findings[1:], *weight_views.TERMS)
 
 
 def _over_time(question: Question, options: DeltaGenerator) -> None:
