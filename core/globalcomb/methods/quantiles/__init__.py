@@ -1,0 +1,1 @@
+"""The recommended method under the pinball loss. docs/quantiles.md explains each step."""
