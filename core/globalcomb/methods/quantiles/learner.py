@@ -27,8 +27,7 @@ class Combined(NamedTuple):
 
     quantiles: Floats  # (tasks, rounds, levels)
     weights: Floats  # (tasks, rounds, forecasters): the mean of the sets of weights, by their shares
-    winsorised: Mask
-    absurd: Mask
+    absurd: Mask  # answers that were set aside
 
 
 def learn_quantiles(
@@ -46,7 +45,7 @@ def learn_quantiles(
     scales /= np.sqrt(waits(rows.present.any(axis=2), arrivals.known_from).clip(min=1))
     quantiles, weights = _contest(rows, skills, misses, scales, loss, arrivals)
     quantiles = rows.in_units(stretched(quantiles, misses, loss, arrivals))
-    return Combined(quantiles, weights, rows.winsorised, rows.winsorised & ~rows.present)
+    return Combined(quantiles, weights, ~np.isnan(answers[..., 0]) & ~rows.present)
 
 
 def equal_pool(answers: Floats, levels: Sequence[float]) -> Floats:

@@ -9,6 +9,7 @@ from globalcomb.arrays import Floats
 
 _TAIL = 0.9  # standard deviations over which the probability beyond an outermost level is spread
 _APART = 1e-7  # keeps tied quantiles from an infinite density
+_BESIDE = 1e-8  # a probability that is small, but larger than rounding
 _CENTRAL = 0.2  # the share of the weight that a trimmed mean keeps
 
 
@@ -51,7 +52,11 @@ def linear_pools(answers: Floats, weights: Floats, levels: Sequence[float]) -> F
     # Shifted apart, all rows and sets make one rising function, which is inverted at once.
     shifts = 2.0 * np.arange(below.shape[0] * below.shape[2]).reshape(len(below), -1, 1)
     places = np.broadcast_to(places[:, None], below.mT.shape)
-    return np.interp(shifts + levels, (shifts + below.mT).ravel(), places.ravel())
+    rising, places = (shifts + below.mT).ravel(), places.ravel()
+    # A level may fall in a gap between two distributions, and then the middle of the gap is taken.
+    return np.mean(
+        [np.interp(shifts + levels + side, rising, places) for side in (-_BESIDE, _BESIDE)], axis=0
+    )
 
 
 def _with_tails(answers: Floats, levels: Sequence[float]) -> Floats:

@@ -20,7 +20,6 @@ class Standardised(NamedTuple):
     answers: Floats  # (..., forecasters, levels); 0 where not present
     median: Floats  # (..., levels)
     present: Mask  # (..., forecasters): gave an answer that counts
-    winsorised: Mask  # pulled in or set aside
     centre: Floats  # (...)
     width: Floats  # 0 where all are sure of one value, or nobody answered
 
@@ -31,20 +30,17 @@ class Standardised(NamedTuple):
 def standardise(answers: Floats, levels: Sequence[float], reach: float) -> Standardised:
     """Each quantile is pulled in to `reach` widths from its level's median."""
     answers = np.sort(answers.clip(-_LARGEST, _LARGEST), axis=-1)
-    absurd = _absurd(answers)
-    answers[absurd] = np.nan
+    answers[_absurd(answers)] = np.nan
     median = np.nan_to_num(np.mean(middle_pair(answers.mT), axis=0))
     centre, width = at_level(median, levels, 0.5), median[..., -1] - median[..., 0]
     departures = np.nan_to_num(answers - median[..., None, :])
-    farthest = np.abs(departures).max(axis=-1)
     # Counts near zero often have a median of no width. The dissenters then give the unit.
-    width = np.where(width > 0, width, _lower_median(farthest))
+    width = np.where(width > 0, width, _lower_median(np.abs(departures).max(axis=-1)))
     limit = reach * width[..., None, None]
     median = divide(median - centre[..., None], width[..., None])
     present = ~np.isnan(answers[..., 0])
     scaled = median[..., None, :] + divide(departures.clip(-limit, limit), width[..., None, None])
-    winsorised = absurd | (farthest > limit[..., 0])
-    return Standardised(np.sort(scaled) * present[..., None], median, present, winsorised, centre, width)
+    return Standardised(np.sort(scaled) * present[..., None], median, present, centre, width)
 
 
 def _absurd(answers: Floats) -> Mask:
