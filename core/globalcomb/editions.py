@@ -19,6 +19,7 @@ class Edition:
     learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
     one_verdict: bool  # in an evaluation, the recommended method's row has no pooled test of its own
     latest_round_is_today: bool  # as of the latest round, outcomes that came out later count too
+    combines_quantiles: bool  # the recommended method does, where a file has any
 
 
 FIRST = Edition(
@@ -34,6 +35,7 @@ FIRST = Edition(
     learns_from_first_releases=False,
     one_verdict=False,
     latest_round_is_today=True,
+    combines_quantiles=False,
 )
 SECOND = replace(
     FIRST,
@@ -54,6 +56,7 @@ THIRD = replace(
     learns_from_first_releases=True,
     one_verdict=True,
     latest_round_is_today=False,
+    combines_quantiles=True,
 )
 CURRENT = THIRD
 EDITIONS = {edition.number: edition for edition in (THIRD, SECOND, FIRST)}

@@ -22,7 +22,6 @@ from globalcomb.text.phrases import counted, listed
 
 COLUMNS = ["task", "origin", "target", "quantile", "forecast"]
 COVERAGE_COLUMNS = ["quantile", "below", "n"]
-MEDIAN = "the median of quantiles"
 _ROUNDING = 1e-7  # of a row's width
 _SAME_LEVEL = 1e-9
 
@@ -48,11 +47,9 @@ def quantile_losses(design: Design | None, points: ScaledLosses) -> ScaledLosses
 class CombinedQuantiles:
     """On those rows of a record of point forecasts at which anybody gave quantiles."""
 
-    def __init__(
-        self, design: Design, points: Record, past: Mask, level: float, runner: Runner | None
-    ) -> None:
-        self._record = record = one_method.run_method(design, design.combinable(points.rows), runner)
-        self._points, self._level, self._levels = points, level, np.array(design.panel.levels)
+    def __init__(self, record: Record, points: Record, past: Mask, level: float) -> None:
+        self._record, self._points, self._level = record, points, level
+        self._levels = np.array(record.design.panel.levels)
         self.past, self.shown = past[record.rows], points.weighed[record.rows]
         self._places = points.places[record.rows]
         self._tails = (1 - level) / 2, (1 + level) / 2
@@ -93,15 +90,13 @@ class CombinedQuantiles:
         if losses is None:
             return of_points
         benchmarks = {
-            "median": (MEDIAN, losses.median),
+            "median": ("the median of quantiles", losses.median),
             "average": ("the plain average of quantiles", losses.average),
             "linear-pool": ("the linear pool", equal_pool(losses.answers, losses.design.panel.levels)),
         }
-        hub = points.design.panel.ensemble and points.design.panel.ensemble.quantiles
-        if hub and hub.answered[losses.rows].any():
-            main = int(hub.answered[losses.rows].sum(axis=0).argmax())  # a hub may publish several
-            name = f"the hub's ensemble, {hub.forecasters[main]}"
-            benchmarks["hub-ensemble"] = name, hub.forecasts[losses.rows][:, main]
+        ensemble = points.design.panel.ensemble
+        if ensemble and (hub := ensemble.quantiles) and hub.answered[losses.rows].any():
+            benchmarks["hub-ensemble"] = f"the hub's {hub.forecasters[0]}", hub.forecasts[losses.rows, 0]
         verdict = judge(self._record, losses, runner, benchmarks)
         second = note(f"Point forecasts alone: {of_points.findings[0]}", "points")
         return Verdict(verdict.summary, (*verdict.findings, second))
@@ -129,3 +124,13 @@ class CombinedQuantiles:
         quantiles = np.where(self._levels < low + _SAME_LEVEL, np.minimum(quantiles, point), quantiles)
         quantiles = np.where(self._levels > high - _SAME_LEVEL, np.maximum(quantiles, point), quantiles)
         return self._record.design.bounds.clip(quantiles[None], self._record.rows)[0]
+
+
+def combine_quantiles(
+    panel: Panel, points: Record, past: Mask, level: float, runner: Runner | None
+) -> CombinedQuantiles | None:
+    """The quantiles that go with a record of the panel's point forecasts, if there are any."""
+    design = quantile_design(panel, points.design)
+    if design is None or not (rows := design.combinable(points.rows)).any():
+        return None
+    return CombinedQuantiles(one_method.run_method(design, rows, runner), points, past, level)

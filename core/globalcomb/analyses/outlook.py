@@ -7,6 +7,12 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses import one_method, scoring
+from globalcomb.analyses.combined_quantiles import (
+    COLUMNS,
+    COVERAGE_COLUMNS,
+    CombinedQuantiles,
+    combine_quantiles,
+)
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.analyses.track_record import TrackRecord
@@ -55,6 +61,7 @@ class Forecast(Result):
     # The tables below can be far larger than `table`, so they are made from these when first asked for.
     _backtest: Record = field(kw_only=True)
     _track: TrackRecord = field(kw_only=True)
+    _quantiles: CombinedQuantiles | None = field(kw_only=True)
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
@@ -76,6 +83,22 @@ class Forecast(Result):
         """That record by task: `n`, `relative_to_all`, `coverage`, `coverage_n` and `falls_short`."""
         figures = {name: own for name, own in self._track.by_task.items() if not name.startswith("past_")}
         return scoring.long_table(**_methods(self._backtest), task=self._backtest.task_names, **figures)
+
+    @cached_property
+    def quantiles(self) -> pd.DataFrame:
+        """The combined `forecast` at each `quantile` of the file, for the rows of `table`; else empty."""
+        own = self._quantiles
+        return own.table(own.shown) if own else pd.DataFrame(columns=COLUMNS)
+
+    @cached_property
+    def quantile_record(self) -> pd.DataFrame:
+        """The same for the rows of `record`."""
+        return self._quantiles.table(self._quantiles.past) if self._quantiles else self.quantiles
+
+    @cached_property
+    def quantile_coverage(self) -> pd.DataFrame:
+        """For each `quantile`, the share of those `n` past outcomes that fell `below` it."""
+        return self._quantiles.coverage() if self._quantiles else pd.DataFrame(columns=COVERAGE_COLUMNS)
 
 
 def forecast(
@@ -132,7 +155,11 @@ def forecast(
     record = one_method.run_method(design, between | past, runner, rows)
     weights = one_method.mean_weights(one_method.rerun(design, rows, runner) if all_known else record)
     with scoring.allowing_overflow():
-        verdict = judge(record, ScaledLosses(design, one_method.judged_rows(design, origin)), runner)
+        losses = ScaledLosses(design, one_method.judged_rows(design, origin))
+        verdict = judge(record, losses, runner)
+        if quantiles := combine_quantiles(panel, record, past, level, runner):
+            verdict = quantiles.verdict(losses, verdict, runner)
+            record.notes += tuple(quantiles.notes())
         track = TrackRecord(record, past, level)
         table = _table(record, track, level)
     findings = [*verdict.findings, weights_finding(weights)] if all_known else list(verdict.findings)
@@ -141,7 +168,7 @@ def forecast(
         findings.append(note(f"These forecasts use {method_name(design.settings)}.", "method"))
     about = {"notes": _notes(record, wanted, all_known), "scope": one_method.rounds_in_words(design, rows)}
     parts = {"summary": verdict.summary, "weights": weights, "_backtest": record, "_track": track}
-    return Forecast.of(record, table, findings, **about, **parts)
+    return Forecast.of(record, table, findings, **about, **parts, _quantiles=quantiles)
 
 
 def _open_rows(design: Design) -> tuple[Mask, Mask]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses import one_method, scoring
+from globalcomb.analyses.combined_quantiles import quantile_design, quantile_losses
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.arrays import Mask, normalised
@@ -83,7 +84,8 @@ def forecasters(
             record.weights, known = again.weights, past
     with scoring.allowing_overflow():
         figures, losses = _figures(record, known), ScaledLosses(design, past)
-        overall = _overall(losses, weights)
+        ranked = quantile_losses(quantile_design(panel, design), losses) or losses
+        overall = _overall(ranked, losses, weights)
         wapes = _wapes(losses, runner)
     labels = {name: own[:, None] for name, own in record.row_labels().items()}
     table = scoring.long_table(**labels, forecaster=np.array(panel.forecasters, dtype=object), **figures)
@@ -92,13 +94,14 @@ def forecasters(
     shares = len(panel.tasks) > 1 and design.settings.gamma != 0
     table["reason"] = [reason(row, shares, design.loss) for row in table.itertuples()]
     table = table[["task", "forecaster", *_FIGURES, "origin", "answer", "reason"]]
-    findings = ranking_findings(overall, wapes, design.loss)
+    findings = ranking_findings(overall, wapes, ranked.design.loss)
     about = {"notes": notes_on(record, wanted), "scope": one_method.rounds_in_words(design, rows)}
     return Standings.of(record, table, findings, overall=overall, wape=wapes[0], **about)
 
 
-def _overall(losses: ScaledLosses, weights: pd.DataFrame) -> pd.DataFrame:
-    table = losses.ranking(losses.average)
+def _overall(ranked: ScaledLosses, losses: ScaledLosses, weights: pd.DataFrame) -> pd.DataFrame:
+    """Those who give quantiles are `ranked` by them. WAPE and bias are always the point forecasts'."""
+    table = ranked.ranking(ranked.average)
     table[["wape", "bias"]] = [losses.shares_of_outcomes(own) for own in losses.answers.T]
     table = table.merge(weights)[["forecaster", "weight", "relative_loss", "wape", "bias", "n", "regular"]]
     return table.query("n > 0 or weight != 0").sort_values("relative_loss", kind="stable", ignore_index=True)

@@ -1,5 +1,6 @@
 """One round's forecasts, set in time beside the outcomes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,13 @@ def latest_round(table: pd.DataFrame) -> pd.DataFrame:
 @titled("The outlook")
 def outlook_chart(table: pd.DataFrame, panel: Panel) -> Chart:
     """A panel a variable, from a table with one forecast a task. Later outcomes show what happened."""
+    return timelines(table, panel, _add_forecasts)
+
+
+def timelines(
+    table: pd.DataFrame, panel: Panel, draw: Callable[[Panels, int, pd.DataFrame], list[Any]]
+) -> Chart:
+    """Each series' outcomes and figures. `draw` adds its forecasts, and returns what must be in sight."""
     if table.empty:
         return message_chart("There is no forecast to show.")
     rows = _placed(table, panel).assign(decimals=table.task.map(forecast_decimals(table)))
@@ -35,10 +43,9 @@ def outlook_chart(table: pd.DataFrame, panel: Panel) -> Chart:
     for place, own in enumerate(groups):
         outcomes = _recent(_outcomes(own, panel), own)
         _add_outcomes(panels, place, outcomes)
-        _add_forecasts(panels, place, own)
+        core = [outcomes.actual, *draw(panels, place, own)]
         span = float(np.ptp([*outcomes.tick, *own.tick])) or 1.0
         panels.add(place, _figures(own, span, wide=len(groups) == 1))
-        core = [outcomes.actual, own.forecast, own.lower, own.upper]
         y = {"range": range_for(core, [own.lowest, own.highest, own.all_respondents])}
         panels.axes(place, _time_axis(outcomes, own), y)
     return panels.figure({"title": "target period", "showgrid": False, "tickangle": 0}, {"nticks": 6})
@@ -84,7 +91,7 @@ def _add_outcomes(panels: Panels, place: int, outcomes: pd.DataFrame) -> None:
         panels.add(place, joined, "outcome, published later")
 
 
-def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
+def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> list[Any]:
     if rows.lower.notna().any():
         interval = _strokes(rows, "lower", "upper", {"color": faded(COMBINED, 0.25), "width": 13})
         panels.add(place, interval, f"{rows.level.iloc[0]:.0%} interval")
@@ -93,6 +100,7 @@ def _add_forecasts(panels: Panels, place: int, rows: pd.DataFrame) -> None:
     mean = {"symbol": "diamond-open", "size": 12, "color": BENCHMARK, "line": {"width": 1.5}}
     panels.add(place, _points(rows, "all_respondents", mean), "plain average")
     panels.add(place, _points(rows, "forecast", {"size": 9, "color": COMBINED}), "forecast")
+    return [rows.forecast, rows.lower, rows.upper]
 
 
 def _figures(rows: pd.DataFrame, span: float, wide: bool) -> Spec:

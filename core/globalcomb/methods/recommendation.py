@@ -12,6 +12,7 @@ from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.protocol import Decision, Label, Method
 from globalcomb.data.panel import Panel
 from globalcomb.methods.fitted import Fitted, chosen_gammas
+from globalcomb.methods.quantiles.method import RecommendedQuantiles
 from globalcomb.methods.recommended.learner import Learned, learn
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Runner
@@ -71,7 +72,10 @@ def recommended(design: Design, alone: bool) -> Method:
     if design.settings.rules.recommends_fitted_scheme:
         former = design.with_method(**FORMER_RECIPE)
         return Fitted(former, {RECOMMENDED: chosen_gammas(former.settings)})
-    return _Recommended(design, restricted=alone and is_restricted(design.settings))
+    restricted = alone and is_restricted(design.settings)
+    if design.panel.levels:
+        return RecommendedQuantiles(_Recommended.labels[0], design, restricted)
+    return _Recommended(design, restricted)
 
 
 class _Recommended:

@@ -67,7 +67,7 @@ def _standardised(answers: Floats, levels: Sequence[float], reach: float) -> Sta
 
 
 def _scales(losses: Floats, arrivals: Arrivals) -> Floats:
-    """(tasks, rounds): 1 over the median's usual loss in the row's series, as known when the row comes out."""
+    """(tasks, rounds): 1 over the median's usual loss in the series, as known when the row comes out."""
     totals, counts = arrivals.known(losses), arrivals.fresh.cumsum(axis=1)
     overall = divide(totals.sum(axis=0), counts.sum(axis=0))
     totals, counts = (arrivals.by_series(own) / arrivals.taught_in_series for own in (totals, counts))
@@ -78,7 +78,7 @@ def _scales(losses: Floats, arrivals: Arrivals) -> Floats:
 
 
 def _log_skills(losses: Floats, present: Mask, arrivals: Arrivals) -> Floats:
-    """(series, rounds, records, forecasters): the respondents' mean loss over a forecaster's on the same rows.
+    """(series, rounds, records, forecasters): their peers' mean loss over their own, on the same rows.
 
     Each memory gives two records: that over all tasks, and the series' own, which starts from the other.
     """
@@ -95,10 +95,10 @@ def _log_skills(losses: Floats, present: Mask, arrivals: Arrivals) -> Floats:
 def _contest(
     rows: Standardised, skills: Floats, misses: Floats, scales: Floats, loss: Pinball, arrivals: Arrivals
 ) -> tuple[Floats, Floats]:
-    """Each set of weights gives a pool and a trimmed mean. They are averaged by their past loss in all tasks."""
+    """Each set of weights gives three candidates. They are averaged by their past loss in all tasks."""
     quantiles, weights = np.zeros(rows.median.shape), np.zeros(rows.present.shape)
     rounds, sets = misses.shape[1], 1 + skills.shape[2] * len(_POWERS)
-    record, awaited = np.zeros(2 * sets), np.zeros((rounds + 1, 2 * sets))  # by the round that will know it
+    record, awaited = np.zeros(3 * sets), np.zeros((rounds + 1, 3 * sets))  # by the round that will know it
     for now in range(rounds):
         if arrivals.fresh[:, now].any():
             record = _CONTEST_MEMORY * record + awaited[now]
@@ -109,9 +109,13 @@ def _contest(
             tasks = asked[part]
             at = tasks[:, None], now, active
             own = _sets_of_weights(skills[arrivals.series[tasks], now][..., active], rows.present[at])
-            pools = linear_pools(rows.answers[at], own, loss.levels.tolist())
-            candidates = np.concatenate([pools, trimmed_means(rows.answers[at], own)], axis=1)
-            quantiles[tasks, now], weights[at] = shares @ candidates, (shares[:sets] + shares[sets:]) @ own
+            answers = rows.answers[at]
+            pools = linear_pools(answers, own, loss.levels.tolist())
+            candidates = np.concatenate([pools, own @ answers, trimmed_means(answers, own)], axis=1)
+            quantiles[tasks, now], weights[at] = (
+                shares @ candidates,
+                shares.reshape(3, sets).sum(axis=0) @ own,
+            )
             losses = loss(misses[tasks, now, None], candidates) * scales[tasks, now, None]
             np.add.at(awaited, arrivals.known_from[tasks, now], losses)
     return quantiles, weights
