@@ -116,8 +116,9 @@ def _distinct(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
     """A long table repeats each question for every forecaster: each row's question, and the questions."""
     series, when = rows["series"].to_numpy(), rows["when"].to_numpy()
     horizon = [rows["horizon"].array.codes] if "horizon" in rows else []
-    question = combined([series * (when.max() + 1) + when, rows["ahead"].to_numpy(), *horizon])
-    return question, rows.iloc[first_rows(question)]
+    question = combined([series, when, rows["ahead"].to_numpy(), *horizon])
+    firsts = first_rows(question)
+    return question, rows if len(firsts) == len(rows) else rows.iloc[firsts]
 
 
 def _period_length(calendar: Calendar) -> int:

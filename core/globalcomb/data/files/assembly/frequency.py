@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.layouts.extracts import Context
+from globalcomb.data.files.layouts.extracts import Context, combined, first_rows
 from globalcomb.data.files.parsing import calendars
 from globalcomb.data.files.parsing.calendars import MONTHS_IN, Calendar, Months, Steps, in_order
 from globalcomb.data.files.parsing.dates import COUNT, INSTANT, MONTH
@@ -25,27 +25,38 @@ def calendars_of(
     if context.options.frequency in MONTHS_IN:
         return [Months(MONTHS_IN[context.options.frequency])], np.zeros(count, dtype=np.int64)
     dates = rows[["series", "target", "target_grain", "place"]]
-    if origins_on_grid:
-        dates = pd.concat([dates, dates.assign(target=rows["origin"])])
-    forecast, observed = _Dates(dates, count, context), _Dates(outcomes, count, context)
+    sides = [dates, dates.assign(target=rows["origin"])] if origins_on_grid else [dates]
+    # Thousands of series may have the same dates, and the first of them then stands for the rest.
+    alike = combined([_fingerprints(side, count) for side in (*sides, outcomes)])
+    standing = np.isin(np.arange(count), first_rows(alike))
+    forecast = _Dates(pd.concat([side[standing[side["series"]]] for side in sides]), count, context)
+    observed = _Dates(outcomes[standing[outcomes["series"]]], count, context)
     # A writer who gives some series in quarters and others in months means those months.
     literal = len(set(forecast.grains[forecast.grains > INSTANT])) > 1
     found: dict[tuple[object, ...], Calendar] = {}
     distinct: dict[Calendar, int] = {}
     places = np.zeros(count, dtype=np.int64)
-    for series in range(count):
+    for series in first_rows(alike):
         few = len(forecast.ticks(series)) < _ENOUGH_DATES
         # Years or quarters that have no outcomes are not judged by those of other series.
         borrows = few and (forecast.grains[series] <= MONTH or len(observed.first_place(series)) > 0)
-        sides = [
+        both = [
             (side.ticks(series, pooled), int(side.grains[series]))
             for side, pooled in ((forecast, few), (observed, borrows))
         ]
-        memo = tuple((id(ticks) if borrows else ticks.tobytes(), grain) for ticks, grain in sides)
+        memo = tuple((id(ticks) if borrows else ticks.tobytes(), grain) for ticks, grain in both)
         if memo not in found:
-            found[memo] = _calendar(sides[0], sides[1], literal, context, observed.first_place(series))
+            found[memo] = _calendar(both[0], both[1], literal, context, observed.first_place(series))
         places[series] = distinct.setdefault(found[memo], len(distinct))
-    return list(distinct), places
+    return list(distinct), places[first_rows(alike)][alike]
+
+
+def _fingerprints(rows: pd.DataFrame, count: int) -> np.ndarray:
+    """(series,): equal where two series have the same dates, written in the same grains."""
+    sums = np.zeros(count, dtype=np.uint64)
+    dates = rows["target"].to_numpy() * 16 + rows["target_grain"].to_numpy() + 1
+    np.add.at(sums, rows["series"].to_numpy(), pd.util.hash_array(dates) | np.uint64(1))
+    return sums
 
 
 class _Dates:

@@ -27,6 +27,8 @@ def picked(forecasts: Forecasts, names: Sequence[str]) -> Forecasts:
 
 def task_names(panel: Panel, series: dict[str, Series], names: Sequence[str]) -> tuple[str, ...]:
     """The names as `Panel.select` knows them. A part, such as a hub's target, stands for all its tasks."""
+    if not names:
+        return ()
     direct = {*panel.task_names, *(task.variable for task in panel.tasks)}
     found: list[str] = []
     for name in _listed(names, direct | {part for one in series.values() for part in one.parts}):

@@ -1,6 +1,8 @@
 """Tasks: one for each series and horizon, with names that the standard groupings understand."""
 
 import re
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,17 +29,22 @@ def name_tasks(
     owner: Ints, horizons: pd.Categorical, series: dict[str, Series]
 ) -> tuple[tuple[Task, ...], Ints]:
     """The tasks in natural order, and each row's place among them, from the rows' series and horizons."""
-    codes = combined([owner, horizons.codes])
+    codes = combined([owner * len(horizons.categories) + horizons.codes])
     firsts = first_rows(codes)
     limits.TASKS.check(len(firsts), "The forecasts")
-    owners, labels = owner[firsts], list(horizons[firsts])
-    described, names = list(series.values()), _series_names(series)
-    suffixed = len(set(owners)) < len(owners)
-    tasks = [
-        _task(names[at], described[at], label, suffixed) for at, label in zip(owners, labels, strict=True)
-    ]
-    order = sorted(range(len(tasks)), key=lambda at: _rank(tasks[at]))
-    return tuple(tasks[at] for at in order), np.argsort(order)[codes]
+    owners, labels = owner[firsts], np.asarray(horizons[firsts], dtype=object)
+    own_names = _series_names(series)
+    names = np.array(own_names, dtype=object)[owners]
+    if np.bincount(owners).max() > 1:
+        families, names = own_names, names + "-" + labels
+    else:
+        families, suffixes = map(list, zip(*map(split_name, own_names), strict=True))
+        named = np.array(suffixes, dtype=object)[owners]
+        labels = np.where(named == "", labels, named)
+    given = [one.variable or family for one, family in zip(series.values(), families, strict=True)]
+    variables = np.array(given, dtype=object)[owners]
+    order = _natural_order(names, _ranks(given, natural)[owners], _ranks(labels, _horizon_rank))
+    return tuple(map(Task, names[order], variables[order], labels[order])), np.argsort(order)[codes]
 
 
 def horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
@@ -47,7 +54,8 @@ def horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
         names = [name if (steps := whole_steps(name)) is None else f"h{steps}" for name in given.categories]
         return one_case(relabel(given.codes, names))
     ahead = rows["ahead"]
-    if ahead.nunique() > 1 and not rows.duplicated(["series", "when"]).any():
+    rounds = rows["series"].to_numpy() * (rows["when"].max() + 1) + rows["when"].to_numpy()
+    if ahead.nunique() > 1 and len(pd.unique(rounds)) == len(rows):
         # One target at each origin is one task, even if a weekend or a holiday moves it.
         usual = rows.groupby(["series", "ahead"]).size().sort_values(kind="stable").index
         ahead = rows["series"].map(dict(usual.to_list()))
@@ -72,12 +80,18 @@ def _series_names(series: dict[str, Series]) -> list[str]:
     return [name(key, one) for key, one in series.items()]
 
 
-def _task(name: str, series: Series, horizon: str, suffixed: bool) -> Task:
-    if suffixed:
-        return Task(f"{name}-{horizon}", series.variable or name, horizon)
-    variable, named_horizon = split_name(name)
-    return Task(name, series.variable or variable, named_horizon or horizon)
+def _natural_order(names: np.ndarray, variables: Ints, horizons: Ints) -> Ints:
+    """By variable, horizon and name. Ranking names is slow, so only those are ranked that decide a tie."""
+    places = variables * (horizons.max() + 1) + horizons
+    tied, ties = pd.Series(places).duplicated(keep=False).to_numpy(), np.zeros(len(names), dtype=np.int64)
+    ties[tied] = _ranks(names[tied], natural)
+    return np.lexsort((ties, places))
 
 
-def _rank(task: Task) -> tuple[object, ...]:
-    return natural(task.variable), whole_steps(task.horizon) or 0, natural(task.horizon), natural(task.name)
+def _ranks(names: Sequence[str] | np.ndarray, key: Callable[[str], Any]) -> Ints:
+    codes, distinct = pd.factorize(np.asarray(names, dtype=object))
+    return np.argsort(sorted(range(len(distinct)), key=lambda at: key(distinct[at])))[codes]
+
+
+def _horizon_rank(horizon: str) -> tuple[object, ...]:
+    return whole_steps(horizon) or 0, natural(horizon)

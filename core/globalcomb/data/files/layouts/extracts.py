@@ -135,11 +135,16 @@ def labelled(labels: pd.Categorical, test: Callable[[str], object]) -> Mask:
 
 def combined(codes: Sequence[np.ndarray]) -> Ints:
     """One code, from 0 up, for each combination of several columns of integers."""
-    joint = pd.factorize(codes[0])[0]
-    for column in codes[1:]:
-        own, values = pd.factorize(column)
-        joint = pd.factorize(joint * len(values) + own)[0]
-    return joint
+    joint, size = np.zeros(len(codes[0]), dtype=np.int64), 1
+    for column in codes if len(joint) else []:
+        # Hashing takes most of the time, so small integers are joined as they are.
+        small = column.dtype.kind == "i" and (span := int(column.max()) - int(column.min()) + 1) < 2**31
+        own = column.astype(np.int64) - column.min() if small else pd.factorize(column)[0]
+        span = span if small else int(own.max()) + 2
+        if size * span > 2**62:
+            joint, size = pd.factorize(joint)[0], len(joint)
+        joint, size = joint * span + own, size * span
+    return pd.factorize(joint)[0]
 
 
 def row_codes(table: Table, columns: Sequence[int]) -> Ints:

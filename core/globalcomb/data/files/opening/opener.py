@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple, Protocol, TypeAlias
 
 import pandas as pd
 
@@ -32,7 +32,13 @@ class NamedBytes(NamedTuple):
     data: bytes
 
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | tuple[str, bytes] | IO[bytes] | IO[str]
+class ArrowFrame(Protocol):
+    """A DataFrame of Polars, or of any other library that hands its columns to Arrow."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | ArrowFrame | tuple[str, bytes] | IO[bytes] | IO[str]
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 
@@ -77,6 +83,8 @@ class Opener:
     def _open(self, name: str, source: object) -> list[Table]:
         if isinstance(source, pd.DataFrame | pd.Series):
             return [typed.read_frame(name, pd.DataFrame(source))]
+        if hasattr(source, "__arrow_c_stream__"):
+            return [typed.read_arrow(name, source)]
         if isinstance(source, Path) and source.is_file() and (table := self._submission(name, source)):
             self._count(name, _size(source))
             return [table]

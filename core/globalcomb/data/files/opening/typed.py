@@ -86,6 +86,14 @@ def read_parquet(name: str, data: bytes) -> Table:
     return replace(table, written=None if table.written is None else table.written.astype(texts))
 
 
+def read_arrow(name: str, source: object) -> Table:
+    try:
+        frame = pa.table(source).to_pandas(date_as_object=False)
+    except (pa.ArrowException, TypeError, ValueError) as error:
+        raise InputError(f"{name} cannot be read ({error}). Keep to text, dates and numbers.") from None
+    return read_frame(name, frame)
+
+
 def texts_of(file: parquet.ParquetFile) -> list[str]:
     """They are read as dictionaries, since one long value repeated in every row takes no room in the file."""
     return [field.name for field in file.schema_arrow if "string" in str(field.type)]
