@@ -49,7 +49,7 @@ def _key_columns(keys: Keys | None, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_columns(own: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
-    return own.join(more, rsuffix=f"-{NAME}")
+    return own.join(more.rename(columns=lambda name: f"{NAME}-{name}" if name in own else name))
 
 
 def _by_level(table: pd.DataFrame, quantiles: pd.DataFrame) -> pd.DataFrame:

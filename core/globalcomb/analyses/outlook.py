@@ -13,6 +13,7 @@ from globalcomb.analyses.combined_quantiles import (
     CombinedQuantiles,
     combine_quantiles,
 )
+from globalcomb.analyses.export import exported
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.analyses.track_record import TrackRecord
@@ -23,7 +24,7 @@ from globalcomb.backtest.record import DETAILS, Record
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
 from globalcomb.methods.recommendation import WINSORISED
-from globalcomb.notes import note
+from globalcomb.notes import kind_of, note
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on, who_is_combined
@@ -99,6 +100,20 @@ class Forecast(Result):
     def quantile_coverage(self) -> pd.DataFrame:
         """For each `quantile`, the share of those `n` past outcomes that fell `below` it."""
         return self._quantiles.coverage() if self._quantiles else pd.DataFrame(columns=COVERAGE_COLUMNS)
+
+    def export(self) -> pd.DataFrame:
+        """The open forecasts, or those of the round asked for, ready to be joined onto the input.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The input's own key columns, then `globalcomb` and its bounds, such as `globalcomb-lo-80` and
+            `globalcomb-hi-80`. For a hub it is a submission for the latest round. It has no rows where
+            every target has an outcome.
+        """
+        nothing_open = "all-known" in map(kind_of, self.notes)
+        table = self.table[:0] if nothing_open else self.table
+        return exported(self.panel, table, self.quantiles, self.table["level"].iloc[0])
 
 
 def forecast(

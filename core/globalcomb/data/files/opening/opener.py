@@ -38,7 +38,9 @@ class ArrowFrame(Protocol):
     def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
 
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | ArrowFrame | tuple[str, bytes] | IO[bytes] | IO[str]
+Source: TypeAlias = (
+    str | os.PathLike[str] | pd.DataFrame | ArrowFrame | tuple[str, bytes] | IO[bytes] | IO[str]
+)
 Sources: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
 
 
