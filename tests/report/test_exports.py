@@ -1,19 +1,24 @@
 import io
 import re
 from dataclasses import replace
+from html import escape
 
+import numpy as np
 import openpyxl
 import pytest
 
 import globalcomb as gc
+from globalcomb.analyses.densities import DensityBacktest, exceedance, pooled_distribution
 from globalcomb.cli.flags import as_flag
 from globalcomb.data.panel import Provenance
 from globalcomb.errors import Advice, setting
+from globalcomb.methods import fitted
 from globalcomb.notes import warning
 from globalcomb.report.contents import analyse
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from globalcomb.runtime.runner import Runner
+from tests.analyses.densities.surveys import SURVEY
 from tests.panels import make_panel
 
 NAMES = ("=1+1", "<b>x</b>", "<r>&</r>", "https://example.org", "{=A1}")
@@ -70,26 +75,56 @@ def test_the_workbook_opens_on_the_forecast_of_the_library_at_the_chosen_level(a
     )
 
 
-def test_the_report_leads_with_the_outlook_and_gives_one_verdict(analysis):
-    body = text_of(analysis)
-    assert re.findall("<h2>(.*?)</h2>", body)[:4] == [
-        "The outlook at round 39",
-        "What changed since the round before",
-        "The forecasters and their weights",
-        "Is it better than the average?",
-    ]
-    first = gc.forecast(analysis.panel).table.forecast.iloc[0]
-    assert f">{first:.2f}<".replace("-", "−") in body.partition("</table>")[0]
-    assert "Its intervals aim to hold 90%" in body
+def test_the_report_opens_with_a_summary_and_is_short(analysis):
+    body, result = text_of(analysis), gc.forecast(analysis.panel, level=0.9)
+    top, first = body.partition("<nav>")[0], result.table.iloc[0]
+    said = f"At round 39, v0 is forecast at {first.forecast:.2f} for {first.target}"
+    assert said.replace("-", "−") in top and "The 90% interval is" in top
+    assert "Against the round before, which looked at an earlier period" in top
+    assert escape(result.findings[0]) in top and body.count(escape(result.findings[0])) == 1
     assert not [heading for heading in re.findall("<th[ >].*?</th>", body) if "_" in heading]
-    assert body.count("pooled test") == text_of(replace(analysis, backtests=None)).count("pooled test") == 1
+    assert len(re.sub("<style>.*</style>|<[^>]*>", " ", body, flags=re.S).split()) < 900
 
 
-def test_the_verdict_is_that_of_the_forecast_unless_a_window_is_named(analysis):
-    assert analysis.verdict()[0] == gc.forecast(analysis.panel).findings[1]
-    windowed = analyse(analysis.panel, replace(QUICK, test="20:"), Runner())
-    assert windowed.verdict()[0] == windowed.backtests.evaluation.findings[0]
-    assert text_of(windowed).count("pooled test") == 1
+def test_no_window_or_method_moves_the_verdict(analysis):
+    other = analyse(analysis.panel, replace(QUICK, test="20:", recommended=False), Runner())
+    assert other.briefing.summary()[-1] == gc.forecast(analysis.panel).findings[0]
+
+
+def test_later_data_changes_nothing_in_the_report_of_an_earlier_round():
+    panel = make_panel(horizons=1, origins=24)
+    later = np.arange(24) > 18
+    other = replace(
+        panel,
+        forecasts=np.where(later[:, None], 7 - panel.forecasts, panel.forecasts),
+        actuals=np.where(panel.known_from > 18, 3 * panel.actuals, panel.actuals),
+    )
+    first, second = (analyse(own, QUICK, Runner(), origin="18") for own in (panel, other))
+    pages = [html_report(own).replace(own.panel.digest, "") for own in (first, second)]
+    assert pages[0] == pages[1] and "The outlook at round 18" in pages[0]
+    books = [{sheet.title: [*sheet.values] for sheet in book_of(own)} for own in (first, second)]
+    assert [name for name in books[0] if books[0][name] != books[1][name]] == ["About"]
+    assert first.outlook().forecast.tolist() == gc.forecast(panel, origin="18").table.forecast.tolist()
+
+
+def test_the_survey_gets_both_measures_of_risk_at_the_chosen_round():
+    survey = SURVEY()
+    origin = survey.panel.origins[-3]
+    risks = analyse(
+        survey.panel, QUICK, Runner(), outlook_only=True, origin=origin, survey=survey
+    ).briefing.risks
+    pooled = pooled_distribution(DensityBacktest(survey, gc.Settings(groupings="all")), origin)
+    expected = exceedance(pooled, dict(zip(risks.table.task, risks.table.upper, strict=True))).table
+    assert risks.table.pooled_above.tolist() == pytest.approx(expected.probability.tolist(), nan_ok=True)
+    assert risks.table.pooled_above.notna().any() and risks.table["tail"].tolist()[0] == pytest.approx(0.1)
+
+
+def test_backtests_that_the_data_cannot_give_are_left_out_unless_they_were_asked_for(monkeypatch):
+    monkeypatch.setattr(fitted, "MOST_TASKS", 1)
+    panel = make_panel(horizons=1, origins=8)
+    assert "Backtests: left out." in text_of(analyse(panel, gc.Settings(recommended=True), Runner()))
+    with pytest.raises(gc.InputError, match="take up to"):
+        analyse(panel, QUICK, Runner())
 
 
 def test_the_report_names_its_data_and_escapes_names(analysis):
@@ -125,17 +160,16 @@ def test_many_tasks_with_nothing_open_get_summaries_and_the_last_round():
     panel = make_panel(variables=14, horizons=1, origins=12)
     analysis = analyse(panel, QUICK, Runner())
     captions = re.findall("<figcaption>(.*?)</figcaption>", html_report(analysis))
-    assert "The spread over tasks: recommended" in captions and "When the gain was earned" not in captions
+    assert "The spread over tasks" in captions
     book = book_of(analysis)
     expected = gc.forecast(panel, origin="11").table
     assert columns_of(book["Outlook"])["Forecast"] == pytest.approx(expected.forecast.tolist())
     assert columns_of(book["Outlook"])["Outcome"] == pytest.approx(panel.actuals[:, -1].tolist())
-    assert "Forecast" not in book.sheetnames
 
 
 def test_a_first_round_with_no_outcome_still_has_an_outlook():
     panel = make_panel(horizons=1, origins=1, open_rows=1)
     analysis = analyse(panel, QUICK, Runner())
     assert analysis.outlook().forecast.notna().all()
-    assert "no past outcome" in text_of(analysis)
+    assert "No outcome is known yet" in text_of(analysis)
     assert "What changed" not in book_of(analysis).sheetnames

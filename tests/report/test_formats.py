@@ -2,6 +2,7 @@ import csv
 import io
 import json
 
+import numpy as np
 import pandas as pd
 
 from globalcomb.report.formats import to_csv, to_json
@@ -25,3 +26,23 @@ def test_the_terminal_gets_no_control_characters():
         "[2Jx",
         "12345679",
     ]
+
+
+def test_csv_reads_back_as_it_was():
+    figures = np.random.default_rng(0).normal(size=1500) * 10.0 ** np.arange(-15, 15).repeat(50)
+    frame = pd.DataFrame(
+        {"many": figures, "whole": 2.0, "n": 3, "yes": True, "name": 'a "b", c', "gap": np.nan}
+    )
+    frame.loc[:3, "many"] = [np.nan, np.inf, 1e10, -5.0]
+    frame = frame.assign(day=pd.Timestamp("2030-01-31"))
+    assert to_csv(frame).splitlines()[1] == ',2.0,3,True,"a ""b"", c",,2030-01-31'
+    back = pd.read_csv(io.StringIO(to_csv(frame)), float_precision="round_trip")
+    pd.testing.assert_frame_equal(back, frame.assign(day="2030-01-31"), check_exact=True)
+    assert to_csv(frame[:0]) == "many,whole,n,yes,name,gap,day\n"
+
+
+def test_a_wide_table_goes_on_in_blocks_that_name_their_rows():
+    frame = pd.DataFrame({"task": ["long " * 40 + "h1"], **{f"column_{n}": 1 / 3 for n in range(20)}})
+    lines = as_plain(frame, 100).splitlines()
+    assert max(map(len, lines)) <= 100 and sum(line.count("0.333333") for line in lines) == 20
+    assert all("h1" in line for line in lines if "0.333333" in line)

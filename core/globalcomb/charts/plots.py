@@ -61,7 +61,7 @@ def _of_result(result: Result, tasks: Sequence[str]) -> tuple[Figure, Scene]:
     if {"origin", "grouping"} <= set(table) and not (first := _first_method(table)).equals(table):
         table = first
         method += f"; of these, {', '.join(first.filter(['scheme', 'grouping']).iloc[0])}"
-    return _chart_of(result, table), Scene(result.panel, method, result.scope)
+    return _chart_of(result, table), Scene.of(result, method)
 
 
 def _first_method(table: pd.DataFrame) -> pd.DataFrame:

@@ -4,16 +4,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import pandas as pd
 from plotly.graph_objects import Figure
 
+from globalcomb.analyses.outlook import Forecast
+from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import plain, shortened
 from globalcomb.charts.lettering import ems
+from globalcomb.charts.outlook_charts import latest_round
 from globalcomb.charts.titles import ChartCall, call_of
 from globalcomb.data.panel import Panel, Provenance
-from globalcomb.notes import kind_of
+from globalcomb.notes import is_warning, kind_of
+from globalcomb.text.freshness import overdue
+from globalcomb.text.opening import opening, subject
 
 _UNTITLED = "Forecast combination"
-_LONGEST_TEXT, _LONGEST_SUBJECT = 480, 80  # letters
+_LONGEST_TEXT, _LONGEST_SUBJECT = 900, 80  # letters
+_MOST_WARNINGS, _LONGEST_WARNING = 2, 240
+_SYNTHETIC = "SYNTHETIC DATA: these figures say nothing about any real forecaster."
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +33,25 @@ class Scene:
     when: str = ""  # such as the targets that were scored; a chart of certain rounds names those itself
     source: str = ""
     synthetic: bool = False
+    finding: str = ""  # what the result shows, in a sentence
+    warnings: tuple[str, ...] = ()
+    forecasts: pd.DataFrame | None = None  # of one method, if the result is a forecast
+
+    @classmethod
+    def of(cls, result: Result, method: str = "", past: bool = False) -> "Scene":
+        """`method` names one of the result's several. A view of the `past` cannot be out of date."""
+        panel, notes = result.panel, (*result.notes, *result.findings)
+        warnings = tuple(filter(is_warning, ("" if past else overdue(panel), *notes)))
+        finding, synthetic = "".join(result.findings[:1]), panel.provenance.synthetic
+        forecasts = result.table if isinstance(result, Forecast) else None
+        return cls(panel, method or result.method, result.scope, "", synthetic, finding, warnings, forecasts)
 
 
 class Caption(NamedTuple):
     title: str
-    lines: list[str]  # under the title
-    source: str
-    synthetic: bool
+    warnings: list[str]
+    summary: str  # under the title
+    small_print: str
 
 
 def title_of(chart: Figure) -> str:
@@ -42,14 +62,25 @@ def title_of(chart: Figure) -> str:
 def words_for(call: ChartCall | None, scene: Scene, variable: str = "") -> Caption:
     title, panel = call.title if call else _UNTITLED, scene.panel
     tasks, rounds = (call.tasks, call.rounds) if call else ([], [])
-    if subject := variable or (tasks[0] if len(tasks) == 1 else ""):
-        title += f": {shortened(subject, _LONGEST_SUBJECT)}"
+    if panel:
+        shown = set(tasks)
+        variables = [variable] if variable else [own.variable for own in panel.tasks if own.name in shown]
+        title += f": {shortened(subject(panel, tasks if len(tasks) == 1 else variables), _LONGEST_SUBJECT)}"
+    warnings = [shortened(own, _LONGEST_WARNING) for own in scene.warnings[:_MOST_WARNINGS]]
+    if scene.synthetic or (panel and panel.provenance.synthetic):
+        warnings.insert(0, _SYNTHETIC)
     unit = (call.unit if call else "") or _units(panel, tasks)
-    lines = [_sentences(f"Unit: {unit}", *_when(scene, rounds))]
-    if scene.method:
-        lines.append(_sentences(f"Method: {scene.method}"))
-    synthetic = scene.synthetic or bool(panel and panel.provenance.synthetic)
-    return Caption(title, lines, _source(scene), synthetic)
+    method = f"Method: {scene.method}" if scene.method else ""
+    small_print = _sentences(f"Unit: {unit}", *_when(scene, rounds), method, _source(scene))
+    return Caption(title, warnings, _sentences(*_opening(scene, tasks), scene.finding), small_print)
+
+
+def _opening(scene: Scene, tasks: Sequence[str]) -> list[str]:
+    rows = scene.forecasts
+    if rows is None or scene.panel is None:
+        return []
+    own = rows[rows.task.isin(tasks)]
+    return opening(latest_round(own if len(own) else rows), scene.panel)
 
 
 def wrapped(text: str, size: float, width: float) -> list[str]:

@@ -1,4 +1,4 @@
-"""A chart dressed for a slide: 16:9, on white, with its title, unit, round, method and source."""
+"""A chart dressed for a slide: 16:9, on white, with its title, summary, warnings and sources."""
 
 import math
 import re
@@ -17,9 +17,8 @@ SAVE_SCRIPT = files(__package__).joinpath("save_slide.js").read_text(encoding="u
 # A slide is 960 points wide, so a chart's 12 pixels are 12 points there. Fuller charts get a wider canvas.
 _WIDTHS = (960, 1120, 1280)
 _EDGE, _AXES, _LEGEND, _LEAST_PANEL = 28, 56, 30, 100  # pixels
-_TITLE, _SUBTITLE, _FOOTER, _LEADING = 22, 12, 10, 1.3  # sizes of type, and the spacing of lines
+_TITLE, _SUBTITLE, _FOOTER, _LEADING = 20, 12, 9, 1.3  # sizes of type, and the spacing of lines
 _INK, _PALE_INK, _WARNING = "#1B1E24", "#555B66", "#B34700"
-_SYNTHETIC = "SYNTHETIC DATA: these figures say nothing about any real forecaster."
 # The source is the title of a legend with this one unseen entry: only a legend keeps room below the axes.
 _FOOTER_ENTRY = dots([None], [None], {"color": CLEAR}, name=" ", legend="legend2", showlegend=True)
 
@@ -66,10 +65,10 @@ class _Frame:
         self._chart, self._panels, self._width = chart, canvas.panels_of(chart), width
         self._scale, room = width / _WIDTHS[0], _WIDTHS[0] - 2 * _EDGE
         self._title = wrapped(words.title, 1.15 * _TITLE, room)  # bold letters are wider
-        self._lines = [line for text in words.lines for line in wrapped(text, _SUBTITLE, room)]
-        if words.synthetic:
-            self._lines.insert(0, f'<span style="color:{_WARNING}"><b>{_SYNTHETIC}</b></span>')
-        self._source = wrapped(words.source, _FOOTER, room - 40)
+        warnings = (line for text in words.warnings for line in wrapped(text, 1.1 * _SUBTITLE, room))
+        self._lines = [f'<span style="color:{_WARNING}"><b>{line}</b></span>' for line in warnings]
+        self._lines += wrapped(words.summary, _SUBTITLE, room) if words.summary else []
+        self._source = wrapped(words.small_print, _FOOTER, room - 40)
         type_height = _TITLE * len(self._title) + _SUBTITLE * len(self._lines)
         self._head = math.ceil(_EDGE + self._scale * _LEADING * type_height)
         self._top = self._head + (_LEGEND * _legend_lines(chart, width) or 10)

@@ -9,6 +9,7 @@ import typer
 
 from globalcomb.cli import dashboard, density, files, questions, reference, stored_survey, studies
 from globalcomb.cli.flags import expanded
+from globalcomb.cli.help import Sectioned
 from globalcomb.cli.output import say
 from globalcomb.cli.streams import spell_out_what_cannot_be_encoded
 from globalcomb.errors import GlobalcombError, nested
@@ -23,17 +24,17 @@ app = typer.Typer(
 )
 app.command()(dashboard.dashboard)
 app.command()(expanded(dashboard.warm, without=("cache",)))
-for name in ("path", "evaluate", "weights", "forecast", "changes", "forecasters", "report"):
-    app.command()(expanded(getattr(questions, name)))
+for name in ("forecast", "changes", "forecasters", "report", "path", "evaluate", "weights"):
+    app.command(cls=Sectioned)(expanded(getattr(questions, name)))
 app.add_typer(stored_survey.app, name="data")
-app.command()(expanded(files.inspect))
+app.command(cls=Sectioned)(expanded(files.inspect))
 app.command()(files.template)
 app.command()(reference.options)
-app.command()(expanded(density.density, without=density.POINT_OPTIONS))
+app.command(cls=Sectioned)(expanded(density.density, without=density.POINT_OPTIONS))
 app.command()(expanded(studies.replicate))
 app.command()(expanded(studies.simulate))
 app.command()(expanded(studies.models))
-app.command()(expanded(studies.scorecard))
+app.command(cls=Sectioned)(expanded(studies.scorecard))
 app.command()(expanded(studies.results))
 
 

@@ -24,7 +24,7 @@ def inspect(
 ) -> None:
     """Show what is read from FILE, before any fit."""
     reading = source.reading(tasks=tasks or ())
-    panel = reading.panel if reading else source.survey()
+    panel = reading.panel if reading else source.survey.panel
     if names := reading.selected if reading else OPTIONS["tasks"].parse(tasks or [], panel.task_names):
         panel = panel.select(names)
     write_table(panel.to_frame(), format, panel.provenance.synthetic)

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -17,6 +17,7 @@ from globalcomb.notes import is_warning
 if TYPE_CHECKING:
     import pandas as pd
 
+_WIDTH, _MOST_ROWS = 100, 600  # of a table in a terminal
 _QUIET_SECONDS = 1.0
 _LOG_EVERY_SECONDS = 5.0
 
@@ -42,14 +43,22 @@ def say_notes(notes: Iterable[str]) -> None:
 
 
 def write_table(frame: "pd.DataFrame", format: Format, synthetic: bool = False) -> None:
-    from globalcomb.report.formats import labelled, to_csv, to_json
+    from globalcomb.report.formats import csv_parts, labelled, to_json
     from globalcomb.text.tables import as_plain
 
-    writers = {Format.TABLE: lambda own: f"{as_plain(own)}\n", Format.CSV: to_csv, Format.JSON: to_json}
-    written = writers[format](labelled(frame, synthetic))
+    frame, parts = labelled(frame, synthetic), []
+    if format == Format.TABLE:
+        parts = [as_plain(frame.head(_MOST_ROWS), _WIDTH), "\n"]
+        if len(frame) > _MOST_ROWS:
+            parts.append(
+                f"These are the first {_MOST_ROWS} of {len(frame):,} rows. --format csv lists all.\n"
+            )
+    elif format == Format.JSON:
+        parts = [to_json(frame)]
     sys.stdout.flush()
     # Always UTF-8, since a redirected console on Windows cannot encode every name.
-    sys.stdout.buffer.write(written.encode(errors="backslashreplace"))
+    sys.stdout.buffer.writelines(part.encode(errors="backslashreplace") for part in parts)
+    sys.stdout.buffer.writelines(csv_parts(frame) if format == Format.CSV else [])
     sys.stdout.buffer.flush()
 
 
@@ -60,6 +69,14 @@ def check_destination(file: Path, inputs: Iterable[Path] = ()) -> None:
     if file.is_dir() or not file.parent.is_dir():
         why = "it is a folder" if file.is_dir() else f"the folder {file.parent} does not exist"
         raise InputError(f"Cannot write {file}: {why}. Choose another place.")
+
+
+def check_outputs(files: Iterable[Path], endings: Collection[str], inputs: Sequence[Path]) -> None:
+    """The ending of a name says what to write."""
+    for file in files:
+        if file.suffix.lower() not in endings:
+            raise InputError(f"Cannot tell what to write to {file}. End its name in {', '.join(endings)}.")
+        check_destination(file, inputs)
 
 
 def save(file: Path, content: bytes) -> None:

@@ -1,6 +1,7 @@
 """The commands that analyse a panel: path, evaluate, weights, forecast, changes, forecasters and report."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,16 +10,18 @@ from typer import Option
 import globalcomb
 from globalcomb.cli.bundles import Choices, Work
 from globalcomb.cli.flags import as_flag
-from globalcomb.cli.output import Format, check_destination, save, say, write_table
+from globalcomb.cli.output import Format, check_outputs, save, say, write_table
 from globalcomb.cli.source import DataFlags
-from globalcomb.cli.terminal import Printing
+from globalcomb.cli.terminal import Printing, say_about
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError
+from globalcomb.notes import kind_of
 from globalcomb.settings import Settings
 
 if TYPE_CHECKING:
     from globalcomb.analyses.evaluation import Evaluation
     from globalcomb.data.panel import Panel
+    from globalcomb.report.settings_file import SavedSettings
 
 _Origin = Annotated[str | None, Option(metavar="ROUND", help="See this round as it stood at the time.")]
 _Origins = Annotated[
@@ -37,7 +40,16 @@ _Reports = Annotated[
 _OutlookOnly = Annotated[
     bool, Option("--outlook-only", help="Leave out the backtests, which are slow on a large file.")
 ]
-_REPORT_ENDINGS = (".html", ".xlsx", ".json")
+_Exports = Annotated[
+    list[Path] | None,
+    Option(
+        "--output", "-o", metavar="FILE", help="Save them under your own columns: .csv, .xlsx or .parquet."
+    ),
+]
+_Quantiles = Annotated[bool, Option("--quantiles", help="List the combined quantiles, where a file has any.")]
+_Overall = Annotated[bool, Option("--overall", help="List only the ranking over all tasks.")]
+_METHOD = "scheme grouping"
+_AGAINST = ["benchmark", "name", "relative_loss", "p", "verdict"]
 
 
 @dataclass(frozen=True)
@@ -49,11 +61,19 @@ class Request:
     work: Work
     settings: Annotated[Path | None, Option(metavar="FILE", help="Start from a saved settings file.")] = None
 
-    def read(self) -> tuple["Panel", Settings, ReadOptions]:
-        """The data and the settings: those of the file, if there is one, overridden by the options."""
+    @cached_property
+    def saved(self) -> "SavedSettings":
         from globalcomb.report.settings_file import SavedSettings, open_file
 
-        saved = open_file(self.settings) if self.settings else SavedSettings()
+        return open_file(self.settings) if self.settings else SavedSettings()
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [*(self.source.files or []), *(self.source.actuals or [])]
+
+    def read(self) -> tuple["Panel", Settings, ReadOptions]:
+        """The data and the settings: those of the file, if there is one, overridden by the options."""
+        saved = self.saved
         self.choices.settings(saved.settings)  # bad options are refused before a large file is read
         tasks = (self.choices.typed or {}).get("tasks") or saved.settings.tasks
         panel, selected = self.source.panel_and_tasks(saved.reading, tasks)
@@ -69,7 +89,7 @@ class Request:
         with self.work.runner() as runner:
             return question(panel, settings, runner, **more)
 
-    def of_one_method(self, question: Any, **more: Any) -> Any:
+    def of_one_method(self, question: Any, origin: str | None, **more: Any) -> Any:
         """Ask it of the recommended method, unless the options or the settings file describe another."""
         from globalcomb.methods.recommendation import FORMER_RECIPE
 
@@ -77,14 +97,15 @@ class Request:
         if not self.gives("recommended"):
             wanted = chosen.recommended or not self.settings
             chosen = replace(chosen, recommended=wanted and not any(map(self.gives, FORMER_RECIPE)))
-        return self.run(question, panel, chosen, **more)
+        return self.run(question, panel, chosen, origin=origin or self.saved.origin, **more)
 
 
 def path(request: Request, printing: Printing) -> None:
     """MSFE along γ, from local to hard global, relative to local."""
     panel, chosen, _ = request.read()
     result = request.run(globalcomb.globalisation_path, panel, chosen)
-    printing.show(result, "relative_msfe", ("scheme", "grouping", "gamma"))
+    printing.rows(result, f"{_METHOD} gamma task n msfe relative_msfe relative_to_equal", "relative_msfe")
+    say_about(result)
 
 
 def evaluate(request: Request, printing: Printing, rivals: _Rivals = False, detail: _Detail = False) -> None:
@@ -94,10 +115,13 @@ def evaluate(request: Request, printing: Printing, rivals: _Rivals = False, deta
     chosen = chosen if request.gives("gamma") else replace(chosen, gamma=None)
     result = request.run(globalcomb.evaluate, panel, chosen, rivals=rivals, confidence_set=not detail)
     if detail:
-        return printing.show(replace(result, table=result.detail))
-    if printing.format == Format.TABLE:
-        _print_summary(result)
-    return printing.show(result, "relative_msfe", ("scheme", "grouping", "combination"))
+        columns = f"{_METHOD} combination task target forecast actual gain_over_equal"
+        printing.rows(result, columns, table=result.detail)
+    elif printing.format == Format.TABLE:
+        _print_evaluation(result, printing)
+    else:
+        printing.rows(result, "")
+    say_about(result)
 
 
 def weights(request: Request, printing: Printing, origin: _Origins = None) -> None:
@@ -111,63 +135,110 @@ def weights(request: Request, printing: Printing, origin: _Origins = None) -> No
     chosen = chosen if request.gives("recommended") else replace(chosen, recommended=False)
     origins = origin or (scored_origins(panel, chosen) if request.gives("test") else [])
     result = request.run(globalcomb.fitted_weights, panel, chosen, origins=origins)
-    printing.show(result, "effective_forecasters", ("scheme", "grouping"))
+    printing.rows(result, f"{_METHOD} task origin target forecaster weight gamma", "effective_forecasters")
+    say_about(result)
 
 
-def forecast(request: Request, printing: Printing, level: _Level = 0.8, origin: _Origin = None) -> None:
+def forecast(
+    request: Request,
+    printing: Printing,
+    output: _Exports = None,
+    level: _Level = 0.8,
+    origin: _Origin = None,
+    quantiles: _Quantiles = False,
+) -> None:
     """Combined forecasts of the targets with no outcome yet, or of one round.
 
     Runs in real time, with the recommended method unless you set a part of the method yourself.
     """
-    printing.show(request.of_one_method(globalcomb.forecast, level=level, origin=origin), "relative_to_all")
+    from globalcomb.report.exports import WRITERS, exported
+
+    check_outputs(output or (), WRITERS, request.inputs)
+    result = request.of_one_method(globalcomb.forecast, origin, level=level)
+    if quantiles and result.quantiles.empty:
+        raise InputError("There are no quantiles to combine in this data. Leave out --quantiles.")
+    files = {file: exported(result, file.suffix.lower()) for file in output or ()}
+    if "all-known" in map(kind_of, result.notes):
+        printing.aside(result, "The latest weights", result.weights)
+    printing.aside(result, "Past losses over each benchmark's", result.summary.filter(_AGAINST))
+    if quantiles:
+        printing.rows(result, "task origin target quantile forecast", table=result.quantiles)
+    else:
+        printing.rows(
+            result, f"{_METHOD} task origin target forecast lower upper all_respondents change actual"
+        )
+    say_about(result)
+    _save_all(files)
 
 
 def changes(request: Request, printing: Printing, origin: _Origin = None) -> None:
     """The move since the round before: revised answers, who joined or left, and changed weights."""
-    printing.show(request.of_one_method(globalcomb.changes, origin=origin), "answers")
+    result = request.of_one_method(globalcomb.changes, origin)
+    printing.rows(result, "task origin previous forecast answers membership weights", "answers")
+    say_about(result)
 
 
-def forecasters(request: Request, printing: Printing, origin: _Origin = None) -> None:
-    """Each forecaster's weight, and their record against the mean on the rounds that they answered."""
-    printing.show(request.of_one_method(globalcomb.forecasters, origin=origin), "weight", ("forecaster",))
+def forecasters(
+    request: Request, printing: Printing, origin: _Origin = None, overall: _Overall = False
+) -> None:
+    """The forecasters ranked over all tasks, and each one's weight and record in each task."""
+    result = request.of_one_method(globalcomb.forecasters, origin)
+    if overall:
+        write_table(result.overall, printing.format, result.panel.provenance.synthetic)
+    else:
+        current = result.overall[result.overall.regular | (result.overall.weight != 0)].drop(
+            columns="regular"
+        )
+        printing.aside(result, "Those with a weight or a regular record, over all tasks", current)
+        if printing.format != Format.TABLE or printing.search or request.gives("tasks"):
+            printing.rows(result, "task forecaster weight answer n participation relative_msfe bias")
+        else:
+            print("--overall ranks everyone. --tasks NAME or --format csv lists the records in each task.")
+    say_about(result)
 
 
 def report(
-    request: Request, output: _Reports, level: _Level = 0.8, outlook_only: _OutlookOnly = False
+    request: Request,
+    output: _Reports,
+    level: _Level = 0.8,
+    origin: _Origin = None,
+    outlook_only: _OutlookOnly = False,
 ) -> None:
     """Write an HTML report, an Excel workbook or a settings file."""
     from globalcomb.report import settings_file
+    from globalcomb.report.briefing import earlier_round
     from globalcomb.report.contents import analyse
     from globalcomb.report.excel import workbook
     from globalcomb.report.html import html_report
 
-    for file in output:
-        if file.suffix.lower() not in _REPORT_ENDINGS:
-            endings = ", ".join(_REPORT_ENDINGS)
-            raise InputError(f"Cannot tell what to write to {file}. End its name in {endings}.")
-        check_destination(file, [*(request.source.files or []), *(request.source.actuals or [])])
+    check_outputs(output, (".html", ".xlsx", ".json"), request.inputs)
     panel, chosen, reading = request.read()
+    origin = earlier_round(panel, origin or request.saved.origin)
     if not request.gives("recommended") and not request.settings:
         chosen = replace(chosen, recommended=True)
-    contents = {".json": settings_file.dump(chosen, panel, reading).encode()}
+    contents = {".json": settings_file.dump(chosen, panel, reading, origin).encode()}
     if any(file.suffix.lower() != ".json" for file in output):
-        analysis = request.run(analyse, panel, chosen, level=level, outlook_only=outlook_only)
+        more = {"origin": origin, "survey": None if request.source.files else request.source.survey}
+        analysis = request.run(analyse, panel, chosen, level=level, outlook_only=outlook_only, **more)
         analysis = replace(analysis, speller=as_flag)
         writers = {".html": lambda: html_report(analysis).encode(), ".xlsx": lambda: workbook(analysis)}
         contents |= {end: writers[end]() for end in writers.keys() & {file.suffix.lower() for file in output}}
-    for file in output:
-        save(file, contents[file.suffix.lower()])
+    _save_all({file: contents[file.suffix.lower()] for file in output})
+
+
+def _save_all(contents: dict[Path, bytes]) -> None:
+    for file, content in contents.items():
+        save(file, content)
         say(f"Wrote {file}")
 
 
-def _print_summary(result: "Evaluation") -> None:
+def _print_evaluation(result: "Evaluation", printing: Printing) -> None:
     from globalcomb.analyses.evaluation import METHOD_COLUMNS, paper_layout
 
-    summary, synthetic = result.summary, result.panel.provenance.synthetic
-    print("MSFE relative to equal weights: mean [min, max] over tasks")
-    write_table(paper_layout(summary), Format.TABLE, synthetic)
-    fewer = ((summary["mean"] - summary.relative_to_all).abs() > 1e-9).any()
-    print("\nEach method against equal weights, with the pooled test across tasks")
-    columns = [*METHOD_COLUMNS, "mean", "p_pooled", "verdict", *(["relative_to_all"] if fewer else [])]
-    write_table(summary[columns], Format.TABLE, synthetic)
-    print()
+    summary = result.summary
+    if (summary.combination == "soft").any():
+        title = "MSFE relative to equal weights: mean [min, max] over tasks"
+        printing.aside(result, title, paper_layout(summary))
+    columns = [*METHOD_COLUMNS, "relative_loss", "p_summed", "verdict_summed"]
+    printing.aside(result, "Summed losses over those of equal weights, in the test window", summary[columns])
+    printing.rows(result, f"{_METHOD} combination task n msfe relative_msfe p_equal", "relative_msfe")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from globalcomb.data.files.read_options import READ_OPTIONS, ReadOptions
 from globalcomb.errors import InputError
 
 if TYPE_CHECKING:
+    from globalcomb.data.ecb import Survey
     from globalcomb.data.files import Reading
     from globalcomb.data.panel import Panel
 
@@ -57,14 +59,15 @@ class DataFlags(Flags):
         if reading := self.reading(base, tasks):
             say_notes(reading.notes)
             return reading.panel, reading.selected
-        return self.survey(), ()
+        return self.survey.panel, ()
 
-    def survey(self) -> "Panel":
+    @cached_property
+    def survey(self) -> "Survey":
         if self.demo:
             from globalcomb.data.synthetic import synthetic_survey
 
             say("Note: this is a synthetic survey. Its forecasts and outcomes are simulated.")
-            return synthetic_survey().panel
+            return synthetic_survey()
         from globalcomb.data.ecb import load_survey
 
-        return load_survey().panel
+        return load_survey()

@@ -1,5 +1,6 @@
-"""How a result is printed: whole as CSV or JSON, and for reading with many tasks summarised first."""
+"""How a result is printed: whole as CSV or JSON, and for reading cut to what a terminal shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,14 +16,9 @@ if TYPE_CHECKING:
 
     from globalcomb.analyses.result import Result
 
-# A terminal is too narrow for every column; csv and json have them all.
-_NOT_IN_TERMINAL = [
-    *("equal_low", "equal_high", "dm_equal", "dm_local", "versus_local", "p_mcs_equal", "chosen_grouping"),
-    *("level", "spread", "past_relative_msfe", "past_n", "variable", "horizon", "previous_target"),
-]
-# Shown only where they say more than the column that they would repeat.
-_TWINS = {"relative_to_all": ("relative_to_equal", "relative_msfe"), "all_respondents": ("equal",)}
-_MANY_TASKS, _AT_EACH_END = 30, 5
+_MANY_TASKS, _FIRST_TASKS, _AT_EACH_END = 30, 20, 5
+_REST = "--search TEXT finds others, and --format csv lists all."
+_SAME_THROUGHOUT = ("scheme", "grouping", "origin")  # if so, the caption names them
 
 
 @dataclass(frozen=True)
@@ -32,19 +28,30 @@ class Printing:
     format: FormatOption = Format.TABLE
     search: Annotated[str, Option(metavar="TEXT", help="Print only the tasks whose name holds this.")] = ""
 
-    def show(self, result: "Result", measure: str = "", by: tuple[str, ...] = ()) -> None:
-        """Many tasks are summarised by the `measure` column, for each value of the `by` columns."""
-        source, table = result.panel.provenance, self._found(result.table)
+    def rows(
+        self, result: "Result", columns: str, measure: str = "", table: "pd.DataFrame | None" = None
+    ) -> None:
+        """The result's table, or another. A terminal gets the named `columns` that say something.
+
+        There, many tasks are summarised by the `measure`, for each value of the columns before "task".
+        """
+        synthetic = result.panel.provenance.synthetic
+        table, names = self._found(result.table if table is None else table), columns.split()
         if self.format == Format.TABLE:
-            if table.task.nunique() > _MANY_TASKS and not self.search:
-                table = _summarised(table, measure, by, source.synthetic)
-            table = _narrowed(table)
-        write_table(table, self.format, source.synthetic)
-        say(result.caption, *result.findings)
-        # What looks wrong in a file was said as it was read.
-        said = [note for note in source.notes if source.kind == "file" and kind_of(note) != ASSUMPTION]
-        say_notes(note for note in result.notes if note not in said)
-        say(*filter(None, [str(result.certificates), source.credit]))
+            if table.task.nunique() > _MANY_TASKS:
+                table = _few_tasks(table, measure, names[: names.index("task")], synthetic)
+            table = table.filter(names).dropna(axis="columns", how="all")
+            table = table.drop(
+                columns=[own for own in table.filter(_SAME_THROUGHOUT) if table[own].nunique() == 1]
+            )
+        write_table(table, self.format, synthetic)
+
+    def aside(self, result: "Result", title: str, table: "pd.DataFrame") -> None:
+        """A further table for a reader. CSV and JSON hold one table alone."""
+        if self.format == Format.TABLE and len(table):
+            print(title)
+            write_table(table, self.format, result.panel.provenance.synthetic)
+            print()
 
     def _found(self, table: "pd.DataFrame") -> "pd.DataFrame":
         if not self.search or table.empty:
@@ -55,29 +62,27 @@ class Printing:
         return found
 
 
-def _summarised(table: "pd.DataFrame", measure: str, by: tuple[str, ...], synthetic: bool) -> "pd.DataFrame":
+def say_about(result: "Result") -> None:
+    source = result.panel.provenance
+    say(result.caption, *result.findings)
+    # What looks wrong in a file was said as it was read.
+    said = [note for note in source.notes if source.kind == "file" and kind_of(note) != ASSUMPTION]
+    say_notes(note for note in result.notes if note not in said)
+    say(*filter(None, [str(result.certificates), source.credit]))
+
+
+def _few_tasks(table: "pd.DataFrame", measure: str, by: Sequence[str], synthetic: bool) -> "pd.DataFrame":
     """Print the distribution over tasks, and return the rows of the few that are worth a look."""
-    tasks, rest = table.task.unique(), "--search TEXT finds others, and --format csv lists all."
+    tasks = table.task.unique()
     if not measure or table[measure].isna().all():
-        print(f"The first {2 * _AT_EACH_END} of {len(tasks):,} tasks. {rest}")
-        return table[table.task.isin(tasks[: 2 * _AT_EACH_END])]
+        print(f"The first {_FIRST_TASKS} of {len(tasks):,} tasks. {_REST}")
+        return table[table.task.isin(tasks[:_FIRST_TASKS])]
     by_task = table.groupby([*by, "task"], sort=False)[measure].mean()
     spread = (by_task.groupby(list(by), sort=False) if by else by_task.to_frame()).describe()
     print(f"{measure} over {len(tasks):,} tasks")
-    spread = (spread.reset_index() if by else spread.T).drop(columns=["count", "std"])
+    spread = (spread.reset_index() if by else spread.T).drop(columns=["count", "std", "25%", "75%"])
     write_table(spread, Format.TABLE, synthetic)
     ranked = by_task.groupby("task").mean().dropna().sort_values().index
     ends = list(dict.fromkeys([*ranked[:_AT_EACH_END], *ranked[-_AT_EACH_END:]]))
-    print(f"\nThe {_AT_EACH_END} tasks with the lowest {measure}, and those with the highest. {rest}")
-    return table.set_index("task").loc[ends].reset_index()[table.columns]
-
-
-def _narrowed(table: "pd.DataFrame") -> "pd.DataFrame":
-    dropped = list(_NOT_IN_TERMINAL)
-    for name, twins in _TWINS.items():
-        pair = table.filter([name, *twins]).iloc[:, :2].astype(float).round(9)
-        if name in pair and pair.shape[1] == 2 and pair[name].equals(pair.iloc[:, 1]):
-            dropped.append(name)
-    optional = table.columns.intersection(["actual", "correction", "sharing", "shrinkage"])
-    dropped += [name for name in optional if not table[name].astype(float).fillna(0).any()]
-    return table.drop(columns=dropped, errors="ignore")
+    print(f"\nThe {_AT_EACH_END} tasks with the lowest {measure}, and those with the highest.\n{_REST}")
+    return table.set_index("task").loc[ends].reset_index()

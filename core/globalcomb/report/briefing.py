@@ -1,31 +1,35 @@
 """The outlook that a report opens with: the recommended forecast, what changed, and whom it trusts."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from globalcomb.analyses import one_method
+from globalcomb.analyses.one_method import latest_round as last_round
 from globalcomb.analyses.outlook import Forecast, forecast
+from globalcomb.analyses.result import Result
 from globalcomb.analyses.revisions import Changes, changes
 from globalcomb.analyses.standings import Standings, forecasters
+from globalcomb.analyses.two_risks import two_risks
+from globalcomb.backtest.as_of import as_of
 from globalcomb.charts.outlook_charts import latest_round
-from globalcomb.charts.slide_words import units_of
+from globalcomb.charts.slide_words import Scene, units_of
+from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.columns import AMOUNT, Column
 from globalcomb.text.decimals import forecast_decimals
-from globalcomb.text.phrases import counted
+from globalcomb.text.opening import opening, subject
 
-RECORD = "The outlook's whole track record follows, task by task."
 COMPOSITION = (
-    "A forecast is the weights times the answers, plus any correction of the average's own bias. Sharing is "
-    "how much a task draws on the others, and shrinkage how much of its weight lies as in the plain average."
+    "A forecast is the weights times the answers, plus any correction. Sharing is how much a task draws on "
+    "the others, and shrinkage how much of its weight lies as in the plain average."
 )
+OF_THE_OUTLOOK = ("tasks", "edition", "loss", "bounds")  # the settings that it follows
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +38,13 @@ class Briefing:
     rows: pd.DataFrame  # one forecast a task
     changes: Changes | None  # None in a first round
     standings: Standings
+    risks: Result | None  # where there are histograms
+    origin: str | None  # a round before the latest, if the report is as of one
 
-    @property
+    @cached_property
     def panel(self) -> Panel:
-        return self.forecast.panel
+        """Without what came out after the round."""
+        return as_of(self.forecast.panel, self.origin)
 
     @cached_property
     def decimals(self) -> dict[str, int]:
@@ -45,17 +52,21 @@ class Briefing:
 
     @property
     def title(self) -> str:
-        return f"The outlook at round {one_method.latest_round(self.panel)}"
+        return f"The outlook at round {last_round(self.panel)}: {subject(self.panel)}"
 
     @property
     def lead(self) -> str:
-        said = (
-            f"The recommended method's forecast for {counted(len(self.rows), 'task')}, with intervals that "
-            f"aim to hold the outcome {self.rows.level.iloc[0]:.0%} of the time. The plain average is the "
-            "mean of all respondents, and the change is since the round before."
-        )
-        scored = " Where the outcome is in, the forecast is the one that would have been given at the time."
-        return said + scored if self.rows.actual.notna().any() else said
+        return " ".join(opening(self.rows, self.panel))
+
+    def summary(self) -> list[str]:
+        """What is forecast, how sure that is, what changed, and last the verdict."""
+        return [*opening(self.rows, self.panel), self.forecast.findings[0]]
+
+    @cached_property
+    def scene(self) -> Scene:
+        """For the slides of the outlook and of what lies behind it."""
+        result = replace(self.forecast, table=self.rows, panel=self.panel)
+        return Scene.of(result, past=self.origin is not None)
 
     @property
     def headings(self) -> dict[str, Column]:
@@ -69,17 +80,17 @@ class Briefing:
         shown = ["task", "unit", "origin", "target", "forecast", "lower", "upper", "all_respondents"]
         return rows[[*shown, "change", "actual", "forecasters"]].dropna(axis="columns", how="all")
 
+    def benchmarks(self) -> pd.DataFrame:
+        return self.forecast.summary[["name", "relative_loss", "p", "verdict"]]
+
     def record(self) -> pd.DataFrame:
         """A row a task: how the method and its intervals did in the past."""
         return self.forecast.evidence[["task", "n", "relative_to_all", "coverage", "coverage_n"]]
 
-    def weights(self) -> pd.DataFrame:
-        """Those who answered each task, heaviest first."""
-        return self.forecasters().dropna(subset="answer")[["task", "forecaster", "weight", "answer"]]
-
     def forecasters(self) -> pd.DataFrame:
-        """All who ever answered each task, heaviest first."""
+        """All who had answered each task by then, heaviest first."""
         table = self.standings.table
+        table = table[table.forecaster.isin(self.panel.forecasters)]
         shown = ["task", "forecaster", "weight", "answer", "n", "participation", "relative_msfe", "bias"]
         return table.iloc[np.lexsort([-table.weight, pd.factorize(table.task)[0]])][[*shown, "reason"]]
 
@@ -92,26 +103,38 @@ class Briefing:
         return (*self.forecast.notes, *(self.changes.notes if self.changes else ()))
 
 
-def brief(panel: Panel, settings: Settings, runner: Runner, level: float = 0.8) -> Briefing:
-    """Of the settings only the tasks count, so that the numbers are those of a plain `forecast`."""
-    plain = Settings(recommended=True, tasks=settings.tasks)
-    result, rows = latest_forecasts(panel, plain, runner, level)
-    moved = None
+def brief(
+    panel: Panel,
+    settings: Settings,
+    runner: Runner,
+    level: float = 0.8,
+    origin: str | None = None,
+    survey: Survey | None = None,
+) -> Briefing:
+    """The numbers are those of a plain `forecast`. With its `survey`, a panel gets the risks too."""
+    plain = Settings(recommended=True, **{name: getattr(settings, name) for name in OF_THE_OUTLOOK})
+    origin = earlier_round(panel, origin)
+    result = forecast(panel, plain, runner, level=level, origin=origin)
+    rows = result.table.assign(actual=np.nan) if origin else _latest_rows(panel, plain, runner, result)
+    moved = risks = None
     with suppress(InputError):
-        moved = changes(panel, plain, runner)
-    return Briefing(result, rows, moved, forecasters(panel, plain, runner))
+        moved = changes(panel, plain, runner, origin=origin)
+    with suppress(InputError):  # the round may have no histograms
+        risks = two_risks(survey, None, runner, rows=rows) if survey else None
+    return Briefing(result, rows, moved, forecasters(panel, plain, runner, origin=origin), risks, origin)
 
 
-def latest_forecasts(
-    panel: Panel, settings: Settings, runner: Runner, level: float
-) -> tuple[Forecast, pd.DataFrame]:
+def earlier_round(panel: Panel, origin: str | None) -> str | None:
+    """The round's own label, or None for the latest round, which stands for today."""
+    label = origin and as_of(panel, origin).origins[-1]
+    return None if label == last_round(panel) else label
+
+
+def _latest_rows(panel: Panel, settings: Settings, runner: Runner, result: Forecast) -> pd.DataFrame:
     """A row a task: its latest open target, or else the last round as it stood at the time."""
-    result = forecast(panel, settings, runner, level=level)
-    shown, last = result.panel, one_method.latest_round(result.panel)
+    shown, last = result.panel, last_round(result.panel)
     rows, asked = latest_round(result.table), shown.asked[:, shown.origins.index(last)]
     if (rows.origin == last).sum() < asked.sum():
-        past = forecast(panel, settings, runner, level=level, origin=last)
-        rows = latest_round(pd.concat([own for own in (rows, past.table) if len(own)], ignore_index=True))
-        result = result if len(result.table) else past
-    places = pd.Index(shown.task_names).get_indexer(rows.task)
-    return result, rows.iloc[places.argsort()].reset_index(drop=True)
+        past = forecast(panel, settings, runner, level=rows.level.iloc[0], origin=last)
+        rows = latest_round(pd.concat([rows, past.table], ignore_index=True))
+    return rows.iloc[pd.Index(shown.task_names).get_indexer(rows.task).argsort()].reset_index(drop=True)

@@ -13,16 +13,17 @@ from globalcomb.analyses.globalisation import globalisation_path
 from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.weighting import fitted_weights
+from globalcomb.backtest.as_of import as_of
+from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
-from globalcomb.errors import InputError, Speller, advice_in, as_keyword, nested, spelled
+from globalcomb.errors import Advice, InputError, Speller, advice_in, as_keyword, nested, spelled
 from globalcomb.notes import is_warning, kind_of, warning
-from globalcomb.report.briefing import Briefing, brief
+from globalcomb.report.briefing import OF_THE_OUTLOOK, Briefing, brief, earlier_round
 from globalcomb.report.digests import size_of
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import OPTIONS, Settings
 from globalcomb.text.freshness import overdue
-from globalcomb.text.phrases import capital, method_label, mostly_noise
-from globalcomb.text.verdicts import headline, mean_ratio
+from globalcomb.text.verdicts import headline
 
 SYNTHETIC = warning("Synthetic data: these results say nothing about any real forecaster.")
 MSFE = (
@@ -39,27 +40,11 @@ class Backtests:
     path: Result
     evaluation: Evaluation
     weights: Result
-    forecast: Forecast | None  # None if there is no open target
+    forecast: Forecast | None  # None if nobody can be combined
     notes: tuple[str, ...]
 
-    @property
-    def gives_the_verdict(self) -> bool:
-        settings = self.settings
-        own_method = not settings.recommended or settings.rules.recommends_fitted_scheme
-        return own_method or bool(settings.test or settings.skip_scoring)
-
-    def findings(self) -> list[str]:
-        """Those of the evaluation, less its verdict: a report has one, and it stands elsewhere."""
-        result, (_, *rest) = self.evaluation, self.evaluation.findings
-        if mostly_noise(result.table.n):
-            return list(result.findings[self.gives_the_verdict :])
-        rows = self.of_the_verdict(result.table)
-        name = method_label(*rows[METHOD_COLUMNS].iloc[0])
-        figure = mean_ratio(rows.relative_msfe.mean(), rows.n)
-        return [f"In this window, as for “{name}”, {figure}.", *rest]
-
-    def of_the_verdict(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The rows of one of the evaluation's tables that belong to the method that the verdict is about."""
+    def of_the_headline(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows of one of the evaluation's tables that belong to the method of its first finding."""
         labels = headline(self.evaluation.summary)[METHOD_COLUMNS]
         return table[(table[METHOD_COLUMNS] == labels).all(axis=1)]
 
@@ -84,6 +69,7 @@ class Analysis:
     briefing: Briefing
     backtests: Backtests | None  # None in a report of the outlook alone
     speller: Speller = as_keyword  # how the notes name an option
+    left_out: str = ""  # why there are no backtests
 
     def outlook(self) -> pd.DataFrame:
         """The headline table, with the user's own method beside it if that gives other forecasts."""
@@ -104,24 +90,21 @@ class Analysis:
         which = f" The column shows the first: {first.scheme}, grouped {first.grouping}." if several else ""
         return f"“Your method” is {own.method}, under the settings of this report.{which}"
 
-    def verdict(self) -> tuple[str, str]:
-        """The report's one verdict, and what was scored for it.
+    def verdict(self) -> tuple[str, ...]:
+        return self.briefing.forecast.findings[:1]
 
-        It is that of `forecast`, on the whole record, unless the user named a window or a method to judge.
-        """
-        if self.backtests and self.backtests.gives_the_verdict:
-            return self.backtests.evaluation.findings[0], f"{capital(self.backtests.evaluation.scope)}."
-        record = (line for line in self.briefing.forecast.findings if line not in self.on_intervals())
-        scope = "Every past forecast with an outcome is scored."
-        return next(((line, scope) for line in record), ("There is no past outcome to judge it by.", ""))
-
-    def on_intervals(self) -> list[str]:
-        return [line for line in self.briefing.forecast.findings if kind_of(line) == "intervals"]
+    def findings(self) -> list[str]:
+        """What the forecast says of its record, besides the verdict and any warning."""
+        return [line for line in self.briefing.forecast.findings[1:] if not is_warning(line)]
 
     def warnings(self) -> list[str]:
         """What a reader must see before any figure."""
         synthetic = [SYNTHETIC] if self.panel.provenance.synthetic else []
-        return self._spelled(filter(is_warning, [*synthetic, overdue(self.panel), *self._every_note()]))
+        age = overdue(self.panel)
+        if origin := self.briefing.origin:
+            age = warning(f"this is the report of round {origin}. What came out later is left out.")
+        every = [*synthetic, age, *self._every_note(), *self.briefing.forecast.findings]
+        return self._spelled(filter(is_warning, every))
 
     def notes(self) -> list[str]:
         return self._spelled(note for note in self._every_note() if not is_warning(note))
@@ -131,7 +114,7 @@ class Analysis:
         panel, source = self.panel, self.panel.provenance
         facts = {
             "Data": source.title,
-            "Size": size_of(panel),
+            "Size": size_of(as_of(panel, self.briefing.origin)),
             "SHA-256 digest": panel.digest,
             "Credit": source.credit,
             "Method": "Built on Thompson, Qian and Vasnev, Flexible global forecast combinations (2024)",
@@ -142,6 +125,7 @@ class Analysis:
     def _every_note(self) -> list[str]:
         own = self.briefing.notes()
         more = [note for note in (self.backtests.notes if self.backtests else ()) if note not in own]
+        more += [self.left_out] if self.left_out else []
         return [*own, *(note if is_warning(note) else f"Backtests: {nested(note)}" for note in more)]
 
     def _spelled(self, notes: Iterable[str]) -> list[str]:
@@ -149,32 +133,48 @@ class Analysis:
 
 
 def analyse(
-    panel: Panel, settings: Settings, runner: Runner, level: float = 0.8, outlook_only: bool = False
+    panel: Panel,
+    settings: Settings,
+    runner: Runner,
+    level: float = 0.8,
+    outlook_only: bool = False,
+    origin: str | None = None,
+    survey: Survey | None = None,
 ) -> Analysis:
-    briefing, wanted = brief(panel, settings, runner, level), has_outcomes(panel) and not outlook_only
-    return Analysis(panel, briefing, run_backtests(panel, settings, runner, level) if wanted else None)
+    alone = Analysis(panel, brief(panel, settings, runner, level, origin, survey), None)
+    if outlook_only or not has_outcomes(alone.briefing.panel):
+        return alone
+    try:
+        return replace(alone, backtests=run_backtests(panel, settings, runner, level, origin))
+    except InputError as error:
+        if settings.changed().keys() - {"recommended", *OF_THE_OUTLOOK}:  # then the user asked for them
+            raise
+        return replace(alone, left_out=Advice(f"left out. {nested(error)}"))
 
 
 def has_outcomes(panel: Panel) -> bool:
     return not np.isnan(panel.actuals).all()
 
 
-def run_backtests(panel: Panel, settings: Settings, runner: Runner, level: float = 0.8) -> Backtests:
-    """The path, the tuned tables with their rivals, the latest weights and the forecast.
+def run_backtests(
+    panel: Panel, settings: Settings, runner: Runner, level: float = 0.8, origin: str | None = None
+) -> Backtests:
+    """The path, the tuned tables with their rivals, the latest weights and the forecast, as of a round.
 
-    As on the pages, the tables tune γ and the weights use `settings.gamma`. With `settings.recommended`,
-    the tables gain that method's row and the forecast uses it.
+    The tables tune γ and the weights use `settings.gamma`. With `settings.recommended`, the tables gain that
+    method's row and the forecast uses it.
     """
-    path = globalisation_path(panel, settings, runner)
-    evaluation = evaluate(panel, replace(settings, gamma=None), runner, rivals=True)
-    weights = fitted_weights(panel, replace(settings, recommended=False), runner)
+    origin = earlier_round(panel, origin)
+    known = as_of(panel, origin)
+    path = globalisation_path(known, settings, runner)
+    evaluation = evaluate(known, replace(settings, gamma=None), runner, rivals=True)
+    weights = fitted_weights(known, replace(settings, recommended=False), runner)
     try:
-        own = forecast(panel, settings, runner, level=level)
+        own = forecast(panel, settings, runner, level=level, origin=origin)
     except InputError as error:
         # The backtest is worth having even if nobody can be combined in the latest round.
         return Backtests(settings, path, evaluation, weights, None, (*evaluation.notes, advice_in(error)))
-    if own.table.empty:
-        return Backtests(settings, path, evaluation, weights, None, evaluation.notes)
+    own = replace(own, table=own.table.assign(actual=np.nan)) if origin else own
     # Here the settings that the recommended method sets aside are not unused: the backtests follow them.
     notes = [note for note in own.notes if kind_of(note) != "set-aside"]
     return Backtests(settings, path, evaluation, weights, own, (*evaluation.notes, *notes))

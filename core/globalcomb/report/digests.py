@@ -92,7 +92,7 @@ def first_look(result: Result) -> pd.DataFrame:
     if isinstance(result, Evaluation):
         summary = by_method(result.summary).sort_values("mean", kind="stable")
         to_all = ["relative_to_all"] if averages_fewer(summary, "mean") else []
-        return summary[["method", "mean", "min", "max", *to_all, "p_pooled"]]
+        return summary[["method", "relative_loss", "p_summed", "mean", "min", "max", *to_all]]
     if isinstance(result, GlobalisationPath):
         return _along_gamma(table)
     if isinstance(result, Forecast):

@@ -5,22 +5,19 @@ from html import escape
 
 from plotly.graph_objects import Figure
 
-from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import for_phone, mark_synthetic
 from globalcomb.charts.slide_words import Scene, title_of
 from globalcomb.charts.slides import file_stem, on_slide, part_label, script_json, variables_in
 from globalcomb.report.markup import tag
 
 
-def embedded(chart: Figure, result: Result, name: str, method: str = "") -> str:
-    """A figure element that report_page.js draws. `method` names one of the result's several."""
-    scene = Scene(result.panel, method or result.method, result.scope)
-    synthetic = result.panel.provenance.synthetic
-    desk, narrow = (mark_synthetic(own) if synthetic else own for own in (chart, for_phone(chart)))
+def embedded(chart: Figure, scene: Scene, name: str) -> str:
+    """A figure element that report_page.js draws."""
+    desk, narrow = (mark_synthetic(own) if scene.synthetic else own for own in (chart, for_phone(chart)))
     charts = _attribute({"desk": _spec(desk), "narrow": _spec(narrow)})
-    stem = f"globalcomb-{'synthetic-' if synthetic else ''}{name}"
+    stem = f"globalcomb-{'synthetic-' if scene.synthetic else ''}{name}"
     slides = _attribute([_slide(chart, scene, stem, part) for part in ("", *variables_in(chart, scene))])
-    caption = tag("figcaption", f"{title_of(chart)}: {method}" if method else title_of(chart))
+    caption = tag("figcaption", title_of(chart))
     return f"<figure data-charts={charts} data-slides={slides}>{caption}<div class='chart'></div></figure>"
 
 

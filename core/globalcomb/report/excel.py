@@ -7,14 +7,15 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from globalcomb.analyses.evaluation import paper_layout
-from globalcomb.report.briefing import COMPOSITION, RECORD
+from globalcomb.report.briefing import COMPOSITION
 from globalcomb.report.contents import MSFE, Analysis, Backtests
 from globalcomb.report.digests import first_look
 from globalcomb.report.formats import labelled
 from globalcomb.report.sheets import Sheets
 from globalcomb.text.phrases import capital
 
-_MOST_SCORED = 100_000  # rows; beyond that, writing them would take longer than all the rest
+_MOST_ROWS = 100_000  # beyond that, writing them would take longer than all the rest
+_CUT = f"These are the first {_MOST_ROWS:,} rows. The command forecasters gives them all."
 
 
 def workbook(analysis: Analysis) -> bytes:
@@ -32,20 +33,25 @@ def workbook(analysis: Analysis) -> bytes:
 
 def _to_read(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame, list[str]]]:
     briefing, backtests = analysis.briefing, analysis.backtests
-    title = f"{briefing.title}: {analysis.panel.provenance.title}"
-    lines = [title, *analysis.warnings(), briefing.lead, analysis.about_own_method()]
+    lines = [briefing.title, *analysis.warnings(), *briefing.summary(), analysis.about_own_method()]
     yield "Outlook", analysis.outlook(), lines
-    yield "Outlook weights", briefing.weights(), ["The weights behind the outlook", COMPOSITION]
+    if briefing.risks and len(briefing.risks.table):
+        yield "Risk", briefing.risks.table, ["Two measures of risk", *briefing.risks.findings]
+    every = briefing.forecasters()
+    shown, cut = every.head(_MOST_ROWS), _CUT if len(every) > _MOST_ROWS else ""
+    weights = shown.dropna(subset="answer")[["task", "forecaster", "weight", "answer"]]
+    yield "Outlook weights", weights, ["The weights behind the outlook", COMPOSITION, cut]
     yield "Composition", briefing.composition(), ["How each forecast adds up", COMPOSITION]
     if briefing.changes:
         lines = ["What changed since the round before", *briefing.changes.findings]
         yield "What changed", first_look(briefing.changes), lines
-    yield "Forecasters", briefing.forecasters(), ["The forecasters' record", *briefing.standings.findings]
-    lines = ["Is it better than the average?", *analysis.verdict(), MSFE, RECORD]
-    yield "Verdict", briefing.record(), [*lines, *analysis.on_intervals()]
+    yield "Forecasters", shown, ["The forecasters' record", *briefing.standings.findings, cut]
+    lines = ["Is it better than the average?", briefing.forecast.findings[0], *analysis.findings()]
+    yield "Verdict", briefing.record(), lines
+    yield "Benchmarks", briefing.benchmarks(), ["The outlook's past errors over each benchmark's"]
     if backtests:
-        lines = ["Other methods in a test window", f"{capital(backtests.evaluation.scope)}."]
-        yield "Methods", first_look(backtests.evaluation), [*lines, *backtests.findings()]
+        lines = ["Other methods in a test window", f"{capital(backtests.evaluation.scope)}.", MSFE]
+        yield "Methods", first_look(backtests.evaluation), [*lines, *backtests.evaluation.findings]
 
 
 def _in_full(backtests: Backtests) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -56,8 +62,8 @@ def _in_full(backtests: Backtests) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "MSFE table", paper_layout(evaluation.summary)
     yield "All methods", evaluation.summary
     yield "By task", evaluation.table
-    whole = len(evaluation.detail) <= _MOST_SCORED
-    yield "Scored forecasts", evaluation.detail if whole else backtests.of_the_verdict(evaluation.detail)
+    whole = len(evaluation.detail) <= _MOST_ROWS
+    yield "Scored forecasts", evaluation.detail if whole else backtests.of_the_headline(evaluation.detail)
     yield "Path", backtests.path.table
     yield "Weights", backtests.weights.table
     yield "Settings", pd.DataFrame(backtests.described_settings(), columns=["setting", "value"])
@@ -71,6 +77,6 @@ def _about(analysis: Analysis) -> Iterator[tuple[str, str]]:
         yield from ((name, f"{own.caption}. {own.certificates}") for name, own in results.items() if own)
         yield from (("Path", finding) for finding in backtests.path.findings)
         yield "Weights", backtests.about_weights()
-        if (count := len(backtests.evaluation.detail)) > _MOST_SCORED:
-            yield "Scored forecasts", f"Only the verdict's method. The command evaluate gives all {count:,}."
+        if (count := len(backtests.evaluation.detail)) > _MOST_ROWS:
+            yield "Scored forecasts", f"Only one method. The command evaluate gives all {count:,}."
     yield from (("Note", note) for note in analysis.notes())

@@ -2,12 +2,16 @@
 
 import json
 import math
-import re
+from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
-_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_FORMULA_START = r"^(\pZ|\s)*[=+\-@]|^[\t\r]"
+_PLAIN_NUMBER = r"^[+-]?\d+(\.\d+)?(e[+-]?\d+)?$"
+_ROWS_AT_ONCE = 200_000
 
 
 def labelled(frame: pd.DataFrame, synthetic: bool) -> pd.DataFrame:
@@ -17,7 +21,17 @@ def labelled(frame: pd.DataFrame, synthetic: bool) -> pd.DataFrame:
 
 def to_csv(frame: pd.DataFrame) -> str:
     """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return _defused(frame).to_csv(index=False, lineterminator="\n")
+    return b"".join(csv_parts(frame)).decode()
+
+
+def csv_parts(frame: pd.DataFrame) -> Iterator[bytes]:
+    """The same in UTF-8, a part at a time. Arrow does the work, but its own writer would quote every text."""
+    yield ",".join(_cells(pd.Series(frame.columns, dtype=object)).to_pylist()).encode() + b"\n"
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        *cells, last = (_cells(column) for _, column in frame.iloc[start : start + _ROWS_AT_ONCE].items())
+        last = pc.binary_join_element_wise(last, "\n", "", null_handling="replace")
+        lines = pc.binary_join_element_wise(*cells, last, ",", null_handling="replace")
+        yield lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()].to_pybytes()
 
 
 def to_json(frame: pd.DataFrame) -> str:
@@ -32,16 +46,25 @@ def json_value(value: object) -> object:
     return str(value) if isinstance(value, float) and math.isinf(value) else value
 
 
-def _inert(text: object) -> object:
-    risky = isinstance(text, str) and _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text)
-    return f"'{text}" if risky else text
+def _cells(column: pd.Series) -> pa.Array:
+    """Each distinct value is written once, unless nearly all of a column's figures differ."""
+    if column.dtype.kind == "f" and column.iloc[:2000].nunique() > 1000:
+        return _figures(column.to_numpy(float))
+    codes, values = pd.factorize(column)
+    texts = _figures(values.to_numpy(float)) if column.dtype.kind == "f" else _inert(values)
+    return texts.take(pa.array(codes, mask=codes < 0))
 
 
-def _defused(frame: pd.DataFrame) -> pd.DataFrame:
-    """The table with no formula in its cells or headers. Long tables repeat few distinct texts."""
-    frame = frame.rename(columns=_inert)
-    for place, (_, column) in enumerate(frame.items()):
-        if not pd.api.types.is_numeric_dtype(column):
-            changed = {text: _inert(text) for text in column.dropna().unique() if _inert(text) != text}
-            frame.isetitem(place, column.astype(object).replace(changed) if changed else column)
-    return frame
+def _figures(values: np.ndarray) -> pa.Array:
+    """A whole figure keeps its point, so that its column is read back as it was."""
+    texts = pa.array(values, from_pandas=True).cast(pa.string())
+    whole = (values == np.floor(values)) & (np.abs(values) < 1e10)  # Arrow gives larger ones an exponent
+    return pc.if_else(whole, pc.binary_join_element_wise(texts, ".0", ""), texts) if whole.any() else texts
+
+
+def _inert(values: pd.Index) -> pa.Array:
+    texts = pa.array(values.astype(str).to_numpy(object), pa.string())
+    risky = pc.and_not(*(pc.match_substring_regex(texts, own) for own in (_FORMULA_START, _PLAIN_NUMBER)))
+    texts = pc.if_else(risky, pc.binary_join_element_wise("'", texts, ""), texts)
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(texts, r'[",\r\n]'), quoted, texts)

@@ -26,6 +26,7 @@ class SavedSettings:
     digest: str = ""
     title: str = ""
     synthetic: bool = False
+    origin: str | None = None  # the round that was chosen, unless it was the latest
 
     def mismatch(self, panel: Panel) -> str:
         """A warning if this is not the data that the settings were saved with, else ""."""
@@ -34,13 +35,16 @@ class SavedSettings:
         return f"These settings were saved with other data ({self.title}), so the results may differ."
 
 
-def dump(settings: Settings, panel: Panel, reading: ReadOptions | None = None) -> str:
+def dump(
+    settings: Settings, panel: Panel, reading: ReadOptions | None = None, origin: str | None = None
+) -> str:
     values = asdict(settings) | {"gamma": json_value(settings.gamma)}
     source = panel.provenance
     content = {
         "format": FORMAT,
         "version": VERSION,
         "data": {"title": source.title, "synthetic": source.synthetic, "digest": panel.digest},
+        "origin": origin,
         "reading": asdict(reading or ReadOptions()),
         "settings": values | {"gammas": [json_value(gamma) for gamma in settings.gammas]},
     }
@@ -67,7 +71,8 @@ def load(text: str | bytes) -> SavedSettings:
     except (InputError, TypeError) as error:
         raise InputError(f"In the settings file: {error}") from None
     digest, title = (str(data.get(name, "")) for name in ("digest", "title"))
-    return SavedSettings(settings, reading, digest, title, data.get("synthetic") is True)
+    origin = str(content["origin"]) if content.get("origin") else None
+    return SavedSettings(settings, reading, digest, title, data.get("synthetic") is True, origin)
 
 
 def _parse(text: str | bytes) -> dict[str, Any]:

@@ -1,8 +1,12 @@
 """Writing sheets. Text is always written as text, so no name can become a formula."""
 
+import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
 from functools import cache
+from numbers import Real
+from typing import Any
 
 import pandas as pd
 from xlsxwriter import Workbook
@@ -74,6 +78,26 @@ class Sheets:
         return sum(widths)
 
 
+def lone_sheet(table: pd.DataFrame, name: str) -> bytes:
+    """A workbook of one table, with no format but that of dates, since the columns are the user's own."""
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True, "remove_timezone": True}) as book:
+        days, times = (book.add_format({"num_format": own}) for own in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm"))
+        for part, start in enumerate(range(0, max(len(table), 1), _ROWS_A_SHEET)):
+            sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)
+            for column, (title, values) in enumerate(table[start : start + _ROWS_A_SHEET].items()):
+                cells = values.tolist()
+                timed = any(
+                    isinstance(cell, datetime) and (cell.hour > 0 or cell.minute > 0) for cell in cells
+                )
+                dates = times if timed else days
+                for row, cell in enumerate([str(title), *cells]):
+                    _write(sheet, row, column, cell, dates if isinstance(cell, date) else None)
+                sheet.set_column(column, column, _width(cells, str(title)))
+            sheet.freeze_panes(1, 0)
+    return content.getvalue()
+
+
 def _pattern(style: Style | None, decimals: int) -> str:
     if style is None:
         return "General"
@@ -91,7 +115,7 @@ def _width(cells: list[object], title: str) -> int:
     return min(max(_NARROWEST, heading_width, max(map(len, shown), default=0) + 5), _PROSE)
 
 
-def _write(sheet: Worksheet, row: int, column: int, value: str | float, style: Format | None) -> None:
+def _write(sheet: Worksheet, row: int, column: int, value: Any, style: Format | None) -> None:
     if isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
         # XlsxWriter takes such a string for its own rich-text markup and writes it unescaped.
         sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], *filter(None, [style]))
@@ -99,7 +123,9 @@ def _write(sheet: Worksheet, row: int, column: int, value: str | float, style: F
         return
     elif isinstance(value, bool):
         sheet.write_boolean(row, column, value)
-    elif isinstance(value, str) or math.isinf(value):
+    elif isinstance(value, date):
+        sheet.write_datetime(row, column, value, style)
+    elif not isinstance(value, Real) or math.isinf(value):
         sheet.write_string(row, column, str(value), style)
     else:
         sheet.write_number(row, column, value, style)

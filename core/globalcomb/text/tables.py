@@ -1,10 +1,12 @@
 """Tables for a person: in HTML, in Markdown and in a terminal. A user's names stay text in each."""
 
 import html
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -71,13 +73,23 @@ class Readable:
         return as_plain(pd.DataFrame({name: self.texts(name) for name in self.table}))
 
 
-def as_plain(table: pd.DataFrame) -> str:
-    """Aligned columns with six significant digits, for reading in a terminal."""
-    if table.empty:
-        return "  ".join(map(str, table.columns))
-    safe = table.map(lambda cell: printable(cell) if isinstance(cell, str) else cell)
-    safe = safe.rename(columns=lambda name: printable(str(name)))
-    return safe.to_string(index=False, na_rep="-", float_format=short_number)
+def as_plain(table: pd.DataFrame, width: float = math.inf) -> str:
+    """Aligned columns with six significant digits, for a terminal.
+
+    Columns beyond the `width` go on in further blocks, each of which repeats the names of the rows.
+    """
+    columns = [[printable(str(name)), *map(_in_a_terminal, cells.tolist())] for name, cells in table.items()]
+    if _across(columns) > width:
+        columns = [[_abridged(cell, int(width / 3)) for cell in cells] for cells in columns]
+    named = sum(1 for _ in takewhile(lambda kind: kind.kind == "O", table.dtypes))
+    while named and _across(columns[:named]) > 0.6 * width:
+        named -= 1
+    blocks = [columns[:named]]
+    for cells in columns[named:]:
+        if _across([*blocks[-1], cells]) > width:
+            blocks.append(columns[:named])
+        blocks[-1].append(cells)
+    return "\n\n".join(map(_aligned, blocks))
 
 
 def as_markdown(table: pd.DataFrame) -> str:
@@ -116,6 +128,26 @@ def _cell(value: Any, column: Column, style: Style | None, decimals: int) -> str
         return "<0.001"
     figure = fixed(100 * value if style.percent else value, style.places(decimals), style.signed)
     return f"{figure}%" if style.percent else figure
+
+
+def _in_a_terminal(value: Any) -> str:
+    if pd.isna(value):
+        return "-"
+    return short_number(value) if isinstance(value, float) else printable(str(value))
+
+
+def _abridged(text: str, longest: int) -> str:
+    """Names often differ only in their ends, so the middle goes."""
+    return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-((longest - 1) // 2) :]}"
+
+
+def _across(columns: list[list[str]]) -> int:
+    return sum(max(map(len, cells)) + 2 for cells in columns) - 2
+
+
+def _aligned(columns: list[list[str]]) -> str:
+    widths = [max(map(len, cells)) for cells in columns]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True))
 
 
 def _in_markdown(value: object) -> str:
