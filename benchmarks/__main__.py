@@ -26,6 +26,7 @@ _MODULE_OF = {
     "error_rates": "error_rates",
     "power": "error_rates",
     "pooled_rates": "error_rates",
+    "verdict_rates": "error_rates",
     "interval_coverage": "interval_study",
     "interval_scores": "interval_study",
 }

@@ -10,10 +10,12 @@ from globalcomb.arrays import Floats, Ints
 from globalcomb.inference.bands import ratio_band
 from globalcomb.inference.comparison import CONFIDENCE, LEVEL, compare, enough_to_test
 from globalcomb.inference.confidence_set import confidence_set
-from globalcomb.inference.pooled import pooled
+from globalcomb.inference.pooled import across_series, over_rounds, pooled
 
 LENGTHS = [(n, h) for h, n in product((1, 2, 4, 8), (12, 24, 40, 100, 200)) if enough_to_test(n, h)]
 PANELS = [(6, 12, (4, 8)), (6, 48, (4, 8)), (15, 100, (1, 2, 3, 4, 5)), (24, 40, (1,)), (300, 16, (1, 4))]
+BACKTESTS = [(8, 2), (20, 1), (20, 5), (100, 1), (100, 2), (100, 5), (6, 12), (20, 40)]  # series, windows
+_HORIZONS = 4
 _REPLICATIONS, _FEWER_REPLICATIONS = 4000, 2000
 
 
@@ -68,6 +70,47 @@ def pooled_rates() -> Rows:
             row[f'"better" at {truth}'] = _percent(found.mean())
         rows.append(row)
     return rows
+
+
+def verdict_rates() -> Rows:
+    """The test of summed losses: percent wrong in the worst of five kinds of errors, and its power."""
+    rows: Rows = []
+    for series, windows in BACKTESTS:
+        row: dict[str, object] = {"series": series, "windows": windows}
+        alone, shared = (
+            np.max([false_verdicts(kind, series, windows, share, 1000) for kind in KINDS.values()], axis=0)
+            for share in (0.0, 0.3)
+        )
+        row |= {"5% test": _percent(alone[0]), "with shared shocks": _percent(shared[0])}
+        row["wrong about those windows"] = _percent(shared[1])
+        found = false_verdicts(KINDS["correlated"], series, windows, 0.0, 1000, truth=0.8)[0]
+        rows.append(row | {"found at 0.8": _percent(found)})
+    return rows
+
+
+def false_verdicts(
+    kind: Kind, series: int, windows: int, share: float, replications: int, truth: float = 1.0
+) -> tuple[float, float]:
+    """How often two methods are told apart, and how often the wrong way round for the windows drawn.
+
+    They are two of three equally good models, and `share` of the errors' variance is common to all series.
+    """
+    rng, count = np.random.default_rng([series, windows]), windows * _HORIZONS
+    which, when = (own.ravel() for own in np.indices((series, windows)))
+    told, reversed_ = 0, 0
+    for _ in range(replications):
+        shocks = kind.shocks(rng, (1, 3, series + 1, count))[0, ..., -count:]
+        errors = shocks.reshape(3, series + 1, windows, _HORIZONS).cumsum(axis=-1)
+        losses = ((np.sqrt(share) * errors[:, :1] + np.sqrt(1 - share) * errors[:, 1:]) ** 2).sum(axis=-1)
+        gaps = (truth * losses[0] - losses[1]) / np.median(losses.mean(axis=2), axis=0)[:, None]
+        if enough_to_test(windows, 1):
+            test = over_rounds(gaps, np.ones(series, dtype=np.int64))
+        else:
+            test = across_series(gaps.ravel(), which, when)
+        if test.p_value < LEVEL:
+            told += 1
+            reversed_ += test.statistic * ((errors[0, 0] ** 2).sum() - (errors[1, 0] ** 2).sum()) < 0
+    return told / replications, reversed_ / replications
 
 
 def rejected(losses: Floats, overlap: int) -> float:
