@@ -41,6 +41,7 @@ def test_each_cause_lands_in_its_own_part(before, now, parts, mover):
     result = gc.changes(last_two(before, now), EQUAL)
     assert result.table[PARTS].iloc[0].tolist() == pytest.approx(parts)
     assert f"The largest movers were {mover} (" in result.findings[0]
+    assert "a new target" in result.findings[0] and "revised" not in result.findings[0]
 
 
 def test_unchanged_answers_leave_only_the_weights():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.error_rates import pooled_verdicts
+from benchmarks.error_rates import false_verdicts, pooled_verdicts
 from benchmarks.synthetic_errors import KINDS, equal_losses
 from globalcomb.inference.comparison import compare
 from globalcomb.inference.pooled import pooled
@@ -93,3 +93,11 @@ def test_an_infinite_loss_gets_a_verdict():
     wild[0, 3] = np.inf
     for losses, benchmark in ((sound, wild), (wild, sound)):
         assert pooled(losses[None], benchmark, np.array([1])).verdict == "no clear difference"
+
+
+@pytest.mark.parametrize(("series", "windows"), [(20, 1), (20, 3), (6, 12)])
+def test_the_test_of_summed_losses_keeps_its_rate_and_holds_for_its_windows(series, windows):
+    alone, _ = false_verdicts(KINDS["correlated"], series, windows, 0.0, 400)
+    _, reversed_ = false_verdicts(KINDS["correlated"], series, windows, 0.3, 400)
+    found, _ = false_verdicts(KINDS["correlated"], series, windows, 0.0, 100, truth=0.5)
+    assert alone < 0.08 and reversed_ < 0.03 and found > 0.5

@@ -54,17 +54,19 @@ def run_method(design: Design, rows: Mask, runner: Runner | None, weighed: Mask 
 
 
 def rerun(design: Design, rows: Mask, runner: Runner | None, hidden: Mask | None = None) -> Record:
-    """The method on the rows as if they were asked again today, when every outcome is out.
+    """The method on the rows as if they were asked again, in further rounds, once all their outcomes are out.
 
     The `hidden` tasks of the whole panel are asked as newcomers, with no past.
     """
-    panel, again, count = design.whole_panel, origins_of(rows), len(design.panel.origins)
-    kept = np.ones(len(panel.tasks), dtype=bool) if hidden is None else ~hidden
+    panel, again, now = design.whole_panel, origins_of(rows), int(design.panel.known_from[rows].max())
+    count = min(now, len(panel.origins))
     rounds = [*range(count), *again]
-    forecasts, actuals = panel.forecasts[:, rounds], panel.actuals[:, rounds]
-    forecasts[~kept, :count] = actuals[~kept] = actuals[:, count:] = np.nan
-    known_from = np.minimum(panel.known_from[:, rounds], count)
-    known_from[:, count:] = len(rounds)
+    forecasts, known_from = panel.forecasts[:, rounds], panel.known_from[:, rounds]
+    actuals = np.where(known_from <= now, panel.actuals[:, rounds], np.nan)
+    if hidden is not None:
+        forecasts[hidden, :count] = actuals[hidden] = np.nan
+    known_from = np.minimum(known_from, count)
+    actuals[:, count:], known_from[:, count:] = np.nan, len(rounds)
     longer = replace(
         panel,
         origins=tuple(panel.origins[origin] for origin in rounds),
@@ -72,9 +74,9 @@ def rerun(design: Design, rows: Mask, runner: Runner | None, hidden: Mask | None
         actuals=actuals,
         targets=panel.targets[:, rounds],
         known_from=known_from,
-        **dict.fromkeys(("quantiles", "ensemble", "first_actuals")),
+        **dict.fromkeys(("quantiles", "ensemble", "first_actuals", "earlier_reading")),
     )
-    asked = np.hstack([np.zeros_like(rows), rows[:, again]])
+    asked = np.hstack([np.zeros_like(rows[:, :count]), rows[:, again]])
     later = method_design(longer, design.given)
     return run_method(later, asked := later.combinable(asked), runner, asked)
 

@@ -70,7 +70,8 @@ def _out_of_sample(record: Record, past: Mask, runner: Runner | None) -> tuple[F
     for half in range(2):
         if (rows := past & (judged % 2 == half)[:, None]).any():
             again = rerun(design, rows, runner, hidden=series % 2 == half)
-            combined = again.rows[:, rows.shape[1] :][rows[:, origins_of(rows)]]  # a filter may bar newcomers
+            asked = rows[:, origins_of(rows)]
+            combined = again.rows[:, -asked.shape[1] :][asked]  # a filter may bar newcomers
             forecasts[np.flatnonzero(rows[past])[combined]] = again.forecasts[0]
     return forecasts, True
 

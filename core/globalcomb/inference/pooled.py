@@ -37,7 +37,7 @@ def across_series(gaps: Floats, series: Ints, rounds: Ints) -> Comparison:
     """Test the sum of differences in loss with the series as the sample, for when rounds are too few.
 
     The result holds for these rounds alone, since a shock that all series share looks like skill. Where the
-    rounds disagree more than the series do, such shocks are at work, and that larger variance is used.
+    rounds point different ways, such shocks may be at work, so the variance between rounds counts if larger.
     """
     from scipy.special import stdtr
 
@@ -45,16 +45,18 @@ def across_series(gaps: Floats, series: Ints, rounds: Ints) -> Comparison:
     if count < FEWEST_SERIES:
         return Comparison.untested()
     gaps = gaps / (np.abs(gaps).max() or 1.0)
-    variance = max(_clustered_variance(gaps, series), _clustered_variance(gaps, rounds), 1e-24)
+    variance, by_round = max(_clustered_variance(gaps, series), 1e-24), np.bincount(rounds, gaps)
+    if by_round.min() < 0 < by_round.max():
+        variance = max(variance, _clustered_variance(gaps, rounds))
     statistic = gaps.sum() / np.sqrt(variance)
     return Comparison.of(statistic, 2 * stdtr(count - 1, -abs(statistic)), np.asarray(not gaps.any()))
 
 
 def _clustered_variance(gaps: Floats, clusters: Ints) -> float:
-    """Of the sum, when rows of different clusters are independent. One cluster shows none."""
+    """Of the sum, when rows of different clusters are independent."""
     sizes = np.bincount(clusters)
     count, residuals = np.count_nonzero(sizes), np.bincount(clusters, gaps) - sizes * gaps.mean()
-    return float(residuals @ residuals) * count / max(count - 1, 1)
+    return float(residuals @ residuals) * count / (count - 1)
 
 
 def _test(losses: Floats, benchmark: Floats, overlaps: Ints, relative: bool) -> tuple[float, float, bool]:

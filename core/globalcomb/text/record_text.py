@@ -6,7 +6,7 @@ import pandas as pd
 
 from globalcomb.backtest.record import Record
 from globalcomb.notes import Note, note, warning
-from globalcomb.text.phrases import HANDFUL, VISIBLE, counted, forecaster_label, joined, method_name
+from globalcomb.text.phrases import HANDFUL, VISIBLE, forecaster_label, joined, method_name
 from globalcomb.text.verdicts import summed_verdict
 
 BEST = "best-forecaster"
@@ -21,8 +21,7 @@ def record_findings(
     """From a verdict's summary, whose first row is the headline, and that row's losses by series."""
     name, loss, first = _subject(record), record.design.loss, summary.iloc[0]
     if first.n <= HANDFUL:
-        few = f"The record holds {counted(first.n, 'forecast')} that could learn from an outcome"
-        yield note(f"{few}, too few to judge {name}.", "verdict")
+        yield note(f"There are too few past forecasts to judge {name}.", "verdict")
         return
     yield note(f"{summed_verdict(name, first['name'], first, loss)}{_source(by_series)}", "verdict")
     named = summary[summary.n > HANDFUL].set_index("benchmark")
