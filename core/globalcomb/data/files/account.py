@@ -1,16 +1,38 @@
-"""A panel with the account of how its files were understood."""
+"""How files were understood: beside the panel that they gave, or beside the reason that they gave none."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.data.files.assembly.pipeline import last_known
-from globalcomb.data.files.layouts.gather import Understood
-from globalcomb.data.files.read_options import LAYOUTS
+from globalcomb.data.files.layouts.understood import Understood
+from globalcomb.data.files.read_options import LAYOUTS, ReadOptions
 from globalcomb.data.files.spelling import counted, listing
 from globalcomb.data.panel import Panel
+from globalcomb.errors import InputError, Mention
+from globalcomb.notes import Note
+
+
+class Suggestion(NamedTuple):
+    """Another way to read the files."""
+
+    words: str
+    remedy: Mention
+    options: ReadOptions  # the user's own, with the remedy
+
+
+class UnclearError(InputError):
+    """Files that cannot be read as they stand, with what a front end needs to ask about them."""
+
+    def __init__(
+        self, message: Note, suggestions: tuple[Suggestion, ...] = (), tables: tuple[Understood, ...] = ()
+    ) -> None:
+        super().__init__(message)
+        self.problem, self.question = message.text, message.remedy
+        self.suggestions, self.tables = suggestions, tables  # the likeliest suggestion is first
 
 
 @dataclass(frozen=True)

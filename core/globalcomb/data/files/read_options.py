@@ -36,6 +36,19 @@ ROLES = {
     "forecaster": "Who made the forecast, where there is one forecast to a row.",
     "forecast": "The forecast itself, where there is one to a row.",
 }
+ROLE_WORDS = {
+    "actual": "the outcome",
+    "origin": "the date made",
+    "target": "the period forecast",
+    "horizon": "the horizon",
+    "task": "the task",
+    "variable": "the variable",
+    "forecaster": "the forecaster's name",
+    "forecast": "the forecast",
+}
+# What the user may make of a column, with the labels of that choice.
+COLUMN_ROLES = {role: words.removeprefix("the ").capitalize() for role, words in ROLE_WORDS.items()}
+COLUMN_ROLES |= {"forecasts": "A forecaster", "ignored": "Ignored"}
 GROWTH_UNITS = {"period": "% on the period before", "annualised": "% annualised", "year": "% year on year"}
 MAX_PERIODS = 1000
 ASSUMPTION = "assumption"  # the kind of a note on what no such file can settle
@@ -134,11 +147,12 @@ class ReadOptions:
     ignore: tuple[str, ...] = option(
         (), "Ignore", Names(Text("NAME")), "A column or a forecaster to leave out.", section=COLUMNS
     )
-    steps: int = option(
-        1,
+    steps: int | None = option(
+        None,
         "Steps ahead",
         count(0, MAX_PERIODS),
         "How many periods ahead the forecasts are, where the file does not say.",
+        unset="as many as have no outcome yet",
     )
     lag: int = option(
         0,
@@ -197,7 +211,7 @@ class ReadOptions:
         (),
         "Keep",
         Names(Text("NAME")),
-        "A forecaster to keep although it looks like an error, a bound or a copy of the outcome.",
+        "A forecaster to keep although it looks like an error, a bound, a copy or no forecast.",
         section=COLUMNS,
     )
     lead_unit: str = option(
@@ -236,6 +250,11 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         check_all(self, READ_OPTIONS)
+
+    @property
+    def first_step(self) -> int:
+        """From an origin to its first target, where the file does not say."""
+        return 1 if self.steps is None else self.steps
 
     def changed(self, changes: Mapping[str, Any]) -> "ReadOptions":
         """With these values. Pairs are added to those already here, and everything else is replaced."""

@@ -3,11 +3,13 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
-from globalcomb.data.files import refusals
+from globalcomb.data.files import limits, refusals
 from globalcomb.data.files.account import Reading
 from globalcomb.data.files.assembly import assemble, picking
 from globalcomb.data.files.assembly.pipeline import Assembled, assembled
@@ -18,13 +20,14 @@ from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.opener import Opener, Sources
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.read_options import ASSUMPTION, GROWTH_UNITS, READ_OPTIONS, ReadOptions
-from globalcomb.data.files.spelling import listing
+from globalcomb.data.files.spelling import identity, listing
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import GlobalcombWarning, InputError
-from globalcomb.notes import is_warning, note
+from globalcomb.notes import note
 from globalcomb.options import parameters_section
 
-_Opened = tuple[list[Table], list[Table]]  # the forecasts' tables, and the outcomes'
+_Opened = list[list[Table]]  # the forecasts' tables, and the outcomes'
+_SMALL = 300_000  # cells in files that are worth reading several times over
 
 
 def read_panel(
@@ -100,20 +103,35 @@ def read(
 ) -> Reading:
     """As `read_panel`, with the account. `tasks` cut only a hub, or a panel that is refused whole."""
     context = Context(options or ReadOptions())
-    opened = _opened(sources, actuals, context)
+    return _settled(_opened(sources, actuals, context), context.options, context.notes, tasks)
+
+
+def _settled(opened: _Opened, options: ReadOptions, notes: list[str], tasks: Sequence[str]) -> Reading:
+    """Reads the tables, again with a correction if one is beyond doubt, and otherwise asks."""
+    context, seen = Context(options, list(notes)), list[Roles]()
     cells = sum(len(table.rows) * len(table.columns) for tables in opened for table in tables)
-    small = opened if cells <= refusals.MOST_CELLS else None
-    seen: list[Roles] = []
+    share = 1 if cells <= _SMALL else _SMALL / 4 / cells
+    heads = [[_head(table, share) for table in tables] for tables in opened]
     try:
-        found = gather(*opened, context, seen)
-        if small is None:  # their memory is needed for the panel
-            del opened
-            seen[:] = [roles.in_brief() for roles in seen]
+        found = gather(opened[0], opened[1], context, seen)
+        if share < 1:  # their memory is needed for the panel
+            opened.clear()
+            for roles in seen:
+                roles.table = _head(roles.table, share)
             pa.default_memory_pool().release_unused()
         return _reading(found, tasks, context)
+    except limits.TooLargeError:
+        raise
     except InputError as error:
-        works = None if small is None else lambda other: _works(small, other, tasks)
-        raise refusals.explained(error, seen, works) from None
+        trial = partial(_trial, heads, tasks)
+        if not opened or not (winner := refusals.winner(error, seen, trial)):
+            raise refusals.question(error, seen, options, trial) from None
+    return _settled(opened, options.following(winner[0]), [*notes, winner[1]], tasks)
+
+
+def _head(table: Table, share: float) -> Table:
+    count = max(int(share * len(table.rows)), 200)
+    return table.take(np.arange(count)) if count < len(table.rows) else table
 
 
 def column_names(sources: Sources, options: ReadOptions) -> list[str]:
@@ -139,17 +157,15 @@ def _opened(sources: Sources, actuals: Sources | None, context: Context) -> _Ope
     )
     given = opener.tables(sources)
     opener.points_only = False
-    return given, opener.tables(actuals, "outcomes")
+    return [given, opener.tables(actuals, "outcomes")]
 
 
-def _works(opened: _Opened, options: ReadOptions, tasks: Sequence[str]) -> bool:
+def _trial(opened: _Opened, tasks: Sequence[str], options: ReadOptions) -> Reading | None:
     context = Context(options)
     try:
-        reading = _reading(gather(*opened, context, []), tasks, context)
+        return _reading(gather(opened[0], opened[1], context, []), tasks, context)
     except InputError:
-        return False
-    alarming = any(map(is_warning, reading.notes))
-    return reading.scored and not alarming and (reading.panel.answered.sum(axis=2) > 1).any()
+        return None
 
 
 def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading:
@@ -162,7 +178,9 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
     panel = assemble.described(panel, provenance)
     selected = picking.task_names(panel, found.forecasts.series, tasks)
     lag = int(lags.min()), int(lags.max())
-    return Reading(panel, found.layout, found.tables, lag, steps, notes, assumptions, selected)
+    names = set(map(identity, (panel.earlier_reading or panel).forecasters))
+    tables = tuple(table if table.layout == "philadelphia" else table.among(names) for table in found.tables)
+    return Reading(panel, found.layout, tables, lag, steps, notes, assumptions, selected)
 
 
 def _units(panel: Panel, found: Gathered, context: Context) -> tuple[tuple[str, str], ...]:

@@ -70,7 +70,7 @@ VINTAGE = _words("vintagedate vintage asof asofdate releasedate realtimestart pu
 BOOKKEEPING = _words(
     """index idx id row rowid rownumber rownum no nr number level0 note notes comment comments remark remarks
     version revision fold window split flag status weight unit units frequency freq count batch runid
-    quantile lower upper"""
+    quantile lower upper lat latitude lon lng longitude altitude elevation pit"""
 )
 QUANTILE = _words("quantile quantilelevel")
 SAMPLE = _words("sampleid sample draw")

@@ -113,18 +113,15 @@ HONEST = {
     "always above another": lambda t: t.ash + 5,
     "twin": lambda t: t.ash,
     "whole numbers": lambda t: t.elm.round(),
-    "in other units": lambda t: t.ash / 1000,
     "very good": lambda t: (t.actual + np.resize([0.7, -0.4, 0.2, -0.9, 0.5], 24)).fillna(100),
     "once absurd": lambda t: planning(7).ash.mask(t.index == 5, 1e6),
 }
 
 
-@pytest.mark.parametrize("name", ["oak", "Error correction", "Max", "lower house"])
+@pytest.mark.parametrize("name", ["Error correction", "Max", "lower house"])
 @pytest.mark.parametrize("kind", HONEST)
 def test_an_odd_forecaster_is_kept(kind, name):
-    if (kind == "in other units" and name == "Error correction") or (
-        kind in {"always above another", "flat budget"} and name == "Max"
-    ):
+    if kind in {"always above another", "flat budget"} and name == "Max":
         name = "oak"
     table = planning()
     assert name in panel(table.assign(**{name: HONEST[kind](table)})).forecasters
@@ -160,7 +157,9 @@ def test_no_simulated_forecaster_is_dropped():
     panels = [
         panel(table, keep=list(table)) for table in map(simulated, [*range(30), 72, 307, 439, 468, 498, 564])
     ]
-    assert [found for one in panels if (found := screening.impostors(one, one.forecasters, ()))] == []
+    assert [
+        found for one in panels if (found := screening.impostors(one, one.forecasters, (), one.forecasters))
+    ] == []
 
 
 def test_keeping_someone_who_is_not_there_is_refused():

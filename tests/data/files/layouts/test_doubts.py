@@ -16,15 +16,11 @@ def with_future_row():
 @pytest.mark.parametrize(
     ("column", "note"),
     [
-        (
-            with_future_row().actual + np.resize([4.0, -9, 7, -3, 11], 12),
-            "'extra' is blank exactly where the outcome is",
-        ),
         ([0, 1] * 6, "'extra' holds only 0 and 1"),
         (["no forecast"] * 8 + ["1.5"] * 4, "left out 'extra', which is mostly text"),
         (with_future_row().m2.mask(np.arange(12) == 3, -999), "-999 was read as a number"),
     ],
-    ids=["revised outcome", "dummy", "placeholders", "code"],
+    ids=["dummy", "placeholders", "code"],
 )
 def test_a_doubtful_column_gets_a_note(column, note):
     assert reading(csv(with_future_row())).notes == ()

@@ -164,8 +164,11 @@ def test_forecasters_may_bear_the_names_of_roles():
     assert set(panel(table).forecasters) == set(names)
 
 
-def test_a_column_far_from_the_others_is_pointed_out():
-    assert "'rain' is far" in reading(wide().assign(rain=np.linspace(0.5, 3, 12))).notes[0]
+def test_a_column_far_from_the_others_is_left_out_but_a_named_forecaster_only_pointed_out():
+    table = wide().assign(rain=np.linspace(0.5, 3, 12))
+    assert "Left out 'rain'" in reading(table).notes[0]
+    stacked = table.melt(["date", "actual"], var_name="model", value_name="forecast")
+    assert "'rain' is far" in reading(stacked).notes[0]
 
 
 def test_corrections_name_the_columns():

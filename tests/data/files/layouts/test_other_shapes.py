@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.data.files.samples import csv, followed, panel, planning, reading, refusal
+from tests.data.files.samples import csv, panel, planning, reading, refusal
 
 
 def forecasts(frequency="QS", horizons=(1, 2)):
@@ -133,12 +133,11 @@ def test_a_refusal_shows_the_header_and_not_the_row_of_outcomes():
     assert "is 'model', 'X2030.02'" in str(refusal(csv(rows)))
 
 
-def test_a_remedy_that_leads_to_a_warning_is_not_offered():
+def test_of_a_forecast_and_its_error_the_one_near_the_outcome_is_taken():
     table = forecasts()
     file = csv(table.rename(columns={"forecast": "Schätzung"}).assign(Fehler=table.forecast - table.actual))
-    message = refusal(file)
-    assert "'forecast': 'Fehler'" not in str(message)
-    assert_same(followed(message, file).panel, table)
+    assert "'Schätzung' was taken as the forecast" in reading(file).notes[0]
+    assert_same(panel(file), table)
 
 
 @pytest.mark.parametrize("header", ["%Y%m", "Vintage %b %Y", "release_%Y_m%m"])

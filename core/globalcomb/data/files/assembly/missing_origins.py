@@ -24,7 +24,7 @@ def with_origins(
     clocks = [(calendar, calendar_of[rows["series"]] == at) for at, calendar in enumerate(calendars)]
     if "fold" in rows:
         folded = ((rows["origin"] == NO_ORIGIN) & (rows["fold"] >= 0)).to_numpy()
-        rows = _before_first_target(rows, folded, ["series", "fold"], clocks, context.options.steps)
+        rows = _before_first_target(rows, folded, ["series", "fold"], clocks, context.options.first_step)
     undated = (rows["origin"] == NO_ORIGIN).to_numpy()
     future = _in_the_future(rows, undated, outcomes, context)
     if future.any():

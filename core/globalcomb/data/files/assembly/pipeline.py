@@ -8,7 +8,16 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.assembly import assemble, dating, ensembles, matching, picking, timeline, vintages
+from globalcomb.data.files.assembly import (
+    assemble,
+    batches,
+    dating,
+    ensembles,
+    matching,
+    picking,
+    timeline,
+    vintages,
+)
 from globalcomb.data.files.checks import screening
 from globalcomb.data.files.layouts.extracts import Context, Forecasts
 from globalcomb.data.files.layouts.gather import Gathered
@@ -32,7 +41,8 @@ def assembled(found: Gathered, context: Context) -> Assembled:
     before = list(context.notes)
     panel, lags = _built(found, line, answers, context)
     order = list(answers["forecaster"].array.categories)
-    if impostors := screening.impostors(panel, order, context.options.keep):
+    headers = {header for table in found.tables for header in table.headers("forecasts")}
+    if impostors := screening.impostors(panel, order, context.options.keep, headers):
         context.notes[:] = [*before, *screening.left_out(impostors)]
         panel, lags = _built(found, line, answers[~answers["forecaster"].isin(list(impostors))], context)
     _check_outcomes(panel, found, context)
@@ -44,8 +54,9 @@ def assembled(found: Gathered, context: Context) -> Assembled:
     ]
     columns = set(forecasts.rows)
     timed = columns & {"horizon", "fold"} or {"origin", "target"} <= columns
-    steps = None if timed else context.options.steps
-    context.assumptions.append(_timing(panel, steps, "target" in columns))
+    panel, steps = (panel, None) if timed else batches.cautiously(panel, context)
+    stated = steps if steps == context.options.first_step else None  # a batch has a note of its own
+    context.assumptions.append(_timing(panel, stated, "target" in columns))
     return Assembled(ensembles.set_apart(panel, context), lags, steps)
 
 

@@ -93,7 +93,7 @@ def _ordinals(line: Timeline, series: pd.Series, ticks: Ints) -> Ints:
 
 def _steps(line: Timeline, context: Context) -> Ints:
     """The periods from each row's origin to its target, where the file gives only one of the two."""
-    steps = np.full(len(line.rows), context.options.steps)
+    steps = np.full(len(line.rows), context.options.first_step)
     if "horizon" not in line.rows:
         return steps
     horizons = line.rows["horizon"].array

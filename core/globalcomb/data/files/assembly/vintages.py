@@ -9,6 +9,7 @@ from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined
 from globalcomb.data.files.parsing.calendars import Calendar, Months
 from globalcomb.data.files.spelling import counted, listing
 from globalcomb.errors import InputError, setting
+from globalcomb.notes import note
 
 SAME = 1e-9  # values that differ by less, relatively, were only saved differently
 _REBASED = 0.03  # a revision beyond this, to half of the outcomes' history, is no ordinary one
@@ -33,12 +34,10 @@ def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -
         clash = outcomes[groups == groups[wrong][0]].drop_duplicates("value")
         others = len(np.unique(groups[wrong])) - 1
         more = f", as for {counted(others, 'other target')}" if others else ""
-        raise InputError(
-            f"{context.where(clash['place'])}: conflicting outcomes for one target "
-            f"({listing((f'{value:.12g}' for value in clash['value']), 4)})"
-            f"{more}. Keep one, or, if these rows are of "
-            f"different tasks or their date is the origin, name that column with {setting('columns')}."
-        )
+        both = listing((f"{value:.12g}" for value in clash["value"]), 4)
+        text = f"{context.where(clash['place'])}: conflicting outcomes for one target ({both}){more}."
+        remedy = f"Keep one, or name the column that tells these rows apart with {setting('columns')}."
+        raise InputError(note(text, remedy=remedy))
     return outcomes.iloc[first_rows(groups)].assign(value=highest)
 
 

@@ -1,13 +1,14 @@
 """Runs the checks, and says what they found."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 
 from globalcomb.data.files.checks import bounds, derived, plausibility, unrelated
+from globalcomb.data.files.checks.multiples import multiples_of
 from globalcomb.data.files.checks.sample import Sample
 from globalcomb.data.files.spelling import identity, listing, quote, quoted
 from globalcomb.data.panel import Panel
@@ -16,19 +17,25 @@ from globalcomb.notes import Note, note, warning
 
 _PLACEHOLDERS = (-99, -999, -9999)
 _REASONS_SHOWN = 6
-_FEW_ROWS = 5
 _FAR = "is far from the others and from the outcome"  # which ruins their mean, the benchmark
 
 
-def impostors(panel: Panel, order: Sequence[str], keep: Sequence[str]) -> dict[str, str]:
-    """The "forecasters" to leave out, each with the reason. `order` is that of the file."""
+def impostors(
+    panel: Panel, order: Sequence[str], keep: Sequence[str], headers: Container[str] = ()
+) -> dict[str, str]:
+    """The "forecasters" to leave out, each with the reason. `order` is that of the file.
+
+    Those among `headers` are forecasters only for being a column of numbers, so less speaks for them.
+    """
     if np.isnan(panel.actuals).all():
         return {}
     kept, places = set(map(identity, keep)), {name: at for at, name in enumerate(order)}
     sample, found = Sample.of(panel), dict[str, str]()
     errors = partial(derived.errors, order=places)
+    multiples = partial(multiples_of, order=places, headers=headers)
+    unlike = partial(unrelated.non_forecasts, headers=headers)
     with _quietly():
-        for check in (derived.copies, errors, derived.rescalings, bounds.bounds, unrelated.non_forecasts):
+        for check in (derived.copies, errors, derived.rescalings, bounds.bounds, multiples, unlike):
             if len((rest := sample.without(found)).names) > 1:
                 found |= new if len(new := check(rest)) < len(rest.names) else {}
     return {name: reason for name, reason in found.items() if identity(name) not in kept}
@@ -65,7 +72,6 @@ def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
         signs = {
             _FAR: sample.named(unrelated.far_off(sample)),
             "holds only 0 and 1": sample.named(unrelated.binary(sample)),
-            "is blank exactly where the outcome is, as if made from it": _blank_with_the_outcome(panel),
         }
         for name, word in bounds.averages(sample).items():
             signs.setdefault(f"is the {word} of the others, so their average counts twice", []).append(name)
@@ -82,17 +88,6 @@ def oddities(panel: Panel, keep: Sequence[str]) -> list[str]:
 
 def _if_it_is(which: str, option: str, names: list[str]) -> str:
     return f"If it is {which} forecaster, set {setting(option, names)}."
-
-
-def _blank_with_the_outcome(panel: Panel) -> list[str]:
-    """In a table without other gaps."""
-    unknown, asked = np.isnan(panel.actuals), panel.targets != ""
-    if len(panel.forecasters) < 3 or not (unknown & asked).any() or unknown[asked].all():
-        return []
-    counts, later = panel.answered.sum(axis=(0, 1)), panel.answered[unknown].any(axis=0)
-    late = ~later & (counts == (asked & ~unknown).sum())
-    full = (counts[~late] == asked.sum()).all() and asked.sum() > _FEW_ROWS
-    return [panel.forecasters[at] for at in np.flatnonzero(late)] if full and (~late).sum() >= 2 else []
 
 
 def _placeholders(panel: Panel) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Columns nowhere near the outcome. Some are plainly no forecasts; the rest may be in other units."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from globalcomb.arrays import Floats, Mask
@@ -32,13 +34,37 @@ def _distances(forecasts: Floats, actuals: Floats) -> tuple[Floats, Mask]:
     return misses, ((size > 3) & (misses > 10 * actuals.std())) | ((size < 1 / 3) & (misses > actuals.std()))
 
 
-def non_forecasts(sample: Sample) -> dict[str, str]:
-    """Identifiers, and errors of a forecast that the file does not hold."""
-    return {
-        name: reason
-        for at, (name, far) in enumerate(zip(sample.names, far_off(sample).tolist(), strict=True))
-        if (far or _is_named_id(name)) and (reason := _reason(sample, at, far))
-    }
+def non_forecasts(sample: Sample, headers: Container[str]) -> dict[str, str]:
+    """Identifiers, errors of a forecast that the file does not hold, and among `headers` other quantities."""
+    far, found = far_off(sample), {}
+    other_size = (far | _of_another_size(sample)) & np.nan_to_num(sample.forecasts).any(axis=0)
+    for at, name in enumerate(sample.names):
+        if (far[at] or _is_named_id(name)) and (reason := _reason(sample, at, bool(far[at]))):
+            found[name] = reason
+        elif other_size[at] and name in headers:
+            found[name] = "is of another size than the outcome"
+    return found
+
+
+def _of_another_size(sample: Sample) -> Mask:
+    """(forecasters,): mostly and clearly worse than the best, and thrice or a third of the outcome.
+
+    Half as much again is enough for a column that never moves within a task, as a list price does not.
+    """
+    forecasts, actuals, full = sample.forecasts, sample.actuals, sample.given.mean(axis=0) > 0.5
+    # Where outcomes swing about zero, a cautious forecast is small.
+    tasks = [rows for rows in sample.tasks() if np.ptp(np.sign(actuals[rows])) < 2 and actuals[rows].any()]
+    if not tasks or not full.any() or len(actuals) < 2 * _FEWEST:
+        return np.zeros(len(sample.names), dtype=bool)
+    sizes = [np.nanmean(np.abs(forecasts[rows]), axis=0) / np.abs(actuals[rows]).mean() for rows in tasks]
+    overall = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
+    moves = np.diff(forecasts, axis=0)[np.diff(sample.task) == 0]
+    fixed = ~np.nan_to_num(moves).any(axis=0) & (np.isfinite(moves).sum(axis=0) >= _FEWEST)
+    factor = np.minimum(np.nanmedian(np.abs(np.log(sizes)), axis=0), np.abs(np.log(overall)))
+    gaps = np.abs(forecasts - actuals[:, None])
+    best = gaps[:, [np.where(full, np.nanmean(gaps, axis=0), np.inf).argmin()]]
+    worse = (np.nansum(gaps - 1.5 * best, axis=0) > 0) & ((gaps > best).mean(axis=0) > 0.7)
+    return np.asarray(worse & (factor > np.log(np.where(fixed, 1.5, 3))))
 
 
 def _reason(sample: Sample, column: int, far: bool) -> str:

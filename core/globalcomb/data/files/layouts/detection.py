@@ -2,7 +2,10 @@
 
 import re
 
+import numpy as np
+
 from globalcomb.data.files import limits, synonyms
+from globalcomb.data.files.layouts import evidence, task_keys
 from globalcomb.data.files.layouts.extracts import labelled
 from globalcomb.data.files.layouts.roles import QUESTION, NoTableError, Roles
 from globalcomb.data.files.layouts.time_roles import assign_times
@@ -31,30 +34,6 @@ def assign(roles: Roles) -> None:
         _assign_long(roles)
     else:
         _assign_wide(roles)
-    if roles.layout != "outcomes":
-        assign_tasks(roles)
-
-
-def assign_tasks(roles: Roles) -> None:
-    """Further columns name the task where rows would otherwise repeat."""
-    named = roles.named(synonyms.VARIABLE + synonyms.GROUP)
-    unknown = [at for at in _other_columns(roles) if at not in named and roles.is_text(at)]
-    roles.split_repeats("task", roles.all(*QUESTION, "forecaster", "sample", "quantile"), named + unknown)
-
-
-def value_columns(roles: Roles) -> list[int]:
-    """Named columns of numbers, but for those that number the rows or repeat a part of the date."""
-    table = roles.table
-    return [
-        at
-        for at in _other_columns(roles)
-        if table.headers[at]
-        and not table.keys[at].startswith("unnamed")
-        and numeric_share(table, at) >= 0.5
-        and not roles.is_dated(at)
-        and not (table.keys[at] in synonyms.DATE and roles.is_whole(at))
-        and not roles.is_counter(at)
-    ]
 
 
 def _names_series(roles: Roles, column: int) -> bool:
@@ -107,7 +86,7 @@ def _take_outcome_rows(roles: Roles) -> None:
     outcomes = roles.table.keep(labelled(labels[marking[0]], lambda name: key(name) in _OUTCOME_LABELS))
     filled = [
         at
-        for at in value_columns(roles)
+        for at in roles.value_columns()
         if len(outcomes.distinct(at)[1]) > 1 and numeric_share(outcomes, at) > 0.5
     ]
     if not roles.take("forecast", synonyms.ANY_FORECAST, roles.is_numeric) and len(filled) == 1:
@@ -118,7 +97,7 @@ def _is_long(roles: Roles) -> bool:
     """A wide table may have a column called 'source', or a forecaster called 'forecast', all the same."""
     if "forecaster" in roles or "forecast" in roles:
         return True
-    values = value_columns(roles)
+    values = roles.value_columns()
     named = any(not roles.is_text(at) for at in roles.named([*synonyms.FORECAST, "value", "point"]))
     for column in roles.named(synonyms.FORECASTER + synonyms.MAYBE_FORECASTER):
         if roles.is_label(column):
@@ -137,11 +116,12 @@ def _assign_long(roles: Roles) -> None:
     roles.take("quantile", synonyms.QUANTILE)
     roles.take("sample", synonyms.SAMPLE, lambda at: roles.is_whole(at) and not roles.is_counter(at))
     if not roles.take("forecast", synonyms.ANY_FORECAST, lambda at: not roles.is_text(at)):
-        if len(values := value_columns(roles)) != 1:
+        if len(values := roles.value_columns()) != 1:
             raise roles.missing("forecasts", "forecast")
         roles.add("forecast", values[0])
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
     take_forecaster(roles)
+    task_keys.assign_tasks(roles)
 
 
 def take_forecaster(roles: Roles) -> None:
@@ -149,9 +129,7 @@ def take_forecaster(roles: Roles) -> None:
     if "forecaster" in roles:
         return
     known = roles.named(synonyms.MAYBE_FORECASTER)
-    unknown = [
-        at for at in _other_columns(roles) if roles.is_text(at) and at not in roles.named(synonyms.GROUP)
-    ]
+    unknown = [at for at in roles.others() if roles.is_text(at) and at not in roles.named(synonyms.GROUP)]
     for by in (roles.all(*QUESTION), roles.all(*QUESTION[1:]) if "target" in roles else []):
         if any(roles.split_repeats("forecaster", by, [column]) for column in dict.fromkeys(known + unknown)):
             return
@@ -160,22 +138,31 @@ def take_forecaster(roles: Roles) -> None:
 
 def _assign_wide(roles: Roles) -> None:
     nixtla = [roles.table.keys[at] for at in roles.all("origin", "target")] == ["cutoff", "ds"]
-    roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
+    roles.take("actual", synonyms.MAYBE_ACTUAL, lambda at: roles.is_numeric(at) and not _is_goal(roles, at))
     groups = [at for at in roles.named(synonyms.GROUP) if roles.is_whole(at)]
     roles.split_repeats("task", roles.all(*QUESTION), groups)
-    values = value_columns(roles)
+    if roles.value_columns():
+        task_keys.assign_tasks(roles)
+    values = roles.value_columns()
     limits.FORECASTERS.check(len(values), roles.table.name)
     headers = {key(header) for header in roles.table.headers}
-    roles.columns["forecasts"] = [at for at in values if _is_model(roles.table.headers[at], headers)]
+    roles.columns["forecasts"] = [
+        at for at in values if at in roles.kept or _is_model(roles.table.headers[at], headers)
+    ]
     if "forecasts" not in roles and "actual" not in roles:
         raise roles.missing(
             "forecasts", "forecast", ", or give each forecaster a column of numbers", kind=NoTableError
         )
     roles.layout = (roles.layout or ("nixtla" if nixtla else "wide")) if "forecasts" in roles else "outcomes"
+    task_keys.take_forecaster_among_tasks(roles)
 
 
-def _other_columns(roles: Roles) -> list[int]:
-    return [at for at in roles.free() if roles.table.keys[at] not in synonyms.BOOKKEEPING]
+def _is_goal(roles: Roles, column: int) -> bool:
+    """A planner's 'Target' goes on into the open period, where the true outcome is blank."""
+    if roles.table.keys[column] != "target" or not (ranking := evidence.outcomes([roles])).reason:
+        return False
+    ended = roles.table.headers.index(ranking.headers[0])
+    return ended != column and bool(np.isnan(roles.numbers(ended)).mean() < 0.3)
 
 
 def _is_model(header: str, keys: set[str]) -> bool:

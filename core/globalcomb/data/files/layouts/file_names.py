@@ -4,13 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+import pandas as pd
+
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.task_names import LONE_TASK
+from globalcomb.data.files.layouts import continuations, evidence
 from globalcomb.data.files.layouts.extracts import constant
-from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.layouts.roles import QUESTION, Roles
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing.dates import DAY, parse_date
-from globalcomb.data.files.spelling import key
+from globalcomb.data.files.spelling import key, quote
+from globalcomb.errors import setting
 
 _STAGE = re.compile(
     r"[-_ .]*(?<![a-z])(cv|cross.?validation|backtests?|future|forecasts?|predict(ions?)?|fc)"
@@ -19,6 +24,7 @@ _STAGE = re.compile(
 )
 _STAMP = re.compile(r"(?<!\d)\d{4}(-\d\d(-\d\d)?|-?[Qq][1-4])(?!\d)")
 _SPREAD = re.compile(r"\w*?(lo|hi|lower|upper|lwr|upr)(bound|ci|limit)?\d*|\w*?(se|sd|std|stderr)|[pq]\d+")
+_MOST_COMPARED = 9
 
 
 def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
@@ -27,6 +33,8 @@ def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     undated = _date_by_files(assigned)
     for roles in assigned if several else []:
         _without_intervals(roles)
+    if several:
+        _without_side_columns(assigned)
     if several and _hold_series_as_columns(assigned, outcomes):
         for roles in assigned:
             roles.columns["series"] = roles.columns.pop("forecasts")
@@ -39,6 +47,8 @@ def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
         roles.own_task, roles.own_forecaster = LONE_TASK if one_task else task, forecaster
     if several and not undated:
         _split_names(assigned)
+    if several and not undated and not _with_their_future(assigned):
+        continuations.join(assigned)
 
 
 def _split_names(assigned: list[Roles]) -> None:
@@ -94,6 +104,45 @@ def _without_intervals(roles: Roles) -> None:
         roles.columns["forecasts"] = points
 
 
+def _without_side_columns(assigned: list[Roles]) -> None:
+    """Files that are headed alike and hold the same outcomes are one model each, with one forecast each."""
+    first, names = assigned[0], assigned[0].heading("forecasts")
+    if len(first.all("forecasts")) < 2 or any(roles.heading("forecasts") != names for roles in assigned):
+        return
+    agreements = (_agreement(first, other) for other in assigned[1:_MOST_COMPARED])
+    same = next((own for own in agreements if len(own) and own.get(first.heading("actual"), 1) > 0.95), None)
+    if same is None or not (differing := list(same.index[same < 0.5])):
+        return
+    named = [name for name in differing if key(name) in synonyms.ANY_FORECAST]
+    if "actual" not in first and not len(named) == len(differing) == 1:
+        return
+    ranking = evidence.forecasts(first)
+    if len(named) != 1 and not (ranking.reason and ranking.headers[0] in differing):
+        raise first.missing("this model's forecasts, as against its other figures,", "forecast")
+    header = named[0] if len(named) == 1 else ranking.headers[0]
+    for roles in assigned:
+        roles.columns |= {"forecasts": [], "forecast": [roles.table.headers.index(header)]}
+    first.assumed.append(
+        f"Each file was taken as one model, and {quote(header)} as its forecast. If it is not, name the "
+        f"forecast with {setting('columns')}."
+    )
+
+
+def _agreement(one: Roles, other: Roles) -> pd.Series:
+    """For each column, the share of the tables' common rows in which they agree. Empty if too few tell."""
+    frames = []
+    for roles in (one, other):
+        rows = pd.DataFrame({at: roles.table.labels(at) for at in roles.all(*QUESTION)})
+        numbers = {roles.table.headers[at]: roles.numbers(at) for at in roles.all("actual", "forecasts")}
+        frame = pd.DataFrame(numbers, index=pd.util.hash_pandas_object(rows, index=False).to_numpy())
+        frames.append(frame[~frame.index.duplicated()])
+    left, right = frames[0].align(frames[1], join="inner")
+    outcomes = left.get(one.heading("actual"))
+    if len(left) < 4 or (outcomes is not None and np.count_nonzero(outcomes.fillna(0).diff().fillna(0)) < 3):
+        return pd.Series()
+    return ((left == right) | left.isna() | right.isna()).mean()
+
+
 def _own_names(tables: Sequence[Table]) -> list[str]:
     """A table's sheet, its file, or both."""
     sheets = Counter(table.file for table in tables)
@@ -135,10 +184,11 @@ def _has_one_forecaster(roles: Roles) -> bool:
 
 def _outcomes_agree(assigned: list[Roles]) -> bool | None:
     """None unless two of the tables hold outcomes."""
-    values = [set(roles.table.labels(roles["actual"]).categories) for roles in assigned if "actual" in roles]
+    columns = (roles.numbers(roles["actual"]) for roles in assigned if "actual" in roles)
+    values = [np.unique(own[~np.isnan(own)]) for own in columns]
     if len(values) < 2:
         return None
-    return all(len(own & values[0]) > 0.8 * min(len(own), len(values[0])) for own in values[1:])
+    return all(np.isin(own, values[0]).sum() > 0.8 * min(len(own), len(values[0])) for own in values[1:])
 
 
 def _name_after_files(assigned: list[Roles]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts import detection, outcome_tables, places, vintage_matrix
+from globalcomb.data.files.layouts import detection, outcome_tables, places, task_keys, vintage_matrix
 from globalcomb.data.files.layouts.extracts import (
     NO_ORIGIN,
     Context,
@@ -17,35 +17,12 @@ from globalcomb.data.files.layouts.extracts import (
 from globalcomb.data.files.layouts.file_names import name_tables
 from globalcomb.data.files.layouts.known import across
 from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, recognised
-from globalcomb.data.files.layouts.roles import NoColumnError, NoTableError, Roles, check_corrections
+from globalcomb.data.files.layouts.roles import NoTableError, Roles, check_corrections
+from globalcomb.data.files.layouts.understood import Understood
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.read_options import LAYOUTS as TITLES
 from globalcomb.data.files.spelling import listing
 from globalcomb.errors import InputError, nested, setting
-
-
-@dataclass(frozen=True)
-class Understood:
-    """How one file or sheet was read."""
-
-    file: str
-    name: str  # the file, with the sheet
-    layout: str  # or "outcomes"
-    rows: int
-    columns: tuple[tuple[str, str], ...]  # (header, role)
-
-    @classmethod
-    def of(cls, roles: Roles) -> "Understood":
-        table = roles.table
-        return cls(table.file, table.name, roles.layout, len(table.rows), roles.described())
-
-    def by_role(self) -> dict[str, str]:
-        """Each role with its columns in words, the ignored ones last."""
-        roles = sorted(dict.fromkeys(role for _, role in self.columns), key=lambda role: role == "ignored")
-        return {
-            role: listing((name or "(no name)" for name, own in self.columns if own == role), most=12)
-            for role in roles
-        }
 
 
 @dataclass(frozen=True)
@@ -70,7 +47,8 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
     forecasts = _extracted(assigned, context)
     found = [part for roles in assigned for part in outcome_tables.among_forecasts(roles, context)]
     fable = {one.table.keys[at] for one in assigned if one.layout == "fable" for at in one.all("ignored")}
-    assign = partial(outcome_tables.assign, forecast=forecasts.series, headers=fable)
+    tasks = [assigned[0].table.keys[at] for at in assigned[0].all("variable", "task") if layout in GENERAL]
+    assign = partial(outcome_tables.assign, forecast=forecasts.series, headers=fable, tasks=tasks)
     outcome_roles = _assigned(observed, assign, [], context, seen)
     found += [outcome_tables.extract(roles, context) for roles in outcome_roles]
     outcomes = joined_outcomes(found) if found else None
@@ -114,10 +92,9 @@ def _sort_tables(tables: list[Table], context: Context, seen: list[Roles]) -> tu
         _take_values_as_forecasts(assigned, bool(marked))
     observed = [roles.table for roles in assigned if roles.layout == "outcomes"] + marked
     if len(observed) == len(assigned) + len(marked):
-        raise NoColumnError(
+        raise InputError(
             f"{listing(table.name for table in observed)}: there are outcomes but no forecasts. Give each "
-            f"forecaster a column, or name the forecaster and the forecast with {setting('columns')}.",
-            "forecast",
+            f"forecaster a column, or name the forecaster and the forecast with {setting('columns')}."
         )
     return [roles for roles in assigned if roles.layout != "outcomes"], observed
 
@@ -136,11 +113,14 @@ def _assigned(
 ) -> list[Roles]:
     """A sheet may be skipped if another of its workbook is used, and so may a hub's file. No other may."""
     found, skipped = [], []
+    keys = frozenset(name for table in others for name in table.keys)
     for table in tables:
         try:
+            seen.append(roles := Roles(table, context.options, outcome_keys=keys))
             if not len(table.rows):
-                raise NoTableError(f"{table.name} has no rows of data below a header. Export it again.")
-            seen.append(roles := Roles(table, context.options))
+                raise NoTableError(
+                    f"{table.name} has no rows of data below a header. Export it again.", "", roles
+                )
             assign(roles)
             found.append(roles)
         except NoTableError as error:
@@ -160,7 +140,7 @@ def _take_values_as_forecasts(assigned: list[Roles], outcomes_apart: bool) -> No
     for roles in vague if outcomes_apart or len(vague) < len(assigned) else []:
         roles.columns["forecast"], roles.layout = roles.columns.pop("actual"), roles.table.layout or "long"
         detection.take_forecaster(roles)
-        detection.assign_tasks(roles)
+        task_keys.assign_tasks(roles)
 
 
 def _one_layout(assigned: list[Roles]) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.matching import aliases, bare
-from globalcomb.data.files.layouts import detection, general
+from globalcomb.data.files.layouts import general
 from globalcomb.data.files.layouts.extracts import (
     NO_VINTAGE,
     PARTS,
@@ -43,21 +43,25 @@ def holds_outcomes(table: Table) -> bool:
     )
 
 
-def assign(roles: Roles, forecast: dict[str, Series], headers: Collection[str]) -> None:
+def assign(roles: Roles, forecast: dict[str, Series], headers: Collection[str], tasks: list[str]) -> None:
     """Outcomes are one column beside the names of their series, or one column to a series.
 
-    `headers` are the keys of the forecasts' own, among which fable has the outcome's.
+    `headers` are the keys of the forecasts' own, among which fable has the outcome's. `tasks` are the keys
+    of those that name their tasks: store 1 and department 2 differ from 2 and 1 by order alone.
     """
     roles.layout = "outcomes"
     for role in ("origin", "horizon", "forecaster", "forecast"):  # corrections meant for the forecasts
         roles.columns.pop(role, None)
     _assign_dates(roles)
+    own = [at for name in tasks for at in roles.named([name])[:1]]
+    if len(own) == len(tasks) and any(map(roles.is_whole, own)) and not roles.all("task", "variable"):
+        roles.columns["task"] = own
     roles.take("frequency", ["frequency"], roles.is_filled)
     roles.take("output type", ["outputtype"])
     parts = {bare(part) for series in forecast.values() for alias in aliases(series) for part in alias}
     by_column = [at for at in roles.free() if bare(roles.table.headers[at]) in parts and roles.is_numeric(at)]
     if not by_column and not roles.take("actual", _SINGLE_VALUE, lambda at: not roles.is_text(at)):
-        by_column = [at for at in detection.value_columns(roles) if roles.table.keys[at] not in _NAMES]
+        by_column = [at for at in roles.value_columns() if roles.table.keys[at] not in _NAMES]
         namesakes = [at for at in by_column if roles.table.keys[at] in headers]
         roles.columns["actual"] = namesakes if len(namesakes) == 1 else []
     if "actual" not in roles:

@@ -2,40 +2,40 @@
 
 import re
 from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from globalcomb.arrays import Ints
+from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts.extracts import Context, combined, row_codes
 from globalcomb.data.files.opening.raw_table import Table, cell_text
 from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.date_columns import Moments, date_share, read_moments
-from globalcomb.data.files.parsing.numbers import gaps, numeric_share
+from globalcomb.data.files.parsing.numbers import gaps, numeric_share, read_numbers
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.spelling import key, quote, quoted
 from globalcomb.errors import InputError, setting
+from globalcomb.notes import note
 
 MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
 QUESTION = ("origin", "target", "horizon", "fold", "task", "variable", "detail")  # what tells rows apart
-_TRIAL_ROWS = 3000
+_TRIAL_ROWS, _PROBE_ROWS = 3000, 50_000
 
 
 class NoColumnError(InputError):
     """A role has no column."""
 
-    def __init__(self, message: str, role: str = "") -> None:
+    def __init__(self, message: object, role: str, roles: "Roles") -> None:
         super().__init__(message)
-        self.role = role
+        self.role, self.roles = role, roles
 
 
 class NoTableError(NoColumnError):
     """The table lacks dates or numbers, as a workbook's sheet of notes does."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Roles:
     """The columns of one table, by role. A role may take several, such as a year and a quarter."""
 
@@ -46,6 +46,7 @@ class Roles:
     own_task: str = ""  # what its task and its forecaster are called where no column says
     own_forecaster: str = ""
     assumed: list[str] = field(default_factory=list)  # roles that were given by the values alone
+    outcome_keys: frozenset[str] = frozenset()  # the headers of the tables that are known to hold outcomes
 
     def __post_init__(self) -> None:
         ignored = {key(name) for name in self.options.ignore}
@@ -54,6 +55,8 @@ class Roles:
             if columns := columns_called(self.table, name):
                 self.columns[role] = columns
         self.corrected = set(self.columns)
+        kept = {key(name) for name in self.options.keep} - {"", "actual"}
+        self.kept = [at for at in self.free() if self.table.keys[at] in kept and self.is_numeric(at)]
 
     def __contains__(self, role: str) -> bool:
         return bool(self.columns.get(role))
@@ -81,12 +84,34 @@ class Roles:
         taken = set(self.all(*self.columns))
         return [column for column in range(len(self.table.columns)) if column not in taken]
 
+    def others(self) -> list[int]:
+        """The free columns that are not known to be mere bookkeeping."""
+        return [
+            at for at in self.free() if self.table.keys[at] not in synonyms.BOOKKEEPING or at in self.kept
+        ]
+
+    def value_columns(self) -> list[int]:
+        """Named columns of numbers, but for those that number the rows or repeat a part of the date."""
+        table = self.table
+        return [
+            at
+            for at in self.others()
+            if table.headers[at]
+            and not table.keys[at].startswith("unnamed")
+            and numeric_share(table, at) >= 0.5
+            and not self.is_dated(at)
+            and not (table.keys[at] in synonyms.DATE and self.is_whole(at))
+            and not self.is_counter(at)
+        ]
+
     def named(self, names: Sequence[str]) -> list[int]:
         """The free columns with these names, likeliest first. Among columns a to z, h is no horizon."""
         keys = self.table.keys
         lettered = sum(len(name) == 1 and name.isalpha() for name in keys) > 5
         found = [at for at in self.free() if keys[at] in names and not (lettered and keys[at] == "h")]
-        return sorted(found, key=lambda column: names.index(keys[column]))
+        return sorted(
+            (at for at in found if at not in self.kept), key=lambda column: names.index(keys[column])
+        )
 
     def take(self, role: str, names: Sequence[str], test: Callable[[int], bool] = lambda _: True) -> bool:
         """Give a role that is still open to the likeliest column that passes the test."""
@@ -109,11 +134,8 @@ class Roles:
     def missing(
         self, what: str, role: str, remedy: str = "", kind: type[NoColumnError] = NoColumnError
     ) -> InputError:
-        return kind(
-            f"{self.table.name}: no column of {what} was found. Call it '{role}', or name it with "
-            f"{setting('columns')}{remedy}.",
-            role,
-        )
+        remedy = f"Call it '{role}', or name it with {setting('columns')}{remedy}."
+        return kind(note(f"{self.table.name}: no column of {what} was found.", remedy=remedy), role, self)
 
     def is_numeric(self, column: int) -> bool:
         return numeric_share(self.table, column) > 0.5
@@ -147,8 +169,30 @@ class Roles:
 
     def is_repeating(self) -> bool:
         """Whether many rows share their dates and their task."""
-        codes = row_codes(self.table, self.all(*QUESTION))
-        return _repeats(codes) >= MANY_REPEATS * len(codes)
+        table = self.probe()
+        return count_distinct(table, self.all(*QUESTION)) <= (1 - MANY_REPEATS) * len(table.rows)
+
+    def probe(self) -> Table:
+        """The table, or if it is large the rows of its fullest dates, among which its repeats all show."""
+        dates = self.all("target") or self.all("origin")
+        if len(self.table.rows) <= _PROBE_ROWS or not dates:
+            return self.table
+        codes = row_codes(self.table, dates)
+        counts = np.bincount(codes)
+        fullest = np.argsort(-counts, kind="stable")[: max(4, _PROBE_ROWS // counts.max())]
+        return self.table.keep(np.isin(codes, fullest))
+
+    def numbers(self, column: int) -> Floats:
+        """The column's values as evidence. A bad cell gives none here, and is refused when it is read."""
+        try:
+            return read_numbers(self.table, column, self.options.decimal, [])
+        except InputError:
+            return np.full(len(self.table.rows), np.nan)
+
+    def ticks(self) -> Ints:
+        """Each row's target, or else its origin, as evidence. They are all 0 if they cannot be read."""
+        moments = self.trial(self.all("target") or self.all("origin"), whole=True)
+        return np.zeros(len(self.table.rows), dtype=np.int64) if moments is None else moments.ticks
 
     def take_target(self) -> bool:
         """The dates: under a known name, in parts, or in the first column that holds any."""
@@ -177,9 +221,10 @@ class Roles:
         """Give the role to those candidates without which many rows would repeat the columns `by`."""
         if not candidates or not by:
             return []
-        codes, added = row_codes(self.table, by), []
+        table = self.probe()
+        codes, added = row_codes(table, by), []
         for column in candidates:
-            own, values = self.table.distinct(column)
+            own, values = table.distinct(column)
             finer = combined([codes, own])
             if len(values) <= len(own) / 2 and _repeats(codes) - _repeats(finer) >= MANY_REPEATS * len(own):
                 codes = finer
@@ -206,21 +251,6 @@ class Roles:
         except InputError:
             return None
 
-    def in_brief(self) -> "Roles":
-        """With too few rows to take any room."""
-        brief = copy(self)
-        brief.table = self.table.sample(50)
-        return brief
-
-    def described(self) -> tuple[tuple[str, str], ...]:
-        """(header, role) for every column that has a name or content."""
-        role_of = {column: role for role, columns in self.columns.items() for column in columns}
-        return tuple(
-            (header, role_of.get(column, "ignored"))
-            for column, header in enumerate(self.table.headers)
-            if header or self.is_filled(column)
-        )
-
     def _is_target(self, column: int) -> bool:
         """'target' may also be the variable's name, or the outcome itself."""
         if self.table.keys[column] != "target":
@@ -234,6 +264,10 @@ def read_dates(table: Table, columns: Sequence[int], options: ReadOptions, notes
     if len(columns) > 1:
         return split_dates.composed(table, columns, options, notes)
     return read_moments(table, columns, options, notes)[0]
+
+
+def count_distinct(table: Table, columns: Sequence[int]) -> int:
+    return int(row_codes(table, columns).max(initial=-1)) + 1
 
 
 def _repeats(codes: Ints) -> int:

@@ -6,7 +6,7 @@ import pandas as pd
 from globalcomb.data.files.layouts import detection
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.layouts.recipe import Layout
-from globalcomb.data.files.layouts.roles import QUESTION, Roles
+from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel
 
 _REFITTED = "UPDATE: "
@@ -39,8 +39,6 @@ def assign(roles: Roles) -> None:
     roles.give(forecast=".value")
     roles.columns["ignored"] += roles.named(["modelid", "key", "type", "value", "date"])
     detection.assign(roles)
-    numbered = [at for at in roles.free() if roles.is_whole(at) and roles.table.headers[at][:1] != "."]
-    roles.split_repeats("task", roles.all(*QUESTION, "forecaster"), numbered[:1])  # a nested table's id
 
 
 LAYOUT = Layout(matches, reshape, assign)

@@ -1,0 +1,99 @@
+"""The columns that name the tasks: the fewest without which rows would repeat, be they words or codes."""
+
+import numpy as np
+
+from globalcomb.data.files import synonyms
+from globalcomb.data.files.layouts.extracts import row_codes
+from globalcomb.data.files.layouts.roles import MANY_REPEATS, QUESTION, Roles, count_distinct
+from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.spelling import quote, quoted
+from globalcomb.errors import setting
+
+_ROW = (*QUESTION, "forecaster", "sample", "quantile")
+_MOST_CANDIDATES = 12
+
+
+def assign_tasks(roles: Roles) -> None:
+    named = [at for at in roles.named(synonyms.VARIABLE + synonyms.GROUP) if roles.is_label(at)]
+    worded = [at for at in roles.others() if at not in named and roles.is_text(at)]
+    roles.split_repeats("task", roles.all(*_ROW), named + worded)
+    coded = [
+        at for at in roles.value_columns() if at not in named and at not in roles.kept and roles.is_whole(at)
+    ]
+    if candidates := [at for at in named + worded + coded if at in roles.free()]:
+        _complete(roles, candidates, named, coded)
+
+
+def take_forecaster_among_tasks(roles: Roles) -> None:
+    """Beside a single column of forecasts, a key that leaves the outcome as it is names the forecasters."""
+    if (
+        len(roles.all("forecasts")) != 1
+        or "actual" not in roles
+        or "task" in roles.corrected
+        or roles.table.layout
+    ):
+        return
+    unknown = [at for at in roles.all("task") if roles.table.keys[at] not in synonyms.GROUP]
+    for column in [at for at in unknown if not _splits_outcomes(roles, roles.probe(), roles.all(*_ROW), at)][
+        :1
+    ]:
+        roles.columns["task"].remove(column)
+        roles.columns |= {"forecaster": [column], "forecast": roles.columns.pop("forecasts")}
+        roles.layout = "long"
+        roles.assumed.append(
+            f"{quote(roles.heading('forecaster'))} was taken to name the forecasters, since they share their "
+            f"outcomes. If it does not, give its role with {setting('columns')}."
+        )
+
+
+def _complete(roles: Roles, candidates: list[int], named: list[int], coded: list[int]) -> None:
+    """Of several keys none may tell many rows apart alone. So all are taken, and the needless dropped."""
+    table, by = roles.probe(), roles.all(*_ROW)
+    rows, dates = len(table.rows), roles.all("target") or roles.all("origin")
+    if count_distinct(table, by) == rows:
+        return
+
+    def likelihood(at: int) -> tuple[bool, bool, bool, int]:
+        return at in named, at not in coded, _is_balanced(table, dates, at), -at
+
+    usable = [
+        at
+        for at in candidates
+        if not table.columns[at].null_count and count_distinct(table, [at]) <= rows / 2
+    ]
+    keys = sorted(usable, key=likelihood)[-_MOST_CANDIDATES:]
+    for column in list(keys):
+        rest = [at for at in keys if at != column]
+        lost = count_distinct(table, by + keys) - count_distinct(table, by + rest)
+        keys = rest if lost <= (0 if column in named else MANY_REPEATS * rows) else keys
+    codes = [at for at in keys if at in coded]
+    if not keys or (codes and not _are_tasks(roles, table, by + keys, codes, dates)):
+        return
+    roles.columns["task"] = sorted(roles.all("task") + keys)
+    if codes:
+        roles.assumed.append(
+            f"The numbers under {quoted(table.headers[at] for at in sorted(codes))} were taken as tasks, "
+            f"since they tell the rows apart. If they do not, give their role with {setting('columns')}."
+        )
+
+
+def _is_balanced(table: Table, dates: list[int], column: int) -> bool:
+    """Most dates have the same set of codes, which forecasts in whole numbers do not."""
+    sums = np.bincount(row_codes(table, dates), table.distinct(column)[0])
+    return len(np.unique(sums)) <= len(sums) / 2
+
+
+def _are_tasks(roles: Roles, table: Table, by: list[int], codes: list[int], dates: list[int]) -> bool:
+    """Tasks recur from date to date, and have outcomes of their own, unlike leads or numbered models."""
+    apart = count_distinct(table, by) > (1 - MANY_REPEATS) * len(table.rows)
+    recur = count_distinct(table, dates + codes) >= 0.3 * count_distinct(table, dates) * count_distinct(
+        table, codes
+    )
+    return apart and recur and all(_splits_outcomes(roles, table, by, at) for at in codes)
+
+
+def _splits_outcomes(roles: Roles, table: Table, by: list[int], column: int) -> bool:
+    if "actual" not in roles:
+        return not roles.outcome_keys or table.keys[column] in roles.outcome_keys
+    others = [at for at in by if at != column]
+    return count_distinct(table, [*others, roles["actual"]]) > 1.02 * count_distinct(table, others)
