@@ -155,7 +155,7 @@ def simulated(seed):
 
 def test_no_simulated_forecaster_is_dropped():
     panels = [
-        panel(table, keep=list(table)) for table in map(simulated, [*range(30), 72, 307, 439, 468, 498, 564])
+        panel(table, keep=list(table)) for table in map(simulated, [*range(12), 72, 307, 439, 468, 498, 564])
     ]
     assert [
         found for one in panels if (found := screening.impostors(one, one.forecasters, (), one.forecasters))

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from globalcomb.arrays import Floats
+from globalcomb.arrays import Floats, Ints
 from globalcomb.data.files.checks.sample import Sample
 from globalcomb.data.files.layouts.evidence import is_named_forecast
 from globalcomb.data.files.spelling import quote
@@ -52,13 +52,23 @@ def _is_rescaling(sample: Sample, one: int, other: int) -> bool:
     x_room, y_room = (sample.step(at) / 2 + 2e-6 * np.abs(own) for at, own in ((one, x), (other, y)))
     if len(np.unique(x)) < _FEWEST or np.mean(np.abs(np.diff(y - x)) > 2 * (x_room + y_room)[1:]) < 0.2:
         return False
-    within = np.diff(sample.task[rows]) == 0
-    # Two rows have one ratio if their cross products are equal.
-    crossed = np.abs(x[1:] * y[:-1] - x[:-1] * y[1:])
-    room = (x_room * np.abs(np.roll(y, 1)) + y_room * np.abs(np.roll(x, 1)))[1:]
-    room += (x_room * np.abs(np.roll(y, -1)) + y_room * np.abs(np.roll(x, -1)))[:-1]
-    if _holds(crossed[within], room[within], np.abs(np.diff(x) * y[1:])[within]):
-        return True
+    # Either may have been computed from the other as it is shown, or both from figures behind them.
+    rooms = ((x_room, y_room), (2e-6 * np.abs(x), y_room), (x_room, 2e-6 * np.abs(y)))
+    return any(_is_multiple(x, y, *own, sample.task[rows]) or _is_on_a_line(x, y, *own) for own in rooms)
+
+
+def _is_multiple(x: Floats, y: Floats, x_room: Floats, y_room: Floats, task: Ints) -> bool:
+    """Two rows have one ratio if their cross products are equal."""
+    later = np.flatnonzero(np.diff(task) == 0) + 1
+    room = sum(
+        x_room[a] * np.abs(y[b]) + y_room[a] * np.abs(x[b])
+        for a, b in ((later, later - 1), (later - 1, later))
+    )
+    crossed = np.abs(x[later] * y[later - 1] - x[later - 1] * y[later])
+    return _holds(crossed, np.asarray(room), np.abs((x[later] - x[later - 1]) * y[later]))
+
+
+def _is_on_a_line(x: Floats, y: Floats, x_room: Floats, y_room: Floats) -> bool:
     slope, intercept = np.polyfit(x, y, 1)
     # Any two trends lie on a line, so only their bends can tell.
     bends = np.abs(slope * np.diff(x, 2))

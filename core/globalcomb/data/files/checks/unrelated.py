@@ -47,9 +47,9 @@ def non_forecasts(sample: Sample, headers: Container[str]) -> dict[str, str]:
 
 
 def _of_another_size(sample: Sample) -> Mask:
-    """(forecasters,): mostly and clearly worse than the best, and thrice or a third of the outcome.
+    """(forecasters,): mostly and clearly worse than the best, and five times or a third of the outcome.
 
-    Half as much again is enough for a column that never moves within a task, as a list price does not.
+    A factor of 1.5 is enough for a column that never moves within a task, as a list price does not.
     """
     forecasts, actuals, full = sample.forecasts, sample.actuals, sample.given.mean(axis=0) > 0.5
     # Where outcomes swing about zero, a cautious forecast is small.
@@ -64,7 +64,8 @@ def _of_another_size(sample: Sample) -> Mask:
     gaps = np.abs(forecasts - actuals[:, None])
     best = gaps[:, [np.where(full, np.nanmean(gaps, axis=0), np.inf).argmin()]]
     worse = (np.nansum(gaps - 1.5 * best, axis=0) > 0) & ((gaps > best).mean(axis=0) > 0.7)
-    return np.asarray(worse & (factor > np.log(np.where(fixed, 1.5, 3))))
+    positive = ~(forecasts <= 0).any(axis=0)  # as prices and weights are, and poor forecasts need not be
+    return np.asarray(worse & positive & (factor > np.log(np.where(fixed, 1.5, np.where(overall < 1, 3, 5)))))
 
 
 def _reason(sample: Sample, column: int, far: bool) -> str:

@@ -37,15 +37,15 @@ def outcomes(assigned: Sequence[Roles]) -> Ranking:
     return Ranking(ended + others, f"{alone} blank in the last period" if clear else "")
 
 
-def forecasts(roles: Roles) -> Ranking:
+def forecasts(roles: Roles, without: Sequence[str] = ()) -> Ranking:
     """Of several columns beside the outcomes, one is the forecast if the others are nowhere near them."""
-    values = _values(roles)
+    values = _values(roles).drop(columns=list(without), errors="ignore")
     if "actual" not in roles:
         return Ranking(list(values))
     actuals = pd.Series(roles.numbers(roles["actual"]))
     misfits = {name: _misfit(values[name], actuals) for name in values}
     ranked = sorted((name for name in misfits if misfits[name] > 1e-4), key=misfits.__getitem__)  # no copies
-    clear = len(ranked) > 1 and misfits[ranked[1]] > max(_CLEAR * misfits[ranked[0]], 0.2)
+    clear = bool(ranked) and all(misfits[name] > max(_CLEAR * misfits[ranked[0]], 0.2) for name in ranked[1:])
     return Ranking(ranked, "it alone is near the outcomes" if clear else "")
 
 

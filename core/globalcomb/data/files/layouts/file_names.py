@@ -116,9 +116,9 @@ def _without_side_columns(assigned: list[Roles]) -> None:
     named = [name for name in differing if key(name) in synonyms.ANY_FORECAST]
     if "actual" not in first and not len(named) == len(differing) == 1:
         return
-    ranking = evidence.forecasts(first)
-    if len(named) != 1 and not (ranking.reason and ranking.headers[0] in differing):
-        raise first.missing("this model's forecasts, as against its other figures,", "forecast")
+    ranking = evidence.forecasts(first, without=list(same.index[same >= 0.5]))
+    if len(named) != 1 and not ranking.reason:
+        raise first.missing("this one model's forecasts", "forecast")
     header = named[0] if len(named) == 1 else ranking.headers[0]
     for roles in assigned:
         roles.columns |= {"forecasts": [], "forecast": [roles.table.headers.index(header)]}
