@@ -116,8 +116,6 @@ def test_a_handful_of_forecasts_is_called_noise_and_identical_rows_count_once():
 def test_errors_name_the_cause(panel):
     with pytest.raises(gc.InputError, match="left out of scoring"):
         gc.evaluate(panel, gc.Settings(test="50:", skip_scoring="45:"))
-    with pytest.raises(gc.InputError, match=r"not a DataFrame\. Make one with read_panel"):
-        gc.evaluate(panel.to_frame())
 
 
 def test_a_variable_selects_its_horizons():

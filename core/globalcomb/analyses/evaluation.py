@@ -17,6 +17,7 @@ from globalcomb.backtest.engine import backtest
 from globalcomb.backtest.protocol import Label, Method
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.inference.comparison import TOO_LITTLE_DATA
 from globalcomb.methods.fitted import MOST_TASKS, Fitted, chosen_gammas
 from globalcomb.methods.recommendation import FORMER_RECIPE, RECOMMENDED, recommended
@@ -54,7 +55,7 @@ class Evaluation(Result):
 
 
 def evaluate(
-    panel: Panel,
+    panel: PanelLike,
     settings: Settings | None = None,
     runner: Runner | None = None,
     *,
@@ -66,8 +67,8 @@ def evaluate(
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     settings : Settings, optional
         A fixed `gamma` takes the place of the tuned one. `recommended` adds the recommended method, whose
         forecasts depend on none of the other settings.
@@ -96,6 +97,7 @@ def evaluate(
     >>> gc.evaluate(gc.survey_panel(demo=True), settings).summary.combination.tolist()
     ['local', 'hard', 'soft']
     """
+    panel = as_panel(panel)
     design = Design(panel, settings or Settings())
     settings = design.settings
     too_many = settings.recommended and len(design.panel.tasks) > MOST_TASKS

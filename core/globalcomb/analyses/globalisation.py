@@ -14,7 +14,7 @@ from globalcomb.backtest.defaults import PAPER_PATH_TEST
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.engine import backtest
 from globalcomb.backtest.record import Record
-from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.inference.bands import ratio_band
 from globalcomb.methods.fitted import Fitted
 from globalcomb.runtime.runner import Runner
@@ -41,14 +41,14 @@ def one_by_one(gammas: Sequence[float]) -> dict[str, tuple[float]]:
 
 
 def globalisation_path(
-    panel: Panel, settings: Settings | None = None, runner: Runner | None = None
+    panel: PanelLike, settings: Settings | None = None, runner: Runner | None = None
 ) -> GlobalisationPath:
     """Backtest each value of γ, from local (0) to hard global (infinity).
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     settings : Settings, optional
         `gammas` replaces the 30 standard values, and the path also passes through `gamma`.
     runner : Runner, optional
@@ -68,6 +68,7 @@ def globalisation_path(
     >>> gc.globalisation_path(gc.survey_panel(demo=True), settings).table.gamma.tolist()
     [0.0, 1.0, inf, 0.0, 1.0, inf]
     """
+    panel = as_panel(panel)
     design = Design(panel, replace(settings or Settings(), loss="squared"), PAPER_PATH_TEST)
     gammas = path_gammas(design.settings)
     record = backtest(design, [Fitted(design, one_by_one(gammas))], design.scored, runner)

@@ -22,6 +22,7 @@ from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.record import DETAILS, Record
 from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.errors import InputError, setting
 from globalcomb.methods.recommendation import WINSORISED
 from globalcomb.notes import kind_of, note
@@ -117,7 +118,7 @@ class Forecast(Result):
 
 
 def forecast(
-    panel: Panel,
+    panel: PanelLike,
     settings: Settings | None = None,
     runner: Runner | None = None,
     *,
@@ -128,8 +129,8 @@ def forecast(
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     settings : Settings, optional
         Left out, the method is the recommended one. Any `Settings` without ``recommended=True``, even an
         empty one, asks for the paper's method, by default in real time and grouped "all". The result's
@@ -155,6 +156,7 @@ def forecast(
     >>> result.method, len(result.table)
     ('the recommended method', 6)
     """
+    panel = as_panel(panel)
     if isinstance(level, str) or not 0 < level < 1:
         raise InputError(f"{setting('level')} must be between 0 and 1, such as 0.8, not {level!r}.")
     design = one_method.forecast_design(panel, settings)

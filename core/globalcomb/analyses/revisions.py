@@ -10,7 +10,7 @@ from globalcomb.analyses.one_method import forecast_design, last_before, rounds_
 from globalcomb.analyses.result import Result
 from globalcomb.arrays import Floats, Ints, normalised
 from globalcomb.backtest.record import Record
-from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.errors import InputError, setting
 from globalcomb.methods.recommendation import ABSURD
 from globalcomb.runtime.runner import Runner
@@ -40,14 +40,18 @@ class Changes(Result):
 
 
 def changes(
-    panel: Panel, settings: Settings | None = None, runner: Runner | None = None, *, origin: str | None = None
+    panel: PanelLike,
+    settings: Settings | None = None,
+    runner: Runner | None = None,
+    *,
+    origin: str | None = None,
 ) -> Changes:
     """Split the move of each task's forecast since the round before into three parts.
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     settings : Settings, optional
         One method, as for `forecast`. By default the recommended one.
     runner : Runner, optional
@@ -70,6 +74,7 @@ def changes(
     >>> bool(abs(row.previous + row.answers + row.membership + row.weights - row.forecast) < 1e-9)
     True
     """
+    panel = as_panel(panel)
     design = forecast_design(panel, settings, single=True)
     wanted, rows = rows_at(design, [] if origin is None else [origin])
     earlier = last_before(design, rows.argmax(axis=1))

@@ -10,7 +10,7 @@ from globalcomb.analyses.one_method import forecast_design, rows_at, run_method
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.backtest.design import Design
-from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.errors import InputError, setting
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import OPTIONS, Settings
@@ -38,13 +38,13 @@ class SideBySide(Result):
     p_pooled: float
 
 
-def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | None = None) -> SideBySide:
+def compare(panel: PanelLike, first: Settings, second: Settings, runner: Runner | None = None) -> SideBySide:
     """Backtest two methods on the targets that both are scored on, and test the second against the first.
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     first, second : Settings
         One method each, as for `forecast`.
     runner : Runner, optional
@@ -63,6 +63,7 @@ def compare(panel: Panel, first: Settings, second: Settings, runner: Runner | No
     >>> result.differences.option.tolist()
     ['gamma']
     """
+    panel = as_panel(panel)
     designs = [forecast_design(panel, own, single=True) for own in (first, second)]
     tasks = [np.isin(own.whole_panel.task_names, own.panel.task_names) for own in designs]
     scored = np.zeros((2, *designs[0].whole_panel.asked.shape), dtype=bool)

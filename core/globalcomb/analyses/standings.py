@@ -11,7 +11,7 @@ from globalcomb.analyses.result import Result
 from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.arrays import Mask, normalised
 from globalcomb.backtest.record import Record
-from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.inference.comparison import ratio
 from globalcomb.methods.recommendation import WINSORISED
 from globalcomb.runtime.runner import Runner
@@ -42,14 +42,18 @@ class Standings(Result):
 
 
 def forecasters(
-    panel: Panel, settings: Settings | None = None, runner: Runner | None = None, *, origin: str | None = None
+    panel: PanelLike,
+    settings: Settings | None = None,
+    runner: Runner | None = None,
+    *,
+    origin: str | None = None,
 ) -> Standings:
     """List each forecaster's weight at a round, and their record against the plain average.
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     settings : Settings, optional
         One method, as for `forecast`. By default the recommended one.
     runner : Runner, optional
@@ -72,6 +76,7 @@ def forecasters(
     >>> round(float(table[table.task == "growth-1y"].weight.sum()), 9)
     1.0
     """
+    panel = as_panel(panel)
     design = one_method.forecast_design(panel, settings, single=True)
     wanted, rows = one_method.rows_at(design, [] if origin is None else [origin])
     past = one_method.judged_rows(design, origin)

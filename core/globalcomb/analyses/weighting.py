@@ -14,6 +14,7 @@ from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.engine import backtest
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
+from globalcomb.data.sources import PanelLike, as_panel
 from globalcomb.methods.fitted import Fitted
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
@@ -27,7 +28,7 @@ class Weights(Result):
 
 
 def fitted_weights(
-    panel: Panel,
+    panel: PanelLike,
     settings: Settings | None = None,
     runner: Runner | None = None,
     *,
@@ -37,8 +38,8 @@ def fitted_weights(
 
     Parameters
     ----------
-    panel : Panel
-        The forecasts and their outcomes.
+    panel : Panel, DataFrame or path
+        The forecasts and their outcomes, or anything from which `read_panel` reads them.
     settings : Settings, optional
         The method. ``Settings(recommended=True)`` gives the weights behind ``forecast(panel)``.
     runner : Runner, optional
@@ -60,6 +61,7 @@ def fitted_weights(
     >>> table.groupby("task").weight.sum().round(9).tolist()
     [1.0, 1.0]
     """
+    panel = as_panel(panel)
     design = method_design(panel, settings or Settings())
     wanted, rows = rows_at(design, [origins] if isinstance(origins, str) else list(origins))
     return _weights(run_method(design, rows, runner, rows), wanted, method_name(design.settings))

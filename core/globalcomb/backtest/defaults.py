@@ -8,7 +8,6 @@ from globalcomb.arrays import Ints, Mask
 from globalcomb.backtest.effort import QUICK_SECONDS, default_leave_one_out_seconds
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
-from globalcomb.errors import InputError
 from globalcomb.settings import GROUPINGS, Settings
 
 PAPER_RESPONSES = 40
@@ -21,8 +20,6 @@ _DECADE = 3652 * 86400
 
 def selected(panel: Panel, settings: Settings) -> Panel:
     """The panel's tasks that the settings ask for."""
-    if not isinstance(panel, Panel):
-        raise InputError(f"This needs a Panel, not a {type(panel).__name__}. Make one with read_panel.")
     return panel.select(settings.tasks) if settings.tasks else panel
 
 
