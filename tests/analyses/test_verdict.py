@@ -86,7 +86,7 @@ def test_the_verdict_says_where_the_gain_comes_from():
 def test_a_series_that_most_forecast_perfectly_does_not_decide_the_verdict():
     panel = backtest(series=40, errors=(1, 1, 1, 1, 1))
     panel.actuals[:3, :3], panel.forecasts[:3] = 0.0, [0, 1e-9, 1e-9, 0.2, 0.3]
-    assert gc.forecast(panel, gc.Settings(schemes="equal")).summary.relative_loss[1] < 5  # else 10¹⁴
+    assert gc.forecast(panel, gc.Settings(schemes="equal")).summary.relative_loss[1] < 1.5
 
 
 @pytest.mark.parametrize("settings", [None, gc.Settings(gamma=np.inf), gc.Settings(gamma=1, preset="paper")])

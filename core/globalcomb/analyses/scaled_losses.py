@@ -12,7 +12,7 @@ from globalcomb.inference.comparison import FEWEST_ROUNDS, TOO_LITTLE_DATA, fini
 from globalcomb.inference.pooled import across_series, over_rounds
 
 # Where most forecasters are all but perfect, as on a product that never sells, their loss is no scale.
-_LEAST_SCALE = 0.01  # of the plain average's mean loss
+_LEAST_SCALE = 0.01  # of the plain average's mean loss, which takes the place of a smaller one
 _ROUNDING = 1e-9
 
 
@@ -110,8 +110,8 @@ class ScaledLosses:
                 stretch = 1.0 if answered.all() else ratio(whole, self._sums(usual * answered, series))
                 total = self._sums(losses, series) * stretch
                 mean[:] = np.where(self._sums(answered, series) > 0, total / counts, np.nan)
-        least = _LEAST_SCALE * self._sums(self._losses(self.average), series) / counts
-        scales = np.fmax(_median(means), least)
+        scales, of_average = _median(means), self._sums(self._losses(self.average), series) / counts
+        scales = np.where(scales >= _LEAST_SCALE * of_average, scales, of_average)
         return (1 / np.where(scales > 0, scales, np.inf))[series]
 
     @cached_property
