@@ -7,6 +7,7 @@ import pytest
 
 import globalcomb as gc
 from globalcomb.analyses.one_method import forecast_design, rerun
+from globalcomb.cli import main
 from globalcomb.notes import is_warning, kind_of
 from tests.panels import make_panel
 
@@ -165,3 +166,13 @@ def test_without_an_outcome_nothing_is_judged():
     result = gc.forecast(panel)
     assert result.summary.relative_loss.isna().all() and "too few past forecasts" in result.findings[0]
     assert gc.forecasters(panel).overall.wape.isna().all()
+
+
+def test_forecast_and_evaluate_print_one_ratio_for_the_recommended_method(tmp_path, capsys):
+    make_panel(open_rows=1).to_frame().to_csv(file := str(tmp_path / "mine.csv"), index=False)
+    lines = []
+    for command in (["forecast", file], ["evaluate", file, "--recommended"]):
+        assert main(command) == 0
+        printed = "".join(capsys.readouterr()).splitlines()
+        lines.append([line for line in printed if "recommended" in line and " · " not in line])
+    assert lines[0] == lines[1] and len(lines[0]) == 1

@@ -70,12 +70,12 @@ class ScaledLosses:
         relative = float(ratio(own.sum(), other.sum())) if len(own) else np.nan
         return Contrast(relative, float(test.p_value), verdict, len(own), int(rounds), across, by_series)
 
-    def ranking(self, benchmark: Floats) -> pd.DataFrame:
-        """A row a forecaster, in the panel's order: `relative_loss` to the benchmark on their `n` answers.
+    def ranking(self) -> pd.DataFrame:
+        """A row a forecaster, in the panel's order: `relative_loss` to the average on their `n` answers.
 
         Those with half as many answers as anyone are `regular`. The others can top a ranking by luck.
         """
-        n, other = self._answered.sum(axis=1), self._losses(benchmark) * self._weights
+        n, other = self._answered.sum(axis=1), self._losses(self.average) * self._weights
         relative = ratio(self._own_losses @ self._weights, np.array([other @ own for own in self._answered]))
         columns = {"forecaster": self.design.panel.forecasters, "n": n, "regular": 2 * n >= n.max()}
         return pd.DataFrame(columns | {"relative_loss": np.where(n > 0, relative, np.nan)})

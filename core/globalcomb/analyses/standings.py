@@ -106,7 +106,7 @@ def forecasters(
 
 def _overall(ranked: ScaledLosses, losses: ScaledLosses, weights: pd.DataFrame) -> pd.DataFrame:
     """Those who give quantiles are `ranked` by them. WAPE and bias are always the point forecasts'."""
-    table = ranked.ranking(ranked.average)
+    table = ranked.ranking()
     table[["wape", "bias"]] = [losses.shares_of_outcomes(own) for own in losses.answers.T]
     table = table.merge(weights)[["forecaster", "weight", "relative_loss", "wape", "bias", "n", "regular"]]
     return table.query("n > 0 or weight != 0").sort_values("relative_loss", kind="stable", ignore_index=True)

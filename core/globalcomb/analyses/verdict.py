@@ -32,7 +32,7 @@ def judge(
     The best single forecaster joins them.
     """
     named = dict(benchmarks or _point_benchmarks(losses))
-    ranking = losses.ranking(next(iter(named.values()))[1])
+    ranking = losses.ranking()
     regulars = ranking[ranking.regular]
     best = int(regulars.relative_loss.fillna(np.inf).idxmin())
     named[BEST] = (ranking.forecaster[best] if ranking.n[best] else "", losses.answers[:, best])

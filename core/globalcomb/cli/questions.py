@@ -118,7 +118,7 @@ def evaluate(request: Request, printing: Printing, rivals: _Rivals = False, deta
         columns = f"{_METHOD} combination task target forecast actual gain_over_equal"
         printing.rows(result, columns, table=result.detail)
     elif printing.format == Format.TABLE:
-        _print_evaluation(result, printing)
+        _print_evaluation(result := _with_one_ratio(result), printing)
     else:
         printing.rows(result, "")
     say_about(result)
@@ -230,6 +230,15 @@ def _save_all(contents: dict[Path, bytes]) -> None:
     for file, content in contents.items():
         save(file, content)
         say(f"Wrote {file}")
+
+
+def _with_one_ratio(result: "Evaluation") -> "Evaluation":
+    """Beside the recommended method's verdict, its rows for the test window would read as a second one."""
+    findings = tuple(own for own in result.findings if kind_of(own) != "reference")
+    table, summary = (own[own.combination != "recommended"] for own in (result.table, result.summary))
+    if findings == result.findings or table.empty:
+        return result
+    return replace(result, table=table, summary=summary, findings=findings)
 
 
 def _print_evaluation(result: "Evaluation", printing: Printing) -> None:

@@ -98,7 +98,7 @@ COLUMNS = {
     "relative_msfe": Column("Relative MSFE", _BELOW_ONE.format("the benchmark"), RATIO),
     "past_relative_msfe": Column("Past relative MSFE", "", RATIO),
     "relative_to_equal": Column("Against equal weights", _TO_EQUAL, RATIO),
-    "relative_to_all": Column("Against all respondents", _BELOW_ONE.format("the plain average"), RATIO),
+    "relative_to_all": Column("Against the plain average", _BELOW_ONE.format("the plain average"), RATIO),
     "low": Column("Band from", "", RATIO),
     "high": Column("Band to", "", RATIO),
     "equal_low": Column("Band against equal, from", "", RATIO),

@@ -18,7 +18,6 @@ from globalcomb.text.phrases import (
     mostly_noise,
     p_value,
     penalties,
-    sizes,
 )
 
 _LABELS = ["scheme", "grouping", "combination"]
@@ -47,11 +46,6 @@ def summed_verdict(subject: str, benchmark: str, contrast: Any, loss: Loss) -> N
     windows = "this window" if contrast.rounds == 1 else f"these {contrast.rounds} windows"
     figure += f". That holds for {windows} only"
     return verdict(subject, benchmark, contrast.verdict, contrast.p, figure, "tested across series")
-
-
-def mean_ratio(ratio: float, counts: pd.Series) -> str:
-    over = f" on average over {len(counts):,} tasks" if len(counts) > 1 else ""
-    return f"its relative MSFE is {ratio:.3f}{over}, with {sizes(counts)}"
 
 
 def headline(summary: pd.DataFrame) -> pd.Series:
