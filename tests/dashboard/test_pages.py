@@ -130,5 +130,5 @@ def test_tables_lead_with_the_pooled_verdict_and_say_when_equal_weights_are_not_
     app = open_app("tables", panel, **choices)
     result = gc.evaluate(panel, gc.Settings(availability="complete", gammas=[1], recommended=True))
     assert app.main.markdown[0].value.startswith(f"**{show.escape(result.findings[0])}** Equal weights here")
-    assert "Against all respondents" in tables(app)["summary"]
+    assert "Against the plain average" in tables(app)["summary"]
     assert "msfe-to-all" not in tables(open_app("tables", panel, gammas="1"))

@@ -74,7 +74,10 @@ def rerun(design: Design, rows: Mask, runner: Runner | None, hidden: Mask | None
         actuals=actuals,
         targets=panel.targets[:, rounds],
         known_from=known_from,
-        **dict.fromkeys(("quantiles", "ensemble", "first_actuals", "earlier_reading")),
+        quantiles=None,
+        ensemble=None,
+        first_actuals=None,
+        earlier_reading=None,
     )
     asked = np.hstack([np.zeros_like(rows[:, :count]), rows[:, again]])
     later = method_design(longer, design.given)
