@@ -1,6 +1,7 @@
 """Small seeded panels for tests."""
 
 import numpy as np
+import pandas as pd
 
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel, Provenance, Task
@@ -41,3 +42,18 @@ def write_long_file(path):
     frame = make_panel(horizons=1, origins=30, forecasters=4, open_rows=1).to_frame()
     frame.replace({"f0": "=1+1", "f1": "<b>x</b>", "v0-h1": "</script>, $a$"}).to_csv(path, index=False)
     return path
+
+
+def planning_months():
+    """A planner's sheet in December, the same in January, and the rows in which the two differ."""
+    rng, months = np.random.default_rng(0), pd.date_range("2025-01", "2027-01", freq="MS").astype(str)
+    january = pd.MultiIndex.from_product([["A-1", "B-2", "C-3"], months], names=["SKU", "Month"]).to_frame(
+        False
+    )
+    sold = rng.uniform(300, 700, len(january)).round()
+    january["Units sold"] = np.where(january.Month == months[-1], np.nan, sold)
+    for name in ("ETS", "ARIMA", "Sales team"):
+        january[name] = (sold + rng.normal(0, 40, len(sold))).round(1)
+    december = january[january.Month < months[-1]].copy()
+    december.loc[december.Month == months[-2], "Units sold"] = np.nan
+    return december, january, january[january.Month >= months[-2]]

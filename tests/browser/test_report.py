@@ -20,7 +20,7 @@ def test_the_html_report_draws_offline_shows_names_as_text_and_gives_slides(page
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(report)
-    page.wait_for_function("document.querySelectorAll('.js-plotly-plot').length >= 8")
+    page.wait_for_function("document.querySelectorAll('.js-plotly-plot').length >= 5")
     assert {"<b>x</b>", "=1+1", "</script>, $a$"} <= set(page.locator("svg text").all_text_contents())
     page.get_by_label("What the picture shows").first.select_option(index=1)
     for format, start in (("PNG", b"\x89PNG"), ("SVG", b"<svg")):

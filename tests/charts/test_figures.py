@@ -16,6 +16,7 @@ from globalcomb.charts.slide_words import Scene
 from globalcomb.charts.slides import file_stem, on_slide, variables_in
 from globalcomb.charts.summary_charts import spread_chart
 from globalcomb.charts.weight_charts import weights_chart
+from globalcomb.data.panel import Provenance
 from tests.panels import make_panel
 
 QUICK = gc.Settings(gamma=1.0, gammas=(1.0,), groupings=("all",))
@@ -100,13 +101,20 @@ def test_many_tasks_are_counted_and_their_ends_named():
 
 def test_a_slide_of_one_variable_says_what_it_shows(survey):
     result = gc.forecast(survey, origin="2019Q4")
-    chart, scene = outlook_chart(result.table, survey), Scene(survey, result.method)
+    chart, scene = outlook_chart(result.table, survey), Scene.of(result)
     assert list(variables_in(chart, scene)) == ["growth", "inflation", "unemployment"]
     slide = on_slide(chart, scene, "inflation")
-    assert slide.layout.title.text == "<b>The outlook: inflation</b>"
-    for words in ("SYNTHETIC", "year on year", "Round 2019Q4", "the recommended method"):
-        assert words in slide.layout.title.subtitle.text
-    assert "labour force" not in slide.layout.title.subtitle.text
+    assert slide.layout.title.text == "<b>The outlook: synthetic inflation</b>"
+    top, bottom = (
+        own.text.replace("<br>", " ") for own in (slide.layout.title.subtitle, slide.layout.legend2.title)
+    )
+    first = result.table.query("task == 'inflation-1y'").iloc[0]
+    assert "SYNTHETIC" in top and f"is forecast at {first.forecast:.2f}% for {first.target}" in top
+    assert "80% interval is" in top and "Against the round before" in top and result.findings[0][:40] in top
+    assert "year on year" in bottom and "Round 2019Q4" in bottom and "labour force" not in bottom
+    real = replace(result, panel=replace(survey, provenance=Provenance("ECB", "survey")))
+    heading = on_slide(chart, Scene.of(real)).layout.title
+    assert "euro area" in heading.text and "a later one is due" in heading.subtitle.text
     np.testing.assert_array_equal(
         heights(slide, "forecast"), result.table.query("variable == 'inflation'").forecast
     )

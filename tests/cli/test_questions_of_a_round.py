@@ -38,8 +38,8 @@ def test_a_terminal_summarises_many_tasks_and_searches_them(run, many, command):
     options = ("--gamma", "1", "--gammas", "1", "--grouping", "all")
     summary, found = run(command, many, *options).out, run(command, many, *options, "--search", "V17").out
     names = [f"v{k}-h1" for k in range(40)]
-    assert "over 40 tasks" in summary
-    assert sum(name in summary for name in names) == 10
+    assert sum(name in summary for name in names) == {"forecast": 20, "forecasters": 0}.get(command, 10)
+    assert max(map(len, (summary + found).splitlines())) <= 100
     assert [name for name in names if name in found] == ["v17-h1"]
 
 

@@ -2,10 +2,12 @@
 
 import gc
 import weakref
+from dataclasses import replace
 
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
 from globalcomb.data.files.opening.opener import NamedBytes
+from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.templates import template
 from globalcomb.data.saved import Shelf, Upload, new_token
 from tests.dashboard.harness import click, open_app, sound, url, words
@@ -32,14 +34,23 @@ def test_a_file_is_in_use_once_it_is_read_and_one_switch_says_so_on_every_page()
     assert url(click(app, "Use it: see the forecast"))["data"] == ["upload"]
 
 
-def test_save_never_writes_to_the_shelf_of_a_link_but_a_separate_choice_does():
+def test_a_new_file_goes_under_an_opened_link_only_by_the_button_that_says_so():
     shelf = somebody_elses_shelf()
-    app = click(with_example(saved=shelf.token), "Save")
-    assert len(shelf.entries()) == 1
-    assert len({block.value for block in app.code}) == 2
+    app = click(with_example(saved=shelf.token), "Save under a link of your own")
     assert len(shelf.entries()) == 1 and shelf.token not in str(url(app))
-    click(app, "Add it, for them to read")
+    assert len({block.value for block in app.code}) == 2
+    assert len(click(with_example(saved=shelf.token), "Save under this link").code) == 1
     assert [entry.title for entry in shelf.entries()] == ["synthetic-example.csv", "theirs.csv"]
+
+
+def test_a_window_does_not_overwrite_what_another_saved_in_the_meantime():
+    shelf = somebody_elses_shelf()
+    app, (entry,) = click(open_app("upload", saved=shelf.token), "Open"), shelf.entries()
+    newer = replace(shelf.open(entry.key), options=ReadOptions(lag=1))
+    shelf.save(newer, entry.title, entry.key)
+    sound(app.selectbox(key="upload-role-0-4").select("ignored").run())
+    assert "another window" in click(app, "Save").error[0].value
+    assert shelf.open(entry.key) == newer
 
 
 def test_the_mark_in_a_link_opens_a_file_only_with_its_token():
@@ -72,11 +83,9 @@ def test_remove_frees_what_streamlit_keeps_of_the_upload_box(monkeypatch, caplog
     assert "stay in memory" in caplog.text
 
 
-def test_a_refusal_unfolds_the_control_that_it_names_and_that_control_mends_it():
-    app = open_app("upload")
-    odd = template().rename(columns={"actual": "xyz"}).to_csv(index=False).encode()
-    app.session_state["upload-held"] = Upload((NamedBytes("odd.csv", odd),))
-    assert "“Columns” in the sidebar" in sound(app.run()).error[0].value
-    assert [box.label for box in app.sidebar.expander if box.proto.expanded] == ["Columns"]
-    sound(app.selectbox(key="upload-option-Actual").select("xyz").run())
+def test_a_question_shows_the_columns_and_a_role_above_one_answers_it():
+    app, table = open_app("upload"), template().dropna().rename(columns={"actual": "xyz"})
+    app.session_state["upload-held"] = Upload((NamedBytes("odd.csv", table.to_csv(index=False).encode()),))
+    assert "set the roles above the columns" in words(sound(app.run()))
+    sound(app.selectbox(key=f"upload-role-0-{list(table).index('xyz')}").select("actual").run())
     assert "Every page now shows" in words(app)

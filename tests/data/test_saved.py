@@ -1,6 +1,7 @@
 import hashlib
 import json
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -14,6 +15,9 @@ UPLOAD = Upload(
     (NamedBytes("../prévisions.csv", b"a;b"), NamedBytes("two.csv", b"\xff")),
     (NamedBytes("outcomes.csv", b"c"),),
     ReadOptions(columns={"actual": "Sales"}, ignore=["id"], lag=2, day_first=True),
+)
+LONGER = replace(
+    UPLOAD, additions=((NamedBytes("may.csv", b"d"), NamedBytes("may.csv", b"e")), UPLOAD.actuals)
 )
 
 
@@ -84,9 +88,26 @@ def test_a_newer_or_damaged_upload_is_reported_and_kept(shelf, isolated_home, ma
     assert path.exists()
 
 
-def test_an_upload_saved_in_version_1_still_opens(isolated_home, request):
+@pytest.mark.parametrize(
+    ("version", "upload"), [(1, replace(UPLOAD, options=replace(UPLOAD.options, steps=1))), (2, LONGER)]
+)
+def test_an_upload_of_each_version_opens(isolated_home, request, version, upload):
     folder = isolated_home / "uploads" / hashlib.sha256(b"0" * 32).hexdigest()
     folder.mkdir(parents=True)
-    (folder / f"{'1' * 32}.zip").write_bytes(request.path.with_name("upload-v1.zip").read_bytes())
+    (folder / f"{'1' * 32}.zip").write_bytes(request.path.with_name(f"upload-v{version}.zip").read_bytes())
     (entry,) = Shelf("0" * 32).entries()
-    assert (entry.title, Shelf("0" * 32).open(entry.key)) == ("=mine", UPLOAD)
+    assert (entry.title, Shelf("0" * 32).open(entry.key)) == ("=mine", upload)
+
+
+def test_new_content_takes_an_entrys_place_whole_or_not_at_all(shelf, monkeypatch):
+    key = shelf.save(UPLOAD, "mine").key
+    monkeypatch.setattr(saved, "MAX_UPLOADS", 1)
+    assert [shelf.save(LONGER, "mine", key)] == shelf.entries()
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(SourceError, match="No space"):
+        patch.setattr(zipfile.ZipFile, "writestr", full)
+        shelf.save(UPLOAD, "mine", key)
+    assert shelf.open(key) == LONGER

@@ -75,7 +75,7 @@ def _first_method(table: pd.DataFrame) -> pd.DataFrame:
 
 def _chart_of(result: Result, table: pd.DataFrame) -> Figure:
     if isinstance(result, Forecast):
-        return result_charts.of_forecasts(latest_round(table), result.panel)
+        return result_charts.of_forecasts(latest_round(table), result.panel, result.quantiles)
     if isinstance(result, SideBySide):
         return compare_chart(table, result.methods)
     if isinstance(result, Weights):

@@ -6,14 +6,20 @@ from globalcomb.charts.canvas import MOST_PANELS, Chart, message_chart
 from globalcomb.charts.change_charts import changes_chart
 from globalcomb.charts.outlook_charts import outlook_chart
 from globalcomb.charts.path_charts import path_chart, path_summary_chart
+from globalcomb.charts.quantile_charts import fan_chart
 from globalcomb.charts.summary_charts import moves_chart
 from globalcomb.data.panel import Panel
 
+_MOST_FANS = 6
 _MOST_HORIZONS = 8  # for each of the panels of an outlook
 
 
-def of_forecasts(rows: pd.DataFrame, panel: Panel) -> Chart:
-    """From one forecast a task."""
+def of_forecasts(rows: pd.DataFrame, panel: Panel, quantiles: pd.DataFrame) -> Chart:
+    """From one forecast a task. Where there are `quantiles`, it is the fans of the first series."""
+    if len(quantiles) and len(fanned := rows[rows.task.isin(quantiles.merge(rows[["task", "origin"]]).task)]):
+        return fan_chart(
+            fanned[fanned.variable.isin(fanned.variable.unique()[:_MOST_FANS])], quantiles, panel
+        )
     if len(rows) <= MOST_PANELS:
         return outlook_chart(rows, panel)
     if rows.variable.nunique() <= MOST_PANELS and len(rows) <= _MOST_HORIZONS * MOST_PANELS:

@@ -1,5 +1,6 @@
 """The `globalcomb` command. Commands import the engine only when they run, so help is instant."""
 
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from typing import Annotated
 import typer
 
 from globalcomb.cli import dashboard, density, files, questions, reference, stored_survey, studies
-from globalcomb.cli.flags import expanded
+from globalcomb.cli.flags import as_flag, expanded
 from globalcomb.cli.help import Sectioned
 from globalcomb.cli.output import say
 from globalcomb.cli.streams import spell_out_what_cannot_be_encoded
@@ -69,8 +70,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {nested(message)}")
             app(words, prog_name="globalcomb")
     except GlobalcombError as error:
-        say(f"Error: {nested(error)}")
+        say(*_explained(error, words))
         return _BAD_INPUT
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(bool(stop.code))
     return 0
+
+
+def _explained(error: GlobalcombError, words: Sequence[str]) -> list[str]:
+    """The reader's question is two lines, and then the command with its likeliest answer."""
+    from globalcomb.data.files.account import UnclearError
+
+    if not isinstance(error, UnclearError) or not error.suggestions:
+        return [f"Error: {nested(error)}"]
+    command = f"globalcomb {shlex.join(words)} {as_flag(error.suggestions[0].remedy)}"
+    return [f"Error: {nested(error.problem)}", *filter(None, [error.question]), f"  {command}"]

@@ -68,7 +68,8 @@ def _outlook(analysis: Analysis) -> Iterator[str]:
     briefing = analysis.briefing
     yield _table(analysis.outlook(), briefing.headings, briefing.decimals)
     yield tag("p", analysis.about_own_method(), "small")
-    yield embedded(result_charts.of_forecasts(briefing.rows, briefing.panel), briefing.scene, "outlook")
+    chart = result_charts.of_forecasts(briefing.rows, briefing.panel, briefing.forecast.quantiles)
+    yield embedded(chart, briefing.scene, "outlook")
     if (risks := briefing.risks) and len(risks.table):
         yield tag("h3", "Two measures of risk") + tag("p", risks.findings[0])
         yield _table(risks.table.drop(columns=["target", "forecast"]), briefing.headings, briefing.decimals)

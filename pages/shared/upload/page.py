@@ -1,18 +1,23 @@
 """Your file: upload forecasts, check how they were read, and use them on every page."""
 
+from typing import Any
+
 import streamlit as st
 
 from globalcomb.data.files import Reading
+from globalcomb.data.files.account import UnclearError
 from globalcomb.data.files.opening.opener import EXTENSIONS, NamedBytes
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
+from globalcomb.errors import InputError
+from globalcomb.notes import kind_of
 from globalcomb.report.formats import labelled, to_csv
 from globalcomb.text.columns import Column
 from pages.shared.display import navigation, show
 from pages.shared.display.frame import View
 from pages.shared.display.glossary import ON_YOUR_FILE
 from pages.shared.state import datasets
-from pages.shared.upload import upload_controls, upload_shelf, upload_state
+from pages.shared.upload import column_roles, later_files, upload_controls, upload_shelf, upload_state
 
 LAYOUTS = """
 | Layout | Columns |
@@ -27,22 +32,22 @@ LAYOUTS = """
 | ECB Data Portal, Brazil's Focus survey | their exports, with the outcomes in a second file |
 | Philadelphia Fed | the US survey's workbooks, with FRED's series or a matrix of vintages |
 """
-MOST_TABLES, MOST_ROWS = 6, 20_000
+MOST_ROWS = 20_000
 
 
-def box(role: str, label: str) -> None:
-    key = upload_state.box_key(role)
-    given = st.file_uploader(
-        label, EXTENSIONS, accept_multiple_files=True, key=key, on_change=upload_state.take_box, args=(role,)
-    )
-    if not given and (earlier := getattr(upload_state.held(), role)):
-        st.caption("Read from: " + show.escape(", ".join(file.name for file in earlier)))
+def boxes() -> None:
+    labels = {"forecasts": "Forecasts", "actuals": "Outcomes, if they are in a file of their own"}
+    for place, (role, label) in zip(st.columns(2, gap="large"), labels.items(), strict=True):
+        more: dict[str, Any] = {"key": upload_state.box_key(role), "on_change": upload_state.take_box}
+        given = place.file_uploader(label, EXTENSIONS, accept_multiple_files=True, args=(role,), **more)
+        if not given and (earlier := getattr(upload_state.held(), role)):
+            place.caption("Read from: " + show.escape(", ".join(file.name for file in earlier)))
 
 
 def introduction() -> None:
     st.markdown(
         "Give a spreadsheet of past forecasts by several people or models, with what actually happened. "
-        "Leave the outcome blank for the periods that you want forecast."
+        "Leave the outcome blank where you want a forecast. Nothing is stored unless you save it."
     )
     with st.container(horizontal=True):
         example = Upload((NamedBytes("synthetic-example.csv", to_csv(labelled(template(), True)).encode()),))
@@ -50,8 +55,7 @@ def introduction() -> None:
             "Try a synthetic example", on_click=upload_state.hold, args=(example,), icon=":material/science:"
         )
         templates()
-    st.markdown("These layouts are recognised:")
-    st.markdown(LAYOUTS)
+    st.expander("The layouts that are recognised").markdown(LAYOUTS)
 
 
 def templates() -> None:
@@ -75,12 +79,12 @@ def actions(reading: Reading, view: View) -> None:
         )
     else:
         st.info(f"Your file is read, but the pages show the {show.escape(view.panel.provenance.title)}.")
-    start, choices = ("See", {}) if in_use else ("Use it: see", datasets.switch_to(datasets.UPLOAD))
+    start, choices = "See" if in_use else "Use it: see", upload_state.choices_to_use()
     past = "paths" if len(reading.panel.tasks) > 1 else "tables"  # one task's path is flat
     with st.container(horizontal=True):
         navigation.button(f"{start} the forecast", "forecast", choices, type="primary")
         navigation.button(f"{start} the {past}", past, choices, disabled=not reading.scored)
-        upload_shelf.save_button(reading.panel.provenance.title)
+        upload_shelf.save_buttons(reading.panel.provenance.title)
         remove_button()
 
 
@@ -95,62 +99,68 @@ def remove_button() -> None:
 
 def said_here(message: object) -> str:
     """The controls that a message names are on this very page."""
-    return show.escape(message).replace(ON_YOUR_FILE, " in the sidebar")
+    text = show.escape(message).replace(f"“Columns”{ON_YOUR_FILE}", "the lists above the columns")
+    return text.replace(ON_YOUR_FILE, " in the sidebar")
 
 
 def account(reading: Reading) -> None:
-    for notes, tell in ((reading.notes, st.warning), (reading.assumptions, st.info)):
+    chosen = [note for note in reading.notes if kind_of(note) == "chosen"]
+    for notes, tell in (
+        ([note for note in reading.notes if note not in chosen], st.warning),
+        (chosen, st.info),
+    ):
         if notes:
             tell("\n".join(f"- {said_here(note)}" for note in notes))
     upload_controls.remedy_buttons(reading.panel.provenance.notes)
-    left, right = st.columns(2, gap="large")
-    left.subheader("What was understood", anchor=False)
+    column_roles.draw(reading.tables)
+    st.subheader("What was understood", anchor=False)
     if reading.panel.provenance.synthetic:
-        left.badge("Synthetic data", icon=":material/science:", color="orange")
-    left.markdown("  \n".join(f"**{name}:** {show.escape(fact)}" for name, fact in reading.facts().items()))
-    right.subheader("Columns", anchor=False)
-    for table in reading.tables[:MOST_TABLES]:
-        roles = "; ".join(f"*{role}:* {show.escape(names)}" for role, names in table.by_role().items())
-        right.markdown(f"**{show.escape(table.name)}**, {table.rows:,} rows  \n{roles}")
-    if len(reading.tables) > MOST_TABLES:
-        right.caption(f"And {len(reading.tables) - MOST_TABLES:,} more files or sheets.")
+        st.badge("Synthetic data", icon=":material/science:", color="orange")
+    st.markdown("  \n".join(f"**{name}:** {show.escape(fact)}" for name, fact in reading.facts().items()))
+    if reading.assumptions:
+        st.info("\n".join(f"- {said_here(note)}" for note in reading.assumptions))
     st.subheader("The forecasts as read", anchor=False)
-    shown = reading.rows.head(MOST_ROWS)
     if len(reading.rows) > MOST_ROWS:
         st.caption(f"The first {MOST_ROWS:,} of {len(reading.rows):,}. The download has them all.")
-    exact = dict.fromkeys(("forecast", "actual"), "{:.10g}".format)
-    headings = {name: Column(name.capitalize(), format=spell) for name, spell in exact.items()}
-    show.describe(reading.panel)
-    show.table(reading.rows, "forecasts-as-read", shown, headings)
+    exact = {name: Column(name.capitalize(), format="{:.10g}".format) for name in ("forecast", "actual")}
+    show.table(reading.rows, "forecasts-as-read", reading.rows.head(MOST_ROWS), exact)
     show.notes(filter(None, [reading.panel.provenance.credit]))
 
 
-def report(view: View) -> None:
-    reading, columns = upload_state.reading()
-    with st.sidebar:
-        upload_controls.draw(columns, "" if isinstance(reading, Reading) else reading)
-    if isinstance(reading, Reading):
-        actions(reading, view)
-        upload_shelf.draw(reading.panel.provenance.title)
-        account(reading)
-        return
-    st.error(said_here(reading), icon=":material/error:")
-    upload_controls.remedy_buttons([reading])
+def question(error: InputError, view: View) -> None:
+    """Where there are readings to choose from, their buttons stand for the advice."""
+    if isinstance(error, UnclearError) and error.suggestions:
+        st.warning(f"{said_here(error.problem)} Choose a reading, or set the roles above the columns.")
+    else:
+        st.error(said_here(error), icon=":material/error:")
+    upload_controls.remedy_buttons([error])
+    column_roles.draw(error.tables if isinstance(error, UnclearError) else ())
     st.caption(f"Until this is put right, the pages show: {show.escape(view.panel.provenance.title)}.")
     with st.container(horizontal=True):
         templates()
         remove_button()
-    upload_shelf.draw()
 
 
 def draw(view: View) -> None:
-    left, right = st.columns(2, gap="large")
-    with left:
-        box("forecasts", "Forecasts")
-    with right:
-        box("actuals", "Outcomes, if they are in a file of their own")
-    if upload_state.held().forecasts:
-        report(view)
-    else:
+    if not upload_state.home():
+        boxes()
+    if not upload_state.held().forecasts:
         upload_shelf.draw()
         introduction()
+        return
+    found = upload_state.reading()
+    reading = found if isinstance(found, Reading) else None
+    show.describe(reading.panel if reading else None)
+    with st.sidebar:
+        upload_controls.draw(reading.panel.forecasters if reading else (), "" if reading else found)
+    if isinstance(found, Reading):
+        actions(found, view)
+    else:
+        question(found, view)
+    later_files.draw(reading)
+    upload_shelf.draw()
+    if upload_state.home():
+        with st.expander("Start again with other files"):
+            boxes()
+    if reading:
+        account(reading)

@@ -1,4 +1,4 @@
-"""Corrections to how files are read: a control for each of `ReadOptions`, and a button for each remedy."""
+"""Corrections to how files are read: controls for `ReadOptions`, and a button for each remedy."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,7 +8,6 @@ import streamlit as st
 
 from globalcomb.data.files.read_options import (
     READ_OPTIONS,
-    ROLES,
     Encoding,
     Names,
     Pairs,
@@ -25,13 +24,13 @@ _MOST_BUTTONS = 8
 
 
 def draw(names: Sequence[str], refusal: object = "") -> None:
-    """`names` are the files' columns and forecasters. The controls that a `refusal` names are unfolded."""
+    """`names` are the forecasters. The controls that a `refusal` names are unfolded."""
     named = {mention.name for mention in advice_in(refusal).mentions}
     unfolded = {own.section for own in READ_OPTIONS.values() if own.name in named}
     for section in dict.fromkeys(own.section for own in READ_OPTIONS.values()):
         with st.expander(section, section in unfolded) if section else st.container():
             for own in READ_OPTIONS.values():
-                if own.section == section:
+                if own.section == section and own.name != "columns":  # those are set above the columns
                     _control(own, names)
     if upload_state.held().options != ReadOptions():
         undo: dict[str, Any] = {"on_click": upload_state.correct, "args": (ReadOptions(),)}
@@ -67,21 +66,25 @@ def _as_action(remedy: Mention) -> str:
 
 
 def _control(own: Option, names: Sequence[str]) -> None:
-    value, kind = getattr(upload_state.held().options, own.name), own.kind
+    value, kind, key = getattr(upload_state.held().options, own.name), own.kind, f"upload-option-{own.label}"
 
     def draw(widget: Any, shown: Any, meant: Callable[[Any], Any] = lambda new: new, **more: Any) -> None:
-        _bound(widget, own.label, shown, lambda new: {own.name: meant(new)}, help=own.help, **more)
+        """Unlike other controls these stay out of the URL, since they name the visitor's columns."""
 
-    if own.name == "columns":
-        for role in ROLES:
-            _column(role, dict(value), names)
-    elif isinstance(kind, Names):
+        def on_change() -> None:
+            changed = {own.name: meant(st.session_state[key])}
+            upload_state.correct(replace(upload_state.held().options, **changed))
+
+        st.session_state[key] = shown
+        widget(own.label, key=key, on_change=on_change, help=own.help, **more)
+
+    if isinstance(kind, Names):
         draw(st.multiselect, list(value), options=list(dict.fromkeys([*names, *value])), placeholder="None")
     elif isinstance(kind, Pairs):
         more = {"options": own.spell(value), "accept_new_options": True, "placeholder": kind.metavar}
         draw(st.multiselect, own.spell(value), lambda new: own.parse([x for x in new if "=" in x]), **more)
     elif isinstance(kind, Number):
-        draw(st.number_input, value, min_value=kind.low, max_value=kind.high)
+        draw(st.number_input, value, min_value=kind.low, max_value=kind.high, placeholder=_DETECT)
     else:
         labels = {**_labels(own), value: _labels(own).get(value, value)}
         values = {text: choice for choice, text in labels.items()}
@@ -96,26 +99,3 @@ def _labels(own: Option) -> Mapping[Any, str]:
     if isinstance(own.kind, Encoding):
         return unset | {name: name for name in own.kind.usual}
     return own.kind.labels if isinstance(own.kind, Choice) else {}
-
-
-def _column(role: str, corrections: dict[str, str], names: Sequence[str]) -> None:
-    def changes(new: str | None) -> dict[str, Any]:
-        others = {own: name for own, name in corrections.items() if own != role and name != new}
-        return {"columns": others | ({role: new} if new else {})}
-
-    choices = list(dict.fromkeys([*names, *corrections.values()]))
-    more = {"options": choices, "index": None, "placeholder": _DETECT, "help": ROLES[role]}
-    _bound(st.selectbox, role.capitalize(), corrections.get(role), changes, **more)
-
-
-def _bound(
-    widget: Callable[..., Any], label: str, shown: Any, changes: Callable[[Any], dict[str, Any]], **more: Any
-) -> None:
-    """Unlike the other pages' controls these stay out of the URL, since they name the visitor's columns."""
-    key = f"upload-option-{label}"
-    st.session_state[key] = shown
-
-    def on_change() -> None:
-        upload_state.correct(replace(upload_state.held().options, **changes(st.session_state[key])))
-
-    widget(label, key=key, on_change=on_change, **more)

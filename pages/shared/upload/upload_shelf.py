@@ -1,17 +1,18 @@
 """Saving an upload on the server, and opening or deleting it through a private link.
 
 A visitor has at most two shelves: their own, which their first Save makes, and one that a link opened.
-Others may hold that link, so nothing is written to it without a choice of its own.
+Others may hold that link, so a new file goes there only by a button that says so.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 from urllib.parse import urljoin
 
 import streamlit as st
 
-from globalcomb.data.saved import Entry, Shelf, new_token
-from globalcomb.errors import GlobalcombError
+from globalcomb.data.saved import Entry, Shelf, Upload, new_token
+from globalcomb.errors import GlobalcombError, InputError
 from globalcomb.runtime.home import data_locked
 from pages.shared.display import show
 from pages.shared.state import state
@@ -22,7 +23,7 @@ _LINK = "saved"
 _OWN, _LINKED = "own", "linked"
 _HEADINGS = {
     _OWN: "**Your saved files.** Keep this link: it is the only way back. Anyone who has it can open them.",
-    _LINKED: "**Files behind the link that you opened.** Anyone who has that link can open or delete them.",
+    _LINKED: "**Files behind the link that you opened.** Anyone who has it can open, change or delete them.",
 }
 
 
@@ -40,23 +41,41 @@ def restore(wanted: bool) -> bool:
         for whose in _HEADINGS:
             _add_shelf(whose, kept.get(whose, ""))
     if named and not upload_state.held().forecasts:
-        _reopen(named)
+        _reopen()
     if "tab-recalled" in st.session_state and _shelves():
         tab_memory.keep({whose: shelf.token for whose, shelf in _shelves().items()})
     return False
 
 
-def save_button(title: str) -> None:
+def save_buttons(title: str) -> None:
+    """Data that came from a shelf goes back to its place there."""
     locked, done = data_locked(), upload_state.is_saved()
-    tip = "Keep the files on this server, behind a private link of your own. They then survive a reload."
-    st.button(
-        "Saved" if done else "Save",
-        on_click=_save,
-        args=(_OWN, title),
-        disabled=locked or done,
-        help="Saving is switched off here." if locked else tip,
-        icon=":material/save:",
-    )
+    choices = {_OWN: ("Saved" if done else "Save", "Keep the files on this server, behind a private link.")}
+    if _LINKED in _shelves() and not upload_state.home():
+        choices = {
+            _LINKED: ("Save under this link", "Everyone who has the link that you opened can then read it."),
+            _OWN: ("Save under a link of your own", "Nobody else has that link, until you pass it on."),
+        }
+    for whose, (label, tip) in choices.items():
+        tip = "Saving is switched off here." if locked else tip
+        more: dict[str, Any] = {"disabled": locked or done, "help": tip, "icon": ":material/save:"}
+        st.button(label, on_click=_save, args=(whose, title), **more)
+
+
+def saves_in_place() -> bool:
+    return bool(upload_state.home()) and not data_locked()
+
+
+def change_to(upload: Upload) -> None:
+    """Hold this in place of the files. If those came from a shelf, it first takes their place there."""
+    home = upload_state.home()
+    if not home or data_locked():
+        upload_state.hold(upload, home)
+        return
+    shelf, entry = home
+    if entry not in shelf.entries():
+        raise InputError("These saved files were changed or deleted in another window. Open them again.")
+    upload_state.hold(upload, (shelf, shelf.save(upload, entry.title, entry.key)), saved=True)
 
 
 def problems() -> None:
@@ -64,8 +83,7 @@ def problems() -> None:
         st.error(problem, icon=":material/error:")
 
 
-def draw(title: str = "") -> None:
-    """The shelves. With the `title` of files that are held, it offers to add those to a link's shelf."""
+def draw() -> None:
     for whose, shelf in _shelves().items():
         if not (entries := shelf.entries()):
             st.caption("Nothing is saved under your link.")
@@ -75,14 +93,6 @@ def draw(title: str = "") -> None:
             st.code(urljoin(st.context.url or "", f"upload?{_LINK}={shelf.token}"), None, wrap_lines=True)
             for entry in entries:
                 _row(shelf, entry)
-            if whose == _LINKED and title and not data_locked() and _open_entry(shelf) is None:
-                _offer_to_share(title)
-
-
-def _offer_to_share(title: str) -> None:
-    with st.popover("Add your file to this link…", icon=":material/group:"):
-        st.markdown(f"Everyone who has this link will be able to read **{show.escape(title)}**.")
-        st.button("Add it, for them to read", on_click=_save, args=(_LINKED, title), type="primary")
 
 
 def _row(shelf: Shelf, entry: Entry) -> None:
@@ -113,7 +123,7 @@ def _open_entry(shelf: Shelf) -> Entry | None:
 
 
 @contextmanager
-def _reported() -> Iterator[None]:
+def reported() -> Iterator[None]:
     """Callbacks run before the page, so their errors wait for it."""
     try:
         yield
@@ -121,7 +131,7 @@ def _reported() -> Iterator[None]:
         st.session_state["upload-problem"] = show.escape(error)
 
 
-@_reported()
+@reported()
 def _adopt_link() -> None:
     """The token leaves the address bar at once, so that a link to a chart never carries it."""
     if token := state.text(_LINK):
@@ -130,30 +140,35 @@ def _adopt_link() -> None:
             _shelves()[_LINKED] = shelf
 
 
-@_reported()
-def _reopen(mark: str) -> None:
+@reported()
+def _reopen() -> None:
     for shelf in _shelves().values():
         if entry := _open_entry(shelf):
-            upload_state.reopen(shelf.open(entry.key), mark)
+            upload_state.reopen(shelf, entry)
             return
     state.update({SAVED_FILE: ""})
 
 
-@_reported()
+@reported()
 def _save(whose: str, title: str) -> None:
+    upload = upload_state.held()
+    if upload_state.home():
+        change_to(upload)
+        return
     shelf = _shelves().get(whose) or Shelf(new_token())
-    upload_state.note_saved(shelf.save(upload_state.held(), title).mark)
+    upload_state.hold(upload, (shelf, shelf.save(upload, title)), saved=True)
     _shelves()[whose] = shelf
 
 
-@_reported()
+@reported()
 def _open(shelf: Shelf, entry: Entry) -> None:
-    upload_state.replace_all(shelf.open(entry.key))
-    upload_state.note_saved(entry.mark)
+    upload = shelf.open(entry.key)
+    upload_state.forget()
+    upload_state.hold(upload, (shelf, entry), saved=True)
 
 
-@_reported()
+@reported()
 def _delete(shelf: Shelf, entry: Entry) -> None:
     shelf.delete(entry.key)
     if entry.mark == state.text(SAVED_FILE):
-        upload_state.note_saved("")
+        upload_state.hold(upload_state.held())

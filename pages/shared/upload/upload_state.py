@@ -4,54 +4,52 @@ from dataclasses import replace
 
 import streamlit as st
 
-from globalcomb.data.files import Reading, column_names, read
+from globalcomb.data.additions import read_upload
+from globalcomb.data.files import Reading
 from globalcomb.data.files.opening.opener import NamedBytes
 from globalcomb.data.files.read_options import ReadOptions
-from globalcomb.data.saved import Upload
+from globalcomb.data.saved import Entry, Shelf, Upload
 from globalcomb.errors import InputError
 from pages.shared.state import datasets, private_api, state
 
 SAVED_FILE = "file"  # the choice that holds the mark of the saved upload that is open
+ADDITION = "upload-addition"  # what the last addition changed, until anything else does
 
 
 def held() -> Upload:
     return st.session_state.get("upload-held", Upload(()))
 
 
-def hold(upload: Upload) -> None:
-    st.session_state["upload-held"] = upload
-    st.session_state.pop("upload-read", None)
-    note_saved("")
+def hold(upload: Upload, home: tuple[Shelf, Entry] | None = None, saved: bool = False) -> None:
+    """`home` is the saved entry that the upload comes from, and `saved` whether the two are alike."""
+    if upload != held():
+        st.session_state.pop("upload-read", None)
+        st.session_state.pop(ADDITION, None)
+    st.session_state.update({"upload-held": upload, "upload-home": home, "upload-saved": saved})
+    # The URL names the saved upload that is held, so that a reload can open it again.
+    state.update({SAVED_FILE: home[1].mark if home else ""})
 
 
-def note_saved(mark: str) -> None:
-    """The URL names the saved upload that is held, so that a reload can open it again."""
-    st.session_state["upload-mark"] = mark
-    state.update({SAVED_FILE: mark})
+def home() -> tuple[Shelf, Entry] | None:
+    return st.session_state.get("upload-home")
 
 
 def is_saved() -> bool:
-    return bool(st.session_state.get("upload-mark"))
+    return st.session_state.get("upload-saved", False)
 
 
-def replace_all(upload: Upload) -> None:
-    """Also empties the upload boxes, which Streamlit allows only by giving them new keys."""
-    hold(upload)
-    st.session_state["upload-boxes"] = st.session_state.get("upload-boxes", 0) + 1
-
-
-def reopen(upload: Upload, mark: str) -> None:
+def reopen(shelf: Shelf, entry: Entry) -> None:
     """After a reload. The URL's choices were made for these files, so they stay."""
-    hold(upload)
-    note_saved(mark)
-    st.session_state["upload-read"] = found, _ = _read(upload)
+    hold(shelf.open(entry.key), (shelf, entry), saved=True)
+    st.session_state["upload-read"] = found = _read()
     if isinstance(found, Reading):
-        datasets.offer_upload(found.panel, upload.options)
+        datasets.offer_upload(found.panel, held().options)
 
 
 def forget() -> None:
     """Drop the files, and all that was worked out from them, from the server's memory."""
-    replace_all(Upload(()))
+    hold(Upload(()))
+    empty_boxes()
     datasets.forget_upload()
     private_api.forget_uploaded_files()
 
@@ -60,34 +58,52 @@ def box_key(role: str) -> str:
     return f"upload-{role}-{st.session_state.get('upload-boxes', 0)}"
 
 
+def empty_boxes() -> None:
+    """Streamlit allows that only by giving them new keys."""
+    st.session_state["upload-boxes"] = st.session_state.get("upload-boxes", 0) + 1
+
+
+def in_box(role: str) -> tuple[NamedBytes, ...]:
+    return tuple(NamedBytes(file.name, file.getvalue()) for file in st.session_state.get(box_key(role)) or ())
+
+
 def take_box(role: str) -> None:
-    """Corrections were made for the earlier forecasts, so new ones start without."""
-    given = tuple(NamedBytes(file.name, file.getvalue()) for file in st.session_state[box_key(role)])
-    # Outcomes from an earlier visit are no longer in their box, so they could not be taken out.
-    actuals = held().actuals if st.session_state.get(box_key("actuals")) else ()
-    hold(Upload(given, actuals) if role == "forecasts" else replace(held(), actuals=given))
+    """Corrections were made for the earlier forecasts, so new ones start without.
+
+    Outcomes from an earlier visit go too: they are no longer in their box, so could not be taken out.
+    """
+    actuals = in_box("actuals")
+    hold(Upload(in_box(role), actuals) if role == "forecasts" else replace(held(), actuals=actuals))
 
 
 def correct(options: ReadOptions) -> None:
-    hold(replace(held(), options=options))
+    hold(replace(held(), options=options), home())
 
 
-def reading() -> tuple[Reading | InputError, list[str]]:
-    """What was read, or why nothing was, and the files' columns. A new reading becomes the data in use."""
+def choices_to_use() -> dict[str, str]:
+    """Those that put the upload on the pages, unless it is there."""
+    return {} if state.text("data") == datasets.UPLOAD else datasets.switch_to(datasets.UPLOAD)
+
+
+def use(found: Reading | InputError) -> None:
+    """A new reading becomes the data in use."""
+    if isinstance(found, Reading):
+        datasets.use_upload(found.panel, held().options)
+    st.session_state["upload-read"] = found  # last, since a click may end this run at any step
+
+
+def reading() -> Reading | InputError:
+    """What was read, or why nothing was."""
     if "upload-read" not in st.session_state:
         with st.spinner("Reading…"):
-            found, names = _read(held())
-        if isinstance(found, Reading):
-            datasets.use_upload(found.panel, held().options)
-        st.session_state["upload-read"] = found, names  # last, since a click may end this run at any step
+            found = _read()
+        use(found)
         st.rerun()  # the switch of data is drawn already
     return st.session_state["upload-read"]
 
 
-def _read(upload: Upload) -> tuple[Reading | InputError, list[str]]:
+def _read() -> Reading | InputError:
     try:
-        found = read(upload.forecasts, upload.actuals, upload.options)
+        return read_upload(held())
     except InputError as error:
-        return error.with_traceback(None), column_names([*upload.forecasts, *upload.actuals], upload.options)
-    columns = (name for table in found.tables for name, _ in table.columns if name)
-    return found, list(dict.fromkeys([*columns, *found.panel.forecasters]))
+        return error.with_traceback(None)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from globalcomb.data.files.account import Reading
-    from globalcomb.data.files.reader import column_names, read, read_panel
+    from globalcomb.data.files.reader import read, read_panel
 
-__all__ = ["Reading", "column_names", "read", "read_panel"]
+__all__ = ["Reading", "read", "read_panel"]
 
 
 def __getattr__(name: str) -> Any:

@@ -15,7 +15,7 @@ from globalcomb.data.files.assembly import assemble, picking
 from globalcomb.data.files.assembly.pipeline import Assembled, assembled
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.layouts.gather import Gathered, gather
-from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, recognised
+from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.opener import Opener, Sources
 from globalcomb.data.files.opening.raw_table import Table
@@ -103,10 +103,10 @@ def read(
 ) -> Reading:
     """As `read_panel`, with the account. `tasks` cut only a hub, or a panel that is refused whole."""
     context = Context(options or ReadOptions())
-    return _settled(_opened(sources, actuals, context), context.options, context.notes, tasks)
+    return read_tables(open_tables(sources, actuals, context), context.options, context.notes, tasks)
 
 
-def _settled(opened: _Opened, options: ReadOptions, notes: list[str], tasks: Sequence[str]) -> Reading:
+def read_tables(opened: _Opened, options: ReadOptions, notes: list[str], tasks: Sequence[str]) -> Reading:
     """Reads the tables, again with a correction if one is beyond doubt, and otherwise asks."""
     context, seen = Context(options, list(notes)), list[Roles]()
     cells = sum(len(table.rows) * len(table.columns) for tables in opened for table in tables)
@@ -126,7 +126,7 @@ def _settled(opened: _Opened, options: ReadOptions, notes: list[str], tasks: Seq
         trial = partial(_trial, heads, tasks)
         if not opened or not (winner := refusals.winner(error, seen, trial)):
             raise refusals.question(error, seen, options, trial) from None
-    return _settled(opened, options.following(winner[0]), [*notes, winner[1]], tasks)
+    return read_tables(opened, options.following(winner[0]), [*notes, winner[1]], tasks)
 
 
 def _head(table: Table, share: float) -> Table:
@@ -134,24 +134,7 @@ def _head(table: Table, share: float) -> Table:
     return table.take(np.arange(count)) if count < len(table.rows) else table
 
 
-def column_names(sources: Sources, options: ReadOptions) -> list[str]:
-    """The columns that a correction could name; none if the files cannot even be opened."""
-    context = Context(options)
-    try:
-        tables = [_reshaped(table, context) for table in _opened(sources, None, context)[0]]
-    except InputError:
-        return []
-    return list(dict.fromkeys(header for table in tables for header in table.headers if header))
-
-
-def _reshaped(table: Table, context: Context) -> Table:
-    try:
-        return recognised(table, context)
-    except InputError:
-        return table
-
-
-def _opened(sources: Sources, actuals: Sources | None, context: Context) -> _Opened:
+def open_tables(sources: Sources, actuals: Sources | None, context: Context) -> _Opened:
     opener = Opener(
         context.options.encoding, context.notes, points_only=context.options.layout not in GENERAL
     )
