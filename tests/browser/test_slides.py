@@ -98,6 +98,6 @@ def test_nothing_on_a_slide_is_clipped_or_covered(page, variables, name):
     page.set_content('<div id="slide"></div>')
     page.add_script_tag(content=get_plotlyjs())
     for chart in charts:
-        slide = script_json(on_slide(chart, Scene(panel, method=name * 2)))
+        slide = script_json(on_slide(chart, Scene.of(outlook, name * 2)))
         page.evaluate("async slide => void await Plotly.newPlot('slide', JSON.parse(slide))", slide)
         assert page.evaluate(FAULTS) == []

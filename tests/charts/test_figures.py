@@ -1,5 +1,6 @@
 """Charts show their table's values, and stay readable when one value is wild."""
 
+import html
 from dataclasses import replace
 
 import numpy as np
@@ -106,7 +107,8 @@ def test_a_slide_of_one_variable_says_what_it_shows(survey):
     slide = on_slide(chart, scene, "inflation")
     assert slide.layout.title.text == "<b>The outlook: synthetic inflation</b>"
     top, bottom = (
-        own.text.replace("<br>", " ") for own in (slide.layout.title.subtitle, slide.layout.legend2.title)
+        html.unescape(own.text.replace("<br>", " "))
+        for own in (slide.layout.title.subtitle, slide.layout.legend2.title)
     )
     first = result.table.query("task == 'inflation-1y'").iloc[0]
     assert "SYNTHETIC" in top and f"is forecast at {first.forecast:.2f}% for {first.target}" in top

@@ -25,9 +25,7 @@ def draw(reading: Reading | None) -> None:
         kept = " It is saved under the same link." if upload_shelf.saves_in_place() else ""
         label = f"**Add a later file:** the whole of it, or only its new rows.{kept}"
         key = upload_state.box_key("later")
-        st.file_uploader(
-            label, EXTENSIONS, accept_multiple_files=True, key=key, on_change=_add, args=(reading,)
-        )
+        st.file_uploader(label, EXTENSIONS, accept_multiple_files=True, key=key, on_change=_add)
     if later := upload_state.held().additions:
         with st.container(border=True):
             _last_addition(", ".join(file.name for file in later[-1]), reading)
@@ -47,10 +45,10 @@ def _last_addition(names: str, reading: Reading | None) -> None:
 
 
 @upload_shelf.reported()
-def _add(reading: Reading) -> None:
-    files = upload_state.in_box("later")
+def _add() -> None:
+    files, reading = upload_state.in_box("later"), upload_state.reading()
     upload_state.empty_boxes()
-    if files:
+    if files and isinstance(reading, Reading):
         addition = additions.add(upload_state.held(), reading.panel, files)
         upload_shelf.change_to(addition.upload)
         upload_state.use(addition.reading)
