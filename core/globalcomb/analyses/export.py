@@ -63,8 +63,8 @@ def _by_level(table: pd.DataFrame, quantiles: pd.DataFrame) -> pd.DataFrame:
 def _figures(table: pd.DataFrame, spread: pd.DataFrame, level: float) -> pd.DataFrame:
     """Named as statsforecast names a model's: the point, and then its bounds from lowest to highest."""
     bounds = {round(float(own), _DIGITS): spread[own] for own in spread if own != 0.5}
-    bounds[round((1 - level) / 2, _DIGITS)] = table["lower"]
-    bounds[round((1 + level) / 2, _DIGITS)] = table["upper"]
+    for own, end in (((1 - level) / 2, table["lower"]), ((1 + level) / 2, table["upper"])):
+        bounds[round(own, _DIGITS)] = bounds.get(round(own, _DIGITS), end).fillna(end)
     named = {
         f"{NAME}-{'lo' if own < 0.5 else 'hi'}-{round(abs(200 * own - 100), 4):g}": bounds[own]
         for own in sorted(bounds)

@@ -1,5 +1,6 @@
 """Hubs as they are cloned."""
 
+import json
 import shutil
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from globalcomb import Settings, forecast
 from globalcomb.data.files import limits, read, read_panel
 from tests.data.files.samples import backtest, csv, followed, panel, reading, refusal, same_figures
 
@@ -229,3 +231,77 @@ def test_a_hub_over_the_limit_is_refused_before_any_file_is_opened(hub):
     with (hub / "model-output" / "elm" / "2031-01-04-elm.csv").open("wb") as file:
         file.truncate(limits.MEGABYTES.most * limits.MEGABYTE)
     assert "limit of 1,000 MB" in str(refusal(hub))
+
+
+def add_model(hub, name, metadata):
+    for day, rows in OUTPUT.groupby("reference_date"):
+        pooled = rows.groupby(list(rows.columns.drop(["model_id", "value"])), as_index=False)["value"].mean()
+        write(hub / "model-output" / name / f"{day.date()}-{name}.csv", pooled)
+    (hub / "model-metadata").mkdir(exist_ok=True)
+    (hub / "model-metadata" / f"{name}.yml").write_text(f"team_name: Bugs\r\n{metadata}\r\n")
+
+
+def test_the_hub_s_own_ensemble_is_a_benchmark_but_for_the_earlier_editions(hub):
+    write(hub / "target-data" / "time-series.csv", TRUTH)
+    alone = panel(hub)
+    add_model(hub, "Bug-blend", "team_model_designation: ensemble")
+    add_model(hub, "Bug-ensemble", "ensemble_of_hub_models: TRUE")
+    found = panel(shutil.make_archive(hub, "zip", hub.parent, hub.name))
+    assert same_figures(found.quantiles, alone.quantiles) and found.ensemble.forecasters == ("Bug-ensemble",)
+    assert np.allclose(found.ensemble.quantiles.forecasts[:, :, 0], alone.quantiles.forecasts.mean(axis=2))
+    whole = panel(hub, keep=["Bug-blend", "Bug-ensemble"])
+    assert whole.ensemble is None and found.has_digest(replace(whole, quantiles=None).digest)
+    second = Settings(recommended=True, edition=2)
+    tables = (forecast(own, second, origin=found.origins[-1]).table for own in (found, whole))
+    pd.testing.assert_frame_equal(*tables)
+
+
+def test_a_team_s_ensemble_of_its_own_models_is_a_forecaster(hub):
+    add_model(hub, "oak-ensemble", "ensemble_of_models: true\nensemble_of_hub_models: false")
+    assert "oak-ensemble" in panel(hub).forecasters
+
+
+def later(*columns, days):
+    return lambda rows: rows.assign(**{name: rows[name] + pd.Timedelta(days=days) for name in columns})
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        later("target_end_date", days=7),
+        later("target_end_date", days=-365),
+        later("reference_date", days=-7),
+        later("reference_date", "target_end_date", days=1),
+        later("reference_date", "target_end_date", days=-7),
+        lambda rows: rows.assign(target_end_date="2030-13-45"),
+    ],
+)
+def test_one_misdated_submission_is_left_out(hub, slip):
+    write(hub / "target-data" / "time-series.csv", TRUTH)
+    path = hub / "model-output" / "ash" / "2030-01-19-ash.csv"
+    write(path, slip(pd.read_csv(path, parse_dates=["reference_date", "target_end_date"], dtype={0: str})))
+    found = reading(hub)
+    path.unlink()
+    assert found.panel.digest == panel(hub).digest
+    assert len(found.notes) == 1 and path.name in found.notes[0]
+
+
+@pytest.mark.parametrize("early", [0, 1, 2, 6])
+def test_tasks_json_gives_the_round_s_column_and_the_unit_of_horizons(tmp_path, early):
+    """A round so many days before Saturday has that Saturday as its first target, unless it is that day."""
+    rows = OUTPUT.assign(sent=OUTPUT["reference_date"] + pd.Timedelta(days=(7 - early) % 7))
+    write(tmp_path / "model-output" / "all.csv", rows.drop(columns=["reference_date", "target_end_date"]))
+    write(tmp_path / "target-data" / "time-series.csv", TRUTH)
+    tasks = [{"target_metadata": [{"time_unit": "week"}]}]
+    described = {"round_id_from_variable": True, "round_id": "sent", "model_tasks": tasks}
+    (tmp_path / "hub-config").mkdir()
+    (tmp_path / "hub-config" / "tasks.json").write_text(json.dumps({"rounds": [described]}))
+    found, expected = panel(tmp_path), panel(OUTPUT, TRUTH)
+    assert found.frequency == "weekly" and np.array_equal(found.targets, expected.targets)
+    assert np.allclose(found.actuals, expected.actuals)
+
+
+def test_a_broken_tasks_json_is_passed_over_with_a_note(hub):
+    (hub / "hub-config").mkdir()
+    (hub / "hub-config" / "tasks.json").write_text('{"rounds": [')
+    assert "tasks.json does not describe" in reading(hub).notes[0]

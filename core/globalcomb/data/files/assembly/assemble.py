@@ -65,9 +65,8 @@ def build(
     question, asked = _distinct(line.rows)
     horizons = split_by_lead(line, asked, horizon_labels(asked), context)
     tasks, task = name_tasks(asked["series"].to_numpy(), horizons, series)
-    names = answers["forecaster"].array.remove_unused_categories()
+    names = _in_natural_order(answers["forecaster"].array)
     limits.FORECASTERS.check(len(names.categories), "The forecasts")
-    names = names.reorder_categories(sorted(names.categories, key=natural))
     shape = (len(tasks), len(line.origins))
     limits.PANEL_ROWS.check(shape[0] * shape[1], "The forecasts")
     limits.PANEL_CELLS.check(shape[0] * shape[1] * len(names.categories), "The forecasts")
@@ -112,6 +111,13 @@ def described(panel: Panel, provenance: Provenance) -> Panel:
     return replace(panel, provenance=replace(provenance, keys=panel.provenance.keys), **parts)
 
 
+def _in_natural_order(names: pd.Categorical) -> pd.Categorical:
+    """Without the names that no answer bears."""
+    used = pd.Index(sorted(names.categories[pd.unique(names.codes)], key=natural))
+    codes = used.get_indexer(names.categories).astype(names.codes.dtype)
+    return pd.Categorical.from_codes(codes[names.codes], used, validate=False)
+
+
 def _distinct(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
     """A long table repeats each question for every forecaster: each row's question, and the questions."""
     series, when = rows["series"].to_numpy(), rows["when"].to_numpy()
@@ -145,8 +151,10 @@ def _forecasts(
 ) -> Floats:
     names, values = answers["forecaster"].array, answers["value"].to_numpy()
     dense = np.full(shape[0] * shape[1] * len(names.categories), np.nan)
-    np.fmax.at(dense, slots, values)
+    dense[slots] = values
     repeated = len(values) - int(np.count_nonzero(~np.isnan(dense)))
+    if repeated:
+        np.fmax.at(dense, slots, values)
     if repeated and (wrong := differ(values, dense[slots])).any():
         clash = answers[slots == slots[wrong][0]]
         others = len(np.unique(slots[wrong])) - 1

@@ -18,6 +18,8 @@ _ROUNDING = 1e-9
 def attached(panel: Panel, answers: pd.DataFrame, slots: Ints, context: Context) -> Panel:
     """The answers have a column for each level, and `slots` are their places among the panel's forecasts."""
     spread = answers[sorted(name for name in answers.columns if isinstance(name, float))]
+    if spread.empty:
+        return panel
     given, who = spread.notna().to_numpy(), answers["forecaster"].array.codes
     counts = given.sum(axis=1)
     if not (several := counts > 1).any():

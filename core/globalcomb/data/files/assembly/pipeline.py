@@ -1,6 +1,7 @@
 """From the gathered forecasts and outcomes to a Panel that has passed the checks."""
 
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,8 @@ def assembled(found: Gathered, context: Context) -> Assembled:
 
 def last_known(panel: Panel) -> tuple[str, str] | None:
     """A round, and the last target whose outcome a backtest takes as known there."""
-    tasks = [at for at, task in enumerate(panel.tasks) if task.variable == panel.tasks[0].variable]
+    first = takewhile(lambda task: task.variable == panel.tasks[0].variable, panel.tasks)
+    tasks = list(range(len(list(first))))
     origin = int(np.flatnonzero(panel.answered[tasks].any(axis=(0, 2)))[-1])
     known = (panel.known_from[tasks] <= origin) & (panel.targets[tasks] != "")
     last = [targets[own][-1] for targets, own in zip(panel.targets[tasks], known, strict=True) if own.any()]

@@ -1,6 +1,8 @@
 """Tasks: one for each series and horizon, with names that the standard groupings understand."""
 
+import gc
 import re
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -44,7 +46,9 @@ def name_tasks(
     given = [one.variable or family for one, family in zip(series.values(), families, strict=True)]
     variables = np.array(given, dtype=object)[owners]
     order = _natural_order(names, _ranks(given, natural)[owners], _ranks(labels, _horizon_rank))
-    return tuple(map(Task, names[order], variables[order], labels[order])), np.argsort(order)[codes]
+    return _tasks(name=names[order], variable=variables[order], horizon=labels[order]), np.argsort(order)[
+        codes
+    ]
 
 
 def horizon_labels(rows: pd.DataFrame) -> pd.Categorical:
@@ -78,6 +82,20 @@ def _series_names(series: dict[str, Series]) -> list[str]:
         return " ".join([one.name, *own])
 
     return [name(key, one) for key, one in series.items()]
+
+
+def _tasks(**columns: np.ndarray) -> tuple[Task, ...]:
+    """Filled in field by field, which for a million is several times as quick as calling the class."""
+    collecting = gc.isenabled()
+    gc.disable()  # it would walk through them again and again as they are made
+    try:
+        tasks = tuple(map(object.__new__, [Task] * len(columns["name"])))
+    finally:
+        if collecting:
+            gc.enable()
+    for field, values in columns.items():
+        deque(map(getattr(Task, field).__set__, tasks, values.tolist()), maxlen=0)
+    return tasks
 
 
 def _natural_order(names: np.ndarray, variables: Ints, horizons: Ints) -> Ints:

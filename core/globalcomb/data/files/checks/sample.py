@@ -33,9 +33,9 @@ class Sample:
         scored = np.flatnonzero(known.any(axis=1))
         count = min(max(_TASKS, 600 * len(scored) // max(int(known.sum()), 1)), _MOST_TASKS, len(scored))
         tasks = scored[np.linspace(0, len(scored) - 1, count).astype(int)]
-        if count < len(scored):  # a forecaster may be in one task only
+        absent = ~panel.answered[tasks].any(axis=(0, 1))
+        if count < len(scored) and absent.any():  # a forecaster may be in one task only
             present = panel.answered[scored].any(axis=1)
-            absent = ~panel.answered[tasks].any(axis=(0, 1))
             tasks = np.union1d(tasks, scored[np.unique(present.argmax(axis=0)[absent])[:_MOST_TASKS]])
         most = int(np.clip(_CELLS // max(len(tasks) * len(panel.forecasters), 1), _FEWEST_ROWS, _MOST_ROWS))
         origins = [np.flatnonzero(known[task])[-most:] for task in tasks]

@@ -144,6 +144,8 @@ def combined(codes: Sequence[np.ndarray]) -> Ints:
         if size * span > 2**62:
             joint, size = pd.factorize(joint)[0], len(joint)
         joint, size = joint * span + own, size * span
+    if (joint[1:] >= joint[:-1]).all():  # as in a sorted file
+        return np.cumsum(np.diff(joint, prepend=joint[:1]) > 0)
     return pd.factorize(joint)[0]
 
 
@@ -165,19 +167,17 @@ def answers_of(forecasters: pd.Categorical, values: Floats) -> pd.DataFrame:
 
 def answers_by_column(columns: Sequence[tuple[str, Floats]]) -> pd.DataFrame:
     """The answers of a table that holds one forecaster to a column."""
-    given = [np.flatnonzero(~np.isnan(values)).astype(np.int32) for _, values in columns]
-    codes = np.repeat(np.arange(len(columns), dtype=np.int16), [len(rows) for rows in given])
-    names = relabel(np.arange(len(columns)), [name for name, _ in columns])
-    values = np.concatenate([values[rows] for (_, values), rows in zip(columns, given, strict=True)])
-    return pd.DataFrame(
-        {"row": np.concatenate(given), "forecaster": names[codes], "value": values}, copy=False
-    )
+    values, count = np.concatenate([own for _, own in columns]), len(columns[0][1])
+    names = relabel(np.arange(len(columns)), [name for name, _ in columns]).repeat(count)
+    rows = np.tile(np.arange(count, dtype=np.int32), len(columns))
+    given = ~blank if (blank := np.isnan(values)).any() else slice(None)
+    return pd.DataFrame({"row": rows[given], "forecaster": names[given], "value": values[given]}, copy=False)
 
 
 def joined_forecasts(parts: Sequence[Forecasts]) -> Forecasts:
     starts = np.cumsum([0, *(len(part.rows) for part in parts[:-1])], dtype=np.int32)
     shifted = [
-        part.answers.assign(row=part.answers["row"] + start)
+        part.answers.assign(row=part.answers["row"] + start) if start else part.answers.copy(deep=False)
         for part, start in zip(parts, starts, strict=True)
     ]
     answers = stacked(shifted)

@@ -32,6 +32,7 @@ def remembered(roles: Roles, table: Table, context: Context) -> Ints:
 def _coded(table: Table, column: int) -> tuple[np.ndarray, Any]:
     if table.written is not None and table.headers[column] in table.written:
         codes, values = pd.factorize(table.written[table.headers[column]])
+        values = values.astype("str") if table.headers[column] in table.plain else values
     else:
         codes, cells = table.distinct(column)
         values = pd.Index(cells.to_pandas())

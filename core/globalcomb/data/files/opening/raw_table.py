@@ -35,6 +35,7 @@ class Table:
     layout: str = ""  # where one was recognised
     hub: HubConfig = field(default_factory=HubConfig)
     derived: tuple[str, ...] = ()  # the headers of columns that only spell out a part of another
+    plain: tuple[str, ...] = ()  # and of those that are categories in `written`, but text in the file
     # These two go with the table row by row.
     spread: pd.DataFrame | None = None  # the quantiles of each row's forecast; see parsing/quantiles.py
     written: pd.DataFrame | None = None  # columns as the source has them, where its cells here differ

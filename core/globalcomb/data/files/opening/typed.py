@@ -77,13 +77,12 @@ def read_parquet(name: str, data: bytes) -> Table:
     try:
         file = open_parquet(name, pa.BufferReader(data))
         limits.check_shape(name, file.metadata.num_rows, file.metadata.num_columns)
-        frame = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts_of(file)).read().to_pandas()
+        coded = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts_of(file))
+        frame = coded.read(use_threads=False).to_pandas(split_blocks=True, use_threads=False)
     except (pa.ArrowException, OSError, KeyError) as error:
         raise InputError(f"{name} cannot be opened as Parquet ({error}). Export it again.") from None
-    plain = [field.name for field in file.schema_arrow if str(field.type).endswith("string")]
-    table = read_frame(name, frame)
-    texts = {header: "str" for header in map(tidy, plain) if header in table.headers}
-    return replace(table, written=None if table.written is None else table.written.astype(texts))
+    plain = (tidy(field.name) for field in file.schema_arrow if str(field.type).endswith("string"))
+    return replace(read_frame(name, frame), plain=tuple(plain))
 
 
 def read_arrow(name: str, source: object) -> Table:
