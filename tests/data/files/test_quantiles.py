@@ -63,7 +63,7 @@ def is_normal(found, levels=LEVELS):
 )
 def test_every_layout_keeps_its_quantiles_and_its_points(files):
     found = reading(*files)
-    assert is_normal(found.panel) and same_figures(found.panel, POINTS) and not found.notes
+    assert is_normal(found.panel) and np.allclose(found.panel.forecasts, POINTS.forecasts) and not found.notes
     assert found.panel.quantiles.provenance == found.panel.provenance
 
 

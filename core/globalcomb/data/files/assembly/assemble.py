@@ -18,6 +18,10 @@ from globalcomb.data.files.spelling import counted, listing, natural, quote
 from globalcomb.data.keys import Keys
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import InputError, setting
+from globalcomb.notes import note
+
+_COLUMNS = setting("columns")
+_TELL_APART = f"Keep one, or name the task or origin that tells these rows apart with {_COLUMNS}."
 
 
 def answered_only(line: Timeline, answers: pd.DataFrame) -> tuple[Timeline, pd.DataFrame]:
@@ -39,10 +43,8 @@ def implied_lags(line: Timeline, nowcasts: bool, context: Context) -> Ints:
     for calendar, at in line.by_calendar(rows["series"]):
         behind[at] = line.seen(calendar)[rows["when"].to_numpy()[at]] - rows["period"].to_numpy()[at] + 1
     if (rows["ahead"] < 0).all() and not nowcasts:
-        raise InputError(
-            f"{context.where(rows['place'])}: every target lies before its origin. If the two columns are "
-            f"swapped, name them with {setting('columns')}."
-        )
+        text = f"{context.where(rows['place'])}: every target lies before its origin."
+        raise InputError(note(text, remedy=f"If the two columns are swapped, name them with {_COLUMNS}."))
     lags = np.full(len(line.calendar_of), int(nowcasts and (line.stamped or not line.by_months)))
     np.maximum.at(lags, rows["series"].to_numpy(), behind)
     if not nowcasts and (rows["ahead"] < 0).any():
@@ -159,13 +161,12 @@ def _forecasts(
         clash = answers[slots == slots[wrong][0]]
         others = len(np.unique(slots[wrong])) - 1
         more = f", as do {counted(others, 'other pair')}" if others else ""
-        raise InputError(
+        text = (
             f"{context.where(line.rows['place'].to_numpy()[clash['row']])}: duplicate forecasts by "
             f"{quote(clash['forecaster'].iloc[0])} for one target disagree "
-            f"({listing((f'{value:.12g}' for value in clash['value'].unique()), 4)}){more}. Keep one, or, if "
-            f"a column such as the task or the origin tells these rows apart, "
-            f"name it with {setting('columns')}."
+            f"({listing((f'{value:.12g}' for value in clash['value'].unique()), 4)}){more}."
         )
+        raise InputError(note(text, remedy=_TELL_APART))
     if repeated:
         context.notes.append(
             f"Counted once: {counted(repeated, 'forecast')} given twice with the same value."
