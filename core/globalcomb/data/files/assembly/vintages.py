@@ -10,15 +10,10 @@ from globalcomb.data.files.parsing.calendars import Calendar, Months
 from globalcomb.data.files.spelling import counted, listing
 from globalcomb.errors import InputError, setting
 from globalcomb.notes import note
-from globalcomb.notes import note
 
 SAME = 1e-9  # values that differ by less, relatively, were only saved differently
 _REBASED = 0.03  # a revision beyond this, to half of the outcomes' history, is no ordinary one
 _OUTCOME = ["series", "period"]
-_TELL_APART = (
-    "Keep one, or, if these rows are of different tasks or their date is the origin, name that column with "
-    f"{setting('columns')}."
-)
 
 
 def differ(one: Floats, other: Floats) -> np.ndarray:
