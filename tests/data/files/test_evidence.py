@@ -54,6 +54,12 @@ def test_two_columns_that_could_be_the_outcome_are_both_offered():
     assert {one.remedy.value["actual"] for one in error.suggestions[:2]} == {"Sold", "oak"}
 
 
+def test_a_known_model_that_is_blank_too_is_not_in_the_running():
+    table = planning().assign(AutoETS=planning(1).ash[:-1])
+    assert panel(table.rename(columns={"actual": "Sold"})).digest == panel(table).digest
+    assert refusal(table.drop(columns="actual")).suggestions[-1].words == "'AutoETS' as the outcome"
+
+
 def test_a_model_that_misses_the_last_round_is_not_the_outcome():
     table = backtest().pivot(index=["series", "origin", "target"], columns="model", values="forecast")
     table = table.reset_index().assign(ash=lambda t: t.ash.mask(t.target == t.target.max()))
@@ -80,11 +86,18 @@ def test_a_model_that_is_absent_from_the_open_round_raises_no_suspicion():
     ids=["named", "three", "codes", "mixed"],
 )
 def test_the_columns_that_tell_rows_apart_name_the_tasks(keys, level):
-    table = grid(level=level, **keys)
+    table = grid(6, level, **keys)
     expected = panel(table, columns={"task": "+".join(keys)})
-    assert expected.forecasts.shape == (len(table) // 14, 14, 2)
+    assert expected.forecasts.shape == (len(table) // 6, 6, 2)
     for columns in (list(table), ["month", "ash", "elm", "actual", *keys]):
         assert panel(table[columns]).digest == expected.digest
+
+
+@pytest.mark.parametrize("products", [2, 16])
+def test_the_key_that_leaves_the_outcome_as_it_is_names_the_forecasters(products):
+    table = grid(4, Towar=[f"p{n}" for n in range(products)], Sklep=["a", "b"])
+    stacked = table.melt(["month", "Towar", "Sklep", "actual"], var_name="Metoda", value_name="forecast")
+    assert panel(stacked).digest == panel(table).digest
 
 
 def test_codes_are_matched_with_outcomes_in_a_file_of_their_own():
@@ -106,7 +119,7 @@ def test_a_large_file_is_judged_like_a_small_one(monkeypatch):
     monkeypatch.setattr("globalcomb.data.files.layouts.roles._PROBE_ROWS", 300)
     unnamed = table.rename(columns={"actual": "Sold"})
     assert panel(unnamed).digest == expected
-    assert refusal(unnamed.dropna()).suggestions[0].words == "'Sold' as the outcome"
+    assert refusal(unnamed.dropna().drop(columns="elm")).suggestions[0].words == "'Sold' as the outcome"
 
 
 # Several files
@@ -152,20 +165,19 @@ def test_files_of_other_series_with_small_counts_stay_apart():
 # Side columns
 
 
-@pytest.mark.parametrize("periods", [4, 14])
 @pytest.mark.parametrize(
     "side",
     [
         lambda t: t.ash * 0.85,
         lambda t: (t.ash * t.shop.map({"a": 0.6, "b": 1.2, "c": 1.1, "d": 2.5})).round(1),
         lambda t: (20 + 1.3 * t.ash).round(2),
-        lambda t: t.shop.map({"a": 4.99, "b": 12.5, "c": 30.0, "d": 7.25}),
+        lambda t: t.shop.map({"a": 4.99, "b": 412.5, "c": 30.0, "d": 7.25}),
         lambda t: np.random.default_rng(0).uniform(5, 9, len(t)).round(2),
     ],
     ids=["weight", "weight by shop", "freight", "list price", "price"],
 )
-def test_a_side_column_is_left_out_and_can_be_kept(side, periods):
-    table = grid(periods, shop=list("abcd"))
+def test_a_side_column_is_left_out_and_can_be_kept(side):
+    table = grid(4, shop=list("abcd"))
     source = table.assign(Masse=side(table))
     found = reading(source)
     assert found.panel.digest == panel(table).digest

@@ -82,6 +82,11 @@ OUTCOME_WORDS = frozenset(_words("actual actuals outcome outturn observed realis
 OUTCOME_NAMES = _words(
     "actual actuals outcome outcomes outturn outturns observed observations truth realised realized"
 )
+# Words in a name that mark a forecast.
+FORECAST_WORDS = frozenset(
+    FORECAST
+    + _words("model plan budget team naive ets autoets arima autoarima theta prophet lightgbm xgboost")
+)
 # Words in a longer name that mark an error, a bound of an interval, an average or an identifier.
 ERROR_WORDS = frozenset(
     _words(

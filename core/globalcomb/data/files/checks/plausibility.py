@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.data.files.checks.sample import Sample, median
+from globalcomb.data.files.checks.sample import Sample, median, spread_over
 from globalcomb.data.files.spelling import counted, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
@@ -162,14 +162,15 @@ def off_scale(sample: Sample, panel: Panel) -> Iterator[Note]:
 
 def never_combined(panel: Panel) -> Iterator[Note]:
     """Forecasters who have their rounds to themselves, although others forecast the same targets."""
-    answered = panel.answered
+    part = spread_over(panel)
+    answered, targets = panel.answered[part], panel.targets[part]
     alone = answered.sum(axis=2) == 1
     if len(panel.forecasters) < 2 or not alone.any():
         return
     lonely = np.flatnonzero(answered[alone].sum(axis=0) > 0.8 * answered.sum(axis=(0, 1)))
     for column in lonely[:20]:
         own, others = answered[..., column], answered.any(axis=2) & ~answered[..., column]
-        if np.isin(panel.targets[own], panel.targets[others]).mean() > 0.5:
+        if np.isin(targets[own], targets[others]).mean() > 0.5:
             yield warning(
                 f"{quote(panel.forecasters[column])} hardly ever shares a task and a round with the others "
                 "who forecast its targets, so they are not combined. The likely cause is that rounds are "

@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.data.files.opening.raw_table import spaced
 from globalcomb.data.panel import Panel
 
-_TASKS, _MOST_TASKS = 24, 120
+_TASKS, _MOST_TASKS, _SEARCHED_TASKS = 24, 120, 10_000
 _CELLS = 120_000
 _FEWEST_ROWS, _MOST_ROWS = 30, 400  # of each task
 _STEPS = np.outer(10.0 ** np.arange(6, -9, -1), [5, 2.5, 1]).ravel()
@@ -24,24 +25,26 @@ class Sample:
     forecasts: Floats  # (rows, forecasters)
     actuals: Floats  # (rows,)
     task: Ints  # (rows,): positions in the panel
-    open_answers: Ints  # (forecasters,): answers to targets without an outcome, in the whole panel
+    open_answers: Ints  # (forecasters,): answers to targets without an outcome
     _steps: dict[int, float] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, panel: Panel) -> "Sample":
-        known = ~np.isnan(panel.actuals)
+        part = spread_over(panel)
+        forecasts, actuals, answered = panel.forecasts[part], panel.actuals[part], panel.answered[part]
+        known = ~np.isnan(actuals)
         scored = np.flatnonzero(known.any(axis=1))
         count = min(max(_TASKS, 600 * len(scored) // max(int(known.sum()), 1)), _MOST_TASKS, len(scored))
         tasks = scored[np.linspace(0, len(scored) - 1, count).astype(int)]
-        absent = ~panel.answered[tasks].any(axis=(0, 1))
-        if count < len(scored) and absent.any():  # a forecaster may be in one task only
-            present = panel.answered[scored].any(axis=1)
+        if count < len(scored):  # a forecaster may be in one task only
+            present = answered[scored].any(axis=1)
+            absent = ~answered[tasks].any(axis=(0, 1))
             tasks = np.union1d(tasks, scored[np.unique(present.argmax(axis=0)[absent])[:_MOST_TASKS]])
         most = int(np.clip(_CELLS // max(len(tasks) * len(panel.forecasters), 1), _FEWEST_ROWS, _MOST_ROWS))
         origins = [np.flatnonzero(known[task])[-most:] for task in tasks]
         task, origin = np.repeat(tasks, [len(own) for own in origins]), np.concatenate([tasks[:0], *origins])
-        forecasts, actuals = panel.forecasts[task, origin], panel.actuals[task, origin]
-        return cls(panel.forecasters, forecasts, actuals, task, panel.answered[~known].sum(axis=0))
+        rows = forecasts[task, origin], actuals[task, origin], part[task]
+        return cls(panel.forecasters, *rows, answered[~known].sum(axis=0))
 
     def without(self, names: Container[str]) -> "Sample":
         kept = [at for at, name in enumerate(self.names) if name not in names]
@@ -60,6 +63,12 @@ class Sample:
     def ends_with_outcomes(self) -> Mask:
         """(forecasters,): those who answer every target with an outcome and no other, unlike the rest."""
         return (self.open_answers == 0) & self.open_answers.any() & (self.given.mean(axis=0) > 0.9)
+
+    @cached_property
+    def fixed(self) -> Mask:
+        """(forecasters,): those that never move within a task, over enough rows to tell."""
+        moves = np.diff(self.forecasts, axis=0)[np.diff(self.task) == 0]
+        return np.asarray(~np.nan_to_num(moves).any(axis=0) & (np.isfinite(moves).sum(axis=0) >= 4))
 
     @cached_property
     def previous(self) -> Floats:
@@ -82,6 +91,11 @@ class Sample:
         """The rows of each task that has at least so many."""
         cuts = [0, *(np.flatnonzero(np.diff(self.task)) + 1), len(self.task)]
         return (slice(start, end) for start, end in pairwise(cuts) if end - start >= fewest)
+
+
+def spread_over(panel: Panel) -> Ints:
+    """The tasks that the checks search: all, or in a large panel some from all over it."""
+    return spaced(len(panel.tasks), _SEARCHED_TASKS)
 
 
 def rounding_step(values: Floats) -> float:

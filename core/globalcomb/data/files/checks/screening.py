@@ -27,10 +27,10 @@ def impostors(
 
     Those among `headers` are forecasters only for being a column of numbers, so less speaks for them.
     """
-    if np.isnan(panel.actuals).all():
-        return {}
     kept, places = set(map(identity, keep)), {name: at for at, name in enumerate(order)}
     sample, found = Sample.of(panel), dict[str, str]()
+    if not len(sample.actuals):
+        return {}
     errors = partial(derived.errors, order=places)
     multiples = partial(multiples_of, order=places, headers=headers)
     unlike = partial(unrelated.non_forecasts, headers=headers)

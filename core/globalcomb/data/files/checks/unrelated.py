@@ -1,4 +1,4 @@
-"""Columns nowhere near the outcome. Some are plainly no forecasts; the rest may be in other units."""
+"""Columns nowhere near the outcome. They are no forecasts, or are in other units."""
 
 from collections.abc import Container
 
@@ -35,21 +35,25 @@ def _distances(forecasts: Floats, actuals: Floats) -> tuple[Floats, Mask]:
 
 
 def non_forecasts(sample: Sample, headers: Container[str]) -> dict[str, str]:
-    """Identifiers, errors of a forecast that the file does not hold, and among `headers` other quantities."""
+    """Identifiers, and other quantities. A forecaster whom a cell names is left out only if named an error."""
     far, found = far_off(sample), {}
-    other_size = (far | _of_another_size(sample)) & np.nan_to_num(sample.forecasts).any(axis=0)
+    other_size = far | _of_another_size(sample)
     for at, name in enumerate(sample.names):
-        if (far[at] or _is_named_id(name)) and (reason := _reason(sample, at, bool(far[at]))):
-            found[name] = reason
+        if not np.nan_to_num(sample.forecasts[:, at]).any():
+            continue  # zero is a forecast
+        if _is_identifier(sample, at, far[at]):
+            found[name] = "is an identifier or a counter"
+        elif far[at] and (synonyms.ERROR_WORDS & set(words(name)) or "%" in name):
+            found[name] = "is named like an error, and is nowhere near the outcome"
         elif other_size[at] and name in headers:
             found[name] = "is of another size than the outcome"
     return found
 
 
 def _of_another_size(sample: Sample) -> Mask:
-    """(forecasters,): mostly and clearly worse than the best, and five times or a third of the outcome.
+    """(forecasters,): mostly and clearly worse than the best, and off the outcome's size by a factor.
 
-    A factor of 1.5 is enough for a column that never moves within a task, as a list price does not.
+    The factor is smaller where forecasts are precise, and for a column that never moves, like a list price.
     """
     forecasts, actuals, full = sample.forecasts, sample.actuals, sample.given.mean(axis=0) > 0.5
     # Where outcomes swing about zero, a cautious forecast is small.
@@ -58,54 +62,27 @@ def _of_another_size(sample: Sample) -> Mask:
         return np.zeros(len(sample.names), dtype=bool)
     sizes = [np.nanmean(np.abs(forecasts[rows]), axis=0) / np.abs(actuals[rows]).mean() for rows in tasks]
     overall = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
-    moves = np.diff(forecasts, axis=0)[np.diff(sample.task) == 0]
-    fixed = ~np.nan_to_num(moves).any(axis=0) & (np.isfinite(moves).sum(axis=0) >= _FEWEST)
-    factor = np.minimum(np.nanmedian(np.abs(np.log(sizes)), axis=0), np.abs(np.log(overall)))
+    factor = np.nanmedian(np.abs(np.log(sizes)), axis=0)
+    if np.mean(actuals == 0) > 0.2:  # where sales are rare, the tasks with any are above their forecasts
+        factor = np.minimum(factor, np.abs(np.log(overall)))
     gaps = np.abs(forecasts - actuals[:, None])
     best = gaps[:, [np.where(full, np.nanmean(gaps, axis=0), np.inf).argmin()]]
     worse = (np.nansum(gaps - 1.5 * best, axis=0) > 0) & ((gaps > best).mean(axis=0) > 0.7)
+    precise = np.nanmean(best) < np.abs(actuals).mean() / 4 and len(actuals) >= 6 * len(tasks)
+    bound = np.where(sample.fixed, 1.5, 2 if precise else np.where(overall < 1, 3, 5))
     positive = ~(forecasts <= 0).any(axis=0)  # as prices and weights are, and poor forecasts need not be
-    return np.asarray(worse & positive & (factor > np.log(np.where(fixed, 1.5, np.where(overall < 1, 3, 5)))))
-
-
-def _reason(sample: Sample, column: int, far: bool) -> str:
-    """What the column is instead, or "" if it may be a forecast in other units."""
-    rows, name = sample.given[:, column], sample.names[column]
-    values, actuals = sample.forecasts[rows, column], sample.actuals[rows]
-    if values.any() and _is_identifier(sample, column, far):
-        return "is an identifier or a counter"
-    if not far or not values.any():
-        return ""
-    if synonyms.ERROR_WORDS & set(words(name)) or "%" in name:
-        return "is named like an error, and is nowhere near the outcome"
-    if 0.15 < np.mean(values < 0) < 0.85 and np.abs(values).max() < np.abs(actuals).min() / 2:
-        return "swings about zero like an error, where the outcome never does"
-    if (
-        sample.ends_with_outcomes[column]
-        and len(values) >= 10
-        and np.corrcoef(values, actuals)[0, 1] < 0.3
-        and np.std(values) > 0.3 * np.abs(values).mean()
-    ):
-        return "is nowhere near the outcome, and like an error is blank where that is"
-    return ""
-
-
-def _is_named_id(name: str) -> bool:
-    return bool(synonyms.IDENTIFIER_WORDS & set(words(name))) or key(name) in synonyms.ENTITY
+    return np.asarray(worse & positive & (factor > np.log(bound)))
 
 
 def _is_identifier(sample: Sample, column: int, far: bool) -> bool:
-    """Whole numbers that stay the same within a task or count, and if far off, codes of one length too."""
-    rows = sample.given[:, column]
+    """Whole numbers that are far off or named as codes, and stay the same within a task or count."""
+    name, rows = sample.names[column], sample.given[:, column]
+    named = bool(synonyms.IDENTIFIER_WORDS & set(words(name))) or key(name) in synonyms.ENTITY
     values = sample.forecasts[rows, column]
-    if (values % 1).any() or (far and abs(values.mean() - sample.actuals[rows].mean()) < 5):
+    if not (far or named) or (values % 1).any() or (far and abs(np.mean(values - sample.actuals[rows])) < 5):
         return False
     steps = np.diff(values)[np.diff(sample.task[rows]) == 0]
-    counts = np.unique(steps, return_counts=True)[1].max(initial=0) >= 0.8 * len(steps) > 0
-    one_length = values.min() >= 1e4 and np.ptp(np.floor(np.log10(values))) == 0
-    codes = one_length and len(np.unique(values)) == len(values) >= 12 and values.std() > 0.2 * values.mean()
-    scattered = codes and abs(np.corrcoef(values, sample.actuals[rows])[0, 1]) < 0.5
-    return bool(counts or (far and (scattered or _is_named_id(sample.names[column]))))
+    return (far and named) or np.unique(steps, return_counts=True)[1].max(initial=0) >= 0.8 * len(steps) > 0
 
 
 def binary(sample: Sample) -> Mask:

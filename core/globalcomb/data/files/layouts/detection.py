@@ -34,6 +34,7 @@ def assign(roles: Roles) -> None:
         _assign_long(roles)
     else:
         _assign_wide(roles)
+    task_keys.take_forecaster_among_tasks(roles)
 
 
 def _names_series(roles: Roles, column: int) -> bool:
@@ -120,20 +121,8 @@ def _assign_long(roles: Roles) -> None:
             raise roles.missing("forecasts", "forecast")
         roles.add("forecast", values[0])
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
-    take_forecaster(roles)
+    task_keys.take_forecaster(roles)
     task_keys.assign_tasks(roles)
-
-
-def take_forecaster(roles: Roles) -> None:
-    """The column without which rows would repeat, with their origins or else without them."""
-    if "forecaster" in roles:
-        return
-    known = roles.named(synonyms.MAYBE_FORECASTER)
-    unknown = [at for at in roles.others() if roles.is_text(at) and at not in roles.named(synonyms.GROUP)]
-    for by in (roles.all(*QUESTION), roles.all(*QUESTION[1:]) if "target" in roles else []):
-        if any(roles.split_repeats("forecaster", by, [column]) for column in dict.fromkeys(known + unknown)):
-            return
-    roles.take("forecaster", synonyms.MAYBE_FORECASTER, lambda at: not roles.is_counter(at))
 
 
 def _assign_wide(roles: Roles) -> None:
@@ -154,7 +143,6 @@ def _assign_wide(roles: Roles) -> None:
             "forecasts", "forecast", ", or give each forecaster a column of numbers", kind=NoTableError
         )
     roles.layout = (roles.layout or ("nixtla" if nixtla else "wide")) if "forecasts" in roles else "outcomes"
-    task_keys.take_forecaster_among_tasks(roles)
 
 
 def _is_goal(roles: Roles, column: int) -> bool:

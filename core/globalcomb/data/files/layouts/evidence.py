@@ -29,12 +29,11 @@ def outcomes(assigned: Sequence[Roles]) -> Ranking:
         for name in steady
         if not going_on[name]
     }
-    ended = sorted(misfits, key=misfits.__getitem__)
-    others = sorted((name for name in steady if going_on[name]), key=is_named_forecast)
-    clear = bool(ended) and all(misfits[name] > _CLEAR * misfits[ended[0]] for name in ended[1:])
-    clear = clear and not is_named_forecast(ended[0])
-    alone = "it alone is" if len(ended) == 1 else "it is nearest to the forecasts, and is"
-    return Ranking(ended + others, f"{alone} blank in the last period" if clear else "")
+    ranked = sorted(steady, key=lambda name: (is_named_forecast(name), misfits.get(name, 2)))
+    best, *rivals = [name for name in ranked if name in misfits and not is_named_forecast(name)] or [""]
+    clear = best and all(misfits[name] > _CLEAR * misfits[best] for name in rivals)
+    alone = "it alone is" if going_on.sum() == len(going_on) - 1 else "it is the likeliest of those that are"
+    return Ranking(ranked, f"{alone} blank in the last period" if clear else "")
 
 
 def forecasts(roles: Roles, without: Sequence[str] = ()) -> Ranking:
@@ -50,7 +49,7 @@ def forecasts(roles: Roles, without: Sequence[str] = ()) -> Ranking:
 
 
 def is_named_forecast(header: str) -> bool:
-    return not set(synonyms.FORECAST).isdisjoint(words(header))
+    return not synonyms.FORECAST_WORDS.isdisjoint(words(header))
 
 
 def _values(roles: Roles) -> pd.DataFrame:

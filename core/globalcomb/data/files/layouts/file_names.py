@@ -114,7 +114,10 @@ def _without_side_columns(assigned: list[Roles]) -> None:
     if same is None or not (differing := list(same.index[same < 0.5])):
         return
     named = [name for name in differing if key(name) in synonyms.ANY_FORECAST]
-    if "actual" not in first and not len(named) == len(differing) == 1:
+    # Without outcomes or a column of tasks, the files may as well be series with several forecasters.
+    if "actual" not in first and (
+        len(named) != 1 or (len(differing) > 1 and not first.all("task", "variable"))
+    ):
         return
     ranking = evidence.forecasts(first, without=list(same.index[same >= 0.5]))
     if len(named) != 1 and not ranking.reason:

@@ -139,7 +139,7 @@ def _take_values_as_forecasts(assigned: list[Roles], outcomes_apart: bool) -> No
     vague = [roles for roles in assigned if roles.table.keys[roles["actual"]] in names]
     for roles in vague if outcomes_apart or len(vague) < len(assigned) else []:
         roles.columns["forecast"], roles.layout = roles.columns.pop("actual"), roles.table.layout or "long"
-        detection.take_forecaster(roles)
+        task_keys.take_forecaster(roles)
         task_keys.assign_tasks(roles)
 
 

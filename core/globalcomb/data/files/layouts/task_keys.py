@@ -1,4 +1,4 @@
-"""The columns that name the tasks: the fewest without which rows would repeat, be they words or codes."""
+"""The columns that tell rows apart, be they words or codes: they name the tasks, or the forecasters."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import row_codes
 from globalcomb.data.files.layouts.roles import MANY_REPEATS, QUESTION, Roles, count_distinct
 from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.spelling import quote, quoted
 from globalcomb.errors import setting
 
@@ -24,21 +25,39 @@ def assign_tasks(roles: Roles) -> None:
         _complete(roles, candidates, named, coded)
 
 
+def take_forecaster(roles: Roles) -> None:
+    """The column without which rows would repeat, with their origins or else without them."""
+    if "forecaster" in roles:
+        return
+    labels = [at for at in roles.others() if roles.is_label(at)]
+    unknown = [at for at in labels if roles.is_text(at) and at not in roles.named(synonyms.GROUP)]
+    if "actual" in roles:
+        unknown = [at for at in unknown if not _splits_outcomes(roles, roles.all(*QUESTION) + labels, at)]
+    candidates = dict.fromkeys(roles.named(synonyms.MAYBE_FORECASTER) + unknown)
+    for by in (roles.all(*QUESTION), roles.all(*QUESTION[1:]) if "target" in roles else []):
+        if any(roles.split_repeats("forecaster", by, [column]) for column in candidates):
+            return
+    roles.take("forecaster", synonyms.MAYBE_FORECASTER, lambda at: not roles.is_counter(at))
+
+
 def take_forecaster_among_tasks(roles: Roles) -> None:
     """Beside a single column of forecasts, a key that leaves the outcome as it is names the forecasters."""
+    single = len(roles.all("forecasts", "forecast")) == 1 and "forecaster" not in roles
     if (
-        len(roles.all("forecasts")) != 1
+        not single
         or "actual" not in roles
         or "task" in roles.corrected
-        or roles.table.layout
+        or roles.table.layout not in {"", "long"}
     ):
         return
     unknown = [at for at in roles.all("task") if roles.table.keys[at] not in synonyms.GROUP]
-    for column in [at for at in unknown if not _splits_outcomes(roles, roles.probe(), roles.all(*_ROW), at)][
-        :1
-    ]:
+    for column in [at for at in unknown if not _splits_outcomes(roles, roles.all(*_ROW), at)][:1]:
         roles.columns["task"].remove(column)
-        roles.columns |= {"forecaster": [column], "forecast": roles.columns.pop("forecasts")}
+        roles.columns |= {
+            "forecaster": [column],
+            "forecast": roles.all("forecasts", "forecast"),
+            "forecasts": [],
+        }
         roles.layout = "long"
         roles.assumed.append(
             f"{quote(roles.heading('forecaster'))} was taken to name the forecasters, since they share their "
@@ -89,11 +108,13 @@ def _are_tasks(roles: Roles, table: Table, by: list[int], codes: list[int], date
     recur = count_distinct(table, dates + codes) >= 0.3 * count_distinct(table, dates) * count_distinct(
         table, codes
     )
-    return apart and recur and all(_splits_outcomes(roles, table, by, at) for at in codes)
+    return apart and recur and all(_splits_outcomes(roles, by, at) for at in codes)
 
 
-def _splits_outcomes(roles: Roles, table: Table, by: list[int], column: int) -> bool:
+def _splits_outcomes(roles: Roles, by: list[int], column: int) -> bool:
+    """Whether rows that agree in the others of `by` have different outcomes."""
     if "actual" not in roles:
-        return not roles.outcome_keys or table.keys[column] in roles.outcome_keys
-    others = [at for at in by if at != column]
+        return not roles.outcome_keys or roles.table.keys[column] in roles.outcome_keys
+    table, others = roles.probe(), [at for at in by if at != column]
+    table = table.keep(~gaps(table.columns[roles["actual"]]))
     return count_distinct(table, [*others, roles["actual"]]) > 1.02 * count_distinct(table, others)
