@@ -35,7 +35,7 @@ def _distances(forecasts: Floats, actuals: Floats) -> tuple[Floats, Mask]:
 
 
 def non_forecasts(sample: Sample, headers: Container[str]) -> dict[str, str]:
-    """Identifiers, and other quantities. A forecaster whom a cell names is left out only if named an error."""
+    """Identifiers, and other quantities. A forecaster whom a cell names stays, unless named an error."""
     far, found = far_off(sample), {}
     other_size = far | _of_another_size(sample)
     for at, name in enumerate(sample.names):
@@ -53,7 +53,7 @@ def non_forecasts(sample: Sample, headers: Container[str]) -> dict[str, str]:
 def _of_another_size(sample: Sample) -> Mask:
     """(forecasters,): mostly and clearly worse than the best, and off the outcome's size by a factor.
 
-    The factor is smaller where forecasts are precise, and for a column that never moves, like a list price.
+    Biased forecasters come within a third or five times it. A column that never moves is given less room.
     """
     forecasts, actuals, full = sample.forecasts, sample.actuals, sample.given.mean(axis=0) > 0.5
     # Where outcomes swing about zero, a cautious forecast is small.
@@ -68,8 +68,7 @@ def _of_another_size(sample: Sample) -> Mask:
     gaps = np.abs(forecasts - actuals[:, None])
     best = gaps[:, [np.where(full, np.nanmean(gaps, axis=0), np.inf).argmin()]]
     worse = (np.nansum(gaps - 1.5 * best, axis=0) > 0) & ((gaps > best).mean(axis=0) > 0.7)
-    precise = np.nanmean(best) < np.abs(actuals).mean() / 4 and len(actuals) >= 6 * len(tasks)
-    bound = np.where(sample.fixed, 1.5, 2 if precise else np.where(overall < 1, 3, 5))
+    bound = np.where(sample.fixed, 1.5, np.where(overall < 1, 3, 5))
     positive = ~(forecasts <= 0).any(axis=0)  # as prices and weights are, and poor forecasts need not be
     return np.asarray(worse & positive & (factor > np.log(bound)))
 
