@@ -43,3 +43,23 @@ class KnownSums:
         """(groups, rounds): the sum of the values known at each round. None may be NaN."""
         arrived = np.bincount(self._cells, values.ravel(), self._shape[0] * self._shape[1])
         return arrived.reshape(self._shape)[:, :-1].cumsum(axis=1)
+
+    def tally(self, values: Floats) -> Floats:
+        """(2, groups, rounds): the sum and the count of those that are finite."""
+        finite = np.isfinite(values)
+        return np.array([self(np.where(finite, values, 0.0)), self(finite)])
+
+
+def mean_of(tally: Floats, prior: Floats | float = np.nan, strength: float = 0.0) -> Floats:
+    """A tally's mean, in which the `prior` counts as `strength` values, and stands in where there is none."""
+    total, count = tally
+    if strength:
+        return (total + strength * prior) / (count + strength)
+    return np.where(count > 0, total / np.maximum(count, 1), prior)
+
+
+def lately(sums: Floats, rounds: int) -> Floats:
+    """What running sums have gained in the latest so many rounds."""
+    gained = sums.copy()
+    gained[..., rounds:] -= sums[..., :-rounds]
+    return gained

@@ -1,0 +1,60 @@
+"""What a round's answers say about the size of its error: their size, their spread, and who is missing.
+
+Each counts a forecaster by their record so far, so that a model known to be bad does not widen an interval.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.inference.known_rows import KnownSums, lately, mean_of
+
+_PANEL_PRIOR, _SERIES_PRIOR = 5, 10  # the errors that "average" and the record in all series count as
+_LEAST_ERROR = 0.02  # of the average forecaster's
+_RECENT_ROUNDS = 5
+
+
+class Signs(NamedTuple):
+    """Each is (tasks, rounds), and but for `main` is NaN where nobody answered."""
+
+    size: Floats  # of the answers
+    spread: Floats  # their distance from the combined forecast
+    handicap: Floats  # the past errors of the best who are present, over those of the best of all
+    main: Ints  # the most accurate forecaster of those who have answered lately
+
+
+def error_signs(
+    answers: Floats, present: Mask, forecasts: Floats, outcomes: Floats, known_from: Ints, series: Ints
+) -> Signs:
+    """From (tasks, rounds, forecasters) answers, of which only those `present` are looked at."""
+    sums, who = KnownSums(series, known_from), np.flatnonzero(present.any(axis=(0, 1)))
+    counts = np.einsum("trp->rp", present, dtype=np.int64).cumsum(axis=0).T
+    seen, recent = counts > 0, lately(counts, _RECENT_ROUNDS) > 0
+    usual = sum(np.where(present[..., j], np.abs(answers[..., j] - outcomes), 0.0) for j in who)
+    usual /= np.einsum("trp->tr", present, dtype=np.int64)
+    size, spread, total = np.zeros((3, *forecasts.shape))
+    errors = np.ones((present.shape[2], series.max() + 1, forecasts.shape[1]))
+    for j in who:  # one at a time, since all the answers may fill much of the memory
+        here = np.ascontiguousarray(present[..., j])
+        own = np.where(here, answers[..., j], 0.0)
+        tally = sums.tally(np.where(here, np.abs(own - outcomes) / usual, np.nan))
+        errors[j] = mean_of(tally, mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR), _SERIES_PRIOR) + _LEAST_ERROR
+        weight = (errors[j] ** -2)[series] * here
+        size += weight * np.abs(own)
+        spread += weight * np.abs(own - forecasts)
+        total += weight
+    main = np.where(recent[:, None], errors, np.inf).argmin(axis=0)[series]
+    return Signs(size / total, spread / total, _handicap(errors, present, seen, series), main)
+
+
+def _handicap(errors: Floats, present: Mask, seen: Mask, series: Ints) -> Floats:
+    """From (forecasters, series, rounds) relative errors, and who has been `seen` by each round."""
+    handicap = np.ones(present.shape[:2])
+    tasks, rounds = np.nonzero(np.einsum("trp->tr", present, dtype=np.int64) < seen.sum(axis=0))
+    own = errors[:, series[tasks], rounds]
+    # A combination errs about as its best members do, so the weights favour those steeply.
+    here, anywhere = (who * own**-4 for who in (present[tasks, rounds].T, seen[:, rounds]))
+    with_them, with_all = ((weights * own).sum(axis=0) / weights.sum(axis=0) for weights in (here, anywhere))
+    handicap[tasks, rounds] = with_them / with_all
+    return handicap

@@ -1,0 +1,164 @@
+"""Forecast intervals from the past errors of all tasks together, each in units of the size expected of it.
+
+The logarithm of that size, the *scale*, is a ridge regression on signs that were visible at the round. A
+quantile of the scaled errors, times today's scale, is a radius (a conformal interval). So a new series or
+horizon has an interval at once, and a long record comes to be judged mostly by its own errors.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints, waits
+from globalcomb.inference.error_signs import Signs
+from globalcomb.inference.known_rows import KnownSums, lately, mean_of
+
+_RIDGE = 30.0  # about the errors that a coefficient's starting value counts as
+_SERIES_PRIOR, _TASK_PRIOR, _RECENT_PRIOR = 8, 15, 3  # the same for a mean and the wider mean behind it
+_RECENT_ROUNDS = 10
+_SPREAD_FLOOR = 0.5  # of the usual spread: answers are often close by chance
+_ERROR_FLOOR = 0.2  # of the usual error, since the logarithm of a near hit is all noise
+_WILD = 4.0  # in logarithms: what lies further above the usual counts as this far
+_SIZE_EDGES = (-1.0, 0.7)  # in logarithms, from the series' usual size: small, usual and large forecasts
+_FITTED, _RANKED = 10_000, 1_500  # how many of the latest errors, or more to complete a round
+_MISSES_RANKED, _MISSES_IN_CLASS = 30, 12  # expected beyond the radius, among those ranked and at the least
+_REFIT_GROWTH = 1.03
+# A scale fits the errors behind it better than the next ones, the more so the later that outcomes come. So
+# the odds of a miss are cut to this share, and further by the overlap to this power.
+_MARGIN, _OVERLAP_POWER, _MOST_OVERLAP = 0.95, -0.15, 4
+
+
+class _Scaled(NamedTuple):
+    """Each array has a value a row, task by task."""
+
+    base: Floats  # the logarithm of a first guess at the scale
+    target: Floats  # that of the error over this guess, kept from both extremes
+    features: list[Floats]
+    prior: Floats  # a coefficient a feature
+    classes: Ints  # 0 where every answer is zero, and then by the size of the answers
+
+
+def pooled_radii(
+    errors: Floats, known_from: Ints, signs: Signs, series: Ints, horizons: Floats, level: float
+) -> Floats:
+    """(tasks, rounds): how far each interval reaches on either side of its forecast.
+
+    `errors` are out of sample, and NaN where there is none. Round t uses only those whose `known_from` is at
+    most t. The radius is NaN where nobody answered, and until the first error of any task is known.
+    """
+    tasks, rounds = errors.shape
+    scaled = _scaled(np.abs(errors), known_from, signs, series, horizons)
+    sizes, radii = np.abs(errors).ravel(), np.full(errors.size, np.nan)
+    order = np.flatnonzero(np.isfinite(sizes + scaled.base) & (known_from.ravel() < rounds))
+    order = order[np.argsort(known_from.ravel()[order], kind="stable")]
+    arrivals = known_from.ravel()[order]
+    counts = np.searchsorted(arrivals, np.arange(rounds), side="right")
+    starts, overlaps = _refits(counts), waits(~np.isnan(signs.size), known_from).ravel()
+    for start, end in zip(starts, [*starts[1:], rounds], strict=False):
+        latest = _latest(arrivals[: counts[start]], max(_FITTED, _MISSES_RANKED / (1 - level)))
+        past, now = order[latest], (np.arange(tasks)[:, None] * rounds + np.arange(start, end)).ravel()
+        features = _features(scaled, past)
+        coefficients = _fit(features, scaled.target[past], scaled.prior)
+        scores = sizes[past] / np.exp(scaled.base[past] + coefficients @ features)
+        margin = _MARGIN * min(overlaps[past].mean(), _MOST_OVERLAP) ** _OVERLAP_POWER
+        aim = level / (level + (1 - level) * margin)
+        quantiles = _quantiles(scores, scaled.classes[past], arrivals[latest], aim)
+        scales = np.exp(scaled.base[now] + coefficients @ _features(scaled, now))
+        radii[now] = quantiles[scaled.classes[now]] * scales
+    return radii.reshape(errors.shape)
+
+
+def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizons: Floats) -> _Scaled:
+    so_far = KnownSums(series, np.broadcast_to(np.arange(sizes.shape[1]), sizes.shape))
+    size, usual_size = _with_usual(np.log(signs.size), so_far, series, 0.0)
+    # No spread at all, as of a lone respondent, says nothing, and counts as the usual one.
+    spread = np.log(np.where(signs.spread > 1e-9 * signs.size, signs.spread, np.nan))
+    spread, usual_spread = _with_usual(spread, so_far, series, usual_size - 2)
+    floor = usual_spread + np.log(_SPREAD_FLOOR) + np.minimum(size - usual_size, 0)
+    spread = np.where(np.isnan(signs.size), np.nan, np.logaddexp(spread, floor))
+    of_series = mean_of(lately(so_far.tally(spread), 1))[series]
+    ahead = np.broadcast_to(np.log(np.maximum(horizons, 0.5))[:, None], sizes.shape)
+    base = 0.3 * (spread + of_series) + 0.4 * size + 0.35 * ahead + np.log(signs.handicap)
+
+    known, ratios = KnownSums(series, known_from), np.where(signs.size > 0, sizes / np.exp(base), np.nan)
+    usual = mean_of(known.tally(np.log(ratios)).sum(axis=1))
+    usual = np.exp(usual)[np.minimum(known_from, len(usual) - 1)]
+    target = np.log(np.minimum(ratios + _ERROR_FLOOR * usual, np.exp(_WILD) * usual))
+    by_series, by_task = known.tally(target), KnownSums(np.arange(len(sizes)), known_from).tally(target)
+    in_all = mean_of(by_series.sum(axis=1), 0.0)
+    in_series = mean_of(by_series, in_all, _SERIES_PRIOR)[series]
+    in_task = mean_of(by_task, in_series, _TASK_PRIOR)
+    priors = [
+        # A method that has learnt nothing yet errs more than it will. The 3 lets few rows show how much.
+        (0.07, np.broadcast_to(3.0 * (by_series[1].sum(axis=0) == 0), sizes.shape)),
+        (0.0, ahead),
+        (0.0, spread - size),
+        (0.0, spread - of_series),
+        (-0.1, spread - usual_spread),
+        (-0.1, size - usual_size),
+        (0.8, in_series - in_all),
+        (0.7, in_task - in_series),
+        (0.1, mean_of(lately(by_task, _RECENT_ROUNDS), in_task, _RECENT_PRIOR) - in_task),
+    ]
+    classes = np.where(signs.size > 0, 1 + np.digitize(size - usual_size, _SIZE_EDGES), 0)
+    features, prior = [own.ravel() for _, own in priors], np.array([0.0, *(start for start, _ in priors)])
+    return _Scaled(base.ravel(), target.ravel(), features, prior, classes.ravel())
+
+
+def _with_usual(logs: Floats, so_far: KnownSums, series: Ints, default: Floats | float) -> tuple[Floats, Floats]:
+    """The logarithms with gaps filled by their series' mean so far, and that mean."""
+    before = np.roll(mean_of(so_far.tally(logs)), 1, axis=1)
+    before[:, 0] = np.nan
+    usual = mean_of(so_far.tally(np.where(logs > before[series] + _WILD, before[series] + _WILD, logs)))[series]
+    usual = np.where(np.isnan(usual), default, usual)
+    return np.where(np.isfinite(logs), logs, usual), usual
+
+
+def _refits(counts: Ints) -> list[int]:
+    """The rounds at which the known errors have grown by enough to fit again."""
+    starts, reached = [], 0.0
+    while (start := int(np.searchsorted(counts, reached, side="right"))) < len(counts):
+        starts.append(start)
+        reached = counts[start] * _REFIT_GROWTH
+    return starts
+
+
+def _latest(arrivals: Ints, count: float) -> slice:
+    """Whole rounds, so that the order of the tasks makes no difference."""
+    first = arrivals[max(len(arrivals) - int(count), 0)]
+    return slice(int(np.searchsorted(arrivals, first)), len(arrivals))
+
+
+def _features(scaled: _Scaled, rows: Ints) -> Floats:
+    """(features, rows), after a constant."""
+    return np.clip([np.ones(len(rows)), *(own[rows] for own in scaled.features)], -5, 5)
+
+
+def _fit(features: Floats, target: Floats, prior: Floats) -> Floats:
+    usable = np.isfinite(target)
+    features, misfit = features * usable, np.where(usable, target - prior @ features, 0.0)
+    penalty = np.diag([1e-6, *[_RIDGE] * (len(prior) - 1)])
+    return prior + np.linalg.solve(features @ features.T + penalty, features @ misfit)
+
+
+def _quantiles(scores: Floats, classes: Ints, arrivals: Ints, level: float) -> Floats:
+    """For each class of size, from its own scores if they are enough."""
+    quantiles, nonzero = np.empty(len(_SIZE_EDGES) + 2), classes > 0
+    for size in range(len(quantiles)):
+        own = classes == size
+        if own.sum() < (_MISSES_IN_CLASS if size else 1) / (1 - level):
+            own = nonzero if nonzero.any() else ~nonzero
+        latest = _latest(arrivals[own], max(_RANKED, _MISSES_RANKED / (1 - level)))
+        quantiles[size] = _quantile(scores[own][latest], level)
+    return quantiles
+
+
+def _quantile(scores: Floats, level: float) -> float:
+    """What a further score stays under with chance `level`."""
+    count = len(scores)
+    if (rank := (count + 1) * level) <= count:
+        return float(np.quantile(scores, max(rank - 1, 0) / max(count - 1, 1)))
+    from scipy.special import stdtrit
+
+    # Too few to rank at this level, so the tail is taken to be that of normal errors of unknown variance.
+    return max(scores.max(), np.linalg.norm(scores) / np.sqrt(count) * stdtrit(count, (1 + level) / 2))
