@@ -65,7 +65,7 @@ def _record(panel: Panel) -> tuple[Floats, Floats]:
     design = forecast_design(panel, None)
     rows = design.combinable(design.asked)
     record = run_method(design, rows, None, rows)
-    radii = TrackRecord(record, rows & design.scorable, LEVEL).radii
+    radii = TrackRecord(record, rows & design.scorable, LEVEL).upper - record.forecasts
     return record.on_panel(record.actuals - record.forecasts)[0], record.on_panel(radii)[0]
 
 

@@ -15,6 +15,7 @@ class Edition:
     adapts_to_size: bool  # a large file gets forward validation, and a long one a longer test window
     folds_by_group: bool  # a group may be validated on rounds that other groups lack
     infers_bounds: bool  # whether the bounds "auto" are read off the data, or are none
+    pools_intervals: bool  # over all tasks, or ranks each task's own errors
     keeps_earlier_reading: bool  # takes `Panel.earlier_reading`, where a panel has one
     learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
     one_verdict: bool  # in an evaluation, the recommended method's row has no pooled test of its own
@@ -31,6 +32,7 @@ FIRST = Edition(
     adapts_to_size=False,
     folds_by_group=False,
     infers_bounds=False,
+    pools_intervals=False,
     keeps_earlier_reading=True,
     learns_from_first_releases=False,
     one_verdict=False,
@@ -52,6 +54,7 @@ THIRD = replace(
     number=3,
     label="Current",
     infers_bounds=True,
+    pools_intervals=True,
     keeps_earlier_reading=False,
     learns_from_first_releases=True,
     one_verdict=True,

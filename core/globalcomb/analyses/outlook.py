@@ -29,7 +29,7 @@ from globalcomb.notes import kind_of, note
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.text.caveats import notes_on, who_is_combined
-from globalcomb.text.outlook_text import interval_findings, weights_finding
+from globalcomb.text.outlook_text import weights_finding
 from globalcomb.text.phrases import method_name
 
 _DRIVERS_NAMED = 3
@@ -85,6 +85,15 @@ class Forecast(Result):
         """That record by task: `n`, `relative_to_all`, `coverage`, `coverage_n` and `falls_short`."""
         figures = {name: own for name, own in self._track.by_task.items() if not name.startswith("past_")}
         return scoring.long_table(**_methods(self._backtest), task=self._backtest.task_names, **figures)
+
+    @cached_property
+    def coverage(self) -> pd.DataFrame:
+        """That record's `coverage` by the `size` of the forecast, and whether it `falls_short`.
+
+        Small, medium and large are thirds of the average answer, as a share of its series' mean.
+        """
+        with scoring.allowing_overflow():
+            return self._track.by_size()
 
     @cached_property
     def quantiles(self) -> pd.DataFrame:
@@ -177,10 +186,11 @@ def forecast(
         if quantiles := combine_quantiles(panel, record, past, level, runner):
             verdict = quantiles.verdict(losses, verdict, runner)
             record.notes += tuple(quantiles.notes())
-        track = TrackRecord(record, past, level)
+        track = TrackRecord(record, past, level, runner, quantiles.interval() if quantiles else None)
+        record.notes += tuple(track.notes)
         table = _table(record, track, level)
     findings = [*verdict.findings, weights_finding(weights)] if all_known else list(verdict.findings)
-    findings += interval_findings(_coverage(record, track), level, table.lower.isna().any())
+    findings += track.findings()
     if not design.settings.recommended:
         findings.append(note(f"These forecasts use {method_name(design.settings)}.", "method"))
     about = {"notes": _notes(record, wanted, all_known), "scope": one_method.rounds_in_words(design, rows)}
@@ -213,16 +223,10 @@ def _methods(record: Record) -> dict[str, np.ndarray]:
     return {"scheme": labels["scheme"], "grouping": labels["grouping"]}
 
 
-def _coverage(record: Record, track: TrackRecord) -> pd.DataFrame:
-    """The first method's figures by task, so that no past forecast is counted twice."""
-    figures = {name: track.by_task[name][0] for name in ("coverage", "coverage_n", "falls_short")}
-    return pd.DataFrame(figures).assign(task=pd.Series(record.task_names, dtype=object))
-
-
 def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
     panel, places = record.design.panel, record.places[record.weighed]
     answers, members = panel.forecasts[record.weighed], record.members[places]
-    forecasts, radii = record.forecasts[:, places], track.radii[:, places]
+    forecasts = record.forecasts[:, places]
     tasks, count = record.tasks[places], members.sum(axis=1)
     follows = (places > 0) & (record.tasks[places - 1] == tasks)
     previous = np.where(follows, record.forecasts[:, places - 1], np.nan)
@@ -235,8 +239,8 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
         horizon=np.array([task.horizon for task in panel.tasks], object)[tasks],
         forecast=forecasts,
         correction=record.offsets[:, places],
-        lower=forecasts - radii,
-        upper=forecasts + radii,
+        lower=track.lower[:, places],
+        upper=track.upper[:, places],
         level=level,
         equal=record.equal[places],
         lowest=answers.min(axis=1, where=members, initial=np.inf),

@@ -39,7 +39,9 @@ def error_signs(
         here = np.ascontiguousarray(present[..., j])
         own = np.where(here, answers[..., j], 0.0)
         tally = sums.tally(np.where(here, np.abs(own - outcomes) / usual, np.nan))
-        errors[j] = mean_of(tally, mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR), _SERIES_PRIOR) + _LEAST_ERROR
+        errors[j] = (
+            mean_of(tally, mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR), _SERIES_PRIOR) + _LEAST_ERROR
+        )
         weight = (errors[j] ** -2)[series] * here
         size += weight * np.abs(own)
         spread += weight * np.abs(own - forecasts)

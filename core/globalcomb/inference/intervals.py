@@ -1,4 +1,4 @@
-"""Forecast intervals from a method's own past errors, scaled to the size of errors expected now.
+"""The intervals of editions 1 and 2, from each task's own past errors, and how any interval is judged.
 
 Each past error is divided by a scale that was known when its forecast was made. A quantile of the results,
 times today's scale, is a radius (a conformal interval). No one scale suits every task, so several are
@@ -71,7 +71,7 @@ def interval_score(errors: Floats, radii: Floats, level: float) -> Floats:
     return 2 * radii + 2 / (1 - level) * np.maximum(np.abs(errors) - radii, 0.0)
 
 
-def falls_short(held: Ints, checked: Ints, level: float, overlaps: Ints) -> Mask:
+def falls_short(held: Floats | Ints, checked: Floats | Ints, level: float, overlaps: Ints | float) -> Mask:
     """Which tasks' intervals held so few of the outcomes checked that a reader should be told.
 
     Those that missed a quarter more often than they should, unless luck does that one time in ten.

@@ -15,7 +15,7 @@ from globalcomb.inference.known_rows import KnownSums, lately, mean_of
 
 _RIDGE = 30.0  # about the errors that a coefficient's starting value counts as
 _SERIES_PRIOR, _TASK_PRIOR, _RECENT_PRIOR = 8, 15, 3  # the same for a mean and the wider mean behind it
-_RECENT_ROUNDS = 10
+_RECENT_ROUNDS = 20
 _SPREAD_FLOOR = 0.5  # of the usual spread: answers are often close by chance
 _ERROR_FLOOR = 0.2  # of the usual error, since the logarithm of a near hit is all noise
 _WILD = 4.0  # in logarithms: what lies further above the usual counts as this far
@@ -105,11 +105,15 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
     return _Scaled(base.ravel(), target.ravel(), features, prior, classes.ravel())
 
 
-def _with_usual(logs: Floats, so_far: KnownSums, series: Ints, default: Floats | float) -> tuple[Floats, Floats]:
+def _with_usual(
+    logs: Floats, so_far: KnownSums, series: Ints, default: Floats | float
+) -> tuple[Floats, Floats]:
     """The logarithms with gaps filled by their series' mean so far, and that mean."""
     before = np.roll(mean_of(so_far.tally(logs)), 1, axis=1)
     before[:, 0] = np.nan
-    usual = mean_of(so_far.tally(np.where(logs > before[series] + _WILD, before[series] + _WILD, logs)))[series]
+    usual = mean_of(so_far.tally(np.where(logs > before[series] + _WILD, before[series] + _WILD, logs)))[
+        series
+    ]
     usual = np.where(np.isnan(usual), default, usual)
     return np.where(np.isfinite(logs), logs, usual), usual
 

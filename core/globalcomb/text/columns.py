@@ -52,6 +52,7 @@ COLUMNS = {
     "pooled_below": Column("Histograms: chance below", "Of a figure below the interval.", SHARE),
     "pooled_above": Column("Histograms: chance above", "Of a figure above the interval.", SHARE),
     "coverage": Column("Intervals held", "How often those given at the time held the outcome.", SHARE),
+    "size": Column("Size of forecast", "Zero, or its third by size within its series."),
     "coverage_n": Column("Intervals checked"),
     "falls_short": Column("Falls short", "Whether they held less often than luck would explain."),
     "equal": Column("Equal weights", "", AMOUNT),

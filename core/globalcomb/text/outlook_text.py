@@ -13,28 +13,7 @@ from globalcomb.text.phrases import counted, forecaster_label, joined, listed
 
 _PARTS = {"answers": "changed answers", "membership": "who joined or left", "weights": "changed weights"}
 _MOVERS_NAMED, TASKS_TOLD = 3, 8
-_FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
 _SLIGHT = 0.1  # of an equal share
-
-
-def interval_findings(tasks: pd.DataFrame, level: float, some_missing: bool) -> list[Note]:
-    """From one method's rows of `Forecast.evidence`."""
-    found = []
-    if checked := int(tasks.coverage_n.sum()):
-        held = (tasks.coverage * tasks.coverage_n).sum() / checked
-        found.append(
-            f"Its intervals aim to hold {level:.0%} of outcomes, and held {held:.0%} of the {checked:,} past "
-            "ones that could be checked."
-        )
-    short = tasks[tasks.falls_short].sort_values("coverage")
-    if names := [f"{row.task} ({row.coverage:.0%} of {row.coverage_n})" for row in short.itertuples()]:
-        by_luck = len(names) <= _FALSE_ALARMS * len(tasks)
-        luck = f"about as many of {len(tasks):,} as luck alone would give"
-        rest = luck if by_luck else "so expect more surprises there"
-        found.append(f"Coverage falls short for {listed(names, 6)}, {rest}.")
-    if some_missing:
-        found.append("Where no interval is given, there are too few past errors for one at this level.")
-    return [note(text, "intervals") for text in found]
 
 
 def weights_finding(weights: pd.DataFrame) -> Note:
