@@ -24,3 +24,8 @@ def waits(asked: Mask, known_from: Ints) -> Ints:
 def any_along_last(mask: Mask) -> Mask:
     """The same as `mask.any(axis=-1)`, which is many times slower where that axis is short."""
     return mask @ np.ones(mask.shape[-1], dtype=bool)
+
+
+def count_along_last(mask: Mask) -> Ints:
+    """The same as `mask.sum(axis=-1)`, which is far slower where that axis is short."""
+    return np.einsum("...i->...", mask, dtype=np.int64)

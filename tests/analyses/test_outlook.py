@@ -158,11 +158,11 @@ def test_the_papers_schemes_warn_of_an_absurd_answer_or_refuse_it(scheme):
 
 
 @pytest.mark.parametrize("origins", [1, 2, 4])
-def test_a_very_short_history_gives_a_forecast_without_an_interval(origins):
+def test_a_very_short_history_gives_an_interval_once_one_error_is_known(origins):
     result = gc.forecast(make_panel(variables=1, horizons=1, origins=origins, open_rows=1))
     assert np.isfinite(result.table.forecast).all()
-    assert result.table.lower.isna().all()
-    assert any("too few past errors" in finding for finding in result.findings)
+    assert (result.table.lower.isna() == (origins == 1)).all()
+    assert any("too few past errors" in finding for finding in result.findings) == (origins == 1)
 
 
 def test_a_gap_in_old_outcomes_is_not_an_open_target():

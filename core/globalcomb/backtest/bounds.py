@@ -4,12 +4,13 @@ A false bound is worse than none, since it hides a turn. So a bound is inferred 
 crossed it, and it gives way to the forecasters unless outcomes have kept landing on it.
 """
 
-import re
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Mask, count_along_last
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
 from globalcomb.inference.known_rows import KnownSums
@@ -75,12 +76,13 @@ class _Evidence:
     def __init__(self, panel: Panel) -> None:
         self._series, self._outcomes = panel.series, panel.actuals
         self._answers = panel.forecasts[..., len(panel.levels) // 2] if panel.levels else panel.forecasts
-        self._respondents = panel.answered.sum(axis=2)
+        self._respondents = count_along_last(panel.answered)
         self._sums = KnownSums(panel.series, panel.known_from)
         self._known = self._sums(~np.isnan(panel.actuals))
         self._in_all = self._known.sum(axis=0)
-        firsts: Ints = np.unique(panel.series, return_index=True)[1]
-        self._names = [f"{panel.tasks[k].variable} {panel.unit(panel.tasks[k].name)}" for k in firsts]
+        units, firsts = dict(panel.provenance.units), np.unique(panel.series, return_index=True)[1]
+        variables = (panel.tasks[k].variable for k in firsts)
+        self._names = pa.array([f"{name} {units.get(name, '')}".lower() for name in variables])
 
     def bounds(self) -> Bounds:
         floor = self._floor()
@@ -116,12 +118,12 @@ class _Evidence:
         if not (likely & ~firm).any():
             return firm[self._series]
         tolerated = np.where(self._in_all >= _MANY, self._respondents / 2, 1)
-        return firm[self._series] | likely[self._series] & (beyond.sum(axis=2) < tolerated)
+        return firm[self._series] | likely[self._series] & (count_along_last(beyond) < tolerated)
 
     def _named(self, words: str) -> Mask:
         """(series, 1)."""
-        pattern = re.compile(f"(?<![a-z])({words})(?![a-z])", re.IGNORECASE)
-        return np.array([[bool(pattern.search(name))] for name in self._names])
+        found = pc.match_substring_regex(self._names, f"(^|[^a-z])({words})([^a-z]|$)")
+        return found.to_numpy(zero_copy_only=False)[:, None]
 
 
 def _keeps_landing(landed: Floats, known: Floats) -> Mask:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, count_along_last
 from globalcomb.inference.known_rows import KnownSums, lately, mean_of
 
 _PANEL_PRIOR, _SERIES_PRIOR = 5, 10  # the errors that "average" and the record in all series count as
-_LEAST_ERROR = 0.02  # of the average forecaster's
+_LEAST_ERROR = 0.005  # of the average forecaster's
 _RECENT_ROUNDS = 5
 
 
@@ -32,31 +32,30 @@ def error_signs(
     counts = np.einsum("trp->rp", present, dtype=np.int64).cumsum(axis=0).T
     seen, recent = counts > 0, lately(counts, _RECENT_ROUNDS) > 0
     usual = sum(np.where(present[..., j], np.abs(answers[..., j] - outcomes), 0.0) for j in who)
-    usual /= np.einsum("trp->tr", present, dtype=np.int64)
+    respondents = count_along_last(present)
+    usual /= respondents
     size, spread, total = np.zeros((3, *forecasts.shape))
     errors = np.ones((present.shape[2], series.max() + 1, forecasts.shape[1]))
     for j in who:  # one at a time, since all the answers may fill much of the memory
         here = np.ascontiguousarray(present[..., j])
         own = np.where(here, answers[..., j], 0.0)
-        tally = sums.tally(np.where(here, np.abs(own - outcomes) / usual, np.nan))
-        errors[j] = (
-            mean_of(tally, mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR), _SERIES_PRIOR) + _LEAST_ERROR
-        )
+        # Roots are averaged, or rounds in which the others were right by chance would count too much.
+        tally = sums.tally(np.where(here, np.sqrt(np.abs(own - outcomes) / usual), np.nan))
+        in_all = mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR)
+        errors[j] = mean_of(tally, in_all, _SERIES_PRIOR) ** 2 + _LEAST_ERROR
         weight = (errors[j] ** -2)[series] * here
         size += weight * np.abs(own)
         spread += weight * np.abs(own - forecasts)
         total += weight
     main = np.where(recent[:, None], errors, np.inf).argmin(axis=0)[series]
-    return Signs(size / total, spread / total, _handicap(errors, present, seen, series), main)
-
-
-def _handicap(errors: Floats, present: Mask, seen: Mask, series: Ints) -> Floats:
-    """From (forecasters, series, rounds) relative errors, and who has been `seen` by each round."""
-    handicap = np.ones(present.shape[:2])
-    tasks, rounds = np.nonzero(np.einsum("trp->tr", present, dtype=np.int64) < seen.sum(axis=0))
+    handicap = np.ones(forecasts.shape)
+    tasks, rounds = np.nonzero((respondents > 0) & (respondents < seen.sum(axis=0)))
     own = errors[:, series[tasks], rounds]
-    # A combination errs about as its best members do, so the weights favour those steeply.
-    here, anywhere = (who * own**-4 for who in (present[tasks, rounds].T, seen[:, rounds]))
-    with_them, with_all = ((weights * own).sum(axis=0) / weights.sum(axis=0) for weights in (here, anywhere))
-    handicap[tasks, rounds] = with_them / with_all
-    return handicap
+    handicap[tasks, rounds] = _of_the_best(own, present[tasks, rounds].T) / _of_the_best(own, seen[:, rounds])
+    return Signs(size / total, spread / total, handicap, main)
+
+
+def _of_the_best(errors: Floats, who: Mask) -> Floats:
+    """A mean over the first axis that favours the least errors steeply, as a combination does."""
+    weights = who / np.square(errors * errors)
+    return (weights * errors).sum(axis=0) / weights.sum(axis=0)

@@ -47,8 +47,8 @@ def pooled_radii(
     most t. The radius is NaN where nobody answered, and until the first error of any task is known.
     """
     tasks, rounds = errors.shape
-    scaled = _scaled(np.abs(errors), known_from, signs, series, horizons)
     sizes, radii = np.abs(errors).ravel(), np.full(errors.size, np.nan)
+    scaled = _scaled(sizes.reshape(tasks, rounds), known_from, signs, series, horizons)
     order = np.flatnonzero(np.isfinite(sizes + scaled.base) & (known_from.ravel() < rounds))
     order = order[np.argsort(known_from.ravel()[order], kind="stable")]
     arrivals = known_from.ravel()[order]
@@ -70,12 +70,12 @@ def pooled_radii(
 
 def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizons: Floats) -> _Scaled:
     so_far = KnownSums(series, np.broadcast_to(np.arange(sizes.shape[1]), sizes.shape))
-    size, usual_size = _with_usual(np.log(signs.size), so_far, series, 0.0)
+    size, usual_size = _with_usual(np.log(signs.size), so_far, series, np.zeros(1))
     # No spread at all, as of a lone respondent, says nothing, and counts as the usual one.
     spread = np.log(np.where(signs.spread > 1e-9 * signs.size, signs.spread, np.nan))
     spread, usual_spread = _with_usual(spread, so_far, series, usual_size - 2)
-    floor = usual_spread + np.log(_SPREAD_FLOOR) + np.minimum(size - usual_size, 0)
-    spread = np.where(np.isnan(signs.size), np.nan, np.logaddexp(spread, floor))
+    floor = _SPREAD_FLOOR * np.exp(usual_spread + np.minimum(size - usual_size, 0))
+    spread = np.where(np.isnan(signs.size), np.nan, np.log(np.exp(spread) + floor))
     of_series = mean_of(lately(so_far.tally(spread), 1))[series]
     ahead = np.broadcast_to(np.log(np.maximum(horizons, 0.5))[:, None], sizes.shape)
     base = 0.3 * (spread + of_series) + 0.4 * size + 0.35 * ahead + np.log(signs.handicap)
@@ -105,16 +105,13 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
     return _Scaled(base.ravel(), target.ravel(), features, prior, classes.ravel())
 
 
-def _with_usual(
-    logs: Floats, so_far: KnownSums, series: Ints, default: Floats | float
-) -> tuple[Floats, Floats]:
+def _with_usual(logs: Floats, so_far: KnownSums, series: Ints, default: Floats) -> tuple[Floats, Floats]:
     """The logarithms with gaps filled by their series' mean so far, and that mean."""
-    before = np.roll(mean_of(so_far.tally(logs)), 1, axis=1)
-    before[:, 0] = np.nan
-    usual = mean_of(so_far.tally(np.where(logs > before[series] + _WILD, before[series] + _WILD, logs)))[
-        series
-    ]
-    usual = np.where(np.isnan(usual), default, usual)
+    tally = so_far.tally(logs)
+    most = (mean_of(tally - lately(tally, 1)) + _WILD)[series]
+    if (wild := logs > most).any():
+        tally = so_far.tally(np.where(wild, most, logs))
+    usual = mean_of(tally[:, series], default)
     return np.where(np.isfinite(logs), logs, usual), usual
 
 
@@ -135,7 +132,8 @@ def _latest(arrivals: Ints, count: float) -> slice:
 
 def _features(scaled: _Scaled, rows: Ints) -> Floats:
     """(features, rows), after a constant."""
-    return np.clip([np.ones(len(rows)), *(own[rows] for own in scaled.features)], -5, 5)
+    features = np.array([np.ones(len(rows)), *(own[rows] for own in scaled.features)])
+    return np.clip(features, -5, 5, out=features)
 
 
 def _fit(features: Floats, target: Floats, prior: Floats) -> Floats:

@@ -7,15 +7,15 @@ import pandas as pd
 from globalcomb.notes import Note, note
 from globalcomb.text.phrases import forecaster_label, listed
 
-_FALSE_ALARMS = 0.06  # the share of sound tasks whose coverage falls short
-_GAP = 0.5  # between the coverages of two sizes, as a share of the misses that the level allows
+_FALSE_ALARMS, _MANY_TASKS = 0.1, 10  # the share of sound tasks whose coverage falls short
+_GAP = 0.5  # under both the level and another size's coverage, as a share of the misses allowed
 
 
 def interval_findings(tasks: pd.DataFrame, sizes: pd.DataFrame, level: float, gaps: bool) -> list[Note]:
     """From one method's rows of `Forecast.evidence` and `.coverage`. With `gaps`, some have no interval."""
     found = [*_on_sizes(sizes, level), *_on_tasks(tasks)]
     if gaps:
-        found.append("Where no interval is given, there are too few past errors for one at this level.")
+        found.append("Where no interval is given, there are too few past errors for one.")
     return [note(text, "intervals") for text in found]
 
 
@@ -40,7 +40,7 @@ def _on_sizes(sizes: pd.DataFrame, level: float) -> Iterator[str]:
         f"{sizes.coverage_n.sum():,} past ones that could be checked{apart}."
     )
     best = sizes.loc[sizes.coverage.idxmax()]
-    short = sizes[sizes.falls_short & (sizes.coverage <= best.coverage - _GAP * (1 - level))]
+    short = sizes[sizes.falls_short & (sizes.coverage <= min(best.coverage, level) - _GAP * (1 - level))]
     if not short.empty:
         worst = short.loc[short.coverage.idxmin()]
         yield (
@@ -57,5 +57,7 @@ def _on_tasks(tasks: pd.DataFrame) -> Iterator[str]:
     short = tasks[tasks.falls_short].sort_values("coverage")
     if names := [f"{row.task} ({row.coverage:.0%} of {row.coverage_n})" for row in short.itertuples()]:
         luck = f"about as many of {len(tasks):,} as luck alone would give"
-        rest = luck if len(names) <= _FALSE_ALARMS * len(tasks) else "so expect more surprises there"
+        expected = _FALSE_ALARMS * len(tasks)
+        by_luck = len(tasks) >= _MANY_TASKS and len(names) <= expected + 1.5 * expected**0.5
+        rest = luck if by_luck else "so expect more surprises there"
         yield f"Coverage falls short for {listed(names, 6)}, {rest}."
