@@ -73,6 +73,10 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
     size, usual_size = _with_usual(np.log(signs.size), so_far, series, np.zeros(1))
     # No spread at all, as of a lone respondent, says nothing, and counts as the usual one.
     spread = np.log(np.where(signs.spread > 1e-9 * signs.size, signs.spread, np.nan))
+    if (signs.handicap > 1).any():
+        # Without the best, the others' spread means something else. So it yields to the series' earlier one.
+        gap = np.nan_to_num(_before(so_far.tally(spread - size))[series] + size - spread)
+        spread += gap * np.maximum(1 - signs.handicap**-3, 0)
     spread, usual_spread = _with_usual(spread, so_far, series, usual_size - 2)
     floor = _SPREAD_FLOOR * np.exp(usual_spread + np.minimum(size - usual_size, 0))
     spread = np.where(np.isnan(signs.size), np.nan, np.log(np.exp(spread) + floor))
@@ -108,11 +112,16 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
 def _with_usual(logs: Floats, so_far: KnownSums, series: Ints, default: Floats) -> tuple[Floats, Floats]:
     """The logarithms with gaps filled by their series' mean so far, and that mean."""
     tally = so_far.tally(logs)
-    most = (mean_of(tally - lately(tally, 1)) + _WILD)[series]
+    most = _before(tally)[series] + _WILD
     if (wild := logs > most).any():
         tally = so_far.tally(np.where(wild, most, logs))
     usual = mean_of(tally[:, series], default)
     return np.where(np.isfinite(logs), logs, usual), usual
+
+
+def _before(tally: Floats) -> Floats:
+    """Its mean without the latest round."""
+    return mean_of(tally - lately(tally, 1))
 
 
 def _refits(counts: Ints) -> list[int]:
