@@ -53,7 +53,7 @@ def test_errors_too_few_to_rank_still_keep_the_level(errors):
 
 
 def test_the_best_forecasters_absence_widens_the_intervals_and_is_named():
-    rng, panel = np.random.default_rng(0), make_panel(60, 1, 12, forecasters=3, open_rows=1)
+    rng, panel = np.random.default_rng(0), make_panel(300, 1, 12, forecasters=3, open_rows=1)
     truth = rng.normal(50, 5, panel.actuals.shape)
     panel.actuals[:, :-1] = truth[:, :-1]
     panel.forecasts[:] = truth[..., None] + rng.normal(0, [0.1, 0.3, 0.3], panel.forecasts.shape)
