@@ -84,6 +84,16 @@ def test_a_hub_gets_a_submission_for_its_latest_round():
     assert submission["value"].tolist() == latest["forecast"].tolist()
 
 
+def test_an_older_hub_s_targets_keep_their_horizons():
+    output, truth = hubverse()
+    output = output.assign(target=(output["horizon"] + 1).astype(str) + " wk ahead inc flu")
+    output = output.drop(columns="horizon").rename(
+        columns={"output_type": "type", "output_type_id": "quantile"}
+    )
+    submission = gc.forecast(panel(csv(output), truth), origin="2023-12-02").export()
+    assert set(submission["target"]) == set(output["target"]) and "horizon" not in submission
+
+
 def test_a_hub_of_medians_gets_medians():
     output, truth = hubverse()
     medians = output[output["output_type"] == "mean"].assign(output_type="median")

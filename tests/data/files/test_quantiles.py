@@ -50,6 +50,7 @@ def is_normal(found, levels=LEVELS):
     "files",
     [
         [long().sample(frac=1, random_state=0)],
+        [long().assign(model=lambda rows: rows.model.mask(rows["quantile"] == 0.1, rows.model + "."))],
         [csv(long().assign(quantile=lambda rows: 100 * rows["quantile"]), sep=";", decimal=",")],
         [long().astype({"quantile": "float32"}).rename(columns={"quantile": "quantile_level"})],
         [wide({"-lo-95": 0.025, "-hi-95": 0.975, "-lo-80.0": 0.1, "-hi-80.0": 0.9})],

@@ -1,6 +1,7 @@
 """From rows on a timeline to the arrays of a Panel."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -109,7 +110,7 @@ def build(
 def described(panel: Panel, provenance: Provenance) -> Panel:
     """With this provenance, as are the panels that it holds. The keys stay."""
     inner = {name: getattr(panel, name) for name in ("quantiles", "ensemble", "earlier_reading")}
-    parts = {name: part and described(part, provenance) for name, part in inner.items()}
+    parts: dict[str, Any] = {name: part and described(part, provenance) for name, part in inner.items()}
     return replace(panel, provenance=replace(provenance, keys=panel.provenance.keys), **parts)
 
 
@@ -175,7 +176,8 @@ def _forecasts(
 
 
 def _targets(line: Timeline, asked: pd.DataFrame) -> Labels:
-    places, labels = np.zeros(len(asked), dtype=np.int64), []
+    places = np.zeros(len(asked), dtype=np.int64)
+    labels: list[str] = []
     for calendar, at in line.by_calendar(asked["series"]):
         codes, distinct = pd.factorize(asked["period"].to_numpy()[at])
         places[at] = codes + len(labels)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.data.files.layouts.extracts import Context, first_rows, row_codes
+from globalcomb.data.files.layouts.extracts import Context, combined, first_rows, one_case
 from globalcomb.data.files.layouts.roles import QUESTION, Roles
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing import quantiles
@@ -25,7 +25,7 @@ def one_row_each(roles: Roles, table: Table, context: Context) -> Table:
     if not roles.all("quantile", "sample"):
         spread = _in_columns(roles, table, roles["forecast"], context)
         return table if spread is None else replace(table, spread=spread)
-    forecast = row_codes(table, roles.all(*QUESTION, "forecaster"))
+    forecast = forecast_of(roles, table)
     count = forecast.max(initial=-1) + 1
     if "sample" in roles:
         spread = quantiles.of_samples(forecast, context.numbers(table, roles["forecast"]), count)
@@ -43,6 +43,11 @@ def one_row_each(roles: Roles, table: Table, context: Context) -> Table:
     if len(table.rows) and not len(kept.rows):
         raise InputError(f"{table.name} holds quantiles but no median. Add the quantile 0.5.")
     return kept
+
+
+def forecast_of(roles: Roles, table: Table) -> Ints:
+    """The forecast that each row is a part of, however it spells a name."""
+    return combined([one_case(table.labels(at)).codes for at in roles.all(*QUESTION, "forecaster")])
 
 
 def first_offered(offers: list[Mask], forecast: Ints) -> Mask:

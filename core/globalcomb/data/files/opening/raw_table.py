@@ -77,6 +77,13 @@ class Table:
             return replace(self, headers=(*self.headers, place), columns=(*self.columns, column))
         return replace(self, columns=(*self.columns[:place], column, *self.columns[place + 1 :]))
 
+    def respelled(self, column: int, cells: pd.Categorical) -> "Table":
+        """As `put`, but an export still gives the cells as they were."""
+        header, written = self.headers[column], self.written
+        if written is None or header not in written:
+            written = pd.DataFrame(written).assign(**{header: self.columns[column].to_pandas().array})
+        return replace(self.put(column, cells), written=written)
+
     def only(self, columns: Sequence[int]) -> "Table":
         headers, cells = (tuple(each[at] for at in columns) for each in (self.headers, self.columns))
         return replace(self, headers=headers, columns=cells)

@@ -47,7 +47,7 @@ def reshape(table: Table, context: Context) -> Table:
     quarterly = labelled(table.labels(kind), lambda name: name.lower().startswith("tri"))
     quarters = [re.sub(r"^0?([1-4])/(\d{4})$", r"\2Q\1", name) for name in targets.categories]
     codes = targets.codes + np.where(quarterly & (targets.codes >= 0), len(quarters), 0)
-    return table.put(column, relabel(codes, [*targets.categories, *quarters]))
+    return table.respelled(column, relabel(codes, [*targets.categories, *quarters]))
 
 
 def _averages(table: Table, context: Context) -> Table:

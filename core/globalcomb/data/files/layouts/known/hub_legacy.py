@@ -6,9 +6,6 @@ Their columns are `type` and `quantile`, and a target may hold its horizon: '2 w
 import re
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts.extracts import Context, labelled
 from globalcomb.data.files.layouts.known import hubverse
@@ -33,9 +30,7 @@ def reshape(table: Table, context: Context) -> Table:
     if "horizon" not in table.keys:
         horizons = renamed(targets, lambda name: _AHEAD.sub(r"\1", name) if " ahead " in name else "")
         table = replace(table.put("horizon", horizons), derived=("horizon",))
-    if table.written is None:
-        table = replace(table, written=pd.DataFrame({table.headers[column]: np.asarray(targets)}))
-    return table.put(column, renamed(targets, lambda name: _AHEAD.sub(r"\2 \3", name)))
+    return table.respelled(column, renamed(targets, lambda name: _AHEAD.sub(r"\2 \3", name)))
 
 
 LAYOUT = replace(hubverse.LAYOUT, matches=matches, reshape=reshape)

@@ -10,7 +10,7 @@ from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts import extracts, general, misdated, spreads
 from globalcomb.data.files.layouts.extracts import Context, Forecasts, Outcomes
 from globalcomb.data.files.layouts.recipe import Layout
-from globalcomb.data.files.layouts.roles import QUESTION, Roles
+from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, renamed
 from globalcomb.data.files.opening.submissions import folded, model_of
 from globalcomb.data.files.parsing.dates import DAY
@@ -54,15 +54,15 @@ def assign(roles: Roles) -> None:
 
 def extract(roles: Roles, context: Context) -> Forecasts:
     table = folded(roles.table, context.options.decimal) if roles.table.spread is None else roles.table
-    total = extracts.row_codes(table, roles.all(*QUESTION, "forecaster")).max(initial=-1) + 1
+    total = spreads.forecast_of(roles, table).max(initial=-1) + 1
     kinds = sorted(table.labels(roles["output type"]).categories)
     # Targets such as a season's peak have no date.
     table = table.keep(~np.any([gaps(table.columns[at]) for at in roles.all("target", "horizon")], axis=0))
-    forecast = extracts.row_codes(table, roles.all(*QUESTION, "forecaster"))
+    forecast = spreads.forecast_of(roles, table)
     spread = pd.DataFrame(table.spread).groupby(forecast).first()
     points = _points(roles, table, forecast, context)
     table = spreads.with_points(replace(table, spread=spread), roles["forecast"], forecast, points, context)
-    if left := int(total - extracts.row_codes(table, roles.all(*QUESTION, "forecaster")).max(initial=-1) - 1):
+    if left := int(total - spreads.forecast_of(roles, table).max(initial=-1) - 1):
         wanted = "median or mean" if context.options.point == "auto" else context.options.point
         context.notes.append(
             f"{table.name}: left out {counted(left, 'forecast')} with no {wanted} or no target date "
