@@ -1,6 +1,7 @@
 """Paths: out-of-sample error as γ runs from local to hard global."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import streamlit as st
 from plotly.graph_objects import Figure
@@ -38,6 +39,7 @@ result = work.analyse(globalisation_path, view.panel, any_gamma if on_grid else 
 table, many = result.table, many_tasks.are(result.table)
 
 
+@lru_cache(maxsize=1)
 def chart_at(gamma: float | None) -> Figure:
     if many:
         return path_summary_chart(table, benchmark, gamma)
@@ -46,7 +48,7 @@ def chart_at(gamma: float | None) -> Figure:
 
 def headline() -> None:
     chosen = replace(result.settings, groupings=(grouping,), gamma=chosen_gamma())
-    show.headline(path_text.path_at(table, chosen, benchmark), result.scope)
+    show.about(result, path_text.path_at(table, chosen, benchmark))
 
 
 def marker() -> None:
@@ -57,15 +59,15 @@ def marker() -> None:
 
 # An example's story, or a γ off the grid, must go when the slider moves, and that takes a whole run.
 at_hand = path_gammas(any_gamma) if on_grid and not story else ()
-show.about(result)
 gamma_marker.following("headline", headline, at_hand)
 with st.container(key="path", gap=None):
     show.plot(chart_at(gamma), **path_extras.clickable())
     gamma_marker.following("marker", marker, at_hand)
+st.caption(f"{TERMS['msfe']} {LINES}")
 if many:
     hard = under_hard_global(table, path_text.BENCHMARKS[benchmark][1])
     drawn = many_tasks.drawn(table, hard, "best and worst under hard global")
     show.chart(path_chart(drawn, benchmark, None, bands, grouping), "task-paths")
-terms = (TERMS[name] for name in ("task", "msfe", "gamma", "equal"))
-show.caveats(result, path_text.path_findings(table, benchmark), LINES, *terms)
+terms = (TERMS[name] for name in ("task", "gamma", "equal"))
+show.caveats(result, path_text.path_findings(table, benchmark), *terms)
 path_extras.clicked_weights(view)

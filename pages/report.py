@@ -1,35 +1,41 @@
 """Report: the outlook and the backtests as a workbook, as a report, and as a settings file."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from globalcomb.errors import GlobalcombError
 from globalcomb.report import settings_file
-from globalcomb.report.briefing import brief
+from globalcomb.report.briefing import brief, earlier_round
 from globalcomb.report.contents import Analysis, has_outcomes, run_backtests
-from globalcomb.report.excel import workbook
+from globalcomb.report.excel import state, work
 from globalcomb.report.html import html_report
-from globalcomb.settings import Settings
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import DESIGN, FORECAST, adopt
 from pages.shared.display import frame, show, text_table
 from pages.shared.display.glossary import as_control
-from pages.shared.state import work
+from pages.shared.display.text_table import PAGE_ROWS
+from pages.shared.state import state, work
 
 CONTENTS = {"all": "Outlook and backtests", "outlook": "Outlook only"}
+FILES = {
+    "report.html": (
+        "Download the report",
+        "One page with the charts, each ready for a slide. It works offline.",
+    ),
+    "tables.xlsx": ("Download the workbook", "Every table, with the notes, the credits and the settings."),
+    "settings.json": ("Download the settings file", "It reruns this analysis, and holds no forecasts."),
+}
+QUICK_TASKS = 2000  # the backtests of more take minutes, so they must be asked for
+METHOD = ("groupings", "schemes", "recommended", *set(DESIGN) - {"grouping", "scheme"})
 
 
-def offer(title: str, description: str, name: str, content: str | Callable[[], str | bytes]) -> None:
-    st.markdown(f"**{title}**")
-    st.caption(description)
-    st.download_button(
-        f"Download the {title.lower()}",
-        content,
-        file_name=show.file_name(name),
-        on_click="ignore",
-        icon=":material/download:",
-    )
+def offer(name: str, content: str | Callable[[], str | bytes], **more: Any) -> None:
+    label, tip = FILES[name]
+    more |= {"help": tip, "on_click": "ignore", "icon": ":material/download:"}
+    st.download_button(label, content, file_name=show.file_name(name), **more)
 
 
 def apply_settings() -> None:
@@ -41,6 +47,7 @@ def apply_settings() -> None:
             st.session_state["loaded"] = error
             return
         adopt(saved.settings)
+        state.update({"as_of": saved.origin or ""})
         st.session_state["loaded"] = saved
 
 
@@ -56,58 +63,35 @@ def load_settings() -> None:
         st.success("The controls are set from the file, and the data is the same as when it was saved.")
 
 
-def preview(analysis: Analysis) -> None:
-    briefing, table = analysis.briefing, analysis.briefing.outlook()
-    st.subheader(show.escape(briefing.title), anchor=False)
-    st.caption(briefing.lead)
-    text_table.draw(table, "report-outlook", briefing.headings, briefing.decimals)
-
-
-method = (
-    "groupings",
-    "schemes",
-    "recommended",
-    *(name for name in DESIGN if name not in ("grouping", "scheme")),
-)
-view = frame.open_page("Report", (*FORECAST, *method), age_matters=True)
+view = frame.open_page("Report", (*FORECAST, *METHOD), age_matters=True)
+with view.heading:
+    origin = earlier_round(view.selected, round_picker.as_of(view))
 with view.own_controls:
     level = round_picker.level()
-tip = "The backtests are those of your own method, which can take minutes on a large file."
-contents = widgets.switch("Contents", "contents", CONTENTS, help=tip)
 # Places first and the slow work last, so that the page is never blank while that runs or waits for a click.
-progress, (first, second, third), outlook, rest = (
-    st.container(),
-    st.columns(3, border=True),
-    st.container(),
-    st.container(),
-)
-with third:
-    offer(
-        "Settings file",
-        "Reruns this analysis, here or with `globalcomb report --settings FILE`. It holds no forecasts.",
-        "settings.json",
-        settings_file.dump(view.settings, view.panel, view.dataset.reading),
-    )
+with st.container(horizontal=True, vertical_alignment="center"):
+    report, tables = st.empty(), st.empty()
+    offer("settings.json", settings_file.dump(view.settings, view.panel, view.dataset.reading, origin))
+    default = "all" if len(view.selected.tasks) <= QUICK_TASKS else "outlook"
+    contents = widgets.switch("Contents", "contents", CONTENTS, default, label_visibility="collapsed")
+progress, outlook = st.container(), st.container()
 load_settings()
-waiting = [column.empty() for column in (first, second)]
-for place, title in zip(waiting, ("Report", "Workbook"), strict=True):
-    place.markdown(f"**{title}**\n\n:small[Ready when the work is done. “Outlook only” is the quick choice.]")
 
 with progress:
-    briefing = work.analyse(brief, view.panel, Settings(tasks=view.settings.tasks), level=level)
+    job = partial(brief, view.panel, view.recommended, level=level, origin=origin, survey=view.dataset.survey)
+    briefing = work.on_panel(view.panel, ("briefing", view.recommended, level, origin), job)
 with outlook:
-    preview(Analysis(view.panel, briefing, None))
-with progress:
-    wanted = contents == "all" and has_outcomes(view.panel)
-    backtests = work.analyse(run_backtests, view.panel, view.settings, level=level) if wanted else None
+    st.subheader(show.escape(briefing.title), anchor=False)
+    text_table.draw(briefing.outlook(), "report-outlook", briefing.headings, briefing.decimals, PAGE_ROWS)
+    show.about(briefing.forecast, briefing.forecast.findings[0])
+backtests = None
+if contents == "all" and has_outcomes(briefing.panel):
+    report.caption("The files wait for the backtests of your method. “Outlook only” is the quick choice.")
+    with progress:
+        backtests = work.analyse(run_backtests, view.panel, view.settings, level=level, origin=origin)
 analysis = Analysis(view.panel, briefing, backtests, as_control)
-
-with waiting[0].container():
-    description = "One HTML page with the charts, each ready for a slide. It opens without a network."
-    offer("Report", description, "report.html", lambda: html_report(analysis))
-with waiting[1].container():
-    description = "Every table in one Excel file, with the notes, the credits and the settings."
-    offer("Workbook", description, "tables.xlsx", lambda: workbook(analysis))
-with rest:
-    show.headline(analysis.verdict()[0])
-    show.notes(analysis.notes())
+with report:
+    offer("report.html", lambda: html_report(analysis), type="primary")
+with tables:
+    offer("tables.xlsx", lambda: workbook(analysis))
+show.notes([*briefing.summary()[:-1], *analysis.notes()])

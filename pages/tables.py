@@ -11,7 +11,7 @@ from globalcomb.analyses.overviews import in_confidence_set
 from globalcomb.charts.benchmark_lines import averages_fewer
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
 from globalcomb.settings import SCHEMES
-from globalcomb.text.columns import COLUMNS, RATIO, Column
+from globalcomb.text.columns import RATIO, Column
 from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import grouping_controls, widgets
 from pages.shared.controls.sidebar import DESIGN
@@ -23,8 +23,7 @@ from pages.shared.tabs import compare
 SUMMED = Column(
     "Summed", "The ratio of summed errors, with each series on its own scale. It is tested.", RATIO
 )
-HEADINGS = {"relative_loss": SUMMED, "p_summed": COLUMNS["p_value"]}
-DOTS = "In the ranking a dot is a task, and the square is their mean. The order is found in hindsight."
+DOTS = "A dot is a task, and the square their mean. The order is hindsight. **soft** is your γ."
 CHOSEN = "A test holds for a γ named in advance. One picked from the path is flattered, and **tuned** is not."
 
 
@@ -47,7 +46,12 @@ def summary(result: Evaluation, own: pd.DataFrame) -> None:
     st.subheader("Every method, best first", anchor=False, help=DOTS)
     show.chart(ranking_chart(result.table), "ranking")
     names = ["method", "mean", "min", "max", *to_all(result), "relative_loss", "p_summed"]
-    show.table(result.summary, "summary", by_method(result.summary).sort_values("mean")[names], HEADINGS)
+    show.table(
+        result.summary,
+        "summary",
+        by_method(result.summary).sort_values("mean")[names],
+        {"relative_loss": SUMMED},
+    )
 
 
 def to_all(result: Evaluation) -> list[str]:
@@ -96,14 +100,15 @@ def evaluated(tab: Callable[[Evaluation, pd.DataFrame], None]) -> None:
         settings = replace(
             view.settings,
             schemes=(*view.settings.schemes, *other_schemes()),
-            groupings=grouping_controls.compared(view.selected),
+            groupings=tuple(
+                dict.fromkeys([*view.settings.groupings, *grouping_controls.compared(view.selected)])
+            ),
             recommended=widgets.toggle("Recommended method", "recommended", True, help=HELP["reference"]),
         )
         rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])
     own = work.analyse(evaluate, view.panel, view.settings, confidence_set=False)
     show.about(own, own.findings[0])
     every = work.analyse(evaluate, view.panel, settings, rivals=rivals, also_tuned=True)
-    show.describe(every.panel, every.method, every.scope)
     tab(every, own.table[own.table.combination == "soft"])
     show.caveats(every, own.findings[1:], CHOSEN, *(TERMS[name] for name in ("msfe", "gamma", "equal", "p")))
 

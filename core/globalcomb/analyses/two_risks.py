@@ -24,10 +24,12 @@ def two_risks(
     """`rows` are one round's forecasts, a row a task, and `settings` those of the pools.
 
     `tail` is the chance that the interval leaves on each side. `pooled_below` and `pooled_above` are the
-    chances that the pool of all tasks gives there. They are NaN if that end lies in an open bin.
+    chances that the pool gives there. They are NaN if that end lies in an open bin.
     """
     origin = max(rows.origin, key=survey.panel.origins.index)
-    backtest = densities.DensityBacktest(survey, replace(settings or Settings(), groupings=("all",)), runner)
+    settings = settings or Settings()
+    settings = replace(settings, groupings=settings.groupings[-1:] or ("all",))
+    backtest = densities.DensityBacktest(survey, settings, runner)
     pooled = densities.pooled_distribution(backtest, origin)
     bins = dict(iter(pooled.table.groupby("task")))
     rows = rows[(rows.origin == origin) & rows.task.isin(list(bins)) & rows.lower.notna()]

@@ -11,7 +11,7 @@ from globalcomb.charts.traces import Spec, dots
 from globalcomb.text.decimals import decimals_by_task, fixed
 from globalcomb.text.phrases import forecaster_label
 
-_PARTS = {"answers": "Revised answers", "membership": "Who joined or left", "weights": "Changed weights"}
+_PARTS = {"answers": "Changed answers", "membership": "Who joined or left", "weights": "Changed weights"}
 _MOVERS, _NAMED = 4, 3
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 30, 100, 1000)
 _RATIO_LIMITS = (0.005, 2000)

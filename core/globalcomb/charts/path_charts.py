@@ -16,6 +16,7 @@ from globalcomb.text.path_text import BENCHMARKS
 from globalcomb.text.phrases import gamma_label, round_to_text
 
 _MEASURE = MSFE + " relative to {benchmark}; lower is better"
+_MARGIN = {"l": 66, "r": 20, "t": 34, "b": 62}
 BEST = {"symbol": "diamond", "opacity": 1, "line": {"width": 0}}  # marks the best point of a path
 
 
@@ -54,7 +55,9 @@ class GammaAxis:
             panels.add(panel, line(self.place([0, math.inf]), [level] * 2, ALL_LINE, "%{y:.3f}"), legend)
 
     def figure(self, panels: Panels, measure: str) -> Chart:
-        return panels.figure(self._spec(), {"title": measure, "fixedrange": True, "nticks": 6})
+        # With margins that are fixed and wide enough, a browser draws the chart once instead of twice.
+        x, y = self._spec() | {"automargin": False}, {"title": measure, "automargin": False}
+        return panels.figure(x, y | {"fixedrange": True, "nticks": 6}, margin=_MARGIN)
 
     def _spec(self) -> Spec:
         first, last = self.place([0, math.inf]).tolist()

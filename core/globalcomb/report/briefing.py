@@ -54,10 +54,6 @@ class Briefing:
     def title(self) -> str:
         return f"The outlook at round {last_round(self.panel)}: {subject(self.panel)}"
 
-    @property
-    def lead(self) -> str:
-        return " ".join(opening(self.rows, self.panel))
-
     def summary(self) -> list[str]:
         """What is forecast, how sure that is, what changed, and last the verdict."""
         return [*opening(self.rows, self.panel), self.forecast.findings[0]]

@@ -90,9 +90,6 @@ class Analysis:
         which = f" The column shows the first: {first.scheme}, grouped {first.grouping}." if several else ""
         return f"“Your method” is {own.method}, under the settings of this report.{which}"
 
-    def verdict(self) -> tuple[str, ...]:
-        return self.briefing.forecast.findings[:1]
-
     def findings(self) -> list[str]:
         """What the forecast says of its record, besides the verdict and any warning."""
         return [line for line in self.briefing.forecast.findings[1:] if not is_warning(line)]

@@ -59,5 +59,5 @@ def path_at(table: pd.DataFrame, method: Settings, benchmark: str = "local") -> 
     ratios = table[value][(table.gamma == method.gamma) & (table.grouping == method.groupings[0])]
     return (
         f"{name}: the MSFE is lower than with {against} on {(ratios < 1 - VISIBLE).sum():,} of "
-        f"{counted(len(ratios), 'task')}, and the mean ratio is {ratios.mean():.3f}."
+        f"{counted(len(ratios), 'task')}, with ratios from {ratios.min():.3f} to {ratios.max():.3f}."
     )

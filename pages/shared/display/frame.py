@@ -96,7 +96,7 @@ def _notices(dataset: datasets.Dataset, settings: Settings, age_matters: bool) -
     show.warnings(dataset.panel.provenance.notes)
     notices.about_edition(settings)
     if age_matters:
-        show.warnings([overdue(dataset.panel)])
+        show.warnings([] if show.is_past(dataset.panel) else [overdue(dataset.panel)])
         notices.about_tasks(dataset.panel, settings)
 
 

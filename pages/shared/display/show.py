@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -21,6 +22,7 @@ from globalcomb.text.phrases import capital
 from globalcomb.text.tables import printable
 from pages.shared.display import screen, slide_buttons, text_table
 from pages.shared.display.glossary import as_control
+from pages.shared.state import state
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 # Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.
@@ -71,7 +73,7 @@ def table(
     download(frame, name)
 
 
-def download(frame: pd.DataFrame, name: str, label: str = "Download CSV", type: Any = "tertiary") -> None:
+def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
     """A button for the table at full precision. The file is written only when it is clicked."""
     synthetic = scene().synthetic
     st.download_button(
@@ -81,7 +83,7 @@ def download(frame: pd.DataFrame, name: str, label: str = "Download CSV", type: 
         mime="text/csv",
         key=f"download-{name}",
         on_click="ignore",
-        type=type,
+        type="tertiary",
         icon=":material/download:",
     )
 
@@ -99,13 +101,19 @@ def describe(panel: Panel | None, method: str = "", when: str = "", simulation: 
     st.session_state["scene"] = Scene(panel, method, when, simulation, synthetic)
 
 
+def is_past(panel: Panel) -> bool:
+    """Whether the visitor reads the forecast as of an earlier round."""
+    return state.text("as_of") in panel.origins[:-1]
+
+
 def scene() -> Scene:
     return st.session_state["scene"]
 
 
 def about(result: Result, sentence: str = "") -> None:
     """Open a result with its warnings and a sentence on what it means. Saved charts name its method."""
-    describe(result.panel, result.method, result.scope)
+    own = Scene.of(result, past=is_past(result.panel))
+    st.session_state["scene"] = replace(own, finding=sentence or own.finding)
     warnings(note for note in (*result.findings, *result.notes) if note not in result.panel.provenance.notes)
     if sentence:
         headline(sentence, result.scope)

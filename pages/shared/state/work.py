@@ -105,7 +105,7 @@ class _Watch:
 
     def __init__(self, name: str, slot: DeltaGenerator, button: str) -> None:
         self._name, self._slot, self._button = name, slot, button
-        self._started = time.monotonic()
+        self._told = time.monotonic()
         self._bar: DeltaGenerator | None = None
         self._stage: tuple[str, int] | None = None
         self._first_seen, self._last_done = 0, 0
@@ -123,7 +123,9 @@ class _Watch:
         # In a crowd even quick work is slow, and asking would only add to the wait.
         if not decided and left > _PATIENCE_SECONDS * max(runs_under_way(), 1):
             raise _PausedError(f"These settings need at least {_duration(left)} more.", "Continue")
-        if time.monotonic() - self._started > _QUIET_SECONDS:
+        # Each new figure makes the browser redraw the page, so a crowd is told less often.
+        if time.monotonic() - self._told > _QUIET_SECONDS * max(runs_under_way(), 1):
+            self._told = time.monotonic()
             remaining = f", about {_duration(left)} left" if left > 3 else ""
             self._shown_bar().progress(done / total, f"{show.escape(label)}: {done} of {total}{remaining}")
 

@@ -12,7 +12,6 @@ from globalcomb.charts.evidence_charts import compare_chart
 from globalcomb.data.panel import Panel
 from globalcomb.settings import OPTIONS, Settings
 from globalcomb.text.columns import AMOUNT, P_VALUE, Column
-from globalcomb.text.phrases import capital
 from pages.shared.controls.main_controls import tasks_named
 from pages.shared.controls.sidebar import choices_for, settings_from
 from pages.shared.display import many_tasks, show
@@ -20,6 +19,7 @@ from pages.shared.display.frame import View
 from pages.shared.display.glossary import HELP, TERMS
 from pages.shared.state import state, work
 
+_IN_THE_NAME = ("recommended", "schemes", "groupings", "gamma", "lam", "preset")
 HEADINGS = {
     "first_forecast": Column("First: latest forecast", format=AMOUNT),
     "second_forecast": Column("Second: latest forecast", format=AMOUNT),
@@ -69,10 +69,13 @@ def _pin(settings: Settings) -> None:
 
 
 def _sides(result: SideBySide) -> None:
-    """Each method by the options in which they differ, or else by its name."""
-    rows = result.differences[result.differences.option != "recommended"]
+    """Each method by its name, and by the other options in which they differ."""
+    rows = result.differences[~result.differences.option.isin(_IN_THE_NAME)]
     titles = {"first": "First, pinned" if state.text("pinned") else "First, local", "second": "Second, yours"}
+    lines = []
     for (side, title), method in zip(titles.items(), result.methods, strict=True):
-        pairs = zip(rows.option, rows[side], strict=True)
-        listed = "; ".join(f"{OPTIONS[name].label}: **{show.escape(own[:200])}**" for name, own in pairs)
-        st.caption(f"**{title}.** {listed or show.escape(capital(method))}")
+        more = (
+            f"{OPTIONS[name].label}: {own[:200]}" for name, own in zip(rows.option, rows[side], strict=True)
+        )
+        lines.append(f"**{title}:** {show.escape('; '.join([method, *more]))}")
+    st.caption("  \n".join(lines))

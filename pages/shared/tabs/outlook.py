@@ -1,12 +1,17 @@
 """The outlook of a round: its numbers and their download first, then the verdict and the chart."""
 
+from functools import partial
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.analyses.overviews import moves
 from globalcomb.charts.outlook_charts import outlook_chart
+from globalcomb.charts.quantile_charts import fan_chart
 from globalcomb.notes import kind_of
+from globalcomb.report.exports import exported
 from globalcomb.text.columns import WEIGHT, Column
 from globalcomb.text.phrases import listed
 from pages.shared.display import many_tasks, outlook_cards, show
@@ -14,12 +19,13 @@ from pages.shared.display.glossary import TERMS
 from pages.shared.state import work
 from pages.shared.tabs.question import Question
 
+_EXPORTS = {".csv": ("Download the forecasts", "primary"), ".xlsx": ("Excel", "tertiary")}
+
 
 def draw(question: Question, own: Question | None) -> None:
     result = question.forecast()
     show.about(result)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        show.download(result.table, "forecast", "Download the forecasts", type="primary")
+    _downloads(result, has_export=bool(question.cutoff))
     if not question.cutoff:
         _latest_weights(result)
     table = _beside(result.table, own.forecast()) if own else result.table
@@ -30,6 +36,17 @@ def draw(question: Question, own: Question | None) -> None:
     if question.is_latest and question.cutoff:
         _other_targets(question, result)
     show.caveats(result, result.findings[1:], TERMS["interval"], TERMS["average"])
+
+
+def _downloads(result: Forecast, has_export: bool) -> None:
+    """First the forecasts under the input's own columns, ready to be joined onto it."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for ending, (label, kind) in _EXPORTS.items() if has_export else ():
+            more: dict[str, Any] = {"type": kind, "on_click": "ignore", "icon": ":material/download:"}
+            st.download_button(
+                label, partial(exported, result, ending), show.file_name(f"forecast{ending}"), **more
+            )
+        show.download(result.table, "forecast-details", "Every column")
 
 
 def _latest_weights(result: Forecast) -> None:
@@ -50,7 +67,10 @@ def _charts(table: pd.DataFrame, result: Forecast) -> None:
     """A series is drawn as one thing, with all its horizons."""
     by_series = moves(table).groupby(table.variable.to_numpy()).mean()
     drawn = many_tasks.drawn(table, by_series, "largest falls and rises", by="variable")
-    show.chart(outlook_chart(drawn, result.panel), "outlook")
+    if result.quantiles.empty:
+        show.chart(outlook_chart(drawn, result.panel), "forecast")
+    else:
+        show.chart(fan_chart(drawn, result.quantiles, result.panel), "quantiles", result.quantiles)
     if outlook_cards.by_target(table):
         outlook_cards.listing(drawn, "drawn")
     many_tasks.spread_of_changes(table)

@@ -24,7 +24,6 @@ _HEADINGS = {
 _OVERALL = {
     "weight": Column("Mean weight", "Over all tasks, counting 0 where they gave no answer.", ".1%"),
     "relative_loss": _HEADINGS["relative_msfe"]._replace(format=".3f"),
-    "wape": Column("WAPE", "Summed absolute errors over summed absolute outcomes.", ".1%"),
     "bias": Column("Bias", "Summed answers less outcomes, over summed absolute outcomes.", "+.1%"),
 }
 
@@ -46,14 +45,16 @@ def _by_task(question: Question, options: DeltaGenerator) -> None:
     with options:
         task = many_tasks.one(outlook)
     rows, pulls = (table[table.task == task] for table in (result.table, outlook.contributions))
-    show.about(result, f"Of the {len(pulls):,} who are combined, {weight_views.heaviest(pulls)}.")
-    show.chart(drivers_chart(pulls), "drivers", outlook.contributions)
-    row = outlook.table[outlook.table.task == task]
-    show.findings([_sum_in_words(row.iloc[0], forecast_decimals(row)[task])])
+    show.about(result, f"Of the {rows.answer.count():,} who answered, {weight_views.heaviest(rows)}.")
+    if question.cutoff:  # otherwise these are the weights from now on, and no round's
+        show.chart(drivers_chart(pulls), "drivers", outlook.contributions)
+        row = outlook.table[outlook.table.task == task]
+        show.findings([_sum_in_words(row.iloc[0], forecast_decimals(row)[task])])
+        rows = rows.merge(pulls[["forecaster", "pull"]], how="left")
     everyone = widgets.toggle("Also those who did not answer", "absent")
-    rows = rows[rows.answer.notna() | everyone].merge(pulls[["forecaster", "pull"]], how="left")
+    rows = rows[rows.answer.notna() | everyone]
     rows = rows.assign(absent=rows.answer.isna()).sort_values(["absent", "weight"], ascending=[True, False])
-    show.table(result.table, "forecasters", rows[_LISTED], _HEADINGS)
+    show.table(result.table, "forecasters", rows.filter(_LISTED), _HEADINGS)
     show.caveats(result, result.findings)
 
 
@@ -72,7 +73,7 @@ def _all_tasks(question: Question, _: DeltaGenerator) -> None:
     show.about(result, result.findings[0])
     show.table(result.overall, "overall", result.overall.drop(columns="regular"), _OVERALL)
     show.chart(forecasters_chart(result.table), "weight-and-record", result.table)
-    if question.cutoff:  # otherwise the weights above are those from now on, and no round's
+    if question.cutoff:
         origins = (question.origin,)
         weight_views.at_a_round(
             work.analyse(fitted_weights, question.panel, question.settings, origins=origins)
