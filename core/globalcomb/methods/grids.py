@@ -29,7 +29,9 @@ class Part:
 
     @cached_property
     def key(self) -> str:
-        return content_key(self.options, self.groups)
+        """A lone λ has a key of its own, so that nobody reads, or waits for, the fits of every other λ."""
+        lams = np.unique(self.points[:, 0])
+        return content_key(self.options, self.groups, float(lams[0]) if len(lams) == 1 else None)
 
     def request(self, of: str) -> Request:
         return Request(f"{of}/{self.key}", (self.options, self.groups), self.points)

@@ -6,7 +6,6 @@ import streamlit as st
 from globalcomb.charts.evidence_charts import coverage_chart
 from globalcomb.charts.forecast_charts import record_chart
 from globalcomb.charts.quantile_charts import quantile_coverage_chart
-from globalcomb.text.columns import Column
 from globalcomb.text.phrases import forecaster_label
 from globalcomb.text.record_text import BEST
 from pages.shared.display import many_tasks, show
@@ -28,7 +27,7 @@ def draw(question: Question) -> None:
     with left:
         show.table(result.summary, "benchmarks", _benchmarks(result.summary))
     with right:
-        show.table(result.coverage, "coverage-by-size", headings={"size": Column("Size of forecast")})
+        show.table(result.coverage, "coverage-by-size", result.coverage.drop(columns=["scheme", "grouping"]))
     if not result.quantile_coverage.empty:
         show.chart(quantile_coverage_chart(result.quantile_coverage), "levels", result.quantile_coverage)
     many_tasks.spread(evidence, "relative_to_all", "error relative to the plain average")
