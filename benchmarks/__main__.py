@@ -22,6 +22,7 @@ _MODULE_OF = {
     "dashboard": "dashboard",
     "pages_on_many_tasks": "dashboard",
     "load": "load",
+    "against_release": "against_release",
     "long_job": "load",
     "error_rates": "error_rates",
     "power": "error_rates",

@@ -16,17 +16,8 @@ from benchmarks.large_panels import ragged_frame
 from benchmarks.timing import Rows, real_data, seconds
 
 _COLD_STARTS = 9
-_FILE_PAGES = (
-    "Forecast",
-    "Forecasters",
-    "Weights",
-    "Paths",
-    "MSFE tables",
-    "Compare",
-    "Data",
-    "Take it away",
-)
-_PAGES = (*(title for title in _FILE_PAGES if title != "Paths"), "Densities", "Replication", "Simulation")
+_FILE_PAGES = ("Forecast", "Paths", "MSFE tables", "Weights", "Data", "Report")
+_PAGES = (*(title for title in _FILE_PAGES if title != "Paths"), "The paper")
 
 
 def dashboard() -> Rows:

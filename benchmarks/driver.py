@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+CHECKOUT = Path(__file__).resolve().parents[1]
 PATIENCE_MS = 90_000
 CALM_MS = 500
 _DASHBOARD = (sys.executable, "-m", "globalcomb", "dashboard", "--no-browser", "--port")
@@ -35,15 +36,14 @@ class Server:
 
 
 @contextmanager
-def serve(home: Path, start: Sequence[str] = _DASHBOARD) -> Iterator[Server]:
+def serve(home: Path, start: Sequence[str] = _DASHBOARD, checkout: Path = CHECKOUT) -> Iterator[Server]:
     """`globalcomb dashboard`, offline, started cold from an empty folder with this cache folder.
 
     `start` is another command, which takes the port as its last word.
     """
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    source = str(Path(__file__).resolve().parents[1] / "core")
-    own = {"GLOBALCOMB_HOME": str(home), "GLOBALCOMB_OFFLINE": "1", "PYTHONPATH": source}
+    own = {"GLOBALCOMB_HOME": str(home), "GLOBALCOMB_OFFLINE": "1", "PYTHONPATH": str(checkout / "core")}
     command = [*start, str(port)]
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder) / "server.log").open("w") as output:
         process = subprocess.Popen(command, cwd=folder, env=os.environ | own, stdout=output, stderr=output)
@@ -53,6 +53,11 @@ def serve(home: Path, start: Sequence[str] = _DASHBOARD) -> Iterator[Server]:
         finally:
             process.kill()
             process.wait()
+
+
+def compile_kernels(checkout: Path) -> None:
+    command = [sys.executable, "-c", "from globalcomb.solvers.precompile import compile_kernels as c; c()"]
+    subprocess.run(command, env=os.environ | {"PYTHONPATH": str(checkout / "core")}, check=True)
 
 
 @contextmanager
@@ -101,11 +106,7 @@ def choose(page: Any, label: str, option: str) -> None:
 def go_to(page: Any, title: str) -> None:
     """Open a page from the menu, which keeps the session, and wait until it is drawn."""
     page.mouse.move(0, 0)  # where the pointer last rested, a tooltip may now cover the menu
-    link = page.get_by_role("link", name=title, exact=True)
-    if not link.is_visible():
-        page.get_by_text("The paper", exact=True).click()
-        link = page.get_by_text(title, exact=True)
-    link.click()
+    page.get_by_role("link", name=title, exact=True).click()
     page.get_by_role("heading", name=title, exact=True).wait_for()
     settle(page)
 
@@ -116,7 +117,7 @@ def open_tab(page: Any, label: str) -> None:
 
 
 def upload(page: Any, url: str, forecasts: Sequence[Path], outcomes: Sequence[Path] = ()) -> None:
-    """Start a session on the page Your file, and wait until these files are the data in use."""
+    """Start a session on the tab Your file, and wait until these files are the data in use."""
     page.goto(f"{url}/upload")
     for place, paths in enumerate((forecasts, outcomes)):
         settle(page)
@@ -132,6 +133,20 @@ def drawn_lines(page: Any) -> list[list[float]]:
     """The heights of each line of the path on the page, once it is drawn."""
     page.locator(".scatterlayer .js-line").first.wait_for(state="attached")
     return page.evaluate(f"{_PLOT}._fullData.filter(line => line.customdata).map(line => Array.from(line.y))")
+
+
+def words_in_view(page: Any) -> int:
+    """The words of prose on the first screen, without those of controls, tables and charts."""
+    return (
+        page.get_by_test_id("stMain")
+        .locator("p, li, h3")
+        .evaluate_all(
+            """all => all
+            .filter(own => own.checkVisibility() && own.getBoundingClientRect().top < innerHeight)
+            .filter(own => !own.closest("button, label, summary, [role=tab]") && !own.querySelector("p"))
+            .reduce((count, own) => count + (own.innerText.match(/\\S*[\\p{L}\\d]\\S*/gu) ?? []).length, 0)"""
+        )
+    )
 
 
 def step_gamma(page: Any, key: str = "ArrowRight") -> float:

@@ -15,7 +15,7 @@ from benchmarks.timing import Rows, real_data
 from globalcomb.data import ecb
 from globalcomb.runtime.runner import Runner
 
-_SESSIONS, _INTERACTIONS = 10, 500
+SESSIONS, _INTERACTIONS = 10, 500
 _IDLE_PERCENT, _PATIENCE_SECONDS = 10, 120
 _RESUMED_MS = 8000  # after a new tab has opened, the long job is at work again
 Figures = Iterator[tuple[str, object]]
@@ -35,7 +35,7 @@ def load() -> Rows:
         with survey_home() as home:
             (home / "results").touch()  # a file where the cache's folder should be refuses even root
             with driver.serve(home) as server:
-                spent, right, _ = _at_once([open_paths(browser, server.url)[0]], panel, [0.5])
+                spent, right, _ = at_once([open_paths(browser, server.url)[0]], panel, [0.5])
                 figures += [("cache cannot be written: s to a new path", spent), ("right answers", right)]
     return [{"measure": name, "figure": figure} for name, figure in figures]
 
@@ -48,19 +48,19 @@ def long_job() -> Rows:
 
 def _crowds(browser: Any, server: driver.Server, panel: gc.Panel) -> Figures:
     # Opened beforehand, or this would time ten browsers loading their scripts.
-    pages = [open_paths(browser, server.url)[0] for _ in range(_SESSIONS)]
-    yield "one session: s to a new path", _at_once(pages[:1], panel, [0.5])[0]
-    for kind, lams in (("different", [4.0 + n for n in range(_SESSIONS)]), ("one", [2.0] * _SESSIONS)):
+    pages = [open_paths(browser, server.url)[0] for _ in range(SESSIONS)]
+    yield "one session: s to a new path", at_once(pages[:1], panel, [0.5])[0]
+    for kind, lams in (("different", [4.0 + n for n in range(SESSIONS)]), ("one", [2.0] * SESSIONS)):
         before = driver.solved_points(server)
-        spent, right, needed = _at_once(pages, panel, lams)
-        yield f"{_SESSIONS} sessions at once, {kind} λ: s to the last path", spent
+        spent, right, needed = at_once(pages, panel, lams)
+        yield f"{SESSIONS} sessions at once, {kind} λ: s to the last path", spent
         yield "right answers", right
         yield "points solved / distinct points", f"{driver.solved_points(server) - before} / {needed}"
     for page in pages:
         page.context.close()
 
 
-def _at_once(pages: Sequence[Any], panel: gc.Panel, lams: Sequence[float]) -> tuple[float, str, int]:
+def at_once(pages: Sequence[Any], panel: gc.Panel, lams: Sequence[float]) -> tuple[float, str, int]:
     """Give each page its λ. Returns the seconds to the last redraw, how many are right, and their points."""
     before = [driver.drawn_lines(page) for page in pages]
     boxes, drawn = [_typed_lam(page, lam) for page, lam in zip(pages, lams, strict=True)], []

@@ -1,5 +1,7 @@
 """The main job in real Chromium. The first test meets a cold server."""
 
+from dataclasses import replace
+
 import numpy as np
 import psutil
 import pytest
@@ -47,6 +49,26 @@ def test_a_deep_link_to_a_cold_server_then_another_scheme_and_gamma(page, server
     assert [url for url in requests if not url.startswith((server.url, "data:", "blob:"))] == []
 
 
+def test_the_five_choices_made_on_paths_lead_to_the_same_method_in_the_tables_and_the_weights(page, server):
+    settings = gc.Settings(groupings=["horizons"], gamma=57.4, lam=1, test="2015Q1:2019Q4")
+    page.goto(f"{server.url}?tasks=growth-1y&tasks=growth-2y&tasks=inflation-1y&gamma=57.4&tuning=forward")
+    page.get_by_test_id("stSidebar").get_by_text("horizons", exact=True).click()
+    driver.choose(page, "Scheme", "Optimal convex")
+    driver.choose(page, "Shrinkage, λ", "1")
+    page.get_by_text(
+        "Optimal convex weights, grouped horizons, γ = 57.4, λ = 1, preset paper: the MSFE"
+    ).wait_for()
+    settings = replace(settings, tasks=("growth", "inflation-1y"), schemes=("optimal-convex",))
+    panel = gc.survey_panel(demo=True)
+    driver.go_to(page, "MSFE tables")
+    page.get_by_text(gc.evaluate(panel, settings).findings[0]).wait_for()
+    assert page.get_by_role("columnheader", name="Yours: γ = 57.4").first.is_visible()
+    driver.go_to(page, "Weights")
+    origin = page.get_by_role("slider", name="Round").get_attribute("aria-valuetext")
+    expected = gc.fitted_weights(panel, settings, origins=[origin]).table.weight
+    np.testing.assert_allclose(np.sort(drawn_weights(page), axis=None), np.sort(expected), atol=1e-9)
+
+
 def test_the_slider_moves_the_marker_in_the_chart_that_is_there_to_where_a_fresh_one_has_it(page, server):
     def marks():
         driver.drawn_lines(page)
@@ -57,7 +79,7 @@ def test_the_slider_moves_the_marker_in_the_chart_that_is_there_to_where_a_fresh
     before = marks()
     page.evaluate("document.querySelector('.js-plotly-plot').isTheFirst = true")
     driver.step_gamma(page, "End")
-    page.get_by_text("At hard global, mean MSFE").wait_for()
+    page.get_by_text("grouped all, hard global, λ").wait_for()
     moved = marks()
     assert page.evaluate("document.querySelector('.js-plotly-plot').isTheFirst")
     page.reload()

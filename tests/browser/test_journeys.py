@@ -50,11 +50,11 @@ def is_sound(page):
 
 def test_from_the_first_page_to_the_outlook_its_reasons_and_a_slide(page, server, survey):
     page.goto(server.url)
-    page.get_by_text("combines the forecasts of many forecasters into one").wait_for()
+    page.get_by_text("makes one forecast of many").wait_for()
     page.get_by_text("Equal weights are hard to beat").click()
     page.wait_for_url("**preset=real-time**")
     driver.settle(page)
-    press(page, "See the outlook", "Forecast")
+    driver.go_to(page, "Forecast")
     latest = gc.forecast(survey).table.drop_duplicates("task", keep="last")
     assert cards(page) == pytest.approx(list(latest.forecast), abs=HALF_A_STEP)
     assert page.get_by_text("% of the labour force").is_visible()
@@ -62,25 +62,21 @@ def test_from_the_first_page_to_the_outlook_its_reasons_and_a_slide(page, server
         page.get_by_role("button", name="SVG").click()
     assert "2026Q2" in started.value.path().read_text(encoding="utf-8")
 
-    driver.choose(page, "As of round", "2025Q4")
-    page.get_by_text("round 2025Q4").wait_for()
+    driver.choose(page, "As of round", "As of 2025Q4")
+    page.wait_for_url("**as_of=2025Q4**")
     assert cards(page) == pytest.approx(
         list(gc.forecast(survey, origin="2025Q4").table.forecast), abs=HALF_A_STEP
     )
-    press(page, "Whom does it trust?", "Forecasters")
-    heaviest = table(page, "forecasters").iloc[0]
-    driver.go_to(page, "Weights")
-    assert (
-        table(page, "weights").set_index("Forecaster").loc[heaviest.Forecaster, "growth-1y"]
-        == heaviest.Weight
-    )
-
-    driver.go_to(page, "Forecast")
     driver.open_tab(page, "What changed")
     expected = gc.changes(survey, origin="2025Q4").table.answers
-    assert figures(table(page, "changes")["Revised answers"]) == pytest.approx(
+    assert figures(table(page, "changes")["Changed answers"]) == pytest.approx(
         list(expected), abs=HALF_A_STEP
     )
+    driver.open_tab(page, "Risk")
+    assert table(page, "two-risks")["Target period"].equals(table(page, "risks")["Target period"])
+    assert table(page, "risks")["Target period"][0] == "2026Q2"
+    driver.go_to(page, "Report")
+    page.get_by_text("The outlook at round 2025Q4").wait_for()
 
 
 def test_a_link_restores_both_sides_of_a_comparison(page, server, survey):
@@ -88,21 +84,29 @@ def test_a_link_restores_both_sides_of_a_comparison(page, server, survey):
     page.get_by_role("button", name="Pin these choices").click()
     page.wait_for_url("**pinned=**")
     driver.choose(page, "Scheme", "Optimal convex")
-    page.get_by_text("Schemes: optimal-convex").wait_for()
+    page.get_by_text("yours: optimal convex weights").wait_for()
     driver.settle(page)
     shown = table(page, "compare")
     page.reload()
     assert table(page, "compare").equals(shown) and set(shown["Second over first"]) != {"1.000"}
 
 
-def test_on_a_phone_the_switch_of_data_is_in_sight_and_nothing_runs_off_the_side(browser, server, survey):
-    page = driver.new_page(browser, 390, 844, "dark")
+def test_each_page_opens_on_its_chart_or_numbers_with_little_prose(browser, server, survey):
+    page = driver.new_page(browser, 1440, 900, "dark")
     wider = "all => all.filter(own => own.scrollWidth > own.clientWidth + 1).length"
-    for address in ("forecast", "forecasters"):
-        page.goto(f"{server.url}/{address}")
-        page.locator(".gc-card, .gc-table").first.wait_for()
+    page.goto(f"{server.url}?contents=outlook")
+    for title in ("Paths", "MSFE tables", "Weights", "Forecast", "Data", "Report", "The paper"):
+        page.set_viewport_size({"width": 1440, "height": 900})
+        driver.settle(page)
+        driver.go_to(page, title)
+        assert 0 < driver.words_in_view(page) <= 110, title
+        page.set_viewport_size({"width": 390, "height": 844})
+        driver.settle(page)
+        assert page.locator(".js-plotly-plot, .gc-card, .gc-table, .katex").first.bounding_box()["y"] < 560, (
+            title
+        )
         assert page.get_by_role("combobox", name="Data in use").bounding_box()["y"] < 200
-        assert page.locator('[data-testid="stMain"], .gc-card, .gc-table').evaluate_all(wider) == 0
+        assert page.locator('[data-testid="stMain"], .gc-card').evaluate_all(wider) == 0, title
     page.context.close()
 
 
@@ -114,7 +118,7 @@ def test_the_us_workbooks_give_the_librarys_outlook_and_open_every_page(page, se
     expected = gc.forecast(gc.read_panel(workbooks, actuals=outcomes), origin="2022Q2").table
     assert cards(page) == pytest.approx(list(expected.forecast), abs=HALF_A_STEP)
     assert page.get_by_text("the latest round in this data is 2022Q2").is_visible()
-    for title in ("Forecasters", "Weights", "MSFE tables"):
+    for title in ("Weights", "MSFE tables"):
         driver.go_to(page, title)
         assert is_sound(page) and page.locator(".gc-table").count(), title
 
@@ -122,7 +126,7 @@ def test_the_us_workbooks_give_the_librarys_outlook_and_open_every_page(page, se
 def test_300_tasks_are_summarised_on_each_page_and_any_one_can_be_found(page, server, tmp_path):
     ragged_frame(300, 36).to_csv(file := tmp_path / "synthetic.csv", index=False)
     driver.upload(page, server.url, [file])
-    for title in ("Paths", "MSFE tables", "Forecasters", "Forecast"):
+    for title in ("Paths", "MSFE tables", "Forecast"):
         driver.go_to(page, title)
         page.locator(".js-plotly-plot", has_text="300 tasks").first.wait_for()
         assert is_sound(page), title

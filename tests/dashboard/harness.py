@@ -63,6 +63,12 @@ def words(app):
     return "\n".join(element.value for kind in kinds for element in kind)
 
 
+def headline(app):
+    """The page's one sentence in bold."""
+    (sentence,) = (found[1] for own in app.main.markdown if (found := re.match(r"\*\*(.*?)\*\*", own.value)))
+    return sentence
+
+
 def markup(app):
     return "\n".join(element.proto.body for element in app.get("html"))
 

@@ -29,7 +29,7 @@ def test_nonsense_in_a_link_never_gives_a_traceback(value):
 def test_a_choice_is_kept_across_pages_and_in_the_url_until_it_is_reset():
     app = open_app("paths", make_panel())
     sound(app.selectbox(key="scheme").select("optimal-convex").run())
-    sound(app.switch_page("pages/compare.py").run())
+    sound(app.switch_page("pages/weights.py").run())
     assert app.selectbox(key="scheme").value == "optimal-convex"
     assert url(app) == {"data": ["upload"], "scheme": ["optimal-convex"]}
     sound(next(button for button in app.button if button.label == "Reset the controls").click().run())
@@ -39,6 +39,11 @@ def test_a_choice_is_kept_across_pages_and_in_the_url_until_it_is_reset():
 def test_a_custom_grouping_in_a_link_is_drawn():
     app = open_app("paths", make_panel(), grouping="a-1+b-2")
     assert {line["customdata"][0][2] for line in lines(app)} == {"a-1+b-2"}
+    sound(app.pills(key="groupings-single").select("all").run())
+    assert {line["customdata"][0][2]: line["line"]["width"] for line in lines(app)} == {
+        "a-1+b-2": 1.5,
+        "all": 3,
+    }
 
 
 def test_a_link_to_somebody_elses_upload_shows_none_of_it():
@@ -81,6 +86,7 @@ def test_the_examples_on_sharing_tell_the_truth(real_data, vintage):
     helps, hurts = (
         gc.globalisation_path(panel, EXAMPLES[name].settings).table for name in ("helps", "hurts")
     )
+    assert "all" not in {*helps.grouping, *hurts.grouping}  # which on the opening chart means six tasks
     assert (helps[helps.gamma == EXAMPLES["helps"].settings.gamma].relative_msfe < 1).all()
     assert (hurts[(hurts.gamma == float("inf")) & (hurts.task != "inflation-1y")].relative_msfe > 1.1).all()
     assert hurts[hurts.task == "inflation-1y"].relative_msfe.min() < 0.995
@@ -99,14 +105,14 @@ def test_an_example_sets_the_controls_and_equal_weights_win_it(real_data):
 def test_a_click_on_one_pages_default_preset_holds_on_the_others():
     app = open_app("data", data_tab="who-answered", preset="real-time", tasks="growth-1y")
     sound(app.segmented_control(key="preset").set_value("paper").run())
-    assert sound(app.switch_page("pages/compare.py").run()).segmented_control(key="preset").value == "paper"
+    assert sound(app.switch_page("pages/paths.py").run()).segmented_control(key="preset").value == "paper"
 
 
 def test_every_option_has_a_control_on_the_page_that_saves_the_settings():
     app = open_app("report", make_panel(rounds=5))
     keys = {getattr(element, "key", None) for element in app.sidebar}
     assert {option.parameter for option in OPTIONS.values()} - keys == {"grouping"}
-    assert "groupings-multi" in keys
+    assert "groupings-single" in keys
 
 
 def test_settings_survive_being_written_as_choices():

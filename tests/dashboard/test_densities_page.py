@@ -4,19 +4,21 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import globalcomb as gc
 from globalcomb.analyses.densities import DensityBacktest, exceedance, pooled_distribution
+from globalcomb.analyses.diagnostics import window_known_at
+from globalcomb.backtest.design import Design
 from globalcomb.settings import Settings
 from tests.analyses.densities.surveys import SMALL, SURVEY
-from tests.dashboard.harness import figures, make_panel, open_app, tables
+from tests.dashboard.harness import figures, headline, make_panel, open_app, tables
 
 APP = str(Path(__file__).resolve().parents[2] / "app.py")
 
 
 def open_page(**choices):
+    origin = "2015Q1" if choices.get("densities_tab") in (None, "weights") else ""
     app = AppTest.from_file(APP, default_timeout=120).switch_page("pages/densities.py")
-    app.query_params.update(
-        {"tasks": list(SMALL.tasks), "test": SMALL.test, "pool_round": "2015Q1", **choices}
-    )
+    app.query_params.update({"tasks": list(SMALL.tasks), "test": SMALL.test, "pool_round": origin, **choices})
     app.run()
     assert not app.exception
     return app
@@ -70,6 +72,27 @@ def test_the_scores_are_shown_in_the_mean_and_by_task():
     )
 
 
+def test_both_measures_of_risk_stand_together_for_the_chosen_round():
+    app = open_page()
+    shown = tables(app)["two-risks"]
+    expected = gc.forecast(
+        gc.survey_panel(demo=True), Settings(recommended=True, tasks=SMALL.tasks), origin="2015Q1"
+    )
+    assert figures(shown["Interval to"]) == pytest.approx(list(expected.table.upper), abs=0.005)
+    assert list(shown["Target period"]) == list(tables(app)["risks"]["Target period"])
+    assert "The two differ because" in headline(app)
+
+
+def test_the_scores_count_only_outcomes_known_at_the_chosen_round():
+    panel = SURVEY().panel.select(SMALL.tasks)
+    for origin in ("2008Q1", "2017Q1"):
+        window = window_known_at(panel, Settings(preset="real-time"), origin)
+        scored = Design(panel, Settings(preset="real-time", test=window)).in_test
+        assert panel.known_from[scored].max() == panel.origins.index(origin)
+    app = open_page(densities_tab="scores-and-tests", test="2015Q1:", as_of="2017Q1", pool_gamma="0")
+    assert set(tables(app)["density-scores"].Scored) == set(map(str, scored.sum(axis=1)))
+
+
 def test_an_empty_window_is_explained():
     assert (
         "holds no histogram" in open_page(densities_tab="path-of-the-score", test="2030:2031").error[0].value
@@ -79,4 +102,4 @@ def test_an_empty_window_is_explained():
 def test_an_upload_gets_an_explanation_and_no_idle_controls():
     app = open_app("densities", make_panel())
     assert "needs histograms" in app.info[0].value
-    assert [box.key for box in app.selectbox] == ["data"]
+    assert not {"lam", "pool_gamma"} & {box.key for box in app.selectbox}

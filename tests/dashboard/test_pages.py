@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from plotly.graph_objects import Figure
 
@@ -12,9 +13,9 @@ from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.data.files.read_options import READ_OPTIONS
 from globalcomb.errors import Advice, setting
+from globalcomb.methods import fitted
 from globalcomb.notes import warning
-from pages.shared.display import show
-from tests.dashboard.harness import VIEWS, charts, lines, make_panel, open_app, sound, tables, words
+from tests.dashboard.harness import VIEWS, charts, figures, lines, make_panel, open_app, sound, tables, words
 
 HOSTILE = ("<i>x</i>", "*a* $x$ %{y}", "=1+1", ":red[" + "long " * 40 + "]")
 PANELS = {
@@ -22,6 +23,16 @@ PANELS = {
     "hostile names, with gaps": make_panel(HOSTILE, HOSTILE, gaps=0.25),
     "three rounds": make_panel(rounds=3),
 }
+
+
+def read_backtest(series, horizons):
+    """Three models on five windows of a library's backtest, of which the last is open."""
+    rng = np.random.default_rng(0)
+    index = pd.MultiIndex.from_product([series, range(0, 5 * horizons, horizons), range(1, horizons + 1)])
+    table = index.to_frame(index=False, name=["unique_id", "cutoff", "ds"])
+    table = table.assign(ds=table.cutoff + table.ds, y=rng.normal(50, 5, len(table)))
+    table = table.assign(**{name: table.y + rng.normal(0, 2, len(table)) for name in ("a", "b", "c")})
+    return gc.read_panel(table.assign(y=table.y.where(table.cutoff < table.cutoff.max())))
 
 
 @pytest.mark.parametrize("name", PANELS)
@@ -66,6 +77,29 @@ def test_the_best_and_worst_of_many_tasks_come_first_and_a_search_finds_the_rest
     assert drawn() == ["t42"]
 
 
+def test_many_series_are_listed_by_series_and_each_is_drawn_with_its_horizons():
+    series = [f"s{k:03}" for k in range(80)]
+    panel = read_backtest(series, horizons=3)
+    app = open_app("forecast", panel, find="s042")
+    expected = gc.forecast(panel).table
+    shown = tables(app)["outlook"].set_index("Series")
+    assert figures(shown.loc["s001"]) == pytest.approx(
+        list(expected.forecast[expected.variable == "s001"]), abs=0.05
+    )
+    assert app.get("download_button")[0].label == "Download the forecasts"
+    assert [note["text"] for note in charts(app)[0]["layout"]["annotations"]] == ["<b>s042</b>"]
+    assert app.multiselect(key="tasks").options == series
+    app = open_app("forecasters", panel, forecasters_tab="by-task")
+    sound(app.selectbox(key="series").select("s042").run())
+    assert app.selectbox(key="task").options == list(expected.task[expected.variable == "s042"])
+
+
+def test_the_papers_schemes_say_when_the_data_is_too_large_for_them(monkeypatch):
+    monkeypatch.setattr(fitted, "MOST_TASKS", 3)
+    for page in ("paths", "tables", "weights"):
+        assert "take up to 3 tasks" in open_app(page, make_panel()).error[0].value
+
+
 def test_paths_has_a_line_for_each_task_and_grouping_with_its_minimum_and_gamma_marked():
     app = open_app("paths", make_panel(), gamma="1")
     table = gc.globalisation_path(make_panel(), gc.Settings(gamma=1.0)).table
@@ -77,17 +111,6 @@ def test_paths_has_a_line_for_each_task_and_grouping_with_its_minimum_and_gamma_
     assert layout["xaxis"]["ticktext"][0] == "local"
     assert "mostly noise" in words(app)
     assert "fits are proven optimal" in words(app)
-
-
-def test_tables_show_the_engines_figures_with_rivals_and_the_recommended_row():
-    layout, summary = tables(open_app("tables", make_panel())).values()
-    expected = gc.evaluate(make_panel(), gc.Settings(groupings=("all",))).summary.iloc[-1]
-    assert (
-        layout["Soft global"].iloc[-1]
-        == f"{expected['mean']:.3f} [{expected['min']:.3f}, {expected['max']:.3f}]"
-    )
-    assert list(layout.Scored) == [str(expected.n)] * 3
-    assert {"recommended", "median", "optimal, local"} <= set(summary.Method)
 
 
 def test_weights_follow_the_round_and_gamma():
@@ -122,13 +145,12 @@ def test_a_warning_about_the_file_stands_above_the_results_of_every_page_and_a_n
     for page, query in VIEWS:
         app = open_app(page, panel, **query)
         assert [own.value for own in app.warning].count(notes[0]) == 1, (page, query)
-        assert f"“{READ_OPTIONS['day_first'].label}” on the page Your file" in words(app), (page, query)
+        assert f"“{READ_OPTIONS['day_first'].label}” under Data, Your file" in words(app), (page, query)
 
 
-def test_tables_lead_with_the_pooled_verdict_and_say_when_equal_weights_are_not_everyone():
+def test_tables_say_when_equal_weights_are_not_everyone():
     panel, choices = make_panel(rounds=40, gaps=0.1), {"availability": "complete", "gammas": "1"}
     app = open_app("tables", panel, **choices)
-    result = gc.evaluate(panel, gc.Settings(availability="complete", gammas=[1], recommended=True))
-    assert app.main.markdown[0].value.startswith(f"**{show.escape(result.findings[0])}** Equal weights here")
+    assert "Equal weights here" in words(app)
     assert "Against the plain average" in tables(app)["summary"]
     assert "msfe-to-all" not in tables(open_app("tables", panel, gammas="1"))

@@ -17,6 +17,14 @@ def test_a_settings_file_keeps_tasks_that_it_names_by_variable():
     assert "b-2" in outlook(app) and "a-1" not in outlook(app)
 
 
+def test_a_settings_file_brings_its_round():
+    panel = make_panel()
+    app = open_app("report", panel, contents="outlook")
+    saved = settings_file.dump(gc.Settings(), panel, origin="9").encode()
+    app.file_uploader(key="settings-file").set_value(("settings.json", saved, "application/json"))
+    assert "round 9" in sound(app.run()).subheader[0].value
+
+
 def test_the_outlook_shows_while_the_backtests_cannot():
     app = open_app("report", make_panel(), availability="complete", min_responses="500", level="0.9")
     assert app.error and "90% interval" in outlook(app)

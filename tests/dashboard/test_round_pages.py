@@ -8,11 +8,13 @@ import pytest
 import globalcomb as gc
 from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.methods import recommendation
+from pages.shared.display import show
 from tests.dashboard.harness import (
     cards,
     charts,
     click,
     figures,
+    headline,
     make_panel,
     open_app,
     sound,
@@ -34,7 +36,7 @@ def close_to(values, step=0.01):
     return pytest.approx(list(values), abs=step / 2 + 1e-9)
 
 
-@pytest.mark.parametrize("choices", [{}, ELSEWHERE, {"recommended": "off"}, {"edition": "1"}], ids=str)
+@pytest.mark.parametrize("choices", [{}, ELSEWHERE, {"recommended": "off"}], ids=str)
 def test_the_cards_hold_the_recommended_forecast_whatever_was_set_elsewhere(choices):
     app, table = open_app("forecast", PANEL, **choices), gc.forecast(PANEL).table
     for label, name in (("forecast", "forecast"), ("plain average", "all_respondents"), ("change", "change")):
@@ -63,7 +65,6 @@ def test_choosing_tasks_or_a_round_never_refits(monkeypatch):
     [
         ({"own": "on", "gamma": "10"}, gc.Settings(gamma=10), "γ = 10"),
         ({"recommended": "off"}, gc.Settings(gamma=DEFAULT_GAMMA), "optimal weights"),
-        ({"edition": "1"}, gc.Settings(recommended=True, edition=1), "the former recommended method"),
     ],
 )
 def test_another_method_stands_beside_it_by_name(choices, settings, name):
@@ -72,15 +73,45 @@ def test_another_method_stands_beside_it_by_name(choices, settings, name):
     assert name in words(app) and "Overall, the recommended method" in words(app)
 
 
+@pytest.mark.parametrize(
+    ("choices", "options"),
+    [
+        ({}, {}),
+        ({"loss": "absolute", "bounds": "0:"}, {"loss": "absolute", "bounds": "0:"}),
+        ({"edition": "1"}, {"edition": 1}),
+    ],
+    ids=str,
+)
+def test_every_place_gives_the_librarys_verdict_and_forecasts_of_the_chosen_round(choices, options):
+    expected = gc.forecast(PANEL, gc.Settings(recommended=True, **options), origin="25")
+    app = open_app("forecast", PANEL, as_of="25", contents="outlook", **choices)
+    assert column(app, "forecast") == close_to(expected.table.forecast)
+    verdicts = {headline(app), headline(open_app("forecast", PANEL, forecast_tab="track-record", **url(app)))}
+    verdicts.add(headline(sound(app.switch_page("pages/report.py").run())))
+    assert verdicts == {show.escape(expected.findings[0])}
+    assert figures(tables(app)["report-outlook"].Forecast) == close_to(expected.table.forecast)
+
+
 def test_the_first_edition_is_visible_until_it_is_left():
     app = open_app("tables", make_panel(), edition="1", gammas="1")
     assert "Edition 1" in words(app)
     assert "Edition 1" not in words(click(app, "Use the current edition"))
 
 
-def test_a_file_with_no_open_target_shows_its_last_round_and_what_happened():
+def test_a_file_with_no_open_target_gets_the_verdict_the_weights_and_its_last_round():
     panel = make_panel(open_rows=0)
-    assert column(open_app("forecast", panel), "outcome") == close_to(panel.actuals[:, -1])
+    app, expected = open_app("forecast", panel), gc.forecast(panel)
+    assert headline(app) == show.escape(expected.findings[0])
+    assert figures(tables(app)["latest-weights"].iloc[:, 1]) == close_to(100 * expected.weights.weight, 0.1)
+    assert column(app, "outcome") == close_to(panel.actuals[:, -1])
+
+
+def test_quantiles_are_drawn_as_a_fan_and_checked_level_by_level():
+    levels = (0.1, 0.5, 0.9)
+    panel = PANEL.with_quantiles(levels, PANEL.forecasts[..., None] + np.array([-1.3, 0, 1.3]))
+    assert "each team's median" in {trace["name"] for trace in charts(open_app("forecast", panel))[0]["data"]}
+    drawn = charts(open_app("forecast", panel, forecast_tab="track-record"))[0]["data"][0]
+    assert drawn["y"] == pytest.approx(list(gc.forecast(panel).quantile_coverage.below))
 
 
 def test_old_data_is_a_warning_beside_the_forecast_and_a_badge_elsewhere():
@@ -96,51 +127,31 @@ def test_what_changed_shows_the_three_parts_and_the_largest_mover():
         tables(open_app("forecast", PANEL, forecast_tab="what-changed", task="b-1")),
         gc.changes(PANEL),
     )
-    parts = {"Revised answers": "answers", "Who joined or left": "membership", "Changed weights": "weights"}
+    parts = {"Changed answers": "answers", "Who joined or left": "membership", "Changed weights": "weights"}
     for label, name in parts.items():
         assert figures(shown["changes"][label]) == close_to(result.table[name])
     movers = result.movers[result.movers.task == "b-1"]
     assert shown["movers"].Forecaster[0] == movers.forecaster[movers.total.abs().idxmax()]
 
 
-def test_coverage_is_shown_for_each_task():
-    shown = tables(open_app("forecast", PANEL, forecast_tab="track-record"))["evidence"]
-    assert figures(shown["Intervals held"]) == close_to(100 * gc.forecast(PANEL).evidence.coverage, 1)
+def test_the_record_has_each_benchmark_and_coverage_by_task_and_by_size():
+    shown, result = tables(open_app("forecast", PANEL, forecast_tab="track-record")), gc.forecast(PANEL)
+    assert figures(shown["benchmarks"]["Relative loss"]) == close_to(result.summary.relative_loss, 0.001)
+    assert figures(shown["evidence"]["Intervals held"]) == close_to(100 * result.evidence.coverage, 1)
+    assert figures(shown["coverage-by-size"]["Intervals held"]) == close_to(100 * result.coverage.coverage, 1)
 
 
-def test_three_pages_give_a_forecaster_the_same_weight():
+def test_every_view_gives_a_forecaster_the_same_weight():
     every = gc.forecast(PANEL, origin="25").contributions
     expected = {row.forecaster: f"{row.weight:.1%}" for row in every[every.task == "a-1"].itertuples()}
-    app = open_app("forecast", PANEL, as_of="25", forecast_tab="who-drives-it", **ELSEWHERE)
-    for page, name, label in (
-        ("forecast", "drivers", "Weight"),
-        ("forecasters", "forecasters", "Weight"),
-        ("weights", "weights", "a-1"),
-    ):
-        shown = tables(sound(app.switch_page(f"pages/{page}.py").run()))[name].set_index("Forecaster")[label]
-        assert shown[shown != "–"].str.replace("−", "-").to_dict() == expected, page
-    assert tables(open_app("weights", PANEL, **url(app)))["weights"].equals(tables(app)["weights"])
-
-
-def test_a_released_link_to_weights_shows_the_method_that_it_spells_out():
-    app = open_app("weights", PANEL, gamma="1", scheme="optimal-convex")
-    table = gc.fitted_weights(
-        PANEL, gc.Settings(gamma=1, schemes=["optimal-convex"], groupings=["all"])
-    ).table
-    shown = tables(app)["weights"]["a-1"]
-    assert figures(shown[shown != "–"]) == close_to(100 * table[table.task == "a-1"].weight, 0.1)
-    assert "not the weights behind the forecast" in words(app)
-
-
-def test_a_pin_holds_while_the_controls_change_and_a_link_restores_both():
-    app = click(open_app("compare", PANEL, gamma="0", lam="3"), "Pin these choices")
-    sound(app.select_slider(key="gamma").set_value("hard global").run())
-    expected = gc.compare(PANEL, gc.Settings(gamma=0, lam=3), gc.Settings(gamma=float("inf"), lam=3))
-    for own in (app, open_app("compare", PANEL, **url(app))):
-        assert figures(tables(own)["compare"]["Second over first"]) == close_to(
-            expected.table.relative_msfe, 0.001
-        )
-        assert "Sharing, γ: **0**" in words(own) and "Sharing, γ: **inf**" in words(own)
+    by_task = tables(open_app("forecast", PANEL, as_of="25", forecast_tab="who-drives-it", **ELSEWHERE))
+    all_tasks = tables(open_app("weights", PANEL, as_of="25", weights_of="recommended", **ELSEWHERE))
+    for table, label in ((by_task["forecasters"], "Weight"), (all_tasks["weights"], "a-1")):
+        shown = table.set_index("Forecaster")[label]
+        assert shown[shown != "–"].str.replace("−", "-").to_dict() == expected
+    assert figures(all_tasks["overall"].WAPE) == close_to(
+        100 * gc.forecasters(PANEL, origin="25").overall.wape, 0.1
+    )
 
 
 def test_a_forecast_is_rounded_alike_on_its_card_in_its_chart_and_on_the_other_tabs():
@@ -153,6 +164,6 @@ def test_a_forecast_is_rounded_alike_on_its_card_in_its_chart_and_on_the_other_t
     }
     changes = tables(open_app("forecast", panel, forecast_tab="what-changed"))["changes"]
     assert list(changes.Forecast) == list(shown.values())
-    assert f"**{shown['b-2']}**" in words(
+    assert f"is {shown['b-2']}" in words(
         open_app("forecast", panel, forecast_tab="who-drives-it", task="b-2")
     )

@@ -24,7 +24,7 @@ LINKS = {
     "&gamma=inf&lam=3&preset=real-time&test=2019Q1:2019Q3&min_responses=35&availability=ragged&window=30"
     "&discount=0.9&skip_training=2009Q1:2009Q4&skip_scoring=2019Q2:2019Q2&standardise=errors&moments=relative"
     "&tuning=forward&rule=one-se&blend=0.25&gammas=1&gammas=2&scale=off&benchmark=equal&bands=on": {
-        **{"data": "synthetic", "tasks": TASKS, "groupings-multi": ["growth-1y+growth-2y"]},
+        **{"data": "synthetic", "tasks": TASKS, "groupings-single": "growth-1y+growth-2y"},
         **{"scheme": "optimal-convex", "gamma": "hard global", "lam": "3", "preset": "real-time"},
         **{"test": ("2019Q1", "2019Q3"), "min_responses": 35, "availability": "ragged", "window": 30},
         **{"discount": 0.9, "skip_training": "2009Q1:2009Q4", "skip_scoring": "2019Q2:2019Q2"},
@@ -62,7 +62,7 @@ LINKS = {
         "tune_gamma": True,
     },
     f"forecast?{SMALL}&forecast_tab=who-drives-it&task=growth-2y&target=2025Q3": {
-        "forecast_tab": "Who drives it",
+        "forecast_tab": "Whom it trusts",
         "task": "growth-2y",
         "as_of": "2025Q3",
     },
@@ -72,7 +72,7 @@ LINKS = {
     },
     "densities?tasks=growth-1y&tasks=inflation-1y&tasks=unemployment-1y&pool_round=2015Q1&pool_gamma=0"
     "&growth_above=2&inflation_above=1.5&unemployment_above=9": {
-        **{"pool_round": "2015Q1", "pool_gamma": "0"},
+        **{"as_of": "2015Q1", "pool_gamma": "0"},
         **{"growth_above": 2, "inflation_above": 1.5, "unemployment_above": 9},
     },
     f"densities?{SMALL}&densities_tab=path-of-the-score&density_measure=equal&density_bands=on": {
@@ -105,8 +105,8 @@ LINKS = {
         **{"sim_replications": 2, "sim_seed": 7, "sim_measure": "relative_to_equal", "sim_shown": "25"},
     },
     "simulation?sim=t25": {"sim": "t25"},
-    "upload": {},
-    "method": {},
+    "upload": {"data_tab": "Your file"},
+    "method": {"paper_tab": "Method"},
     # The parameters that ded87d3 added.
     f"forecast?{SMALL}&as_of=2024Q1&own=on&behind=recommended&forecast_tab=what-changed&task=growth-2y": {
         **{"as_of": "2024Q1", "own": True, "behind": "recommended"},
@@ -118,9 +118,13 @@ LINKS = {
         "absent": True,
     },
     "forecasters?data=synthetic&forecasters_tab=all-tasks": {"forecasters_tab": "All tasks"},
-    f"compare?{SMALL}&gamma=inf&pinned=gamma%3D0%26tasks%3Dgrowth": {"gamma": "hard global"},
+    f"compare?{SMALL}&gamma=inf&pinned=gamma%3D0%26tasks%3Dgrowth": {
+        "gamma": "hard global",
+        "tables_tab": "Compare",
+    },
     "weights?data=synthetic&weights_of=recommended&as_of=2018Q2": {
-        "weights_of": "recommended",
+        "forecast_tab": "Whom it trusts",
+        "forecasters_tab": "All tasks",
         "as_of": "2018Q2",
     },
     "densities?tasks=growth-1y&pool_gamma=0&risk=below&growth_below=0.5": {
@@ -148,15 +152,16 @@ def test_a_released_link_sets_its_controls(link):
 
 
 def test_every_page_keeps_its_address(monkeypatch):
-    addresses, navigation = set(), st.navigation
+    addresses, listed, navigation = set(), set(), st.navigation
 
     def noted(menu, **options):
-        addresses.update(page.url_path for pages in menu.values() for page in pages)
+        addresses.update(page.url_path for page in menu)
+        listed.update(page.title for page in menu if page.visibility == "visible")
         return navigation(menu, **options)
 
     monkeypatch.setattr(st, "navigation", noted)
     follow(f"paths?{SMALL}")
-    assert {"", *PAGES} <= addresses
+    assert {"", *PAGES} <= addresses and len(listed) == 7
 
 
 def test_a_link_picks_a_batch_of_many_tasks():
