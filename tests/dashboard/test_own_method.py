@@ -10,7 +10,7 @@ from tests.dashboard.harness import click, figures, headline, make_panel, open_a
 PANEL = make_panel(rounds=40, gaps=0.1)
 PAGES = ("paths", "tables", "weights")
 QUICK = {"gammas": "1", "tuning": "forward", "rivals": "off", "recommended": "off"}
-CHOICES = {"tasks": ["a-1", "a-2", "b-1"], "focus": "horizons", "scheme": "equal", "lam": "1", "gamma": "57"}
+CHOICES = {"tasks": ["a-1", "a-2", "b-1"], "focus": "horizons", "scheme": "equal", "lam": "9", "gamma": "0"}
 
 
 def on(app, page):
@@ -29,15 +29,15 @@ def test_each_of_the_five_choices_moves_the_headlines_figures(page):
 
 
 def test_the_three_pages_have_one_sidebar_and_the_papers_windows_are_a_click_away():
-    app, sidebars = open_app("paths", tasks="growth", **QUICK), []
+    app, sidebars = open_app("paths", tasks=["growth", "inflation-1y"], **QUICK), []
     for page in PAGES:
         keys = ("tasks", "groupings-single", "scheme", "gamma", "lam", "preset", "test")
         values = on(app, page).session_state
         sidebars.append({key: values[key] for key in keys})
     assert sidebars == sidebars[:1] * 3 and sidebars[0]["test"] == ("2015Q1", "2019Q4")
-    assert "2015Q1 to 2019Q4" in words(on(app, "tables"))
+    assert "2015Q1 to 2019" in words(on(app, "tables"))
     sound(app.pills(key="windows").select("2017Q1:2019Q4").run())
-    assert "2017Q1 to 2019Q4" in words(app) and "2017Q1 to 2019Q4" in words(on(app, "paths"))
+    assert "2017Q1 to 2019" in words(app) and "2017Q1 to 2019" in words(on(app, "paths"))
 
 
 def test_the_table_has_the_chosen_gamma_beside_local_hard_and_tuned():

@@ -48,8 +48,8 @@ def _by_task(question: Question, options: DeltaGenerator) -> None:
     show.about(result, f"Of the {rows.answer.count():,} who answered, {weight_views.heaviest(rows)}.")
     if question.cutoff:  # otherwise these are the weights from now on, and no round's
         show.chart(drivers_chart(pulls), "drivers", outlook.contributions)
-        row = outlook.table[outlook.table.task == task]
-        show.findings([_sum_in_words(row.iloc[0], forecast_decimals(row)[task])])
+        row = outlook.table[outlook.table.task == task].iloc[0]
+        show.findings([_sum_in_words(row, forecast_decimals(outlook.table)[task])])
         rows = rows.merge(pulls[["forecaster", "pull"]], how="left")
     everyone = widgets.toggle("Also those who did not answer", "absent")
     rows = rows[rows.answer.notna() | everyone]
