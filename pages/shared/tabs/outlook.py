@@ -10,7 +10,7 @@ from globalcomb.analyses.outlook import Forecast, forecast
 from globalcomb.analyses.overviews import moves
 from globalcomb.charts.outlook_charts import outlook_chart
 from globalcomb.charts.quantile_charts import fan_chart
-from globalcomb.notes import kind_of
+from globalcomb.notes import is_warning, kind_of, note
 from globalcomb.report.exports import exported
 from globalcomb.text.columns import WEIGHT, Column
 from globalcomb.text.phrases import listed
@@ -19,6 +19,7 @@ from pages.shared.display.glossary import TERMS
 from pages.shared.state import work
 from pages.shared.tabs.question import Question
 
+_IN_VIEW = ("all-known", "absent", "bounds")  # the kinds of note that explain the numbers
 _EXPORTS = {".csv": ("Download the forecasts", "primary"), ".xlsx": ("Excel", "tertiary")}
 
 
@@ -32,6 +33,8 @@ def draw(question: Question, own: Question | None) -> None:
     outlook_cards.draw(table, result.panel)
     if question.cutoff:
         show.headline(result.findings[0])
+    if said := [note(own).text for own in result.notes if kind_of(own) in _IN_VIEW and not is_warning(own)]:
+        st.caption(" ".join(map(show.escape, said)))
     _charts(table, result)
     if question.is_latest and question.cutoff:
         _other_targets(question, result)
@@ -55,7 +58,6 @@ def _latest_weights(result: Forecast) -> None:
     show.table(
         result.weights, "latest-weights", headings={"weight": Column("Weight from now on", "", WEIGHT)}
     )
-    show.findings(note for note in result.notes if kind_of(note) == "all-known")
 
 
 def _beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
