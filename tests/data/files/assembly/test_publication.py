@@ -20,9 +20,8 @@ def files(seed):
     first = pd.DataFrame(
         {"date": MONTHS, "as_of": MONTHS + random.integers(1, 4, len(MONTHS)), "actual": truth}
     )
-    revised = first.assign(
-        as_of=first["as_of"] + random.integers(1, 25, len(MONTHS)), actual=forecasts["oak"]
-    )
+    revised = first.assign(as_of=first["as_of"] + random.integers(1, 25, len(MONTHS)))
+    revised["actual"] = forecasts["oak"] + 2 * random.normal(size=len(MONTHS))  # hindsight favours the worst
     return forecasts, pd.concat([first, revised])
 
 
@@ -43,7 +42,7 @@ def test_first_releases_stand_beside_the_scored_vintage_with_their_dates():
     outcomes.iloc[3, 1], outcomes.iloc[33, 1] = MONTHS[20], MONTHS[21]  # over a year late
     found, first = panel(forecasts, outcomes), outcomes[: len(MONTHS)]
     assert np.array_equal(found.first_actuals[0], first["actual"])
-    assert np.array_equal(found.actuals[0], forecasts["oak"])
+    assert np.array_equal(found.actuals[0], outcomes["actual"][len(MONTHS) :])
     assert np.array_equal(found.known_from[0], (MONTHS - 1).searchsorted(first["as_of"]))
     assert (found.known_from[0, 3], found.earlier_reading.known_from[0, 3]) == (21, 4)
 
