@@ -95,10 +95,10 @@ def _log_skills(losses: Floats, present: Mask, arrivals: Arrivals) -> Floats:
 def _contest(
     rows: Standardised, skills: Floats, misses: Floats, scales: Floats, loss: Pinball, arrivals: Arrivals
 ) -> tuple[Floats, Floats]:
-    """Each set of weights gives three candidates. They are averaged by their past loss in all tasks."""
+    """Each set of weights gives a pool and a trimmed mean, which are averaged by their past loss."""
     quantiles, weights = np.zeros(rows.median.shape), np.zeros(rows.present.shape)
     rounds, sets = misses.shape[1], 1 + skills.shape[2] * len(_POWERS)
-    record, awaited = np.zeros(3 * sets), np.zeros((rounds + 1, 3 * sets))  # by the round that will know it
+    record, awaited = np.zeros(2 * sets), np.zeros((rounds + 1, 2 * sets))  # by the round that will know it
     for now in range(rounds):
         if arrivals.fresh[:, now].any():
             record = _CONTEST_MEMORY * record + awaited[now]
@@ -111,11 +111,8 @@ def _contest(
             own = _sets_of_weights(skills[arrivals.series[tasks], now][..., active], rows.present[at])
             answers = rows.answers[at]
             pools = linear_pools(answers, own, loss.levels.tolist())
-            candidates = np.concatenate([pools, own @ answers, trimmed_means(answers, own)], axis=1)
-            quantiles[tasks, now], weights[at] = (
-                shares @ candidates,
-                shares.reshape(3, sets).sum(axis=0) @ own,
-            )
+            candidates = np.concatenate([pools, trimmed_means(answers, own)], axis=1)
+            quantiles[tasks, now], weights[at] = shares @ candidates, (shares[:sets] + shares[sets:]) @ own
             losses = loss(misses[tasks, now, None], candidates) * scales[tasks, now, None]
             np.add.at(awaited, arrivals.known_from[tasks, now], losses)
     return quantiles, weights
