@@ -1,5 +1,8 @@
 """Small seeded panels for tests."""
 
+from dataclasses import replace
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 
@@ -57,3 +60,16 @@ def planning_months():
     december = january[january.Month < months[-1]].copy()
     december.loc[december.Month == months[-2], "Units sold"] = np.nan
     return december, january, january[january.Month >= months[-2]]
+
+
+LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+
+
+def make_quantile_panel(variables=4, origins=20, noise=(0.2, 0.5, 1.0, 2.0), confidence=1.0, levels=LEVELS):
+    """Two horizons, and an open last round. At a `confidence` of 1 every forecaster is calibrated."""
+    panel = make_panel(variables, origins=origins, forecasters=len(noise), open_rows=2)
+    rng, noise = np.random.default_rng(1), np.array(noise)
+    expected = np.nan_to_num(panel.actuals) + rng.normal(size=panel.actuals.shape)
+    points = expected[..., None] + rng.normal(0, noise, panel.forecasts.shape)
+    arms = np.hypot(1, noise)[:, None] * [NormalDist().inv_cdf(level) for level in levels] / confidence
+    return replace(panel, forecasts=points).with_quantiles(levels, points[..., None] + arms)
