@@ -3,7 +3,7 @@
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.methods.recommended.summaries import on_arrival
+from globalcomb.methods.recommended.summaries import divide, on_arrival
 
 
 class Arrivals:
@@ -38,3 +38,9 @@ class Arrivals:
         sums = self.known(values, memory)
         of_all = sums.sum(axis=0) / np.sqrt(self.taught)[:, None]
         return of_all, self.by_series(sums) / np.sqrt(self.taught_in_series)[..., None]
+
+    def breadth(self, errors: Floats) -> Floats:
+        """(rounds,): by how much that undervalues all tasks' sum, if their errors have shared no sign."""
+        signs = on_arrival(np.sign(errors), self.known_from).sum(axis=0)
+        alike = divide((signs**2).cumsum(), self.fresh.sum(axis=0).cumsum())  # about 1 if independent
+        return np.maximum(np.sqrt(self.taught) / (2 + alike), 1)

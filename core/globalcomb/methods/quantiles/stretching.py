@@ -24,7 +24,7 @@ def stretched(quantiles: Floats, outcomes: Floats, loss: Pinball, arrivals: Arri
         [divide(loss(misses, np.exp(log) * arms), unit * (unit > 1e-6)) for log in _LOGS], axis=2
     )
     of_all, of_series = arrivals.shared(losses, _MEMORY)
-    common = _posterior(of_all, 0.0, _DOUBT)
+    common = _posterior(of_all * arrivals.breadth(misses)[:, None], 0.0, _DOUBT)
     logs = _posterior(of_series, common[:, None], _DOUBT_OF_SERIES)[arrivals.series]
     return centre[..., None] + np.exp(np.where(logs < 0, _NARROWING * logs, logs))[..., None] * arms
 
