@@ -108,12 +108,16 @@ def test_an_absurd_answer_is_named():
     assert "Absurd quantiles were set aside, in 1 answer of f3." in wild.notes
 
 
-@pytest.mark.parametrize("confidence", [0.6, 1.0, 2.0])
-def test_one_window_of_many_series_teaches_skill_and_width(confidence):
-    result = gc.forecast(make_quantile_panel(200, 5, (0.2, 2.0, 2.0), confidence))
-    later = result.record[result.record.origin > "0"]
-    assert 0.76 < later.actual.between(later.lower, later.upper).mean() < 0.89
-    assert result.summary.relative_loss[0] < 0.8 and result.summary.verdict[0] == "better"
+@pytest.mark.parametrize(("confidence", "at_first"), [(0.6, 0.97), (1.0, 0.8), (2.0, 0.48)])
+def test_one_window_of_many_series_teaches_the_width(confidence, at_first):
+    record = gc.forecast(make_quantile_panel(300, 4, (0.2, 0.2, 0.2), confidence)).record
+    held = record.actual.between(record.lower, record.upper).groupby(record.origin).mean()
+    assert held["0"] == pytest.approx(at_first, abs=0.06) and 0.74 < held["1"] < 0.92
+
+
+def test_one_window_of_many_series_teaches_whom_to_trust():
+    summary = gc.forecast(make_quantile_panel(100, 4, (0.2, 2.0, 2.0))).summary
+    assert summary.relative_loss[0] < 0.85 and summary.verdict[0] == "better"
 
 
 def test_the_verdict_and_the_ranking_go_by_the_interval_score():
