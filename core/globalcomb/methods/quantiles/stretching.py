@@ -8,10 +8,11 @@ from globalcomb.methods.quantiles.arrivals import Arrivals
 from globalcomb.methods.quantiles.pooling import at_level
 from globalcomb.methods.recommended.summaries import divide, softmin
 
-_LOGS = np.linspace(-1.25, 1.5, 23)  # of the factors that are tried, from 0.29 to 4.5
+_LOGS = np.linspace(-2, 1.5, 29)  # of the factors that are tried, from 0.14 to 4.5
 _MEMORY = 0.97
-_DOUBT, _DOUBT_OF_SERIES = 0.2, 0.15  # prior standard deviations of the log factor, and of a series' own part
-_NARROWING = 0.7  # the share that is granted: too narrow costs more than too wide when times change
+_DOUBT, _DOUBT_OF_SERIES = 0.2, 0.15  # prior scales of the log factor, and of a series' own part
+# Of the log of a narrowing, since too narrow costs more than too wide when times change.
+_WITHHELD, _MOST_WITHHELD = 0.3, 0.1
 _CALIBRATED = 2.5  # about the loss of honest quantiles, over their loss if the outcome is their median
 
 
@@ -26,8 +27,10 @@ def stretched(quantiles: Floats, outcomes: Floats, loss: Pinball, arrivals: Arri
     of_all, of_series = arrivals.shared(losses, _MEMORY)
     common = _posterior(of_all * arrivals.breadth(misses)[:, None], 0.0, _DOUBT)
     logs = _posterior(of_series, common[:, None], _DOUBT_OF_SERIES)[arrivals.series]
-    return centre[..., None] + np.exp(np.where(logs < 0, _NARROWING * logs, logs))[..., None] * arms
+    withheld = np.clip(-_WITHHELD * logs, 0, _MOST_WITHHELD)
+    return centre[..., None] + np.exp(logs + withheld)[..., None] * arms
 
 
 def _posterior(losses: Floats, prior: Floats | float, doubt: float) -> Floats:
-    return softmin(losses + ((_LOGS - prior) / doubt) ** 2 / 2) @ _LOGS
+    """The prior has heavy tails, so that it gives way where the width is plainly wrong."""
+    return softmin(losses + 6 * np.log1p(((_LOGS - prior) / doubt) ** 2 / 12)) @ _LOGS
