@@ -1,21 +1,23 @@
-"""Do forecast intervals follow the size of errors? Their peer ranks the last 60 errors without any scale."""
-
-import math
+"""Do the pooled intervals hold, and score better than those from each task's own errors?"""
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.synthetic_errors import swinging
+from benchmarks.synthetic_errors import Weather, swinging
 from benchmarks.timing import Rows, real_data
+from globalcomb import read_panel
 from globalcomb.analyses.one_method import forecast_design, run_method
-from globalcomb.analyses.track_record import TrackRecord
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.analyses.radii import PooledRadii, own_radii
+from globalcomb.arrays import Floats, Mask
 from globalcomb.data.panel import Panel
-from globalcomb.inference.intervals import interval_radii, interval_score
+from globalcomb.inference.error_signs import Signs
+from globalcomb.inference.intervals import interval_score
+from globalcomb.inference.pooled_intervals import pooled_radii
 from globalcomb.studies.data_folder import DataFolder
 from globalcomb.studies.scorecard.trials import standard_trials
 
 LEVEL = 0.8
-_PEER_WINDOW = 60
+_STRONG = ["AutoETS", "Theta", "CES", "DampedETS"]
 _SWINGS = [  # pattern, period, overlap, forecasters
     ("blocks", 10, 1, 8),
     ("blocks", 40, 1, 3),
@@ -33,59 +35,66 @@ def interval_coverage() -> Rows:
     """Percent of outcomes inside 80% intervals, on synthetic panels whose error size swings tenfold."""
     rows: Rows = []
     for case in _SWINGS:
-        panel, row = (
-            swinging(*case),
-            dict(zip(("swing", "period", "overlap", "forecasters"), case, strict=True)),
-        )
-        ours = interval_radii(panel.errors, panel.known_from, panel.spread, LEVEL)
-        for name, radii in (("", ours), (", unscaled", unscaled_radii(panel.errors, panel.known_from))):
-            row[f"calm{name}"] = _coverage(panel.errors, radii, panel.calm)
-            row[f"storm{name}"] = _coverage(panel.errors, radii, panel.storm)
-        rows.append(row)
+        weather = swinging(*case)
+        radii = pooled_on(weather)
+        held = {name: _coverage(weather.errors, radii, getattr(weather, name)) for name in ("calm", "storm")}
+        rows.append(dict(zip(("swing", "period", "overlap", "forecasters"), case, strict=True)) | held)
     return rows
+
+
+def pooled_on(weather: Weather) -> Floats:
+    """Each task is a series of its own, and the size of its forecasts says nothing."""
+    ones = np.ones(weather.errors.shape)
+    signs, tasks = Signs(ones, weather.spread, ones, ones.astype(int)), np.arange(len(ones))
+    return pooled_radii(weather.errors, weather.known_from, signs, tasks, np.ones(len(tasks)), LEVEL)
 
 
 def interval_scores() -> Rows:
-    """The recommended method's 80% intervals on the scorecard's panels, against unscaled ones."""
+    """The recommended method's 80% intervals on both scorecards, before any bound narrows them."""
     rows: Rows = []
     for trial in standard_trials(DataFolder(real_data())):
-        errors, ours = _record(trial.panel)
-        theirs = unscaled_radii(errors, trial.panel.known_from)
+        errors, ours, theirs = _record(trial.panel)
         scored = trial.scored & ~np.isnan(ours + theirs)
-        rows.append({"panel": trial.name, **_judged(errors, ours, theirs, scored)})
-        if trial.panel.provenance.kind == "survey":
-            for task, name in enumerate(trial.panel.task_names):
-                judged = _judged(errors[[task]], ours[[task]], theirs[[task]], scored[[task]])
-                rows.append({"panel": f"{trial.name}, {name}", **judged})
+        own, other = (interval_score(errors, x, LEVEL).sum(axis=1, where=scored) for x in (ours, theirs))
+        rows.append(_row(trial.name, errors, ours, theirs, scored, (own / other).mean()))
+    for path in sorted((real_data() / "backtests").iterdir()):
+        frame = pd.read_csv(path).filter(regex="^(?!.*-(lo|hi)-)")
+        for name, models in (("all", frame.columns[4:]), ("strong", _STRONG)):
+            panel = read_panel(frame[[*frame.columns[:4], *models]])
+            rows.append(_on_backtest(f"{path.name.split('.')[0]}, {name}", panel))
     return rows
 
 
-def _record(panel: Panel) -> tuple[Floats, Floats]:
-    """(tasks, rounds) errors and radii, as `forecast` finds them, but of tasks that have ended too."""
+def _on_backtest(name: str, panel: Panel) -> dict[str, object]:
+    """The peer takes the level's quantile of each task's own errors. A series counts on its own scale."""
+    errors, ours, _ = _record(panel)
+    theirs = np.full(errors.shape, np.nan)
+    for window in range(1, errors.shape[1]):
+        theirs[:, window] = np.quantile(np.abs(errors[:, :window]), LEVEL, axis=1)
+    by_model = pd.DataFrame(np.abs(panel.forecasts - panel.actuals[..., None]).mean(axis=1))
+    scale = by_model.groupby(panel.series).transform("mean").median(axis=1).to_numpy()[:, None]
+    own, other = (np.nansum(interval_score(errors, x, LEVEL) / scale) for x in (ours, theirs))
+    return _row(name, errors, ours, theirs, ~np.isnan(theirs), own / other)
+
+
+def _record(panel: Panel) -> list[Floats]:
+    """(tasks, rounds) errors, with the radii of the current edition and of the second."""
     design = forecast_design(panel, None)
-    rows = design.combinable(design.asked)
-    record = run_method(design, rows, None, rows)
-    radii = TrackRecord(record, rows & design.scorable, LEVEL).upper - record.forecasts
-    return record.on_panel(record.actuals - record.forecasts)[0], record.on_panel(radii)[0]
+    record = run_method(design, design.combinable(design.asked), None)
+    with np.errstate(all="ignore"):
+        radii = PooledRadii(record, None).radii(LEVEL), own_radii(record, design.scorable[record.rows], LEVEL)
+    return [record.on_panel(own)[0] for own in (record.actuals - record.forecasts, *radii)]
 
 
-def _judged(errors: Floats, ours: Floats, theirs: Floats, scored: Mask) -> dict[str, object]:
-    own, other = (interval_score(errors, radii, LEVEL).sum(axis=1, where=scored) for radii in (ours, theirs))
+def _row(
+    name: str, errors: Floats, ours: Floats, theirs: Floats, scored: Mask, score: float
+) -> dict[str, object]:
     return {
-        "forecasts": int(scored.sum()),
-        "score over unscaled": f"{(own / other).mean():.3f}",
+        "panel": name,
         "coverage": _coverage(errors, ours, scored),
-        "coverage, unscaled": _coverage(errors, theirs, scored),
+        "coverage, own errors": _coverage(errors, theirs, scored),
+        "score over own errors": f"{score:.2f}",
     }
-
-
-def unscaled_radii(errors: Floats, known_from: Ints) -> Floats:
-    radii = np.full(errors.shape, np.nan)
-    for task, now in np.ndindex(errors.shape):
-        past = errors[task, (known_from[task] <= now) & ~np.isnan(errors[task])][-_PEER_WINDOW:]
-        if (rank := math.ceil((len(past) + 1) * LEVEL - 1e-9)) <= len(past):
-            radii[task, now] = np.sort(np.abs(past))[rank - 1]
-    return radii
 
 
 def _coverage(errors: Floats, radii: Floats, rows: Mask) -> str:

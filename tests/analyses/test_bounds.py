@@ -8,7 +8,7 @@ import pytest
 import globalcomb as gc
 from globalcomb.backtest.design import Design
 from globalcomb.data.panel import Task
-from globalcomb.notes import kind_of
+from globalcomb.notes import is_warning, kind_of
 from tests.panels import make_panel
 
 
@@ -78,6 +78,7 @@ def test_given_bounds_hold_everywhere_and_the_parts_still_add_up(method):
     for rows in (result.table, result.record):
         assert rows[["lower", "forecast", "upper"]].stack().dropna().between(-1, 1).all()
     assert (result.table.forecast.abs() == 1).any()
+    assert [is_warning(own) for own in result.notes if kind_of(own) == "bounds"] == [True]
     parts = result.contributions
     weighted = (parts.weight * parts.answer).groupby(parts.task).sum().to_numpy()
     np.testing.assert_allclose(weighted + result.table.correction, result.table.forecast)

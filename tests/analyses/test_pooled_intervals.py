@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import globalcomb as gc
+from benchmarks.interval_study import pooled_on
+from benchmarks.synthetic_errors import swinging
 from globalcomb.inference.pooled_intervals import _quantile
 from globalcomb.notes import kind_of
 from tests.panels import make_panel
@@ -121,3 +123,20 @@ def test_forecasts_that_were_never_wrong_have_no_width(value):
     panel.forecasts[:] = panel.actuals[:] = value
     table = gc.forecast(panel).table
     np.testing.assert_allclose(table[["lower", "upper"]], value, atol=1e-9)
+
+
+def test_tasks_that_are_always_exact_do_not_narrow_the_others():
+    panel = make_panel(60, 1, 40)
+    panel.forecasts[::2] = panel.actuals[::2, :, None]
+    record = gc.forecast(panel).record
+    late = record[record.origin.astype(int) > 15]
+    exact = late.task.isin(panel.task_names[::2])
+    assert (late.upper - late.lower)[exact].max() < 1e-6
+    assert 0.75 < held(late[~exact], late.actual[~exact]).mean() < 0.87
+
+
+@pytest.mark.parametrize("case", [("blocks", 10, 1, 8), ("cycle", 40, 1, 4), ("walk", 50, 4, 8)], ids=str)
+def test_they_hold_in_calm_and_in_storm(case):
+    weather = swinging(*case, tasks=40)
+    inside = np.abs(weather.errors) <= pooled_on(weather)
+    assert 0.73 < inside[weather.calm].mean() < 0.9 and 0.73 < inside[weather.storm].mean() < 0.9

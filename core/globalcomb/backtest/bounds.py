@@ -14,7 +14,7 @@ from globalcomb.arrays import Floats, Mask, count_along_last
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
 from globalcomb.inference.known_rows import KnownSums
-from globalcomb.notes import Note, note
+from globalcomb.notes import Note, note, warning
 from globalcomb.options import Range
 from globalcomb.settings import Settings
 
@@ -54,10 +54,15 @@ def bounds_of(whole: Panel, panel: Panel, settings: Settings) -> Bounds:
     return Bounds(bounds.low[shown], bounds.high[shown])
 
 
-def bounds_notes(bounds: Bounds, rows: Mask, settings: Settings) -> tuple[Note, ...]:
-    """One line on the bounds of these rows, if they were inferred."""
+def bounds_notes(bounds: Bounds, rows: Mask, outcomes: Floats, settings: Settings) -> tuple[Note, ...]:
+    """One line on the bounds of these rows if they were inferred, or if given ones exclude an outcome."""
+    if settings.bounds != "auto":
+        if not (outside := int(((outcomes < bounds.low) | (outcomes > bounds.high)).sum())):
+            return ()
+        text = f"Outcomes lie outside the bounds {settings.bounds} in {outside:,} cases, and no forecast may."
+        return (warning(text, "bounds", f"Check {setting('bounds')}."),)
     low, high = bounds.low[rows], bounds.high[rows]
-    if settings.bounds != "auto" or not (low == 0).any():
+    if not (low == 0).any():
         return ()
     ranges = {np.inf: "at or above 0", 1: "within 0 to 1", 100: "within 0 to 100"}
     counts = {words: int(((low == 0) & (high == top)).sum()) for top, words in ranges.items()}

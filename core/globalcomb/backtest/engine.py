@@ -73,7 +73,7 @@ def _keep_within_bounds(record: Record) -> None:
     record.forecasts[moved] = kept[moved]
     if record.weighed.any() or moved.any():
         rows = record.weighed if record.weighed.any() else record.rows & np.isfinite(design.bounds.low)
-        record.notes += bounds_notes(design.bounds, rows, design.settings)
+        record.notes += bounds_notes(design.bounds, rows, design.panel.actuals, design.settings)
 
 
 def _on(rows: Mask, values: np.ndarray) -> np.ndarray:

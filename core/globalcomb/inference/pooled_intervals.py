@@ -15,14 +15,15 @@ from globalcomb.inference.known_rows import KnownSums, lately, mean_of
 
 _RIDGE = 30.0  # about the errors that a coefficient's starting value counts as
 _SERIES_PRIOR, _TASK_PRIOR, _RECENT_PRIOR = 8, 15, 3  # the same for a mean and the wider mean behind it
-_RECENT_ROUNDS = 20
-_SPREAD_FLOOR = 0.5  # of the usual spread: answers are often close by chance
+_RECENT_ROUNDS, _RECENT_SPREADS = 20, 3
+_SPREAD_FLOOR = 0.3  # of the usual spread: answers are often close by chance
 _ERROR_FLOOR = 0.2  # of the usual error, since the logarithm of a near hit is all noise
 _WILD = 4.0  # in logarithms: what lies further above the usual counts as this far
 _SIZE_EDGES = (-1.0, 0.7)  # in logarithms, from the series' usual size: small, usual and large forecasts
 _FITTED, _RANKED = 10_000, 1_500  # how many of the latest errors, or more to complete a round
 _MISSES_RANKED, _MISSES_IN_CLASS = 30, 12  # expected beyond the radius, among those ranked and at the least
-_REFIT_GROWTH = 1.03
+_REFIT_GROWTH, _STEPS = 1.03, 3
+_ROUNDING, _FEWEST_EXACT = 1e-9, 2
 # A scale fits the errors behind it better than the next ones, the more so the later that outcomes come. So
 # the odds of a miss are cut to this share, and further by the overlap to this power.
 _MARGIN, _OVERLAP_POWER, _MOST_OVERLAP = 0.95, -0.15, 4
@@ -35,7 +36,7 @@ class _Scaled(NamedTuple):
     target: Floats  # that of the error over this guess, kept from both extremes
     features: list[Floats]
     prior: Floats  # a coefficient a feature
-    classes: Ints  # 0 where every answer is zero, and then by the size of the answers
+    classes: Ints  # 0 where all answers are zero or the task has always been exact, and else by their size
 
 
 def pooled_radii(
@@ -58,8 +59,9 @@ def pooled_radii(
         latest = _latest(arrivals[: counts[start]], max(_FITTED, _MISSES_RANKED / (1 - level)))
         past, now = order[latest], (np.arange(tasks)[:, None] * rounds + np.arange(start, end)).ravel()
         features = _features(scaled, past)
-        coefficients = _fit(features, scaled.target[past], scaled.prior)
-        scores = sizes[past] / np.exp(scaled.base[past] + coefficients @ features)
+        ratios = sizes[past] / np.exp(scaled.base[past])
+        coefficients = _fit(features, ratios, scaled.target[past], scaled.prior)
+        scores = ratios / np.exp(coefficients @ features)
         margin = _MARGIN * min(overlaps[past].mean(), _MOST_OVERLAP) ** _OVERLAP_POWER
         aim = level / (level + (1 - level) * margin)
         quantiles = _quantiles(scores, scaled.classes[past], arrivals[latest], aim)
@@ -71,42 +73,55 @@ def pooled_radii(
 def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizons: Floats) -> _Scaled:
     so_far = KnownSums(series, np.broadcast_to(np.arange(sizes.shape[1]), sizes.shape))
     size, usual_size = _with_usual(np.log(signs.size), so_far, series, np.zeros(1))
-    # No spread at all, as of a lone respondent, says nothing, and counts as the usual one.
-    spread = np.log(np.where(signs.spread > 1e-9 * signs.size, signs.spread, np.nan))
-    if (signs.handicap > 1).any():
-        # Without the best, the others' spread means something else. So it yields to the series' earlier one.
-        gap = np.nan_to_num(_before(so_far.tally(spread - size))[series] + size - spread)
-        spread += gap * np.maximum(1 - signs.handicap**-3, 0)
-    spread, usual_spread = _with_usual(spread, so_far, series, usual_size - 2)
-    floor = _SPREAD_FLOOR * np.exp(usual_spread + np.minimum(size - usual_size, 0))
-    spread = np.where(np.isnan(signs.size), np.nan, np.log(np.exp(spread) + floor))
-    of_series = mean_of(lately(so_far.tally(spread), 1))[series]
+    spread, usual_spread = _spread(signs, size, usual_size, so_far, series)
+    spreads = so_far.tally(spread)
+    of_series, of_late = (mean_of(lately(spreads, rounds))[series] for rounds in (1, _RECENT_SPREADS))
     ahead = np.broadcast_to(np.log(np.maximum(horizons, 0.5))[:, None], sizes.shape)
     base = 0.3 * (spread + of_series) + 0.4 * size + 0.35 * ahead + np.log(signs.handicap)
-
-    known, ratios = KnownSums(series, known_from), np.where(signs.size > 0, sizes / np.exp(base), np.nan)
-    usual = mean_of(known.tally(np.log(ratios)).sum(axis=1))
-    usual = np.exp(usual)[np.minimum(known_from, len(usual) - 1)]
-    target = np.log(np.minimum(ratios + _ERROR_FLOOR * usual, np.exp(_WILD) * usual))
-    by_series, by_task = known.tally(target), KnownSums(np.arange(len(sizes)), known_from).tally(target)
-    in_all = mean_of(by_series.sum(axis=1), 0.0)
-    in_series = mean_of(by_series, in_all, _SERIES_PRIOR)[series]
-    in_task = mean_of(by_task, in_series, _TASK_PRIOR)
+    by_series, by_task = KnownSums(series, known_from), KnownSums(np.arange(len(sizes)), known_from)
+    wrong = sizes > _ROUNDING * signs.size
+    certain = (signs.size == 0) | (by_task(wrong) == 0) & (by_task(sizes >= 0) >= _FEWEST_EXACT)
+    target = _target(np.where(certain, np.nan, sizes * wrong / np.exp(base)), by_series, known_from)
+    series_tally, task_tally = by_series.tally(target), by_task.tally(target)
+    in_all = mean_of(series_tally.sum(axis=1), 0.0)
+    in_series = mean_of(series_tally, in_all, _SERIES_PRIOR)[series]
+    in_task = mean_of(task_tally, in_series, _TASK_PRIOR)
     priors = [
         # A method that has learnt nothing yet errs more than it will. The 3 lets few rows show how much.
-        (0.07, np.broadcast_to(3.0 * (by_series[1].sum(axis=0) == 0), sizes.shape)),
+        (0.07, np.broadcast_to(3.0 * (series_tally[1].sum(axis=0) == 0), sizes.shape)),
         (0.0, ahead),
         (0.0, spread - size),
         (0.0, spread - of_series),
+        (0.0, spread - of_late),
         (-0.1, spread - usual_spread),
         (-0.1, size - usual_size),
         (0.8, in_series - in_all),
         (0.7, in_task - in_series),
-        (0.1, mean_of(lately(by_task, _RECENT_ROUNDS), in_task, _RECENT_PRIOR) - in_task),
+        (0.1, mean_of(lately(task_tally, _RECENT_ROUNDS), in_task, _RECENT_PRIOR) - in_task),
     ]
-    classes = np.where(signs.size > 0, 1 + np.digitize(size - usual_size, _SIZE_EDGES), 0)
+    classes = np.where(certain, 0, 1 + np.digitize(size - usual_size, _SIZE_EDGES))
     features, prior = [own.ravel() for _, own in priors], np.array([0.0, *(start for start, _ in priors)])
     return _Scaled(base.ravel(), target.ravel(), features, prior, classes.ravel())
+
+
+def _spread(signs: Signs, size: Floats, usual: Floats, so_far: KnownSums, series: Ints) -> tuple[Floats, ...]:
+    """Its logarithm and that of the series' usual one, given the same for the size."""
+    # No spread at all, as of a lone respondent, says nothing, and counts as the usual one.
+    spread = np.log(np.where(signs.spread > _ROUNDING * signs.size, signs.spread, np.nan))
+    if (signs.handicap > 1).any():
+        # Without the best, the others' spread means something else. So it yields to the series' earlier one.
+        gap = np.nan_to_num(_before(so_far.tally(spread - size))[series] + size - spread)
+        spread += gap * np.maximum(1 - signs.handicap**-3, 0)
+    spread, usual_spread = _with_usual(spread, so_far, series, usual - 2)
+    floor = _SPREAD_FLOOR * np.exp(usual_spread + np.minimum(size - usual, 0))
+    return np.where(np.isnan(signs.size), np.nan, np.log(np.exp(spread) + floor)), usual_spread
+
+
+def _target(ratios: Floats, sums: KnownSums, known_from: Ints) -> Floats:
+    """Their logarithms, held within reach of what was usual when each became known."""
+    usual = np.exp(mean_of(sums.tally(np.log(ratios)).sum(axis=1)))
+    usual = usual[np.minimum(known_from, len(usual) - 1)]
+    return np.log(np.minimum(ratios + _ERROR_FLOOR * usual, np.exp(_WILD) * usual))
 
 
 def _with_usual(logs: Floats, so_far: KnownSums, series: Ints, default: Floats) -> tuple[Floats, Floats]:
@@ -145,11 +160,18 @@ def _features(scaled: _Scaled, rows: Ints) -> Floats:
     return np.clip(features, -5, 5, out=features)
 
 
-def _fit(features: Floats, target: Floats, prior: Floats) -> Floats:
+def _fit(features: Floats, ratios: Floats, target: Floats, prior: Floats) -> Floats:
+    """The target's floor flattens every slope, so further steps put the floor under each row's own scale."""
     usable = np.isfinite(target)
-    features, misfit = features * usable, np.where(usable, target - prior @ features, 0.0)
-    penalty = np.diag([1e-6, *[_RIDGE] * (len(prior) - 1)])
-    return prior + np.linalg.solve(features @ features.T + penalty, features @ misfit)
+    penalty, features = np.array([1e-6, *[_RIDGE] * (len(prior) - 1)]), features * usable
+    system = features @ features.T + np.diag(penalty)
+    coefficients, misfit = prior, target - prior @ features
+    for step in range(_STEPS):
+        if step:
+            misfit = np.minimum(np.log(ratios / np.exp(coefficients @ features) + _ERROR_FLOOR), _WILD)
+        pull = features @ np.where(usable, misfit, 0.0) + penalty * (prior - coefficients)
+        coefficients = coefficients + np.linalg.solve(system, pull)
+    return coefficients
 
 
 def _quantiles(scores: Floats, classes: Ints, arrivals: Ints, level: float) -> Floats:
