@@ -58,7 +58,7 @@ def forecasters_chart(table: pd.DataFrame) -> Chart:
         return message_chart("Nobody who answered this round has a record yet.")
     if (tasks := table.task.nunique()) > MOST_PANELS:
         overall = over_tasks(table).assign(task=f"Mean weight and median MSFE over {tasks:,} tasks")
-        rows = overall[overall.forecaster.isin(rows.forecaster)].dropna()
+        rows = overall[overall.forecaster.isin(rows.forecaster.unique())].dropna()
     panels = Panels(rows.task.unique())
     for place, (_, own) in enumerate(rows.groupby("task", sort=False)):
         panels.add(place, _forecaster_dots(own))

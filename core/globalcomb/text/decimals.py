@@ -13,20 +13,20 @@ _HUGE = 1e12
 
 def decimals_for(values: Floats) -> int:
     """Two for ordinary sizes, fewer from a hundred up and more below a tenth. An outlier has no say."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    size = float(np.quantile(sizes, 0.75, method="lower")) if len(sizes) else 1.0
-    power = math.floor(math.log10(size))
-    return min(1 - power, 12) if power < -1 else min(max(3 - power, 0), 2)
+    return decimals_by_task(values.reshape(1, -1), [""])[""]
 
 
 def decimals_by_task(values: Floats, tasks: Sequence[str]) -> dict[str, int]:
     """From rows of values and each row's task. Tasks of like size agree, so that a column lines up."""
-    rows: dict[str, list[int]] = {}
-    for row, task in enumerate(tasks):
-        rows.setdefault(task, []).append(row)
-    own = {task: decimals_for(values[places].ravel()) for task, places in rows.items()}
-    most = max(own.values(), default=2)
-    return dict.fromkeys(own, most) if most - min(own.values(), default=2) <= 1 else own
+    codes, names = pd.factorize(np.array(tasks, dtype=object))
+    usable = np.isfinite(values) & (values != 0)
+    by_task = pd.Series(np.abs(values[usable])).groupby(codes[np.nonzero(usable)[0]])
+    sizes = by_task.quantile(0.75, "lower").reindex(range(len(names)), fill_value=1.0)
+    powers = np.floor(np.log10(sizes.to_numpy())).astype(int)
+    own = np.where(powers < -1, np.minimum(1 - powers, 12), np.clip(3 - powers, 0, 2))
+    if len(own) and np.ptp(own) <= 1:
+        own[:] = own.max()
+    return dict(zip(names, own.tolist(), strict=True))
 
 
 def forecast_decimals(table: pd.DataFrame) -> dict[str, int]:
