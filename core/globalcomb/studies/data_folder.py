@@ -42,7 +42,10 @@ class DataFolder:
 
     @cached_property
     def other_panels(self) -> dict[str, Panel]:
-        return {short_name(path): _read(path) for path in sorted(self.folder.glob(PANELS))}
+        return self.panels_in("panels")
+
+    def panels_in(self, folder: str) -> dict[str, Panel]:
+        return {short_name(path): _read(path) for path in sorted(self.folder.glob(f"{folder}/*.csv*"))}
 
 
 def short_name(path: Path) -> str:
