@@ -19,6 +19,7 @@ class Edition:
     keeps_earlier_reading: bool  # takes `Panel.earlier_reading`, where a panel has one
     learns_from_first_releases: bool  # where outcomes have vintages, whichever is scored
     one_verdict: bool  # in an evaluation, the recommended method's row has no pooled test of its own
+    learns_across_series: bool  # the recommended method pools them, screens failures and adds up totals
     latest_round_is_today: bool  # as of the latest round, outcomes that came out later count too
     combines_quantiles: bool  # the recommended method does, where a file has any
 
@@ -36,6 +37,7 @@ FIRST = Edition(
     keeps_earlier_reading=True,
     learns_from_first_releases=False,
     one_verdict=False,
+    learns_across_series=False,
     latest_round_is_today=True,
     combines_quantiles=False,
 )
@@ -58,6 +60,7 @@ THIRD = replace(
     keeps_earlier_reading=False,
     learns_from_first_releases=True,
     one_verdict=True,
+    learns_across_series=True,
     latest_round_is_today=False,
     combines_quantiles=True,
 )

@@ -1,26 +1,31 @@
 """The recommended method of each edition, and which of a user's settings it leaves standing."""
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
-from globalcomb.arrays import Mask
+from globalcomb.arrays import Floats, Mask
+from globalcomb.backtest.bounds import bounds_of
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.protocol import Decision, Label, Method
 from globalcomb.data.panel import Panel
 from globalcomb.methods.fitted import Fitted, chosen_gammas
 from globalcomb.methods.quantiles.method import RecommendedQuantiles
-from globalcomb.methods.recommended.learner import Learned, learn
-from globalcomb.runtime.keys import content_key
+from globalcomb.methods.recommended.constants import CONSTANTS
+from globalcomb.methods.recommended.learned import Learned
+from globalcomb.methods.recommended.learner import learn
+from globalcomb.methods.recommended.totals import Total, totals
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 
 RECOMMENDED = "recommended"
-# Its marks: answers that it pulled towards the others, and those of them that it took for mistakes.
-WINSORISED, ABSURD = "winsorised", "absurd"
+# Its marks: answers that it pulled towards the others, and those that it took for mistakes or failures.
+WINSORISED, ABSURD, FAILED = "winsorised", "absurd", "failed"
 # Edition 1 recommended these settings of the fitted schemes. Giving any of them asks for one's own method.
 FORMER_RECIPE: dict[str, Any] = {
     "schemes": ("optimal",),
@@ -43,7 +48,7 @@ _RESTRICTIONS = ("availability", "min_responses", "skip_training")  # obeyed whe
 _OF_THE_QUESTION = ("tasks", "test", "skip_scoring", "recommended", "loss", "bounds", "edition")
 
 # It goes when its panel does, and the key guards against arrays that were changed in place.
-_learned: WeakKeyDictionary[Panel, tuple[str, Learned]] = WeakKeyDictionary()
+_learned: WeakKeyDictionary[Panel, tuple[object, Learned, list[Total]]] = WeakKeyDictionary()
 
 
 def recommended_settings(settings: Settings) -> Settings:
@@ -88,30 +93,50 @@ class _Recommended:
         self._panel = design.panel if restricted else design.whole_panel
 
     def decide(self, rows: Mask, runner: Runner) -> Iterator[Decision]:
-        learned, origins = self._learned(runner), np.array(origins_of(rows))
-        place_of = {name: place for place, name in enumerate(self._panel.task_names)}
-        at = np.ix_(np.array([place_of[name] for name in self._design.panel.task_names]), origins)
-        details = {name: getattr(learned, name)[at] for name in ("gamma", "lam", "sharing", "shrinkage")}
+        learned, origins, shown = self._learned(runner), np.array(origins_of(rows)), self._design.panel
+        if len(origins) < rows.shape[1]:
+            learned = Learned(*(values[:, origins] for values in learned))
+        if len(shown.tasks) < len(self._panel.tasks):
+            tasks = np.isin(self._panel.task_names, shown.task_names)
+            learned = Learned(*(values[tasks] for values in learned))
+        details = {name: getattr(learned, name) for name in ("gamma", "lam", "sharing", "shrinkage")}
         details["grouping"] = np.array("all", dtype=object)
-        columns = np.arange(len(self._panel.forecasters))
-        marks = {WINSORISED: learned.tamed[at], ABSURD: learned.absurd[at]}
         yield Decision(
             origins,
-            columns,
-            learned.weights[at][None],
+            np.arange(len(shown.forecasters)),
+            learned.weights[None],
             details,
-            offset=learned.correction[at][None],
-            marks=marks,
+            offset=learned.correction[None],
+            marks={name: getattr(learned, name) for name in (WINSORISED, ABSURD, FAILED)},
         )
 
     def _learned(self, runner: Runner) -> Learned:
-        panel, design = self._panel, self._design
+        panel, design, settings = self._panel, self._design, self._design.settings
         answers, outcomes = panel.forecasts, panel.actuals
         if self._restricted:
             answers = np.where(design.members_at(np.arange(len(panel.origins))), answers, np.nan)
             outcomes = np.where(design.trainable, outcomes, np.nan)
-        inputs = answers, outcomes, panel.known_from
-        key, known = content_key(*inputs), _learned.get(panel)
-        if known is None or known[0] != key:
-            known = _learned[panel] = key, learn(*inputs, runner)
-        return known[1]
+        inputs, pools = (answers, outcomes, panel.known_from), settings.rules.learns_across_series
+        key = [pools, design.loss.name, *(zlib.crc32(values.ravel("K")) for values in inputs)]
+        if (known := _learned.get(panel)) is None or known[0] != key:
+            constants = CONSTANTS if pools else replace(CONSTANTS, pooling=None)
+            learned = learn(inputs, panel.series, runner, design.loss, constants)
+            known = _learned[panel] = key, learned, self._totals(answers, learned) if pools else []
+        return self._added_up(*known[1:])
+
+    def _totals(self, answers: Floats, learned: Learned) -> list[Total]:
+        if (mistaken := learned.absurd | learned.failed).any():
+            answers = np.where(mistaken, np.nan, answers)
+        horizons = pd.factorize(np.array([task.horizon for task in self._panel.tasks], dtype=object))[0]
+        return list(totals(answers, self._panel.series, horizons))
+
+    def _added_up(self, learned: Learned, found: list[Total]) -> Learned:
+        """A total's correction takes it to the sum of its parts, as those will be once they are bounded."""
+        if not found:
+            return learned
+        low, high = bounds_of(self._design.whole_panel, self._panel, self._design.settings)
+        weighted = np.vecdot(learned.weights, np.nan_to_num(self._panel.forecasts))
+        forecasts, correction = np.clip(weighted + learned.correction, low, high), learned.correction.copy()
+        for origin, tasks, parts in found:
+            correction[tasks, origin] = forecasts[parts, origin].sum(axis=0) - weighted[tasks, origin]
+        return learned._replace(correction=correction)

@@ -22,15 +22,18 @@ _lock = threading.Lock()
 _clients: dict[str, Any] = {}  # by address: an analysis has many stages, and they share one connection
 
 
-def connect(address: str) -> tuple[Callable[..., Any], int]:
-    """A way to call a function on the cluster, and how many calls to keep in flight."""
+def connect(address: str, fetch: bool = True) -> tuple[Callable[..., Any], int]:
+    """A way to call a function on the cluster, and how many calls to keep in flight.
+
+    Without `fetch`, a call returns a stand-in for its result, which later calls take as an argument.
+    """
     patience = _worker_seconds()
     with _lock:
         if address not in _clients or _clients[address].status != "running":
             _clients[address] = _client(address)
         stage = _Stage(_clients[address], address, patience)
     # Twice the threads, so that no worker idles while a result is on its way back.
-    return stage.call, 2 * stage.count_threads() or _UNKNOWN_WIDTH
+    return stage.call if fetch else stage.submit, 2 * stage.count_threads() or _UNKNOWN_WIDTH
 
 
 class _Stage:
@@ -42,11 +45,18 @@ class _Stage:
         self._checked = monotonic()
         self._deserted_since: float | None = None
 
-    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+    def submit(self, function: Callable[..., Any], *arguments: object) -> Any:
+        from distributed import Future
+
         checkpoint()
+        kept = {place: each for place, each in enumerate(arguments) if isinstance(each, Future)}
+        sent = {place: each for place, each in enumerate(arguments) if place not in kept}
         # Submitted even without workers, since a cluster may start them only once there is work.
         with self._explaining():
-            future = self._client.submit(_Call(function, arguments), key=None, pure=False)
+            return self._client.submit(_Call(function, sent), *kept.values(), key=None, pure=False)
+
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+        future = self.submit(function, *arguments)
         # A time-out on Dask's own `result` would break off the transfer of a result that is on its way.
         fetcher = ThreadPoolExecutor(1, "dask-result")
         outcome = fetcher.submit(future.result)
@@ -107,13 +117,17 @@ class _Stage:
 class _Call:
     """A call in one opaque piece, which Dask will not search for tasks and futures."""
 
-    def __init__(self, function: Callable[..., Any], arguments: tuple[object, ...]) -> None:
-        self._function, self._arguments = function, arguments
+    def __init__(self, function: Callable[..., Any], sent: dict[int, object]) -> None:
+        self._function, self._sent = function, sent
         self.__name__ = function.__name__
 
-    def __call__(self) -> Any:
+    def __call__(self, *kept: object) -> Any:
+        """Results that the workers kept fill the places of the arguments that were not sent."""
+        rest, places = iter(kept), range(len(kept) + len(self._sent))
         with single_threaded_blas():
-            return self._function(*self._arguments)
+            return self._function(
+                *(self._sent[place] if place in self._sent else next(rest) for place in places)
+            )
 
 
 def _client(address: str) -> Any:

@@ -89,6 +89,15 @@ class Runner:
         ]
         return [_unflatten(values[0]) for (values,) in self.run(jobs, label)]
 
+    def keep(
+        self, function: Callable[..., Any], arguments: Iterable[tuple[Any, ...]], label: str
+    ) -> list[Any]:
+        """As an uncached `map`, for results that only later jobs read. On Dask they stay on the workers."""
+        if not self.scheduler:
+            return self.map(function, list(arguments), label, cached=False)
+        submit, _ = cluster.connect(self.scheduler, fetch=False)
+        return [submit(function, *each) for each in arguments]
+
     def _from_cache(self, job: Job) -> tuple[list[Floats], int] | None:
         """As from `_solve`, unless any value is missing."""
         found = []

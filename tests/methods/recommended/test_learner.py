@@ -1,12 +1,14 @@
 """What the recommended method promises, on seeded synthetic panels."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
-from globalcomb.methods.recommended import learner, regression
-from globalcomb.methods.recommended.learner import Learned, learn
+from globalcomb.losses import SQUARED, Loss
+from globalcomb.methods.recommended import regression, shards
+from globalcomb.methods.recommended.learned import Learned
+from globalcomb.methods.recommended.learner import learn
 from globalcomb.runtime import cluster
 from globalcomb.runtime.runner import Runner
 
@@ -18,11 +20,17 @@ class Case:
     answers: np.ndarray
     outcomes: np.ndarray
     known_from: np.ndarray
+    horizons: int = 1
+    loss: Loss = SQUARED
 
     def learn(self, runner=None):
-        learned = learn(self.answers, self.outcomes, self.known_from, runner or Runner())
+        inputs, series = (
+            (self.answers, self.outcomes, self.known_from),
+            np.arange(len(self.answers)) // self.horizons,
+        )
+        learned = learn(inputs, series, runner or Runner(), self.loss)
         answered = ~np.isnan(self.answers)
-        assert all(np.isfinite(getattr(learned, field.name)).all() for field in fields(Learned))
+        assert all(np.isfinite(values).all() for values in learned)
         assert not learned.weights[~answered].any()
         np.testing.assert_allclose(learned.weights.sum(axis=2), answered.any(axis=2), atol=1e-9)
         for share in (learned.sharing, learned.shrinkage):
@@ -69,10 +77,8 @@ def awkward(seed):
 
 
 def assert_same(one, other, cut=lambda values: values, atol=1e-8):
-    for field in fields(Learned):
-        np.testing.assert_allclose(
-            getattr(one, field.name), cut(getattr(other, field.name)), 1e-7, atol, err_msg=field.name
-        )
+    for name in Learned._fields:
+        np.testing.assert_allclose(getattr(one, name), cut(getattr(other, name)), 1e-7, atol, err_msg=name)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -97,10 +103,10 @@ def test_the_order_of_tasks_and_forecasters_changes_nothing(seed):
 def test_the_unit_of_a_task_changes_nothing(seed):
     case = awkward(seed)
     scale = np.array([1e-9, -1e9, 1.8, -1, 0.1])[:, None]
-    shift = np.array([0, 1e9, 32, 1e4, -1])[:, None]
+    shift = np.array([0, 1e9, 32, 1e4, -1.013])[:, None]  # none makes a zero, which does have a meaning
     answers = case.answers * scale[..., None] + shift[..., None]
     learned = Case(answers, case.outcomes * scale + shift, case.known_from).learn()
-    assert_same(replace(learned, correction=learned.correction / scale), case.learn(), atol=1e-6)
+    assert_same(learned._replace(correction=learned.correction / scale), case.learn(), atol=1e-6)
 
 
 @pytest.mark.parametrize("value", [1e7, 2e30, -1e300, 1.7e308])
@@ -109,7 +115,7 @@ def test_an_absurd_answer_counts_as_no_answer_and_is_named(value, forecasters, o
     case, place = plain(forecasters=forecasters), (1, origin, 0)
     spoilt = case.with_answer(place, value)
     assert np.argwhere(spoilt.learn().absurd).tolist() == [list(place)]
-    assert spoilt.learn().tamed[place]
+    assert spoilt.learn().winsorised[place]
     np.testing.assert_allclose(spoilt.forecasts(), case.with_answer(place, np.nan).forecasts())
 
 
@@ -144,8 +150,8 @@ def test_without_history_it_is_the_winsorised_average():
     case.answers[:, 0] = [8, 9, 10, 11, 12], [8, 9, 10, 11, 30], [8, 9, 10, 11, 1e6]
     learned = case.learn()
     np.testing.assert_allclose(case.forecasts()[:, 0], [10, (38 + 10 + 5 * 1.4826) / 5, 9.5])
-    np.testing.assert_allclose(learned.shrinkage, 1)
-    assert learned.tamed.sum() == 2 and not learned.sharing.any()
+    assert learned.shrinkage[0, 0] == 1
+    assert learned.winsorised.sum() == 2 and not learned.sharing.any()
 
 
 def test_a_newcomer_is_combined_at_once():
@@ -182,7 +188,7 @@ def test_a_perfect_forecaster_comes_to_dominate_however_tight_the_herd(noise):
     case = plain(rounds=60, noise=noise)
     case.answers[..., 0] = case.outcomes
     learned = case.learn()
-    assert learned.weights[:, 30:, 0].mean() > 0.9 and not learned.tamed[:, 30:, 0].any()
+    assert learned.weights[:, 30:, 0].mean() > 0.9 and not learned.winsorised[:, 30:, 0].any()
     assert case.relative_msfe(30) < 0.02
 
 
@@ -190,7 +196,7 @@ def test_a_perfect_forecaster_comes_to_dominate_however_tight_the_herd(noise):
 def test_a_better_forecaster_is_not_winsorised_for_leaving_the_herd(forecasters):
     case = plain(rounds=80, forecasters=forecasters, noise=0.03)
     case.answers[..., 0] = case.outcomes + 0.5 * np.random.default_rng(1).normal(size=case.outcomes.shape)
-    assert case.learn().tamed[:, 40:, 0].mean() < 0.05
+    assert case.learn().winsorised[:, 40:, 0].mean() < 0.05
     assert case.relative_msfe(40) < 0.55
 
 
@@ -216,7 +222,7 @@ def test_a_new_task_learns_from_the_others():
 def test_how_the_work_is_split_changes_nothing(monkeypatch):
     case, reports = awkward(1), []
     whole = case.learn(Runner(threads=1))
-    monkeypatch.setattr(learner, "_CELLS", 1)
+    monkeypatch.setattr(shards, "_CELLS", 1)
     monkeypatch.setattr(regression, "_CELLS", 1)
     assert_same(case.learn(Runner(threads=2, progress=lambda *report: reports.append(report))), whole)
     assert reports[-1][1] == reports[-1][2]

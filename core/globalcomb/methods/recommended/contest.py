@@ -37,7 +37,7 @@ class Family(Protocol):
 
 
 class Ledger:
-    """Each candidate's squared errors, on the forecasts that it made before their outcomes were known."""
+    """Each candidate's losses, on the forecasts that it made before their outcomes were known."""
 
     def __init__(self, evidence: Evidence, prior: Floats, learning_rate: float, memory: float) -> None:
         self.evidence, self.learning_rate, self.memory = evidence, learning_rate, memory
@@ -48,7 +48,7 @@ class Ledger:
         self.sums = np.zeros((tasks, len(prior) + 2))
 
     def learn(self, tasks: Ints, rows: Ints) -> None:
-        losses = (self.evidence.misses[tasks, rows, None] - self.forecasts[tasks, rows]) ** 2
+        losses = self.evidence.loss(self.evidence.misses[tasks, rows, None], self.forecasts[tasks, rows])
         losses[:, -1] = 1.0
         self.sums[tasks] = self.memory * self.sums[tasks] + losses
 
@@ -61,7 +61,7 @@ class Ledger:
         count = self.sums[:, -1:]
         relative = (self.sums[:, :-2] + _TINY) / (self.sums[:, -2:-1] + _TINY)
         strength = self.learning_rate * count / np.sqrt(self.evidence.overlap[:, now.index, None])
-        own = strength * np.log(relative + _NEAR_PERFECT)
+        own = strength * np.log(relative ** (2 / self.evidence.loss.power) + _NEAR_PERFECT)
         common = own.sum(axis=0, keepdims=True) / max(np.count_nonzero(count), 1)
         shares = softmin(np.concatenate([own, common]) + self.handicap)
         return (shares[:-1] + shares[-1]) / 2

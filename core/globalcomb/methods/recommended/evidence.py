@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask, waits
+from globalcomb.losses import Loss
 from globalcomb.methods.recommended.summaries import divide, on_arrival, typical
 from globalcomb.methods.recommended.winsorising import Winsorised
 
@@ -22,6 +23,7 @@ class Evidence:
     overlap: Floats  # the mean wait for an outcome, in rows of the task, as known at each round
     usual_miss: Floats  # in the task's own unit, as known at each round
     spread: Floats  # the standard deviation of each round's answers, in the task's own unit
+    loss: Loss
 
     @property
     def taught(self) -> Mask:
@@ -55,7 +57,7 @@ class Evidence:
             yield [(task[part][batch], row[part][batch]) for batch in batches]
 
 
-def weigh(winsorised: Winsorised, known_from: Ints, damping: float) -> Evidence:
+def weigh(winsorised: Winsorised, known_from: Ints, damping: float, loss: Loss) -> Evidence:
     """Scale each row by the usual size of its task's recent rows, and by its own where that is far larger."""
     present, departures, misses = winsorised.present, winsorised.departures, winsorised.misses
     rounds = misses.shape[1]
@@ -73,6 +75,7 @@ def weigh(winsorised: Winsorised, known_from: Ints, damping: float) -> Evidence:
         _overlap(present, known_from),
         usual,
         spread,
+        loss,
     )
 
 

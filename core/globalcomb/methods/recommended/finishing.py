@@ -5,7 +5,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.methods.recommended.constants import Constants
 from globalcomb.methods.recommended.evidence import Evidence
-from globalcomb.methods.recommended.summaries import divide
+from globalcomb.methods.recommended.summaries import divide, slopes
 
 _UNBIASED_ROWS = 10.0  # errors of zero with which the mean error starts
 _TINY = 1e-6
@@ -17,7 +17,9 @@ def trust_region(evidence: Evidence, moves: Floats, scaled_moves: Floats, length
     A move may be `length` usual misses, divided by the method's past loss relative to the average's. So
     an extraordinary round stays near the average, unless the method has proved far better than it.
     """
-    loss, benchmark = (evidence.known((evidence.misses - each) ** 2) + _TINY for each in (scaled_moves, 0))
+    loss, benchmark = (
+        evidence.known(evidence.loss(evidence.misses, each)) + _TINY for each in (scaled_moves, np.zeros(1))
+    )
     wanted = np.abs(moves) * np.minimum(loss / benchmark, 1) / length
     too_far = (wanted > evidence.usual_miss) & (evidence.usual_miss > 0)
     return divide(evidence.usual_miss, wanted * too_far, otherwise=1.0)
@@ -25,15 +27,17 @@ def trust_region(evidence: Evidence, moves: Floats, scaled_moves: Floats, length
 
 def correction(evidence: Evidence, scaled_moves: Floats, constants: Constants) -> Floats:
     """(tasks, rounds): the part of the weighted forecast's error that its last and its mean error predict."""
-    errors = evidence.misses - scaled_moves
+    errors = slopes(evidence.misses - scaled_moves, evidence.loss)
     count = evidence.known(np.ones(errors.shape))
     signals = np.stack([evidence.newest(errors), evidence.known(errors) / (count + _UNBIASED_ROWS)], axis=2)
-    slopes = np.maximum(_slopes(evidence, signals, errors, count, constants.correction_penalty), 0)
+    fitted = np.maximum(_coefficients(evidence, signals, errors, count, constants.correction_penalty), 0)
     limit = constants.correction_limit * evidence.spread
-    return np.clip((slopes * signals).sum(axis=2) * evidence.usual_miss, -limit, limit)
+    return np.clip((fitted * signals).sum(axis=2) * evidence.usual_miss, -limit, limit)
 
 
-def _slopes(evidence: Evidence, signals: Floats, errors: Floats, count: Floats, penalty: float) -> Floats:
+def _coefficients(
+    evidence: Evidence, signals: Floats, errors: Floats, count: Floats, penalty: float
+) -> Floats:
     """A ridge regression over all tasks, then one for each task on what that leaves."""
     # Overlapping errors are alike for long stretches, so they count for much less than their number.
     scale = (count / (evidence.known(errors**2) + _TINY) / evidence.overlap**2)[..., None, None]

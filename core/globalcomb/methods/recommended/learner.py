@@ -1,124 +1,88 @@
 """The recommended method on plain arrays. docs/recommended.md explains each step."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask, normalised
-from globalcomb.methods.recommended.constants import CONSTANTS, Constants
-from globalcomb.methods.recommended.contest import CrossSection, Family, compete
-from globalcomb.methods.recommended.evidence import Evidence, weigh
-from globalcomb.methods.recommended.finishing import correction, trust_region
-from globalcomb.methods.recommended.regression import Regressions
-from globalcomb.methods.recommended.summaries import slices
-from globalcomb.methods.recommended.track_records import Regrets, Skills
-from globalcomb.methods.recommended.winsorising import Winsorised, on_given_answers, winsorise
+from globalcomb.arrays import Floats, Ints, any_along_last
+from globalcomb.losses import SQUARED, Loss
+from globalcomb.methods.recommended.blending import blended, prior_shares
+from globalcomb.methods.recommended.by_task import by_task, winsorised_shard
+from globalcomb.methods.recommended.constants import CONSTANTS, Constants, Pooling
+from globalcomb.methods.recommended.learned import Learned
+from globalcomb.methods.recommended.pooling import pool, summarise
+from globalcomb.methods.recommended.screening import Screened, screen
+from globalcomb.methods.recommended.shards import split
+from globalcomb.methods.recommended.stacking import Proposal, mixed, mixes, propose
+from globalcomb.methods.recommended.winsorising import Winsorised
 from globalcomb.runtime.runner import Runner
-
-_CELLS = 400_000  # answers that one job winsorises
-
-
-@dataclass(frozen=True, eq=False)
-class Learned:
-    """What the method would have done at every round. The forecast is sum(weights × answers) + correction.
-
-    Attributes:
-        weights: (tasks, rounds, forecasters), on the answers as given. They are 0 for the absent and sum
-            to one wherever anyone answered.
-        correction: (tasks, rounds), the part of the weighted answers' error that their past errors predict.
-        tamed: (tasks, rounds, forecasters), the answers that were pulled in or set aside.
-        absurd: those of them so far out that a note should name them. Their weight is 0.
-        gamma: (tasks, rounds), the typical pull of a task's regression towards the shared one: a geometric
-            mean over the regressions, by their shares.
-        lam: the typical pull of the regressions towards equal weights, likewise.
-        sharing: (tasks, rounds), from 0 to 1: the share of the blend that went to regressions which draw on
-            other tasks. It is 0 while no other task has a known outcome.
-        shrinkage: (tasks, rounds), from 0 to 1: the share of the weight that lies where the average of the
-            winsorised answers would put it. It is 1 for that average.
-    """
-
-    weights: Floats
-    correction: Floats
-    tamed: Mask
-    absurd: Mask
-    gamma: Floats
-    lam: Floats
-    sharing: Floats
-    shrinkage: Floats
 
 
 def learn(
-    answers: Floats, outcomes: Floats, known_from: Ints, runner: Runner, constants: Constants = CONSTANTS
+    inputs: tuple[Floats, Floats, Ints],
+    series: Ints,
+    runner: Runner,
+    loss: Loss = SQUARED,
+    constants: Constants = CONSTANTS,
 ) -> Learned:
     """Weights for every task and round, each from what was known at that round.
 
     Args:
-        answers: (tasks, rounds, forecasters); NaN is no answer.
-        outcomes: (tasks, rounds); NaN is no outcome.
-        known_from: (tasks, rounds), the first round at which each row's outcome is known.
+        inputs: a panel's forecasts, actuals and known_from.
+        series: (tasks,), a number that the horizons of one series share.
         runner: reports progress, and spreads the work over threads or Dask.
-        constants: the method's constants.
+        loss: what the forecasts are to be good at.
+        constants: those of an edition.
     """
-    parts = slices(len(answers), answers[0].size, _CELLS)
-    shards = [(answers[part], outcomes[part], known_from[part], constants.reach) for part in parts]
-    pieces = runner.map(winsorise, shards, "Winsorising answers", cached=False)
-    winsorised = Winsorised(*map(np.concatenate, zip(*pieces, strict=True)))
-    evidence = weigh(winsorised, known_from, constants.damping)
-    jobs = [(name, evidence, constants) for name in constants.families]
-    entries = runner.map(_run_family, jobs, "Learning weights", cached=False)
-    ((weights, shift, traits),) = runner.map(
-        _blend, [(evidence, winsorised.departures, entries, constants)], "Blending weights", cached=False
-    )
-    sharing, gamma, lam = np.moveaxis(traits, 2, 0)
-    return Learned(
-        weights=on_given_answers(weights, winsorised),
-        correction=shift,
-        tamed=winsorised.set_aside | (winsorised.kept < 1),
-        absurd=winsorised.absurd,
-        gamma=np.expm1(gamma),
-        lam=np.exp(lam),
-        sharing=np.clip(sharing, 0, 1) * (evidence.taught.sum(axis=0) > evidence.taught),
-        shrinkage=np.clip(1 - np.abs(weights - normalised(winsorised.present)).sum(axis=2) / 2, 0, 1),
-    )
+    (answers, outcomes, known_from), pooling = inputs, constants.pooling
+    if pooling is None:
+        parts = split(np.arange(len(series)), answers[0].size)
+        jobs = [(*(_rows(values, part) for values in inputs), constants) for part in parts]
+        return by_task(runner.keep(winsorised_shard, jobs, "Winsorising"), runner, loss, constants)
+    rounds, parts = outcomes.shape[1], split(series, answers[0].size)
+    teaches = any_along_last(~np.isnan(answers)) & ~np.isnan(outcomes)
+    known_from = np.where(teaches, np.minimum(known_from, rounds), rounds)
+    given, order = (answers, outcomes, known_from, series), np.concatenate(parts)
+    jobs = [(*(_rows(values, part) for values in given), pooling.damping) for part in parts]
+    screened = runner.keep(screen, jobs, "Screening answers")
+    learned, inverse_scale = _pooled(screened, runner, loss, pooling)
+    if (prior := prior_shares(known_from, series, pooling)).any():
+        shards = runner.keep(_winsorised, [(each, constants) for each in screened], "Winsorising")
+        own, ordered = by_task(shards, runner, loss, constants), (_rows(each, order) for each in given[:3])
+        learned = blended(learned, own, (*ordered, inverse_scale), prior, loss, pooling.blend_penalty)
+    back = np.argsort(order)
+    return Learned(*(_rows(values, back) for values in learned))
 
 
-def _run_family(name: str, evidence: Evidence, constants: Constants) -> tuple[Floats, Floats]:
-    families: dict[str, Callable[[Evidence], Family]] = {
-        "regression": partial(Regressions, memory=constants.memory),
-        "skill": Skills,
-        "regret": Regrets,
-    }
-    return compete(evidence, families[name](evidence), constants.learning_rate, memory=1.0)
+def _rows(values: np.ndarray, tasks: Ints) -> np.ndarray:
+    """Without a copy, if the tasks follow one another."""
+    return values[tasks[0] : tasks[-1] + 1] if (np.diff(tasks) == 1).all() else values[tasks]
 
 
-class _Finalists:
-    """The families' own averages as candidates, with the plain one. The trait marks the first family."""
-
-    def __init__(self, weights: Sequence[Floats]) -> None:
-        self.weights, self.prior = weights, np.ones(len(weights))
-        self.traits = np.eye(len(weights), 1)
-
-    def learn(self, tasks: Ints, rows: Ints) -> None:
-        """They have done their learning."""
-
-    def propose(self, now: CrossSection) -> Floats:
-        return np.stack([each[:, now.index, now.active] for each in self.weights], axis=1)
+def _winsorised(screened: Screened, constants: Constants) -> tuple[Winsorised, Ints]:
+    """The tasks' own fits go by differences alone, so answers may be measured from their median."""
+    answers = np.where(screened.present, screened.offsets, np.nan)
+    outcomes = np.where(screened.inverse_scale > 0, screened.misses, np.nan)
+    return winsorised_shard(answers, outcomes, screened.shard.known_from, constants)
 
 
-def _blend(
-    evidence: Evidence, departures: Floats, entries: Sequence[tuple[Floats, Floats]], constants: Constants
-) -> tuple[Floats, Floats, Floats]:
-    """The final weights on the winsorised answers, the correction, and the traits of the regressions."""
-    equal = normalised(evidence.present)
-    averages = [weights for weights, _ in entries]
-    finalists = _Finalists([*averages, equal] if constants.with_average else averages)
-    weights, share = compete(evidence, finalists, constants.learning_rate, constants.blend_memory)
-    moves, scaled_moves = (np.vecdot(weights, each) for each in (departures, evidence.departures))
-    allowed = trust_region(evidence, moves, scaled_moves, constants.trust_region)
-    allowed *= evidence.taught.any(axis=0)
-    traits = entries[0][1].copy() if constants.families[0] == "regression" else np.zeros((*moves.shape, 3))
-    traits[..., 0] *= share[..., 0] * allowed
-    weights = equal + allowed[..., None] * (weights - equal)
-    return weights, correction(evidence, allowed * scaled_moves, constants), traits
+def _pooled(
+    screened: Sequence[Any], runner: Runner, loss: Loss, constants: Pooling
+) -> tuple[Learned, Floats]:
+    """Only sums travel between the shards."""
+    jobs: list[Any] = [(each, loss, constants) for each in screened]
+    sums = runner.map(summarise, jobs, "Pooling errors", cached=False)
+    known = pool(sums, loss, constants)
+    proposals = runner.keep(propose, [(each, known, loss, constants) for each in screened], "Weighing series")
+    moments = runner.map(_moments, [(each,) for each in proposals], "Judging the mix", cached=False)
+    mix = mixes(moments, known, constants)
+    jobs = [(*each, mix, known) for each in zip(screened, proposals, strict=True)]
+    pieces = runner.map(mixed, jobs, "Mixing weights", cached=False)
+    del jobs, proposals
+    *arrays, inverse_scale = map(np.concatenate, zip(*pieces, strict=True))
+    return Learned(*arrays), inverse_scale
+
+
+def _moments(proposal: Proposal) -> Floats:
+    return proposal.moments

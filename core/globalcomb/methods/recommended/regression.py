@@ -5,12 +5,12 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints, normalised
 from globalcomb.methods.recommended.contest import CrossSection
 from globalcomb.methods.recommended.evidence import Evidence
+from globalcomb.methods.recommended.learned import HARD
 from globalcomb.methods.recommended.summaries import divide, slices
 
 # Both are multiplied by a tenth of the number of active forecasters.
 COMMON_PENALTIES = np.array([0.5, 4.0, 30.0])  # pull the tilt that all tasks share towards none
 OWN_PENALTIES = np.array([2.0, 15.0, 100.0])  # pull a task's own tilt towards the shared one, or none
-_HARD = 1000.0  # stands for an infinite penalty where penalties are averaged for display
 _MEDIAN_PRIOR = 5.0  # the median starts with the share of this many fits
 _FLOOR = 0.01  # of the answers' variance is added to the squared miss, in case the average is perfect
 _CELLS = 500_000  # of moment matrices are solved at a time
@@ -30,7 +30,7 @@ class Regressions:
         self.count, self.size = np.zeros((2, tasks))
         fits = [
             (1.0, np.log1p(own), np.log(common)) if common else (0.0, 0.0, np.log(own))
-            for own in (*OWN_PENALTIES, _HARD)
+            for own in (*OWN_PENALTIES, HARD)
             for common in (*COMMON_PENALTIES, 0.0)
         ]
         self.traits = np.array([*fits, *fits, fits[-1]])  # the last fit is the plain average

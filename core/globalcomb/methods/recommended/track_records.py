@@ -5,6 +5,7 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints, normalised
 from globalcomb.methods.recommended.contest import CrossSection
 from globalcomb.methods.recommended.evidence import Evidence
+from globalcomb.methods.recommended.summaries import slopes
 
 MEMORIES = np.array([1.0, 0.9, 0.7])
 POWERS = np.array([1.0, 2.0, 4.0, 8.0, 16.0])
@@ -14,7 +15,7 @@ _TINY = 1e-3  # makes weights go smoothly to equal ones as all regrets vanish
 
 
 class Skills:
-    """Weights by a power of the inverse squared error, relative to the others who answered the same rows."""
+    """Weights by a power of the inverse loss, relative to the others who answered the same rows."""
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence = evidence
@@ -26,8 +27,8 @@ class Skills:
 
     def learn(self, tasks: Ints, rows: Ints) -> None:
         present = self.evidence.present[tasks, rows, None]
-        errors = self.evidence.misses[tasks, rows, None] - self.evidence.departures[tasks, rows]
-        losses = errors[:, None] ** 2 * present
+        misses, departures = self.evidence.misses[tasks, rows, None], self.evidence.departures[tasks, rows]
+        losses = self.evidence.loss(misses, departures)[:, None] * present
         size = losses.sum(axis=2, keepdims=True) / present.sum(axis=2, keepdims=True)
         for sums, news in (
             (self.own, losses),
@@ -40,7 +41,8 @@ class Skills:
     def propose(self, now: CrossSection) -> Floats:
         start = _BENEFIT_OF_DOUBT * (self.size + 1e-9) / np.maximum(self.count, 1)
         skill = (self.peers[..., now.active] + start) / (self.own[..., now.active] + start)
-        scores = np.exp(np.log(skill)[:, :, None] * POWERS[:, None]).reshape(len(skill), -1, len(now.active))
+        powers = POWERS[:, None] * 2 / self.evidence.loss.power
+        scores = np.exp(np.log(skill)[:, :, None] * powers).reshape(len(skill), -1, len(now.active))
         equal = now.equal[:, None]
         return np.concatenate([normalised(scores * equal), equal, now.median[:, None]], axis=1)
 
@@ -59,7 +61,7 @@ class Regrets:
     def learn(self, tasks: Ints, rows: Ints) -> None:
         forecasts = self.forecasts[tasks, rows, None]
         pulls = (self.evidence.departures[tasks, rows] - forecasts) * self.evidence.present[tasks, rows]
-        regret = (self.evidence.misses[tasks, rows, None] - forecasts) * pulls
+        regret = slopes(self.evidence.misses[tasks, rows, None] - forecasts, self.evidence.loss) * pulls
         self.regret[tasks] += regret
         self.squares[tasks] += regret**2
 

@@ -10,9 +10,9 @@ from globalcomb.methods.recommended.summaries import divide, middle_pair, on_arr
 ORDINARY = 2.5  # usual errors from the median, within which no answer is pulled in
 ABSURD = 50.0  # scales from the median, beyond which an answer counts as none
 TRUSTED = 0.7  # a forecaster whose loss is under this share of the median's is not pulled in
-_NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
+NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
 _NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a scale
-_LARGEST = 1e300  # differences of such numbers are still finite
+LARGEST = 1e300  # differences of such numbers are still finite
 _ROUNDING = 1e-15
 _MUCH = 5.0  # times as far
 _PROOF = 1.0  # scaled loss that a forecaster must have saved to be trusted
@@ -32,12 +32,16 @@ class Winsorised(NamedTuple):
 
 def winsorise(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) -> Winsorised:
     """Answers are pulled in to `spreads` robust standard deviations from their round's median."""
-    answers, outcomes = (np.clip(values, -_LARGEST, _LARGEST) for values in (answers, outcomes))
-    set_aside, absurd = _far_out(answers, outcomes, known_from)
+    answers, outcomes = (np.clip(values, -LARGEST, LARGEST) for values in (answers, outcomes))
+    unreal = impossible(answers)
+    answers = np.where(unreal, np.nan, answers)
+    centre, spread = consensus(answers)
+    far, absurd = far_out(answers, centre, spread, *_usual(spread, difference(outcomes, centre), known_from))
+    set_aside, absurd = far | unreal, absurd | unreal
     answers = np.where(set_aside, np.nan, answers)
     present = ~np.isnan(answers)
     centre, offsets, median = _about_median(answers)
-    errors = _difference(outcomes, centre)
+    errors = difference(outcomes, centre)
     spread = _spread(np.abs(offsets))
     usual_spread, usual_error = _usual(spread, errors, known_from)
     reach = np.maximum(spreads * np.maximum(spread, usual_spread), ORDINARY * usual_error)[..., None]
@@ -56,24 +60,32 @@ def on_given_answers(weights: Floats, winsorised: Winsorised) -> Floats:
     return direct + (weights - direct).sum(axis=2, keepdims=True) * winsorised.median
 
 
-def _far_out(answers: Floats, outcomes: Floats, known_from: Ints) -> tuple[Mask, Mask]:
+def impossible(answers: Floats) -> Mask:
+    """The answers that are no quantity at all, whatever the record."""
+    huge = (sizes := np.abs(answers)) > _NO_QUANTITY
+    if not huge.any():
+        return huge
+    return huge & (sizes / 1e10 > np.fmin.reduce(sizes, axis=2, keepdims=True))
+
+
+def consensus(answers: Floats) -> tuple[Floats, Floats]:
+    """The median of each round's answers, and their spread about it."""
+    low, high = middle_pair(answers)
+    centre = (low + high) / 2
+    return centre, _spread(np.abs(difference(answers, centre[..., None])))
+
+
+def far_out(
+    answers: Floats, centre: Floats, spread: Floats, usual_spread: Floats, usual_error: Floats
+) -> tuple[Mask, Mask]:
     """The answers to set aside, and those of them that a scale shows to be absurd."""
-    sizes = np.abs(answers)
-    impossible = (sizes > _NO_QUANTITY) & (sizes / 1e10 > np.fmin.reduce(sizes, axis=2, keepdims=True))
-    answers = np.where(impossible, np.nan, answers)
-    centre, offsets, _ = _about_median(answers)
-    distances = np.abs(offsets)
-    spread = _spread(distances)
-    usual_spread, usual_error = _usual(spread, _difference(outcomes, centre), known_from)
-    usual = np.maximum(usual_spread, usual_error)
-    pair = (~np.isnan(answers)).sum(axis=2, keepdims=True) == 2
-    of_crowd = distances / ABSURD > np.maximum(spread, usual)[..., None]
-    far = np.where(pair, _stray_of_pair(answers, centre, distances, usual), of_crowd)
+    distances, usual = np.abs(difference(answers, centre[..., None])), np.maximum(usual_spread, usual_error)
+    scale = np.maximum(spread, usual)[..., None]
+    far = distances / ABSURD > scale
+    if (pair := (~np.isnan(answers)).sum(axis=2, keepdims=True) == 2).any():
+        far = np.where(pair, _stray_of_pair(answers, centre, distances, usual), far)
     # With nothing to measure by, a lone dissenter is set aside, but may be quite sensible.
-    evident = (np.maximum(spread, usual) > 0)[..., None] & (
-        (usual_error > 0)[..., None] | (distances / ABSURD**2 > np.maximum(spread, usual)[..., None])
-    )
-    return far | impossible, (far & evident) | impossible
+    return far, far & (scale > 0) & ((usual_error > 0)[..., None] | (distances / ABSURD**2 > scale))
 
 
 def _stray_of_pair(answers: Floats, centre: Floats, distances: Floats, usual: Floats) -> Mask:
@@ -92,24 +104,24 @@ def _about_median(answers: Floats) -> tuple[Floats, Floats, Floats]:
     centre = (low + high) / 2
     weights = np.zeros(answers.shape)
     for middle in (low, high):
-        tied = _difference(answers, middle[..., None]) == 0
+        tied = difference(answers, middle[..., None]) == 0
         weights += divide(tied / 2, tied.sum(axis=2, keepdims=True))
-    return centre, _difference(answers, centre[..., None]), weights
+    return centre, difference(answers, centre[..., None]), weights
 
 
-def _difference(values: Floats, others: Floats) -> Floats:
+def difference(values: Floats, others: Floats) -> Floats:
     """Zero where only rounding tells the two apart, so that a tie is a tie in every unit."""
-    difference = values - others
-    return np.where(np.abs(difference) <= _ROUNDING * np.abs(others), 0.0, difference)
+    apart = values - others
+    return np.where(np.abs(apart) <= _ROUNDING * np.abs(others), 0.0, apart)
 
 
 def _spread(distances: Floats) -> Floats:
     """A robust standard deviation. Where most answers tie, it is taken from two or more dissenters."""
     low, high = middle_pair(distances)
-    spread = np.nan_to_num(_NORMAL * (low + high) / 2)
-    tied = (spread == 0) & ((distances > 0).sum(axis=2) > 1)
+    spread = np.nan_to_num(NORMAL * (low + high) / 2)
+    tied = (spread == 0) & ((distances > 0).sum(axis=-1) > 1)
     dissent = distances[tied]
-    spread[tied] = _NORMAL * middle_pair(np.where(dissent > 0, dissent, np.nan))[0]
+    spread[tied] = NORMAL * middle_pair(np.where(dissent > 0, dissent, np.nan))[0]
     return spread
 
 

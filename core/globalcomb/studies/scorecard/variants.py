@@ -61,5 +61,7 @@ def _best(rows: pd.DataFrame) -> str:
 
 
 def _forecasts(panel: Panel, constants: Constants, runner: Runner) -> Floats:
-    learned = learn(panel.forecasts, panel.actuals, panel.known_from, runner, constants)
+    learned = learn(
+        (panel.forecasts, panel.actuals, panel.known_from), panel.series, runner, constants=constants
+    )
     return np.nansum(learned.weights * panel.forecasts, axis=2) + learned.correction

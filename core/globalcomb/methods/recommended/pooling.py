@@ -1,0 +1,136 @@
+"""What all series teach together: the sums that each shard hands in, and weights fitted to their total."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Ints, normalised
+from globalcomb.losses import Loss
+from globalcomb.methods.recommended.constants import Pooling
+from globalcomb.methods.recommended.screening import Screened
+from globalcomb.methods.recommended.summaries import divide, faded
+from globalcomb.runtime.threads import checkpoint
+
+_TINY = 1e-9
+
+
+class Sums(NamedTuple):
+    """Over the rows whose outcome comes out at each round. Arrays are (rounds, forecasters), or (rounds,)."""
+
+    own: Floats  # a forecaster's scaled losses
+    peers: Floats  # the mean losses of all who answered, in the same rows
+    rows: Floats  # the number of those rows
+    series: Floats  # how many series had any
+    records: Floats  # the sum of `SeriesRecords.log_ratio`, by its credibility, over all series so far
+    credibility: Floats
+    answers: Floats  # given at the round itself
+    tasks: Floats  # that get their first outcome
+
+
+class SeriesRecords(NamedTuple):
+    """(series, rounds, forecasters), as known at each round."""
+
+    log_ratio: Floats  # of a forecaster's loss in the series to that of their peers
+    credibility: Floats  # from 0 without a record towards 1
+
+
+class Pool(NamedTuple):
+    """What is known at each round. Arrays are (rounds, forecasters), or (rounds,)."""
+
+    skill: Floats  # weights by each forecaster's own loss
+    fit: Floats  # weights by how their errors combine
+    log_ratio: Floats  # that of a series with no peculiarity
+    breadth: Floats  # how many independent series the newly known ones are worth
+    penalty: Floats  # on leaving the weights by skill
+    tasks: Floats  # how many have an outcome
+    first: int  # the first round that knows any outcome
+
+
+Moments = list[tuple[Ints, Floats]]  # for each round: some forecasters, and the products of their departures
+
+
+def summarise(screened: Screened, loss: Loss, constants: Pooling) -> tuple[Sums, Moments]:
+    shard, present = screened.shard, screened.present
+    own, peers, rows = arrived_losses(screened, loss)
+    records = series_records(own, peers, rows, constants)
+    by_series = own, peers, rows, rows.any(axis=2), records.log_ratio * records.credibility
+    totals = (each.sum(axis=0, dtype=float) for each in (*by_series, records.credibility, present))
+    rounds = present.shape[1]
+    taught = np.where(screened.inverse_scale > 0, shard.known_from, rounds).min(axis=1)
+    sums = Sums(*totals, np.bincount(taught, minlength=rounds + 1)[:rounds])
+    mean = divide(screened.offsets.sum(axis=2), present.sum(axis=2))[..., None]
+    # The last column is the average's miss, so one product gives both sides of the regression.
+    terms = np.dstack([(screened.offsets - mean) * present, screened.misses[..., None] - mean])
+    terms = (terms * screened.inverse_scale[..., None]).T.reshape(terms.shape[2], -1)
+    arrival = shard.known_from.T.ravel()
+    order = np.argsort(arrival, kind="stable")
+    moments = []
+    for places in np.split(order, np.searchsorted(arrival[order], np.arange(1, present.shape[1] + 1)))[:-1]:
+        new = terms.take(places, axis=1)
+        used = np.flatnonzero(new.any(axis=1))
+        moments.append((used, new[used] @ new[used].T))
+    return sums, moments
+
+
+def arrived_losses(screened: Screened, loss: Loss) -> tuple[Floats, Floats, Floats]:
+    present, inverse = screened.present, screened.inverse_scale[..., None]
+    losses = loss(screened.misses[..., None] * inverse, screened.offsets * inverse) * present
+    peers = divide(losses.sum(axis=2), present.sum(axis=2))[..., None] * present
+    arrived = screened.shard.arrived
+    return arrived(losses), arrived(peers), arrived(present & (inverse > 0))
+
+
+def series_records(own: Floats, peers: Floats, rows: Floats, constants: Pooling) -> SeriesRecords:
+    """Each window counts once, however many horizons it has. The latest ones count far more."""
+    own, peers = (
+        faded(each, constants.series_memory) + constants.lasting * faded(each, 1.0) for each in (own, peers)
+    )
+    floor, windows = constants.floor * peers + _TINY, (rows > 0).cumsum(axis=1)
+    ratio = (own + floor) / (peers + floor)
+    return SeriesRecords(np.log(ratio), windows / (windows + constants.series_doubt))
+
+
+def pool(parts: Sequence[tuple[Sums, Moments]], loss: Loss, constants: Pooling) -> Pool:
+    """Evidence fades as new evidence comes, so one series keeps hundreds of rounds, and a thousand a few."""
+    sums = Sums(*map(sum, zip(*(own for own, _ in parts), strict=True)))
+    breadth = sums.series / (1 + constants.correlation * np.maximum(sums.series - 1, 0))
+    memory = np.exp(-breadth / constants.recall)
+    own, peers, rows, evidence = (
+        faded(each[None], memory)[0] for each in (sums.own, sums.peers, sums.rows, breadth)
+    )
+    # A forecaster with a part of the rows has that part of the evidence.
+    seen = evidence[:, None] * divide(rows, rows.max(axis=1, keepdims=True))
+    power = constants.power / loss.power * seen / (seen + constants.doubt)
+    floor = constants.floor**2 * peers + _TINY
+    scores = ((peers + floor) / (own + floor)) ** power
+    so_far = scores.sum(axis=1, keepdims=True, where=sums.answers.cumsum(axis=0) > 0)
+    skill, fit = divide(scores, so_far), np.zeros(scores.shape)
+    penalty = constants.penalty + constants.doubt / np.maximum(evidence, 1)
+    moments = np.zeros((scores.shape[1] + 1,) * 2)
+    for index, active in enumerate(map(np.flatnonzero, sums.answers)):
+        checkpoint()
+        moments *= memory[index]
+        for used, products in (each[index] for _, each in parts):
+            moments[np.ix_(used, used)] += products
+        if evidence[index] > 0 and len(active):
+            fit[index, active] = _on_simplex(
+                moments, active, normalised(skill[index, active]), penalty[index]
+            )
+    first = int((evidence == 0).sum())
+    return Pool(
+        skill, fit, divide(sums.records, sums.credibility), breadth, penalty, sums.tasks.cumsum(), first
+    )
+
+
+def _on_simplex(moments: Floats, active: Ints, prior: Floats, penalty: float) -> Floats:
+    """The weights with the least squared error, in units of the prior's, plus the penalty on leaving it."""
+    from scipy.optimize import nnls
+
+    cross = moments[active, -1]
+    errors = moments[np.ix_(active, active)] - cross - cross[:, None] + moments[-1, -1]
+    unit = prior @ errors @ prior + _TINY * (errors.trace() + 1)
+    away = np.eye(len(active)) - prior[:, None]  # turns weights that sum to one into their distance from it
+    # With the square of (sum − 1) added, the least non-negative point lies in the direction of the answer.
+    root = np.linalg.cholesky(errors / unit + penalty * away.T @ away + 1)
+    return normalised(nnls(root.T, np.linalg.solve(root, np.ones(len(active))), maxiter=100 * len(active))[0])

@@ -1,0 +1,113 @@
+"""Fits the pooled weights to each series, and learns across series how to mix the resulting forecasts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from globalcomb.arrays import Floats, Mask, normalised
+from globalcomb.losses import Loss
+from globalcomb.methods.recommended.constants import Pooling
+from globalcomb.methods.recommended.learned import HARD, shrinkage
+from globalcomb.methods.recommended.pooling import Pool, arrived_losses, series_records
+from globalcomb.methods.recommended.screening import Screened
+from globalcomb.methods.recommended.summaries import divide, faded, on_arrival, slopes
+
+_BIAS_LIMIT = 3.0  # spreads, so that there is no correction where all agree
+_RESERVE = 0.01  # of the weights by skill joins the fit, for a row that none of its forecasters answered
+_REACH, _ORDINARY = (
+    5.0,
+    3.0,
+)  # spreads and usual errors from the weighted median, within which no answer moves
+
+
+class Proposal(NamedTuple):
+    """Three sets of weights for each row of a shard, and a guess at the error that they will share."""
+
+    mean: Floats  # (series, rounds, forecasters): scores of the fit
+    leaders: Floats  # (rounds, forecasters): scores of the most skilled, in every series alike
+    median: Floats  # (tasks, rounds, forecasters)
+    bias: Floats  # (tasks, rounds)
+    moments: Floats  # (rounds, 4, 4): of the rows that come out at each round
+
+
+def propose(screened: Screened, pool: Pool, loss: Loss, constants: Pooling) -> Proposal:
+    """Rounds before the first outcome get the first weights, so that they too teach the mix."""
+    shard, offsets, inverse = screened.shard, screened.offsets, screened.inverse_scale
+    records = series_records(*arrived_losses(screened, loss), constants)
+    tilt = np.exp((pool.log_ratio - records.log_ratio) * records.credibility * 2 / loss.power)
+    rounds = np.clip(np.arange(len(pool.skill)), pool.first, len(pool.skill) - 1)
+    skill, fit = (np.asfortranarray(own[rounds]) for own in (pool.skill, pool.fit + _RESERVE * pool.skill))
+    mean, leaders = tilt * fit, skill**constants.sharpness
+    median = _central(offsets, _among(screened, tilt * skill), constants.central)
+
+    candidates = _among(screened, mean), normalised(leaders * screened.present), median
+    of_mean, of_leaders, of_median = ((own * offsets).sum(axis=2) * inverse for own in candidates)
+    base = (of_mean + of_median) / 2
+    errors = slopes(screened.misses * inverse - base, loss)
+    sums, rows = (faded(shard.arrived(own), constants.bias_memory) for own in (errors, inverse > 0))
+    bias = shard.of_tasks(divide(sums, rows) * records.credibility.max(axis=2)) * screened.usual
+    bias = np.clip(bias, -_BIAS_LIMIT * screened.spread, _BIAS_LIMIT * screened.spread)
+    terms = np.array([each.T for each in (of_mean - of_median, of_leaders - base, bias * inverse, errors)])
+    moments = on_arrival((terms * terms[:, None]).T, shard.known_from, np.zeros_like(shard.series))[0]
+    return Proposal(mean, leaders, median, bias, moments)
+
+
+def mixes(moments: Sequence[Floats], pool: Pool, constants: Pooling) -> Floats:
+    """(rounds, 3): the mean's share beside the median, the leaders' beside both, and the bias's slope."""
+    memory = np.exp(-pool.breadth / constants.recall)
+    total, evidence = (faded(own[None], memory)[0] for own in (np.sum(moments, axis=0), pool.breadth))
+    row = divide(total[:, -1, -1], evidence) + 1e-9  # the squared errors of one independent series and window
+    ridge = row[:, None, None] * np.diag(constants.mix_penalties)
+    fitted = np.linalg.solve(total[:, :-1, :-1] + ridge, total[:, :-1, -1:])[..., 0]
+    return np.clip(fitted + np.array([0.5, 0.0, 0.0]), 0, 1)
+
+
+def mixed(screened: Screened, proposal: Proposal, mix: Floats, pool: Pool) -> tuple[np.ndarray, ...]:
+    """The fields of `Learned`, and the inverse scale. Before any outcome it is the winsorised average."""
+    shard, present, early, median = (
+        screened.shard,
+        screened.present,
+        slice(pool.first),
+        proposal.median.copy("K"),
+    )
+    weights = median + mix[:, :1] * (_among(screened, proposal.mean) - median)
+    weights += mix[:, 1:2] * (normalised(proposal.leaders * present) - weights)
+    weights[:, early] = normalised(present[:, early])
+    median[:, early] = _central(screened.offsets[:, early], weights[:, early], 1e-6)
+    weights, pulled_in = winsorised(screened, weights, median)
+    taught = np.where(screened.inverse_scale > 0, shard.known_from, len(mix)).min(axis=1, keepdims=True)
+    sharing = pool.tasks > (taught <= np.arange(len(mix)))
+    marks = pulled_in | (screened.answered & ~present), screened.absurd, screened.failed
+    traits = (
+        HARD * sharing,
+        np.broadcast_to(pool.penalty, sharing.shape),
+        sharing * 1.0,
+        shrinkage(weights, screened.answered),
+    )
+    return weights, mix[:, 2] * proposal.bias, *marks, *traits, screened.inverse_scale
+
+
+def _among(screened: Screened, scores: Floats) -> Floats:
+    """Weights on those who answered, from (series, rounds, forecasters) scores."""
+    return normalised(screened.shard.of_tasks(scores) * screened.present)
+
+
+def winsorised(screened: Screened, weights: Floats, median: Floats) -> tuple[Floats, Mask]:
+    """The weights with a part of each far answer's moved to the median's, and which answers are far."""
+    distances = np.abs(screened.offsets - (median * screened.offsets).sum(axis=2, keepdims=True))
+    reach = np.maximum(_REACH * screened.spread, _ORDINARY * screened.usual)[..., None]
+    far = (distances > reach) & screened.present
+    direct = weights * np.divide(reach, distances, out=np.ones_like(distances), where=far)
+    return direct + (weights - direct).sum(axis=2, keepdims=True) * median, far
+
+
+def _central(answers: Floats, weights: Floats, share: float) -> Floats:
+    """Weights that average the central share of the weight: a soft median. Tied answers count alike."""
+    below, above = np.zeros_like(weights), np.zeros_like(weights)
+    for answer, weight in zip(answers.T, weights.T, strict=True):
+        below += weight.T[..., None] * (answer.T[..., None] < answers)
+        above += weight.T[..., None] * (answer.T[..., None] > answers)
+    low, high = (1 - share) / 2, (1 + share) / 2
+    inside = np.clip(1 - above, low, high) - np.clip(below, low, high)
+    return normalised(inside * weights / np.maximum(1 - above - below, 1e-300))
