@@ -138,6 +138,13 @@ def test_a_backtest_and_new_forecasts_are_one_series():
         assert panel(files).digest == panel(table).digest
 
 
+@pytest.mark.parametrize("keys", [{"Product": list("abc")}, {"Laden": [1, 2, 3], "Abteilung": [1, 2, 3]}])
+def test_a_file_of_one_new_period_names_its_tasks_as_the_backtest_does(keys):
+    table = grid(6, **keys)
+    past, future = table.dropna(), table[table.actual.isna()].drop(columns="actual").iloc[:, ::-1]
+    assert panel([csv(past, "b.csv"), csv(future, "a.csv")]).digest == panel(table).digest
+
+
 def test_each_future_continues_the_series_of_its_name():
     tables = {"north": with_future(0), "south": with_future(1)}
     files = [csv(own[1], f"{name}.csv") for name, own in tables.items()]

@@ -43,6 +43,8 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
     check_corrections(given + apart + prepared, context.options)
     assigned, observed = _sort_tables(prepared, context, seen)
     layout = _one_layout(assigned)
+    if layout in GENERAL:
+        task_keys.name_tasks_alike(assigned)
     name_tables(assigned, observed)
     forecasts = _extracted(assigned, context)
     found = [part for roles in assigned for part in outcome_tables.among_forecasts(roles, context)]

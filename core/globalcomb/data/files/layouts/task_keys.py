@@ -25,6 +25,18 @@ def assign_tasks(roles: Roles) -> None:
         _complete(roles, candidates, named, coded)
 
 
+def name_tasks_alike(assigned: list[Roles]) -> None:
+    """The longest table's keys hold for all, in its order. A file of one period has no repeats to go by."""
+    main = max(assigned, key=lambda roles: len(roles.table.rows))
+    names = [main.table.keys[at] for at in main.all("task")]
+    for roles in assigned:
+        open_ = [*roles.all("task", "forecasts"), *roles.free()]
+        keys = [at for name in names for at in open_ if name and roles.table.keys[at] == name]
+        if keys and len(keys) == len(names):
+            roles.columns["task"] = list(dict.fromkeys(keys + roles.all("task")))
+            roles.columns["forecasts"] = [at for at in roles.all("forecasts") if at not in keys]
+
+
 def take_forecaster(roles: Roles) -> None:
     """The column without which rows would repeat, with their origins or else without them."""
     if "forecaster" in roles:
