@@ -27,7 +27,7 @@ def multiples_of(sample: Sample, order: dict[str, int], headers: Container[str])
         return not 2 / 3 < sizes[at] < 1.5, not named, errors[at] > 2 * best, order.get(names[at], 0)
 
     found: dict[str, str] = {}
-    for column, likeness in zip(full, _likeness(sample, full), strict=True):
+    for column, likeness in zip(full.tolist(), _likeness(sample, full), strict=True):
         partners = [at for at in np.argsort(-likeness)[:_MOST_PARTNERS] if likeness[at] > 0.9]
         family = [
             column,
