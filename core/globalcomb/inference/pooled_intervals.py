@@ -19,8 +19,10 @@ _RECENT_ROUNDS, _RECENT_SPREADS = 20, 3
 _SPREAD_FLOOR = 0.3  # of the usual spread: answers are often close by chance
 _ERROR_FLOOR = 0.2  # of the usual error, since the logarithm of a near hit is all noise
 _WILD = 4.0  # in logarithms: what lies further above the usual counts as this far
+_WIDEST = 5.0  # that a feature may be from 0
 _SIZE_EDGES = (-1.0, 0.7)  # in logarithms, from the series' usual size: small, usual and large forecasts
 _FITTED, _RANKED = 10_000, 1_500  # how many of the latest errors, or more to complete a round
+_MOST_FITTED = 100_000
 _MISSES_RANKED, _MISSES_IN_CLASS = 30, 12  # expected beyond the radius, among those ranked and at the least
 _REFIT_GROWTH, _STEPS = 1.03, 3
 _ROUNDING, _FEWEST_EXACT = 1e-9, 2
@@ -30,7 +32,7 @@ _MARGIN, _OVERLAP_POWER, _MOST_OVERLAP = 0.95, -0.15, 4
 
 
 class _Scaled(NamedTuple):
-    """Each array has a value a row, task by task."""
+    """But for `prior`, each array is (tasks, rounds)."""
 
     base: Floats  # the logarithm of a first guess at the scale
     target: Floats  # that of the error over this guess, kept from both extremes
@@ -47,27 +49,28 @@ def pooled_radii(
     `errors` are out of sample, and NaN where there is none. Round t uses only those whose `known_from` is at
     most t. The radius is NaN where nobody answered, and until the first error of any task is known.
     """
-    tasks, rounds = errors.shape
-    sizes, radii = np.abs(errors).ravel(), np.full(errors.size, np.nan)
-    scaled = _scaled(sizes.reshape(tasks, rounds), known_from, signs, series, horizons)
-    order = np.flatnonzero(np.isfinite(sizes + scaled.base) & (known_from.ravel() < rounds))
+    sizes, radii, rounds = np.abs(errors), np.full(errors.shape, np.nan), errors.shape[1]
+    scaled = _scaled(sizes, known_from, signs, series, horizons)
+    order = np.flatnonzero(np.isfinite(sizes + scaled.base) & (known_from < rounds))
     order = order[np.argsort(known_from.ravel()[order], kind="stable")]
     arrivals = known_from.ravel()[order]
     counts = np.searchsorted(arrivals, np.arange(rounds), side="right")
     starts, overlaps = _refits(counts), waits(~np.isnan(signs.size), known_from).ravel()
     for start, end in zip(starts, [*starts[1:], rounds], strict=False):
         latest = _latest(arrivals[: counts[start]], max(_FITTED, _MISSES_RANKED / (1 - level)))
-        past, now = order[latest], (np.arange(tasks)[:, None] * rounds + np.arange(start, end)).ravel()
-        features = _features(scaled, past)
-        ratios = sizes[past] / np.exp(scaled.base[past])
-        coefficients = _fit(features, ratios, scaled.target[past], scaled.prior)
+        past, now = order[latest], np.s_[:, start:end]
+        features = np.array([own.flat[past] for own in scaled.features]).clip(-_WIDEST, _WIDEST)
+        ratios = sizes.flat[past] / np.exp(scaled.base.flat[past])
+        coefficients = _fit(features, ratios, scaled.target.flat[past], scaled.prior)
         scores = ratios / np.exp(coefficients @ features)
         margin = _MARGIN * min(overlaps[past].mean(), _MOST_OVERLAP) ** _OVERLAP_POWER
         aim = level / (level + (1 - level) * margin)
-        quantiles = _quantiles(scores, scaled.classes[past], arrivals[latest], aim)
-        scales = np.exp(scaled.base[now] + coefficients @ _features(scaled, now))
-        radii[now] = quantiles[scaled.classes[now]] * scales
-    return radii.reshape(errors.shape)
+        quantiles = _quantiles(scores, scaled.classes.flat[past], arrivals[latest], aim)
+        logs = scaled.base[now].copy()
+        for coefficient, own in zip(coefficients, scaled.features, strict=True):
+            logs += coefficient * own[now].clip(-_WIDEST, _WIDEST)
+        radii[now] = quantiles[scaled.classes[now]] * np.exp(logs)
+    return radii
 
 
 def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizons: Floats) -> _Scaled:
@@ -80,13 +83,14 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
     base = 0.3 * (spread + of_series) + 0.4 * size + 0.35 * ahead + np.log(signs.handicap)
     by_series, by_task = KnownSums(series, known_from), KnownSums(np.arange(len(sizes)), known_from)
     wrong = sizes > _ROUNDING * signs.size
-    certain = (signs.size == 0) | (by_task(wrong) == 0) & (by_task(sizes >= 0) >= _FEWEST_EXACT)
+    certain = (signs.size == 0) | (by_task(np.where(wrong, -np.inf, sizes >= 0)) >= _FEWEST_EXACT)
     target = _target(np.where(certain, np.nan, sizes * wrong / np.exp(base)), by_series, known_from)
     series_tally, task_tally = by_series.tally(target), by_task.tally(target)
     in_all = mean_of(series_tally.sum(axis=1), 0.0)
     in_series = mean_of(series_tally, in_all, _SERIES_PRIOR)[series]
     in_task = mean_of(task_tally, in_series, _TASK_PRIOR)
     priors = [
+        (0.0, np.broadcast_to(1.0, sizes.shape)),
         # A method that has learnt nothing yet errs more than it will. The 3 lets few rows show how much.
         (0.07, np.broadcast_to(3.0 * (series_tally[1].sum(axis=0) == 0), sizes.shape)),
         (0.0, ahead),
@@ -100,18 +104,17 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
         (0.1, mean_of(lately(task_tally, _RECENT_ROUNDS), in_task, _RECENT_PRIOR) - in_task),
     ]
     classes = np.where(certain, 0, 1 + np.digitize(size - usual_size, _SIZE_EDGES))
-    features, prior = [own.ravel() for _, own in priors], np.array([0.0, *(start for start, _ in priors)])
-    return _Scaled(base.ravel(), target.ravel(), features, prior, classes.ravel())
+    return _Scaled(base, target, [own for _, own in priors], np.array([own for own, _ in priors]), classes)
 
 
 def _spread(signs: Signs, size: Floats, usual: Floats, so_far: KnownSums, series: Ints) -> tuple[Floats, ...]:
     """Its logarithm and that of the series' usual one, given the same for the size."""
     # No spread at all, as of a lone respondent, says nothing, and counts as the usual one.
     spread = np.log(np.where(signs.spread > _ROUNDING * signs.size, signs.spread, np.nan))
-    if (signs.handicap > 1).any():
+    if (short := signs.handicap > 1).any():
         # Without the best, the others' spread means something else. So it yields to the series' earlier one.
-        gap = np.nan_to_num(_before(so_far.tally(spread - size))[series] + size - spread)
-        spread += gap * np.maximum(1 - signs.handicap**-3, 0)
+        gap = _before(so_far.tally(spread - size))[series][short] + size[short] - spread[short]
+        spread[short] += np.nan_to_num(gap) * (1 - signs.handicap[short] ** -3)
     spread, usual_spread = _with_usual(spread, so_far, series, usual - 2)
     floor = _SPREAD_FLOOR * np.exp(usual_spread + np.minimum(size - usual, 0))
     return np.where(np.isnan(signs.size), np.nan, np.log(np.exp(spread) + floor)), usual_spread
@@ -130,7 +133,8 @@ def _with_usual(logs: Floats, so_far: KnownSums, series: Ints, default: Floats) 
     most = _before(tally)[series] + _WILD
     if (wild := logs > most).any():
         tally = so_far.tally(np.where(wild, most, logs))
-    usual = mean_of(tally[:, series], default)
+    usual = mean_of(tally)[series]
+    np.copyto(usual, default, where=np.isnan(usual))
     return np.where(np.isfinite(logs), logs, usual), usual
 
 
@@ -148,16 +152,12 @@ def _refits(counts: Ints) -> list[int]:
     return starts
 
 
-def _latest(arrivals: Ints, count: float) -> slice:
-    """Whole rounds, so that the order of the tasks makes no difference."""
-    first = arrivals[max(len(arrivals) - int(count), 0)]
-    return slice(int(np.searchsorted(arrivals, first)), len(arrivals))
-
-
-def _features(scaled: _Scaled, rows: Ints) -> Floats:
-    """(features, rows), after a constant."""
-    features = np.array([np.ones(len(rows)), *(own[rows] for own in scaled.features)])
-    return np.clip(features, -5, 5, out=features)
+def _latest(arrivals: Ints, count: float) -> Ints:
+    """Whole rounds, so that the order of the tasks makes no difference, or a sample of a vast one."""
+    first = np.searchsorted(arrivals, arrivals[max(len(arrivals) - int(count), 0)])
+    if (size := len(arrivals) - first) <= _MOST_FITTED:
+        return np.arange(first, len(arrivals))
+    return first + np.sort(np.random.default_rng(0).choice(size, _MOST_FITTED, replace=False))
 
 
 def _fit(features: Floats, ratios: Floats, target: Floats, prior: Floats) -> Floats:
