@@ -10,8 +10,9 @@ from globalcomb.backtest.record import Record
 from globalcomb.backtest.training import Training
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
-from globalcomb.methods.recommendation import ABSURD, WINSORISED
+from globalcomb.methods.recommendation import ABSURD, FAILED, WINSORISED
 from globalcomb.notes import note, warning
+from globalcomb.text.dormant import on_dormant
 from globalcomb.text.phrases import capital, counted, listed
 
 _ANSWERS_NAMED = 3
@@ -29,6 +30,7 @@ def notes_on(record: Record, wanted: Mask, used: Mask | None = None) -> tuple[st
     if fitted or design.settings.rules.recommends_fitted_scheme:
         notes += _on_training(design, origins_of(used))
     notes += [*_on_filter(design, origins_of(used)[-1]), *_on_tuning(record, used), *_on_outliers(record)]
+    notes += [*_on_failures(record, used[record.rows]), *on_dormant(record)]
     return (*design.panel.provenance.notes, *map(note, dict.fromkeys(notes)))
 
 
@@ -113,6 +115,22 @@ def _on_tuning(record: Record, used: Mask) -> Iterator[str]:
             f"For {count:,} of {counted(int(used.sum()), 'forecast')}, tuning had nothing to validate on: "
             f"no fold and no past forecast. Its γ and λ there are not chosen on their merits. Try{longer} "
             f"{other}a fixed {setting('gamma')}."
+        )
+
+
+def _on_failures(record: Record, used: Mask) -> Iterator[str]:
+    """Those of the latest round, or still without an outcome, are a warning. Earlier ones are history."""
+    places, who = np.nonzero(record.marks[FAILED] & used[:, None])
+    if len(places):
+        panel, origins = record.design.panel, record.origins[places]
+        live = (origins == record.origins[used].max()).any() or np.isnan(record.actuals[places]).any()
+        text = (
+            f"{listed([panel.forecasters[j] for j in np.unique(who)])} seems to have failed: a 0 that fits "
+            "neither the other answers nor its own record. The recommended method set aside "
+            f"{_named(panel, record.tasks[places], origins, who)}."
+        )
+        yield (warning if live else note)(
+            text, "failed", "If the 0 is meant, the forecast is too far from it."
         )
 
 

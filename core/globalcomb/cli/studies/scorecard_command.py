@@ -1,4 +1,4 @@
-"""`globalcomb scorecard`: the recommended method and its rivals against the mean of all respondents."""
+"""`globalcomb scorecard`: the recommended method and its rivals against the plain average."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
@@ -10,10 +10,13 @@ from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.cli.source import DataFlags
 from globalcomb.cli.studies.shared import items
 from globalcomb.errors import InputError
+from globalcomb.losses import LOSSES
+from globalcomb.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from globalcomb.studies.data_folder import DataFolder
     from globalcomb.studies.scorecard.trials import Trial
 
 _TEST = "Targets to score. Repeatable, a row each. Default: those of the last two thirds of the rounds."
@@ -28,37 +31,68 @@ def scorecard(
     former: Annotated[bool, Option("--former", help="Add the method that edition 1 recommended.")] = False,
     variants: Annotated[bool, Option("--variants", help=_VARIANTS)] = False,
     each: Annotated[bool, Option("--each", help="Print every task instead of their mean.")] = False,
+    loss: Annotated[
+        str, Option(metavar="|".join(LOSSES), help="To learn from, and to score by.")
+    ] = "squared",
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Score the recommended method and its rivals against the mean of all respondents.
+    """Score the recommended method and its rivals against the plain average.
 
-    Each FILE is a panel. A folder with ecb/, us-spf/ and panels/ gives the standard scorecard.
+    Each FILE is a panel. A folder with ecb/, us-spf/ and panels/, or with backtests/, is the standard set.
     """
     import pandas as pd
 
-    from globalcomb.studies.scorecard.ratios import by_row, headline, score_methods
+    from globalcomb.studies.scorecard.quantiles import quantile_headlines, score_quantiles
+    from globalcomb.studies.scorecard.ratios import by_row, score_methods
     from globalcomb.studies.scorecard.variants import leave_one_panel_out, score_variants
 
     if former and variants:
         raise InputError("Give --former or --variants, not both.")
-    trials = _trials(source, items(test), together)
-    with work.runner() as runner:
-        tasks = score_variants(trials, runner) if variants else score_methods(trials, runner, former)
-    rows = by_row(tasks)
-    if variants and len(trials) > 1:
-        rows = pd.concat([rows, leave_one_panel_out(rows)], ignore_index=True)
-    synthetic = any(trial.panel.provenance.synthetic for trial in trials)
-    shown = tasks if each else _laid_out(rows, variants) if format == Format.TABLE else rows
-    write_table(shown, format, synthetic)
-    say("Figures are MSFEs over that of the mean of all respondents. A score is the rows' geometric mean.")
+    chosen, (trials, data) = LOSSES[Settings(loss=loss).loss], _trials(source, items(test), together)
+    synthetic, tables = any(trial.panel.provenance.synthetic for trial in trials), []
+    for summed in sorted({trial.summed for trial in trials}):
+        own = [trial for trial in trials if trial.summed == summed]
+        with work.runner() as runner:
+            tasks = (
+                score_variants(own, runner, chosen)
+                if variants
+                else score_methods(own, runner, former, chosen)
+            )
+        rows = by_row(tasks)
+        if variants and len(own) > 1:
+            rows = pd.concat([rows, leave_one_panel_out(rows)], ignore_index=True)
+        tables.append(tasks if each else rows)
+        if format == Format.TABLE:
+            write_table(tasks if each else _laid_out(rows, variants), format, synthetic)
+        _say_scores(rows, summed, chosen.mean)
+    if format != Format.TABLE:
+        write_table(pd.concat(tables, ignore_index=True), format, synthetic)
+    elif data and not variants:
+        with work.runner() as runner:
+            quantiles = score_quantiles(data, runner)
+        if len(quantiles):
+            write_table(quantiles, format)
+            say(*quantile_headlines(quantiles))
+
+
+def _say_scores(rows: "pd.DataFrame", summed: bool, mean: str) -> None:
+    from globalcomb.studies.scorecard.ratios import headline
+
+    how = f"Backtests: {mean}s summed over scaled series," if summed else f"Figures are {mean}s"
+    say(f"{how} over that of the plain average. A score is the rows' geometric mean.")
     for own in headline(rows).itertuples():
-        worst = f"worst row {own.worst_row:.3f}, worst task {own.worst_task:.3f}"
-        say(f"{own.method}: score {own.score:.3f}, {worst}.")
+        figures = f"score {own.score:.3f}, worst row {own.worst_row:.3f}"
+        if summed:
+            say(f"{own.method} on backtests: {figures}.")
+        else:
+            say(f"{own.method}: {figures}, worst task {own.worst_task:.3f}.")
 
 
-def _trials(source: DataFlags, windows: list[str], together: bool) -> list["Trial"]:
+def _trials(
+    source: DataFlags, windows: list[str], together: bool
+) -> tuple[list["Trial"], "DataFolder | None"]:
     from globalcomb.studies.data_folder import DataFolder, short_name
-    from globalcomb.studies.scorecard.trials import is_data_folder, standard_trials, trial
+    from globalcomb.studies.scorecard.trials import backtest_trials, is_data_folder, standard_trials, trial
 
     files = list(dict.fromkeys(source.files or ()))
     if folders := [path for path in files if is_data_folder(path)]:
@@ -67,16 +101,18 @@ def _trials(source: DataFlags, windows: list[str], together: bool) -> list["Tria
                 f"{folders[0]} holds the standard scorecard, whose panels and windows are fixed. "
                 "Give it alone, or name the files to score."
             )
-        return standard_trials(DataFolder(folders[0]))
+        backtests = backtest_trials(data := DataFolder(folders[0]))
+        alone = backtests and not (folders[0] / "panels").is_dir()
+        return backtests if alone else standard_trials(data) + backtests, data
     if not files:
-        return [trial("demo" if source.demo else "ecb", source.panel(), windows)]
+        return [trial("demo" if source.demo else "ecb", source.panel(), windows)], None
     names = [short_name(path) for path in files]
     if together:
-        return [trial("+".join(names), source.panel(), windows)]
+        return [trial("+".join(names), source.panel(), windows)], None
     return [
         trial(name if names.count(name) == 1 else str(path), replace(source, files=[path]).panel(), windows)
         for name, path in zip(names, files, strict=True)
-    ]
+    ], None
 
 
 def _laid_out(rows: "pd.DataFrame", variants: bool) -> "pd.DataFrame":

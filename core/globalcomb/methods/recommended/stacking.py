@@ -105,9 +105,11 @@ def winsorised(screened: Screened, weights: Floats, median: Floats) -> tuple[Flo
 def _central(answers: Floats, weights: Floats, share: float) -> Floats:
     """Weights that average the central share of the weight: a soft median. Tied answers count alike."""
     below, above = np.zeros_like(weights), np.zeros_like(weights)
-    for answer, weight in zip(answers.T, weights.T, strict=True):
-        below += weight.T[..., None] * (answer.T[..., None] < answers)
-        above += weight.T[..., None] * (answer.T[..., None] > answers)
+    for who, rounds in enumerate(map(np.flatnonzero, weights.any(axis=0).T)):
+        span = slice(rounds[0], rounds[-1] + 1) if len(rounds) else slice(0)  # short, in a long survey
+        answer, weight = answers[:, span, who, None], weights[:, span, who, None]
+        below[:, span] += weight * (answer < answers[:, span])
+        above[:, span] += weight * (answer > answers[:, span])
     low, high = (1 - share) / 2, (1 + share) / 2
     inside = np.clip(1 - above, low, high) - np.clip(below, low, high)
     return normalised(inside * weights / np.maximum(1 - above - below, 1e-300))

@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.protocol import Method
-from globalcomb.methods.rivals import by_accuracy, by_order, least_squares, ml_poly
+from globalcomb.methods.fitted import MOST_TASKS
+from globalcomb.methods.rivals import by_accuracy, by_order, least_squares, ml_poly, over_all_tasks
 from globalcomb.methods.rivals.known import each_round
 
 RIVALS: dict[str, Callable[[Design, str], Method]] = {
@@ -19,8 +20,14 @@ RIVALS: dict[str, Callable[[Design, str], Method]] = {
     "best-so-far": each_round(by_accuracy.best_so_far),
     "constrained-ls": least_squares.Constrained,
     "ml-poly": ml_poly.MLPoly,
+    "best-overall": each_round(over_all_tasks.best_overall),
+    "greedy": each_round(over_all_tasks.greedy),
 }
 
 
 def all_rivals(design: Design) -> list[Method]:
-    return [make(design, name) for name, make in RIVALS.items()]
+    """Earlier editions keep their rivals, on which their confidence sets depend."""
+    left_out = [] if design.settings.rules.learns_across_series else ["best-overall", "greedy"]
+    if len(design.panel.tasks) > MOST_TASKS:
+        left_out.append("constrained-ls")  # it is one of the paper's schemes, and has their limit
+    return [make(design, name) for name, make in RIVALS.items() if name not in left_out]

@@ -7,7 +7,7 @@ from globalcomb.studies.layout import spread
 
 _FEWER = (
     " As in the paper, equal weights average only the forecasters who are combined, and “to all” is "
-    "relative to the mean of all respondents."
+    "relative to the plain average."
 )
 _RELATIVE = (
     "MSFE relative to equal weights, over the six tasks: their mean, unless a row says otherwise." + _FEWER

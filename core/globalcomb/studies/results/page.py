@@ -77,7 +77,7 @@ def _us_survey(page: Page) -> Iterator[str]:
     yield (
         "Not in the paper. Growth, inflation and unemployment, one and four quarters ahead, from the "
         "published files. Real time, all six tasks grouped, λ = 0.1 and γ tuned. MSFE relative to the "
-        f"mean of all respondents on the targets {settings.test}; n counts the forecasts of all tasks."
+        f"plain average on the targets {settings.test}; n counts the forecasts of all tasks."
     )
     methods = ["scheme", "combination"]
     tasks = spread(result.table.assign(cell=result.table.relative_msfe), methods, "task")

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from globalcomb.losses import LOSSES
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.data_folder import DataFolder
 from globalcomb.studies.layout import bullets, spread
+from globalcomb.studies.scorecard.quantiles import quantile_headlines, score_quantiles
 from globalcomb.studies.scorecard.ratios import FORMER, by_row, headline, score_methods
-from globalcomb.studies.scorecard.trials import standard_trials
+from globalcomb.studies.scorecard.trials import backtest_trials, standard_trials
 from globalcomb.studies.scorecard.variants import WORST_ROW, WORST_TASK, leave_one_panel_out, score_variants
 from globalcomb.text.tables import as_markdown
 
@@ -22,10 +24,10 @@ def scorecard_blocks(data: DataFolder, runner: Runner) -> Iterator[str]:
     left_out = leave_one_panel_out(variants)
     yield "## The recommended method"
     yield (
-        "Each figure is a method's MSFE in real time over that of the mean of all respondents. A *row* is "
+        "Each figure is a method's MSFE in real time over that of the plain average. A *row* is "
         "the mean over a panel's tasks, and the *score* is the geometric mean of the rows. "
         f"`{FORMER}` is the method that settings files of version 1 call recommended. "
-        "[recommended.md](recommended.md#the-scorecard) describes the panels and credits their sources."
+        "[recommended.md](recommended.md#the-scorecards) describes the panels and credits their sources."
     )
     yield (
         f"The recommended method scores {_standing(rows[rows.method == 'recommended'])}. **These panels "
@@ -39,6 +41,20 @@ def scorecard_blocks(data: DataFolder, runner: Runner) -> Iterator[str]:
     yield as_markdown(own[["row", "tasks", "n"]].merge(means, on="row"))
     yield bullets(_losses(rows))
     yield from _choice(variants, left_out)
+    if backtests := backtest_trials(data):
+        yield "### The scorecard of backtests"
+        yield "Each row is a method's summed loss over the plain average's, each series on its own scale."
+        for loss in LOSSES.values():
+            rows = by_row(score_methods(backtests, runner, loss=loss))
+            means = spread(rows.assign(cell=rows["mean"]), ["method"], "row")
+            yield f"Under {loss.title}:"
+            yield as_markdown(headline(rows)[["method", "score"]].merge(means, on="method"))
+    if len(quantiles := score_quantiles(data, runner)):
+        yield from (
+            "### The scorecard of quantiles",
+            as_markdown(quantiles),
+            bullets(quantile_headlines(quantiles)),
+        )
 
 
 def _standing(rows: pd.DataFrame) -> str:
@@ -51,7 +67,7 @@ def _losses(rows: pd.DataFrame) -> Iterator[str]:
     """Where the recommended method does not win."""
     own = rows[rows.method == "recommended"].set_index("row")
     behind = [f"{row} ({mean:.3f})" for row, mean in own["mean"].items() if mean >= 1]
-    yield f"Rows on which it does not beat the mean of all respondents: {', '.join(behind) or 'none'}."
+    yield f"Rows on which it does not beat the plain average: {', '.join(behind) or 'none'}."
     best = rows.loc[rows.groupby("row", sort=False)["mean"].idxmin()]
     beaten = [f"{each.row} ({each.method})" for each in best[best.method != "recommended"].itertuples()]
     yield f"Rows on which another method does best: {', '.join(beaten) or 'none'}."

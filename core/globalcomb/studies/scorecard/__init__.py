@@ -1,1 +1,1 @@
-"""The recommended method and its rivals against the mean of all respondents, on any panels."""
+"""The recommended method and its rivals against the plain average, on any panels."""

@@ -1,13 +1,14 @@
 """Variants of the recommended method, and how a choice among them fares on a panel that had no part in it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats
 from globalcomb.data.panel import Panel
-from globalcomb.methods.recommended.constants import CONSTANTS, Constants
+from globalcomb.losses import SQUARED, Loss
+from globalcomb.methods.recommended.constants import CONSTANTS, Constants, Pooling
 from globalcomb.methods.recommended.learner import learn
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.scorecard.ratios import headline, task_ratios
@@ -17,6 +18,8 @@ WORST_ROW, WORST_TASK = 1.04, 1.20  # what a method may lose at most, if it is t
 LEFT_OUT = "chosen on the other panels"
 VARIANTS = {
     "recommended": CONSTANTS,
+    "no pooled fit": Constants(pooling=None),
+    "pooled fit alone": Constants(pooling=Pooling(long_record=np.inf)),
     "regressions alone": Constants(families=("regression",), with_average=False),
     "track records alone": Constants(families=("skill",), with_average=False),
     "online rule alone": Constants(families=("regret",), with_average=False),
@@ -35,12 +38,10 @@ VARIANTS = {
 }
 
 
-def score_variants(
-    trials: Sequence[Trial], runner: Runner, variants: Mapping[str, Constants] = VARIANTS
-) -> pd.DataFrame:
+def score_variants(trials: Sequence[Trial], runner: Runner, loss: Loss = SQUARED) -> pd.DataFrame:
     """A line for each row, variant and task."""
     tables = (
-        task_ratios(trial, {name: _forecasts(trial.panel, own, runner) for name, own in variants.items()})
+        task_ratios(trial, {name: _forecasts(trial.panel, name, runner, loss) for name in VARIANTS}, loss)
         for trial in trials
     )
     return pd.concat(tables, ignore_index=True)
@@ -60,8 +61,7 @@ def _best(rows: pd.DataFrame) -> str:
     return standing.assign(risky=risky).sort_values(["risky", "score"]).method.iloc[0]
 
 
-def _forecasts(panel: Panel, constants: Constants, runner: Runner) -> Floats:
-    learned = learn(
-        (panel.forecasts, panel.actuals, panel.known_from), panel.series, runner, constants=constants
-    )
+def _forecasts(panel: Panel, variant: str, runner: Runner, loss: Loss) -> Floats:
+    inputs = panel.forecasts, panel.actuals, panel.known_from
+    learned = learn(inputs, panel.series, runner, loss, VARIANTS[variant])
     return np.nansum(learned.weights * panel.forecasts, axis=2) + learned.correction
