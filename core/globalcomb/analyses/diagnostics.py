@@ -47,6 +47,7 @@ class Rounds(NamedTuple):
     recent: list[str]
     in_window: list[str]  # whose targets are in the test window, or the recent ones if there is none
     first_shown: str
+    last_of_window: str
 
 
 def recent_rounds(design: Design) -> Rounds:
@@ -57,7 +58,7 @@ def recent_rounds(design: Design) -> Rounds:
     inside = rows & (first <= design.panel.target_ticks) & (design.panel.target_ticks <= last)
     inside = inside if inside.any() else rows
     recent, in_window = ([design.panel.origins[own] for own in origins_of(mask)] for mask in (rows, inside))
-    return Rounds(recent, in_window, fullest_round(design, inside))
+    return Rounds(recent, in_window, fullest_round(design, rows), fullest_round(design, inside))
 
 
 def window_known_at(panel: Panel, settings: Settings, origin: str) -> str:

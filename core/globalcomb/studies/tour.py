@@ -56,7 +56,7 @@ def further_views(survey: Survey) -> Views:
 
 
 def _weights(panel: Panel, settings: Settings, runner: Runner) -> None:
-    _, rounds, first_shown = recent_rounds(Design(panel, settings))
+    _, rounds, first_shown, _ = recent_rounds(Design(panel, settings))
     weights_along_path(panel, settings, runner, origins=[first_shown])
     fitted_weights(panel, replace(settings, gamma=DEFAULT_GAMMA), runner, origins=rounds[-HISTORY_ROUNDS:])
 

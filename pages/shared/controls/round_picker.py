@@ -46,8 +46,8 @@ def available(view: View) -> Rounds:
 
 
 def choose(view: View) -> str:
-    """By default the round that the forecast is read as of, if one is chosen, or the test window's last."""
-    rounds, _, default = available(view)
+    """By default the round that the forecast is read as of, if one is chosen, or else the latest."""
+    rounds, _, default, _ = available(view)
     default = state.text("as_of") if state.text("as_of") in rounds else default
     if len(rounds) == 1:
         return default

@@ -59,7 +59,7 @@ def clicked_weights(view: View) -> None:
 
 
 def _weights(view: View) -> None:
-    origin, settings = round_picker.available(view).first_shown, view.settings
+    origin, settings = round_picker.available(view).last_of_window, view.settings
     result = work.analyse(fitted_weights, view.panel, settings, origins=(origin,))
     table = result.table
     show.about(result, f"At the window's last full round, {weight_views.heaviest(table)}.")
