@@ -60,7 +60,7 @@ def _add_fan(panels: Panels, place: int, rows: pd.DataFrame, grid: pd.DataFrame,
             panels.add(place, _interval(x, values[:, low], values[:, high], colour), name)
     medians = at_level(teams.forecasts[rows["at"], rows["round"]], teams.levels, 0.5)
     style, hover = (
-        {"color": faded(INDIVIDUAL, 0.8), "width": 1},
+        {"color": faded(INDIVIDUAL, 0.55), "width": 1},
         f"%{{hovertext}}: <b>{AMOUNT}</b><extra></extra>",
     )
     for team in np.flatnonzero(~np.isnan(medians).all(axis=0))[:_MOST_TEAMS]:
