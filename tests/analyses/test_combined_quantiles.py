@@ -31,7 +31,8 @@ def with_values(values, panel=PANEL):
 
 
 def learned(values, outcomes=PANEL.actuals):
-    return learn_quantiles(values, outcomes, PANEL.known_from, PANEL.series, LEVELS).quantiles
+    own = learn_quantiles(values, outcomes, PANEL.known_from, PANEL.series, LEVELS)
+    return np.einsum("trp,trpl->trl", own.weights, np.nan_to_num(values)) + own.correction
 
 
 def assert_coherent(result):
@@ -73,6 +74,16 @@ def test_sparse_counts_keep_their_zeros_and_their_bounds():
     assert_coherent(result)
     values = grid(result.quantile_record)
     assert values.min() == 0 and values.max() == 3 and (values[:, 1] == 0).mean() > 0.8
+
+
+def test_a_filter_on_forecasters_holds_for_quantiles_too():
+    values = PANEL.quantiles.forecasts.copy()
+    values[:, :, 0] += 3
+    values[:, :15, 0] = np.nan
+    settings = gc.Settings(recommended=True, availability="ragged", min_responses=10)
+    late = gc.forecast(with_values(values), settings).quantiles
+    values = np.where(np.arange(4)[:, None] == 0, np.nan, values)
+    np.testing.assert_allclose(late.forecast, gc.forecast(with_values(values), settings).quantiles.forecast)
 
 
 def test_nothing_later_changes_a_round():

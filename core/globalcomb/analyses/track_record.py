@@ -40,7 +40,7 @@ class TrackRecord:
         with np.errstate(all="ignore"):  # a row without an answer, an outcome or an error is NaN throughout
             pooled = PooledRadii(record, runner) if record.design.settings.rules.pools_intervals else None
             radii = pooled.radii(level) if pooled else own_radii(record, self._past, level)
-        self.notes = pooled.notes() if pooled else []
+        self.notes = pooled.notes() if pooled and not given else []
         bounds, actuals = record.design.bounds, np.where(self._past, record.actuals, np.nan)
         self.lower, self.upper = (bounds.clip(record.forecasts + own, record.rows) for own in (-radii, radii))
         # By the radius, since an error that equals it can fall outside the ends by a rounding.

@@ -15,7 +15,7 @@ from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.protocol import Decision, Label, Method
 from globalcomb.data.panel import Panel
 from globalcomb.methods.fitted import Fitted, chosen_gammas
-from globalcomb.methods.quantiles.method import RecommendedQuantiles
+from globalcomb.methods.quantiles.learner import learn_quantiles
 from globalcomb.methods.recommended.constants import CONSTANTS
 from globalcomb.methods.recommended.learned import Learned
 from globalcomb.methods.recommended.learner import learn
@@ -77,10 +77,7 @@ def recommended(design: Design, alone: bool) -> Method:
     if design.settings.rules.recommends_fitted_scheme:
         former = design.with_method(**FORMER_RECIPE)
         return Fitted(former, {RECOMMENDED: chosen_gammas(former.settings)})
-    restricted = alone and is_restricted(design.settings)
-    if design.panel.levels:
-        return RecommendedQuantiles(_Recommended.labels[0], design, restricted)
-    return _Recommended(design, restricted)
+    return _Recommended(design, restricted=alone and is_restricted(design.settings))
 
 
 class _Recommended:
@@ -114,14 +111,20 @@ class _Recommended:
         panel, design, settings = self._panel, self._design, self._design.settings
         answers, outcomes = panel.forecasts, panel.actuals
         if self._restricted:
-            answers = np.where(design.members_at(np.arange(len(panel.origins))), answers, np.nan)
+            answers = answers.copy()
+            answers[~design.members_at(np.arange(len(panel.origins)))] = np.nan
             outcomes = np.where(design.trainable, outcomes, np.nan)
         inputs, pools = (answers, outcomes, panel.known_from), settings.rules.learns_across_series
         key = [pools, design.loss.name, *(zlib.crc32(values.ravel("K")) for values in inputs)]
         if (known := _learned.get(panel)) is None or known[0] != key:
-            constants = CONSTANTS if pools else replace(CONSTANTS, pooling=None)
-            learned = learn(inputs, panel.series, runner, design.loss, constants)
-            known = _learned[panel] = key, learned, self._totals(answers, learned) if pools else []
+            if panel.levels:
+                job = *inputs, panel.series, panel.levels
+                (learned,) = runner.map(learn_quantiles, [job], "Combining quantiles", cached=False)
+            else:
+                constants = CONSTANTS if pools else replace(CONSTANTS, pooling=None)
+                learned = learn(inputs, panel.series, runner, design.loss, constants)
+            adds_up = pools and not panel.levels  # quantiles of parts do not add up to those of their total
+            known = _learned[panel] = key, learned, self._totals(answers, learned) if adds_up else []
         return self._added_up(*known[1:])
 
     def _totals(self, answers: Floats, learned: Learned) -> list[Total]:

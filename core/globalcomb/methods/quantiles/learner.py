@@ -1,7 +1,6 @@
 """Combined quantiles on plain arrays: weights by skill, a contest of ways to apply them, and a stretch."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from globalcomb.methods.quantiles.arrivals import Arrivals
 from globalcomb.methods.quantiles.pooling import linear_pools, trimmed_means
 from globalcomb.methods.quantiles.standardising import ABSURD, Standardised, standardise
 from globalcomb.methods.quantiles.stretching import stretched
+from globalcomb.methods.recommended.learned import Learned
 from globalcomb.methods.recommended.summaries import divide, slices, softmin
 from globalcomb.runtime.threads import checkpoint
 
@@ -22,17 +22,9 @@ _LEARNING_RATE, _CONTEST_MEMORY = 0.5, 0.9
 _CELLS = 30_000  # quantiles that are pooled at a time, which keeps the work in the processor's cache
 
 
-class Combined(NamedTuple):
-    """What the method would have done at every round."""
-
-    quantiles: Floats  # (tasks, rounds, levels)
-    weights: Floats  # (tasks, rounds, forecasters): the mean of the sets of weights, by their shares
-    absurd: Mask  # answers that were set aside
-
-
 def learn_quantiles(
     answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, levels: Sequence[float]
-) -> Combined:
+) -> Learned:
     """Each row from what was known at its round. The answers are (tasks, rounds, forecasters, levels)."""
     loss, rounds, rows = Pinball(levels), outcomes.shape[1], _standardised(answers, levels, _REACH)
     with np.errstate(over="ignore"):
@@ -45,7 +37,9 @@ def learn_quantiles(
     scales /= np.sqrt(waits(rows.present.any(axis=2), arrivals.known_from).clip(min=1))
     quantiles, weights = _contest(rows, skills, misses, scales, loss, arrivals)
     quantiles = rows.in_units(stretched(quantiles, misses, loss, arrivals))
-    return Combined(quantiles, weights, ~np.isnan(answers[..., 0]) & ~rows.present)
+    correction = quantiles - np.einsum("trp,trpl->trl", weights, np.nan_to_num(answers))
+    absurd, unreported = ~np.isnan(answers[..., 0]) & ~rows.present, np.full(outcomes.shape, np.nan)
+    return Learned(weights, correction, absurd, absurd, np.zeros_like(absurd), *[unreported] * 4)
 
 
 def equal_pool(answers: Floats, levels: Sequence[float]) -> Floats:

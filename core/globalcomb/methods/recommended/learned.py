@@ -16,6 +16,7 @@ class Learned(NamedTuple):
         weights: (tasks, rounds, forecasters), on the answers as given. They are 0 for the absent and sum
             to one wherever anyone answered.
         correction: (tasks, rounds), the part of the weighted answers' error that their past errors predict.
+            Quantiles have one for each level: what pooling, trimming and stretching add.
         winsorised: (tasks, rounds, forecasters), the answers that were pulled in or set aside.
         absurd: those of them so far out that a note should name them. Their weight is 0.
         failed: those of them that are the zeros of a failed model. Their weight is 0.
