@@ -131,6 +131,11 @@ def test_one_window_of_many_series_teaches_whom_to_trust():
     assert summary.relative_loss[0] < 0.85 and summary.verdict[0] == "better"
 
 
+def test_a_short_record_does_not_reward_narrow_intervals():
+    summary = gc.forecast(make_quantile_panel(400, 2, (0.2, 0.2, 0.2), confidence=1.6)).summary
+    assert summary.relative_loss[0] < 0.98 and summary.verdict[0] == "better"
+
+
 def test_the_verdict_and_the_ranking_go_by_the_interval_score():
     values = PANEL.quantiles.forecasts[:2].copy()
     values[:, :, 0] = values[:, :, 0, 3:4] + 9 * (values[:, :, 0] - values[:, :, 0, 3:4])  # the best points

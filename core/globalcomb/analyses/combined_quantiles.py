@@ -12,6 +12,7 @@ from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
+from globalcomb.inference.comparison import FEWEST_ROUNDS
 from globalcomb.losses import SQUARED
 from globalcomb.methods.quantiles.learner import equal_pool
 from globalcomb.methods.quantiles.pooling import at_level
@@ -41,7 +42,10 @@ def quantile_losses(design: Design | None, points: ScaledLosses) -> ScaledLosses
     if design is None or points.design.loss is not SQUARED:
         return None
     given, every = (own.panel.answered[points.rows].sum() for own in (design, points.design))
-    return ScaledLosses(design, design.combinable(points.rows)) if 2 * given > every else None
+    rows = design.combinable(points.rows)
+    # A scale made of a few losses shrinks every large miss, and so rewards intervals that are too narrow.
+    short = rows.any(axis=0).sum() < FEWEST_ROUNDS
+    return ScaledLosses(design, rows, by_width=bool(short)) if 2 * given > every else None
 
 
 class CombinedQuantiles:

@@ -35,8 +35,9 @@ class ScaledLosses:
     rows, task by task, and NaN stands for none.
     """
 
-    def __init__(self, design: Design, rows: Mask) -> None:
-        self.design, self.rows = design, rows
+    def __init__(self, design: Design, rows: Mask, by_width: bool = False) -> None:
+        """Quantiles may be scaled `by_width` of their median, which no outcome affects."""
+        self.design, self.rows, self._by_width = design, rows, by_width
         self._tasks, self._origins = np.nonzero(rows)
         first_tasks = np.unique(design.panel.series, return_index=True)[1]
         self._names = pd.Index([design.panel.tasks[k].variable for k in first_tasks], dtype=object)
@@ -103,6 +104,9 @@ class ScaledLosses:
         """(rows,): 1 over the series' scale."""
         series, usual = self._series, self._losses(self.median)
         whole, counts = self._sums(usual, series), np.maximum(self._sums(None, series), 1)
+        if self._by_width:
+            widths = self._sums(np.ptp(self.median, axis=1), series) / counts
+            return (1 / np.where(widths > 0, widths, np.inf))[series]
         means = np.empty((len(self._names), len(self._answered)))
         with np.errstate(over="ignore", invalid="ignore"):
             for mean, losses, answered in zip(means.T, self._own_losses, self._answered, strict=True):

@@ -34,21 +34,18 @@ def _row(panel: Panel, windows: bool, runner: Runner) -> dict[str, float]:
     """Backtest `windows` are scored from the second on, as sums. Others get the mean of the tasks' ratios."""
     assert panel.quantiles is not None
     design, result = everyone(panel.quantiles), forecast(panel, runner=runner)
+    losses, (tasks, origins) = ScaledLosses(design, design.scorable), np.nonzero(design.scorable)
     first = 1 if windows else len(panel.origins) // 3
-    losses = ScaledLosses(design, design.scorable & (np.arange(len(panel.origins)) >= first))
-    ours = result.quantile_record.forecast.to_numpy().reshape(-1, len(design.panel.levels))
-    methods = {"recommended": ours[losses.rows[design.scorable]]}
-    methods["linear-pool"] = equal_pool(losses.answers, design.panel.levels)
+    median = np.where(origins[:, None] >= first, losses.median, np.nan)
+    methods = {
+        "recommended": result.quantile_record.forecast.to_numpy().reshape(median.shape),
+        "linear-pool": equal_pool(losses.answers, design.panel.levels),
+    }
     record = result.record[result.record.origin.isin(panel.origins[first:])]
     figures = {"coverage": float(record.actual.between(record.lower, record.upper).mean())}
     if windows:
-        return {
-            name: losses.contrast(own, losses.median).relative_loss for name, own in methods.items()
-        } | figures
-    tasks, origins = np.nonzero(losses.rows)
-    benchmark = pd.Series(design.losses(losses.median, tasks, origins)).groupby(tasks).sum()
-    scores = pd.DataFrame({name: design.losses(own, tasks, origins) for name, own in methods.items()})
-    ratios = scores.groupby(tasks).sum().div(benchmark, axis=0)
-    return (
-        {name: ratios[name].mean() for name in methods} | figures | {"worst_task": ratios.recommended.max()}
-    )
+        return {name: losses.contrast(own, median).relative_loss for name, own in methods.items()} | figures
+    scores = {name: design.losses(own, tasks, origins) for name, own in {**methods, "median": median}.items()}
+    sums = pd.DataFrame(scores, tasks).dropna().groupby(level=0).sum()
+    ratios = sums[list(methods)].div(sums["median"], axis=0)
+    return {**ratios.mean(), **figures, "worst_task": ratios.recommended.max()}
