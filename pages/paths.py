@@ -18,7 +18,7 @@ from pages.shared.display.glossary import BENCHMARKS, HELP, TERMS
 from pages.shared.state import work
 
 PURPOSE = "**globalcomb** makes one forecast of many. Should related series share their weights?"
-LINES = "A line is one way of grouping the tasks that share. Click a point on it to see the weights there."
+HINT = "MSFE is the mean squared forecast error. Click a point on a line to see the weights there."
 
 view = frame.open_page("Paths", DESIGN, lead=PURPOSE)
 # A γ on the grid adds nothing to the path, so one result serves every stop of the slider.
@@ -63,11 +63,12 @@ gamma_marker.following("headline", headline, at_hand)
 with st.container(key="path", gap=None):
     show.plot(chart_at(gamma), **path_extras.clickable())
     gamma_marker.following("marker", marker, at_hand)
-st.caption(f"{TERMS['msfe']} {LINES}")
+if not story:
+    st.caption(HINT)
 if many:
     hard = under_hard_global(table, path_text.BENCHMARKS[benchmark][1])
     drawn = many_tasks.drawn(table, hard, "best and worst under hard global")
     show.chart(path_chart(drawn, benchmark, None, bands, grouping), "task-paths")
-terms = (TERMS[name] for name in ("task", "gamma", "equal"))
+terms = (TERMS[name] for name in ("task", "msfe", "gamma", "equal"))
 show.caveats(result, path_text.path_findings(table, benchmark), *terms)
 path_extras.clicked_weights(view)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from globalcomb.analyses.overviews import mean_weights
 from globalcomb.charts.canvas import MOST_PANELS, Chart, Panels, message_chart, plain, range_for
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, faded, sign_colours
 from globalcomb.charts.summary_charts import BAR, named_bars
@@ -57,8 +58,11 @@ def forecasters_chart(table: pd.DataFrame) -> Chart:
     if rows.empty:
         return message_chart("Nobody who answered this round has a record yet.")
     if (tasks := table.task.nunique()) > MOST_PANELS:
-        overall = over_tasks(table).assign(task=f"Mean weight and median MSFE over {tasks:,} tasks")
-        rows = overall[overall.forecaster.isin(rows.forecaster.unique())].dropna()
+        overall = table.groupby("forecaster").agg({"relative_msfe": "median", "n": "sum"})
+        overall = overall.assign(
+            weight=mean_weights(table), task=f"Mean weight, median ratio of {tasks:,} tasks"
+        )
+        rows = overall.loc[rows.forecaster.unique()].dropna().reset_index()
     panels = Panels(rows.task.unique())
     for place, (_, own) in enumerate(rows.groupby("task", sort=False)):
         panels.add(place, _forecaster_dots(own))
@@ -66,18 +70,6 @@ def forecasters_chart(table: pd.DataFrame) -> Chart:
     panels.rules(LEVEL_LINE, "as accurate as the mean", x=1)
     x = {"title": "relative MSFE; left is better", "type": "log", "tickvals": _ticks(rows), "tickangle": 0}
     return panels.figure(x, {"title": "weight", "tickformat": ".1~%", "nticks": 5, "rangemode": "tozero"})
-
-
-def over_tasks(table: pd.DataFrame) -> pd.DataFrame:
-    """A row a forecaster from the table of `forecasters`, heaviest first."""
-    rows = table.groupby("forecaster", sort=False, as_index=False).agg(
-        weight=("weight", "sum"),
-        relative_msfe=("relative_msfe", "median"),
-        participation=("participation", "mean"),
-        n=("n", "sum"),
-    )
-    rows["weight"] /= table.task.nunique()
-    return rows.sort_values("weight", ascending=False, kind="stable")
 
 
 def _forecaster_dots(rows: pd.DataFrame) -> Spec:

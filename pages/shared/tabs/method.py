@@ -3,44 +3,20 @@
 import streamlit as st
 
 from pages.shared.display.frame import View
-from pages.shared.display.glossary import HELP
+from pages.shared.display.glossary import HELP, TERMS
 
 RECOMMENDED = """
-The alternative to any combination is the plain average of everyone who answered. The recommended method
-starts there, and moves away only as far as past forecasts justify. It has no options. At each **round**, a
-date on which forecasts were made, it takes these steps for each **task**, one variable at one horizon.
+It starts from the plain average, and moves away only as far as past forecasts justify.
 
-1. **It tames far answers.** One that lies far from the others is pulled in. An absurd one is set aside, and
-   a note names it.
+1. **It pulls in far answers.** An absurd one, or that of a model that has failed, is set aside and named.
 2. **It gathers proposals for the weights.** Some come from regressions in which related tasks share what
-   they learn, as in the paper. Others follow each forecaster's record, or whoever has lately done best.
-3. **It averages the proposals** by how well each did on forecasts made before their outcomes were known. The
-   plain average is one of them, so without a record the result is that average.
-4. **It stays near the average,** unless it has proved far better in the past.
-5. **It corrects a shared error.** Forecasters often err in the same direction as last time, which no weights
-   can mend, so a small correction is added.
+   they learn, as in the paper. Others follow each forecaster's record, in one task or across many series.
+3. **It averages the proposals** by how well each did on outcomes that it had not seen.
+4. **It adds a correction** for errors that all forecasters share, and keeps to the possible values.
 
-The forecast is the weights times the answers, plus that correction. The tab **Whom it trusts** of the
-Forecast page shows all three.
-"""
-LIMITS = """
-Its gain over the plain average is usually a few per cent, and is not sure. It can lose at a break, such as
-the pandemic, when what it had learnt misleads. It only ties where forecasters are equally good, or where the
-record is short. It was chosen on several real panels, the ECB survey among them, so its record on those
-flatters it. The tab **Track record** shows how it does on the data in use.
-"""
-BACKTEST = """
-A **backtest** replays the past. At each round it fits weights on the outcomes that were known by then,
-combines that round's answers, and squares the error when the outcome arrives. The mean of those squares is
-the **MSFE**, the mean squared forecast error. It is shown relative to a benchmark on the same targets, so
-below 1 is better.
-
-A gain can be luck, so one **pooled test** across all tasks gives the verdict, for a method that was named in
-advance. A p-value under 0.05 means that luck alone would rarely give so large a difference. The lowest point
-of a path, and the best row of a table, are found in hindsight and are not tested.
-
-An **interval** comes from the method's own past errors. Its **coverage** is how often such intervals held the
-outcome, and is shown for each task.
+On long records its gain is usually a few per cent, and is not sure. It can lose where forecasters are equally
+good, and at a break such as the pandemic. It was chosen on several real panels, the ECB survey among them,
+which flatters its record on those. The tab **Track record** shows how it does on the data in use.
 """
 IDEA = """
 Weights fitted to past errors often chase noise, and related tasks hold more evidence: someone who is good at
@@ -70,9 +46,8 @@ SYMBOLS = r"""
 SECTIONS = {
     "The symbols": SYMBOLS,
     "Schemes and presets": f"{HELP['schemes']}\n\n{HELP['preset']}",
-    "How a method is judged": BACKTEST,
+    "How a method is judged": "\n\n".join(TERMS[name] for name in ("backtest", "msfe", "p", "interval")),
     "The recommended method": RECOMMENDED,
-    "Where it does not win": LIMITS,
 }
 
 

@@ -20,15 +20,17 @@ from pages.shared.state import work
 from pages.shared.tabs.question import Question
 
 _IN_VIEW = ("all-known", "absent", "bounds")  # the kinds of note that explain the numbers
+_NEXT_WEIGHT = Column("Weight from now on", "", WEIGHT)
 _EXPORTS = {".csv": ("Download the forecasts", "primary"), ".xlsx": ("Excel", "tertiary")}
 
 
 def draw(question: Question, own: Question | None) -> None:
     result = question.forecast()
     show.about(result)
-    _downloads(result, has_export=bool(question.cutoff))
-    if not question.cutoff:
-        _latest_weights(result)
+    _downloads(question, result)
+    if not question.cutoff:  # with nothing to forecast, the verdict and the next weights are the news
+        show.headline(result.findings[0])
+        show.table(result.weights, "latest-weights", headings={"weight": _NEXT_WEIGHT})
     table = _beside(result.table, own.forecast()) if own else result.table
     outlook_cards.draw(table, result.panel)
     if question.cutoff:
@@ -41,23 +43,19 @@ def draw(question: Question, own: Question | None) -> None:
     show.caveats(result, result.findings[1:], TERMS["interval"], TERMS["average"])
 
 
-def _downloads(result: Forecast, has_export: bool) -> None:
+def _downloads(question: Question, result: Forecast) -> None:
     """First the forecasts under the input's own columns, ready to be joined onto it."""
+
+    def content(ending: str) -> bytes:
+        """For the latest round it has every open target, as on the command line."""
+        today = partial(forecast, question.panel, question.settings, level=question.level)
+        return exported(today() if question.is_latest else result, ending)
+
     with st.container(horizontal=True, vertical_alignment="center"):
-        for ending, (label, kind) in _EXPORTS.items() if has_export else ():
+        for ending, (label, kind) in _EXPORTS.items() if question.cutoff else ():
             more: dict[str, Any] = {"type": kind, "on_click": "ignore", "icon": ":material/download:"}
-            st.download_button(
-                label, partial(exported, result, ending), show.file_name(f"forecast{ending}"), **more
-            )
+            st.download_button(label, partial(content, ending), show.file_name(f"forecast{ending}"), **more)
         show.download(result.table, "forecast-details", "Every column")
-
-
-def _latest_weights(result: Forecast) -> None:
-    """With nothing to forecast, the verdict and the weights for the next round are the news."""
-    show.headline(result.findings[0])
-    show.table(
-        result.weights, "latest-weights", headings={"weight": Column("Weight from now on", "", WEIGHT)}
-    )
 
 
 def _beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
@@ -87,8 +85,5 @@ def _other_targets(question: Question, result: Forecast) -> None:
     if box.open:
         with box:
             table = work.analyse(forecast, question.panel, question.settings, level=question.level).table
-            if table.empty:
-                st.markdown("There is none.")
-                return
             outlook_cards.listing(table, "open-targets")
             show.download(table, "open-targets")
