@@ -31,16 +31,16 @@ def _save(page: Any, name: str, top: str | None, bottom: str) -> None:
 def _tutorial(page: Any, server: driver.Server) -> None:
     template().to_csv(file := server.home / "synthetic.csv", index=False)
     driver.upload(page, server.url, [file])
-    _save(page, "tutorial-file", None, "text=not in the file, so")
+    _save(page, "tutorial-file", None, "text=does not say when")
     driver.go_to(page, "Forecast")
-    _save(page, "tutorial-outlook", "text=As of round", _CHART)
+    _save(page, "tutorial-outlook", "text=Download the forecasts", _CHART)
     driver.open_tab(page, "What changed")
-    _save(page, "tutorial-changes", "text=The recommended method ·", "#table-changes")
-    driver.open_tab(page, "Track record")
-    _save(page, "tutorial-record", "text=The recommended method ·", _CHART)
-    driver.go_to(page, "Forecasters")
+    _save(page, "tutorial-changes", "text=moved from", "#table-changes")
+    driver.open_tab(page, "Whom it trusts")
     driver.choose(page, "Task", "synthetic-sales")
-    _save(page, "tutorial-forecasters", "text=As of round", "#table-forecasters")
+    _save(page, "tutorial-forecasters", "text=who answered, the most", "#table-forecasters")
+    driver.open_tab(page, "Track record")
+    _save(page, "tutorial-record", "text=Overall, the recommended", "#table-coverage-by-size")
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import globalcomb as gc
 from globalcomb.data.files.templates import template
-from tests.dashboard.harness import cards, open_app, tables, words
+from tests.dashboard.harness import cards, figures, headline, open_app, tables
 
 TASK = "synthetic-sales"
 
@@ -15,15 +15,8 @@ def test_the_tutorials_figures_are_those_on_the_pages(tmp_path):
     prose = " ".join((Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8").split())
     outlook = open_app("forecast", panel)
     card = cards(outlook)[TASK]
-    record = tables(open_app("forecast", panel, forecast_tab="track-record"))["evidence"].set_index("Task")
+    forecast, change = figures([card["forecast"], card["change"]])
     worst = tables(open_app("forecasters", panel, task=TASK))["forecasters"].iloc[-1]
-    for phrase in (
-        f"sales of {card['forecast']} in",
-        f"from {card['80% interval']}.",
-        f"up by {card['change'].lstrip('+')},",
-        f"held {record.loc[TASK, 'Intervals held']} of",
-        f"`{worst.Forecaster}` have been {worst['MSFE against the average']} times",
-    ):
-        assert phrase in prose
-    for figure in ("p = 0.72", "is 0.975"):
-        assert figure in prose and figure in words(outlook)
+    assert f"for 2025Q4 is about {forecast:.0f}." in prose and f"about {change:.0f} higher" in prose
+    assert f"`{worst.Forecaster}` have been {worst['Loss against the plain average']} times" in prose
+    assert "cannot be told apart" in prose and "cannot be told apart" in headline(outlook)

@@ -67,7 +67,7 @@ def forecasters_chart(table: pd.DataFrame) -> Chart:
     for place, (_, own) in enumerate(rows.groupby("task", sort=False)):
         panels.add(place, _forecaster_dots(own))
     panels.key("a forecaster; larger with a longer record", marker={"size": 9, "color": COMBINED})
-    panels.rules(LEVEL_LINE, "as accurate as the mean", x=1)
+    panels.rules(LEVEL_LINE, "as accurate as the plain average", x=1)
     x = {"title": "relative MSFE; left is better", "type": "log", "tickvals": _ticks(rows), "tickangle": 0}
     return panels.figure(x, {"title": "weight", "tickformat": ".1~%", "nticks": 5, "rangemode": "tozero"})
 
