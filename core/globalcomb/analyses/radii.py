@@ -14,7 +14,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.inference.error_signs import Signs, error_signs
 from globalcomb.inference.intervals import interval_radii, steadied
 from globalcomb.inference.pooled_intervals import pooled_radii
-from globalcomb.methods.recommendation import WINSORISED, is_restricted
+from globalcomb.methods.recommendation import ABSURD, FAILED, WINSORISED, is_restricted
 from globalcomb.notes import Note
 from globalcomb.runtime.runner import Runner
 from globalcomb.text.interval_text import absence_note
@@ -61,7 +61,7 @@ class PooledRadii:
         """For each method, its (tasks, origins) forecasts and the signs of their errors."""
         record, panel = self._record, self._panel
         present = np.zeros(panel.forecasts.shape, dtype=bool)
-        present[record.rows] = _sound(record)
+        present[record.rows] = _members_but(record, record.marks[ABSURD] | record.marks[FAILED])
         return [
             (own, error_signs(panel.forecasts, present, own, self._outcomes, panel.known_from, panel.series))
             for own in record.on_panel(record.forecasts)
@@ -70,7 +70,10 @@ class PooledRadii:
 
 def own_radii(record: Record, past: Mask, level: float) -> Floats:
     """(methods, rows): from each task's own errors on the (rows,) `past`."""
-    answers, sound = record.design.panel.forecasts[record.rows], _sound(record)
+    answers, sound = (
+        record.design.panel.forecasts[record.rows],
+        _members_but(record, record.marks[WINSORISED]),
+    )
     low = answers.min(axis=1, where=sound, initial=np.inf)
     high = answers.max(axis=1, where=sound, initial=-np.inf)
     spread = np.clip(answers, low[:, None], high[:, None], out=answers).std(axis=1, where=record.members)
@@ -80,9 +83,9 @@ def own_radii(record: Record, past: Mask, level: float) -> Floats:
     return np.array([interval_radii(own, known_from, spread, level)[record.rows] for own in errors])
 
 
-def _sound(record: Record) -> Mask:
-    """(rows, forecasters): the members whose answers the method took whole, or else all of them."""
-    sound = record.members & ~record.marks[WINSORISED]
+def _members_but(record: Record, doubted: Mask) -> Mask:
+    """(rows, forecasters): without the doubted answers, unless none is left."""
+    sound = record.members & ~doubted
     return sound | record.members & ~any_along_last(sound)[:, None]
 
 

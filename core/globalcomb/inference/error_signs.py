@@ -31,7 +31,8 @@ def error_signs(
     sums, who = KnownSums(series, known_from), np.flatnonzero(present.any(axis=(0, 1)))
     counts = np.einsum("trp->rp", present, dtype=np.int64).cumsum(axis=0).T
     seen, recent = counts > 0, lately(counts, _RECENT_ROUNDS) > 0
-    usual = sum(np.where(present[..., j], np.abs(answers[..., j] - outcomes), 0.0) for j in who)
+    # A record is of roots of errors, so that no one round decides it, over everyone's on the same rows.
+    usual = sum(np.where(present[..., j], np.sqrt(np.abs(answers[..., j] - outcomes)), 0.0) for j in who)
     respondents = count_along_last(present)
     usual /= respondents
     size, spread, total = np.zeros((3, *forecasts.shape))
@@ -39,11 +40,13 @@ def error_signs(
     for j in who:  # one at a time, since all the answers may fill much of the memory
         here = np.ascontiguousarray(present[..., j])
         own = np.where(here, answers[..., j], 0.0)
-        # Roots are averaged, or rounds in which the others were right by chance would count too much.
-        tally = sums.tally(np.where(here, np.sqrt(np.abs(own - outcomes) / usual), np.nan))
+        misses = np.where(here, np.sqrt(np.abs(own - outcomes)), 0.0)
+        scored = here & np.isfinite(usual) & (usual > 0)
+        mine, theirs, count = (sums(np.where(scored, values, 0.0)) for values in (misses, usual, 1.0))
+        tally = np.array([np.nan_to_num(mine / theirs) * count, count])
         in_all = mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR)
         errors[j] = mean_of(tally, in_all, _SERIES_PRIOR) ** 2 + _LEAST_ERROR
-        weight = (errors[j] ** -2)[series] * here
+        weight = (1 / errors[j])[series] * here
         size += weight * np.abs(own)
         spread += weight * np.abs(own - forecasts)
         total += weight

@@ -13,7 +13,7 @@ from globalcomb.arrays import Floats, Ints, waits
 from globalcomb.inference.error_signs import Signs
 from globalcomb.inference.known_rows import KnownSums, lately, mean_of
 
-_RIDGE = 30.0  # about the errors that a coefficient's starting value counts as
+_RIDGE = 60.0  # about the errors that a coefficient's starting value counts as
 _SERIES_PRIOR, _TASK_PRIOR, _RECENT_PRIOR = 8, 15, 3  # the same for a mean and the wider mean behind it
 _RECENT_ROUNDS, _RECENT_SPREADS = 20, 3
 _SPREAD_FLOOR = 0.3  # of the usual spread: answers are often close by chance
@@ -26,9 +26,8 @@ _MOST_FITTED = 100_000
 _MISSES_RANKED, _MISSES_IN_CLASS = 30, 12  # expected beyond the radius, among those ranked and at the least
 _REFIT_GROWTH, _STEPS = 1.03, 3
 _ROUNDING, _FEWEST_EXACT = 1e-9, 2
-# A scale fits the errors behind it better than the next ones, the more so the later that outcomes come. So
-# the odds of a miss are cut to this share, and further by the overlap to this power.
-_MARGIN, _OVERLAP_POWER, _MOST_OVERLAP = 0.95, -0.15, 4
+_MARGIN, _LEAST_MARGIN = 0.95, 0.6  # the share to which the odds of a miss are cut
+_OVERLAP_POWER, _MOST_OVERLAP, _ERRORS_A_HORIZON = -0.15, 4, 8
 
 
 class _Scaled(NamedTuple):
@@ -63,8 +62,7 @@ def pooled_radii(
         ratios = sizes.flat[past] / np.exp(scaled.base.flat[past])
         coefficients = _fit(features, ratios, scaled.target.flat[past], scaled.prior)
         scores = ratios / np.exp(coefficients @ features)
-        margin = _MARGIN * min(overlaps[past].mean(), _MOST_OVERLAP) ** _OVERLAP_POWER
-        aim = level / (level + (1 - level) * margin)
+        aim = _aim(level, past // rounds, series, overlaps[past].mean())
         quantiles = _quantiles(scores, scaled.classes.flat[past], arrivals[latest], aim)
         logs = scaled.base[now].copy()
         for coefficient, own in zip(coefficients, scaled.features, strict=True):
@@ -80,7 +78,7 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
     spreads = so_far.tally(spread)
     of_series, of_late = (mean_of(lately(spreads, rounds))[series] for rounds in (1, _RECENT_SPREADS))
     ahead = np.broadcast_to(np.log(np.maximum(horizons, 0.5))[:, None], sizes.shape)
-    base = 0.3 * (spread + of_series) + 0.4 * size + 0.35 * ahead + np.log(signs.handicap)
+    base = 0.3 * (spread + of_series) + 0.4 * size + 0.4 * ahead + np.log(signs.handicap)
     by_series, by_task = KnownSums(series, known_from), KnownSums(np.arange(len(sizes)), known_from)
     wrong = sizes > _ROUNDING * signs.size
     certain = (signs.size == 0) | (by_task(np.where(wrong, -np.inf, sizes >= 0)) >= _FEWEST_EXACT)
@@ -92,7 +90,7 @@ def _scaled(sizes: Floats, known_from: Ints, signs: Signs, series: Ints, horizon
     priors = [
         (0.0, np.broadcast_to(1.0, sizes.shape)),
         # A method that has learnt nothing yet errs more than it will. The 3 lets few rows show how much.
-        (0.07, np.broadcast_to(3.0 * (series_tally[1].sum(axis=0) == 0), sizes.shape)),
+        (0.03, np.broadcast_to(3.0 * (series_tally[1].sum(axis=0) == 0), sizes.shape)),
         (0.0, ahead),
         (0.0, spread - size),
         (0.0, spread - of_series),
@@ -172,6 +170,19 @@ def _fit(features: Floats, ratios: Floats, target: Floats, prior: Floats) -> Flo
         pull = features @ np.where(usable, misfit, 0.0) + penalty * (prior - coefficients)
         coefficients = coefficients + np.linalg.solve(system, pull)
     return coefficients
+
+
+def _aim(level: float, tasks: Ints, series: Ints, overlap: float) -> float:
+    """The level to rank at, for errors of these tasks. It is a little above the level that is asked for.
+
+    A scale fits the errors behind it better than the next ones: the more so where outcomes come late, and
+    where the errors are few and those of a series' horizons move together.
+    """
+    distinct = np.unique(tasks)
+    horizons = len(distinct) / len(np.unique(series[distinct]))
+    margin = _MARGIN * min(overlap, _MOST_OVERLAP) ** _OVERLAP_POWER
+    margin /= 1 + _ERRORS_A_HORIZON * (horizons - 1) / len(tasks)
+    return level / (level + (1 - level) * max(margin, _LEAST_MARGIN))
 
 
 def _quantiles(scores: Floats, classes: Ints, arrivals: Ints, level: float) -> Floats:
