@@ -113,3 +113,17 @@ def test_forecasts_and_outcomes_in_files_of_their_own_each_find_their_place():
 def test_a_file_that_does_not_fit_is_refused(table, message):
     with pytest.raises(InputError, match=message):
         added(csv(DECEMBER, "december.csv"), csv(table))
+
+
+@pytest.mark.parametrize("apart", [True, False])
+def test_later_forecasts_that_name_no_round_take_the_place_of_the_saved_ones(apart):
+    def backtest(table):
+        cutoffs = (pd.to_datetime(table.Month) - pd.offsets.MonthBegin()).where(table["Units sold"].notna())
+        whole = table.assign(cutoff=cutoffs).rename(
+            columns={"SKU": "unique_id", "Month": "ds", "Units sold": "y"}
+        )
+        future = whole[cutoffs.isna()].drop(columns=["cutoff", "y"])
+        return csv(whole.dropna(), "cv.csv") + csv(future, "future.csv") if apart else csv(whole)
+
+    addition = added(backtest(DECEMBER), backtest(ROWS))
+    assert addition.reading.panel.digest == read_upload(Upload(backtest(JANUARY))).panel.digest

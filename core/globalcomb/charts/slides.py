@@ -110,7 +110,7 @@ class _Frame:
         return {
             "text": "<br>".join(f"<b>{line}</b>" for line in self._title),
             "font": {"size": _TITLE * self._scale},
-            "subtitle": {"text": "<br>".join(self._lines), "font": self._small(_SUBTITLE)},
+            "subtitle": {"text": "<br>".join(self._lines), "font": self._small(_SUBTITLE) | {"color": _INK}},
             "x": _EDGE / self._width,
             "xanchor": "left",
             # With this anchor, y is the first line's baseline, however many lines follow.

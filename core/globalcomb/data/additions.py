@@ -1,6 +1,6 @@
 """Reading an upload with the files that were added to it later, and what an addition changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -22,6 +22,7 @@ from globalcomb.data.saved import Upload
 from globalcomb.errors import InputError, nested
 
 _OTHER_UNIT = 30  # no month's forecasts are this many times the last one's in most series
+_AXES = ("task_names", "origins", "forecasters")
 _REVISED = ["task", "origin", "target", "figure", "before", "now"]
 
 
@@ -66,7 +67,8 @@ def add(upload: Upload, before: Panel, files: tuple[NamedBytes, ...]) -> Additio
     except InputError as error:
         names = listing(file.name for file in files)
         raise InputError(f"{names} was not added, and your data is as it was. {nested(error)}") from None
-    return Addition(longer, reading, list(difference.lines()), difference.revised)
+    revised = pd.concat(difference.revisions(), ignore_index=True)
+    return Addition(longer, reading, list(difference.lines(len(revised))), revised)
 
 
 def _opened(files: tuple[NamedBytes, ...], options: ReadOptions) -> list[Table]:
@@ -82,67 +84,47 @@ class _Difference:
 
     def __init__(self, before: Panel, after: Panel) -> None:
         self.before, self.after = before, after
-        axes = [
-            (getattr(before, name), getattr(after, name)) for name in ("task_names", "origins", "forecasters")
-        ]
-        places = [pd.Index(old).get_indexer(new) for old, new in axes]
-        self.joined = [
-            [new[at] for at in np.flatnonzero(own < 0)] for (_, new), own in zip(axes, places, strict=True)
-        ]
-        self.lost = [sorted(set(old) - set(new)) for old, new in axes]
+        places = [pd.Index(getattr(before, axis)).get_indexer(getattr(after, axis)) for axis in _AXES]
         # A place of -1 lands on the padding.
         self.forecasts = np.pad(before.forecasts, (0, 1), constant_values=np.nan)[np.ix_(*places)]
         self.actuals = np.pad(before.actuals, (0, 1), constant_values=np.nan)[np.ix_(*places[:2])]
+        self.was_asked = ~np.isnan(self.forecasts).all(axis=2)
         self.new_answers = after.answered & np.isnan(self.forecasts)
         self.new_outcomes = ~np.isnan(after.actuals) & np.isnan(self.actuals) & self.was_asked
-        self.revised = pd.concat(self._revisions(), ignore_index=True)
-
-    @property
-    def was_asked(self) -> np.ndarray:
-        return ~np.isnan(self.forecasts).all(axis=2)
 
     def check(self) -> None:
         before, after = self.before, self.after
         if before.frequency != after.frequency:
             raise InputError(f"The saved data is {before.frequency}, and its dates are not. Check them.")
-        if lost := self.lost[0] + self.lost[1]:
+        lost = _only(before.task_names, after.task_names) or _only(before.origins[:-1], after.origins)
+        if lost:
             raise InputError(f"With it, {listing(lost, 3)} would be lost. Check its dates and horizons.")
         given = self.new_answers | differ(after.forecasts, self.forecasts)
-        touched = given.any(axis=(1, 2)) | (self.new_outcomes | differ(after.actuals, self.actuals)).any(
-            axis=1
-        )
+        touched = (given.any(axis=2) | self.new_outcomes | differ(after.actuals, self.actuals)).any(axis=1)
         if not touched.any():
             raise InputError("It holds nothing that is not saved already.")
         if not (touched & self.was_asked.any(axis=1)).any():
-            raise InputError(
-                f"It is about {listing(self.joined[0], 3)}, and has no news of any saved series. "
-                "If these belong with them, add a file that has both."
-            )
+            raise InputError("It has no news of any saved series. To add others, give a file that has both.")
         ratios = _sizes(np.where(given, after.forecasts, np.nan)) / _sizes(self.forecasts)
         if ratios.notna().any() and not 1 / _OTHER_UNIT < (ratio := ratios.median()) < _OTHER_UNIT:
             raise InputError(f"Its forecasts are {ratio:.3g} times the saved ones. Check their unit.")
 
-    def lines(self) -> Iterator[str]:
-        tasks, rounds, forecasters = self.joined
+    def lines(self, revised: int) -> Iterator[str]:
+        before, after = self.before, self.after
         if count := int(self.new_answers.sum()):
-            targets = np.unique(self.after.targets[self.new_answers.any(axis=2)]).tolist()
+            targets = np.unique(after.targets[self.new_answers.any(axis=2)]).tolist()
             yield f"Added {counted(count, 'forecast')}, for {listing(targets, 4)}."
-        if self.new_outcomes.any():
-            tasks_at, _ = np.nonzero(self.new_outcomes)
-            targets = self.after.targets[self.new_outcomes].tolist()
-            count = len(
-                {(self.after.tasks[at].variable, own) for at, own in zip(tasks_at, targets, strict=True)}
-            )
+        if targets := after.targets[self.new_outcomes].tolist():
+            count = len(set(zip(after.series[self.new_outcomes.nonzero()[0]], targets, strict=True)))
             yield f"Filled in {counted(count, 'outcome')}, for {listing(sorted(set(targets)), 4)}."
-        for noun, names in (("round", rounds), ("task", tasks), ("forecaster", forecasters)):
-            if names:
-                yield f"{counted(len(names), f'new {noun}')}: {listing(names, 4)}."
-        if self.lost[2]:
-            yield f"No longer taken as a forecaster: {listing(self.lost[2], 4)}."
-        revised = len(self.revised)
+        for noun, axis in (("new task", "task_names"), ("new forecaster", "forecasters")):
+            if names := _only(getattr(after, axis), getattr(before, axis)):
+                yield f"{counted(len(names), noun)}: {listing(names, 4)}."
+        if gone := int(before.answered.sum() - (after.answered & ~self.new_answers).sum()):
+            yield f"Left out {counted(gone, 'saved forecast')}, such as those that named no round."
         yield f"Revised {counted(revised, 'saved figure')}." if revised else "No saved figure was revised."
 
-    def _revisions(self) -> Iterator[pd.DataFrame]:
+    def revisions(self) -> Iterator[pd.DataFrame]:
         after = self.after
         tasks, origins = np.array(after.task_names, object), np.array(after.origins, object)
         sides = (
@@ -153,6 +135,10 @@ class _Difference:
             task, origin, who = at = np.nonzero(differ(new, old))
             columns = tasks[task], origins[origin], after.targets[task, origin], np.array(names, object)[who]
             yield pd.DataFrame(dict(zip(_REVISED, (*columns, old[at], new[at]), strict=True)))
+
+
+def _only(names: Sequence[str], others: Sequence[str]) -> list[str]:
+    return sorted(set(names) - set(others))
 
 
 def _sizes(forecasts: Floats) -> pd.Series:

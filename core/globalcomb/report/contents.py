@@ -164,7 +164,7 @@ def run_backtests(
     origin = earlier_round(panel, origin)
     known = as_of(panel, origin)
     path = globalisation_path(known, settings, runner)
-    evaluation = evaluate(known, replace(settings, gamma=None), runner, rivals=True)
+    evaluation = evaluate(known, replace(settings, gamma=None), runner, rivals=True, also_tuned=True)
     weights = fitted_weights(known, replace(settings, recommended=False), runner)
     try:
         own = forecast(panel, settings, runner, level=level, origin=origin)

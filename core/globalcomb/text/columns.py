@@ -48,7 +48,7 @@ COLUMNS = {
     "lower": Column("Interval from", "", AMOUNT),
     "upper": Column("Interval to", "", AMOUNT),
     "level": Column("Interval's level", "", SHARE),
-    "tail": Column("Interval: chance beyond each end", "What the interval leaves out on a side.", SHARE),
+    "tail": Column("Interval: chance each side", "What the interval leaves out on a side.", SHARE),
     "pooled_below": Column("Histograms: chance below", "Of a figure below the interval.", SHARE),
     "pooled_above": Column("Histograms: chance above", "Of a figure above the interval.", SHARE),
     "coverage": Column("Intervals held", "How often those given at the time held the outcome.", SHARE),

@@ -6,15 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.data.files.read_options import (
-    READ_OPTIONS,
-    Encoding,
-    Names,
-    Pairs,
-    ReadOptions,
-    remedies,
-)
-from globalcomb.errors import Mention, advice_in
+from globalcomb.data.files.read_options import READ_OPTIONS, Encoding, Names, Pairs, ReadOptions, remedies
+from globalcomb.data.files.refusals import in_words
+from globalcomb.errors import advice_in
 from globalcomb.options import Choice, Flag, Number, Option
 from pages.shared.display import show
 from pages.shared.upload import upload_state
@@ -44,25 +38,12 @@ def remedy_buttons(messages: Iterable[object]) -> None:
     with st.container(horizontal=True):
         for number, remedy in enumerate(offered[:_MOST_BUTTONS]):
             st.button(
-                show.escape(_as_action(remedy)),
+                show.escape(f"Read with {in_words(remedy)}"),
                 key=f"upload-remedy-{number}",
                 on_click=lambda remedy: upload_state.correct(upload_state.held().options.following(remedy)),
                 args=(remedy,),
-                help="Read the files again with this correction.",
                 icon=":material/build:",
             )
-
-
-def _as_action(remedy: Mention) -> str:
-    name, value = remedy
-    own = READ_OPTIONS[name]
-    if name == "columns":
-        return "Take " + " and ".join(f"“{column}” as the {role}" for role, column in value.items())
-    if isinstance(own.kind, Names):
-        return f"{own.label} " + ", ".join(f"“{item}”" for item in value)
-    if isinstance(own.kind, Pairs):
-        return f"{own.label}: {', '.join(own.spell(own.checked(value)))}"
-    return f"{own.label}: {_labels(own).get(value, value)}"
 
 
 def _control(own: Option, names: Sequence[str]) -> None:

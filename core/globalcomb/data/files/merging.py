@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from globalcomb.arrays import Ints
+from globalcomb.arrays import Ints, Mask
 from globalcomb.data.files.layouts.extracts import constant
 from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_column
 from globalcomb.data.files.opening.submissions import folded, is_submission, model_of
@@ -54,6 +54,8 @@ class Merger:
         """A later figure replaces the saved one, and a blank leaves it."""
         saved, new = _as_submissions(saved, new) if is_submission(saved.keys) else (saved, new)
         role_of = {name: self._role(saved, at) for name, at in _places(saved).items()}
+        if self._undated(new, role_of).any():  # they stand for the latest round, which has moved on
+            saved = saved.keep(~self._undated(saved, role_of))
         keys = [name for name, role in role_of.items() if role not in {*_FIGURES, "ignored"}]
         outcome_keys = [name for name in keys if role_of[name] in _OF_AN_OUTCOME]
         figures = {role_of.get(name, "forecast") for name in _places(new) if name not in keys} - {"ignored"}
@@ -92,8 +94,16 @@ class Merger:
             if name in keys and name in later:
                 dated = role in _DATES and list(role_of.values()).count(role) == 1
                 spelling = self._dates(saved, new, name, role) if dated else _names(old[name], later[name])
-                later[name] = later[name].map(spelling)
+                later[name] = later[name].map(spelling) if spelling else later[name]
         return pd.DataFrame(old), pd.DataFrame(later)
+
+    def _undated(self, table: Table, role_of: Mapping[str, str]) -> Mask:
+        """The forecasts that name no round, in data where others do."""
+        roles = {role_of.get(name): at for name, at in _places(table).items()}
+        dated = any("origin" in own.values() for own in self.roles.values())
+        if "origin" in roles:
+            return ~table.filled(roles["origin"])
+        return np.full(len(table.rows), dated and bool(roles.keys() & {"forecast", "forecasts"}))
 
     def _role(self, table: Table, at: int) -> str:
         """A layout that reshapes its table hides some columns. Those of text then name the rows."""

@@ -38,7 +38,7 @@ def question(error: InputError, seen: Sequence[Roles], options: ReadOptions, tri
     problem, remedy = (advice.text, advice.remedy) if isinstance(advice, Note) else (advice, "")
     if isinstance(error, NoColumnError) and remedy and not offered:
         asked = f"Its header is {quoted(error.roles.table.headers)}. {nested(remedy)}"
-    suggestions = tuple(Suggestion(_in_words(one), one, options.following(one)) for one in offered)
+    suggestions = tuple(Suggestion(in_words(one), one, options.following(one)) for one in offered)
     return UnclearError(note(problem, remedy=asked or nested(remedy)), suggestions, tables)
 
 
@@ -127,14 +127,14 @@ def _asked(error: InputError, offered: list[Mention]) -> str:
     first, *others = (setting(*one) for one in offered)
     if not isinstance(error, NoColumnError):
         also = f" It also reads with {' or '.join(others)}." if others else ""
-        return f"It reads with {_in_words(offered[0])}: set {first}.{also}"
+        return f"It reads with {in_words(offered[0])}: set {first}.{also}"
     apart = (
         f" If they are in another file, give it with {setting('actuals')}." if error.role == "actual" else ""
     )
     return f"Which is it? It may be {' or '.join([first, *others])}.{apart}"
 
 
-def _in_words(remedy: Mention) -> str:
+def in_words(remedy: Mention) -> str:
     if remedy.name == "columns":
         return listing(f"{quote(name)} as {ROLE_WORDS[role]}" for role, name in remedy.value.items())
     if remedy.name == "ignore":
