@@ -1,5 +1,4 @@
 import pandas as pd
-import pytest
 
 from benchmarks import driver
 from globalcomb.data.files.templates import template
@@ -48,14 +47,11 @@ def test_a_windows_file_gives_a_path_and_a_forecast_to_download(page, server):
     page.get_by_role("heading", name="Forecast", exact=True).wait_for()
     driver.settle(page)
     with page.expect_download() as started:
-        page.get_by_role("button", name="Download CSV").first.click()
+        page.get_by_role("button", name="Download the forecasts").first.click()
     forecast = pd.read_csv(started.value.path()).set_index("task")
     pending = table[table["actual"].isna()].set_index("task").loc[forecast.index]
-    assert list(forecast["target"]) == ["2025Q4", "2025Q4"]
-    assert list(forecast["equal"]) == pytest.approx(
-        list(pending[[HOSTILE, "model_b", "model_c"]].mean(axis=1))
-    )
-    assert (forecast["forecast"] - forecast["equal"]).abs().max() < 3
+    assert list(forecast["date"]) == ["31.12.2025"] * 2  # as the file has them
+    assert (forecast.globalcomb - pending[[HOSTILE, "model_b", "model_c"]].mean(axis=1)).abs().max() < 3
     assert files_in(server) == before
 
 

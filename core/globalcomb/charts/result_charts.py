@@ -10,23 +10,17 @@ from globalcomb.charts.quantile_charts import fan_chart
 from globalcomb.charts.summary_charts import moves_chart
 from globalcomb.data.panel import Panel
 
-_MOST_FANS = 6
-_MOST_HORIZONS = 8  # for each of the panels of an outlook
+_FIRST_SERIES = 6
 
 
 def of_forecasts(rows: pd.DataFrame, panel: Panel, quantiles: pd.DataFrame) -> Chart:
-    """From one forecast a task. Where there are `quantiles`, it is the fans of the first series."""
+    """From one forecast a task. Of many series the first are drawn, as fans where there are `quantiles`."""
+    if rows.variable.nunique() > MOST_PANELS:
+        rows = rows[rows.variable.isin(rows.variable.unique()[:_FIRST_SERIES])]
     if len(quantiles) and len(fanned := rows[rows.task.isin(quantiles.merge(rows[["task", "origin"]]).task)]):
-        return fan_chart(
-            fanned[fanned.variable.isin(fanned.variable.unique()[:_MOST_FANS])], quantiles, panel
-        )
-    if len(rows) <= MOST_PANELS:
-        return outlook_chart(rows, panel)
-    if rows.variable.nunique() <= MOST_PANELS and len(rows) <= _MOST_HORIZONS * MOST_PANELS:
-        chart = outlook_chart(rows, panel)
-        if len(chart.layout.annotations) <= MOST_PANELS:
-            return chart
-    return of_changes(rows) if rows.previous.notna().any() else outlook_chart(rows[:MOST_PANELS], panel)
+        return fan_chart(fanned, quantiles, panel)
+    chart = outlook_chart(rows, panel)  # horizons get panels of their own if their outcomes differ
+    return chart if len(chart.layout.annotations) <= MOST_PANELS else outlook_chart(rows[:MOST_PANELS], panel)
 
 
 def of_changes(table: pd.DataFrame) -> Chart:

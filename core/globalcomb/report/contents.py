@@ -101,10 +101,10 @@ class Analysis:
         if origin := self.briefing.origin:
             age = warning(f"this is the report of round {origin}. What came out later is left out.")
         every = [*synthetic, age, *self._every_note(), *self.briefing.forecast.findings]
-        return self._spelled(filter(is_warning, every))
+        return self.in_its_words(filter(is_warning, every))
 
     def notes(self) -> list[str]:
-        return self._spelled(note for note in self._every_note() if not is_warning(note))
+        return self.in_its_words(note for note in self._every_note() if not is_warning(note))
 
     def about(self) -> list[tuple[str, str]]:
         """Name and value of what identifies the data and the program."""
@@ -125,7 +125,7 @@ class Analysis:
         more += [self.left_out] if self.left_out else []
         return [*own, *(note if is_warning(note) else f"Backtests: {nested(note)}" for note in more)]
 
-    def _spelled(self, notes: Iterable[str]) -> list[str]:
+    def in_its_words(self, notes: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(spelled(note, self.speller) for note in notes))
 
 

@@ -20,6 +20,7 @@ from globalcomb.charts.evidence_charts import ranking_chart
 from globalcomb.charts.slide_words import Scene
 from globalcomb.charts.slides import SAVE_SCRIPT
 from globalcomb.charts.summary_charts import spread_chart
+from globalcomb.notes import is_warning, kind_of
 from globalcomb.report.briefing import Briefing
 from globalcomb.report.contents import MSFE, Analysis, Backtests
 from globalcomb.report.digests import first_look
@@ -30,6 +31,7 @@ from globalcomb.text.phrases import capital
 from globalcomb.text.tables import Readable
 
 _MOST_ROWS, _HEAVIEST = 5_000, 5
+_IN_VIEW = ("absent", "bounds", "all-known")  # the kinds of notes that stand under the outlook
 _SHARING = (
     "Local fits each task alone, hard global gives a group of tasks one set of weights, and soft global lies "
     "between. A cell is the MSFE relative to equal weights, as mean [best, worst] over tasks."
@@ -67,7 +69,8 @@ def _sections(analysis: Analysis) -> dict[str, Iterable[str]]:
 def _outlook(analysis: Analysis) -> Iterator[str]:
     briefing = analysis.briefing
     yield _table(analysis.outlook(), briefing.headings, briefing.decimals)
-    yield tag("p", analysis.about_own_method(), "small")
+    notes = [own for own in briefing.forecast.notes if kind_of(own) in _IN_VIEW and not is_warning(own)]
+    yield tag("p", " ".join([analysis.about_own_method(), *analysis.in_its_words(notes)]).strip(), "small")
     chart = result_charts.of_forecasts(briefing.rows, briefing.panel, briefing.forecast.quantiles)
     yield embedded(chart, briefing.scene, "outlook")
     if (risks := briefing.risks) and len(risks.table):
@@ -97,6 +100,8 @@ def _record(analysis: Analysis) -> Iterator[str]:
     if len(record) > MOST_PANELS:
         chart = spread_chart(record, "relative_to_all", "error relative to the plain average")
         yield embedded(chart, briefing.scene, "record")
+    by_size = briefing.forecast.coverage[["size", "coverage", "coverage_n"]]
+    yield folded("How often intervals held, by the size of the forecast", _table(by_size))
     yield folded("Task by task", _table(record))
 
 

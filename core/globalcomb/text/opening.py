@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from globalcomb.data.panel import Panel
@@ -27,7 +26,7 @@ def opening(rows: pd.DataFrame, panel: Panel) -> list[str]:
     """What is forecast, how sure that is, and what changed. `rows` hold one forecast a task."""
     places = pd.Index(panel.task_names).get_indexer(rows.task)
     rounds = pd.Index(panel.origins).get_indexer(rows.origin)
-    rows = rows.assign(
+    rows = rows.reset_index(drop=True).assign(
         tick=panel.target_ticks[places, rounds],
         moved_on=panel.targets[places, rounds - 1] != panel.targets[places, rounds],
     )
@@ -71,14 +70,16 @@ def _of_few(rows: pd.DataFrame, panel: Panel, when: str) -> Iterator[str]:
 def _of_many(rows: pd.DataFrame, panel: Panel, when: str) -> Iterator[str]:
     targets = " to ".join(dict.fromkeys(rows.target.iloc[[rows.tick.argmin(), rows.tick.argmax()]]))
     yield f"{when}, {subject(panel, rows.variable.unique().tolist())} are forecast for {targets}."
-    reach = (rows.upper - rows.lower) / 2
-    if reach.isna().all():
+    reach = pd.DataFrame({"below": rows.forecast - rows.lower, "above": rows.upper - rows.forecast}).dropna()
+    if reach.empty:
         yield _NO_INTERVAL
-    else:  # per cent puts all units on one scale, but fails across zero
-        share = (reach / rows.forecast.where(rows.forecast > 0)).median()
-        amount = fixed(reach.median(), decimals_for(reach.to_numpy()))
-        size = f"{share:.0%}" if (rows.forecast >= 0).all() and np.isfinite(share) else amount
-        yield f"A typical {rows.level.iloc[0]:.0%} interval reaches {size} either side of its forecast."
+    else:
+        below, above = (fixed(own, decimals_for(reach.to_numpy())) for own in reach.median())
+        if (rows.forecast >= 0).all() and rows.forecast[reach.index].any():  # per cent fails across zero
+            shares = reach.div(rows.forecast.where(rows.forecast > 0), axis=0).median()
+            below, above = (f"{own:.0%}" for own in shares)
+        level = rows.level.iloc[0]
+        yield f"A typical {level:.0%} interval runs from {below} below its forecast to {above} above."
     if rows.change.notna().any():
         rose, fell = (rows.change > 0).sum(), (rows.change < 0).sum()
         yield f"{_since(rows)}, {rose:,} of {len(rows):,} forecasts rose and {fell:,} fell."

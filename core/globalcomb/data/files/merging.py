@@ -79,7 +79,7 @@ class Merger:
         self, saved: Table, new: Table, role_of: Mapping[str, str], keys: list[str]
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Both tables' cells: figures as numbers, and the later names and dates as the saved ones."""
-        old, later = {}, {}
+        old, later = dict[str, pd.Series](), dict[str, pd.Series]()
         for name in dict.fromkeys([*_places(saved), *_places(new)]):
             role = role_of.get(name, "")
             sides = [(own, cells) for own, cells in ((saved, old), (new, later)) if name in _places(own)]
