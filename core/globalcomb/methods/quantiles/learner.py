@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask, normalised, waits
+from globalcomb.arrays import Floats, Ints, Mask, any_along_last, normalised, waits
 from globalcomb.losses.pinball import Pinball
 from globalcomb.methods.quantiles.arrivals import Arrivals
 from globalcomb.methods.quantiles.pooling import linear_pools, trimmed_means
@@ -34,7 +34,7 @@ def learn_quantiles(
     scales = _scales(loss(misses, rows.median), arrivals)
     skills = _log_skills(loss(misses[..., None], rows.answers) * scales[..., None], rows.present, arrivals)
     # Forecasts that await one outcome together err alike, and so count for less.
-    scales /= np.sqrt(waits(rows.present.any(axis=2), arrivals.known_from).clip(min=1))
+    scales /= np.sqrt(waits(any_along_last(rows.present), arrivals.known_from).clip(min=1))
     quantiles, weights = _contest(rows, skills, misses, scales, loss, arrivals)
     quantiles = rows.in_units(stretched(quantiles, misses, loss, arrivals))
     correction = quantiles - np.einsum("trp,trpl->trl", weights, np.nan_to_num(answers))

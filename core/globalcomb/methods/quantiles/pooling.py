@@ -50,7 +50,7 @@ def linear_pools(answers: Floats, weights: Floats, levels: Sequence[float]) -> F
     below = np.zeros(density.shape)
     np.cumsum(density[:, :-1] * np.diff(distinct)[..., None], axis=1, out=below[:, 1:])
     # Shifted apart, all rows and sets make one rising function, which is inverted at once.
-    shifts = 2.0 * np.arange(below.shape[0] * below.shape[2]).reshape(len(below), -1, 1)
+    shifts = 2.0 * np.arange(len(below) * weights.shape[1]).reshape(len(below), -1, 1)
     places = np.broadcast_to(places[:, None], below.mT.shape)
     rising, places = (shifts + below.mT).ravel(), places.ravel()
     # A level may fall in a gap between two distributions, and then the middle of the gap is taken.
