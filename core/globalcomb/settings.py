@@ -6,7 +6,7 @@ from typing import Any
 
 from globalcomb.editions import CURRENT, EDITIONS, Edition
 from globalcomb.errors import InputError, setting
-from globalcomb.losses import LOSSES, SQUARED
+from globalcomb.losses import LOSSES
 from globalcomb.options import (
     Choice,
     Flag,
@@ -143,12 +143,13 @@ class Settings:
         "Use the recommended method, which makes all its own choices. In an evaluation it joins the others.",
         section=METHOD,
     )
-    loss: str = option(
-        SQUARED.name,
+    loss: str | None = option(
+        None,
         "Loss",
         Choice({name: loss.title.capitalize() for name, loss in LOSSES.items()}),
         "What the recommended method learns from, and what its verdicts go by. Choose absolute if you are "
         "judged by MAE or WAPE.",
+        unset="squared, but quantiles are judged by the weighted interval score",
         section=METHOD,
     )
     bounds: str = option(

@@ -152,6 +152,7 @@ def test_the_verdict_and_the_ranking_go_by_the_interval_score():
         assert summary.relative_loss[key] == pytest.approx(ours / theirs)
     assert gc.forecasters(panel).overall.forecaster.iloc[-1] == "f0"
     assert "MAE" in gc.forecast(panel, gc.Settings(recommended=True, loss="absolute")).findings[0]
+    assert "MSFE" in gc.forecast(panel, gc.Settings(recommended=True, loss="squared")).findings[0]
 
 
 @pytest.mark.parametrize(("level", "word", "inner"), [(0.9, "interpolated", 1), (0.99, "extrapolated", 0)])

@@ -13,7 +13,6 @@ from globalcomb.backtest.design import Design
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
 from globalcomb.inference.comparison import FEWEST_ROUNDS
-from globalcomb.losses import SQUARED
 from globalcomb.methods.quantiles.learner import equal_pool
 from globalcomb.methods.quantiles.pooling import at_level
 from globalcomb.methods.recommendation import ABSURD
@@ -39,7 +38,7 @@ def quantile_design(panel: Panel, points: Design) -> Design | None:
 
 def quantile_losses(design: Design | None, points: ScaledLosses) -> ScaledLosses | None:
     """The past by which quantiles are judged, unless the user chose a loss or most answers were points."""
-    if design is None or points.design.loss is not SQUARED:
+    if design is None or points.design.given.loss:
         return None
     given, every = (own.panel.answered[points.rows].sum() for own in (design, points.design))
     rows = design.combinable(points.rows)

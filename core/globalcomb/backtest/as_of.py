@@ -31,4 +31,5 @@ def _cut(panel: Panel, rounds: int, there: Mask | None = None) -> Panel:
         quantiles=panel.quantiles and _cut(panel.quantiles, rounds, there),
         ensemble=panel.ensemble and _cut(panel.ensemble, rounds),
         first_actuals=None,
+        earlier_reading=panel.earlier_reading and _cut(panel.earlier_reading, rounds),
     )

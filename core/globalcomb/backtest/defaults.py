@@ -8,6 +8,7 @@ from globalcomb.arrays import Ints, Mask
 from globalcomb.backtest.effort import QUICK_SECONDS, default_leave_one_out_seconds
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
+from globalcomb.losses import SQUARED
 from globalcomb.settings import GROUPINGS, Settings
 
 PAPER_RESPONSES = 40
@@ -43,6 +44,7 @@ def resolve(panel: Panel, settings: Settings, paper_test: str = PAPER_TABLE_TEST
         tasks=panel.task_names,
         groupings=settings.groupings or GROUPINGS,
         test=settings.test or (survey_test if survey else _last_quarter_of(panel, rules.adapts_to_size)),
+        loss=settings.loss or (None if panel.quantiles else SQUARED.name),
         availability=availability,
         min_responses=threshold if settings.min_responses is None else settings.min_responses,
         tuning=settings.tuning or ("forward" if large else "loo"),

@@ -33,7 +33,7 @@ class Design:
             own.as_first_published if settings.rules.learns_from_first_releases else own
             for own in (panel, self.scored_panel)
         )
-        self.loss: Loss = Pinball(panel.levels) if panel.levels else LOSSES[settings.loss]
+        self.loss: Loss = Pinball(panel.levels) if panel.levels else LOSSES[settings.loss or SQUARED.name]
         self.adapts_tuning = settings.tuning is None
         self.by_task = self.settings.availability != "complete"  # whether tasks have their own forecasters
         self.fills = self.settings.availability == "everyone"

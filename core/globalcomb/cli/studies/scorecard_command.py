@@ -48,7 +48,7 @@ def scorecard(
 
     if former and variants:
         raise InputError("Give --former or --variants, not both.")
-    chosen, (trials, data) = LOSSES[Settings(loss=loss).loss], _trials(source, items(test), together)
+    chosen, (trials, data) = LOSSES[str(Settings(loss=loss).loss)], _trials(source, items(test), together)
     synthetic, tables = any(trial.panel.provenance.synthetic for trial in trials), []
     for summed in sorted({trial.summed for trial in trials}):
         own = [trial for trial in trials if trial.summed == summed]
