@@ -18,7 +18,7 @@ def as_of(panel: Panel, origin: str | None) -> Panel:
 
 
 def _cut(panel: Panel, rounds: int, there: Mask | None = None) -> Panel:
-    there = panel.answered[:, :rounds].any(axis=(0, 1)) if there is None else there
+    there = np.asarray(panel.answered[:, :rounds].any(axis=(0, 1)) if there is None else there)
     known_from = panel.known_from[:, :rounds]
     return replace(
         panel,

@@ -88,7 +88,7 @@ class _Difference:
         # A place of -1 lands on the padding.
         self.forecasts = np.pad(before.forecasts, (0, 1), constant_values=np.nan)[np.ix_(*places)]
         self.actuals = np.pad(before.actuals, (0, 1), constant_values=np.nan)[np.ix_(*places[:2])]
-        self.was_asked = ~np.isnan(self.forecasts).all(axis=2)
+        self.was_asked = np.asarray(~np.isnan(self.forecasts).all(axis=2))
         self.new_answers = after.answered & np.isnan(self.forecasts)
         self.new_outcomes = ~np.isnan(after.actuals) & np.isnan(self.actuals) & self.was_asked
 
