@@ -10,14 +10,14 @@ from globalcomb.analyses.evaluation import METHOD_COLUMNS, Evaluation, evaluate,
 from globalcomb.analyses.overviews import in_confidence_set
 from globalcomb.charts.benchmark_lines import averages_fewer
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
-from globalcomb.settings import SCHEMES
 from globalcomb.text.columns import RATIO, Column
 from globalcomb.text.phrases import gamma_label
 from pages.shared.controls import grouping_controls, widgets
+from pages.shared.controls.main_controls import other_schemes
 from pages.shared.controls.sidebar import DESIGN
 from pages.shared.display import frame, many_tasks, show
 from pages.shared.display.glossary import BENCHMARKS, HELP, TERMS
-from pages.shared.state import state, work
+from pages.shared.state import work
 from pages.shared.tabs import compare
 
 SUMMED = Column(
@@ -83,23 +83,11 @@ def over_time(result: Evaluation, own: pd.DataFrame) -> None:
     st.caption("Squared error saved so far. A rising line is gaining, and one big step is one lucky period.")
 
 
-def other_schemes() -> list[str]:
-    """The choice of a scheme lists the visitor's own first, and then those to set beside it."""
-    (own,) = view.settings.schemes
-    labels = {name: label for name, label in SCHEMES.items() if name != own}
-    others = [name for name in labels if name in state.texts("scheme")]
-    more = dict(widgets.listing(labels), select_all=False)
-    widgets.bound(
-        st.multiselect, "Other schemes", "others", others, lambda new: {"scheme": [own, *new]}, **more
-    )
-    return others
-
-
 def evaluated(tab: Callable[[Evaluation, pd.DataFrame], None]) -> None:
     with view.own_controls, st.expander("Rows beside yours"):
         settings = replace(
             view.settings,
-            schemes=(*view.settings.schemes, *other_schemes()),
+            schemes=(*view.settings.schemes, *other_schemes(view.settings.schemes[0])),
             groupings=tuple(
                 dict.fromkeys([*view.settings.groupings, *grouping_controls.compared(view.selected)])
             ),

@@ -199,3 +199,14 @@ CONTROLS: dict[str, Control] = {
     "test": _test,
     **{name: partial(option_controls.draw, OPTIONS[name]) for name in ("loss", "bounds")},
 }
+
+
+def other_schemes(own: str) -> list[str]:
+    """The choice of a scheme lists the visitor's own first, and then those to set beside it."""
+    labels = {name: label for name, label in SCHEMES.items() if name != own}
+    others = [name for name in labels if name in state.texts("scheme")]
+    more: dict[str, Any] = dict(widgets.listing(labels), select_all=False)
+    widgets.bound(
+        st.multiselect, "Other schemes", "others", others, lambda new: {"scheme": [own, *new]}, **more
+    )
+    return others
