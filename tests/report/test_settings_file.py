@@ -29,7 +29,11 @@ def test_settings_survive_strict_json():
 
 def test_a_version_1_file_opens():
     saved = settings_file.load((Path(__file__).parent / "settings-v1.json").read_bytes())
-    assert (saved.settings, saved.reading, saved.synthetic) == (replace(SETTINGS, edition=1), READING, True)
+    assert (saved.settings, saved.reading, saved.synthetic) == (
+        replace(SETTINGS, edition=1),
+        replace(READING, steps=1),
+        True,
+    )
 
 
 @pytest.mark.parametrize(
