@@ -68,10 +68,10 @@ def test_the_best_forecasters_absence_widens_the_intervals_and_is_named():
 
 
 def day_and_night():
-    rng, panel = np.random.default_rng(0), make_panel(1, 1, 480, forecasters=3)
-    sun = 100 * np.sin(np.arange(480) * np.pi / 12).round(6).clip(0)
-    panel.actuals[0] = sun * rng.lognormal(0, 0.2, 480)
-    panel.forecasts[0] = sun[:, None] * rng.lognormal(0, 0.1, (480, 3))
+    rng, panel = np.random.default_rng(0), make_panel(1, 1, 336, forecasters=3)
+    sun = 100 * np.sin(np.arange(336) * np.pi / 12).round(6).clip(0)
+    panel.actuals[0] = sun * rng.lognormal(0, 0.2, 336)
+    panel.forecasts[0] = sun[:, None] * rng.lognormal(0, 0.1, (336, 3))
     return panel
 
 

@@ -19,7 +19,7 @@ from globalcomb.notes import Note
 from globalcomb.runtime.runner import Runner
 from globalcomb.text.interval_text import absence_note
 
-_NOTABLE_HANDICAP = 1.1
+_NOTABLE_HANDICAP = 1.25
 
 
 class PooledRadii:

@@ -27,7 +27,7 @@ _MISSES_RANKED, _MISSES_IN_CLASS = 30, 12  # expected beyond the radius, among t
 _REFIT_GROWTH, _STEPS = 1.03, 3
 _ROUNDING, _FEWEST_EXACT = 1e-9, 2
 _MARGIN, _LEAST_MARGIN = 0.95, 0.6  # the share to which the odds of a miss are cut
-_OVERLAP_POWER, _MOST_OVERLAP, _ERRORS_A_HORIZON = -0.15, 4, 8
+_OVERLAP_POWER, _MOST_OVERLAP, _FITTED_AWAY = -0.15, 4, 8
 
 
 class _Scaled(NamedTuple):
@@ -176,12 +176,12 @@ def _aim(level: float, tasks: Ints, series: Ints, overlap: float) -> float:
     """The level to rank at, for errors of these tasks. It is a little above the level that is asked for.
 
     A scale fits the errors behind it better than the next ones: the more so where outcomes come late, and
-    where the errors are few and those of a series' horizons move together.
+    where the errors are few and move together, as those of a series' horizons and overlapping ones do.
     """
     distinct = np.unique(tasks)
     horizons = len(distinct) / len(np.unique(series[distinct]))
     margin = _MARGIN * min(overlap, _MOST_OVERLAP) ** _OVERLAP_POWER
-    margin /= 1 + _ERRORS_A_HORIZON * (horizons - 1) / len(tasks)
+    margin /= 1 + _FITTED_AWAY * (horizons * np.sqrt(overlap) - 1) / len(tasks)
     return level / (level + (1 - level) * max(margin, _LEAST_MARGIN))
 
 
