@@ -28,25 +28,14 @@ def error_signs(
     answers: Floats, present: Mask, forecasts: Floats, outcomes: Floats, known_from: Ints, series: Ints
 ) -> Signs:
     """From (tasks, rounds, forecasters) answers, of which only those `present` are looked at."""
-    sums, who = KnownSums(series, known_from), np.flatnonzero(present.any(axis=(0, 1)))
     counts = np.einsum("trp->rp", present, dtype=np.int64).cumsum(axis=0).T
-    seen, recent = counts > 0, lately(counts, _RECENT_ROUNDS) > 0
-    # A record is of roots of errors, so that no one round decides it, over everyone's on the same rows.
-    usual = sum(np.where(present[..., j], np.sqrt(np.abs(answers[..., j] - outcomes)), 0.0) for j in who)
-    respondents = count_along_last(present)
-    usual /= respondents
+    seen, recent, respondents = counts > 0, lately(counts, _RECENT_ROUNDS) > 0, count_along_last(present)
+    # One forecaster at a time throughout, since all the answers may fill much of the memory.
+    columns = [(answers[..., j], np.ascontiguousarray(present[..., j])) for j in range(present.shape[2])]
+    errors = _relative_errors(columns, respondents, outcomes, KnownSums(series, known_from))
     size, spread, total = np.zeros((3, *forecasts.shape))
-    errors = np.ones((present.shape[2], series.max() + 1, forecasts.shape[1]))
-    for j in who:  # one at a time, since all the answers may fill much of the memory
-        here = np.ascontiguousarray(present[..., j])
-        own = np.where(here, answers[..., j], 0.0)
-        misses = np.where(here, np.sqrt(np.abs(own - outcomes)), 0.0)
-        scored = here & np.isfinite(usual) & (usual > 0)
-        mine, theirs, count = (sums(np.where(scored, values, 0.0)) for values in (misses, usual, 1.0))
-        tally = np.array([np.nan_to_num(mine / theirs) * count, count])
-        in_all = mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR)
-        errors[j] = mean_of(tally, in_all, _SERIES_PRIOR) ** 2 + _LEAST_ERROR
-        weight = (1 / errors[j])[series] * here
+    for (given, here), record in zip(columns, errors, strict=True):
+        own, weight = np.where(here, given, 0.0), here / record[series]
         size += weight * np.abs(own)
         spread += weight * np.abs(own - forecasts)
         total += weight
@@ -56,6 +45,26 @@ def error_signs(
     own = errors[:, series[tasks], rounds]
     handicap[tasks, rounds] = _of_the_best(own, present[tasks, rounds].T) / _of_the_best(own, seen[:, rounds])
     return Signs(size / total, spread / total, handicap, main)
+
+
+def _relative_errors(
+    columns: list[tuple[Floats, Mask]], respondents: Ints, outcomes: Floats, sums: KnownSums
+) -> Floats:
+    """(forecasters, series, rounds): each one's known errors, over everyone's on the same rows.
+
+    Their roots are summed, so that no one round decides a record.
+    """
+
+    def roots(given: Floats, here: Mask) -> Floats:
+        return np.where(here, np.sqrt(np.abs(given - outcomes)), 0.0)
+
+    usual, errors = sum(roots(*column) for column in columns) / respondents, []
+    for given, here in columns:
+        scored = here & np.isfinite(usual) & (usual > 0)
+        own, others, count = (sums(np.where(scored, x, 0.0)) for x in (roots(given, here), usual, 1.0))
+        tally = np.array([np.nan_to_num(own / others) * count, count])
+        errors.append(mean_of(tally, mean_of(tally.sum(axis=1), 1.0, _PANEL_PRIOR), _SERIES_PRIOR))
+    return np.square(errors) + _LEAST_ERROR
 
 
 def _of_the_best(errors: Floats, who: Mask) -> Floats:
