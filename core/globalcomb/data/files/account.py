@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from globalcomb.data.files.assembly.pipeline import last_known
+from globalcomb.data.files.assembly.publication import last_known
 from globalcomb.data.files.layouts.understood import Understood
 from globalcomb.data.files.read_options import LAYOUTS, ReadOptions
 from globalcomb.data.files.spelling import counted, listing

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from globalcomb.data.files import limits, refusals
 from globalcomb.data.files.account import Reading
-from globalcomb.data.files.assembly import assemble, picking
+from globalcomb.data.files.assembly import assemble, task_names
 from globalcomb.data.files.assembly.pipeline import Assembled, assembled
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.layouts.gather import Gathered, gather
@@ -159,7 +159,7 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
     credit, units = LAYOUTS[found.layout].credit, _units(panel, found, context)
     provenance = Provenance(files, "file", found.synthetic, credit, notes + assumptions, units)
     panel = assemble.described(panel, provenance)
-    selected = picking.task_names(panel, found.forecasts.series, tasks)
+    selected = task_names.selected(panel, found.forecasts.series, tasks)
     lag = int(lags.min()), int(lags.max())
     names = set(map(identity, (panel.earlier_reading or panel).forecasters))
     tables = tuple(table if table.layout == "philadelphia" else table.among(names) for table in found.tables)
@@ -184,7 +184,7 @@ def _all_or_picked(found: Gathered, tasks: Sequence[str], context: Context) -> A
             if not tasks or len(found.forecasts.series) == 1:
                 raise
     context.notes[:], context.assumptions[:] = before
-    forecasts = picking.picked(found.forecasts, tasks)
+    forecasts = task_names.picked(found.forecasts, tasks)
     if len(forecasts.series) < len(found.forecasts.series):
         why = "" if found.hub else ", since the others cannot be read with them"
         context.assumptions.append(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints, Mask
+from globalcomb.data.files.assembly.timeline import Timeline
 from globalcomb.data.files.layouts.extracts import NO_ORIGIN, Context, combined
 from globalcomb.data.files.parsing.calendars import Months, instant_labels
 from globalcomb.data.files.parsing.dates import DAY, HOUR, INSTANT, MONTH
@@ -13,17 +14,18 @@ _MONTHS_OF_CHANGE = (2, 3, 8, 9, 10)  # March, April, and September to November,
 _SUNDAY = 3 * DAY  # 1970 began on a Thursday
 
 
-def on_one_clock(
-    rows: pd.DataFrame, answers: pd.DataFrame, outcomes: pd.DataFrame, context: Context
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows and the outcomes in winter time throughout, if the changes of the clock would misplace any."""
+def put_on_one_clock(line: Timeline, context: Context) -> None:
+    """Puts all dates in winter time, if the changes of the clock would misplace any."""
+    rows, answers, outcomes = line.rows, line.answers, line.outcomes
     dates = [name for name in ("origin", "target") if name in rows]
     if (rows[f"{dates[-1]}_grain"] != INSTANT).any():
-        return rows, outcomes
+        return
     found = [_changes(ticks) for ticks in (rows[dates[-1]].to_numpy(), outcomes["target"].to_numpy())]
     repeats, skips = (np.union1d(*side) for side in zip(*found, strict=True))
-    if not (len(repeats) or (len(skips) and _counts_across(rows, skips))) or not _alternate(repeats, skips):
-        return rows, outcomes
+    changes = np.union1d(repeats, skips)
+    alternate = np.diff(np.isin(changes, repeats)).all()
+    if not alternate or not (len(repeats) or (len(skips) and _counts_across(rows, skips))):
+        return
     who = np.zeros(len(rows), dtype=np.int64)
     who[answers["row"]] = answers["forecaster"].array.codes if len(answers) <= len(rows) else 0
     writer = [rows["series"].to_numpy(), who, *([rows["horizon"].array.codes] if "horizon" in rows else [])]
@@ -32,18 +34,17 @@ def on_one_clock(
         ticks = rows[name].to_numpy()
         again = _second_time(ticks, repeats, writer, moved.get("origin"))
         if name == "target" and "origin" in rows:  # a target comes after its origin
-            again |= _within(ticks, repeats) & (ticks - HOUR <= moved["origin"])
+            again |= np.isin(ticks // HOUR, repeats // HOUR) & (ticks - HOUR <= moved["origin"])
         moved[name] = np.where(ticks == NO_ORIGIN, ticks, _in_winter_time(ticks, again, repeats, skips))
-    ticks = outcomes["target"].to_numpy()
-    writer = [outcomes["series"].to_numpy(), outcomes["vintage"].to_numpy()]
+    ticks, *writer = (outcomes[name].to_numpy() for name in ("target", "series", "vintage"))
     again = _second_time(ticks, repeats, writer, None)
-    days = instant_labels(np.union1d(repeats, skips) // DAY * DAY)
+    line.rows = rows.assign(**moved)
+    line.outcomes = outcomes.assign(target=_in_winter_time(ticks, again, repeats, skips))
     context.notes.append(
-        f"The clock changes on {listing(days, 4)}. All times are given in winter time, so those of the "
-        "summer are an hour earlier than in the file. Times with an offset, such as +02:00, need no such "
-        "guess."
+        f"The clock changes on {listing(instant_labels(changes // DAY * DAY), 4)}. All times are given in "
+        "winter time, so those of the summer are an hour earlier than in the file. Times with an offset, "
+        "such as +02:00, need no such guess."
     )
-    return rows.assign(**moved), outcomes.assign(target=_in_winter_time(ticks, again, repeats, skips))
 
 
 def _changes(ticks: Ints) -> tuple[Ints, Ints]:
@@ -71,18 +72,9 @@ def _counts_across(rows: pd.DataFrame, skips: Ints) -> bool:
     return "horizon" not in rows and bool(asked.duplicated(["series", "origin"]).any())
 
 
-def _alternate(repeats: Ints, skips: Ints) -> bool:
-    kinds = np.isin(np.union1d(repeats, skips), repeats)
-    return bool((kinds[1:] != kinds[:-1]).all())
-
-
-def _within(ticks: Ints, hours: Ints) -> Mask:
-    return np.isin(ticks // HOUR, hours // HOUR)
-
-
 def _second_time(ticks: Ints, repeats: Ints, writer: list[Ints], origins: Ints | None) -> Mask:
     """The rows of a repeated hour that come after the change, going by the order of the file."""
-    at = np.flatnonzero(_within(ticks, repeats))
+    at = np.flatnonzero(np.isin(ticks // HOUR, repeats // HOUR))
     again = np.zeros(len(ticks), dtype=bool)
     if not len(at):
         return again

@@ -4,51 +4,82 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints
-from globalcomb.data.files.layouts.extracts import Context, combined, first_rows
+from globalcomb.data.files.assembly.timeline import Timeline
+from globalcomb.data.files.layouts.extracts import NO_ORIGIN, Context, combined, first_rows
 from globalcomb.data.files.parsing import calendars
-from globalcomb.data.files.parsing.calendars import MONTHS_IN, Calendar, Months, Steps, in_order
-from globalcomb.data.files.parsing.dates import COUNT, INSTANT, MONTH
+from globalcomb.data.files.parsing.calendars import (
+    MONTHS_IN,
+    Calendar,
+    Months,
+    Steps,
+    in_order,
+    months_apart,
+    on_edges,
+)
+from globalcomb.data.files.parsing.dates import COUNT, DAY, INSTANT, MONTH
 from globalcomb.errors import InputError, setting
 
 _ENOUGH_DATES = 8  # a series with fewer takes the calendar of all the series together
+_Side = tuple[Ints, int]  # the distinct dates of a series' forecasts or outcomes, and their coarsest grain
 
 
-def calendars_of(
-    rows: pd.DataFrame, outcomes: pd.DataFrame, count: int, origins_on_grid: bool, context: Context
-) -> tuple[list[Calendar], Ints]:
-    """The distinct calendars, and each series' place among them. Both tables hold series and target."""
+def find_calendars(line: Timeline, context: Context) -> None:
+    rows, outcomes = line.rows, line.outcomes
+    if "target" not in rows:
+        rows = rows.assign(target=rows["origin"], target_grain=rows["origin_grain"])
+    elif "origin" in rows and (blank := rows["origin"] == NO_ORIGIN).any():
+        rows = rows.assign(origin=np.where(blank, rows["target"], rows["origin"]))
+    line.calendar_of = np.zeros(len(line.series), dtype=np.int64)
     if _counts_periods(rows, outcomes, context):
-        moments = [rows["target"], rows.get("origin", rows["target"]), outcomes["target"]]
-        ticks = in_order(np.concatenate(moments))
+        ticks = in_order(np.r_[rows["target"], rows.get("origin", rows["target"]), outcomes["target"]])
         step = int(np.gcd.reduce(np.diff(ticks))) or 1
-        return [Steps(step, int(ticks[0]) % step, counted=True)], np.zeros(count, dtype=np.int64)
-    if context.options.frequency in MONTHS_IN:
-        return [Months(MONTHS_IN[context.options.frequency])], np.zeros(count, dtype=np.int64)
-    dates = rows[["series", "target", "target_grain", "place"]]
-    sides = [dates, dates.assign(target=rows["origin"])] if origins_on_grid else [dates]
+        line.calendars = [Steps(step, int(ticks[0]) % step, counted=True)]
+    elif context.options.frequency in MONTHS_IN:
+        line.calendars = [Months(MONTHS_IN[context.options.frequency])]
+    else:
+        dates = [rows[["series", "target", "target_grain", "place"]]]
+        if line.layout.cutoffs and "origin" in rows and not _off_grid(rows):
+            dates.append(dates[0].assign(target=rows["origin"]))
+        line.calendars, line.calendar_of = _detected(dates, outcomes, len(line.series), context)
+
+
+def _detected(
+    dates: list[pd.DataFrame], outcomes: pd.DataFrame, count: int, context: Context
+) -> tuple[list[Calendar], Ints]:
+    """The distinct calendars, and each series' place among them."""
     # Thousands of series may have the same dates, and the first of them then stands for the rest.
-    alike = combined([_fingerprints(side, count) for side in (*sides, outcomes)])
+    alike = combined([_fingerprints(side, count) for side in (*dates, outcomes)])
     standing = np.isin(np.arange(count), first_rows(alike))
-    forecast = _Dates(pd.concat([side[standing[side["series"]]] for side in sides]), count, context)
+    forecast = _Dates(pd.concat([side[standing[side["series"]]] for side in dates]), count, context)
     observed = _Dates(outcomes[standing[outcomes["series"]]], count, context)
     # A writer who gives some series in quarters and others in months means those months.
     literal = len(set(forecast.grains[forecast.grains > INSTANT])) > 1
     found: dict[tuple[object, ...], Calendar] = {}
     distinct: dict[Calendar, int] = {}
-    places = np.zeros(count, dtype=np.int64)
+    places = []
     for series in first_rows(alike):
-        few = len(forecast.ticks(series)) < _ENOUGH_DATES
+        few, place = len(forecast.of(series)[0]) < _ENOUGH_DATES, observed.first_place(series)
         # Years or quarters that have no outcomes are not judged by those of other series.
-        borrows = few and (forecast.grains[series] <= MONTH or len(observed.first_place(series)) > 0)
-        both = [
-            (side.ticks(series, pooled), int(side.grains[series]))
-            for side, pooled in ((forecast, few), (observed, borrows))
-        ]
+        borrows = few and (forecast.grains[series] <= MONTH or len(place) > 0)
+        both = forecast.of(series, pooled=few), observed.of(series, pooled=borrows)
         memo = tuple((id(ticks) if borrows else ticks.tobytes(), grain) for ticks, grain in both)
         if memo not in found:
-            found[memo] = _calendar(both[0], both[1], literal, context, observed.first_place(series))
-        places[series] = distinct.setdefault(found[memo], len(distinct))
-    return list(distinct), places[first_rows(alike)][alike]
+            found[memo] = _calendar(*both, literal, context, place)
+        places.append(distinct.setdefault(found[memo], len(distinct)))
+    return list(distinct), np.array(places)[alike]
+
+
+def _off_grid(rows: pd.DataFrame) -> bool:
+    """Prophet counts its cutoffs back in days, so they fall at noon or in the middle of a month."""
+    origins, targets = (in_order(rows[name].unique()) for name in ("origin", "target"))
+    if (rows["target_grain"] < INSTANT).any() or (targets % DAY).any() or len(targets) < 3:
+        return False
+    if (origins % DAY).any():
+        return True
+    if months := months_apart(targets):
+        return on_edges(targets, Months(months)) and not on_edges(origins, Months(1))
+    weekly = np.diff(targets).min() == 7 * DAY and len(targets) > 1.5 * len(origins)
+    return bool(weekly and len(set(targets // DAY % 7)) == 1 and ((origins - targets[0]) // DAY % 7).any())
 
 
 def _fingerprints(rows: pd.DataFrame, count: int) -> np.ndarray:
@@ -79,10 +110,9 @@ class _Dates:
                 "their task. Use years, quarters or months throughout, or give them a task of their own."
             )
 
-    def ticks(self, series: int, pooled: bool = False) -> Ints:
-        if pooled:
-            return self._pooled[self.grains[series]]
-        return in_order(self._ticks[self._starts[series] : self._starts[series + 1]])
+    def of(self, series: int, pooled: bool = False) -> _Side:
+        grain, own = int(self.grains[series]), self._ticks[self._starts[series] : self._starts[series + 1]]
+        return self._pooled[grain] if pooled else in_order(own), grain
 
     def first_place(self, series: int) -> Ints:
         return self._places[self._starts[series] : self._starts[series + 1]][:1]
@@ -100,9 +130,7 @@ def _counts_periods(rows: pd.DataFrame, outcomes: pd.DataFrame, context: Context
     return bool(places)
 
 
-def _calendar(
-    forecast: tuple[Ints, int], observed: tuple[Ints, int], literal: bool, context: Context, place: Ints
-) -> Calendar:
+def _calendar(forecast: _Side, observed: _Side, literal: bool, context: Context, place: Ints) -> Calendar:
     """The finer of what the forecasts' and the outcomes' dates suggest, unless either side rules it out."""
     suggested = [found for side in (forecast, observed) if (found := _months(*side, literal)) is not None]
     months = min(suggested, default=INSTANT)

@@ -1,67 +1,71 @@
 """Forecasters who date one round on different days, or at different hours, belong to one round."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Ints, Mask
-from globalcomb.data.files.layouts.extracts import Context, Forecasts, combined
-from globalcomb.data.files.parsing.calendars import Calendar, Months, in_order, instant_labels
+from globalcomb.data.files.assembly.timeline import Timeline
+from globalcomb.data.files.layouts.extracts import Context, combined
+from globalcomb.data.files.parsing.calendars import Months, in_order, instant_labels
 from globalcomb.data.files.parsing.dates import DAY, INSTANT, MONTH, QUARTER
 from globalcomb.data.files.spelling import counted
 from globalcomb.errors import setting
 
-_WEEK = 7 * DAY
-_SPANS = {"week": _WEEK, "day": DAY}
+_SPANS = {"week": 7 * DAY, "day": DAY}
 _MONTHS = {"month": MONTH, "quarter": QUARTER}
 _MOST_DATES = 20_000
 _NEARLY_ALL = 0.85
+_TO_KEEP_APART = f"To keep each date as a round of its own, set {setting('round_length', 'exact')}."
 
 
-def in_rounds(forecasts: Forecasts, length: str, calendars: list[Calendar], context: Context) -> Forecasts:
+def join_rounds(line: Timeline, context: Context) -> None:
     """Each forecast under its round's last date. Of one forecaster's answers in a round, the last counts."""
-    rows, answers = forecasts.rows, forecasts.answers
-    everyone = len(answers) > 0.9 * len(rows) * len(answers["forecaster"].array.categories)
+    rows, chosen = line.rows, context.options.round_length
+    length = line.layout.round_length if chosen == "auto" else chosen
+    everyone = len(line.answers) > 0.9 * len(rows) * len(line.answers["forecaster"].array.categories)
     if length == "exact" or (rows["origin_grain"] != INSTANT).any() or (length == "auto" and everyone):
-        return forecasts
+        return
     when, ticks = pd.factorize(rows["origin"].to_numpy(), sort=True)
-    months = min(calendar.months for calendar in calendars)
     rounds = np.arange(len(ticks))
     if length == "auto" and 1 < len(ticks) <= _MOST_DATES:
-        length, rounds = _detected(forecasts, ticks, when, bool(months))
+        length, rounds = _detected(line, ticks, when) or (length, rounds)
     elif length in _SPANS:
         rounds = (ticks - (_quiet_weekday(ticks) if length == "week" else 0)) // _SPANS[length]
-    if length in _MONTHS:
+    elif length in _MONTHS:
         rounds = Months(_MONTHS[length]).ordinal(ticks)
     rounds = pd.factorize(rounds)[0]
     if rounds[-1] + 1 == len(ticks):
-        return forecasts
-    forecasts = replace(forecasts, answers=_last_answers(forecasts, rounds[when], length, context))
-    if 0 < _MONTHS.get(length, 0) <= months:  # the timeline itself turns such dates into their periods
-        return forecasts.keeping(np.bincount(forecasts.answers["row"], minlength=len(rows)) > 0)
-    dates = _round_dates(ticks, rounds, _SPANS.get(length))
-    _note_merger(ticks, dates[rounds], length, context)
-    return replace(forecasts, rows=_without_stale_horizons(rows.assign(origin=dates[rounds][when])))
+        return
+    line.answers = _last_answers(line, rounds[when], length, context)
+    if 0 < _MONTHS.get(length, 0) <= min(calendar.months for calendar in line.calendars):
+        # The timeline itself turns such dates into their periods.
+        line.keep(np.bincount(line.answers["row"], minlength=len(rows)) > 0)
+        return
+    dates = _round_dates(ticks, rounds, _SPANS.get(length))[rounds]
+    written, taken = instant_labels(np.array([ticks, dates])[:, np.argmax(ticks != dates)])
+    context.notes.append(
+        f"Forecasts dated within one {length} form one round, under its last date: {written} counts as "
+        f"{taken}. {_TO_KEEP_APART}"
+    )
+    line.rows = _without_stale_horizons(rows.assign(origin=dates[when]))
 
 
-def _detected(forecasts: Forecasts, ticks: Ints, when: Ints, by_months: bool) -> tuple[str, Ints]:
+def _detected(line: Timeline, ticks: Ints, when: Ints) -> tuple[str, Ints] | None:
     """Rounds are split where each forecaster keeps to one a week, yet the dates come closer together."""
-    names = forecasts.answers["forecaster"].array
+    names = line.answers["forecaster"].array
     who = np.zeros((len(ticks), len(names.categories)), dtype=bool)
-    who[when[forecasts.answers["row"]], names.codes] = True
+    who[when[line.answers["row"]], names.codes] = True
     forecaster, date = np.nonzero(who.T)
     own_gaps = np.diff(ticks[date])[np.diff(forecaster) == 0]
-    apart = np.arange(len(ticks))
     if not len(own_gaps):
-        return "exact", apart
-    if by_months and np.median(own_gaps) > 20 * DAY:
-        scattered = len(ticks) > 1.5 * len(in_order(Months(MONTH).ordinal(ticks)))
-        return "month" if scattered else "exact", apart
+        return None
+    if line.by_months and np.median(own_gaps) > 20 * DAY:
+        months = Months(MONTH).ordinal(ticks)
+        return ("month", months) if len(ticks) > 1.5 * len(in_order(months)) else None
     for length, span in _SPANS.items():
         if np.diff(ticks).min() < span and np.mean(own_gaps > span / 2) >= _NEARLY_ALL:
-            return length, _clusters(ticks, who, _questions(forecasts.rows, when), span)
-    return "exact", apart
+            return length, _clusters(ticks, who, _questions(line.rows, when), span)
+    return None
 
 
 def _questions(rows: pd.DataFrame, when: Ints) -> list[set[int]]:
@@ -105,8 +109,8 @@ def _round_dates(ticks: Ints, rounds: Ints, span: int | None) -> Ints:
     return np.where((wait <= span / 2) & (last + wait < following), last + wait, last)
 
 
-def _last_answers(forecasts: Forecasts, rounds: Ints, length: str, context: Context) -> pd.DataFrame:
-    rows, answers = forecasts.rows, forecasts.answers
+def _last_answers(line: Timeline, rounds: Ints, length: str, context: Context) -> pd.DataFrame:
+    rows, answers = line.rows, line.answers
     what = [pd.factorize(rows[name])[0] for name in ("target", "horizon") if name in rows][:1]
     question = combined([rows["series"].to_numpy(), rounds, *what])[answers["row"]]
     made = pd.Series(rows["origin"].to_numpy()[answers["row"]])
@@ -115,18 +119,9 @@ def _last_answers(forecasts: Forecasts, rounds: Ints, length: str, context: Cont
     if not latest.all():
         context.notes.append(
             f"Left out {counted(int((~latest).sum()), 'forecast')} that the same forecaster revised within "
-            f"the {length}. To keep each date as a round of its own, set {setting('round_length', 'exact')}."
+            f"the {length}. {_TO_KEEP_APART}"
         )
     return answers[latest]
-
-
-def _note_merger(ticks: Ints, dates: Ints, length: str, context: Context) -> None:
-    at = int(np.argmax(ticks != dates))
-    written, taken = instant_labels(np.array([ticks[at], dates[at]]))
-    context.notes.append(
-        f"Forecasts dated within one {length} form one round, under its last date: {written} counts as "
-        f"{taken}. To keep each date as a round of its own, set {setting('round_length', 'exact')}."
-    )
 
 
 def _without_stale_horizons(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Which outcomes belong to which forecasts: by their names, and failing that by their values."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.assembly.task_names import split_name
+from globalcomb.data.files.assembly.task_names import family, split_name
 from globalcomb.data.files.assembly.vintages import differ
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, Outcomes, Series
 from globalcomb.data.files.parsing.calendars import in_order, months_apart
@@ -21,6 +21,7 @@ _FILLER = {*synonyms.OUTCOME_NAMES, "forecast", "forecasts", "data"}
 _MOST_GUESSES = 200  # pairs of a forecast and an outcome that share no name
 # A misfit is the median of |forecast - outcome| over their mean size, so it runs from 0 to 2.
 _CLOSE, _FAR = 0.6, 1.0
+_CHOOSE = f"For {setting('outcomes_of')}, choose from"
 _PAIR = ["position", "series", "source", "family", "quantity", "sure"]
 
 
@@ -36,7 +37,7 @@ def bare(name: str) -> str:
 
 
 def aliases(series: Series) -> list[tuple[str, ...]]:
-    return [series.parts, (series.name,), (_family(series),)]
+    return [series.parts, (series.name,), (family(series),)]
 
 
 def match(forecasts: Forecasts, outcomes: Outcomes, hub: bool, context: Context) -> pd.DataFrame:
@@ -64,7 +65,7 @@ class _Judge:
 
     def pairs(self, found: list[tuple[int, str]], sure: bool) -> pd.DataFrame:
         rows = [
-            (at, name, own.source, _family(self.wanted[at]), _quantity(self.wanted[at], own), sure)
+            (at, name, own.source, family(self.wanted[at]), _quantity(self.wanted[at], own), sure)
             for at, name in found
             for own in [self.outcomes.series[name]]
         ]
@@ -91,14 +92,10 @@ class _Judge:
         return table.groupby(["target", "position"]).median().reset_index()
 
 
-def _family(series: Series) -> str:
-    return series.variable or split_name(series.name)[0]
-
-
 def _quantity(series: Series, outcome: Series) -> str:
     """What an outcome's own name leaves open: of 'admissions 07', the outcome '07' leaves 'admissions'."""
     if not outcome.labelled:
-        return _family(series)
+        return family(series)
     named = set(map(bare, outcome.parts))
     parts = [split_name(part)[0] for part in series.parts if bare(part) not in named]
     return " ".join(part for part in parts if bare(part) not in named)
@@ -115,7 +112,7 @@ def _by_name(judge: _Judge) -> pd.DataFrame:
         for at, series in enumerate(judge.wanted)
         for name in exact.get(tuple(map(identity, series.parts))) or next(_lookups(series, loose), [])
     ]
-    if not found and len(set(map(_family, judge.wanted))) == 1:  # one quantity: its outcomes need no name
+    if not found and len(set(map(family, judge.wanted))) == 1:  # one quantity: its outcomes need no name
         alone = len(judge.outcomes.series) == 1 and judge.wanted[0].unnamed
         unnamed = [name for name, own in judge.outcomes.series.items() if own.unnamed or alone]
         found = [(at, name) for at in range(len(judge.wanted)) for name in unnamed]
@@ -134,14 +131,11 @@ def _lookups(series: Series, index: dict[frozenset[str], list[str]]) -> Iterator
 def _guesses(judge: _Judge, found: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """Forecasts that are left over, with the outcomes of files that are left over and do not label them."""
     series = judge.outcomes.series
-    used = {_file(series[name].source) for _, name in found}
-    spare = [name for name, own in series.items() if not own.labelled and _file(own.source) not in used]
+    files = {name: own.source.partition(", column ")[0] for name, own in series.items()}
+    used = {files[name] for _, name in found}
+    spare = [name for name, own in series.items() if not own.labelled and files[name] not in used]
     open_ = sorted(set(range(len(judge.wanted))) - {at for at, _ in found})
     return [(at, name) for at in open_ for name in spare] if len(open_) * len(spare) <= _MOST_GUESSES else []
-
-
-def _file(source: str) -> str:
-    return source.partition(", column ")[0]
 
 
 def _of_their_grain(judge: _Judge, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -159,8 +153,7 @@ def _of_their_grain(judge: _Judge, pairs: pd.DataFrame) -> pd.DataFrame:
 
 def _tied(judge: _Judge, pairs: pd.DataFrame) -> pd.DataFrame:
     """The user's word: a file serves its target alone, and that target takes no other file."""
-    ties = judge.context.options.outcomes_of
-    tied = [_tie(judge, pairs, file, target) for file, target in ties]
+    tied = [_tie(judge, pairs, file, target) for file, target in judge.context.options.outcomes_of]
     if not tied:
         return pairs
     chosen = pd.concat(tied).assign(quantity="", family="", sure=True)
@@ -176,23 +169,16 @@ def _tie(judge: _Judge, pairs: pd.DataFrame, file: str, target: str) -> pd.DataF
     alike = [one for one, name in names.items() if called in (name, name.partition(".")[0])]
     meant = [file] if file in sources else alike
     if not meant:
-        raise _no_such_tie(f"There are no outcomes in {quote(file)}.", sources)
-    positions = [at for at, one in enumerate(judge.wanted) if bare(target) in _names_of(one)]
+        raise InputError(f"There are no outcomes in {quote(file)}. {_CHOOSE} {quoted(sources)}.")
+    known = ({bare(part) for alias in aliases(one) for part in alias} for one in judge.wanted)
+    positions = [at for at, own in enumerate(known) if bare(target) in own]
     positions += pairs["position"][pairs["quantity"] == target].tolist()
     if not positions:
         offered = dict.fromkeys(part for one in judge.wanted for part in one.parts[:1])
-        raise _no_such_tie(f"Nothing called {quote(target)} is forecast.", offered)
+        raise InputError(f"Nothing called {quote(target)} is forecast. {_CHOOSE} {quoted(offered)}.")
     own = [name for name, one in series.items() if one.source in meant]
     named = pairs[pairs["source"].isin(meant) & pairs["position"].isin(positions)]
     return named if len(named) or len(own) > 1 else judge.pairs([(at, own[0]) for at in set(positions)], True)
-
-
-def _no_such_tie(fault: str, offered: Iterable[str]) -> InputError:
-    return InputError(f"{fault} For {setting('outcomes_of')}, choose from {quoted(offered)}.")
-
-
-def _names_of(series: Series) -> set[str]:
-    return {bare(part) for alias in aliases(series) for part in alias}
 
 
 def _one_quantity_each(judge: _Judge, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -293,7 +279,7 @@ def _unclear(judge: _Judge, pairs: pd.DataFrame) -> InputError:
 
 def _unmatched(judge: _Judge) -> InputError:
     series = list(judge.outcomes.series.values())
-    families = list(dict.fromkeys(map(_family, judge.wanted)))
+    families = list(dict.fromkeys(map(family, judge.wanted)))
     wanted = [quote(name) + judge.context.expected.get(name, "") for name in families]
     ties = [setting("outcomes_of", {series[0].source: name}) for name in families[:3] if len(series) == 1]
     return InputError(

@@ -1,7 +1,5 @@
 """From the gathered forecasts and outcomes to a Panel that has passed the checks."""
 
-from dataclasses import replace
-from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -11,19 +9,20 @@ from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
 from globalcomb.data.files.assembly import (
     assemble,
-    batches,
     dating,
-    ensembles,
     matching,
-    picking,
-    timeline,
+    publication,
     vintages,
 )
+from globalcomb.data.files.assembly.clock_changes import put_on_one_clock
+from globalcomb.data.files.assembly.frequency import find_calendars
+from globalcomb.data.files.assembly.joint_rounds import join_rounds
+from globalcomb.data.files.assembly.timeline import Timeline, place
 from globalcomb.data.files.checks import screening
-from globalcomb.data.files.layouts.extracts import Context, Forecasts
+from globalcomb.data.files.layouts.extracts import Context, labelled
 from globalcomb.data.files.layouts.gather import Gathered
 from globalcomb.data.files.layouts.registry import LAYOUTS
-from globalcomb.data.files.spelling import counted, identity, natural, quote, quoted
+from globalcomb.data.files.spelling import identity, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
 
@@ -37,79 +36,79 @@ class Assembled(NamedTuple):
 
 
 def assembled(found: Gathered, context: Context) -> Assembled:
-    forecasts = _numbered(picking.without_forecasters(found.forecasts, context.options.ignore))
-    line, answers = _on_timeline(found, forecasts, context)
-    before = list(context.notes)
-    panel, lags = _built(found, line, answers, context)
-    order = list(answers["forecaster"].array.categories)
+    line = _matched(found, context)
+    _date(line, context)
+    _settle_outcomes(line, found.layout, context)
+    before, order = list(context.notes), list(line.answers["forecaster"].array.categories)
+    panel, lags = assemble.build(line, found.layout, context)
     headers = {header for table in found.tables for header in table.headers("forecasts")}
     if impostors := screening.impostors(panel, order, context.options.keep, headers):
         context.notes[:] = [*before, *screening.left_out(impostors)]
-        panel, lags = _built(found, line, answers[~answers["forecaster"].isin(list(impostors))], context)
+        line.answers = line.answers[~line.answers["forecaster"].isin(list(impostors))]
+        panel, lags = assemble.build(line, found.layout, context)
     _check_outcomes(panel, found, context)
     _check_kept(order, found, context)
-    context.notes[:] = [
-        *screening.alarms(panel, _lone_date(found)),
-        *context.notes,
-        *screening.oddities(panel, context.options.keep),
-    ]
-    columns = set(forecasts.rows)
+    context.notes[:0] = screening.alarms(panel, _lone_date(found))
+    context.notes += screening.oddities(panel, context.options.keep)
+    columns = set(found.forecasts.rows)
     timed = columns & {"horizon", "fold"} or {"origin", "target"} <= columns
-    panel, steps = (panel, None) if timed else batches.cautiously(panel, context)
+    panel, steps = (panel, None) if timed else publication.allow_for_batches(panel, context)
     stated = steps if steps == context.options.first_step else None  # a batch has a note of its own
-    context.assumptions.append(_timing(panel, stated, "target" in columns))
-    return Assembled(ensembles.set_apart(panel, context), lags, steps)
+    context.assumptions.append(publication.timing(panel, stated, "target" in columns))
+    return Assembled(assemble.with_ensembles_apart(panel, context), lags, steps)
 
 
-def last_known(panel: Panel) -> tuple[str, str] | None:
-    """A round, and the last target whose outcome a backtest takes as known there."""
-    first = takewhile(lambda task: task.variable == panel.tasks[0].variable, panel.tasks)
-    tasks = list(range(len(list(first))))
-    origin = int(np.flatnonzero(panel.answered[tasks].any(axis=(0, 2)))[-1])
-    known = (panel.known_from[tasks] <= origin) & (panel.targets[tasks] != "")
-    last = [targets[own][-1] for targets, own in zip(panel.targets[tasks], known, strict=True) if own.any()]
-    return (panel.origins[origin], max(last, key=natural)) if last else None
+def _matched(found: Gathered, context: Context) -> Timeline:
+    """The forecasts that are wanted, with their series' outcomes."""
+    given, options = found.forecasts, context.options
+    unwanted = set(map(identity, options.ignore))
+    gone = labelled(given.answers["forecaster"].array, lambda name: identity(name) in unwanted)
+    if gone.all():
+        raise InputError(f"Without {quoted(options.ignore)} there are no forecasts. Leave out fewer.")
+    limits.TASKS.check(len(given.series), "The forecasts")
+    keys = given.rows["series"].array
+    line = Timeline(
+        given.rows.assign(series=pd.Index(list(given.series)).get_indexer(keys.categories)[keys.codes]),
+        given.answers[~gone] if gone.any() else given.answers,
+        given.series,
+        given.lead_unit if options.lead_unit == "auto" else options.lead_unit,
+        outcomes=_NO_OUTCOMES.assign(value=np.nan),
+        layout=LAYOUTS[found.layout],
+    )
+    if found.outcomes is not None:
+        line.outcomes = matching.match(line, found.outcomes, found.hub, context)
+    return line
 
 
-def _numbered(forecasts: Forecasts) -> Forecasts:
-    """With each row's series as a position among all the series."""
-    limits.TASKS.check(len(forecasts.series), "The forecasts")
-    keys = forecasts.rows["series"].array
-    positions = pd.Index(list(forecasts.series)).get_indexer(keys.categories)[keys.codes]
-    return replace(forecasts, rows=forecasts.rows.assign(series=positions))
+def _date(line: Timeline, context: Context) -> None:
+    """From time as people record it to origins and periods. Calendars are found again when dates change."""
+    put_on_one_clock(line, context)
+    dating.imply_weekly_targets(line, context)
+    find_calendars(line, context)
+    dating.imply_origins(line, context)
+    if "origin" in (rows := line.rows):
+        join_rounds(line, context)
+        if line.rows is not rows:
+            find_calendars(line, context)
+    if "horizon" in line.rows and not {"origin", "target"} <= set(line.rows):
+        line.rows = dating.with_leads_read(line, context)
+        if {"origin", "target"} <= set(line.rows):
+            find_calendars(line, context)
+    place(line, context)
 
 
-def _on_timeline(
-    found: Gathered, forecasts: Forecasts, context: Context
-) -> tuple[timeline.Timeline, pd.DataFrame]:
-    if found.outcomes is None:
-        outcomes = _NO_OUTCOMES.assign(value=np.nan)
-    else:
-        outcomes = matching.match(forecasts, found.outcomes, found.hub, context)
-    forecasts, outcomes, calendars = dating.dated(forecasts, outcomes, LAYOUTS[found.layout], context)
-    answers = forecasts.answers
-    line = timeline.place(forecasts, outcomes, calendars, context)
+def _settle_outcomes(line: Timeline, layout: str, context: Context) -> None:
+    """Leaves one outcome for each series and period, and no published figure among the answers."""
     line.outcomes = vintages.distinct_outcomes(line.outcomes, ["series", "period", "vintage"], context)
     if context.options.growth != "none":
-        answers = vintages.as_growth(line, answers, context)
-    if found.layout == "boe":
-        answers = vintages.without_backdata(line, answers, context)
-    if answers.empty:
+        vintages.turn_into_growth(line, context)
+    if layout == "boe":
+        line.answers = vintages.without_backdata(line, context)
+    if line.answers.empty:
         raise InputError(
             "The files hold published data only, and no forecasts. Check their dates and vintages."
         )
     line.outcomes = vintages.one_vintage(line.outcomes, context)
-    return line, answers
-
-
-def _built(
-    found: Gathered, line: timeline.Timeline, answers: pd.DataFrame, context: Context
-) -> tuple[Panel, Ints]:
-    series = found.forecasts.series
-    line, answers = assemble.answered_only(line, answers)
-    lags = assemble.implied_lags(line, LAYOUTS[found.layout].nowcasts, context) + context.options.lag
-    lags += [one.lag for one in series.values()]
-    return assemble.build(line, answers, series, lags, found.layout, context), lags
 
 
 def _lone_date(found: Gathered) -> str:
@@ -145,20 +144,3 @@ def _check_kept(forecasters: list[str], found: Gathered, context: Context) -> No
         raise InputError(
             f"There is no forecaster {quote(unknown[0])} to keep. Choose from: {quoted(forecasters, 20)}."
         )
-
-
-def _timing(panel: Panel, steps: int | None, targeted: bool) -> str:
-    """What a backtest takes as known, on one example. No file can say if that is right."""
-    said = []
-    if steps is not None:
-        lacks = "when a forecast was made" if targeted else "which period is forecast"
-        said.append(
-            f"The file does not say {lacks}, so each looks {counted(steps, 'period')} ahead; if not, set "
-            f"{setting('steps')}."
-        )
-    if example := last_known(panel):
-        said.append(
-            f"Round {example[0]} is taken to know the outcomes up to {example[1]}; if they come out later, "
-            f"set {setting('lag')}."
-        )
-    return " ".join(said)

@@ -1,13 +1,15 @@
 """Puts forecasts and outcomes on one clock: origins, target periods, and what each origin had seen."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Ints, Labels
+from globalcomb.arrays import Ints, Mask
 from globalcomb.data.files import limits
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, combined
+from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.parsing.calendars import Calendar, Months, Steps, instant_labels, on_edges
 from globalcomb.data.files.parsing.dates import HALF, MONTH, QUARTER, YEAR
 from globalcomb.data.files.parsing.durations import duration, in_periods, whole_steps
@@ -16,22 +18,23 @@ from globalcomb.data.files.spelling import quote
 from globalcomb.errors import InputError, setting
 
 
-@dataclass
-class Timeline:
-    """Periods are ordinals on their series' calendar.
+@dataclass(kw_only=True)
+class Timeline(Forecasts):
+    """What the steps of assembly work on, and change in place. Its tables give a series by its position.
 
+    Once `place` has run, periods are ordinals on their series' calendar, and the tables hold these.
     rows: series, place, key, when (a row of origins), period, ahead, perhaps horizon.
     outcomes: series, period, vintage, value, place.
     origins: label, start, end, oldest first.
     """
 
-    rows: pd.DataFrame
     outcomes: pd.DataFrame
-    origins: pd.DataFrame
-    calendars: list[Calendar]
-    calendar_of: Ints  # (series,)
+    layout: Layout
+    calendars: list[Calendar] = field(init=False)
+    calendar_of: Ints = field(init=False)  # (series,)
+    origins: pd.DataFrame = field(init=False)
     # The origins name periods whose outcome the forecaster had, as a cutoff does, and not days within them.
-    stamped: bool
+    stamped: bool = True
 
     @property
     def by_months(self) -> bool:
@@ -41,6 +44,16 @@ class Timeline:
     def ends(self) -> Ints:
         return self.origins["end"].to_numpy()
 
+    def keep(self, chosen: Mask) -> None:
+        """Drops the other rows, with their answers."""
+        kept = Forecasts(self.rows, self.answers, self.series).keeping(chosen)
+        self.rows, self.answers = kept.rows, kept.answers
+
+    def answered(self, *columns: str) -> pd.DataFrame:
+        """Each answer's `value`, with these columns of its row."""
+        rows = self.rows[list(columns)].iloc[self.answers["row"]].reset_index(drop=True)
+        return rows.assign(value=self.answers["value"].to_numpy())
+
     def seen(self, calendar: Calendar) -> Ints:
         """(origins,): the last period that was over at each origin."""
         start, end = self.origins["start"].to_numpy(), self.ends
@@ -49,78 +62,79 @@ class Timeline:
             return at
         return np.where(self.stamped & (calendar.start(at) == start) & (calendar.end(at) == end), at, at - 1)
 
-    def by_calendar(self, series: Ints | pd.Series) -> list[tuple[Calendar, Ints | slice]]:
-        """Each calendar, with the positions of these series that follow it."""
+    def by_calendar(self, rows: pd.DataFrame) -> list[tuple[Calendar, Ints | slice]]:
+        """Each calendar, with the positions of the rows whose series follow it."""
         if len(self.calendars) == 1:
             return [(self.calendars[0], slice(None))]
-        places = self.calendar_of[np.asarray(series)]
-        return [
-            (self.calendars[place], at) for place, at in pd.Series(places).groupby(places).indices.items()
-        ]
+        groups = rows.groupby(self.calendar_of[rows["series"]]).indices
+        return [(self.calendars[place], at) for place, at in groups.items()]
+
+    def converted(self, rows: pd.DataFrame, column: str, convert: Callable[[Calendar, Ints], Ints]) -> Ints:
+        """A column of the rows, with each cell converted on the calendar of its series."""
+        values, found = rows[column].to_numpy(), np.zeros(len(rows), dtype=np.int64)
+        for calendar, at in self.by_calendar(rows):
+            found[at] = convert(calendar, values[at])
+        return found
+
+    def still_to_end(self, rows: pd.DataFrame) -> Ints:
+        """The periods that were not over at each row's origin, up to and with its target."""
+        seen = self.converted(rows, "when", lambda calendar, when: self.seen(calendar)[when])
+        return rows["period"].to_numpy() - seen
+
+    def target_ends(self, rows: pd.DataFrame) -> Ints:
+        return self.converted(rows, "period", lambda calendar, periods: calendar.end(periods))
 
 
-def place(
-    forecasts: Forecasts, outcomes: pd.DataFrame, clocks: tuple[list[Calendar], Ints], context: Context
-) -> Timeline:
-    """`clocks` are the calendars, and the place among them of each series that the two tables number."""
-    rows, targeted = forecasts.rows, "target" in forecasts.rows
-    line = Timeline(
-        rows.filter(["series", "place", "key", "horizon"]), outcomes, pd.DataFrame(), *clocks, True
-    )
-    period = _ordinals(line, rows["series"], rows["target" if targeted else "origin"].to_numpy())
+def place(line: Timeline, context: Context) -> None:
+    """Turns the dates into origins and periods. Outcomes beside the forecasts join the others."""
+    rows, targeted = line.rows, "target" in line.rows
+    period = line.converted(rows, "target" if targeted else "origin", _ordinal)
     if "origin" in rows:
-        exact = context.options.round_length == "exact"
-        line.origins, when, line.stamped = _given_origins(forecasts, line.calendars, exact)
+        line.origins, when, line.stamped = _given_origins(line, context.options.round_length == "exact")
         period += 0 if targeted else _steps(line, context)
     else:
         line.origins, when = _implied_origins(line, period - _steps(line, context))
-    ahead = period - _ordinals(line, rows["series"], line.ends[when])
-    line.rows = line.rows.assign(when=when, period=period, ahead=ahead)
-    line.outcomes = outcomes.assign(period=_ordinals(line, outcomes["series"], outcomes["target"].to_numpy()))
-    line.outcomes = line.outcomes[["series", "period", "vintage", "value", "place"]]
+    line.rows = rows.filter(["series", "place", "key", "horizon"]).assign(when=when, period=period)
+    made = line.converted(line.rows, "when", lambda calendar, at: calendar.ordinal(line.ends)[at])
+    line.rows["ahead"] = period - made
+    outcomes = line.outcomes.assign(period=line.converted(line.outcomes, "target", _ordinal))
+    line.outcomes = outcomes[["series", "period", "vintage", "value", "place"]]
     if "actual" in rows:
         own = line.rows[["series", "period", "place"]].assign(vintage=NO_VINTAGE, value=rows["actual"])
         line.outcomes = pd.concat([line.outcomes, own.dropna()], ignore_index=True)
-    return line
 
 
-def _ordinals(line: Timeline, series: pd.Series, ticks: Ints) -> Ints:
-    ordinals = np.zeros(len(ticks), dtype=np.int64)
-    for calendar, at in line.by_calendar(series):
-        ordinals[at] = calendar.ordinal(ticks[at])
-    return ordinals
+def _ordinal(calendar: Calendar, ticks: Ints) -> Ints:
+    return calendar.ordinal(ticks)
 
 
-def _steps(line: Timeline, context: Context) -> Ints:
+def _steps(line: Timeline, context: Context) -> Ints | int:
     """The periods from each row's origin to its target, where the file gives only one of the two."""
-    steps = np.full(len(line.rows), context.options.first_step)
     if "horizon" not in line.rows:
-        return steps
+        return context.options.first_step
     horizons = line.rows["horizon"].array
-    for calendar, at in line.by_calendar(line.rows["series"]):
-        codes, inverse = np.unique(horizons.codes[at], return_inverse=True)
-        found = [_in_periods(horizons.categories[code], calendar) for code in codes]
-        if None in found:
-            code = codes[found.index(None)]
-            raise InputError(
-                f"{context.where(line.rows['place'][horizons.codes == code])}: the horizon "
-                f"{quote(horizons.categories[code])} is not a whole number of {calendar.name} periods up to "
-                f"{MAX_PERIODS}. Write it as one, give both the origin and the target, "
-                f"or set {setting('lead_unit')}."
-            )
-        steps[at] = np.array(found)[inverse]
-    return steps
 
+    def steps(code: int, calendar: Calendar) -> int:
+        name = horizons.categories[code]  # such as 4, or '1y' on a quarterly calendar
+        lead = duration(name) if (count := whole_steps(name)) is None else (count, "periods")
+        if lead and (found := in_periods(lead, calendar)) is not None:
+            return found
+        raise InputError(
+            f"{context.where(line.rows['place'][horizons.codes == code])}: the horizon {quote(name)} is not "
+            f"a whole number of {calendar.name} periods up to {MAX_PERIODS}. Write it as one, give both the "
+            f"origin and the target, or set {setting('lead_unit')}."
+        )
 
-def _in_periods(horizon: str, calendar: Calendar) -> int | None:
-    """4, or '1y' on a quarterly calendar."""
-    lead = duration(horizon) if (steps := whole_steps(horizon)) is None else (steps, "periods")
-    return in_periods(lead, calendar) if lead else None
+    def all_steps(calendar: Calendar, codes: Ints) -> Ints:
+        distinct, inverse = np.unique(codes, return_inverse=True)
+        return np.array([steps(code, calendar) for code in distinct])[inverse]
+
+    return line.converted(line.rows.assign(code=horizons.codes), "code", all_steps)
 
 
 def _implied_origins(line: Timeline, ordinals: Ints) -> tuple[pd.DataFrame, Ints]:
     parts, codes, offset = [], np.zeros(len(ordinals), dtype=np.int64), 0
-    for calendar, at in line.by_calendar(line.rows["series"]):
+    for calendar, at in line.by_calendar(line.rows):
         distinct, inverse = np.unique(ordinals[at], return_inverse=True)
         parts.append(_periods(calendar, distinct))
         codes[at], offset = inverse + offset, offset + len(distinct)
@@ -132,24 +146,22 @@ def _implied_origins(line: Timeline, ordinals: Ints) -> tuple[pd.DataFrame, Ints
     return every.iloc[np.unique(places, return_index=True)[1]].reset_index(drop=True), places[codes]
 
 
-def _given_origins(
-    forecasts: Forecasts, calendars: list[Calendar], exact: bool
-) -> tuple[pd.DataFrame, Ints, bool]:
+def _given_origins(line: Timeline, exact: bool) -> tuple[pd.DataFrame, Ints, bool]:
     """Dates become the period they fall in, unless somebody forecast a series twice within one."""
-    rows = forecasts.rows
+    rows, first = line.rows, line.calendars[0]
     when, ticks = pd.factorize(rows["origin"].to_numpy(), sort=True)
     written = int(rows["origin_grain"].min())
-    coarsest = written if written > MONTH else max(written, *(one.months for one in calendars))
+    coarsest = written if written > MONTH else max(written, *(one.months for one in line.calendars))
     for months in (months for months in (YEAR, HALF, QUARTER, MONTH) if written <= months <= coarsest):
         calendar = Months(months)
         ordinals, merged = np.unique(calendar.ordinal(ticks), return_inverse=True)
         apart = len(ordinals) == len(ticks)
-        if apart or (not exact and _submissions(forecasts, merged[when]) == _submissions(forecasts, when)):
+        if apart or (not exact and _submissions(line, merged[when]) == _submissions(line, when)):
             alike = "target" in rows and np.isin(ticks, rows["target"].unique()).mean() > 0.5
             stamped = written == months or alike or on_edges(ticks, calendar)
             return _periods(calendar, ordinals), merged[when], stamped
-    labels = calendars[0].labels(ticks) if isinstance(calendars[0], Steps) else instant_labels(ticks)
-    return _origins(labels, ticks, ticks), when, False
+    labels = first.labels(ticks) if isinstance(first, Steps) else instant_labels(ticks)
+    return pd.DataFrame({"label": labels, "start": ticks, "end": ticks}), when, False
 
 
 def _submissions(forecasts: Forecasts, when: Ints) -> int:
@@ -159,8 +171,4 @@ def _submissions(forecasts: Forecasts, when: Ints) -> int:
 
 def _periods(calendar: Calendar, ordinals: Ints) -> pd.DataFrame:
     start = calendar.start(ordinals)
-    return _origins(calendar.labels(start), start, calendar.end(ordinals))
-
-
-def _origins(labels: Labels, start: Ints, end: Ints) -> pd.DataFrame:
-    return pd.DataFrame({"label": labels.astype(object), "start": start, "end": end})
+    return pd.DataFrame({"label": calendar.labels(start), "start": start, "end": calendar.end(ordinals)})

@@ -20,24 +20,25 @@ def differ(one: Floats, other: Floats) -> np.ndarray:
     return np.abs(one - other) > SAME * np.abs(other)
 
 
-def is_real_time(context: Context) -> bool:
-    return context.vintage_matrix and context.options.outturn == "first"
+def conflict(values: Floats, groups: Ints, highest: Floats) -> tuple[Ints, str] | None:
+    """The rows of the first group whose values are not all its `highest`, and those values in words."""
+    if not (wrong := differ(values, highest[groups])).any():
+        return None
+    rows, others = np.flatnonzero(groups == groups[wrong][0]), len(np.unique(groups[wrong])) - 1
+    rows = rows[~pd.Series(values[rows]).duplicated()]
+    more = f", as for {counted(others, 'other target')}" if others else ""
+    return rows, f"({listing((f'{value:.12g}' for value in values[rows]), 4)}){more}"
 
 
 def distinct_outcomes(outcomes: pd.DataFrame, by: list[str], context: Context) -> pd.DataFrame:
     """One row for each value of the columns `by`. Outcomes that disagree are an error."""
-    groups = combined([outcomes[name].to_numpy() for name in by])
-    values = outcomes["value"].to_numpy()
+    groups, values = combined([outcomes[name].to_numpy() for name in by]), outcomes["value"].to_numpy()
     highest = np.full(groups.max(initial=-1) + 1, -np.inf)
     np.maximum.at(highest, groups, values)
-    if (wrong := differ(values, highest[groups])).any():
-        clash = outcomes[groups == groups[wrong][0]].drop_duplicates("value")
-        others = len(np.unique(groups[wrong])) - 1
-        more = f", as for {counted(others, 'other target')}" if others else ""
-        both = listing((f"{value:.12g}" for value in clash["value"]), 4)
-        text = f"{context.where(clash['place'])}: conflicting outcomes for one target ({both}){more}."
+    if clash := conflict(values, groups, highest):
+        where = context.where(outcomes["place"].iloc[clash[0]])
         remedy = f"Keep one, or name the column that tells these rows apart with {setting('columns')}."
-        raise InputError(note(text, remedy=remedy))
+        raise InputError(note(f"{where}: conflicting outcomes for one target {clash[1]}.", remedy=remedy))
     return outcomes.iloc[first_rows(groups)].assign(value=highest)
 
 
@@ -62,8 +63,8 @@ def one_vintage(outcomes: pd.DataFrame, context: Context) -> pd.DataFrame:
     return distinct_outcomes(pd.concat([chosen, undated]), _OUTCOME, context)
 
 
-def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """Turns the outcomes into growth rates in per cent, and returns the answers as such.
+def turn_into_growth(line: Timeline, context: Context) -> None:
+    """Turns the outcomes and the answers into growth rates in per cent.
 
     A forecast's base is the same forecaster's figure from the same origin, or else the outcome
     as it stood at that origin. Never a later vintage: its level may have been rebased.
@@ -72,64 +73,55 @@ def as_growth(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.Dat
     steps = [1 if kind == "period" else _periods_a_year(calendar) for calendar in line.calendars]
     a_year = np.array(steps)[line.calendar_of]
     back, power = (a_year, np.ones_like(a_year)) if kind == "year" else (np.ones_like(a_year), a_year)
-    if _are_rates(line, answers):
+    if _are_rates(line):
         context.notes.append(
             "The forecasts are far smaller than the levels, so they were taken to be growth rates already."
         )
     else:
-        answers = _forecast_growth(line, answers, back, power, context)
+        line.answers = _forecast_growth(line, back, power, context)
     levels, series = line.outcomes, line.outcomes["series"].to_numpy()
     base = _look_up(levels, levels.assign(period=levels["period"] - back[series]), [*_OUTCOME, "vintage"])
     line.outcomes = levels.assign(value=growth(levels["value"].to_numpy(), base, power[series])).dropna()
-    return answers
 
 
-def _are_rates(line: Timeline, answers: pd.DataFrame) -> bool:
-    rows = line.rows.iloc[answers["row"]][_OUTCOME].assign(size=answers["value"].abs().to_numpy())
+def _are_rates(line: Timeline) -> bool:
     levels = line.outcomes.groupby(_OUTCOME)["value"].min().rename("level").reset_index()
-    both = rows.merge(levels).groupby("series").median()
+    both = line.answered(*_OUTCOME).merge(levels)
+    both = both.assign(size=both["value"].abs()).groupby("series").median()
     return len(both) > 0 and bool((both["size"] < both["level"].abs() / 10).all())
 
 
-def _forecast_growth(
-    line: Timeline, answers: pd.DataFrame, back: Ints, power: Ints, context: Context
-) -> pd.DataFrame:
-    rows = line.rows.iloc[answers["row"]][["series", "when", "period"]].reset_index(drop=True)
-    rows = rows.assign(forecaster=answers["forecaster"].array.codes, value=answers["value"].to_numpy())
-    series = rows["series"].to_numpy()
-    earlier = rows.assign(period=rows["period"] - back[series])
-    base = _look_up(rows, earlier, ["series", "when", "forecaster", "period"])
+def _forecast_growth(line: Timeline, back: Ints, power: Ints, context: Context) -> pd.DataFrame:
+    rows = line.answered(*_OUTCOME, "when", "ahead").assign(forecaster=line.answers["forecaster"].array.codes)
+    earlier = rows.assign(period=rows["period"] - back[rows["series"]])
+    base = _look_up(rows, earlier, [*_OUTCOME, "when", "forecaster"])
     base = np.where(np.isnan(base), _outcome_at_origin(line, earlier), base)
-    rates = growth(rows["value"].to_numpy(), base, power[series])
+    rates = growth(rows["value"].to_numpy(), base, power[rows["series"]])
     if np.isnan(rates).all():
         raise InputError(
             f"No forecast has an earlier level in its own vintage to grow from. "
             f"Set {setting('growth', 'none')}."
         )
-    if lost := int((np.isnan(rates) & (line.rows["ahead"].to_numpy()[answers["row"]] >= 0)).sum()):
+    if lost := int(np.isnan(rates[rows["ahead"] >= 0]).sum()):
         context.notes.append(
             f"Left out {counted(lost, 'forecast')} with no earlier level in the same vintage."
         )
-    return answers.assign(value=rates).dropna(subset="value")
+    return line.answers.assign(value=rates).dropna(subset="value")
 
 
-def without_backdata(line: Timeline, answers: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """Drops negative horizons that forecast nothing: the sources agree, or they lie over a quarter back."""
-    past = line.rows["ahead"].to_numpy()[answers["row"]] < 0
-    rows = line.rows.iloc[answers["row"][past]].assign(value=answers["value"].to_numpy()[past])
+def without_backdata(line: Timeline, context: Context) -> pd.DataFrame:
+    """The answers but those at negative horizons that the sources agree on, or over a quarter back."""
+    rows = line.answered("series", "ahead", "when").query("ahead < 0")
     ends = rows.groupby(["series", "ahead", "when"])["value"].agg(["min", "max"])
     apart = ends["max"] - ends["min"] > 1e-6 * ends.abs().max(axis=1) + 1e-9
     disputed = apart.groupby(["series", "ahead"]).mean()
     agreed = disputed.reindex(pd.MultiIndex.from_frame(rows[["series", "ahead"]])).to_numpy() <= 0.5
     reach = np.array([3 if calendar.name == "monthly" else 1 for calendar in line.calendars])
-    backdata = past.copy()
-    backdata[past] = agreed | (rows["ahead"].to_numpy() < -reach[line.calendar_of[rows["series"]]])
-    if backdata.any():
-        context.notes.append(
-            f"Left out {counted(int(backdata.sum()), 'value')} at negative horizons, "
-            "which repeat published data."
-        )
-    return answers[~backdata]
+    backdata = rows.index[agreed | (rows["ahead"] < -reach[line.calendar_of[rows["series"]]])]
+    if len(backdata):
+        lost = counted(len(backdata), "value")
+        context.notes.append(f"Left out {lost} at negative horizons, which repeat published data.")
+    return line.answers.reset_index(drop=True).drop(backdata)
 
 
 def _note_revisions(first: pd.DataFrame, latest: pd.DataFrame, context: Context) -> None:
@@ -169,11 +161,8 @@ def _outcome_at_origin(line: Timeline, wanted: pd.DataFrame) -> Floats:
     for series, own in line.outcomes.groupby("series")["vintage"].unique().items():
         known, at = np.union1d(own, [NO_VINTAGE]), positions.get(series, [])
         vintage[at] = known[np.searchsorted(known, ends[at], side="right") - 1]
-    over = np.zeros(len(wanted), dtype=bool)
-    for calendar, at in line.by_calendar(wanted["series"]):
-        over[at] = wanted["period"].to_numpy()[at] <= line.seen(calendar)[wanted["when"].to_numpy()[at]]
     values = _look_up(line.outcomes, wanted.assign(vintage=vintage), [*_OUTCOME, "vintage"])
-    return np.where(over | (vintage != NO_VINTAGE), values, np.nan)
+    return np.where((line.still_to_end(wanted) <= 0) | (vintage != NO_VINTAGE), values, np.nan)
 
 
 def _look_up(table: pd.DataFrame, wanted: pd.DataFrame, by: list[str]) -> Floats:
