@@ -102,7 +102,7 @@ def test_clicking_a_point_of_a_path_shows_the_weights_there(page, server):
     page.goto(server.url + LINK)
     driver.drawn_lines(page)
     driver.settle(page)
-    page.get_by_text("Click a point on it").scroll_into_view_if_needed()
+    page.get_by_text("Click a point on a line").scroll_into_view_if_needed()
     point = page.locator(".scatterlayer .trace:has(.js-line)").first.locator(".point").last.bounding_box()
     page.mouse.move(point["x"], point["y"])
     page.locator(".hovertext", has_text="hard global").wait_for()
