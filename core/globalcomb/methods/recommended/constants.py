@@ -19,8 +19,9 @@ class Pooling:
     floor: float = 0.05  # losses under this share of the peers' are hardly told apart
     central: float = 0.4  # the share of the weight that the soft median averages
     sharpness: float = 8.0  # the power of the weights by skill that picks out the leaders
-    mix_penalties: tuple[float, ...] = (3.0, 1.0, 10.0)  # evidence against each of `stacking.mixes`
-    bias_memory: float = 0.7
+    mix_penalties: tuple[float, ...] = (3.0, 1.0, 10.0, 1.0)  # evidence against each of `stacking.mixes`
+    bias_memory: float = 0.7  # what is left of a series' mean error after a round
+    slope_memory: float = 0.1  # and of how its errors went with each forecaster's departures
     long_record: float = 8  # outcomes that some task must have before tasks are fitted one by one
     series_a_round: float = 100.0  # and one for every so many series
     blend_penalty: float = 100.0  # rows of evidence against leaving the prior share of those fits

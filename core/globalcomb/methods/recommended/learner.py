@@ -1,5 +1,6 @@
 """The recommended method on plain arrays. docs/recommended.md explains each step."""
 
+import operator
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ from globalcomb.methods.recommended.learned import Learned
 from globalcomb.methods.recommended.pooling import pool, summarise
 from globalcomb.methods.recommended.screening import Screened, screen
 from globalcomb.methods.recommended.shards import split
-from globalcomb.methods.recommended.stacking import Proposal, mixed, mixes, propose
+from globalcomb.methods.recommended.stacking import mixed, mixes, propose
 from globalcomb.methods.recommended.winsorising import Winsorised
 from globalcomb.runtime.runner import Runner
 
@@ -71,18 +72,17 @@ def _pooled(
     screened: Sequence[Any], runner: Runner, loss: Loss, constants: Pooling
 ) -> tuple[Learned, Floats]:
     """Only sums travel between the shards."""
-    jobs: list[Any] = [(each, loss, constants) for each in screened]
-    sums = runner.map(summarise, jobs, "Pooling errors", cached=False)
-    known = pool(sums, loss, constants)
-    proposals = runner.keep(propose, [(each, known, loss, constants) for each in screened], "Weighing series")
-    moments = runner.map(_moments, [(each,) for each in proposals], "Judging the mix", cached=False)
-    mix = mixes(moments, known, constants)
+
+    def handed_in(kept: list[Any], label: str) -> list[Any]:
+        return runner.map(operator.getitem, [(each, 0) for each in kept], label, cached=False)
+
+    summaries = runner.keep(summarise, [(each, loss, constants) for each in screened], "Summing errors")
+    known = pool(handed_in(summaries, "Pooling errors"), loss, constants)
+    jobs: list[Any] = [(*each, known, loss, constants) for each in zip(screened, summaries, strict=True)]
+    proposals = runner.keep(propose, jobs, "Weighing series")
+    mix = mixes(handed_in(proposals, "Judging the mix"), known, constants)
     jobs = [(*each, mix, known) for each in zip(screened, proposals, strict=True)]
     pieces = runner.map(mixed, jobs, "Mixing weights", cached=False)
-    del jobs, proposals
+    del jobs, summaries, proposals  # before the pieces are copied
     *arrays, inverse_scale = map(np.concatenate, zip(*pieces, strict=True))
     return Learned(*arrays), inverse_scale
-
-
-def _moments(proposal: Proposal) -> Floats:
-    return proposal.moments

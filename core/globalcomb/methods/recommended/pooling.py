@@ -50,18 +50,20 @@ class Pool(NamedTuple):
 Moments = list[tuple[Ints, Floats]]  # for each round: some forecasters, and the products of their departures
 
 
-def summarise(screened: Screened, loss: Loss, constants: Pooling) -> tuple[Sums, Moments]:
+def summarise(
+    screened: Screened, loss: Loss, constants: Pooling
+) -> tuple[tuple[Sums, Moments], SeriesRecords]:
+    """What the shard hands in, and what it keeps."""
     shard, present = screened.shard, screened.present
-    own, peers, rows = arrived_losses(screened, loss)
-    records = series_records(own, peers, rows, constants)
+    own, peers, rows = _arrived_losses(screened, loss)
+    records = _series_records(own, peers, rows, constants)
     by_series = own, peers, rows, rows.any(axis=2), records.log_ratio * records.credibility
     totals = (each.sum(axis=0, dtype=float) for each in (*by_series, records.credibility, present))
     rounds = present.shape[1]
     taught = np.where(screened.inverse_scale > 0, shard.known_from, rounds).min(axis=1)
     sums = Sums(*totals, np.bincount(taught, minlength=rounds + 1)[:rounds])
-    mean = divide(screened.offsets.sum(axis=2), present.sum(axis=2))[..., None]
     # The last column is the average's miss, so one product gives both sides of the regression.
-    terms = np.dstack([(screened.offsets - mean) * present, screened.misses[..., None] - mean])
+    terms = np.dstack([screened.departures, screened.misses - screened.mean])
     terms = (terms * screened.inverse_scale[..., None]).T.reshape(terms.shape[2], -1)
     arrival = shard.known_from.T.ravel()
     order = np.argsort(arrival, kind="stable")
@@ -70,10 +72,10 @@ def summarise(screened: Screened, loss: Loss, constants: Pooling) -> tuple[Sums,
         new = terms.take(places, axis=1)
         used = np.flatnonzero(new.any(axis=1))
         moments.append((used, new[used] @ new[used].T))
-    return sums, moments
+    return (sums, moments), records
 
 
-def arrived_losses(screened: Screened, loss: Loss) -> tuple[Floats, Floats, Floats]:
+def _arrived_losses(screened: Screened, loss: Loss) -> tuple[Floats, Floats, Floats]:
     present, inverse = screened.present, screened.inverse_scale[..., None]
     losses = loss(screened.misses[..., None] * inverse, screened.offsets * inverse) * present
     peers = divide(losses.sum(axis=2), present.sum(axis=2))[..., None] * present
@@ -81,7 +83,7 @@ def arrived_losses(screened: Screened, loss: Loss) -> tuple[Floats, Floats, Floa
     return arrived(losses), arrived(peers), arrived(present & (inverse > 0))
 
 
-def series_records(own: Floats, peers: Floats, rows: Floats, constants: Pooling) -> SeriesRecords:
+def _series_records(own: Floats, peers: Floats, rows: Floats, constants: Pooling) -> SeriesRecords:
     """Each window counts once, however many horizons it has. The latest ones count far more."""
     own, peers = (
         faded(each, constants.series_memory) + constants.lasting * faded(each, 1.0) for each in (own, peers)

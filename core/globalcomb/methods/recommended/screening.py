@@ -38,6 +38,15 @@ class Screened(NamedTuple):
     absurd: Mask
     failed: Mask
 
+    @property
+    def mean(self) -> Floats:
+        return divide(self.offsets.sum(axis=2), self.present.sum(axis=2))
+
+    @property
+    def departures(self) -> Floats:
+        """Of the answers from their mean; 0 where not present."""
+        return (self.offsets - self.mean[..., None]) * self.present
+
 
 def screen(answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, damping: float) -> Screened:
     """From the tasks of one shard. Arrays are put in Fortran order, where sums over forecasters are fast."""
@@ -46,17 +55,17 @@ def screen(answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, da
     answered, unreal, failed = ~np.isnan(answers), impossible(answers), _failed(shard, answers, outcomes)
     answers, outcomes = (np.clip(values, -LARGEST, LARGEST) for values in (answers, outcomes))
     answers[unreal | failed] = np.nan
-    centre, spread = consensus(answers)
+    centre, offsets, spread = about = consensus(answers)
     usual_spread = shard.usual(np.where(np.isnan(centre), np.nan, spread), at_once=True)
     # The errors of periods without a sale may be as small as they like, and say nothing of what is possible.
     usual = shard.usual(np.where(outcomes == 0, np.nan, np.abs(difference(outcomes, centre)) + spread))
-    far, absurd = far_out(answers, centre, spread, shard.of_tasks(usual_spread), shard.of_tasks(usual))
+    far, absurd = far_out(answers, about, shard.of_tasks(usual_spread), shard.of_tasks(usual))
     absurd &= (shard.of_tasks(usual > 0) | (answers != 0).all(axis=2))[..., None]
     answers[far], changed = np.nan, far.any(axis=2)
-    centre[changed], spread[changed] = consensus(answers[changed])
+    centre[changed], offsets[changed], spread[changed] = consensus(answers[changed])
 
     present, misses = ~np.isnan(answers), difference(outcomes, centre)
-    offsets = np.where(present, difference(answers, centre[..., None]), 0.0)
+    offsets = np.where(present, offsets, 0.0)
     teaches = (shard.known_from < spread.shape[1]) & ~np.isnan(misses)
     misses = np.where(teaches, misses, 0.0)
     usual, scale = _scales(shard, misses, offsets, spread, usual, damping)

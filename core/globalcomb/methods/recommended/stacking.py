@@ -9,11 +9,11 @@ from globalcomb.arrays import Floats, Mask, normalised
 from globalcomb.losses import Loss
 from globalcomb.methods.recommended.constants import Pooling
 from globalcomb.methods.recommended.learned import HARD, shrinkage
-from globalcomb.methods.recommended.pooling import Pool, arrived_losses, series_records
+from globalcomb.methods.recommended.pooling import Pool, SeriesRecords
 from globalcomb.methods.recommended.screening import Screened
 from globalcomb.methods.recommended.summaries import divide, faded, on_arrival, slopes
 
-_BIAS_LIMIT = 3.0  # spreads, so that there is no correction where all agree
+_LIMIT = 3.0  # spreads, so that there is no correction where all agree
 _RESERVE = 0.01  # of the weights by skill joins the fit, for a row that none of its forecasters answered
 _REACH, _ORDINARY = (
     5.0,
@@ -22,19 +22,21 @@ _REACH, _ORDINARY = (
 
 
 class Proposal(NamedTuple):
-    """Three sets of weights for each row of a shard, and a guess at the error that they will share."""
+    """Three sets of weights for each row of a shard, and guesses at the error that they will share."""
 
+    moments: Floats  # (rounds, 5, 5): of the rows that come out at each round
     mean: Floats  # (series, rounds, forecasters): scores of the fit
     leaders: Floats  # (rounds, forecasters): scores of the most skilled, in every series alike
     median: Floats  # (tasks, rounds, forecasters)
-    bias: Floats  # (tasks, rounds)
-    moments: Floats  # (rounds, 4, 4): of the rows that come out at each round
+    signals: list[Floats]  # (tasks, rounds) each
 
 
-def propose(screened: Screened, pool: Pool, loss: Loss, constants: Pooling) -> Proposal:
+def propose(
+    screened: Screened, summary: tuple[object, SeriesRecords], pool: Pool, loss: Loss, constants: Pooling
+) -> Proposal:
     """Rounds before the first outcome get the first weights, so that they too teach the mix."""
     shard, offsets, inverse = screened.shard, screened.offsets, screened.inverse_scale
-    records = series_records(*arrived_losses(screened, loss), constants)
+    records = summary[1]
     tilt = np.exp((pool.log_ratio - records.log_ratio) * records.credibility * 2 / loss.power)
     rounds = np.clip(np.arange(len(pool.skill)), pool.first, len(pool.skill) - 1)
     skill, fit = (np.asfortranarray(own[rounds]) for own in (pool.skill, pool.fit + _RESERVE * pool.skill))
@@ -45,22 +47,46 @@ def propose(screened: Screened, pool: Pool, loss: Loss, constants: Pooling) -> P
     of_mean, of_leaders, of_median = ((own * offsets).sum(axis=2) * inverse for own in candidates)
     base = (of_mean + of_median) / 2
     errors = slopes(screened.misses * inverse - base, loss)
-    sums, rows = (faded(shard.arrived(own), constants.bias_memory) for own in (errors, inverse > 0))
-    bias = shard.of_tasks(divide(sums, rows) * records.credibility.max(axis=2)) * screened.usual
-    bias = np.clip(bias, -_BIAS_LIMIT * screened.spread, _BIAS_LIMIT * screened.spread)
-    terms = np.array([each.T for each in (of_mean - of_median, of_leaders - base, bias * inverse, errors)])
+    signals = _signals(screened, errors, records.credibility.max(axis=2), constants)
+    terms = np.array(
+        [
+            each.T
+            for each in (of_mean - of_median, of_leaders - base, *(own * inverse for own in signals), errors)
+        ]
+    )
     moments = on_arrival((terms * terms[:, None]).T, shard.known_from, np.zeros_like(shard.series))[0]
-    return Proposal(mean, leaders, median, bias, moments)
+    return Proposal(moments, mean, leaders, median, signals)
+
+
+def _signals(screened: Screened, errors: Floats, credibility: Floats, constants: Pooling) -> list[Floats]:
+    """Two guesses at the next error: the series' mean one, and the part that went with each departure."""
+    shard, departures = screened.shard, screened.departures
+    sums, rows = (
+        faded(shard.arrived(own), constants.bias_memory) for own in (errors, screened.inverse_scale > 0)
+    )
+    bias = shard.of_tasks(divide(sums, rows) * credibility) * screened.usual
+    scaled = departures * screened.inverse_scale[..., None]
+    products, squares = (
+        faded(shard.arrived(own), constants.slope_memory)
+        for own in (
+            scaled * errors[..., None],
+            scaled**2 + (screened.inverse_scale > 0)[..., None] * screened.present,
+        )
+    )
+    leaning = divide(
+        (shard.of_tasks(divide(products, squares)) * departures).sum(axis=2), screened.present.sum(axis=2)
+    )
+    return [np.clip(own, -_LIMIT * screened.spread, _LIMIT * screened.spread) for own in (bias, leaning)]
 
 
 def mixes(moments: Sequence[Floats], pool: Pool, constants: Pooling) -> Floats:
-    """(rounds, 3): the mean's share beside the median, the leaders' beside both, and the bias's slope."""
+    """(rounds, 4): the mean's share beside the median, the leaders' beside both, and the signals' slopes."""
     memory = np.exp(-pool.breadth / constants.recall)
     total, evidence = (faded(own[None], memory)[0] for own in (np.sum(moments, axis=0), pool.breadth))
     row = divide(total[:, -1, -1], evidence) + 1e-9  # the squared errors of one independent series and window
     ridge = row[:, None, None] * np.diag(constants.mix_penalties)
     fitted = np.linalg.solve(total[:, :-1, :-1] + ridge, total[:, :-1, -1:])[..., 0]
-    return np.clip(fitted + np.array([0.5, 0.0, 0.0]), 0, 1)
+    return np.clip(fitted + np.array([0.5, 0.0, 0.0, 0.0]), 0, 1)
 
 
 def mixed(screened: Screened, proposal: Proposal, mix: Floats, pool: Pool) -> tuple[np.ndarray, ...]:
@@ -85,7 +111,8 @@ def mixed(screened: Screened, proposal: Proposal, mix: Floats, pool: Pool) -> tu
         sharing * 1.0,
         shrinkage(weights, screened.answered),
     )
-    return weights, mix[:, 2] * proposal.bias, *marks, *traits, screened.inverse_scale
+    correction = mix[:, 2] * proposal.signals[0] + mix[:, 3] * proposal.signals[1]
+    return weights, correction, *marks, *traits, screened.inverse_scale
 
 
 def _among(screened: Screened, scores: Floats) -> Floats:

@@ -8,15 +8,29 @@ from globalcomb.losses import Loss
 
 WINDOW = 24  # values behind a running median
 _SMOOTHING = 0.05  # a scaled error below this has only a part of its sign
+_FEW = 8
 _CELLS = 2_000_000  # sorted at a time, which bounds the memory
 
 
 def middle_pair(values: Floats) -> tuple[Floats, Floats]:
     """The lower and upper median along the last axis, ignoring NaN. They are NaN where all values are."""
-    ordered = np.sort(values, axis=-1)
-    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    ordered, count = _sorted(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    if (count == values.shape[-1]).all():
+        return ordered[..., (values.shape[-1] - 1) // 2], ordered[..., values.shape[-1] // 2]
     low, high = (np.take_along_axis(ordered, place, -1) for place in ((count - 1) // 2, count // 2))
     return low[..., 0], high[..., 0]
+
+
+def _sorted(values: Floats) -> Floats:
+    """Along the last axis, with NaN last. For a few values, swapping whole columns is far faster."""
+    if values.shape[-1] > _FEW:
+        return np.sort(values, axis=-1)
+    columns = list(values.T)
+    for end in range(1, len(columns)):
+        for at in range(end, 0, -1):
+            pair = columns[at - 1], columns[at]
+            columns[at - 1], columns[at] = np.fmin(*pair), np.maximum(*pair)
+    return np.array(columns).T
 
 
 def typical(sizes: Floats, known_from: Ints) -> Floats:

@@ -35,14 +35,13 @@ def winsorise(answers: Floats, outcomes: Floats, known_from: Ints, spreads: floa
     answers, outcomes = (np.clip(values, -LARGEST, LARGEST) for values in (answers, outcomes))
     unreal = impossible(answers)
     answers = np.where(unreal, np.nan, answers)
-    centre, spread = consensus(answers)
-    far, absurd = far_out(answers, centre, spread, *_usual(spread, difference(outcomes, centre), known_from))
+    centre, _, spread = about = consensus(answers)
+    far, absurd = far_out(answers, about, *_usual(spread, difference(outcomes, centre), known_from))
     set_aside, absurd = far | unreal, absurd | unreal
     answers = np.where(set_aside, np.nan, answers)
     present = ~np.isnan(answers)
-    centre, offsets, median = _about_median(answers)
+    (centre, offsets, spread), median = consensus(answers), _median_weights(answers)
     errors = difference(outcomes, centre)
-    spread = _spread(np.abs(offsets))
     usual_spread, usual_error = _usual(spread, errors, known_from)
     reach = np.maximum(spreads * np.maximum(spread, usual_spread), ORDINARY * usual_error)[..., None]
     offsets = np.nan_to_num(offsets)
@@ -68,18 +67,20 @@ def impossible(answers: Floats) -> Mask:
     return huge & (sizes / 1e10 > np.fmin.reduce(sizes, axis=2, keepdims=True))
 
 
-def consensus(answers: Floats) -> tuple[Floats, Floats]:
-    """The median of each round's answers, and their spread about it."""
+def consensus(answers: Floats) -> tuple[Floats, Floats, Floats]:
+    """The median of each round's answers, their offsets from it, and their spread."""
     low, high = middle_pair(answers)
     centre = (low + high) / 2
-    return centre, _spread(np.abs(difference(answers, centre[..., None])))
+    offsets = difference(answers, centre[..., None])
+    return centre, offsets, _spread(np.abs(offsets))
 
 
 def far_out(
-    answers: Floats, centre: Floats, spread: Floats, usual_spread: Floats, usual_error: Floats
+    answers: Floats, about: tuple[Floats, Floats, Floats], usual_spread: Floats, usual_error: Floats
 ) -> tuple[Mask, Mask]:
     """The answers to set aside, and those of them that a scale shows to be absurd."""
-    distances, usual = np.abs(difference(answers, centre[..., None])), np.maximum(usual_spread, usual_error)
+    centre, offsets, spread = about
+    distances, usual = np.abs(offsets), np.maximum(usual_spread, usual_error)
     scale = np.maximum(spread, usual)[..., None]
     far = distances / ABSURD > scale
     if (pair := (~np.isnan(answers)).sum(axis=2, keepdims=True) == 2).any():
@@ -98,21 +99,18 @@ def _stray_of_pair(answers: Floats, centre: Floats, distances: Floats, usual: Fl
     return ~calm[..., None] & (moves / _MUCH > np.fmin.reduce(moves, axis=2, keepdims=True))
 
 
-def _about_median(answers: Floats) -> tuple[Floats, Floats, Floats]:
-    """The median of each round, the answers' offsets from it, and the weights that give it."""
-    low, high = middle_pair(answers)
-    centre = (low + high) / 2
+def _median_weights(answers: Floats) -> Floats:
     weights = np.zeros(answers.shape)
-    for middle in (low, high):
+    for middle in middle_pair(answers):
         tied = difference(answers, middle[..., None]) == 0
         weights += divide(tied / 2, tied.sum(axis=2, keepdims=True))
-    return centre, difference(answers, centre[..., None]), weights
+    return weights
 
 
 def difference(values: Floats, others: Floats) -> Floats:
     """Zero where only rounding tells the two apart, so that a tie is a tie in every unit."""
     apart = values - others
-    return np.where(np.abs(apart) <= _ROUNDING * np.abs(others), 0.0, apart)
+    return apart * ~(np.abs(apart) <= _ROUNDING * np.abs(others))
 
 
 def _spread(distances: Floats) -> Floats:

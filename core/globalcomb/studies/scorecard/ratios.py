@@ -80,8 +80,9 @@ def _forecasts(design: Design, methods: Sequence[Method], rows: Mask, runner: Ru
 def _summed_table(trial: Trial, design: Design, row: str, forecasts: Mapping[str, Floats]) -> pd.DataFrame:
     """One line a method, for all tasks: summed losses, with each series on its own scale."""
     scored = trial.rows[row]
-    losses = ScaledLosses(design, scored)
-    ratios = [losses.contrast(own[scored], losses.average).relative_loss for own in forecasts.values()]
+    losses = ScaledLosses(design, design.scorable)  # the scale is of all windows, scored or not
+    average = np.where(scored[design.scorable], losses.average, np.nan)
+    ratios = [losses.contrast(own[design.scorable], average).relative_loss for own in forecasts.values()]
     labels = {"panel": trial.name, "row": row, "method": list(forecasts), "task": "all", "n": scored.sum()}
     return pd.DataFrame(labels | {"relative_to_all": ratios})
 
