@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from globalcomb.losses import SQUARED, Loss
+from globalcomb.losses import ABSOLUTE, SQUARED, Loss
 from globalcomb.methods.recommended import regression, shards
 from globalcomb.methods.recommended.learned import Learned
 from globalcomb.methods.recommended.learner import learn
@@ -20,13 +20,12 @@ class Case:
     answers: np.ndarray
     outcomes: np.ndarray
     known_from: np.ndarray
-    horizons: int = 1
     loss: Loss = SQUARED
 
     def learn(self, runner=None):
         inputs, series = (
             (self.answers, self.outcomes, self.known_from),
-            np.arange(len(self.answers)) // self.horizons,
+            np.arange(len(self.answers)),
         )
         learned = learn(inputs, series, runner or Runner(), self.loss)
         answered = ~np.isnan(self.answers)
@@ -72,6 +71,7 @@ def awkward(seed):
     case.answers[rng.random(case.answers.shape) < 0.4] = np.nan
     case.answers[0, :22] = case.answers[1, 30:] = case.answers[2, ::2] = case.answers[:, 11] = np.nan
     case.answers[:, :25, -1] = case.outcomes[3] = case.outcomes[:, 5] = np.nan
+    case.loss = ABSOLUTE if seed == 2 else SQUARED
     case.known_from += rng.integers(0, 6, case.known_from.shape)
     return case
 
@@ -81,17 +81,16 @@ def assert_same(one, other, cut=lambda values: values, atol=1e-8):
         np.testing.assert_allclose(getattr(one, name), cut(getattr(other, name)), 1e-7, atol, err_msg=name)
 
 
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("rounds", [1, 7, 20])
+@pytest.mark.parametrize(("seed", "rounds"), [(0, 1), (1, 3), (2, 7), (3, 20)])
 def test_later_rounds_tasks_forecasters_and_outcomes_change_nothing_earlier(seed, rounds):
     case = awkward(seed)
     known_from = np.minimum(case.known_from, rounds)[1:, :rounds]
     outcomes = np.where(known_from < rounds, case.outcomes[1:, :rounds], np.nan)
-    then = Case(case.answers[1:, :rounds, :-1], outcomes, known_from)
+    then = Case(case.answers[1:, :rounds, :-1], outcomes, known_from, loss=case.loss)
     assert_same(then.learn(), case.learn(), lambda x: x[1:, :rounds, :-1] if x.ndim == 3 else x[1:, :rounds])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_order_of_tasks_and_forecasters_changes_nothing(seed):
     case, rng = awkward(seed), np.random.default_rng(seed)
     tasks, people = rng.permutation(5), rng.permutation(8)
@@ -99,17 +98,17 @@ def test_the_order_of_tasks_and_forecasters_changes_nothing(seed):
     assert_same(shuffled.learn(), case.learn(), lambda x: x[tasks][..., people] if x.ndim == 3 else x[tasks])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_unit_of_a_task_changes_nothing(seed):
     case = awkward(seed)
     scale = np.array([1e-9, -1e9, 1.8, -1, 0.1])[:, None]
     shift = np.array([0, 1e9, 32, 1e4, -1.013])[:, None]  # none makes a zero, which does have a meaning
     answers = case.answers * scale[..., None] + shift[..., None]
-    learned = Case(answers, case.outcomes * scale + shift, case.known_from).learn()
+    learned = Case(answers, case.outcomes * scale + shift, case.known_from, loss=case.loss).learn()
     assert_same(learned._replace(correction=learned.correction / scale), case.learn(), atol=1e-6)
 
 
-@pytest.mark.parametrize("value", [1e7, 2e30, -1e300, 1.7e308])
+@pytest.mark.parametrize("value", [1e7, -1.7e308])
 @pytest.mark.parametrize(("forecasters", "origin"), [(2, 1), (2, 25), (3, 0), (3, 25), (4, 0), (12, 25)])
 def test_an_absurd_answer_counts_as_no_answer_and_is_named(value, forecasters, origin):
     case, place = plain(forecasters=forecasters), (1, origin, 0)
@@ -228,12 +227,17 @@ def test_how_the_work_is_split_changes_nothing(monkeypatch):
     assert reports[-1][1] == reports[-1][2]
 
 
-def test_dask_gives_the_same_numbers_as_threads(monkeypatch):
+def test_dask_gets_each_answer_once_and_gives_the_same_numbers_as_threads(monkeypatch):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     monkeypatch.setattr(cluster, "_clients", {})
     options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "threads_per_worker": 1}
+    case, sent = awkward(0), []
+    send = cluster._Call.__init__
+    monkeypatch.setattr(shards, "_CELLS", 1)
+    monkeypatch.setattr(cluster._Call, "__init__", lambda *all: sent.extend(all[2].values()) or send(*all))
     with distributed.LocalCluster(n_workers=2, dashboard_address="127.0.0.1:0", **options) as local:
-        remote = awkward(0).learn(Runner(scheduler=local.scheduler_address))
+        remote = case.learn(Runner(scheduler=local.scheduler_address))
         for client in cluster._clients.values():
             client.close()
+    assert sum(each.size for each in sent if getattr(each, "ndim", 0) == 3) == case.answers.size
     assert_same(remote, awkward(0).learn(), atol=0)

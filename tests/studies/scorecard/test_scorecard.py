@@ -9,11 +9,12 @@ import pytest
 import globalcomb as gc
 from globalcomb.cli import main
 from globalcomb.errors import InputError
+from globalcomb.losses import ABSOLUTE, SQUARED
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.data_folder import DataFolder
 from globalcomb.studies.results.scorecard_section import scorecard_blocks
 from globalcomb.studies.scorecard.ratios import FORMER, by_row, headline, score_methods, task_ratios
-from globalcomb.studies.scorecard.trials import standard_trials, trial
+from globalcomb.studies.scorecard.trials import backtest_trials, standard_trials, trial
 from globalcomb.studies.scorecard.variants import LEFT_OUT, VARIANTS, leave_one_panel_out, score_variants
 from tests.panels import make_panel
 
@@ -48,9 +49,42 @@ def test_the_standard_rows_match_the_reference(standard, expected, method, colum
 def test_the_recommended_method_leads_within_its_limits_as_the_page_of_results_says(standard, request):
     best = headline(standard).sort_values("score").iloc[0]
     assert best.method == "recommended"
-    assert best.score <= 0.955 and best.worst_row <= 1.04 and best.worst_task <= 1.20
+    assert best.score <= 0.950 and best.worst_row <= 1.03 and best.worst_task <= 1.20
     page = (request.config.rootpath / "docs" / "results.md").read_text("utf-8")
     assert f"| recommended | {best.score:.3f} | {best.worst_row:.3f} | {best.worst_task:.3f} |" in page
+
+
+@pytest.fixture(scope="module")
+def backtests(real_data):
+    return backtest_trials(DataFolder(real_data))
+
+
+@pytest.mark.parametrize(
+    ("loss", "most", "median", "greedy"), [(SQUARED, 0.755, 0.778, 0.767), (ABSOLUTE, 0.858, 0.876, 0.866)]
+)
+def test_on_backtests_it_beats_rivals_that_match_the_reference(backtests, loss, most, median, greedy):
+    rows = by_row(score_methods(backtests, Runner(), loss=loss))
+    scores, means = (
+        headline(rows).set_index("method").score,
+        rows.pivot(index="row", columns="method", values="mean"),
+    )
+    assert scores[["median", "greedy"]].tolist() == pytest.approx([median, greedy], abs=6e-4)
+    assert scores.recommended <= most and len(means) == 6
+    assert (means.recommended <= 1.01 * means[["median", "greedy"]].min(axis=1)).all()
+
+
+def test_a_file_of_many_series_and_few_rounds_is_scored_as_a_backtest(run, tmp_path):
+    panel = make_panel(12, 1, 4, 3)
+    panel.to_frame().to_csv(tmp_path / "cv.csv", index=False)
+    code, out, err = run("scorecard", tmp_path / "cv.csv", "--loss", "absolute", "--format", "csv")
+    errors = np.abs(panel.forecasts - panel.actuals[..., None])
+    median, mean = (
+        (np.abs(own - panel.actuals)[:, 1:].sum(axis=1) / np.median(errors.mean(axis=1), axis=1)).sum()
+        for own in (np.median(panel.forecasts, axis=2), panel.forecasts.mean(axis=2))
+    )
+    assert pd.read_csv(io.StringIO(out)).set_index("method")["mean"]["median"] == pytest.approx(median / mean)
+    assert code == 0 and "greedy on backtests: score" in err
+    assert run("scorecard", tmp_path / "cv.csv", "--loss", "other")[0] == 2
 
 
 def test_the_scorecard_its_variants_and_evaluate_agree():

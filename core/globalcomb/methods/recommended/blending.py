@@ -11,6 +11,7 @@ from globalcomb.methods.recommended.learned import Learned, shrinkage
 from globalcomb.methods.recommended.summaries import divide, faded, on_arrival, slopes
 
 _MEMORY = 0.98
+_MOST = 1000.0  # usual errors; only a mistake in the data comes near it
 
 
 def prior_shares(known_from: Ints, series: Ints, constants: Pooling) -> Floats:
@@ -23,8 +24,7 @@ def prior_shares(known_from: Ints, series: Ints, constants: Pooling) -> Floats:
     firsts = np.full(series.max() + 1, len(rounds))
     np.minimum.at(firsts, series, known_from.min(axis=1))
     width = np.searchsorted(np.sort(firsts), rounds, side="right")
-    long_enough = length >= np.maximum(constants.long_record, width / constants.series_a_round)
-    return divide(length**2.0, length**2 + width**2) * long_enough
+    return divide(length**2.0, length**2 + width**2) * (length * constants.series_a_round >= width)
 
 
 def blended(
@@ -43,6 +43,7 @@ def blended(
     with np.errstate(over="ignore", invalid="ignore"):
         base, other = (np.vecdot(each.weights, answers) + each.correction for each in (pooled, own))
         moves, errors = (np.nan_to_num((each - base) * inverse_scale) for each in (other, outcomes))
+    moves, errors = np.clip([moves, errors], -_MOST, _MOST)
     errors = slopes(errors - prior * moves, loss)
     squares, products, sizes, count = (
         faded(on_arrival(each, known_from, everyone), _MEMORY)[0]

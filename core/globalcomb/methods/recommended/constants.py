@@ -15,6 +15,7 @@ class Pooling:
     penalty: float = 0.1  # pulls the fitted weights towards those by skill
     series_memory: float = 0.3  # what is left of a series' recent record after a round
     lasting: float = 0.1  # the part of each window that stays in that record for good
+    middling: float = 2.0  # rows of middling accuracy with which that record starts
     series_doubt: float = 1.5  # windows of its own that earn a series half of the full trust
     floor: float = 0.05  # losses under this share of the peers' are hardly told apart
     central: float = 0.4  # the share of the weight that the soft median averages
@@ -22,9 +23,8 @@ class Pooling:
     mix_penalties: tuple[float, ...] = (3.0, 1.0, 10.0, 1.0)  # evidence against each of `stacking.mixes`
     bias_memory: float = 0.7  # what is left of a series' mean error after a round
     slope_memory: float = 0.1  # and of how its errors went with each forecaster's departures
-    long_record: float = 8  # outcomes that some task must have before tasks are fitted one by one
-    series_a_round: float = 100.0  # and one for every so many series
-    blend_penalty: float = 100.0  # rows of evidence against leaving the prior share of those fits
+    series_a_round: float = 100.0  # tasks are fitted one by one once a record has a row for so many series
+    blend_penalty: float = 500.0  # rows of evidence against leaving the prior share of those fits
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What all series teach together: the sums that each shard hands in, and weights fitted to their total."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from globalcomb.methods.recommended.summaries import divide, faded
 from globalcomb.runtime.threads import checkpoint
 
 _TINY = 1e-9
+_BLOCK_TURNS = 10
 
 
 class Sums(NamedTuple):
@@ -21,6 +23,7 @@ class Sums(NamedTuple):
     own: Floats  # a forecaster's scaled losses
     peers: Floats  # the mean losses of all who answered, in the same rows
     rows: Floats  # the number of those rows
+    noise: Floats  # the square of own less peers, summed over series
     series: Floats  # how many series had any
     records: Floats  # the sum of `SeriesRecords.log_ratio`, by its credibility, over all series so far
     credibility: Floats
@@ -43,6 +46,7 @@ class Pool(NamedTuple):
     log_ratio: Floats  # that of a series with no peculiarity
     breadth: Floats  # how many independent series the newly known ones are worth
     penalty: Floats  # on leaving the weights by skill
+    trust: Floats  # the share of the differences in skill that luck would not give, after James and Stein
     tasks: Floats  # how many have an outcome
     first: int  # the first round that knows any outcome
 
@@ -57,7 +61,14 @@ def summarise(
     shard, present = screened.shard, screened.present
     own, peers, rows = _arrived_losses(screened, loss)
     records = _series_records(own, peers, rows, constants)
-    by_series = own, peers, rows, rows.any(axis=2), records.log_ratio * records.credibility
+    by_series = (
+        own,
+        peers,
+        rows,
+        (own - peers) ** 2,
+        rows.any(axis=2),
+        records.log_ratio * records.credibility,
+    )
     totals = (each.sum(axis=0, dtype=float) for each in (*by_series, records.credibility, present))
     rounds = present.shape[1]
     taught = np.where(screened.inverse_scale > 0, shard.known_from, rounds).min(axis=1)
@@ -88,7 +99,8 @@ def _series_records(own: Floats, peers: Floats, rows: Floats, constants: Pooling
     own, peers = (
         faded(each, constants.series_memory) + constants.lasting * faded(each, 1.0) for each in (own, peers)
     )
-    floor, windows = constants.floor * peers + _TINY, (rows > 0).cumsum(axis=1)
+    floor = (constants.floor + constants.middling / np.maximum(rows.cumsum(axis=1), 1)) * peers + _TINY
+    windows = (rows > 0).cumsum(axis=1)
     ratio = (own + floor) / (peers + floor)
     return SeriesRecords(np.log(ratio), windows / (windows + constants.series_doubt))
 
@@ -103,12 +115,15 @@ def pool(parts: Sequence[tuple[Sums, Moments]], loss: Loss, constants: Pooling) 
     )
     # A forecaster with a part of the rows has that part of the evidence.
     seen = evidence[:, None] * divide(rows, rows.max(axis=1, keepdims=True))
-    power = constants.power / loss.power * seen / (seen + constants.doubt)
+    noise = faded(sums.noise[None], memory**2)[0] + _TINY
+    clarity = divide(((own - peers) ** 2 / noise).sum(axis=1), (rows > 0).sum(axis=1))
+    trust = divide(np.maximum(clarity - 1, 0), clarity)
+    power = constants.power / loss.power * trust[:, None] * seen / (seen + constants.doubt)
     floor = constants.floor**2 * peers + _TINY
     scores = ((peers + floor) / (own + floor)) ** power
     so_far = scores.sum(axis=1, keepdims=True, where=sums.answers.cumsum(axis=0) > 0)
     skill, fit = divide(scores, so_far), np.zeros(scores.shape)
-    penalty = constants.penalty + constants.doubt / np.maximum(evidence, 1)
+    penalty = constants.penalty + constants.doubt * (sums.answers > 0).sum(axis=1) / np.maximum(evidence, 1)
     moments = np.zeros((scores.shape[1] + 1,) * 2)
     for index, active in enumerate(map(np.flatnonzero, sums.answers)):
         checkpoint()
@@ -121,18 +136,30 @@ def pool(parts: Sequence[tuple[Sums, Moments]], loss: Loss, constants: Pooling) 
             )
     first = int((evidence == 0).sum())
     return Pool(
-        skill, fit, divide(sums.records, sums.credibility), breadth, penalty, sums.tasks.cumsum(), first
+        skill,
+        fit,
+        divide(sums.records, sums.credibility),
+        breadth,
+        penalty,
+        trust,
+        sums.tasks.cumsum(),
+        first,
     )
 
 
 def _on_simplex(moments: Floats, active: Ints, prior: Floats, penalty: float) -> Floats:
     """The weights with the least squared error, in units of the prior's, plus the penalty on leaving it."""
-    from scipy.optimize import nnls
-
     cross = moments[active, -1]
     errors = moments[np.ix_(active, active)] - cross - cross[:, None] + moments[-1, -1]
     unit = prior @ errors @ prior + _TINY * (errors.trace() + 1)
     away = np.eye(len(active)) - prior[:, None]  # turns weights that sum to one into their distance from it
     # With the square of (sum − 1) added, the least non-negative point lies in the direction of the answer.
-    root = np.linalg.cholesky(errors / unit + penalty * away.T @ away + 1)
-    return normalised(nnls(root.T, np.linalg.solve(root, np.ones(len(active))), maxiter=100 * len(active))[0])
+    matrix, free = errors / unit + penalty * away.T @ away + 1, np.ones(len(active), dtype=bool)
+    for turn in itertools.count():  # block pivoting, and then Murty's rule, which cannot cycle
+        point = np.zeros(len(active))
+        point[free] = np.linalg.solve(matrix[np.ix_(free, free)], np.ones(free.sum()))
+        wrong = np.flatnonzero(np.where(free, point < 0, matrix @ point < 1 - _TINY))
+        if not len(wrong):
+            break
+        free[wrong if turn < _BLOCK_TURNS else wrong[0]] ^= True
+    return normalised(point)

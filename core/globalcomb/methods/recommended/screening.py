@@ -8,7 +8,6 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.methods.recommended.shards import Shard
 from globalcomb.methods.recommended.summaries import divide
 from globalcomb.methods.recommended.winsorising import (
-    LARGEST,
     NORMAL,
     consensus,
     difference,
@@ -21,7 +20,7 @@ from globalcomb.methods.recommended.winsorising import (
 _FAR, _ROWS = 6.0, 3
 _FAR_IF_NEVER, _ROWS_IF_NEVER = 2.0, 8
 _OUTLYING = 10.0  # times the median size of error, beyond which the mean size is put down to a mistake
-_HUGE = 1e150  # its square is finite
+_HUGE = 1e140  # sums of its square are finite
 
 
 class Screened(NamedTuple):
@@ -53,7 +52,7 @@ def screen(answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, da
     answers, outcomes, known_from = map(np.asfortranarray, (answers, outcomes, known_from))
     shard = Shard(known_from, np.cumsum(np.diff(series, prepend=series[0]) != 0))
     answered, unreal, failed = ~np.isnan(answers), impossible(answers), _failed(shard, answers, outcomes)
-    answers, outcomes = (np.clip(values, -LARGEST, LARGEST) for values in (answers, outcomes))
+    answers, outcomes = (np.clip(values, -_HUGE, _HUGE) for values in (answers, outcomes))
     answers[unreal | failed] = np.nan
     centre, offsets, spread = about = consensus(answers)
     usual_spread = shard.usual(np.where(np.isnan(centre), np.nan, spread), at_once=True)
@@ -81,7 +80,7 @@ def _scales(
 
     The second is larger where the new errors are far larger, so that no window prevails over all others.
     """
-    common, apart, middling = (np.clip(own, -_HUGE, _HUGE) ** 2 for own in (misses, offsets, spread / NORMAL))
+    common, apart, middling = misses**2, offsets**2, (spread / NORMAL) ** 2
     rows = shard.arrived(np.ones_like(misses))
     usual = np.sqrt(
         divide(divide(shard.arrived(common + middling), rows).cumsum(axis=1), (rows > 0).cumsum(axis=1))

@@ -85,8 +85,11 @@ def mixes(moments: Sequence[Floats], pool: Pool, constants: Pooling) -> Floats:
     total, evidence = (faded(own[None], memory)[0] for own in (np.sum(moments, axis=0), pool.breadth))
     row = divide(total[:, -1, -1], evidence) + 1e-9  # the squared errors of one independent series and window
     ridge = row[:, None, None] * np.diag(constants.mix_penalties)
-    fitted = np.linalg.solve(total[:, :-1, :-1] + ridge, total[:, :-1, -1:])[..., 0]
-    return np.clip(fitted + np.array([0.5, 0.0, 0.0, 0.0]), 0, 1)
+    # The terms are measured from an even mix. Where no forecaster stands out, the mean is the safer guess.
+    even = np.array([0.5, 0.0, 0.0, 0.0])
+    prior = np.outer(1 - pool.trust, even)[..., None]
+    fitted = np.linalg.solve(total[:, :-1, :-1] + ridge, total[:, :-1, -1:] + ridge @ prior)[..., 0]
+    return np.clip(fitted + even, 0, 1)
 
 
 def mixed(screened: Screened, proposal: Proposal, mix: Floats, pool: Pool) -> tuple[np.ndarray, ...]:

@@ -12,7 +12,7 @@ ABSURD = 50.0  # scales from the median, beyond which an answer counts as none
 TRUSTED = 0.7  # a forecaster whose loss is under this share of the median's is not pulled in
 NORMAL = 1.4826  # turns a median absolute departure into a standard deviation
 _NO_QUANTITY = 1e25  # the last resort where neither the round nor the past gives a scale
-LARGEST = 1e300  # differences of such numbers are still finite
+_LARGEST = 1e300  # differences of such numbers are still finite
 _ROUNDING = 1e-15
 _MUCH = 5.0  # times as far
 _PROOF = 1.0  # scaled loss that a forecaster must have saved to be trusted
@@ -32,7 +32,7 @@ class Winsorised(NamedTuple):
 
 def winsorise(answers: Floats, outcomes: Floats, known_from: Ints, spreads: float) -> Winsorised:
     """Answers are pulled in to `spreads` robust standard deviations from their round's median."""
-    answers, outcomes = (np.clip(values, -LARGEST, LARGEST) for values in (answers, outcomes))
+    answers, outcomes = (np.clip(values, -_LARGEST, _LARGEST) for values in (answers, outcomes))
     unreal = impossible(answers)
     answers = np.where(unreal, np.nan, answers)
     centre, _, spread = about = consensus(answers)

@@ -19,7 +19,7 @@ LEFT_OUT = "chosen on the other panels"
 VARIANTS = {
     "recommended": CONSTANTS,
     "no pooled fit": Constants(pooling=None),
-    "pooled fit alone": Constants(pooling=Pooling(long_record=np.inf)),
+    "pooled fit alone": Constants(pooling=Pooling(series_a_round=0)),
     "regressions alone": Constants(families=("regression",), with_average=False),
     "track records alone": Constants(families=("skill",), with_average=False),
     "online rule alone": Constants(families=("regret",), with_average=False),
