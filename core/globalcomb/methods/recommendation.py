@@ -92,10 +92,10 @@ class _Recommended:
     def decide(self, rows: Mask, runner: Runner) -> Iterator[Decision]:
         learned, origins, shown = self._learned(runner), np.array(origins_of(rows)), self._design.panel
         if len(origins) < rows.shape[1]:
-            learned = Learned(*(values[:, origins] for values in learned))
+            learned = Learned._make(values[:, origins] for values in learned)
         if len(shown.tasks) < len(self._panel.tasks):
             tasks = np.isin(self._panel.task_names, shown.task_names)
-            learned = Learned(*(values[tasks] for values in learned))
+            learned = Learned._make(values[tasks] for values in learned)
         details = {name: getattr(learned, name) for name in ("gamma", "lam", "sharing", "shrinkage")}
         details["grouping"] = np.array("all", dtype=object)
         yield Decision(
@@ -115,7 +115,7 @@ class _Recommended:
             answers[~design.members_at(np.arange(len(panel.origins)))] = np.nan
             outcomes = np.where(design.trainable, outcomes, np.nan)
         inputs, pools = (answers, outcomes, panel.known_from), settings.rules.learns_across_series
-        key = [pools, design.loss.name, *(zlib.crc32(values.ravel("K")) for values in inputs)]
+        key = [pools, design.loss.name, *(zlib.crc32(values.ravel("K").data) for values in inputs)]
         if (known := _learned.get(panel)) is None or known[0] != key:
             if panel.levels:
                 job = *inputs, panel.series, panel.levels

@@ -110,13 +110,15 @@ def test_a_real_turn_and_a_true_zero_get_through(answers):
     assert gc.forecast(panel).table.forecast.item() < 895 and not warnings_of(panel, "failed")
 
 
-def test_slow_sellers_raise_no_alarm_but_a_product_that_has_stopped_does():
+def test_slow_sellers_raise_no_alarm_but_an_outage_and_a_product_that_has_stopped_do():
     rng, panel = np.random.default_rng(0), sales(series=40)
     rates = rng.uniform(0.3, 3, (40, 1))
     panel.actuals[:, :-1] = rng.poisson(rates, (40, 29))
     panel.forecasts[:] = rates[..., None] * rng.lognormal(0, 0.2, panel.forecasts.shape)
     panel.forecasts[..., 0] = rng.poisson(rates, (40, 30))
     assert not [note for note in gc.forecast(panel).notes if is_warning(note) or "absurd" in note]
+    panel.forecasts[:, -1, 2] = 0  # which no one of these series could tell from a true zero
+    assert len(warnings_of(panel, "failed")) == 1
     stopped = sales(series=2)
     stopped.actuals[1, -7:-1] = 0
     (warning,) = warnings_of(stopped, "dormant")

@@ -24,7 +24,9 @@ def prior_shares(known_from: Ints, series: Ints, constants: Pooling) -> Floats:
     firsts = np.full(series.max() + 1, len(rounds))
     np.minimum.at(firsts, series, known_from.min(axis=1))
     width = np.searchsorted(np.sort(firsts), rounds, side="right")
-    return divide(length**2.0, length**2 + width**2) * (length * constants.series_a_round >= width)
+    return divide(length.astype(float) ** 2, length**2 + width**2) * (
+        length * constants.series_a_round >= width
+    )
 
 
 def blended(
@@ -35,13 +37,9 @@ def blended(
     The `rows` are the answers, the outcomes, when those are known, and the inverse scale.
     """
     answers, outcomes, known_from, inverse_scale = rows
-    answered, answers, everyone = (
-        ~np.isnan(answers),
-        np.nan_to_num(answers),
-        np.zeros(len(answers), dtype=int),
-    )
+    given, everyone = np.nan_to_num(answers), np.zeros(len(answers), dtype=int)
     with np.errstate(over="ignore", invalid="ignore"):
-        base, other = (np.vecdot(each.weights, answers) + each.correction for each in (pooled, own))
+        base, other = (np.vecdot(each.weights, given) + each.correction for each in (pooled, own))
         moves, errors = (np.nan_to_num((each - base) * inverse_scale) for each in (other, outcomes))
     moves, errors = np.clip([moves, errors], -_MOST, _MOST)
     errors = slopes(errors - prior * moves, loss)
@@ -63,5 +61,5 @@ def blended(
         gamma=np.expm1(between(np.log1p(pooled.gamma), np.log1p(own.gamma))),
         lam=np.exp(between(np.log(pooled.lam), np.log(own.lam))),
         sharing=between(pooled.sharing, own.sharing),
-        shrinkage=shrinkage(weights, answered),
+        shrinkage=shrinkage(weights, ~np.isnan(answers)),
     )

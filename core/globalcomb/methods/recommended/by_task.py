@@ -30,7 +30,7 @@ def by_task(pieces: Sequence[Any], runner: Runner, loss: Loss, constants: Consta
 def winsorised_shard(
     answers: Floats, outcomes: Floats, known_from: Ints, constants: Constants
 ) -> tuple[Winsorised, Ints]:
-    answers, outcomes, known_from = map(np.ascontiguousarray, (answers, outcomes, known_from))
+    answers, outcomes = map(np.ascontiguousarray, (answers, outcomes))
     return winsorise(answers, outcomes, known_from, constants.reach), known_from
 
 

@@ -13,7 +13,7 @@ from globalcomb.methods.recommended.by_task import by_task, winsorised_shard
 from globalcomb.methods.recommended.constants import CONSTANTS, Constants, Pooling
 from globalcomb.methods.recommended.learned import Learned
 from globalcomb.methods.recommended.pooling import pool, summarise
-from globalcomb.methods.recommended.screening import Screened, screen
+from globalcomb.methods.recommended.screening import Screened, find_outages, screen
 from globalcomb.methods.recommended.shards import split
 from globalcomb.methods.recommended.stacking import mixed, mixes, propose
 from globalcomb.methods.recommended.winsorising import Winsorised
@@ -44,8 +44,9 @@ def learn(
     rounds, parts = outcomes.shape[1], split(series, answers[0].size)
     teaches = any_along_last(~np.isnan(answers)) & ~np.isnan(outcomes)
     known_from = np.where(teaches, np.minimum(known_from, rounds), rounds)
+    outages = find_outages(answers, series)
     given, order = (answers, outcomes, known_from, series), np.concatenate(parts)
-    jobs = [(*(_rows(values, part) for values in given), pooling.damping) for part in parts]
+    jobs = [(*(_rows(values, part) for values in given), outages, pooling.damping) for part in parts]
     screened = runner.keep(screen, jobs, "Screening answers")
     learned, inverse_scale = _pooled(screened, runner, loss, pooling)
     if (prior := prior_shares(known_from, series, pooling)).any():

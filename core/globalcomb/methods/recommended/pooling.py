@@ -1,8 +1,8 @@
 """What all series teach together: the sums that each shard hands in, and weights fitted to their total."""
 
 import itertools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,29 +61,24 @@ def summarise(
     shard, present = screened.shard, screened.present
     own, peers, rows = _arrived_losses(screened, loss)
     records = _series_records(own, peers, rows, constants)
-    by_series = (
-        own,
-        peers,
-        rows,
-        (own - peers) ** 2,
-        rows.any(axis=2),
-        records.log_ratio * records.credibility,
-    )
-    totals = (each.sum(axis=0, dtype=float) for each in (*by_series, records.credibility, present))
+    by_series: list[Any] = [own, peers, rows, (own - peers) ** 2, rows.any(axis=2)]
+    by_series += [records.log_ratio * records.credibility, records.credibility, present]
     rounds = present.shape[1]
     taught = np.where(screened.inverse_scale > 0, shard.known_from, rounds).min(axis=1)
-    sums = Sums(*totals, np.bincount(taught, minlength=rounds + 1)[:rounds])
+    sums = Sums._make([*(each.sum(axis=0) for each in by_series), np.bincount(taught, None, rounds + 1)[:-1]])
+    return (sums, list(_moments(screened))), records
+
+
+def _moments(screened: Screened) -> Iterator[tuple[Ints, Floats]]:
     # The last column is the average's miss, so one product gives both sides of the regression.
     terms = np.dstack([screened.departures, screened.misses - screened.mean])
     terms = (terms * screened.inverse_scale[..., None]).T.reshape(terms.shape[2], -1)
-    arrival = shard.known_from.T.ravel()
+    arrival, rounds = screened.shard.known_from.T.ravel(), np.arange(screened.misses.shape[1])
     order = np.argsort(arrival, kind="stable")
-    moments = []
-    for places in np.split(order, np.searchsorted(arrival[order], np.arange(1, present.shape[1] + 1)))[:-1]:
+    for places in np.split(order, np.searchsorted(arrival[order], rounds + 1))[:-1]:
         new = terms.take(places, axis=1)
         used = np.flatnonzero(new.any(axis=1))
-        moments.append((used, new[used] @ new[used].T))
-    return (sums, moments), records
+        yield used, new[used] @ new[used].T
 
 
 def _arrived_losses(screened: Screened, loss: Loss) -> tuple[Floats, Floats, Floats]:
@@ -107,13 +102,29 @@ def _series_records(own: Floats, peers: Floats, rows: Floats, constants: Pooling
 
 def pool(parts: Sequence[tuple[Sums, Moments]], loss: Loss, constants: Pooling) -> Pool:
     """Evidence fades as new evidence comes, so one series keeps hundreds of rounds, and a thousand a few."""
-    sums = Sums(*map(sum, zip(*(own for own, _ in parts), strict=True)))
+    sums = Sums._make(map(sum, zip(*(own for own, _ in parts), strict=True)))
     breadth = sums.series / (1 + constants.correlation * np.maximum(sums.series - 1, 0))
     memory = np.exp(-breadth / constants.recall)
-    own, peers, rows, evidence = (
-        faded(each[None], memory)[0] for each in (sums.own, sums.peers, sums.rows, breadth)
-    )
-    # A forecaster with a part of the rows has that part of the evidence.
+    evidence = faded(breadth[None], memory)[0]
+    skill, trust = _skill(sums, memory, evidence, loss, constants)
+    penalty = constants.penalty + constants.doubt * (sums.answers > 0).sum(axis=1) / np.maximum(evidence, 1)
+    fit, moments = np.zeros(skill.shape), np.zeros((skill.shape[1] + 1,) * 2)
+    for now, active in enumerate(map(np.flatnonzero, sums.answers)):
+        checkpoint()
+        moments *= memory[now]
+        for used, products in (each[now] for _, each in parts):
+            moments[np.ix_(used, used)] += products
+        if evidence[now] > 0 and len(active):
+            fit[now, active] = _on_simplex(moments, active, normalised(skill[now, active]), penalty[now])
+    log_ratio, first = divide(sums.records, sums.credibility), int((evidence == 0).sum())
+    return Pool(skill, fit, log_ratio, breadth, penalty, trust, sums.tasks.cumsum(), first)
+
+
+def _skill(
+    sums: Sums, memory: Floats, evidence: Floats, loss: Loss, constants: Pooling
+) -> tuple[Floats, Floats]:
+    """`Pool.skill` and `Pool.trust`. A forecaster with a part of the rows has that part of the evidence."""
+    own, peers, rows = (faded(each[None], memory)[0] for each in (sums.own, sums.peers, sums.rows))
     seen = evidence[:, None] * divide(rows, rows.max(axis=1, keepdims=True))
     noise = faded(sums.noise[None], memory**2)[0] + _TINY
     clarity = divide(((own - peers) ** 2 / noise).sum(axis=1), (rows > 0).sum(axis=1))
@@ -121,30 +132,7 @@ def pool(parts: Sequence[tuple[Sums, Moments]], loss: Loss, constants: Pooling) 
     power = constants.power / loss.power * trust[:, None] * seen / (seen + constants.doubt)
     floor = constants.floor**2 * peers + _TINY
     scores = ((peers + floor) / (own + floor)) ** power
-    so_far = scores.sum(axis=1, keepdims=True, where=sums.answers.cumsum(axis=0) > 0)
-    skill, fit = divide(scores, so_far), np.zeros(scores.shape)
-    penalty = constants.penalty + constants.doubt * (sums.answers > 0).sum(axis=1) / np.maximum(evidence, 1)
-    moments = np.zeros((scores.shape[1] + 1,) * 2)
-    for index, active in enumerate(map(np.flatnonzero, sums.answers)):
-        checkpoint()
-        moments *= memory[index]
-        for used, products in (each[index] for _, each in parts):
-            moments[np.ix_(used, used)] += products
-        if evidence[index] > 0 and len(active):
-            fit[index, active] = _on_simplex(
-                moments, active, normalised(skill[index, active]), penalty[index]
-            )
-    first = int((evidence == 0).sum())
-    return Pool(
-        skill,
-        fit,
-        divide(sums.records, sums.credibility),
-        breadth,
-        penalty,
-        trust,
-        sums.tasks.cumsum(),
-        first,
-    )
+    return divide(scores, scores.sum(axis=1, keepdims=True, where=sums.answers.cumsum(axis=0) > 0)), trust
 
 
 def _on_simplex(moments: Floats, active: Ints, prior: Floats, penalty: float) -> Floats:

@@ -7,18 +7,13 @@ import numpy as np
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.methods.recommended.shards import Shard
 from globalcomb.methods.recommended.summaries import divide
-from globalcomb.methods.recommended.winsorising import (
-    NORMAL,
-    consensus,
-    difference,
-    far_out,
-    impossible,
-)
+from globalcomb.methods.recommended.winsorising import NORMAL, consensus, difference, far_out, impossible
 
 # A lone zero is a failure when all other answers lie this many of its forecaster's mean errors from it,
 # over at least this many rows. Less is needed where no outcome has ever reached zero.
 _FAR, _ROWS = 6.0, 3
 _FAR_IF_NEVER, _ROWS_IF_NEVER = 2.0, 8
+_CHANCE = 1e-6  # below which zeros in every series are not put down to slow sales
 _OUTLYING = 10.0  # times the median size of error, beyond which the mean size is put down to a mistake
 _HUGE = 1e140  # sums of its square are finite
 
@@ -47,11 +42,17 @@ class Screened(NamedTuple):
         return (self.offsets - self.mean[..., None]) * self.present
 
 
-def screen(answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, damping: float) -> Screened:
+def screen(
+    answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, outages: Mask, damping: float
+) -> Screened:
     """From the tasks of one shard. Arrays are put in Fortran order, where sums over forecasters are fast."""
-    answers, outcomes, known_from = map(np.asfortranarray, (answers, outcomes, known_from))
-    shard = Shard(known_from, np.cumsum(np.diff(series, prepend=series[0]) != 0))
-    answered, unreal, failed = ~np.isnan(answers), impossible(answers), _failed(shard, answers, outcomes)
+    answers, outcomes = map(np.asfortranarray, (answers, outcomes))
+    shard = Shard(np.asfortranarray(known_from), np.cumsum(np.diff(series, prepend=series[0]) != 0))
+    answered, unreal, failed = (
+        ~np.isnan(answers),
+        impossible(answers),
+        _failed(shard, answers, outcomes, outages),
+    )
     answers, outcomes = (np.clip(values, -_HUGE, _HUGE) for values in (answers, outcomes))
     answers[unreal | failed] = np.nan
     centre, offsets, spread = about = consensus(answers)
@@ -69,8 +70,8 @@ def screen(answers: Floats, outcomes: Floats, known_from: Ints, series: Ints, da
     misses = np.where(teaches, misses, 0.0)
     usual, scale = _scales(shard, misses, offsets, spread, usual, damping)
     inverse = shard.at_arrival(divide(np.ones(1), scale)) * teaches
-    scales = shard.of_tasks(usual), inverse
-    return Screened(shard, answered, present, offsets, misses, spread, *scales, absurd | unreal, failed)
+    usual, absurd = shard.of_tasks(usual), absurd | unreal
+    return Screened(shard, answered, present, offsets, misses, spread, usual, inverse, absurd, failed)
 
 
 def _scales(
@@ -82,15 +83,14 @@ def _scales(
     """
     common, apart, middling = misses**2, offsets**2, (spread / NORMAL) ** 2
     rows = shard.arrived(np.ones_like(misses))
-    usual = np.sqrt(
-        divide(divide(shard.arrived(common + middling), rows).cumsum(axis=1), (rows > 0).cumsum(axis=1))
-    )
+    means = divide(shard.arrived(common + middling), rows)
+    usual = np.sqrt(divide(means.cumsum(axis=1), (rows > 0).cumsum(axis=1)))
     usual = np.where(robust > 0, np.minimum(usual, _OUTLYING * robust), usual)
     latest = divide(shard.arrived(common + apart.max(axis=2)), rows)
     return usual, np.maximum(usual, np.sqrt(np.where(robust > 0, damping, 1.0) * latest))
 
 
-def _failed(shard: Shard, answers: Floats, outcomes: Floats) -> Mask:
+def _failed(shard: Shard, answers: Floats, outcomes: Floats, outages: Mask) -> Mask:
     """The zeros that neither the other answers nor their forecaster's record in the series can explain."""
     if not (zero := answers == 0).any():
         return zero
@@ -108,4 +108,14 @@ def _failed(shard: Shard, answers: Floats, outcomes: Floats) -> Mask:
     others = np.where(zero, np.nan, answers)
     gap = np.maximum(np.fmin.reduce(others, axis=2), -np.fmax.reduce(others, axis=2))
     outnumbered = zero.sum(axis=2) <= given.sum(axis=2)
-    return zero & outnumbered[..., None] & (gap[..., None] > shard.of_tasks(least))
+    return zero & outnumbered[..., None] & ((gap[..., None] > shard.of_tasks(least)) | outages)
+
+
+def find_outages(answers: Floats, series: Ints) -> Mask:
+    """(rounds, forecasters): who writes 0 for the first task of every series, unlike ever before."""
+    answers = answers[np.unique(series, return_index=True)[1]]
+    zeros, given = (answers == 0).sum(axis=0), (~np.isnan(answers)).sum(axis=0)
+    blank = (zeros == given) & (given > 0)
+    share = ((zeros * ~blank).cumsum(axis=0) + 1) / ((given * ~blank).cumsum(axis=0) + 1)
+    spells = (np.diff(blank.astype(int), axis=0, prepend=0) > 0).cumsum(axis=0)
+    return blank & (spells == 1) & (share**given < _CHANCE)

@@ -15,10 +15,7 @@ from globalcomb.methods.recommended.summaries import divide, faded, on_arrival, 
 
 _LIMIT = 3.0  # spreads, so that there is no correction where all agree
 _RESERVE = 0.01  # of the weights by skill joins the fit, for a row that none of its forecasters answered
-_REACH, _ORDINARY = (
-    5.0,
-    3.0,
-)  # spreads and usual errors from the weighted median, within which no answer moves
+_REACH, _ORDINARY = 5.0, 3.0  # spreads and usual errors from the soft median, within which no answer moves
 
 
 class Proposal(NamedTuple):
@@ -36,7 +33,7 @@ def propose(
 ) -> Proposal:
     """Rounds before the first outcome get the first weights, so that they too teach the mix."""
     shard, offsets, inverse = screened.shard, screened.offsets, screened.inverse_scale
-    records = summary[1]
+    _, records = summary
     tilt = np.exp((pool.log_ratio - records.log_ratio) * records.credibility * 2 / loss.power)
     rounds = np.clip(np.arange(len(pool.skill)), pool.first, len(pool.skill) - 1)
     skill, fit = (np.asfortranarray(own[rounds]) for own in (pool.skill, pool.fit + _RESERVE * pool.skill))
@@ -48,34 +45,23 @@ def propose(
     base = (of_mean + of_median) / 2
     errors = slopes(screened.misses * inverse - base, loss)
     signals = _signals(screened, errors, records.credibility.max(axis=2), constants)
-    terms = np.array(
-        [
-            each.T
-            for each in (of_mean - of_median, of_leaders - base, *(own * inverse for own in signals), errors)
-        ]
-    )
-    moments = on_arrival((terms * terms[:, None]).T, shard.known_from, np.zeros_like(shard.series))[0]
+    terms = (of_mean - of_median).T, (of_leaders - base).T, *((own * inverse).T for own in signals), errors.T
+    products = np.array([[one * other for one in terms] for other in terms]).T
+    moments = on_arrival(products, shard.known_from, np.zeros_like(shard.series))[0]
     return Proposal(moments, mean, leaders, median, signals)
 
 
 def _signals(screened: Screened, errors: Floats, credibility: Floats, constants: Pooling) -> list[Floats]:
     """Two guesses at the next error: the series' mean one, and the part that went with each departure."""
-    shard, departures = screened.shard, screened.departures
-    sums, rows = (
-        faded(shard.arrived(own), constants.bias_memory) for own in (errors, screened.inverse_scale > 0)
-    )
-    bias = shard.of_tasks(divide(sums, rows) * credibility) * screened.usual
-    scaled = departures * screened.inverse_scale[..., None]
-    products, squares = (
-        faded(shard.arrived(own), constants.slope_memory)
-        for own in (
-            scaled * errors[..., None],
-            scaled**2 + (screened.inverse_scale > 0)[..., None] * screened.present,
-        )
-    )
-    leaning = divide(
-        (shard.of_tasks(divide(products, squares)) * departures).sum(axis=2), screened.present.sum(axis=2)
-    )
+    shard, departures, counted = screened.shard, screened.departures, screened.inverse_scale > 0
+
+    def recent(top: Floats, bottom: Floats | Mask, memory: float) -> Floats:
+        return shard.of_tasks(divide(faded(shard.arrived(top), memory), faded(shard.arrived(bottom), memory)))
+
+    bias = recent(errors, counted, constants.bias_memory) * shard.of_tasks(credibility) * screened.usual
+    scaled, rows = departures * screened.inverse_scale[..., None], counted[..., None] & screened.present
+    leanings = recent(scaled * errors[..., None], scaled**2 + rows, constants.slope_memory)
+    leaning = divide((leanings * departures).sum(axis=2), screened.present.sum(axis=2))
     return [np.clip(own, -_LIMIT * screened.spread, _LIMIT * screened.spread) for own in (bias, leaning)]
 
 
@@ -94,28 +80,19 @@ def mixes(moments: Sequence[Floats], pool: Pool, constants: Pooling) -> Floats:
 
 def mixed(screened: Screened, proposal: Proposal, mix: Floats, pool: Pool) -> tuple[np.ndarray, ...]:
     """The fields of `Learned`, and the inverse scale. Before any outcome it is the winsorised average."""
-    shard, present, early, median = (
-        screened.shard,
-        screened.present,
-        slice(pool.first),
-        proposal.median.copy("K"),
-    )
+    shard, present, median = screened.shard, screened.present, proposal.median.copy("K")
     weights = median + mix[:, :1] * (_among(screened, proposal.mean) - median)
     weights += mix[:, 1:2] * (normalised(proposal.leaders * present) - weights)
+    early = slice(pool.first)
     weights[:, early] = normalised(present[:, early])
     median[:, early] = _central(screened.offsets[:, early], weights[:, early], 1e-6)
-    weights, pulled_in = winsorised(screened, weights, median)
+    weights, pulled_in = _winsorised(screened, weights, median)
     taught = np.where(screened.inverse_scale > 0, shard.known_from, len(mix)).min(axis=1, keepdims=True)
     sharing = pool.tasks > (taught <= np.arange(len(mix)))
     marks = pulled_in | (screened.answered & ~present), screened.absurd, screened.failed
-    traits = (
-        HARD * sharing,
-        np.broadcast_to(pool.penalty, sharing.shape),
-        sharing * 1.0,
-        shrinkage(weights, screened.answered),
-    )
+    traits = HARD * sharing, np.broadcast_to(pool.penalty, sharing.shape), sharing.astype(float)
     correction = mix[:, 2] * proposal.signals[0] + mix[:, 3] * proposal.signals[1]
-    return weights, correction, *marks, *traits, screened.inverse_scale
+    return weights, correction, *marks, *traits, shrinkage(weights, screened.answered), screened.inverse_scale
 
 
 def _among(screened: Screened, scores: Floats) -> Floats:
@@ -123,7 +100,7 @@ def _among(screened: Screened, scores: Floats) -> Floats:
     return normalised(screened.shard.of_tasks(scores) * screened.present)
 
 
-def winsorised(screened: Screened, weights: Floats, median: Floats) -> tuple[Floats, Mask]:
+def _winsorised(screened: Screened, weights: Floats, median: Floats) -> tuple[Floats, Mask]:
     """The weights with a part of each far answer's moved to the median's, and which answers are far."""
     distances = np.abs(screened.offsets - (median * screened.offsets).sum(axis=2, keepdims=True))
     reach = np.maximum(_REACH * screened.spread, _ORDINARY * screened.usual)[..., None]
@@ -135,7 +112,7 @@ def winsorised(screened: Screened, weights: Floats, median: Floats) -> tuple[Flo
 def _central(answers: Floats, weights: Floats, share: float) -> Floats:
     """Weights that average the central share of the weight: a soft median. Tied answers count alike."""
     below, above = np.zeros_like(weights), np.zeros_like(weights)
-    for who, rounds in enumerate(map(np.flatnonzero, weights.any(axis=0).T)):
+    for who, rounds in enumerate(map(np.flatnonzero, weights.sum(axis=0).T)):
         span = slice(rounds[0], rounds[-1] + 1) if len(rounds) else slice(0)  # short, in a long survey
         answer, weight = answers[:, span, who, None], weights[:, span, who, None]
         below[:, span] += weight * (answer < answers[:, span])

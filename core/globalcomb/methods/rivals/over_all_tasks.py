@@ -20,7 +20,7 @@ def greedy(known: Known) -> Floats:
 def _selection(errors: Floats, loss: Loss) -> Floats:
     """Caruana and others' ensemble selection: add whoever most helps the mean, and keep the best step."""
     if loss.power == 2:
-        errors = np.linalg.qr(errors.T, mode="r").T  # far fewer columns, with the same sums of squares
+        errors = np.transpose(np.linalg.qr(errors.T, mode="r"))  # fewer columns, the same sums of squares
     counts, steps = np.zeros(len(errors)), []
     for step in range(1, _STEPS + 1):
         losses = _losses((counts @ errors + errors) / step, loss)
