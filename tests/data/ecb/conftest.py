@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from globalcomb.data.ecb import retries
+from globalcomb.data.ecb import transport
 from tests.data.ecb.publishers import Publishers
 
 
@@ -20,8 +20,8 @@ class Clock:
 @pytest.fixture
 def clock(monkeypatch):
     clock = Clock()
-    monkeypatch.setattr(retries, "sleep", clock.sleep)
-    monkeypatch.setattr(retries, "monotonic", lambda: clock.now)
+    monkeypatch.setattr(transport, "sleep", clock.sleep)
+    monkeypatch.setattr(transport, "monotonic", lambda: clock.now)
     return clock
 
 

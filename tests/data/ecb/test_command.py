@@ -2,7 +2,7 @@ import json
 
 from globalcomb.cli import main
 from globalcomb.data import ecb
-from globalcomb.data.ecb import retries
+from globalcomb.data.ecb import transport
 from tests.data.ecb import builders
 from tests.data.ecb import publishers as at
 
@@ -53,7 +53,7 @@ def test_an_interrupted_download_is_a_failure(publishers, clock, monkeypatch, ca
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(retries, "sleep", interrupt)
+    monkeypatch.setattr(transport, "sleep", interrupt)
     publishers.replies[at.INFLATION] = lambda handler: handler.send(b"Busy", 503)
     assert main(["data", "refresh"]) != 0
     assert "Stored" not in capsys.readouterr().err and not ecb.has_survey()

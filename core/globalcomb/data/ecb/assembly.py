@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -85,12 +86,9 @@ def with_warnings(panel: Panel) -> Panel:
 
 
 def _respondents(rounds: Sequence[Round]) -> list[int]:
-    numbers: set[int] = set()
-    for one in rounds:
-        for question in one.questions.values():
-            answered = ~np.isnan(question.points) | (question.percents > 0).any(axis=1)
-            numbers.update(np.array(question.forecasters)[answered].tolist())
-    return sorted(numbers)
+    questions = (question for one in rounds for question in one.questions.values())
+    present = (compress(q.forecasters, ~np.isnan(q.points) | (q.percents > 0).any(axis=1)) for q in questions)
+    return sorted(set().union(*present))
 
 
 def _known_from(months: Ints) -> Ints:

@@ -10,14 +10,13 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import SimpleNamespace
 from typing import Any
 
-import pandas as pd
 from ecbdata import api as ecb_client
 
 from globalcomb.data.ecb import transport
-from globalcomb.data.ecb.retries import Fetcher
-from globalcomb.data.ecb.transport import DownloadError
+from globalcomb.data.ecb.transport import DownloadError, Fetcher
 
 with warnings.catch_warnings():
     # A module of it that we never call holds a bad escape, which Python reports when it compiles it.
@@ -36,16 +35,6 @@ _eurostat_in_use = threading.Lock()
 Observed = tuple[list[tuple[str, Any]], bytes]
 
 
-@dataclass(frozen=True)
-class _Reply:
-    """The part of `requests.Response` that the clients use. Only successful replies get this far."""
-
-    url: str
-    content: bytes
-    status_code: int = 200
-    ok: bool = True
-
-
 @dataclass
 class _Relay:
     """Sends a client's requests for `publisher` to `server`, and remembers the replies and first failure."""
@@ -55,19 +44,19 @@ class _Relay:
     server: str
     narrow: Callable[[str], str] = str  # rewrites the path
     seconds: float = field(default_factory=lambda: transport.patience(_ANSWER_SECONDS))
-    replies: list[_Reply] = field(default_factory=list)
+    replies: list[bytes] = field(default_factory=list)
     failure: BaseException | None = None
 
-    def get(self, url: str, **_: object) -> _Reply:
+    def get(self, url: str, **_: object) -> SimpleNamespace:
+        """The part of `requests.Response` that the clients use. Only successful replies get that far."""
         if self.failure is None:
             try:
-                self.replies.append(self._fetch(url))
-                return self.replies[-1]
+                return self._fetch(url)
             except (DownloadError, KeyboardInterrupt) as error:  # `eurostat` swallows even Ctrl-C
                 self.failure = error
         raise self.failure
 
-    def _fetch(self, url: str) -> _Reply:
+    def _fetch(self, url: str) -> SimpleNamespace:
         if not url.startswith(f"{self.publisher}/"):
             raise DownloadError("the reply is not in the expected format")
         if len(self.replies) >= _MOST_REQUESTS:
@@ -77,7 +66,8 @@ class _Relay:
         address = self.server + self.narrow(url.removeprefix(self.publisher))
         content = self.fetcher.fetch(address, self.seconds)
         _check_gzip(content)
-        return _Reply(address, content)
+        self.replies.append(content)
+        return SimpleNamespace(url=address, content=content, status_code=200, ok=True)
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -95,8 +85,8 @@ def ecb_series(fetcher: Fetcher, server: str, key: str) -> Observed:
     with relay.explaining():
         table = portal.get_series(key)
         pairs = list(zip(table["TIME_PERIOD"].astype(str), table["OBS_VALUE"], strict=True))
-    content = relay.replies[-1].content
-    if not content.endswith(b"\n") and _last_row_is_short(content, table):
+    content = relay.replies[-1]
+    if not content.endswith(b"\n") and content.rpartition(b"\n")[2].count(b",") < len(table.columns) - 1:
         raise DownloadError("the reply was cut short")
     return pairs, content
 
@@ -115,7 +105,7 @@ def eurostat_series(fetcher: Fetcher, server: str, key: str) -> Observed:
     with _eurostat_through(relay), relay.explaining():
         header, row = eurostat_client.get_data(table)
         pairs = list(zip(header, row, strict=True))[len(values.split(".")) :]
-    return pairs, relay.replies[-1].content
+    return pairs, relay.replies[-1]
 
 
 @contextmanager
@@ -129,10 +119,6 @@ def _eurostat_through(relay: _Relay) -> Iterator[None]:
         finally:
             eurostat_client.requests = original
             del eurostat_client.print
-
-
-def _last_row_is_short(content: bytes, table: pd.DataFrame) -> bool:
-    return content.rsplit(b"\n", 1)[-1].count(b",") < len(table.columns) - 1
 
 
 def _check_gzip(content: bytes) -> None:

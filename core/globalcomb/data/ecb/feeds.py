@@ -3,13 +3,15 @@
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
-from globalcomb.data.ecb import cells, clients, transport
+from globalcomb.data.ecb import clients, transport
 from globalcomb.data.ecb.outcome_series import Series, to_series
-from globalcomb.data.ecb.retries import Fetcher
-from globalcomb.data.ecb.source_record import SourceRecord, record
+from globalcomb.data.ecb.store import SourceRecord, record
+from globalcomb.data.ecb.survey_files import number
+from globalcomb.data.ecb.transport import Fetcher
 from globalcomb.errors import InputError
 
 _FOLDER = "https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files"
@@ -65,7 +67,7 @@ class Feed:
 
     def download(self, fetcher: Fetcher) -> tuple[Series, SourceRecord]:
         pairs, content = self.publisher.read(fetcher, self.server, self.key)
-        observations = [("the reply", period, cells.number(str(value), period)) for period, value in pairs]
+        observations = [("the reply", period, number(str(value), period)) for period, value in pairs]
         series = to_series("the reply", self.variable, observations)
         return series, record(self.variable, self.key, self.location, series, [content])
 
@@ -90,10 +92,7 @@ def archive_addresses() -> list[str]:
 
 def _address(variable: str, default: str) -> str:
     address = os.environ.get(variable, "").strip().rstrip("/") or default
-    try:
-        parts = urlsplit(address)
-        if parts.scheme in ("http", "https") and parts.hostname:
+    with suppress(ValueError):
+        if (parts := urlsplit(address)).scheme in ("http", "https") and parts.hostname:
             return address
-    except ValueError:
-        pass
     raise InputError(f"{variable} is not an address. Write it like {default}, or unset it.")

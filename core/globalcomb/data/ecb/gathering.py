@@ -1,24 +1,31 @@
-"""Download the rounds and the three series of outcomes, each from the first source that will do."""
+"""Download the rounds and the three series of outcomes, each from the first source that will do.
 
+What arrives is kept until the download has succeeded, so that the attempt after a failed one can skip it.
+"""
+
+import base64
+import hashlib
+import json
+import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 
-from globalcomb.data.ecb import arrivals, calendar, feeds, transport
-from globalcomb.data.ecb.arrivals import Arrival
+from globalcomb.data.ecb import calendar, feeds, transport
 from globalcomb.data.ecb.assembly import Survey, assemble
-from globalcomb.data.ecb.cells import FileError
 from globalcomb.data.ecb.feeds import Feed
 from globalcomb.data.ecb.outcome_series import Series, as_text, read_outcomes
-from globalcomb.data.ecb.retries import Fetcher
 from globalcomb.data.ecb.round_file import Round, read_rounds
-from globalcomb.data.ecb.source_record import ROUNDS, SourceRecord, record
 from globalcomb.data.ecb.staleness import Shortfall, shortfall
-from globalcomb.data.ecb.survey_files import round_files
-from globalcomb.data.ecb.transport import DownloadError, SilenceError, TransientError
+from globalcomb.data.ecb.store import ROUNDS, SourceRecord, record
+from globalcomb.data.ecb.survey_files import FileError, round_files
+from globalcomb.data.ecb.transport import DownloadError, Fetcher, SilenceError, TransientError
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, SourceError
+from globalcomb.runtime.home import home
 
 _ARCHIVE_SECONDS = 30.0
+_KEPT_SECONDS = 24 * 3600
 _ROUNDS_TITLE = "the survey rounds from the ECB"
 # Publishers drop a few early periods when they change a series' coverage, but not a fifth of them.
 _LEAST_SHARE = 0.8
@@ -44,24 +51,25 @@ class Gathering:
 
     def __init__(self, progress: Callable[[str, int], None], stored: Iterable[SourceRecord]) -> None:
         self.sources: list[SourceRecord] = []
+        self.unfinished = home() / "survey.unfinished"  # the folder of what has arrived
         self._progress, self._step = progress, ""
         self._stored = {source.source: source for source in stored}
         self._fetcher = Fetcher(lambda trouble: progress(f"{self._step}: {trouble}", len(self.sources)))
         self._silent_servers: set[str] = set()
-        self._notes: list[str] = []
+        self._notes: dict[str, str] = {}  # why a first source was passed over, if it was
         # Read now, so that a bad setting is reported before anything is downloaded.
         self._archives, self._seconds = feeds.archive_addresses(), transport.patience(_ARCHIVE_SECONDS)
-        self._feeds = [feeds.outcome_feeds(variable) for variable in calendar.VARIABLES]
+        self._feeds = {variable: feeds.outcome_feeds(variable) for variable in calendar.VARIABLES}
 
     def survey(self) -> Survey:
         rounds = self._rounds()
         layout = assemble(rounds, {}).panel
-        outcomes = {options[0].variable: self._outcomes(options, layout) for options in self._feeds}
-        return assemble(rounds, outcomes, list(filter(None, self._notes)))
+        outcomes = {variable: self._outcomes(variable, layout) for variable in self._feeds}
+        return assemble(rounds, outcomes, list(filter(None, self._notes.values())))
 
     def _rounds(self) -> list[Round]:
-        if arrival := self._resumed(ROUNDS, _ROUNDS_TITLE, self._archives):
-            return read_rounds(round_files(arrival.content))
+        if content := self._resumed(ROUNDS, _ROUNDS_TITLE, self._archives):
+            return read_rounds(round_files(content))
         self._tell(f"Downloading {_ROUNDS_TITLE}")
         failures: dict[str, Exception] = {}
         for url in self._archives:
@@ -75,27 +83,27 @@ class Gathering:
 
     def _archive(self, url: str) -> list[Round]:
         content = self._fetcher.fetch(url, self._seconds)
-        files = round_files(content)
-        rounds = read_rounds(files)
+        rounds = read_rounds(files := round_files(content))
         location, _, name = transport.without_credentials(url).rpartition("/")
-        source = record(ROUNDS, name, location, files, (text for _, text in files.values()))
-        self._check_size(source)
-        self._accept(Arrival(source, content), keep_for=self._archives)
+        source = self._unshrunk(record(ROUNDS, name, location, files, (text for _, text in files.values())))
+        self.sources.append(source)
+        self._keep(source, content, self._archives)
         return rounds
 
-    def _outcomes(self, options: list[Feed], layout: Panel) -> Series:
-        variable, asked = options[0].variable, [f"{feed.server} {feed.key}" for feed in options]
-        if arrival := self._resumed(variable, variable, asked):
-            return read_outcomes(arrival.source.key, variable, arrival.content)
+    def _outcomes(self, variable: str, layout: Panel) -> Series:
+        options = self._feeds[variable]
+        asked = [f"{feed.server} {feed.key}" for feed in options]
+        if content := self._resumed(variable, variable, asked):
+            return read_outcomes(self.sources[-1].key, variable, content)
         tried = self._try_in_turn(options, layout)
-        candidates = [result for result in tried.values() if isinstance(result, _Candidate)]
-        if not candidates:
-            failures = {f"{f.title}, series {f.key} ({f.location})": error for f, error in tried.items()}
-            raise self._failure(failures)
+        if not (candidates := [result for result in tried.values() if isinstance(result, _Candidate)]):
+            raise self._failure({f"{f.title}, series {f.key} ({f.location})": tried[f] for f in tried})
         best = min(candidates, key=lambda one: (len(one.lack.missing), one.lack.ends_early))
-        note = "" if best.feed == options[0] else _passed_over(options[0], tried.get(options[0]), best.feed)
-        # A stale series is not kept, so that the next attempt looks for a better one.
-        self._accept(Arrival(best.source, as_text(variable, best.series), note), [] if best.lack else asked)
+        if best.feed != options[0]:
+            self._notes[variable] = _passed_over(options[0], tried.get(options[0]), best.feed)
+        self.sources.append(best.source)
+        if not best.lack:  # a stale series is not kept, so that the next attempt looks for a better one
+            self._keep(best.source, as_text(variable, best.series), asked)
         return best.series
 
     def _try_in_turn(self, options: list[Feed], layout: Panel) -> dict[Feed, _Result]:
@@ -105,46 +113,49 @@ class Gathering:
         for feed in queue:
             instead = "" if feed == options[0] else f" instead, series {feed.key}"
             self._tell(f"Downloading {feed.title}{instead}")
-            tried[feed] = result = self._try(feed, layout)
-            if isinstance(result, _Candidate) and not result.lack:
-                break
-            if feed in options and _looks_retired(result) and (successor := feed.successor()):
+            try:
+                series, source = feed.download(self._fetcher)
+                lack = shortfall(layout, feed.variable, series)
+                tried[feed], retired = _Candidate(feed, series, self._unshrunk(source), lack), lack.ends_early
+                if not lack:
+                    break
+            except (DownloadError, InputError) as error:
+                tried[feed], retired = error, isinstance(error, _ShrunkError)
+                if isinstance(error, SilenceError):
+                    self._silent_servers.add(feed.server)
+            if retired and feed in options and (successor := feed.successor()):
                 queue.append(successor)
         return tried
 
-    def _try(self, feed: Feed, layout: Panel) -> _Result:
+    def _keep(self, source: SourceRecord, content: bytes, asked: list[str]) -> None:
+        """`asked` are the addresses and keys in force. Failing to keep it costs no more than a download."""
+        entry = {"source": asdict(source), "note": self._notes.get(source.source, "")}
+        entry |= {"content": base64.b64encode(content).decode(), "seal": _seal(content, asked)}
+        with suppress(OSError):
+            self.unfinished.mkdir(parents=True, exist_ok=True)
+            (self.unfinished / f"{source.source}.json").write_text(json.dumps(entry), encoding="utf-8")
+
+    def _resumed(self, name: str, title: str, asked: list[str]) -> bytes | None:
+        """What arrived within the last day from the same addresses and keys, if it is still whole."""
+        file = self.unfinished / f"{name}.json"
         try:
-            series, source = feed.download(self._fetcher)
-            self._check_size(source)
-        except (DownloadError, InputError) as error:
-            if isinstance(error, SilenceError):
-                self._silent_servers.add(feed.server)
-            return error
-        return _Candidate(feed, series, source, shortfall(layout, feed.variable, series))
-
-    def _resumed(self, name: str, title: str, asked: list[str]) -> Arrival | None:
-        arrival = arrivals.kept(name, asked)
-        if arrival is None or self._shrinkage(arrival.source):
+            entry, age = json.loads(file.read_bytes()), abs(time.time() - file.stat().st_mtime)
+            source = self._unshrunk(SourceRecord(**entry["source"]))
+            content = base64.b64decode(entry["content"])
+            if age >= _KEPT_SECONDS or entry["seal"] != _seal(content, asked):
+                return None
+            self._notes[name] = entry["note"]
+        except (OSError, ValueError, KeyError, TypeError, _ShrunkError):
             return None
-        self._tell(f"Keeping {title}, as downloaded at {arrival.source.retrieved}")
-        self._accept(arrival, keep_for=[])
-        return arrival
+        self._tell(f"Keeping {title}, as downloaded at {source.retrieved}")
+        self.sources.append(source)
+        return content
 
-    def _accept(self, arrival: Arrival, keep_for: list[str]) -> None:
-        self.sources.append(arrival.source)
-        self._notes.append(arrival.note)
-        if keep_for:
-            arrivals.keep(arrival, keep_for)
-
-    def _check_size(self, new: SourceRecord) -> None:
-        if shrinkage := self._shrinkage(new):
-            raise _ShrunkError(shrinkage)
-
-    def _shrinkage(self, new: SourceRecord) -> str:
+    def _unshrunk(self, new: SourceRecord) -> SourceRecord:
         old = self._stored.get(new.source)
         if old is None or (new.periods >= _LEAST_SHARE * old.periods and new.last >= old.last):
-            return ""
-        return (
+            return new
+        raise _ShrunkError(
             f"it holds less than is stored, {new.periods} periods to {new.last} "
             f"against {old.periods} to {old.last}"
         )
@@ -164,8 +175,8 @@ class Gathering:
         )
 
 
-def _looks_retired(result: _Result) -> bool:
-    return result.lack.ends_early if isinstance(result, _Candidate) else isinstance(result, _ShrunkError)
+def _seal(content: bytes, asked: list[str]) -> str:
+    return hashlib.sha256(json.dumps(asked).encode() + content).hexdigest()
 
 
 def _passed_over(first: Feed, result: _Result | None, used: Feed) -> str:

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from globalcomb.data.ecb import calendar, cells
-from globalcomb.data.ecb.cells import FileError
+from globalcomb.data.ecb import calendar
+from globalcomb.data.ecb.survey_files import FileError, csv_rows, number
+from globalcomb.data.files.opening.raw_table import find
 from globalcomb.errors import InputError
 
 Series = dict[int, float]  # by the month in which the period ends
@@ -44,8 +45,7 @@ class _Header:
 def series_keys(name: str, content: bytes) -> list[str]:
     """The publishers' keys of the series in a file; [""] if it states none, or holds no series at all."""
     try:
-        rows = _rows(name, content)
-        header = _header(name, rows)
+        header, rows = _split(name, content)
         keys = [*header.values] if "" not in header.values else [header.key_of(row) for _, row in rows]
     except InputError:  # reported if the file turns out to be wanted
         return [""]
@@ -54,8 +54,7 @@ def series_keys(name: str, content: bytes) -> list[str]:
 
 def read_outcomes(name: str, variable: str, content: bytes, key: str = "") -> Series:
     """The series in a CSV file, or the one with this key among several."""
-    rows = _rows(name, content)
-    header = _header(name, rows)
+    header, rows = _split(name, content)
     value, width = header.values.get(key, header.values.get("", 0)), len(header.titles)
     observations = []
     for line, row in rows:
@@ -67,7 +66,7 @@ def read_outcomes(name: str, variable: str, content: bytes, key: str = "") -> Se
             )
         if key not in header.values and header.key_of(row) not in (key, ""):
             continue
-        figure = cells.number(row[value], place)
+        figure = number(row[value], place)
         # Beside other series, a blank may be in a row of another frequency.
         if len(header.values) == 1 or not math.isnan(figure):
             observations.append((place, row[header.period], figure))
@@ -104,20 +103,13 @@ def to_series(name: str, variable: str, observations: Iterable[tuple[str, str, f
     return series
 
 
-def _rows(name: str, content: bytes) -> Iterator[tuple[int, list[str]]]:
-    return cells.rows(name, content, header="value|time.period")
-
-
-def _header(name: str, rows: Iterator[tuple[int, list[str]]]) -> _Header:
-    """Consumes the rows up to the header, and so skips any lines above it."""
+def _split(name: str, content: bytes) -> tuple[_Header, Iterator[tuple[int, list[str]]]]:
+    """The header and the rows below it. Any lines above it are skipped."""
+    rows = csv_rows(name, content, header="value|time.period")
     for _, row in rows:
         names = [re.sub(r"[ .]", "_", cell.partition(":")[0].strip().lower()) for cell in row]
-        period, value = (_column(names, wanted) for wanted in (_PERIOD_COLUMNS, _VALUE_COLUMNS))
+        period, value, key = (find(names, *own) for own in (_PERIOD_COLUMNS, _VALUE_COLUMNS, _KEY_COLUMNS))
         titled = {found[1]: place for place, cell in enumerate(row) if (found := _TITLED.search(cell))}
         if period is not None and (values := titled if value is None else {"": value}):
-            return _Header(row, period, values, _column(names, _KEY_COLUMNS))
+            return _Header(row, period, values, key), rows
     raise FileError(f"{name} has no header 'period,value' or 'TIME_PERIOD,OBS_VALUE'", "Add one.")
-
-
-def _column(header: list[str], names: tuple[str, ...]) -> int | None:
-    return next((header.index(name) for name in names if name in header), None)

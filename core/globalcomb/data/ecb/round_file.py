@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.data.ecb import calendar, cells
-from globalcomb.data.ecb.cells import FileError
+from globalcomb.data.ecb import calendar
+from globalcomb.data.ecb.survey_files import FileError, csv_rows, number
 
 # Tried in order: the title of core inflation contains that of inflation.
 _TITLES = {
@@ -67,9 +67,7 @@ def _read_round(name: str, month: int, content: bytes) -> Round:
     questions = {}
     for variable in calendar.VARIABLES:
         if not blocks.get(variable):
-            raise FileError(
-                f"{name} has no block of {variable} forecasts", f"It may be cut short. {_UNCHANGED}"
-            )
+            raise FileError(f"{name} has no block of {variable} forecasts, and may be cut short", _UNCHANGED)
         questions.update(_questions(name, month, variable, blocks[variable]))
     return Round(month, questions, has_ending=list(blocks)[-1] not in calendar.VARIABLES)
 
@@ -77,23 +75,19 @@ def _read_round(name: str, month: int, content: bytes) -> Round:
 def _blocks(name: str, content: bytes) -> dict[str, list[Row]]:
     blocks: dict[str, list[Row]] = {}
     block: list[Row] = []
-    for line, row in cells.rows(name, content, header="target_period"):
+    for line, row in csv_rows(name, content, header="target_period"):
         first = row[0].strip().upper()
         title = None if first[:1].isdigit() else next((v for k, v in _TITLES.items() if k in first), None)
         if title in calendar.VARIABLES and blocks.get(title):
             raise FileError(f"{name}, line {line}: a second block of {title} forecasts", _UNCHANGED)
         if title:
             block = blocks[title] = []
-        elif _is_remark(row):
+        elif not first[:1].isdigit() and not "".join(row[1:]).strip():
             # An unknown title may open a block of something else: its header must not pass for ours.
             block = [] if "EXPECT" in first else block
         else:
             block.append((line, row))
     return blocks
-
-
-def _is_remark(row: list[str]) -> bool:
-    return not row[0].strip()[:1].isdigit() and not "".join(row[1:]).strip()
 
 
 def _questions(name: str, month: int, variable: str, block: list[Row]) -> dict[str, Question]:
@@ -112,10 +106,8 @@ def _questions(name: str, month: int, variable: str, block: list[Row]) -> dict[s
         values = np.array(list(answers.values()))
         questions[f"{variable}-{years}y"] = Question(end, list(answers), values[:, 0], starts, values[:, 1:])
     if f"{variable}-1y" not in questions:
-        raise FileError(
-            f"{name} has no {variable} target a year after {calendar.label(month, True)}",
-            "Check that the file is named after its round.",
-        )
+        fault = f"{name} has no {variable} target a year after {calendar.label(month, True)}"
+        raise FileError(fault, "Check that the file is named after its round.")
     return questions
 
 
@@ -153,9 +145,7 @@ def _rolling_rows(
         place = f"{name}, line {rows[0][0]}"
         end = calendar.last_month(text, calendar.is_quarterly(variable))
         if end is None:
-            raise FileError(
-                f"{place}: '{text[:40]}' is not a target such as 2019, 2019Dec or 2019Q3", _UNCHANGED
-            )
+            raise FileError(f"{place}: '{text[:40]}' is not a target such as 2019Dec or 2019Q3", _UNCHANGED)
         years, slack = divmod(end - month - _LEAST_LEAD[variable] + 12, 12)
         if years not in (1, 2) or slack > 2:
             continue
@@ -170,10 +160,10 @@ def _answers(name: str, rows: list[Row], source: int, columns: list[int]) -> dic
     for line, row in rows:
         place = f"{name}, line {line}"
         row = row + [""] * (max(source, *columns) + 1 - len(row))
-        who = cells.number(row[source], place)
+        who = number(row[source], place)
         if not (who >= 0 and who.is_integer()):
             raise FileError(f"{place}: '{row[source]}' is not a forecaster's number", _UNCHANGED)
-        values = [cells.number(row[column], place) if row[column] else np.nan for column in columns]
+        values = [number(row[column], place) if row[column] else np.nan for column in columns]
         earlier = answers.setdefault(int(who), values)
         if earlier is not values and not np.array_equal(earlier, values, equal_nan=True):
             raise FileError(f"{place}: forecaster {who:.0f} answers the same question twice", "Keep one row.")

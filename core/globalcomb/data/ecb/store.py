@@ -1,22 +1,24 @@
 """The stored survey: one file that is replaced in one step, so a reader sees the old data or the new."""
 
+import hashlib
 import json
 import os
 import time
 import uuid
 import warnings
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, fields
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from globalcomb.data.ecb import calendar
 from globalcomb.data.ecb.assembly import Survey, provenance, with_warnings
-from globalcomb.data.ecb.source_record import SourceRecord
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Task
 from globalcomb.errors import GlobalcombWarning, SourceError, setting
@@ -24,6 +26,7 @@ from globalcomb.notes import note, warning
 from globalcomb.runtime.home import home
 
 VERSION = 1
+ROUNDS = "rounds"
 
 _PANEL_ARRAYS = ("forecasts", "actuals", "targets", "known_from")
 _HISTOGRAM_ARRAYS = ("starts", "answered", "rows")
@@ -35,6 +38,31 @@ _ABANDONED_AFTER = 3600  # seconds
 
 class DamagedStoreError(SourceError):
     """The stored survey cannot be read by any version."""
+
+
+@dataclass(frozen=True)
+class SourceRecord:
+    """Where one source of the survey came from, when, and what it held."""
+
+    source: str  # "rounds" or a variable
+    key: str  # the publisher's series key, or a file's name
+    location: str  # an address, or where the files were
+    retrieved: str  # ISO 8601, UTC
+    first: str
+    last: str
+    periods: int
+    digest: str  # SHA-256 of the bytes that were read; for the rounds, of their files in order
+
+
+def record(
+    source: str, key: str, location: str, months: Collection[int], contents: Iterable[bytes]
+) -> SourceRecord:
+    """Describe what has just been read. `months` are the ends of its periods."""
+    quarterly = source == ROUNDS or calendar.is_quarterly(source)
+    first, last = (calendar.label(month, quarterly) for month in (min(months), max(months)))
+    retrieved = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    digest = hashlib.sha256(b"".join(contents)).hexdigest()
+    return SourceRecord(source, key, location, retrieved, first, last, len(months), digest)
 
 
 def location() -> Path:

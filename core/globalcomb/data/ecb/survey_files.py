@@ -1,16 +1,19 @@
-"""Find the survey's files in a folder, a zip archive or an upload, within limits on their size."""
+"""The survey's files, in a folder, a zip archive or an upload, and their cells, however they were saved."""
 
+import codecs
+import csv
 import io
 import lzma
+import math
 import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from globalcomb.data.ecb import cells
-from globalcomb.data.ecb.cells import FileError
+from globalcomb.data.files.opening.delimited import marked
 from globalcomb.errors import InputError
 
 # A folder or zip archive, an archive's content, or {file name: content}.
@@ -23,6 +26,15 @@ MAX_TOTAL_BYTES = 100 * 2**20
 _ROUND = re.compile(r"(?:.*\D)?(\d{4})[-_ ]?q([1-4])(?:\D.*)?\.csv")
 # What zipfile raises for damaged, encrypted or oddly compressed archives.
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+_BLANKS = {"", ":", ".", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+class FileError(InputError):
+    """The remedy is for someone who holds the file, so a failed download gives the cause alone."""
+
+    def __init__(self, cause: str, remedy: str = "Download it again.") -> None:
+        super().__init__(f"{cause}. {remedy}")
+        self.cause = cause
 
 
 def round_files(files: Files) -> dict[int, tuple[str, bytes]]:
@@ -56,6 +68,42 @@ def base_name(name: str) -> str:
     return PurePosixPath(name.replace("\\", "/")).name.lower()
 
 
+def is_web_page(content: bytes) -> bool:
+    start = content[:512].lstrip(codecs.BOM_UTF8 + b" \t\r\n").lower()
+    return start.startswith((b"<!doctype html", b"<html"))
+
+
+def csv_rows(name: str, content: bytes, header: str) -> Iterator[tuple[int, list[str]]]:
+    """The line number and cells of each row that is not blank.
+
+    The separator is the one most used on the first line that holds the pattern `header`.
+    """
+    if is_web_page(content):
+        raise FileError(f"{name} is a web page, not a CSV file")
+    # Only ASCII carries meaning in these files, so an unknown code page does no harm.
+    lines = list(io.StringIO(content.decode(marked(content) or "utf-8", errors="replace"), newline=None))
+    head = next((line for line in lines if re.search(header, line.lower())), "")
+    # The title of a series, which follows the period, may be full of commas.
+    head = re.sub(r"(?i)(time period\W+).*\)", r"\1", head)
+    reader = csv.reader(lines, delimiter=max(",;\t|", key=head.count), skipinitialspace=True)
+    try:
+        for cells in reader:
+            if "".join(cells).strip():
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise FileError(f"{name}, line {reader.line_num}: not CSV text ({error})") from None
+
+
+def number(cell: str, place: str) -> float:
+    """The cell's value, NaN if it is blank. A lone comma is a decimal comma: no figure here has thousands."""
+    if (text := cell.strip().lower()) in _BLANKS:
+        return math.nan
+    with suppress(ValueError):
+        if not math.isinf(value := float(text.replace("−", "-").replace(",", ".").removesuffix("%"))):
+            return value
+    raise FileError(f"{place}: '{cell[:40]}' is not a number", "Write it as 1.5, or leave the cell empty.")
+
+
 def _read(files: Files, what: str, wanted: Callable[[str], bool]) -> dict[str, bytes]:
     def keep(name: str) -> bool:
         # Archives made on a Mac carry a hidden twin of each file.
@@ -83,7 +131,7 @@ def _read(files: Files, what: str, wanted: Callable[[str], bool]) -> dict[str, b
 
 
 def _unzip(content: bytes, place: str, keep: Callable[[str], bool]) -> dict[str, bytes]:
-    if cells.is_web_page(content):
+    if is_web_page(content):
         raise FileError(f"{place[0].upper()}{place[1:]} is a web page, not a zip archive")
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -101,9 +149,7 @@ def _unzip(content: bytes, place: str, keep: Callable[[str], bool]) -> dict[str,
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     # An archive can lie about sizes. Only deflate, read up to a limit, keeps memory bounded regardless.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise FileError(
-            f"{member.filename} is compressed in an unusual way", "Unpack it and give the folder."
-        )
+        raise FileError(f"{member.filename} is compressed in an unusual way", "Give it unpacked.")
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)
 

@@ -1,22 +1,29 @@
-"""One HTTP request, with the bounds that the publishers' clients lack: on time and on size."""
+"""HTTP requests, with what the publishers' clients lack: bounds on time and size, and retries."""
 
 import os
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
+from contextlib import suppress
+from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
+from time import monotonic, sleep, time
 from urllib.parse import urlsplit, urlunsplit
 
 import requests
 from urllib3.exceptions import NewConnectionError
 
-from globalcomb.data.ecb import cells
+from globalcomb.data.ecb.survey_files import is_web_page
 from globalcomb.errors import InputError
 
 MAX_BYTES = 50 * 2**20
 # A whole reply may take this many times the wait for its first byte.
 _WHOLE_REPLY = 10
 _PASSING_STATUSES = {408, 425, 429, *range(500, 600)} - {501, 505, 511}
+_RETRY_SECONDS = 60.0  # from the first failure, so that even the longest time-out gets a second attempt
+_NO_NETWORK_SECONDS = 2.5
+_LONGEST_PAUSE = 30.0
+_LONGEST_RETRY_AFTER = 120.0
 
 
 class DownloadError(Exception):
@@ -37,6 +44,40 @@ class SilenceError(TransientError):
 
 class UnreachableError(SilenceError):
     """Not even a connection, as on a machine without a network."""
+
+
+@dataclass
+class Fetcher:
+    """Makes the requests of one download. `tell` hears of each failure that is followed by a retry."""
+
+    tell: Callable[[str], None]
+    _has_network: bool = False
+
+    def fetch(self, url: str, seconds: float) -> bytes:
+        """The whole reply, or the last attempt's DownloadError. A failure that may pass is retried."""
+        failed_at: list[float] = []
+        while True:
+            try:
+                content, self._has_network = attempt(url, seconds), True
+                return content
+            except TransientError as error:
+                failed_at.append(monotonic())
+                # Until something has arrived, a failure to connect most likely means no network at all.
+                offline = isinstance(error, UnreachableError) and not self._has_network
+                if failed_at[-1] - failed_at[0] >= (_NO_NETWORK_SECONDS if offline else _RETRY_SECONDS):
+                    raise
+                self._back_off(error, len(failed_at) - 1)
+
+    def pause(self, seconds: float) -> None:
+        sleep(seconds)
+
+    def _back_off(self, error: TransientError, failures: int) -> None:
+        if error.retry_after > _LONGEST_RETRY_AFTER:
+            minutes = error.retry_after / 60
+            raise SilenceError(f"{error}, and the server asks to be left alone for {minutes:,.0f} minutes")
+        seconds = max(min(2.0**failures, _LONGEST_PAUSE), error.retry_after)
+        self.tell(f"{error}; trying again in {seconds:.0f} s")
+        self.pause(seconds)
 
 
 def patience(default: float) -> float:
@@ -81,7 +122,7 @@ def attempt(url: str, seconds: float) -> bytes:
         abandoned.set()
     if not content.strip():
         raise TransientError("the reply is empty")
-    if cells.is_web_page(content):
+    if is_web_page(content):
         raise DownloadError("the reply is a web page, not data")
     return content
 
@@ -112,7 +153,11 @@ def _connect(url: str, seconds: float) -> requests.Response:
     except requests.exceptions.ProxyError:
         raise UnreachableError("the proxy refuses or cannot be reached; check HTTPS_PROXY") from None
     except requests.ConnectionError as error:
-        raise _connection_fault(error) from None
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            raise DownloadError("its certificate is not trusted; REQUESTS_CA_BUNDLE names another") from None
+        if any(isinstance(getattr(cause, "reason", None), NewConnectionError) for cause in error.args):
+            raise UnreachableError("the server cannot be reached") from None
+        raise TransientError("the connection was dropped") from None
     except requests.TooManyRedirects:
         raise DownloadError("it redirects without end") from None
     except (requests.RequestException, ValueError):
@@ -125,26 +170,13 @@ def _no_answer(seconds: float) -> SilenceError:
     return SilenceError(f"no answer within {seconds:g} s")
 
 
-def _connection_fault(error: requests.ConnectionError) -> DownloadError:
-    if "CERTIFICATE_VERIFY_FAILED" in str(error):
-        return DownloadError("its certificate is not trusted; REQUESTS_CA_BUNDLE names another")
-    if any(isinstance(getattr(cause, "reason", None), NewConnectionError) for cause in error.args):
-        return UnreachableError("the server cannot be reached")
-    return TransientError("the connection was dropped")
-
-
 def _retry_after(response: requests.Response) -> float:
     """The header holds seconds or a date. A date is read by the server's clock, since ours may be wrong."""
     text = response.headers.get("Retry-After", "").strip()
     if text.isdecimal():
         return float(text)
-    then, now = _moment(text), _moment(response.headers.get("Date", "")) or datetime.now(UTC)
-    return max((then - now).total_seconds(), 0.0) if then else 0.0
-
-
-def _moment(text: str) -> datetime | None:
-    try:
-        moment = parsedate_to_datetime(text)
-    except (ValueError, OverflowError):
-        return None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    with suppress(ValueError, OverflowError):
+        if then := parsedate_tz(text):
+            now = parsedate_tz(response.headers.get("Date", ""))
+            return max(mktime_tz(then) - (mktime_tz(now) if now else time()), 0.0)
+    return 0.0

@@ -1,14 +1,15 @@
 """The survey from local files or from the publishers. Any failure leaves the stored one as it was."""
 
+import shutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from globalcomb.data.ecb import arrivals, calendar, store
+from globalcomb.data.ecb import calendar, store
 from globalcomb.data.ecb.assembly import Survey, assemble
 from globalcomb.data.ecb.outcome_files import doubts, find_outcomes
 from globalcomb.data.ecb.outcome_series import read_outcomes
 from globalcomb.data.ecb.round_file import read_rounds
-from globalcomb.data.ecb.source_record import ROUNDS, SourceRecord, record
+from globalcomb.data.ecb.store import ROUNDS, SourceRecord, record
 from globalcomb.data.ecb.survey_files import Files, round_files
 from globalcomb.errors import SourceError
 from globalcomb.runtime.home import offline
@@ -62,7 +63,7 @@ def refresh(progress: Callable[[Step], None] = lambda step: None, force: bool = 
     survey = gathering.survey()
     progress(Step("Storing the survey", _SOURCES))
     store.save(survey, gathering.sources)
-    arrivals.discard()
+    shutil.rmtree(gathering.unfinished, ignore_errors=True)
     return survey
 
 
@@ -72,7 +73,8 @@ def _from_files(rounds: Files, actuals: Files) -> tuple[Survey, list[SourceRecor
     sources = [record(ROUNDS, key, _location(rounds), files, (content for _, content in files.values()))]
     for variable, one in chosen.items():
         outcomes[variable] = read_outcomes(one.name, variable, one.content, one.key)
-        sources.append(record(variable, one.label, _location(actuals), outcomes[variable], [one.content]))
+        label = one.key if "." in one.key else one.name
+        sources.append(record(variable, label, _location(actuals), outcomes[variable], [one.content]))
     return assemble(read_rounds(files), outcomes, doubts(chosen)), sources
 
 
