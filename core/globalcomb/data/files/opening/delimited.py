@@ -1,5 +1,6 @@
 """Delimited text: its encoding, its separator and its rows."""
 
+import codecs
 import csv
 import io
 import re
@@ -13,12 +14,11 @@ from pyarrow import csv as arrow_csv
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import limits
-from globalcomb.data.files.opening.encoding import as_utf8
 from globalcomb.data.files.opening.margins import HEAD_ROWS, find_header, without_margins
 from globalcomb.data.files.opening.raw_table import Table, row_list, trimmed
 from globalcomb.data.files.spelling import quoted
 from globalcomb.data.files.synonyms import roles_named
-from globalcomb.errors import InputError
+from globalcomb.errors import InputError, setting
 
 _SEPARATORS = "\t;,|"
 _HEAD_BYTES = 2_000_000
@@ -27,11 +27,20 @@ _ROUND_FILE = re.compile(
 )
 _MARKUP = re.compile(r"\s*(<[!?a-zA-Z][^,;\t]*>\s*[<\r\n]|\{\s*\"|\[\s*\{)")  # HTML, XML or JSON
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_MARKS = {  # in this order, since a mark of UTF-32 begins as one of UTF-16 does
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
+_HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+_JAPANESE_LEADS = (0x81, 0x82, 0x83, 0x88, 0x89, 0x8B, 0x8C, 0x8D, 0x8F, 0x90)
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_IDEOGRAPHS = ["gb18030", "cp949", "cp950", "cp932", "cp1251"]
 
 
 def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) -> Table:
     """A CSV or TSV file, whatever its extension says."""
-    data = as_utf8(name, data, encoding, notes)
+    data = _as_utf8(name, data, encoding, notes)
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if not head.strip():
         raise InputError(f"{name} is empty. Export it again.")
@@ -66,6 +75,53 @@ def read_text(name: str, data: bytes, encoding: str | None, notes: list[str]) ->
         if (filled := table.filled(column)).any():
             raise _too_many_fields(name, table.rows[filled])
     return table
+
+
+def marked(data: bytes) -> str | None:
+    """The encoding that a byte-order mark declares."""
+    return next((encoding for encoding, marks in _MARKS.items() if data.startswith(marks)), None)
+
+
+def _as_utf8(name: str, data: bytes, chosen: str | None, notes: list[str]) -> bytes:
+    """A byte-order mark counts first, then the user's choice. A code page that is guessed is noted."""
+    encoding = marked(data) or chosen
+    if encoding is None and data[:2000].count(0) > min(len(data), 2000) / 4:
+        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[0:2000:2].count(0) else "utf-16-be"
+    if encoding is None and data.isascii():
+        return data.rstrip(b"\x1a\x00")
+    try:
+        return data.decode(encoding or "utf-8").encode()
+    except UnicodeError as error:
+        if encoding is not None:
+            row = data[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(f"{name}, row {row}: the text is not {encoding}. Save it as UTF-8.") from None
+    runs = [match[0] for match in islice(_HIGH_BYTES.finditer(data), 5000)]
+    if sum("\ufffd" not in run.decode(errors="replace") for run in runs) > len(runs) / 2:
+        notes.append(f"{name} mixes UTF-8 with cp1252. If names look wrong, save it again as UTF-8.")
+        stray = re.compile("[\udc80-\udcff]")
+        text = data.decode(errors="surrogateescape")
+        return stray.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text).encode()
+    encoding = _guess_code_page(data, runs)
+    notes.append(
+        f"{name} is not UTF-8 and was read as {encoding}. If names look wrong, set {setting('encoding')}."
+    )
+    return data.decode(encoding, errors="replace").encode()
+
+
+def _guess_code_page(data: bytes, runs: list[bytes]) -> str:
+    """Western text has accents here and there; other scripts fill whole words with high bytes."""
+    high = np.frombuffer(b"".join(runs), dtype=np.uint8)
+    if np.isin(high, _JAPANESE_LEADS).mean() > 0.2:
+        pages = ["cp932"]
+    elif sum(len(run) > 2 for run in runs) < len(runs) / 3:
+        return "cp1252"
+    else:
+        pages = _ALPHABETS if (high >= 0xE0).mean() > 0.6 else _IDEOGRAPHS
+    from charset_normalizer import from_bytes
+
+    fields = dict.fromkeys(re.split(rb'[,;\t\r\n"]', data[:200_000]))
+    best = from_bytes(b" ".join(field for field in fields if not field.isascii()), cp_isolation=pages).best()
+    return best.encoding if best and best.encoding in pages else pages[0]
 
 
 def _split(head: str, separator: str) -> list[list[str]]:

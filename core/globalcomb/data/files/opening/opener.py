@@ -98,26 +98,19 @@ class Opener:
         return submissions.quickly_read(name, source, self.notes) if thinned else None
 
     def _load(self, name: str, source: object) -> bytes:
+        if isinstance(source, Path):
+            try:
+                with source.open("rb") as file:
+                    return self._load(name, file.read() if _size(source) else file)
+            except OSError as error:
+                raise InputError(f"{source} cannot be read: {error.strerror}. Check the path.") from None
         if isinstance(source, io.BytesIO | io.StringIO):  # whole, wherever an earlier reading left them
             source = source.getvalue()
-        if isinstance(source, bytes | str):
-            return self._counted(name, source)
-        if hasattr(source, "read"):
-            return self._read(name, source)  # type: ignore[arg-type]
-        if not isinstance(source, Path):
+        elif hasattr(source, "read"):  # to just past the limit, whatever size the file claims to have
+            source = source.read(limits.MEGABYTES.most * limits.MEGABYTE - self._bytes + 1)
+        if not isinstance(source, bytes | bytearray | str):
             raise InputError(f"A {type(source).__name__} cannot be read. Give a path or a DataFrame.")
-        try:
-            with source.open("rb") as file:
-                return self._counted(name, file.read()) if _size(source) else self._read(name, file)
-        except OSError as error:
-            raise InputError(f"{source} cannot be read: {error.strerror}. Check the path.") from None
-
-    def _read(self, name: str, file: IO[bytes] | gzip.GzipFile) -> bytes:
-        """Stops just past the limit, whatever size the file claims to have."""
-        return self._counted(name, file.read(limits.MEGABYTES.most * limits.MEGABYTE - self._bytes + 1))
-
-    def _counted(self, name: str, content: bytes | str) -> bytes:
-        data = content.encode() if isinstance(content, str) else content
+        data = source.encode() if isinstance(source, str) else bytes(source)
         self._count(name, len(data))
         return data
 
@@ -133,7 +126,7 @@ class Opener:
                 return self._zip(name, data, inner)
             if data.startswith(_GZIP) and not inner:
                 limits.check_bytes(int.from_bytes(data[-4:], "little"), name)
-                return self._unpack(name, self._read(name, gzip.GzipFile(fileobj=io.BytesIO(data))), True)
+                return self._unpack(name, self._load(name, gzip.GzipFile(fileobj=io.BytesIO(data))), True)
         except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
             raise InputError(f"{name} is damaged or locked ({error}). Save it again.") from None
         if table := self._submission(name, data):
@@ -159,7 +152,7 @@ class Opener:
         limits.check_bytes(self._bytes + unpacked, name)
 
         def opened(short: str, file: IO[bytes]) -> list[Table]:
-            return self._unpack(short, self._read(name, file), inner=True)
+            return self._unpack(short, self._load(name, file), inner=True)
 
         return [one for own in members for one in self._member(own, opened, archive.open(paths[own.parts]))]
 

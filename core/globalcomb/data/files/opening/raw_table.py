@@ -16,6 +16,7 @@ from globalcomb.data.files.spelling import key, listing, quote, tidy
 from globalcomb.errors import InputError
 
 ROW_BITS = 32  # a row's number is in the low bits, and its file's place among several in the high ones
+_WHOLE = re.compile(r"-?(0|[1-9]\d{0,14})\.0|-?\d(\.\d+)?E[+]0\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +143,13 @@ def as_column(cells: pa.ChunkedArray | pd.Categorical | np.ndarray) -> pa.Chunke
     return cells
 
 
+def joined(parts: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
+    """One column from its parts: text, if any of them is."""
+    kind = pa.string() if any(map(is_text, parts)) else pa.float64()
+    chunks = [chunk for cells in parts for chunk in cells.cast(kind).chunks]
+    return pa.chunked_array([pa.chunked_array(chunks, kind).combine_chunks()])
+
+
 def renamed(labels: pd.Categorical, rename: Callable[[str], str]) -> pd.Categorical:
     return relabel(labels.codes, [rename(name) for name in labels.categories])
 
@@ -186,5 +194,4 @@ def cell_text(value: object) -> str:
 
 def _label(value: object) -> str:
     text = tidy(cell_text(value))
-    whole = re.fullmatch(r"-?(0|[1-9]\d{0,14})\.0|-?\d(\.\d+)?E[+]0\d", text) and float(text).is_integer()
-    return str(int(float(text))) if whole else text
+    return str(int(float(text))) if _WHOLE.fullmatch(text) and float(text).is_integer() else text

@@ -20,7 +20,7 @@ from globalcomb.arrays import Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.opening import typed
 from globalcomb.data.files.opening.margins import without_margins
-from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_mask, is_text, relabel, trimmed
+from globalcomb.data.files.opening.raw_table import ROW_BITS, Table, as_mask, joined, relabel, trimmed
 from globalcomb.data.files.parsing import quantiles
 from globalcomb.data.files.spelling import key, tidy
 
@@ -144,7 +144,7 @@ def _stack(tables: list[Table]) -> Table:
     if any(table.spread is not None for table in tables):
         tables = [folded(table) if table.spread is None else table for table in tables]
         spread = pd.concat([table.spread for table in tables], ignore_index=True)
-    columns = [_joined([table.columns[table.keys.index(name)] for table in tables]) for name in first.keys]
+    columns = [joined([table.columns[table.keys.index(name)] for table in tables]) for name in first.keys]
     files = np.repeat(np.arange(len(tables)), [len(table.rows) for table in tables])
     whole = replace(
         first,
@@ -159,9 +159,3 @@ def _stack(tables: list[Table]) -> Table:
     if first.outcomes or first.find(*_MODELS) is not None:
         return whole
     return whole.put("model_id", relabel(files, [model_of(table) for table in tables]))
-
-
-def _joined(parts: list[pa.ChunkedArray]) -> pa.ChunkedArray:
-    kind = pa.string() if any(map(is_text, parts)) else pa.float64()
-    chunks = [chunk for cells in parts for chunk in cells.cast(kind).chunks]
-    return pa.chunked_array([pa.chunked_array(chunks, kind).combine_chunks()])

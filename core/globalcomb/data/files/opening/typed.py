@@ -17,7 +17,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from globalcomb.data.files import limits
 from globalcomb.data.files.opening.margins import HEAD_ROWS, find_header, without_margins
-from globalcomb.data.files.opening.raw_table import Table, cell_text, is_text, trimmed
+from globalcomb.data.files.opening.raw_table import Table, cell_text, joined, trimmed
 from globalcomb.data.files.spelling import quote, tidy
 from globalcomb.errors import InputError
 
@@ -136,27 +136,17 @@ def _sheet(name: str, sheet: CalamineSheet) -> Table:
         [_sheet_cells(cells) for cells in zip(*batch, strict=True)]
         for batch in iter(lambda: list(islice(body, _BATCH_ROWS)), [])
     ]
-    columns = tuple(_sheet_column([batch[column] for batch in batches]) for column in range(len(headers)))
+    columns = tuple(joined([batch[column] for batch in batches]) for column in range(len(headers)))
     numbers = np.arange(len(columns[0])) + start + 1
     dated = [at for at, cell in enumerate(head[start]) if isinstance(cell, date)] if head[start:] else []
-    written = {headers[at]: _as_dates(columns[at]) for at in dated if at < len(headers)}
-    written_frame = pd.DataFrame(written) if written else None
-    return Table(name, tuple(headers), columns, numbers, sheet=tidy(sheet.name), written=written_frame)
+    dates = pd.DataFrame({headers[at]: columns[at].to_pandas() for at in dated if at < len(headers)})
+    written = None if dates.empty else dates.apply(pd.to_datetime, format="ISO8601", errors="coerce")
+    return Table(name, tuple(headers), columns, numbers, sheet=tidy(sheet.name), written=written)
 
 
-def _as_dates(cells: pa.ChunkedArray) -> pd.Series:
-    return pd.to_datetime(cells.to_pandas(), format="ISO8601", errors="coerce")
-
-
-def _sheet_cells(cells: Sequence[object]) -> pa.Array:
+def _sheet_cells(cells: Sequence[object]) -> pa.ChunkedArray:
     """Numbers stay numbers where nothing else is among them, so no decimal mark need be guessed."""
     kinds = set(map(type, cells))
     if kinds <= {float, int, str} and not any(type(cell) is str and cell for cell in cells):
-        return pa.array([None if cell == "" else cell for cell in cells], pa.float64())
-    return pa.array(cells if kinds == {str} else list(map(cell_text, cells)), pa.string())
-
-
-def _sheet_column(batches: list[pa.Array]) -> pa.ChunkedArray:
-    if not any(map(is_text, batches)):
-        return pa.chunked_array(batches, pa.float64())
-    return trimmed(pa.chunked_array([cells.cast(pa.string()) for cells in batches]))
+        return pa.chunked_array([[None if cell == "" else cell for cell in cells]], pa.float64())
+    return trimmed(pa.chunked_array([list(cells if kinds == {str} else map(cell_text, cells))], pa.string()))

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files.opening.raw_table import Table, as_mask, cell_text, is_text
 from globalcomb.data.files.parsing import dates
 from globalcomb.data.files.parsing.calendars import in_order, month_ticks
@@ -148,8 +148,8 @@ def _from_numbers(numbers: Floats, frequency: str) -> Moments:
     def within(low: float, high: float) -> bool:
         return frequency != "index" and bool(((numbers >= low) & (numbers < high)).all())
 
-    def moments(ticks: Ints, grain: int, valid: object = True) -> Moments:
-        return Moments(np.where(valid, ticks, _UNREAD), np.full(len(ticks), grain))  # type: ignore[call-overload]
+    def moments(ticks: Ints, grain: int, valid: Mask | bool = True) -> Moments:
+        return Moments(np.where(valid, ticks, _UNREAD), np.full(len(ticks), grain))
 
     if within(1800, 2200):
         return moments(*_from_years(numbers))
@@ -167,7 +167,7 @@ def _from_numbers(numbers: Floats, frequency: str) -> Moments:
     return moments(whole, COUNT, is_whole)
 
 
-def _from_years(numbers: Floats) -> tuple[Ints, int, object]:
+def _from_years(numbers: Floats) -> tuple[Ints, int, Mask | bool]:
     """2019, or with a fraction: 2019.75 as R prints a quarter, 2019.4 and 2019.12 as people type them."""
     years, fraction = np.floor(numbers).astype(np.int64) - 1970, numbers % 1
     if not fraction.any():

@@ -1,7 +1,6 @@
 """One date or period as people write it: 2019Q4, Q4 2019, Dec-19, 31.12.2019, 2019-W52 and so on."""
 
 import re
-from collections.abc import Callable
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -48,6 +47,22 @@ _SEASONS = {"spring": "q2", "summer": "q3", "autumn": "q4", "fall": "q4"}
 _SEASON = re.compile(rf"^({'|'.join(_SEASONS)})(?= \d{{4}}$)|(?<=^\d{{4}} )({'|'.join(_SEASONS)})$")
 _DOTTED_MONTH = re.compile(r"\d\d\.(19|20)\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +")
+# A date's shape has Y for four digits, n for fewer, M for a month's name, P for a letter such as Q, and W
+# for that of a week. They stand for y, the year; m, the number of its part; u, its unit; and d, the day.
+_SHAPES = {
+    "ymd": "Ynn YMn",
+    "dmy": "nMY nMn",
+    "mdy": "MnY",
+    "xxy": "nnY nnn",  # either the day or the month is first
+    "ym": "Yn YM",
+    "my": "nY MY Mn",
+    "yum": "YPn YWn",
+    "ymu": "YnP",
+    "umy": "PnY Pnn WnY",
+    "muy": "nPY nPn",
+    "___ymd": "YnnYnn",  # a week as pandas prints it, from first day to last
+}
+_ORDERS = {shape: order for order, shapes in _SHAPES.items() for shape in shapes.split()}
 
 
 class Moment(NamedTuple):
@@ -88,10 +103,10 @@ def parse_date(text: str, day_first: bool) -> Moment | None:
     shape = "".join(map(_shape, tokens))
     # 12.2019 is a month, but 2019.12 and 1.2019 could as well be numbers.
     decimal = shape in {"Yn", "nY"} and re.search("[.,]", text) and not _DOTTED_MONTH.fullmatch(text)
-    if shape not in _READERS or decimal:
+    if shape not in _ORDERS or decimal:
         return None
     try:
-        first, grain = _READERS[shape](tokens, day_first)
+        first, grain = _first_day(shape, tokens, day_first)
     except (ValueError, KeyError):
         return None
     return Moment(tick_of(first) + seconds, grain, offset)
@@ -118,45 +133,18 @@ def _year(token: str) -> int:
     return int(token) if len(token) == 4 else datetime.strptime(token, "%y").year
 
 
-def _period(year: str, grain: int, number: int | str) -> tuple[date, int]:
-    return date(_year(year), (int(number) - 1) * grain + 1, 1), grain
-
-
-def _day(year: str, month: int | str, day: str) -> tuple[date, int]:
-    return date(_year(year), int(month), int(day)), INSTANT
-
-
-def _numeric_day(t: list[str], day_first: bool) -> tuple[date, int]:
-    return _day(t[2], t[1], t[0]) if day_first else _day(t[2], t[0], t[1])
-
-
-def _short_period(t: list[str], _: bool) -> tuple[date, int]:
-    """4Q19 or 19Q4."""
-    return _period(t[2], _PARTS[t[1]], t[0]) if len(t[0]) == 1 else _period(t[0], _PARTS[t[1]], t[2])
-
-
-# By the shape of a date: Y is a year, n a short number, M a month's name, P a letter such as Q, W a week.
-_READERS: dict[str, Callable[[list[str], bool], tuple[date, int]]] = {
-    "Ynn": lambda t, _: _day(t[0], t[1], t[2]),
-    "nnY": _numeric_day,
-    "nnn": _numeric_day,
-    "YMn": lambda t, _: _day(t[0], _MONTHS[t[1]], t[2]),
-    "nMY": lambda t, _: _day(t[2], _MONTHS[t[1]], t[0]),
-    "nMn": lambda t, _: _day(t[2], _MONTHS[t[1]], t[0]),
-    "MnY": lambda t, _: _day(t[2], _MONTHS[t[0]], t[1]),
-    "Yn": lambda t, _: _period(t[0], MONTH, t[1]),
-    "nY": lambda t, _: _period(t[1], MONTH, t[0]),
-    "YM": lambda t, _: _period(t[0], MONTH, _MONTHS[t[1]]),
-    "MY": lambda t, _: _period(t[1], MONTH, _MONTHS[t[0]]),
-    "Mn": lambda t, _: _period(t[1], MONTH, _MONTHS[t[0]]),
-    "YPn": lambda t, _: _period(t[0], _PARTS[t[1]], t[2]),
-    "YnP": lambda t, _: _period(t[0], _PARTS[t[2]], t[1]),
-    "PnY": lambda t, _: _period(t[2], _PARTS[t[0]], t[1]),
-    "Pnn": lambda t, _: _period(t[2], _PARTS[t[0]], t[1]),
-    "nPY": lambda t, _: _period(t[2], _PARTS[t[1]], t[0]),
-    "nPn": _short_period,
-    "YWn": lambda t, _: (date.fromisocalendar(int(t[0]), int(t[2]), 1), INSTANT),
-    "WnY": lambda t, _: (date.fromisocalendar(int(t[2]), int(t[1]), 1), INSTANT),
-    # A week as pandas prints it, from first day to last.
-    "YnnYnn": lambda t, _: _day(t[3], t[4], t[5]),
-}
+def _first_day(shape: str, tokens: list[str], day_first: bool) -> tuple[date, int]:
+    """The day on which the date or period starts, and its grain."""
+    order = _ORDERS[shape]
+    if order == "xxy":
+        order = "dmy" if day_first else "mdy"
+    elif shape == "nPn" and len(tokens[0]) > 1:  # 19Q4, not 4Q19
+        order = order[::-1]
+    field = dict(zip(order, tokens, strict=True))
+    year, number = _year(field["y"]), _MONTHS.get(field["m"]) or int(field["m"])
+    if "W" in shape:
+        return date.fromisocalendar(year, number, 1), INSTANT
+    if "d" in field:
+        return date(year, number, int(field["d"])), INSTANT
+    grain = _PARTS[field.get("u", "m")]
+    return date(year, (number - 1) * grain + 1, 1), grain

@@ -75,7 +75,8 @@ def at_levels(spread: pd.DataFrame, levels: list[float]) -> Floats:
     values, found = spread[own.tolist()].to_numpy(dtype=float), np.full((len(spread), len(levels)), np.nan)
     known, wanted = _normal_scores(own.tolist()), _normal_scores(levels)
     given = ~np.isnan(values)
-    for rows in _alike(given):
+    patterns = list(np.packbits(given, axis=1).T)
+    for rows in spread.groupby(patterns).indices.values() if given.size else ():  # those with the same levels
         columns = np.flatnonzero(given[rows[0]])
         if len(columns) < 2:
             continue
@@ -91,24 +92,12 @@ def at_levels(spread: pd.DataFrame, levels: list[float]) -> Floats:
 def medians(spread: pd.DataFrame) -> Floats:
     """Each forecast's level 0.5, or else what lies between its levels on either side."""
     levels = [level for level in spread.columns if level != MEAN]
-    below, above = (
-        spread[side].notna().any(axis=1).to_numpy()
-        for side in ([one for one in levels if one < MEDIAN], [one for one in levels if one > MEDIAN])
-    )
+    given, side = spread[levels].notna().to_numpy(), np.array(levels) - MEDIAN
     found = spread.reindex(columns=[MEDIAN]).to_numpy(dtype=float, copy=True)[:, 0]
-    lacking = np.isnan(found) & below & above
+    lacking = np.isnan(found) & given[:, side < 0].any(axis=1) & given[:, side > 0].any(axis=1)
     found[lacking] = at_levels(spread[lacking], [MEDIAN])[:, 0]
     return found
 
 
 def _normal_scores(levels: list[float]) -> Floats:
     return np.array([NormalDist().inv_cdf(level) for level in levels])
-
-
-def _alike(given: np.ndarray) -> list[Ints]:
-    """The rows of each pattern of levels."""
-    if not given.size:
-        return []
-    patterns = pd.DataFrame(np.packbits(given, axis=1))
-    codes = patterns.groupby(list(patterns.columns), sort=False).ngroup().to_numpy()
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])

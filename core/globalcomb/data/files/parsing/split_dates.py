@@ -93,13 +93,8 @@ def _unit(table: Table, column: int) -> str:
 
 
 def _whole_date(table: Table, units: dict[str, int], bare: bool) -> list[int]:
-    if "date" in units:
-        names = ["date"]
-    elif "year" in units and (part := next((one for one in ("month", "week", *_GRAINS) if one in units), "")):
-        names = ["year", part, *(["day"] if part == "month" and "day" in units else [])]
-        if part == "month" and "week" in units and "day" not in units:
-            names[1] = "week"
-    else:
+    forms = (["date"], ["year", "month", "day"], *(["year", part] for part in ("week", *_GRAINS)))
+    if not (names := next((form for form in forms if units.keys() >= set(form)), [])):
         return []
     if names[-1] in {"date", "day"} and "hour" in units and _tells_time(table, units["hour"], bare):
         names += [name for name in ("hour", "minute") if name in units]
@@ -120,9 +115,7 @@ def _units_named(table: Table, columns: Sequence[int]) -> dict[str, int]:
         order = ("date", "hour", "minute") if dated else ("year", part, "day", "hour", "minute")
         units = dict(zip(order, columns, strict=False))
     if "date" not in units and not units.keys() & {"week", *_GRAINS}:
-        raise InputError(
-            f"{table.name}: a year needs a quarter, a month or a week to make a date. Name that too."
-        )
+        raise InputError(f"{table.name}: a year needs a quarter, a month or a week to make a date. Name it.")
     return units
 
 
