@@ -58,7 +58,7 @@ def build(line: Timeline, layout: str, context: Context) -> tuple[Panel, Ints]:
         forecasters=tuple(names.categories),
         forecasts=forecasts,
         actuals=spread(asked["value"], np.nan),
-        targets=labels[spread(target, 0)],
+        targets=labels.take(spread(target, 0)),
         known_from=spread(known, shape[1]),
         frequency=max(line.calendars, key=lambda own: np.diff(own.start(np.arange(2)))[0]).name,
         provenance=Provenance("", keys=Keys(layout, tuple(fields["name"]), origins, rows, (*context.keys,))),
@@ -135,7 +135,7 @@ def _forecasts(
     return dense.reshape(shape)
 
 
-def _targets(line: Timeline, asked: pd.DataFrame) -> tuple[Labels, Ints]:
+def _targets(line: Timeline, asked: pd.DataFrame) -> tuple[Labels, np.ndarray]:
     """The targets' labels, after a blank one, and each row's place among them."""
     labels, places = [""], np.zeros(len(asked), dtype=np.int32)
     for calendar, at in line.by_calendar(asked):

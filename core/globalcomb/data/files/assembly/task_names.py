@@ -92,7 +92,8 @@ def _series_names(series: dict[str, Series]) -> np.ndarray:
 
 def _natural_order(names: np.ndarray, places: Ints) -> Ints:
     """By place and name. Ranking names is slow, so only those are ranked that decide a tie."""
-    tied, ties = pd.Series(places).duplicated(keep=False).to_numpy(), np.zeros(len(names), dtype=np.int64)
+    codes, ties = combined([places]), np.zeros(len(names), dtype=np.int64)
+    tied = np.bincount(codes)[codes] > 1
     ties[tied] = _ranks(names[tied], natural)
     return np.lexsort((ties, places))
 

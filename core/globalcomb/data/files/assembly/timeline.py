@@ -101,7 +101,8 @@ def place(line: Timeline, context: Context) -> None:
     line.outcomes = outcomes[["series", "period", "vintage", "value", "place"]]
     if "actual" in rows:
         own = line.rows[["series", "period", "place"]].assign(vintage=NO_VINTAGE, value=rows["actual"])
-        line.outcomes = pd.concat([line.outcomes, own.dropna()], ignore_index=True)
+        own = own.dropna(subset="value")
+        line.outcomes = pd.concat([line.outcomes, own], ignore_index=True) if len(outcomes) else own
 
 
 def _ordinal(calendar: Calendar, ticks: Ints) -> Ints:
