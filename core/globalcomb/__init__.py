@@ -16,10 +16,9 @@ if TYPE_CHECKING:
     from globalcomb.analyses.side_by_side import compare
     from globalcomb.analyses.standings import forecasters
     from globalcomb.analyses.weighting import fitted_weights
-    from globalcomb.combination.fixed import combine, combine_path
     from globalcomb.combination.pooling import pool_densities
     from globalcomb.combination.repair import near_pd
-    from globalcomb.combination.validation import cross_validate
+    from globalcomb.combination.weights import combine, combine_path, cross_validate
     from globalcomb.data.files import read_panel
     from globalcomb.data.panel import Panel
     from globalcomb.data.survey_panel import survey_panel
@@ -29,9 +28,9 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 
 _MODULE_OF = {
-    "combine": "combination.fixed",
-    "combine_path": "combination.fixed",
-    "cross_validate": "combination.validation",
+    "combine": "combination.weights",
+    "combine_path": "combination.weights",
+    "cross_validate": "combination.weights",
     "pool_densities": "combination.pooling",
     "near_pd": "combination.repair",
     "Panel": "data.panel",

@@ -5,9 +5,8 @@ import pytest
 
 import globalcomb as gc
 from globalcomb.combination import grid_fits
-from globalcomb.combination.grid_fits import Ask
-from globalcomb.combination.leave_one_out import fold_losses
-from globalcomb.combination.sample import Sample
+from globalcomb.combination.grid_fits import Ask, fold_losses
+from globalcomb.combination.moments import Sample
 from globalcomb.settings import SolverOptions
 from tests.solvers import plain
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import globalcomb as gc
-from globalcomb.solvers import pool_interior
+from globalcomb.solvers import pool
 from globalcomb.solvers.pool import solve_pools
 
 
@@ -51,7 +51,7 @@ def test_it_agrees_with_an_independent_solver(gamma, lam, q):
 @pytest.mark.parametrize("steps", [1, 3])
 def test_an_unfinished_fit_says_so_and_its_bound_still_holds(monkeypatch, steps, q):
     best = gc.pool_densities(likelihoods(), gamma=0.5, q=q)
-    monkeypatch.setattr(pool_interior, "_MAX_STEPS", steps)
+    monkeypatch.setattr(pool, "_MAX_STEPS", steps)
     early = gc.pool_densities(likelihoods(), gamma=0.5, q=q)
     assert early.status == "best-found"
     assert early.lower_bound < best.objective < early.objective

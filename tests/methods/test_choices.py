@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from globalcomb.backtest.groups import distinct_groupings, groups_of, spell_grouping
+from globalcomb.combination.selection import choose
 from globalcomb.data.panel import Task
-from globalcomb.methods.tuning import choose
 from tests.panels import make_panel
 
 

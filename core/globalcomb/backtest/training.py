@@ -10,7 +10,7 @@ from globalcomb.backtest.design import Design, latest
 from globalcomb.backtest.effort import MAX_FOLDS
 from globalcomb.backtest.running import RunningSum, discounted
 from globalcomb.combination.grid_fits import Groups
-from globalcomb.combination.sample import Sample, SummedSample
+from globalcomb.combination.moments import Sample, SummedSample
 from globalcomb.runtime.keys import content_key
 
 # Under the rule `everyone`, a fit leaves out those who answered nothing in this many latest rounds.

@@ -2,8 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.combination import repair as repairs
 from globalcomb.combination.moments import pairwise_moments
 from globalcomb.errors import GlobalcombWarning, InputError
+from globalcomb.settings import SolverOptions
+from globalcomb.solvers.problem import Problem
 
 # One array or DataFrame a task, in a list or by name. A lone table is one task.
 PerTask = ArrayLike | Iterable[ArrayLike] | Mapping[Any, ArrayLike]
@@ -29,12 +32,28 @@ _SINGULAR = 1e-12
 class Tasks:
     """The tasks of one call, ready to solve."""
 
-    names: Names
-    forecasters: Names
-    covariances: Floats  # (m, p, p)
-    repaired: Mask  # (m,)
-    filled_pairs: Ints  # (m,)
+    problem: Problem
+    groups: list[Ints]
     errors: Floats  # (m, periods, p), padded with NaN; no periods when covariances were given
+    repair: Callable[[Floats], Floats]  # what was done to the moments, for those of a fold
+    fields: dict[str, Any]  # those that every result has
+
+
+def checked_grid(values: ArrayLike, name: str) -> Floats:
+    """The values of "lam" or "gamma" as a flat array. Only γ may be infinite."""
+    try:
+        if values is None:
+            raise TypeError("NumPy would read it as NaN")
+        grid = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or a flat list of numbers, not {values!r}.") from None
+    if grid.ndim != 1 or not grid.size:
+        raise InputError(f"Give at least one value of {name}, in a flat list; got shape {grid.shape}.")
+    if not grid.min() >= 0:
+        raise InputError(f"{name} must be zero or more, not {grid.min():g}.")
+    if name == "lam" and grid.max() == np.inf:
+        raise InputError("lam must be finite. For the limit of large lam, use the scheme 'equal'.")
+    return grid
 
 
 def grouped(names: Names, labels: Groups | None) -> list[Ints]:
@@ -65,8 +84,15 @@ def _by_label(names: Names, series: Any) -> Groups:
     return list(series) if bare and set(series.index).isdisjoint(names) else dict(series.items())
 
 
-def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool, ridge: float) -> Tasks:
-    """Check and align the input, and estimate and repair its moments. `ridge` is the least to be added."""
+def read_tasks(
+    errors: PerTask | None,
+    covariances: PerTask | None,
+    groups: Groups | None,
+    repair: bool,
+    options: SolverOptions,
+    lams: Floats,
+) -> Tasks:
+    """Check and align the input, and estimate and repair its moments."""
     if (errors is None) == (covariances is None):
         raise InputError("Give either errors or covariances, not both and not neither.")
     if errors is not None:
@@ -79,17 +105,16 @@ def read_tasks(errors: PerTask | None, covariances: PerTask | None, repair: bool
         names, forecasters, tables = named_tables(covariances, "covariances")
         raw = _stack_covariances(names, tables)
         stacked, filled = np.empty((len(names), 0, len(forecasters))), np.zeros(len(names), dtype=np.int64)
-    matrices = usable(raw, repair, ridge, names)
-    return Tasks(names, forecasters, matrices, (matrices != raw).any(axis=(1, 2)), filled, stacked)
+    ridge = lams.min() if options.q == 2 else 0.0
+    usable = repairs.repair if repair else partial(_positive_definite, ridge=ridge, names=names)
+    matrices = usable(raw)
+    fields: dict[str, Any] = {"solver": options.resolved_solver, "tasks": names, "forecasters": forecasters}
+    fields |= {"repaired": (matrices != raw).any(axis=(1, 2)), "filled_pairs": filled}
+    return Tasks(Problem(matrices, options), grouped(names, groups), stacked, usable, fields)
 
 
-def usable(matrices: Floats, repair: bool, ridge: float, names: Names) -> Floats:
-    """The (m, p, p) matrices repaired, or else checked to be positive definite once `ridge` is added.
-
-    Several stacks of the m tasks may be laid end to end.
-    """
-    if repair:
-        return repairs.repair(matrices)
+def _positive_definite(matrices: Floats, ridge: float, names: Names) -> Floats:
+    """The matrices, checked with `ridge` added. Several stacks of the tasks' may be laid end to end."""
     values = np.linalg.eigvalsh(matrices) + ridge
     faulty = (values[:, 0] <= _SINGULAR * values[:, -1]) & matrices.any(axis=(1, 2))
     if faulty.any():
@@ -190,12 +215,11 @@ def _stack_covariances(names: Names, tables: list[Floats]) -> Floats:
 
     refuse([len(table) != table.shape[1] for table in tables], "must be square. Is this a table of errors?")
     stack = np.array(tables)
+    least = stack.diagonal(0, 1, 2).min(axis=1)
     largest, asymmetry = (np.abs(part).max(axis=(1, 2)) for part in (stack, stack - stack.mT))
     refuse(np.isnan(largest), "have missing values. Pass the errors instead, which may have gaps.")
     refuse(asymmetry > _ASYMMETRY * largest, "are not symmetric. Put rows and columns in the same order.")
-    refuse(
-        stack.diagonal(0, 1, 2).min(axis=1) < 0, "have a negative diagonal entry, which no mean square is."
-    )
+    refuse(least < 0, "have a negative diagonal entry, which no mean square is.")
     return (stack + stack.mT) / 2
 
 

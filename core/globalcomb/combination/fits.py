@@ -8,6 +8,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Labels, Mask
 from globalcomb.display import Displayed
+from globalcomb.solvers.model import GridFit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,5 +113,36 @@ class TunedFit(_Result):
     losses: Floats
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PoolFit(Weighted):
+    """The result of `pool_densities`.
+
+    Attributes:
+        weights: (tasks, forecasters); none is negative, and each row sums to one.
+        objective: penalties less log scores, summed over tasks. As for other fits, lower is better.
+        lower_bound: a value that no feasible weights can beat.
+        status: "optimal" when the bound meets the objective, else "best-found".
+        solver: "builtin".
+        log_scores: (tasks,): each pool's log score, summed over all its periods.
+        tasks, forecasters: the names given, or else places counted from 0.
+        filled_answers: (tasks,): missing answers that were given the period's mean.
+        floored_periods: (tasks,): periods in which no likelihood was positive.
+    """
+
+    objective: float
+    lower_bound: float
+    status: Status
+    log_scores: Floats
+    filled_answers: Ints
+    floored_periods: Ints
+
+
 def status_of(proven: Mask) -> Status:
     return "optimal" if np.all(proven) else "best-found"
+
+
+def joined(fits: list[GridFit], groups: list[Ints]) -> GridFit:
+    """The groups' fits as one, with the tasks back in their own order."""
+    parts, objectives, bounds, proven = zip(*fits, strict=True)
+    weights = np.concatenate(parts, axis=-2).take(np.concatenate(groups).argsort(), axis=-2)
+    return GridFit(weights, np.sum(objectives, axis=0), np.sum(bounds, axis=0), np.all(proven, axis=0))

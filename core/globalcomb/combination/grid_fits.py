@@ -1,4 +1,4 @@
-"""Weights on grids of λ and γ, for tasks that may each combine different forecasters.
+"""Weights and leave-one-out losses on grids of λ and γ, for tasks whose forecasters may differ.
 
 Each distinct set of forecasters is fitted as if it were the whole panel, sharing with every task of the
 group that has a record of them, and serves the tasks that it belongs to. With a single set that is exactly
@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.combination.sample import Sample, SummedSample
+from globalcomb.combination.moments import Sample, SummedSample
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.settings import SolverOptions
-from globalcomb.solvers.problem import GridFit, Problem
+from globalcomb.solvers.problem import Problem
 
 Groups = tuple[tuple[int, ...], ...]  # a partition of the tasks' positions
 CERTIFICATE_COLUMNS = 3  # fits, proven fits, largest relative gap
+LOSS_COLUMNS = 3  # the folds' total weight, and their weighted sums of losses and of squared losses
 _LOCAL = np.zeros(1)
 _BATCH = 1 << 16  # numbers in one call: enough to dwarf Python's share, and few enough for the CPU's cache
 
@@ -31,15 +32,6 @@ class Ask(NamedTuple):
     groups: Groups
     lams: Floats
     gammas: Floats
-
-
-class Piece(NamedTuple):
-    """One call of a solver: B groups of n tasks, each on one set of forecasters."""
-
-    problem: Problem
-    places: Ints  # (B, n): the tasks that share, as places in the stack
-    lams: Floats
-    gammas: Floats  # a single 0 for tasks that have nobody to share with
 
 
 class ForecasterSet(NamedTuple):
@@ -65,20 +57,19 @@ class Stack:
         self._sharing = self.served | (np.array([own.observed for own in moments]).sum(axis=2) >= 2)
         self._problems: dict[SolverOptions, Problem] = {}
 
-    def pieces(self, ask: Ask) -> Iterator[Piece]:
-        """The ask's groups that serve anybody, in batches of one size."""
+    def pieces(self, ask: Ask) -> Iterator[tuple[Problem, Ints, Floats]]:
+        """The solver's calls: the (B, n) places of groups that serve anybody, and their γ (0 if alone)."""
         if ask.options not in self._problems:
             self._problems[ask.options] = Problem(self._matrices, ask.options)
         size = self.columns.shape[1]
         for groups, alone in _by_size(ask.groups):
             gammas = _LOCAL if alone else ask.gammas
             for places in self._places(groups, self.served if alone else self._sharing):
-                step = max(
-                    1, _BATCH // (len(ask.lams) * len(gammas) * size * max(places.shape[1], size // 4))
-                )
+                numbers = len(ask.lams) * len(gammas) * size * max(places.shape[1], size // 4)
+                step = max(1, _BATCH // numbers)
                 for start in range(0, len(places), step):
                     checkpoint()
-                    yield Piece(self._problems[ask.options], places[start : start + step], ask.lams, gammas)
+                    yield self._problems[ask.options], places[start : start + step], gammas
 
     def _places(self, groups: Ints, sharing: Mask) -> Iterator[Ints]:
         """(B, n) for each n: each set's and group's served tasks, and those that lend them their record."""
@@ -93,25 +84,71 @@ def fit_grids(sample: Sample | SummedSample, asks: Sequence[Ask]) -> list[tuple[
     """For each ask, the (L, G, tasks, p) weights and the (L, G, CERTIFICATE_COLUMNS) certificates."""
     shapes = [(len(ask.lams), len(ask.gammas)) for ask in asks]
     fits = [(np.zeros(own + sample.members.shape), np.zeros((*own, CERTIFICATE_COLUMNS))) for own in shapes]
-    for stack in stacks(sample, forecaster_sets(sample.members)):
+    for stack in _stacks(sample, _forecaster_sets(sample.members)):
         for ask, (weights, certificates) in zip(asks, fits, strict=True):
-            for problem, places, lams, gammas in stack.pieces(ask):
-                fit, served = problem.solve_many(places, lams, gammas), stack.served.ravel()[places]
+            for problem, places, gammas in stack.pieces(ask):
+                fit, served = problem.solve_many(places, ask.lams, gammas), stack.served.ravel()[places]
                 sets, tasks = np.divmod(places[served], len(sample.members))
                 by_point = np.moveaxis(fit.weights, 0, 2)
                 weights[:, :, tasks[:, None], stack.columns[sets]] = by_point[:, :, served]
-                _certify(certificates, fit)
+                gaps = np.where(fit.proven, 0.0, 1 - fit.lower_bound / np.maximum(fit.objective, 1e-300))
+                certify(certificates, fit.proven, gaps)
     return fits
 
 
-def _certify(certificates: Floats, fit: GridFit) -> None:
-    gaps = np.where(fit.proven, 0.0, 1 - fit.lower_bound / np.maximum(fit.objective, 1e-300))
+def certify(certificates: Floats, proven: Mask, gaps: Floats) -> None:
+    """Add a batch of fits, along the first axis of `proven` and `gaps`, to their points' certificates."""
     certificates[..., 0] += len(gaps)
-    certificates[..., 1] += fit.proven.sum(axis=0)
+    certificates[..., 1] += proven.sum(axis=0)
     certificates[..., 2] = np.maximum(certificates[..., 2], gaps.max(axis=0))
 
 
-def stacks(sample: Any, sets: Iterable[ForecasterSet]) -> Iterator[Stack]:
+def fold_losses(sample: Sample, folds: Mask, asks: Sequence[Ask]) -> list[Floats]:
+    """For each ask, the (L, G, tasks, LOSS_COLUMNS) sums over the (tasks, rows) folds.
+
+    A fold's row is dropped from every task. Its moments, repair, τ and fit are then redone for those who
+    answered in it, if they are at least two.
+    """
+    totals = [np.zeros((len(ask.lams), len(ask.gammas), len(folds), LOSS_COLUMNS)) for ask in asks]
+    rows = np.flatnonzero(folds.any(axis=0)).tolist()
+    sets = (own for row in rows for own in _forecaster_sets(_fold_members(sample, folds[:, row], row), row))
+    for stack in _stacks(sample, sets):
+        held_out, counted = _held_out(sample, stack)
+        for ask, total in zip(asks, totals, strict=True):
+            misses = _misses(stack, ask, held_out).reshape(*counted.shape, *total.shape[:2])
+            squares = np.moveaxis(misses, 1, 3) ** 2
+            weights = np.broadcast_to(counted[:, None, None], squares.shape)
+            # Fold by fold, so that the rounding of a point's sum does not depend on the other points.
+            total += np.stack([weights, weights * squares, weights * squares**2], axis=4).sum(axis=0)
+    return totals
+
+
+def _held_out(sample: Sample, stack: Stack) -> tuple[Floats, Floats]:
+    """The (places, p) errors that the stack's fits must predict, and the (sets, tasks) weight of each."""
+    rows = np.array([own.without_row for own in stack.sets])
+    errors = sample.errors[:, rows[:, None], stack.columns].swapaxes(0, 1)
+    weights = 1.0 if sample.row_weights is None else sample.row_weights[:, rows].T
+    counted = np.where(stack.served, weights, 0.0)
+    return np.where(stack.served[..., None], errors, 0.0).reshape(counted.size, -1), counted
+
+
+def _misses(stack: Stack, ask: Ask, held_out: Floats) -> Floats:
+    """(places, L, G): the error of each combination in its held-out row."""
+    misses = np.zeros((len(held_out), len(ask.lams), len(ask.gammas)))
+    for problem, places, gammas in stack.pieces(ask):
+        weights = problem.rough_weights(places, ask.lams, gammas)
+        misses[places] = np.moveaxis(np.vecdot(weights, held_out[places][:, None, None]), 3, 1)
+    return misses
+
+
+def _fold_members(sample: Sample, tasks: Mask, row: int) -> Mask:
+    """(tasks, p): whom each of the marked tasks combines when it predicts this row."""
+    answered = ~np.isnan(sample.errors[:, row])
+    members = sample.members & tasks[:, None] & (answered if sample.ragged else answered[tasks].all(axis=0))
+    return members & (members.sum(axis=1, keepdims=True) >= min(2, members.shape[1]))
+
+
+def _stacks(sample: Any, sets: Iterable[ForecasterSet]) -> Iterator[Stack]:
     """The sets in stacks. These depend on no grid, so neither does the rounding of a sum over them."""
     waiting: dict[int, list[ForecasterSet]] = defaultdict(list)
     for own in sets:
@@ -122,7 +159,7 @@ def stacks(sample: Any, sets: Iterable[ForecasterSet]) -> Iterator[Stack]:
     yield from (Stack(sample, rest) for rest in waiting.values())
 
 
-def forecaster_sets(members: Mask, without_row: int | None = None) -> Iterator[ForecasterSet]:
+def _forecaster_sets(members: Mask, without_row: int | None = None) -> Iterator[ForecasterSet]:
     """Each distinct non-empty set of forecasters among the (tasks, p) members."""
     left = np.asarray(members.any(axis=1))
     while left.any():

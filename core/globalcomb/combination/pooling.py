@@ -2,45 +2,19 @@
 
 import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
-from globalcomb.combination.arguments import Groups, PerTask, grouped, named_tables
-from globalcomb.combination.fits import Status, Weighted, status_of
+from globalcomb.arrays import Floats
+from globalcomb.combination.arguments import Groups, PerTask, checked_grid, grouped, named_tables
+from globalcomb.combination.fits import PoolFit, joined, status_of
 from globalcomb.combination.parameter_docs import with_shared_parameters
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.settings import SolverOptions
 from globalcomb.solvers.pool import solve_pools, with_stand_ins
-from globalcomb.solvers.problem import checked_grid
 
 # What a period scores when no forecaster gave its outcome any probability. It cannot move the weights.
 _LEAST_LIKELIHOOD = 1e-12
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PoolFit(Weighted):
-    """The result of `pool_densities`.
-
-    Attributes:
-        weights: (tasks, forecasters); none is negative, and each row sums to one.
-        objective: penalties less log scores, summed over tasks. As for other fits, lower is better.
-        lower_bound: a value that no feasible weights can beat.
-        status: "optimal" when the bound meets the objective, else "best-found".
-        solver: "builtin".
-        log_scores: (tasks,): each pool's log score, summed over all its periods.
-        tasks, forecasters: the names given, or else places counted from 0.
-        filled_answers: (tasks,): missing answers that were given the period's mean.
-        floored_periods: (tasks,): periods in which no likelihood was positive.
-    """
-
-    objective: float
-    lower_bound: float
-    status: Status
-    log_scores: Floats
-    filled_answers: Ints
-    floored_periods: Ints
 
 
 @with_shared_parameters
@@ -85,12 +59,13 @@ def pool_densities(
     tables = list(map(_usable, names, given))
     members = grouped(names, groups)
     fits = [solve_pools([tables[k] for k in group], float(lams[0]), gammas, options.q) for group in members]
-    weights = np.concatenate([fit.weights[0] for fit in fits])[np.concatenate(members).argsort()]
+    fit = joined(fits, members)
+    weights = fit.weights[0]
     return PoolFit(
         weights=weights,
-        objective=sum(fit.objective.item() for fit in fits),
-        lower_bound=sum(fit.lower_bound.item() for fit in fits),
-        status=status_of(np.concatenate([fit.proven for fit in fits])),
+        objective=fit.objective.item(),
+        lower_bound=fit.lower_bound.item(),
+        status=status_of(fit.proven),
         solver=options.resolved_solver,
         log_scores=np.array([np.log(table @ own).sum() for table, own in zip(tables, weights, strict=True)]),
         tasks=names,

@@ -13,10 +13,11 @@ from globalcomb.backtest.engine import combined
 from globalcomb.backtest.groups import distinct_groupings, groups_of
 from globalcomb.backtest.protocol import Certificates, Decision, Label
 from globalcomb.backtest.training import FitInput, Training
-from globalcomb.combination.grid_fits import Groups
+from globalcomb.combination.grid_fits import Ask, Groups
+from globalcomb.combination.selection import choose
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, setting
-from globalcomb.methods import grids, tuning
+from globalcomb.methods import grids
 from globalcomb.methods.validators import Forward, LeaveOneOut, warn_if_slow
 from globalcomb.runtime.runner import Job, Runner
 from globalcomb.settings import TUNED_GROUPING, TUNING_GRID, Settings
@@ -30,9 +31,9 @@ _LARGE = (
 )
 
 
-def chosen_gammas(settings: Settings) -> tuple[float, ...]:
+def chosen_gammas(settings: Settings, grid: tuple[float, ...] = TUNING_GRID) -> tuple[float, ...]:
     """The fixed γ, or else the values to tune among."""
-    return (settings.gammas or TUNING_GRID) if settings.gamma is None else (settings.gamma,)
+    return (settings.gammas or grid) if settings.gamma is None else (settings.gamma,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,14 +93,8 @@ class Fitted:
                 choices = [self._choose(own, weights, sums, places) for own in self._variants]
                 mixed, *chosen = map(np.array, zip(*choices, strict=True))
                 details = dict(zip(("gamma", "lam", "grouping", "unvalidated"), chosen, strict=True))
-                yield Decision(
-                    at[wanted],
-                    columns,
-                    self._blended(mixed, at[wanted], columns),
-                    details,
-                    certificates,
-                    notes=notes,
-                )
+                blended = self._blended(mixed, at[wanted], columns)
+                yield Decision(at[wanted], columns, blended, details, certificates, notes=notes)
 
     def _choose(
         self, variant: _Variant, weights: Floats, sums: Floats | None, places: Mapping[_Variant, Ints]
@@ -110,7 +105,7 @@ class Fitted:
         mixed, unvalidated = weights[points[0, 0]], lam > 0
         if sums is not None and points.size > 1:
             own = sums[:, :, places[variant]]
-            shares, lam, gamma = tuning.choose(own, self._lams, gammas.tolist(), self.design.settings.rule)
+            shares, lam, gamma = choose(own, self._lams, gammas, self.design.settings.rule)
             mixed = np.einsum("mrlg,lgmrp->mrp", shares, weights[points])
             unvalidated = (own[..., 0].max(axis=(2, 3)) == 0) & (len(set(points.ravel().tolist())) > 1)
         names = np.array(list(variant.groupings), dtype=object)[gamma // len(variant.gammas)]
@@ -124,7 +119,7 @@ class Fitted:
 
         def job(origin: int) -> Job:
             sample, columns[origin], key = self.fit_input(origin)
-            return Job(self.fit, sample, [part.request(f"weights/{key}") for part in self._grid.parts])
+            return Job(self.fit, sample, [part.request(f"weights/{key}") for part in self._grid])
 
         batch: dict[int, Floats] = {}
         certificates = Certificates()
@@ -154,20 +149,13 @@ class Fitted:
             return weights
         return (1 - share) * weights + share * normalised(self.design.members_at(origins)[:, :, columns])
 
-    def _laid_out(self, variants: Sequence[_Variant]) -> tuple[grids.Grid, dict[_Variant, Ints]]:
-        """The variants' grid, and each one's (L, G) places on it. Tuned groupings run on along G."""
-        grid, settings = grids.Grid(len(self.design.panel.tasks)), self.design.settings
-        options = {scheme: settings.solver_options(scheme) for scheme in settings.schemes}
-        blocks = {
-            own: [
-                (options[own.label.scheme], groups, self._lams, own.gammas)
-                for groups in own.groupings.values()
-            ]
-            for own in variants
-        }
-        for block in (block for own in blocks.values() for block in own):
-            grid.add(*block)
-        return grid, {own: np.hstack([grid.places(*block) for block in blocks[own]]) for own in variants}
+    def _laid_out(self, variants: Sequence[_Variant]) -> tuple[list[grids.Part], dict[_Variant, Ints]]:
+        def asks(variant: _Variant) -> list[Ask]:
+            options = self.design.settings.solver_options(variant.label.scheme)
+            lams, gammas = np.array(self._lams), np.array(variant.gammas, dtype=float)
+            return [Ask(options, groups, lams, gammas) for groups in variant.groupings.values()]
+
+        return grids.lay_out({own: asks(own) for own in variants}, len(self.design.panel.tasks))
 
     def _choices(self, grouping: str) -> dict[str, Groups]:
         tasks = self.design.panel.tasks

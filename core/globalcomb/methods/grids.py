@@ -4,19 +4,20 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
-from typing import Any
+from itertools import chain, count
+from typing import Any, TypeVar
 
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.backtest.protocol import Certificates
-from globalcomb.combination.grid_fits import CERTIFICATE_COLUMNS, Ask, Groups, fit_grids
-from globalcomb.combination.leave_one_out import fold_losses
-from globalcomb.combination.sample import Sample
+from globalcomb.combination.grid_fits import CERTIFICATE_COLUMNS, Ask, Groups, fit_grids, fold_losses
+from globalcomb.combination.moments import Sample
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Request
 from globalcomb.settings import SolverOptions
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,39 +38,32 @@ class Part:
         return Request(f"{of}/{self.key}", (self.options, self.groups), self.points)
 
 
-class Grid:
-    """Distinct points to solve, in parts. Local fits ignore the grouping, so all groupings share theirs."""
+def lay_out(asks: Mapping[Key, Sequence[Ask]], tasks: int) -> tuple[list[Part], dict[Key, Ints]]:
+    """The distinct points to solve, in parts, and each key's (L, G) places when those are put end to end.
 
-    def __init__(self, tasks: int) -> None:
-        self._alone: Groups = tuple((task,) for task in range(tasks))
-        self._points: dict[tuple[SolverOptions, Groups], set[tuple[float, float]]] = defaultdict(set)
+    A key's asks have the same λ, and run on along G. Local fits ignore the grouping, so all share theirs.
+    """
+    alone: Groups = tuple((task,) for task in range(tasks))
 
-    def add(
-        self, options: SolverOptions, groups: Groups, lams: Sequence[float], gammas: Sequence[float]
-    ) -> None:
-        for lam, gamma in product(lams, gammas):
-            own, point = self._standard(groups, lam, gamma)
-            self._points[options, own].add(point)
+    def standard(
+        ask: Ask, lam: float, gamma: float
+    ) -> tuple[tuple[SolverOptions, Groups], tuple[float, float]]:
+        local = gamma == 0 or len(ask.groups) == tasks
+        return ((ask.options, alone), (lam, 0.0)) if local else ((ask.options, ask.groups), (lam, gamma))
 
-    @cached_property
-    def parts(self) -> list[Part]:
-        return [Part(*key, np.array(sorted(points))) for key, points in self._points.items()]
-
-    def places(
-        self, options: SolverOptions, groups: Groups, lams: Sequence[float], gammas: Sequence[float]
-    ) -> Ints:
-        """(L, G): where these points are when the parts' points are put end to end."""
-        found = [self._standard(groups, lam, gamma) for lam, gamma in product(lams, gammas)]
-        return np.reshape([self._place[options, own][point] for own, point in found], (len(lams), -1))
-
-    @cached_property
-    def _place(self) -> dict[tuple[SolverOptions, Groups], dict[tuple[float, float], int]]:
-        counter = iter(range(sum(map(len, self._points.values()))))
-        return {key: {point: next(counter) for point in sorted(own)} for key, own in self._points.items()}
-
-    def _standard(self, groups: Groups, lam: float, gamma: float) -> tuple[Groups, tuple[float, float]]:
-        local = gamma == 0 or len(groups) == len(self._alone)
-        return (self._alone, (float(lam), 0.0)) if local else (groups, (float(lam), float(gamma)))
+    wanted = {
+        key: [[standard(ask, lam, gamma) for ask in own for gamma in ask.gammas] for lam in own[0].lams]
+        for key, own in asks.items()
+    }
+    points, counter = defaultdict(set), count()
+    for problem, point in chain.from_iterable(chain.from_iterable(wanted.values())):
+        points[problem].add(point)
+    place = {problem: {point: next(counter) for point in sorted(own)} for problem, own in points.items()}
+    parts = [Part(*problem, np.array(list(own))) for problem, own in place.items()]
+    return parts, {
+        key: np.array([[place[problem][point] for problem, point in row] for row in rows])
+        for key, rows in wanted.items()
+    }
 
 
 def weights_job(sample: Any, requests: Sequence[Request]) -> list[Floats]:
@@ -82,14 +76,12 @@ def folds_job(inputs: tuple[Sample, Mapping[Groups, Mask]], requests: Sequence[R
     sample, folds = inputs
 
     def solve(asks: Sequence[Ask]) -> list[Floats]:
-        alike: dict[bytes, list[int]] = defaultdict(list)
-        for place, ask in enumerate(asks):
-            alike[folds[ask.groups].tobytes()].append(place)
-        sums: dict[int, Floats] = {}
-        for places in alike.values():
-            own = [asks[place] for place in places]
-            sums.update(zip(places, fold_losses(sample, folds[own[0].groups], own), strict=True))
-        return [sums[place] for place in range(len(asks))]
+        keys = [folds[ask.groups].tobytes() for ask in asks]
+        sums = {}
+        for key in dict.fromkeys(keys):  # asks with the same folds share their moments and repairs
+            alike = [ask for ask, own in zip(asks, keys, strict=True) if own == key]
+            sums[key] = fold_losses(sample, folds[alike[0].groups], alike)
+        return [sums[key].pop(0) for key in keys]
 
     return by_point(requests, solve)
 

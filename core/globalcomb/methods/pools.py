@@ -7,7 +7,7 @@ import numpy as np
 from globalcomb.arrays import Floats
 from globalcomb.backtest.histogram_design import HistogramDesign
 from globalcomb.backtest.training import FitInput
-from globalcomb.combination.grid_fits import CERTIFICATE_COLUMNS, Ask
+from globalcomb.combination.grid_fits import CERTIFICATE_COLUMNS, Ask, certify
 from globalcomb.methods.fitted import Fitted
 from globalcomb.methods.grids import by_point, with_certificates
 from globalcomb.runtime.runner import Request
@@ -48,10 +48,6 @@ def _pools(likelihoods: list[Floats], fitted: bool, ask: Ask) -> Floats:
         for place, lam in enumerate(ask.lams.tolist() if tasks else ()):
             path = solve_pools([likelihoods[task] for task in tasks], lam, gammas, ask.options.q)
             weights[place][:, tasks] = path.weights
-            fits, proven, gap = certificates[place].T
-            fits += 1
-            proven += path.proven
-            np.maximum(
-                gap, (path.objective - path.lower_bound) / np.maximum(np.abs(path.objective), 1), out=gap
-            )
+            gaps = (path.objective - path.lower_bound) / np.maximum(np.abs(path.objective), 1)
+            certify(certificates[place], path.proven[None], gaps[None])
     return with_certificates(weights, certificates)

@@ -1,6 +1,6 @@
 """The two ways to judge the points of a grid from what was known at a round.
 
-Each gives (tasks, rounds, points, LOSS_COLUMNS) sums, from which `tuning.choose` picks.
+Each gives (tasks, rounds, points, LOSS_COLUMNS) sums, from which `selection.choose` picks.
 """
 
 from collections.abc import Sequence
@@ -12,9 +12,9 @@ from globalcomb.backtest import effort
 from globalcomb.backtest.design import Design, latest, origins_of
 from globalcomb.backtest.running import discounted
 from globalcomb.backtest.training import Training
-from globalcomb.combination.leave_one_out import LOSS_COLUMNS
+from globalcomb.combination.grid_fits import LOSS_COLUMNS
 from globalcomb.errors import Advice, setting
-from globalcomb.methods.grids import Grid, folds_job
+from globalcomb.methods.grids import Part, folds_job
 from globalcomb.runtime.keys import content_key
 from globalcomb.runtime.runner import Job, Runner
 
@@ -22,11 +22,11 @@ from globalcomb.runtime.runner import Job, Runner
 class LeaveOneOut:
     """Refits without each past round in turn, and predicts it."""
 
-    def __init__(self, training: Training, grid: Grid, origins: Sequence[int], runner: Runner) -> None:
+    def __init__(self, training: Training, grid: list[Part], origins: Sequence[int], runner: Runner) -> None:
         def job(origin: int) -> Job:
             sample, _, key = training.by_row(origin)
-            folds = {part.groups: training.folds(origin, part.groups) for part in grid.parts}
-            requests = [part.request(f"folds/{key}/{content_key(folds[part.groups])}") for part in grid.parts]
+            folds = {part.groups: training.folds(origin, part.groups) for part in grid}
+            requests = [part.request(f"folds/{key}/{content_key(folds[part.groups])}") for part in grid]
             return Job(folds_job, (sample, folds), requests)
 
         results = runner.stream(map(job, origins), "Tuning by leave-one-out", len(origins))
@@ -73,18 +73,17 @@ class Forward:
         return rows if self._count is None else latest(rows, self._count)
 
 
-def warn_if_slow(design: Design, grid: Grid, origins: Sequence[int], runner: Runner, folds: bool) -> None:
+def warn_if_slow(
+    design: Design, grid: list[Part], origins: Sequence[int], runner: Runner, folds: bool
+) -> None:
     """Before work that looks like taking over a minute, say so and name what would be faster."""
     if runner.notify is None:
         return
-    settings = design.settings
+    settings, rule = design.settings, str(design.settings.availability)
     general = settings.q == 1 or settings.solver == "gurobi"
     fits = sum(min(origin, settings.window or origin, effort.MAX_FOLDS) if folds else 1 for origin in origins)
     seconds = fits * sum(
-        effort.fit_seconds(
-            design.panel, str(settings.availability), len(own.points), own.options.scheme, general
-        )
-        for own in grid.parts
+        effort.fit_seconds(design.panel, rule, len(own.points), own.options.scheme, general) for own in grid
     )
     faster = {
         setting("tuning", "forward"): folds,

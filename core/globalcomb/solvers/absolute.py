@@ -11,27 +11,17 @@ from globalcomb.arrays import Floats
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.solvers.active_set import solve_hard
 from globalcomb.solvers.certificate import Point
-from globalcomb.solvers.model import Group, Model, Solution
-from globalcomb.solvers.program import Program, Quadratic
+from globalcomb.solvers.model import Group, Solution
+from globalcomb.solvers.program import OneByOne, Program, Quadratic
 
 _ACCURACY = 1e-11
 
 
-class Absolute:
-    def __init__(self, model: Model) -> None:
-        self._model = model
-
-    def local(self, lams: Floats) -> Solution:
-        tasks = range(len(self._model.covariances))
-        return Solution(
-            np.array([[self._single(Quadratic.alone(self._model, k, lam)) for k in tasks] for lam in lams])
-        )
-
-    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        losses = [Quadratic.together(self._model, group, i) for i in range(len(group.lams))]
+class Absolute(OneByOne):
+    def _together(self, group: Group, losses: list[Quadratic], gammas: Floats) -> Solution:
         shape = (len(losses), len(gammas), *group.local_weights.shape[1:])
         weights, prices = np.empty(shape), np.empty(shape)
-        weights[:] = np.array([self._single(loss.pooled()) for loss in losses])[:, None, None]
+        weights[:] = np.array([self._single(loss.pooled()).weights for loss in losses])[:, None, None]
         prices[:] = Point(self._model, group, gammas[:1], weights[:, :1]).consensus_prices()
         hard = weights.copy()
         for i, loss in enumerate(losses):
@@ -48,20 +38,19 @@ class Absolute:
         best = np.nanargmin(values, axis=0)[None, ..., None, None]
         return Solution(np.take_along_axis(candidates, best, axis=0)[0], prices=prices)
 
-    def _single(self, loss: Quadratic) -> Floats:
-        """(p,): the best weights for one matrix."""
+    def _single(self, loss: Quadratic) -> Solution:
         (matrix,), (lasso,) = loss.matrices, loss.lassos
         if self._model.options.scheme == "optimal" and not lasso:
             direction = np.linalg.solve(matrix, np.ones(len(matrix)))
-            return direction / direction.sum()
+            return Solution(direction / direction.sum())
         convex = solve_hard(loss.matrices[None], np.zeros(1), np.ones((1, 1, 1)))[0, 0]
         gradient = matrix @ convex
         if self._model.options.scheme != "optimal" or gradient.max() - gradient @ convex <= lasso:
-            return convex
+            return Solution(convex)
         candidates = np.array([convex, _solve(Program(self._model, loss), 0.0)[0][0]])
         negative = np.minimum(candidates, 0).sum(axis=1)
         values = np.vecdot(candidates @ matrix, candidates) - 2 * lasso * negative
-        return candidates[np.nanargmin(values)]
+        return Solution(candidates[np.nanargmin(values)])
 
 
 def _solve(program: Program, gamma: float) -> tuple[Floats, Floats]:

@@ -9,19 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints
-from globalcomb.solvers.compiled import add_row, clear_row, copy_row, helper, kernel, padded
-from globalcomb.solvers.model import Group, Model, Solution
+from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.solvers.compiled import add_row, clear_row, copy_matrix, helper, kernel, padded
+from globalcomb.solvers.model import Algorithm, Group, Solution
 
 _TOLERANCE = 1e-11  # of a multiplier, relative to the terms that it is summed from
 _MOST_STEPS = 4
 _PATIENCE = 4  # block exchanges without progress, before single steps that cannot cycle
 
 
-class ActiveSet:
-    def __init__(self, model: Model) -> None:
-        self._model = model
-
+class ActiveSet(Algorithm):
     def local(self, lams: Floats) -> Solution:
         alone = self._model.covariances[:, None]
         weights = solve_hard(alone, self._model.ridges(lams), np.ones((len(alone), len(lams), 1)))
@@ -31,7 +28,7 @@ class ActiveSet:
         ridges = self._model.ridges(group.lams)
         tied = group.tied(gammas, ridges)
         soft = np.where(tied, np.inf, gammas)
-        weights = solve_soft(group.covariances, ridges, group.scales, soft, group.local_weights)
+        weights = solve_soft(group.covariances, ridges, group.scales, soft, group.local_weights > 0)
         if tied.any():
             weights[tied] = solve_hard(group.covariances, ridges, group.scales)[*tied.nonzero()[:2], None]
         return Solution(weights)
@@ -39,7 +36,7 @@ class ActiveSet:
 
 def solve_hard(covariances: Floats, ridges: Floats, scales: Floats) -> Floats:
     """(B, L, p): the one vector that is best for each group of (B, m, p, p), with (B, L, m) scales."""
-    start = np.ones((*scales.shape[:2], 1, covariances.shape[-1]))
+    start = np.ones((*scales.shape[:2], 1, covariances.shape[-1]), dtype=bool)
     return solve_soft(covariances, ridges, scales, np.zeros(start.shape[:3]), start)[:, :, 0, 0]
 
 
@@ -61,8 +58,8 @@ class _Work(NamedTuple):
 
 
 @kernel
-def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floats, start: Floats) -> Floats:
-    """(B, L, G, n, p) weights at (B, L, G) values of γ, from the support of the (B, L, n, p) `start`.
+def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floats, start: Mask) -> Floats:
+    """(B, L, G, n, p) weights at (B, L, G) values of γ, from the (B, L, n, p) support `start`.
 
     With n = 1 the tasks are pooled. Points where γ is infinite are skipped.
     """
@@ -84,34 +81,15 @@ def solve_soft(covariances: Floats, ridges: Floats, scales: Floats, gammas: Floa
     )
     weights = np.zeros((count, len(ridges), gammas.shape[2], tasks, size))
     for b in range(count):
-        _solve_grid(work, covariances[b], ridges, scales[b], gammas[b], start[b], weights[b])
+        for i in range(len(ridges)):
+            _load(work, covariances[b], ridges[i], scales[b, i])
+            if tasks > 1 or i == 0:  # otherwise the support is carried on, as it is from γ to γ
+                copy_matrix(work.free, start[b, i])
+            for g in range(gammas.shape[2]):
+                if gammas[b, i, g] < np.inf:
+                    _minimise(work, gammas[b, i, g])
+                    copy_matrix(weights[b, i, g], work.weights)
     return weights
-
-
-@helper
-def _solve_grid(
-    work: _Work,
-    covariances: Floats,
-    ridges: Floats,
-    scales: Floats,
-    gammas: Floats,
-    start: Floats,
-    weights: Floats,
-) -> None:
-    """Write one group's `weights`, carrying the support from point to point."""
-    tasks, size = work.free.shape
-    for i in range(len(ridges)):
-        _load(work, covariances, ridges[i], scales[i])
-        if tasks > 1 or i == 0:
-            for k in range(tasks):
-                for j in range(size):
-                    work.free[k, j] = start[i, k, j] > 0
-        for g in range(gammas.shape[1]):
-            if gammas[i, g] < np.inf:
-                _minimise(work, gammas[i, g])
-                for k in range(tasks):
-                    for j in range(size):
-                        weights[i, g, k, j] = work.weights[k, j]
 
 
 @helper
@@ -149,8 +127,7 @@ def _minimise(work: _Work, gamma: float) -> None:
         elif not _advance(work) and not _admit(work):
             return
     # Only rounding can cycle. The certificate says how good the last feasible point is.
-    for k in range(tasks):
-        copy_row(work.weights, k, work.feasible, k)
+    copy_matrix(work.weights, work.feasible)
 
 
 @helper

@@ -39,9 +39,7 @@ class Point:
 
     def objective(self) -> Floats:
         """(L, G): the losses and the penalty."""
-        departures = self._departures()
-        spread = (departures * departures if self._q == 2 else np.abs(departures)).sum(axis=(-2, -1))
-        return self.losses().sum(axis=-1) + np.where(spread > 0, self._gammas[:, 0, 0], 0.0) * spread
+        return self.losses().sum(axis=-1) + penalty(self._weights, self._gammas[:, 0, 0], self._q)
 
     def local_gaps(self) -> Floats:
         """(L, G, m): the most that each task alone could still gain."""
@@ -49,7 +47,7 @@ class Point:
 
     def gap(self, prices: Floats | None) -> Floats:
         """(L, G): the most that the group's objective could still fall, for positive γ."""
-        gradient, departures = 2 * self._pull, self._departures()
+        gradient, departures = 2 * self._pull, _departures(self._weights, self._q)
         finite = np.where(np.isinf(self._gammas), 0.0, self._gammas)
         if self._q == 2:
             stiff = self._gammas > _STIFF * np.abs(gradient).max(axis=(-2, -1), keepdims=True)
@@ -75,13 +73,6 @@ class Point:
         gradient = gradient - gradient.mean(axis=-1, keepdims=True)
         return gradient.mean(axis=-2, keepdims=True) - gradient
 
-    def _departures(self) -> Floats:
-        # Measured from the first task, so that identical vectors depart by exactly zero.
-        offsets = self._weights - self._weights[..., :1, :]
-        if self._q == 1:
-            return offsets - np.median(offsets, axis=-2, keepdims=True)
-        return offsets - offsets.sum(axis=-2, keepdims=True) / offsets.shape[-2]
-
     def _priced_gaps(self, gradient: Floats) -> Floats:
         """(L, G, m): a bound on each task's gain, given the gradient of its priced, smooth loss."""
         weights, lams = self._weights, self._lams
@@ -106,6 +97,21 @@ class Point:
         curvature = values[tasks] / self._scales + ridges
         residual = (vectors[tasks] @ gradient[..., None])[..., 0]
         return np.vecdot(residual, residual / curvature) / 4
+
+
+def penalty(weights: Floats, gammas: Floats, q: int) -> Floats:
+    """(..., G): γ Σₖ ‖wₖ − w̄‖ of (..., G, m, p) weights. Tasks that agree pay nothing, even at infinite γ."""
+    departures = _departures(weights, q)
+    spread = (departures * departures if q == 2 else np.abs(departures)).sum(axis=(-2, -1))
+    return np.where(spread > 0, gammas, 0.0) * spread
+
+
+def _departures(weights: Floats, q: int) -> Floats:
+    # Measured from the first task, so that identical vectors depart by exactly zero.
+    offsets = weights - weights[..., :1, :]
+    if q == 1:
+        return offsets - np.median(offsets, axis=-2, keepdims=True)
+    return offsets - offsets.sum(axis=-2, keepdims=True) / offsets.shape[-2]
 
 
 def affordable(prices: Floats, gammas: Floats | float) -> Floats:

@@ -1,4 +1,4 @@
-"""Optimal weights with q = 2, from one eigendecomposition a task for every λ and γ.
+"""Equal weights; and optimal weights with q = 2, from one eigendecomposition a task for every λ and γ.
 
 Write wₖ = 1/p + uₖ with uₖ summing to zero, and let Hₖ and bₖ be the scaled task's curvature and
 slope in uₖ. Stationarity is (Hₖ + γI)uₖ = γū − bₖ, and averaging it gives one system for ū:
@@ -13,15 +13,24 @@ from itertools import product
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.solvers.model import Group, Model, Solution
+from globalcomb.solvers.model import Algorithm, Group, Solution
 
 _BATCH = 1 << 18  # numbers in the largest temporary: enough for a usual path in one pass
 
 
-class ClosedForm:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+class Equal(Algorithm):
+    """The only feasible point, so there is nothing to solve."""
 
+    def local(self, lams: Floats) -> Solution:
+        tasks, size, _ = self._model.covariances.shape
+        return Solution(np.full((len(lams), tasks, size), 1 / size), np.full((len(lams), tasks), np.inf))
+
+    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
+        weights = group.local_weights[:, :, None].repeat(len(gammas), axis=2)
+        return Solution(weights, np.full(weights.shape[:3], np.inf))
+
+
+class ClosedForm(Algorithm):
     def local(self, lams: Floats) -> Solution:
         values, vectors, slopes = self._model.spectrum
         steps = slopes / (values + lams[:, None, None])

@@ -48,18 +48,17 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
-def _lanes(context: Any, builder: Any, signature: Any, arguments: Any, place: int, *offset: Any) -> Any:
-    """A pointer into the array at `place` among the arguments, at the flat index that follows it."""
-    array = context.make_array(signature.args[place])(context, builder, arguments[place])
-    start = builder.gep(array.data, [arguments[place + 1]])
-    return builder.bitcast(builder.gep(start, offset) if offset else start, _VECTOR.as_pointer())
-
-
-def _repeated(builder: Any, value: Any) -> Any:
-    vector = ir.Constant(_VECTOR, None)
+def _lane_sums(context: Any, builder: Any, signature: Any, arguments: Any, offset: Any) -> tuple[Any, Any]:
+    """For arguments (first, at, second, start, factor): first + factor * second, and where first's are."""
+    pointers, factors = [], ir.Constant(_VECTOR, None)
+    for place in (0, 2):
+        array = context.make_array(signature.args[place])(context, builder, arguments[place])
+        start = builder.gep(array.data, [builder.add(arguments[place + 1], offset)])
+        pointers.append(builder.bitcast(start, _VECTOR.as_pointer()))
     for lane in range(LANES):
-        vector = builder.insert_element(vector, value, _INDEX(lane))
-    return vector
+        factors = builder.insert_element(factors, arguments[4], _INDEX(lane))
+    own, other = (builder.load(pointer, typ=_VECTOR, align=8) for pointer in pointers)
+    return builder.fadd(own, builder.fmul(factors, other)), pointers[0]
 
 
 @intrinsic
@@ -67,9 +66,7 @@ def _add_lanes(context: Any, target: Any, to: Any, source: Any, start: Any, fact
     """target.flat[to : to + LANES] += factor * source.flat[start : start + LANES]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        own, other = (_lanes(context, builder, signature, arguments, place) for place in (0, 2))
-        product = builder.fmul(_repeated(builder, arguments[4]), builder.load(other, typ=_VECTOR, align=8))
-        builder.store(builder.fadd(builder.load(own, typ=_VECTOR, align=8), product), own, align=8)
+        builder.store(*_lane_sums(context, builder, signature, arguments, arguments[1].type(0)), align=8)
 
     return numba.void(target, numba.intp, source, numba.intp, numba.float64), generate
 
@@ -94,12 +91,10 @@ def _least_lanes(context: Any, first: Any, at: Any, second: Any, start: Any, fac
         def lesser(one: Any, other: Any) -> Any:
             return builder.select(builder.fcmp_ordered("<", one, other), one, other)
 
-        factors, zero = _repeated(builder, arguments[4]), arguments[5].type(0)
+        zero = arguments[5].type(0)
         least = cgutils.alloca_once_value(builder, ir.Constant(_VECTOR, [math.inf] * LANES))
         with cgutils.for_range_slice(builder, zero, arguments[5], zero.type(LANES)) as (offset, _):
-            own, other = (_lanes(context, builder, signature, arguments, place, offset) for place in (0, 2))
-            product = builder.fmul(factors, builder.load(other, typ=_VECTOR, align=8))
-            total = builder.fadd(builder.load(own, typ=_VECTOR, align=8), product)
+            total, _ = _lane_sums(context, builder, signature, arguments, offset)
             builder.store(lesser(total, builder.load(least)), least)
         folded = builder.load(least)
         for half in (4, 2, 1):
@@ -133,3 +128,11 @@ def copy_row(target: Any, row: int, source: Any, other: int) -> None:
     """target[row] = source[other], which Numba takes far longer to compile."""
     for j in range(source.shape[1]):
         target[row, j] = source[other, j]
+
+
+@inlined
+def copy_matrix(target: Any, source: Any) -> None:
+    """Copy the rows and columns that both have, so that either may be padded."""
+    for i in range(min(len(target), len(source))):
+        for j in range(min(target.shape[1], source.shape[1])):
+            target[i, j] = source[i, j]

@@ -7,19 +7,19 @@ License Service keys.
 
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from globalcomb.arrays import Floats
+from globalcomb.arrays import Floats, Mask
 from globalcomb.errors import SolverError, setting
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.settings import SolverOptions
-from globalcomb.solvers.model import Group, Model, Solution
-from globalcomb.solvers.program import Program, Quadratic
+from globalcomb.solvers.model import Group, Solution
+from globalcomb.solvers.program import OneByOne, Program, Quadratic
 
 _REMEDY = (
     f"Use the built-in solver ({setting('solver', 'builtin')}), which needs no licence and has no size limit"
@@ -30,67 +30,42 @@ _DISCRETE = {"MIPGap": 1e-8, "MIPGapAbs": 0.0, "NonConvex": 2}
 _this_thread = threading.local()
 
 
-class _Answer(NamedTuple):
-    weights: Floats  # (m, p)
-    prices: Floats  # (m, p)
-    bound: float  # Gurobi's own, which is used for optimal equal weights
+class Gurobi(OneByOne):
+    def _together(self, group: Group, losses: list[Quadratic], gammas: Floats) -> Solution:
+        by_lam = zip(
+            losses, group.local_weights, group.tied(gammas, self._model.ridges(group.lams)), strict=True
+        )
+        return Solution.stacked([self._path(loss, gammas, tied, local) for loss, local, tied in by_lam])
 
-
-class Gurobi:
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._discrete = model.options.scheme == "optimal-equal"
-
-    def local(self, lams: Floats) -> Solution:
-        tasks = range(len(self._model.covariances))
-        with _environment() as env:
-            answers = [
-                [self._single(env, Quadratic.alone(self._model, k, lam)) for k in tasks] for lam in lams
-            ]
-        weights, bounds, _ = self._gather(answers)
-        return Solution(weights[:, :, 0], bounds)
-
-    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        with _environment() as env:
-            return self._gather([self._along_gammas(env, group, i, gammas) for i in range(len(group.lams))])
-
-    def _along_gammas(self, env: Any, group: Group, i: int, gammas: Floats) -> list[_Answer]:
-        loss, local = Quadratic.together(self._model, group, i), group.local_weights[i]
-        tied = group.tied(gammas, self._model.ridges(group.lams))[i]
+    def _path(self, loss: Quadratic, gammas: Floats, tied: Mask, local: Floats) -> Solution:
         answers = {}
         if tied.any():
-            (shared,), _, bound = self._single(env, loss.pooled())
-            hard = _Answer(np.broadcast_to(shared, local.shape), np.full(local.shape, np.nan), bound)
+            shared, bound, _ = self._single(loss.pooled())
+            hard = Solution(np.broadcast_to(shared, local.shape), bound, np.full(local.shape, np.nan))
             answers = dict.fromkeys(gammas[tied], hard)
         if not tied.all():
-            with _Session(env, Program(self._model, loss), self._model.options) as session:
-                answers |= {gamma: session.solve(gamma, local) for gamma in np.unique(gammas[~tied])}
-        return [answers[gamma] for gamma in gammas]
+            answers |= self._solve(loss, np.unique(gammas[~tied]), local)
+        return Solution.stacked([answers[gamma] for gamma in gammas])
 
-    def _single(self, env: Any, loss: Quadratic) -> _Answer:
+    def _single(self, loss: Quadratic) -> Solution:
         diagonal = loss.matrices[0].diagonal()
-        with _Session(env, Program(self._model, loss), self._model.options) as session:
-            return session.solve(0.0, np.eye(1, len(diagonal), int(diagonal.argmin())))
+        (weights,), bound, _ = self._solve(loss, [0.0], np.eye(1, len(diagonal), int(diagonal.argmin())))[0.0]
+        return Solution(weights, bound)
 
-    def _gather(self, answers: list[list[_Answer]]) -> Solution:
-        weights, prices, bounds = (
-            np.array([[each[part] for each in row] for row in answers]) for part in range(3)
-        )
-        return Solution(weights, bounds if self._discrete else None, prices)
+    def _solve(self, loss: Quadratic, gammas: Iterable[float], start: Floats) -> dict[float, Solution]:
+        with _environment() as env, _gurobipy().Model(env=env) as model:
+            session = _Session(model, Program(self._model, loss), self._model.options)
+            return {gamma: session.solve(gamma, start) for gamma in gammas}
 
 
 class _Session:
     """One Gurobi model, built once and solved for each γ, so that simplex restarts from its last basis."""
 
-    def __init__(self, env: Any, program: Program, options: SolverOptions) -> None:
-        self._program, self._discrete = program, options.scheme == "optimal-equal"
-        self._model = _gurobipy().Model(env=env)
+    def __init__(self, model: Any, program: Program, options: SolverOptions) -> None:
+        self._model, self._program, self._discrete = model, program, options.scheme == "optimal-equal"
         tuning = _DISCRETE if self._discrete else _CONTINUOUS
         for name, value in {**tuning, "TimeLimit": options.time_limit}.items():
-            self._model.setParam(name, value)
-
-    def __enter__(self) -> "_Session":
-        model, program = self._model, self._program
+            model.setParam(name, value)
         self._x = model.addMVar(program.size, lb=program.lower)
         model.addMConstr(program.sums, self._x, "=", np.ones(program.sums.shape[0]))
         self._limits = model.addMConstr(program.limits, self._x, "<", np.zeros(program.limits.shape[0]))
@@ -100,18 +75,14 @@ class _Session:
             self._sizes = model.addMVar((tasks, 1), lb=1, ub=p, vtype="I")
             # The weights sum to one, so s = Σz follows and is left out, as the paper advises.
             model.addConstr(self._x[program.weights] * self._sizes == self._chosen)
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        self._model.dispose()
-
-    def solve(self, gamma: float, start: Floats) -> _Answer:
+    def solve(self, gamma: float, start: Floats) -> Solution:
         """`start` is feasible (m, p) weights: the first incumbent of a search over subsets."""
         checkpoint()
         self._model.setMObjective(*self._program.objective(gamma), self._x, self._x, self._x)
         return self._solve_discrete(start) if self._discrete else self._solve_continuous(gamma)
 
-    def _solve_continuous(self, gamma: float) -> _Answer:
+    def _solve_continuous(self, gamma: float) -> Solution:
         model, program = self._model, self._program
         model.optimize()
         if not model.SolCount:
@@ -120,9 +91,9 @@ class _Session:
                 f"or raise {setting('lam')} or {setting('time_limit')}."
             )
         multipliers = -self._limits.Pi if program.limits.shape[0] else np.zeros(0)
-        return _Answer(program.read(self._x.X), program.prices(multipliers, gamma), 0.0)
+        return Solution(program.read(self._x.X), prices=program.prices(multipliers, gamma))
 
-    def _solve_discrete(self, start: Floats) -> _Answer:
+    def _solve_discrete(self, start: Floats) -> Solution:
         model, loss = self._model, self._program.loss
         model.reset()  # the last γ's subsets must not steer this search
         chosen = start > 0
@@ -132,7 +103,7 @@ class _Session:
         if model.SolCount:
             chosen = self._chosen.X > 0.5
         weights = chosen / chosen.sum(axis=1, keepdims=True)
-        return _Answer(weights, np.zeros_like(weights), model.ObjBound * loss.unit + loss.constant)
+        return Solution(weights, model.ObjBound * loss.unit + loss.constant, np.zeros_like(weights))
 
 
 def _stop_if_abandoned(model: Any, where: int) -> None:

@@ -1,7 +1,9 @@
 """What `Problem` and the algorithms hand to each other."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,28 +80,33 @@ class Solution(NamedTuple):
     lower_bound: Floats | None = None  # local: (L, m); shared: (L, G)
     prices: Floats | None = None  # like weights: multipliers of wₖ − w̄, needed for soft fits with q = 1
 
+    @classmethod
+    def stacked(cls, solutions: Sequence["Solution"]) -> "Solution":
+        """The solutions along a new first axis."""
+        parts: list[Any] = [None if own[0] is None else np.array(own) for own in zip(*solutions, strict=True)]
+        return cls(*parts)
 
-class Algorithm(Protocol):
+
+class GridFit(NamedTuple):
+    """A group's fits at L values of λ and G values of γ. For a batch of groups, each shape has B in front."""
+
+    weights: Floats  # (L, G, tasks, p)
+    objective: Floats  # (L, G)
+    lower_bound: Floats  # (L, G): no feasible weights do better
+    proven: Mask  # (L, G): the bound meets the objective, and every τ behind it is proven too
+
+
+class Algorithm(ABC):
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    @abstractmethod
     def local(self, lams: Floats) -> Solution:
         """Every task of the model alone and unscaled."""
 
+    @abstractmethod
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        """Two or more tasks together, for positive γ. Infinite γ must give them one vector."""
-
-
-class OneByOne:
-    """Lets an algorithm that takes a single group be handed a batch, as the others are."""
-
-    def __init__(self, algorithm: Algorithm) -> None:
-        self._algorithm = algorithm
-
-    def local(self, lams: Floats) -> Solution:
-        return self._algorithm.local(lams)
-
-    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
-        each = [self._algorithm.shared(group.at(place), gammas, certify) for place in range(len(group.tasks))]
-        parts: list[Any] = [None if own[0] is None else np.array(own) for own in zip(*each, strict=True)]
-        return Solution(*parts)
+        """A batch of groups of two or more tasks, for positive γ. Infinite γ must give a group one vector."""
 
 
 @lru_cache(maxsize=64)

@@ -16,6 +16,6 @@ def compile_kernels() -> None:
     # Tasks that prefer different forecasters, so that the proof has subsets to join.
     covariances = np.array([np.diag([1.0, 4.0, 9.0]), np.diag([9.0, 4.0, 1.0])])
     for scheme in ("optimal-convex", "optimal-equal"):
-        Problem(covariances, SolverOptions(scheme)).solve([0, 1], [0.1], [1.0])
+        Problem(covariances, SolverOptions(scheme)).solve([0, 1], np.array([0.1]), np.ones(1))
     tabu_in_turn(covariances, 1.0, 2, np.full((2, 3), 1 / 3), 1, 1, 0)
     tabu_together(covariances, 1.0, 2, np.full((2, 3), 1 / 3), 1, 0)

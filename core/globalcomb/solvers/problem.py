@@ -4,31 +4,18 @@ The objective is Σₖ (wₖ'Σₖwₖ + λ‖wₖ‖)/τₖ + γ Σₖ ‖w̄ �
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from globalcomb.arrays import Floats, Ints, Mask
-from globalcomb.errors import InputError
 from globalcomb.settings import SolverOptions
 from globalcomb.solvers.certificate import Point
-from globalcomb.solvers.closed_form import ClosedForm
-from globalcomb.solvers.equal import Equal
-from globalcomb.solvers.model import Algorithm, Group, Model, OneByOne
+from globalcomb.solvers.closed_form import ClosedForm, Equal
+from globalcomb.solvers.model import Algorithm, GridFit, Group, Model
 
 # A fit is proven when its lower bound is within this share of its objective.
 PROOF_TOLERANCE = 1e-6
 _NEGLIGIBLE_GAMMA = 1e-150  # smaller ones underflow, and could not move a weight
-
-
-class GridFit(NamedTuple):
-    """A group's fits at L values of λ and G values of γ. For a batch of groups, each shape has B in front."""
-
-    weights: Floats  # (L, G, tasks, p)
-    objective: Floats  # (L, G)
-    lower_bound: Floats  # (L, G): no feasible weights do better
-    proven: Mask  # (L, G): the bound meets the objective, and every τ behind it is proven too
 
 
 class Problem:
@@ -43,13 +30,13 @@ class Problem:
         self._algorithm = _choose(self._model)
         self._local_fits: dict[float, Floats] = {}  # λ -> (m, p + 2): weights, loss, lower bound
 
-    def solve(self, tasks: Sequence[int] | Ints, lams: ArrayLike, gammas: ArrayLike) -> GridFit:
+    def solve(self, tasks: Sequence[int] | Ints, lams: Floats, gammas: Floats) -> GridFit:
         """Fit one group at every λ and γ; γ = 0 is local and γ = inf is hard global."""
-        fit = self.solve_many(np.array([tasks]), checked_grid(lams, "lam"), checked_grid(gammas, "gamma"))
+        fit = self.solve_many(np.array([tasks]), lams, gammas)
         return GridFit(*(part[0] for part in fit))
 
     def solve_many(self, groups: Ints, lams: Floats, gammas: Floats) -> GridFit:
-        """The same for each row of (B, m) tasks, on grids that are known to be sound."""
+        """The same for each row of (B, m) tasks."""
         group, shared = self._group(groups, lams), _is_shared(groups, gammas)
         objective, bound = (
             part.sum(axis=2, keepdims=True).repeat(len(gammas), axis=2)
@@ -57,31 +44,28 @@ class Problem:
         )
         weights = None
         if shared.any():
-            weights, objective[..., shared], found = self._shared(group, gammas[shared])
+            weights, found, prices = self._algorithm.shared(group, gammas[shared], certify=True)
+            point = Point(self._model, group, gammas[shared], weights)
+            objective[..., shared] = reached = point.objective()
+            found = reached - point.gap(prices) if found is None else found
             bound[..., shared] = np.fmax(bound[..., shared], found)
         proven = _meets(bound, objective)
         if self.options.scale:
             proven &= _meets(group.local_bounds, group.local_losses).all(axis=2, keepdims=True)
         return GridFit(_or_local(weights, group, shared), objective, np.minimum(bound, objective), proven)
 
-    def scales(self, lams: ArrayLike) -> Floats:
+    def scales(self, lams: Floats) -> Floats:
         """(L, m): τ, each task's own optimal value, or 1 when scaling is off."""
-        losses = self._local(checked_grid(lams, "lam"), slice(None))[..., -2].copy()
+        losses = self._local(lams, slice(None))[..., -2].copy()
         return losses if self.options.scale else np.ones_like(losses)
 
     def rough_weights(self, groups: Ints, lams: Floats, gammas: Floats) -> Floats:
         """Only the weights of `solve_many`, for validation. Soft optimal equal ones get a short search."""
         group, shared = self._group(groups, lams), _is_shared(groups, gammas)
-        weights = (
-            self._algorithm.shared(group, gammas[shared], certify=False).weights if shared.any() else None
-        )
+        weights = None
+        if shared.any():
+            weights = self._algorithm.shared(group, gammas[shared], certify=False).weights
         return _or_local(weights, group, shared)
-
-    def _shared(self, group: Group, gammas: Floats) -> tuple[Floats, Floats, Floats]:
-        weights, bound, prices = self._algorithm.shared(group, gammas, certify=True)
-        point = Point(self._model, group, gammas, weights)
-        objective = point.objective()
-        return weights, objective, objective - point.gap(prices) if bound is None else bound
 
     def _group(self, tasks: Ints, lams: Floats) -> Group:
         """The batch of groups with their local fits."""
@@ -111,23 +95,6 @@ class Problem:
         return np.concatenate([weights, losses[..., None], bounds[..., None]], axis=2)
 
 
-def checked_grid(values: ArrayLike, name: str) -> Floats:
-    """The values of "lam" or "gamma" as a flat array. Only γ may be infinite."""
-    try:
-        if values is None:
-            raise TypeError("NumPy would read it as NaN")
-        grid = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or a flat list of numbers, not {values!r}.") from None
-    if grid.ndim != 1 or not grid.size:
-        raise InputError(f"Give at least one value of {name}, in a flat list; got shape {grid.shape}.")
-    if not grid.min() >= 0:
-        raise InputError(f"{name} must be zero or more, not {grid.min():g}.")
-    if name == "lam" and grid.max() == np.inf:
-        raise InputError("lam must be finite. For the limit of large lam, use the scheme 'equal'.")
-    return grid
-
-
 def _is_shared(groups: Ints, gammas: Floats) -> Mask:
     """(G,): the γ at which a group's tasks are not simply fitted alone."""
     return (gammas >= _NEGLIGIBLE_GAMMA) & (groups.shape[1] > 1)
@@ -155,7 +122,7 @@ def _choose(model: Model) -> Algorithm:
     if options.resolved_solver == "gurobi":
         from globalcomb.solvers.gurobi import Gurobi
 
-        return OneByOne(Gurobi(model))
+        return Gurobi(model)
     if options.scheme == "optimal-equal":
         from globalcomb.solvers.subsets import Subsets
 
@@ -163,7 +130,7 @@ def _choose(model: Model) -> Algorithm:
     if options.q == 1:
         from globalcomb.solvers.absolute import Absolute
 
-        return OneByOne(Absolute(model))
+        return Absolute(model)
     if options.scheme == "optimal-convex":
         from globalcomb.solvers.active_set import ActiveSet
 

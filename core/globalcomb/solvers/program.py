@@ -5,13 +5,14 @@ zero, as far as they are needed: |x| = 2·max(x, 0) − x takes one variable and
 comes last. With q = 2 it is eliminated, so the program has m·p variables in all.
 """
 
+from abc import abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from globalcomb.arrays import Floats
-from globalcomb.solvers.model import Group, Model
+from globalcomb.solvers.model import Algorithm, Group, Model, Solution
 
 
 class Quadratic(NamedTuple):
@@ -31,18 +32,36 @@ class Quadratic(NamedTuple):
         signed = model.options.scheme == "optimal"
         return cls(matrices / unit, signed * lassos / unit, unit, float(lassos.sum()))
 
-    @classmethod
-    def alone(cls, model: Model, task: int, lam: float) -> "Quadratic":
-        return cls.of(model, model.covariances[task, None], lam, np.ones(1))
-
-    @classmethod
-    def together(cls, model: Model, group: Group, i: int) -> "Quadratic":
-        """The group's loss at its i-th λ."""
-        return cls.of(model, group.covariances, group.lams[i], group.scales[i])
-
     def pooled(self) -> "Quadratic":
         """The loss of one vector that serves every task."""
         return self._replace(matrices=self.matrices.sum(axis=0)[None], lassos=self.lassos.sum()[None])
+
+
+class OneByOne(Algorithm):
+    """An algorithm that solves one program at a time."""
+
+    def local(self, lams: Floats) -> Solution:
+        def alone(matrix: Floats, lam: float) -> Solution:
+            return self._single(Quadratic.of(self._model, matrix[None], lam, np.ones(1)))
+
+        matrices = self._model.covariances
+        return Solution.stacked([Solution.stacked([alone(own, lam) for own in matrices]) for lam in lams])
+
+    def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
+        solutions = []
+        for own in map(group.at, range(len(group.tasks))):
+            pairs = zip(own.lams, own.scales, strict=True)
+            losses = [Quadratic.of(self._model, own.covariances, lam, scales) for lam, scales in pairs]
+            solutions.append(self._together(own, losses, gammas))
+        return Solution.stacked(solutions)
+
+    @abstractmethod
+    def _single(self, loss: Quadratic) -> Solution:
+        """The best (p,) weights for one matrix."""
+
+    @abstractmethod
+    def _together(self, group: Group, losses: list[Quadratic], gammas: Floats) -> Solution:
+        """One group, with its loss at each λ."""
 
 
 class Program:

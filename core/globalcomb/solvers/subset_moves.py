@@ -124,9 +124,7 @@ def objective(walk: Walk, gamma: float, q: int) -> float:
     """Of the state that a descent has just left."""
     tasks, p = shape_of(walk)
     state, scratch = walk.state, walk.scratch
-    count(walk, 0, -1, q)
-    aim(walk, q)
-    count(walk, 0, 1, q)
+    aim_of(walk, 0, q)
     loss, spread = 0.0, 0.0
     for j in range(p):
         low, high, own = scratch[_LOW, j], scratch[_HIGH, j], state[0, j]
@@ -191,6 +189,14 @@ def aim(walk: Walk, q: int) -> None:
             for j in range(scratch.shape[1]):
                 scratch[_HIGH, j] = max(scratch[_HIGH, j], weight if scratch[_SEEN, j] > upper else 0.0)
                 scratch[_LOW, j] = max(scratch[_LOW, j], weight if scratch[_SEEN, j] > lower else 0.0)
+
+
+@inlined
+def aim_of(walk: Walk, task: int, q: int) -> None:
+    """The aim of a task that stays in the tally."""
+    count(walk, task, -1, q)
+    aim(walk, q)
+    count(walk, task, 1, q)
 
 
 @inlined

@@ -7,7 +7,7 @@ and joined by a second branch and bound. The reach grows in steps: when the budg
 step that was finished still raises the bound.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,7 @@ _MOST_NUMBERS = 1 << 23  # in the lists of subsets: 64 MB
 _REACHES = (0.2, 0.45, 1.0)  # shares of the gap
 
 
-@dataclass(frozen=True)
-class SoftFit:
+class SoftFit(NamedTuple):
     """One grid point: scaled, shrunk (m, p, p) matrices with their least curvatures, γ and q."""
 
     matrices: Floats
@@ -78,11 +77,9 @@ class _Proof:
                 return None, reach
         owners = np.repeat(np.arange(tasks), np.diff(edges))
         excess = np.maximum(self._losses[: edges[-1]] - self._floors[owners], 0.0)
-        order, picked = np.lexsort((excess, owners)), np.full(tasks, -1)
+        order = np.lexsort((excess, owners))
         subsets, pairs = self._subsets[order], self.budget * _PAIRS_A_NODE
-        reach, pairs = _join(
-            subsets, excess[order], edges, self._prices, fit.gamma, fit.q, reach, pairs, picked
-        )
+        picked, reach, pairs = _join(fit, subsets, excess[order], edges, self._prices, reach, pairs)
         self.budget = pairs // _PAIRS_A_NODE
         return subsets[picked] if picked[0] >= 0 else None, reach
 
@@ -100,7 +97,7 @@ def _relaxed_prices(fit: SoftFit, weights: Floats) -> Floats:
     # An absolute departure of one weight costs as much as a squared one at this γ.
     gamma = fit.gamma if fit.q == 2 else fit.gamma * np.count_nonzero(weights) / tasks
     unscaled, gammas = np.ones((1, 1, tasks)), np.full((1, 1, 1), gamma)
-    relaxed = solve_soft(fit.matrices[None], np.zeros(1), unscaled, gammas, weights[None, None])[0, 0, 0]
+    relaxed = solve_soft(fit.matrices[None], np.zeros(1), unscaled, gammas, weights[None, None] > 0)[0, 0, 0]
     prices = 2 * gamma * (relaxed - relaxed.mean(axis=0))
     # With q = 1, a higher price could make a pair's term negative.
     return affordable(prices, np.inf if fit.q == 2 else fit.gamma * tasks / (2 * tasks - 2))
@@ -108,23 +105,15 @@ def _relaxed_prices(fit: SoftFit, weights: Floats) -> Floats:
 
 @kernel
 def _join(
-    subsets: Floats,
-    excess: Floats,
-    edges: Ints,
-    prices: Floats,
-    gamma: float,
-    q: int,
-    reach: float,
-    pairs: int,
-    picked: Ints,
-) -> tuple[float, int]:
+    fit: SoftFit, subsets: Floats, excess: Floats, edges: Ints, prices: Floats, reach: float, pairs: int
+) -> tuple[Ints, float, int]:
     """Pick one subset a task so that the objective is least and under `reach` above the priced bound.
 
     Task k's subsets are rows edges[k] to edges[k + 1], by rising `excess`. Each choice adds its pair
     terms to the subsets of later tasks and strikes out those that no longer fit.
-    Writes the rows to `picked`, and returns the reach that is left and the unspent `pairs`.
+    Returns the rows picked (-1 if none fit), the reach that is left and the unspent `pairs`.
     """
-    tasks = len(prices)
+    tasks, picked = len(prices), np.full(len(prices), -1)
     # One row a depth: the surviving subsets, their costs so far, and where each task's begin.
     alive, costs = np.zeros((tasks, len(excess)), np.int64), np.zeros((tasks, len(excess)))
     starts, cheapest = np.zeros((tasks, tasks + 1), np.int64), np.zeros((tasks, tasks))
@@ -142,7 +131,7 @@ def _join(
         cursor[depth] += 1
         pairs -= 1
         if depth == tasks - 1:
-            paid += _beyond_pairs(subsets, path, gamma) if q == 1 and paid < reach else 0.0
+            paid += _beyond_pairs(subsets, path, fit.gamma) if fit.q == 1 and paid < reach else 0.0
             if paid < reach:
                 reach = paid
                 for k in range(tasks):
@@ -162,9 +151,7 @@ def _join(
                     break
                 pairs -= 1
                 if least + cost < reach:
-                    cost += _pair(
-                        subsets[path[depth]], subsets[row], prices[depth], prices[k], gamma, q, tasks
-                    )
+                    cost += _pair(fit, subsets[path[depth]], subsets[row], prices[depth], prices[k])
                 if least + cost < reach:
                     alive[depth + 1, kept], costs[depth + 1, kept] = row, cost
                     kept, lowest = kept + 1, min(lowest, cost)
@@ -173,16 +160,15 @@ def _join(
         if least < reach:
             depth += 1
             starts[depth, tasks], cursor[depth], spent[depth] = kept, 0, paid
-    return reach, pairs
+    return picked, reach, pairs
 
 
 @inlined
-def _pair(
-    one: Floats, other: Floats, price: Floats, other_price: Floats, gamma: float, q: int, tasks: int
-) -> float:
+def _pair(fit: SoftFit, one: Floats, other: Floats, price: Floats, other_price: Floats) -> float:
     """Two tasks' share of the penalty, less what the prices already charge for it."""
+    gamma, tasks = fit.gamma, len(fit.matrices)
     total, shift = 0.0, 0.5 / gamma
-    if q == 2:
+    if fit.q == 2:
         for j in range(len(one)):
             total += (one[j] - other[j] - shift * (price[j] - other_price[j])) ** 2
         return gamma / tasks * total

@@ -23,7 +23,8 @@ _MOST_EXCHANGES = 8
 
 def search_long(matrices: Floats, gamma: float, q: int, found: Floats, effort: float) -> tuple[Floats, float]:
     """(m, p) weights no worse than those `found`, and their objective. An `effort` of 1 is the default."""
-    runs, (enough, most) = _Runs(matrices, gamma, q), _limits(len(found), found.shape[1], effort)
+    runs, (tasks, p) = _Runs(matrices, gamma, q), found.shape
+    enough, most = _limits(tasks, p, effort)
     best, least = runs.improved(runs.kicked(found, round(_FIRST_KICKS * effort), SEED)[0], 0)
     agreeing = 1
     for run in range(2, most + 1):
@@ -40,17 +41,13 @@ def search_long(matrices: Floats, gamma: float, q: int, found: Floats, effort: f
             weights, value = runs.improved(weights, 2)
         if value < least * (1 - TIE):
             best, least, agreeing = weights, value, 1
-    for _ in range(_joint_runs(most, *found.shape)):
+    # Runs that move all tasks at once: the others can all miss a fit that two tasks reach together.
+    for _ in range(int(most * min(p / _FORECASTERS, 1) ** 2 / 4) if tasks > 1 else 0):
         checkpoint()
         weights, value = runs.shaken(best)
         if value < least * (1 - TIE):
             best, least = weights, value
     return best, least
-
-
-def _joint_runs(most: int, tasks: int, p: int) -> int:
-    """How many runs move all tasks at once: the others can all miss a fit that two tasks reach together."""
-    return int(most * min(p / _FORECASTERS, 1) ** 2 / 4) if tasks > 1 else 0
 
 
 def _limits(tasks: int, p: int, effort: float) -> tuple[float, int]:

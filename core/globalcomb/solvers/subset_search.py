@@ -9,7 +9,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.solvers import subset_moves as moves
-from globalcomb.solvers.compiled import copy_row, helper, kernel
+from globalcomb.solvers.compiled import copy_matrix, helper, kernel
 from globalcomb.solvers.subset_moves import NOBODY, Walk
 from globalcomb.solvers.subset_tree import TIE
 
@@ -32,8 +32,7 @@ def search(
     for i in range(problems):
         moves.load(walk, matrices[i])
         for g in range(gammas.shape[1]):
-            for k in range(tasks):
-                copy_row(best[i, g], k, starts[i, 0], k)
+            copy_matrix(best[i, g], starts[i, 0])
             if gammas[i, g] < np.inf:
                 values[i, g] = _iterate(walk, gammas[i, g], q, starts[i], kicks, seed, best[i, g])
     return best, values
@@ -42,7 +41,7 @@ def search(
 @helper
 def _iterate(walk: Walk, gamma: float, q: int, starts: Floats, kicks: int, seed: int, best: Floats) -> float:
     """Descend from each start and then from each kick. Writes the `best` and returns its objective."""
-    (tasks, p), trial, kept = best.shape, walk.state, walk.kept
+    tasks, trial, kept = len(best), walk.state, walk.kept
     least, current = np.inf, np.inf
     for step in range(len(starts) + kicks):
         seed = moves.next_seed(seed)
@@ -57,17 +56,13 @@ def _iterate(walk: Walk, gamma: float, q: int, starts: Floats, kicks: int, seed:
             value = moves.objective(walk, gamma, q)
             if value < least * (1 - TIE):
                 least = value
-                for k in range(tasks):
-                    for j in range(p):
-                        best[k, j] = trial[k, j]
+                copy_matrix(best, trial)
             # Slightly worse states are kept too, which lets the search cross ridges.
             if value < current or (step >= len(starts) and value < least * (1 + _DRIFT / tasks)):
                 current = value
-                for row in range(2 * tasks):
-                    copy_row(kept, row, trial, row)
+                copy_matrix(kept, trial)
                 continue
-        for row in range(2 * tasks):
-            copy_row(trial, row, kept, row)
+        copy_matrix(trial, kept)
     return least
 
 

@@ -5,10 +5,11 @@ finds subsets whose members only help in company, which no descent reaches.
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.solvers import subset_moves as moves
-from globalcomb.solvers.compiled import helper, inlined, kernel
+from globalcomb.solvers.compiled import clear_row, copy_matrix, helper, kernel
 from globalcomb.solvers.subset_moves import CHANGE, NOBODY, Walk
 from globalcomb.solvers.subset_tree import TIE
 
@@ -20,14 +21,12 @@ def tabu_in_turn(
     matrices: Floats, gamma: float, q: int, start: Floats, passes: int, steps: int, seed: int
 ) -> Floats:
     """(m, p) weights no worse than `start`. In each pass, every task in turn walks `steps` steps."""
-    tasks, p = start.shape
-    walk, best, free_at = moves.new_walk(tasks, p), start.copy(), np.zeros(p, np.int64)
-    _begin(walk, matrices, q, start)
-    for turn in range(passes * tasks):
-        task = turn % tasks
+    walk, best, free_at = _begin(matrices, q, start)
+    for turn in range(passes * len(start)):
+        task = turn % len(start)
         moves.count(walk, task, -1, q)
         moves.aim(walk, q)
-        seed = _walk(walk, task, moves.pull_of(gamma, q, tasks), q, steps, seed, free_at, best[task])
+        seed = _walk(walk, task, gamma, q, steps, seed, free_at, best)
         moves.assign(walk, task, best[task])
         moves.count(walk, task, 1, q)
     return best
@@ -36,76 +35,55 @@ def tabu_in_turn(
 @kernel
 def tabu_together(matrices: Floats, gamma: float, q: int, start: Floats, steps: int, seed: int) -> Floats:
     """(m, p) weights no worse than `start`. Any task may take each step, so two can change in concert."""
-    tasks, p = start.shape
-    walk, best, free_at = moves.new_walk(tasks, p), start.copy(), np.zeros((tasks, p), np.int64)
-    _begin(walk, matrices, q, start)
-    above_best, rounding = 0.0, TIE * 1e-3 * walk.diagonals[0, 0]
-    for step in range(steps):
-        change, mover, chosen = np.inf, NOBODY, NOBODY
-        for task in range(tasks):
-            moves.count(walk, task, -1, q)
-            moves.aim(walk, q)
-            moves.price_flips(walk, task, moves.pull_of(gamma, q, tasks), q)
-            moves.count(walk, task, 1, q)
-            own, j = _best_flip(walk, free_at[task], step, above_best + rounding)
-            if own < change:
-                change, mover, chosen = own, task, j
-        if chosen == NOBODY:
-            continue
-        moves.count(walk, mover, -1, q)
-        moves.flip(walk, mover, chosen)
-        moves.count(walk, mover, 1, q)
-        seed, above_best = moves.next_seed(seed), above_best + change
-        free_at[mover, chosen] = step + _tenure(seed, tasks * p // 10)
-        if above_best < -rounding:
-            above_best = 0.0
-            for k in range(tasks):
-                for j in range(p):
-                    best[k, j] = walk.state[k, j]
+    walk, best, free_at = _begin(matrices, q, start)
+    _walk(walk, NOBODY, gamma, q, steps, seed, free_at, best)
     return best
 
 
-@helper
-def _begin(walk: Walk, matrices: Floats, q: int, start: Floats) -> None:
+@register_jitable
+def _begin(matrices: Floats, q: int, start: Floats) -> tuple[Walk, Floats, Ints]:
+    walk = moves.new_walk(len(start), start.shape[1])
     moves.load(walk, matrices)
     for k in range(len(start)):
         moves.assign(walk, k, start[k])
     moves.recount(walk, q)
-
-
-@inlined
-def _best_flip(walk: Walk, free_at: Ints, step: int, above_best: float) -> tuple[float, int]:
-    """Of the flips just priced. A forbidden one is still made if it beats everything so far."""
-    changes, change, chosen = walk.scratch[CHANGE], np.inf, NOBODY
-    for j in range(len(free_at)):
-        if changes[j] < change and (free_at[j] <= step or above_best + changes[j] < 0):
-            change, chosen = changes[j], j
-    return change, chosen
-
-
-@inlined
-def _tenure(seed: int, spread: int) -> int:
-    return _LEAST_TENURE + ((seed >> 33) & 0xFFFF) % (spread + 1)
+    return walk, start.copy(), np.zeros(start.shape, np.int64)
 
 
 @helper
 def _walk(
-    walk: Walk, task: int, pull: float, q: int, steps: int, seed: int, free_at: Ints, best: Floats
+    walk: Walk, only: int, gamma: float, q: int, steps: int, seed: int, free_at: Ints, best: Floats
 ) -> int:
-    """Writes the task's `best` weights on the way, and returns the next seed."""
-    p, above_best, rounding = len(best), 0.0, TIE * 1e-3 * walk.diagonals[task, 0]
-    for j in range(p):
-        free_at[j] = 0
+    """Writes the `best` weights on the way, and returns the next seed.
+
+    The `only` task that moves is out of the tally, and its aim is set. If it is NOBODY, any task may move.
+    """
+    (tasks, p), together = best.shape, only == NOBODY
+    first, last, spread = (0, tasks, tasks * p // 10) if together else (only, only + 1, p // 5)
+    above_best, rounding = 0.0, TIE * 1e-3 * walk.diagonals[first, 0]
+    pull, changes = moves.pull_of(gamma, q, tasks), walk.scratch[CHANGE]
+    for task in range(first, last):
+        clear_row(free_at, task)
     for step in range(steps):
-        moves.price_flips(walk, task, pull, q)
-        change, chosen = _best_flip(walk, free_at, step, above_best + rounding)
+        change, mover, chosen, slack = np.inf, NOBODY, NOBODY, above_best + rounding
+        for task in range(first, last):
+            if together:
+                moves.aim_of(walk, task, q)
+            moves.price_flips(walk, task, pull, q)
+            for j in range(p):
+                # A forbidden flip is still made if it beats everything so far.
+                if changes[j] < change and (free_at[task, j] <= step or slack + changes[j] < 0):
+                    change, mover, chosen = changes[j], task, j
         if chosen == NOBODY:
             continue
-        moves.flip(walk, task, chosen)
+        if together:
+            moves.count(walk, mover, -1, q)
+        moves.flip(walk, mover, chosen)
+        if together:
+            moves.count(walk, mover, 1, q)
         seed, above_best = moves.next_seed(seed), above_best + change
-        free_at[chosen] = step + _tenure(seed, p // 5)
+        free_at[mover, chosen] = step + _LEAST_TENURE + ((seed >> 33) & 0xFFFF) % (spread + 1)
         if above_best < -rounding:
             above_best = 0.0
-            for j in range(p):
-                best[j] = walk.state[task, j]
+            copy_matrix(best[first:last], walk.state[first:last])
     return seed

@@ -8,7 +8,7 @@ any such z is a lower bound, and pairwise exchanges of mass make that bound tigh
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
-from globalcomb.solvers.compiled import add_row, copy_row, inlined, kernel, padded
+from globalcomb.solvers.compiled import add_row, copy_matrix, copy_row, inlined, kernel, padded
 
 TIE = 1e-9  # a subset must beat the best by this share to replace it
 _ROUNDING = 1e-9  # of a share between 0 and 1
@@ -28,9 +28,8 @@ def scan(
     """
     p = len(matrix)
     flat = np.zeros((p, padded(p)))
+    copy_matrix(flat, matrix)
     for i in range(p):
-        for j in range(p):
-            flat[i, j] = matrix[i, j]
         flat[i, i] -= curvature
     # The stack of open nodes. Row 0 keeps the root's relaxed subset, to start the next size from.
     shares, slopes = np.zeros((p + 2, padded(p))), np.zeros((p + 2, padded(p)))

@@ -1,11 +1,13 @@
 """Optimal equal weights: exact for local and hard fits, searched and then proven for soft ones."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from globalcomb.arrays import Floats, Ints
 from globalcomb.runtime.threads import checkpoint
 from globalcomb.settings import DEFAULT_BUDGET
-from globalcomb.solvers.model import Group, Model, Solution, sum_zero_basis
+from globalcomb.solvers.model import Algorithm, Group, Model, Solution, sum_zero_basis
 from globalcomb.solvers.subset_proof import SoftFit, prove
 from globalcomb.solvers.subset_restarts import search_long
 from globalcomb.solvers.subset_search import SEED, search
@@ -19,9 +21,9 @@ _MOST_EFFORT = 200
 _BATCH = 1 << 16  # numbers in the matrices of one call
 
 
-class Subsets:
+class Subsets(Algorithm):
     def __init__(self, model: Model) -> None:
-        self._model = model
+        super().__init__(model)
         self._q, self._budget = model.options.q, model.options.budget
         self._effort = min(self._budget / DEFAULT_BUDGET, _MOST_EFFORT)
         self._identity = np.eye(model.covariances.shape[1])
@@ -29,26 +31,23 @@ class Subsets:
 
     def local(self, lams: Floats) -> Solution:
         covariances, ridges = self._model.covariances, self._model.ridges(lams)
-        pairs = [
-            self._best_singles(
-                covariances + own[:, None, None, None] * self._identity, self._curvatures + own[:, None]
-            )
-            for own in _batches(ridges, covariances.size)
-        ]
-        weights, _, bounds = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
+
+        def best(own: Floats) -> tuple[Floats, ...]:
+            shrunk = covariances + own[:, None, None, None] * self._identity
+            return self._best_singles(shrunk, self._curvatures + own[:, None])
+
+        weights, _, bounds = _in_batches(best, ridges, covariances.size)
         return Solution(weights, bounds + (lams - ridges)[:, None])
 
     def shared(self, group: Group, gammas: Floats, certify: bool) -> Solution:
         shape = group.scales.shape[:2]
-        batches = _batches(np.argwhere(np.ones(shape)), group.covariances[0].size)
-        pairs = [self._at(group, tuple(rows.T), gammas, certify) for rows in batches]
-        weights, bounds = (np.concatenate(parts) for parts in zip(*pairs, strict=True))
+        pairs, size = np.argwhere(np.ones(shape)), group.covariances[0].size
+        weights, bounds = _in_batches(lambda own: self._at(group, own, gammas, certify), pairs, size)
         return Solution(weights.reshape(*shape, *weights.shape[1:]), bounds.reshape(*shape, -1))
 
-    def _at(
-        self, group: Group, rows: tuple[Ints, ...], gammas: Floats, certify: bool
-    ) -> tuple[Floats, Floats]:
+    def _at(self, group: Group, pairs: Ints, gammas: Floats, certify: bool) -> tuple[Floats, Floats]:
         """(n, G, m, p) weights and (n, G) bounds, for n pairs of a group of the batch and a λ."""
+        rows = tuple(pairs.T)
         lams, scales, local = group.lams[rows[1], None], group.scales[rows], group.local_weights[rows]
         ridges, (_, tasks, p) = self._model.ridges(lams), local.shape
         # With q = 1 the shrinkage of weights that are never negative is a constant.
@@ -64,18 +63,15 @@ class Subsets:
         kicks = min(tasks, _MOST_KICKED_TASKS) * p // 4
         weights, values = search(matrices, searched, self._q, _starts(local, hard), kicks, SEED)
         curvatures = (self._curvatures[group.tasks[rows[0]]] + ridges) / scales
+        # Try to prove what the short search found, and failing that search for longer.
         for i, g in np.argwhere(soft) if certify else ():
+            checkpoint()
             fit = SoftFit(matrices[i], curvatures[i], gammas[g], self._q)
-            weights[i, g], bounds[i, g] = self._certified(fit, weights[i, g], values[i, g], bounds[i, g])
+            weights[i, g], raised, proven = prove(fit, weights[i, g], values[i, g], self._budget)
+            bounds[i, g] = max(bounds[i, g], raised)
+            if not proven:
+                weights[i, g] = search_long(matrices[i], gammas[g], self._q, weights[i, g], self._effort)[0]
         return weights, bounds + constant
-
-    def _certified(self, fit: SoftFit, weights: Floats, value: float, bound: float) -> tuple[Floats, float]:
-        """Try to prove what the short search found, and failing that search for longer."""
-        checkpoint()
-        weights, raised, proven = prove(fit, weights, value, self._budget)
-        if not proven:
-            weights = search_long(fit.matrices, fit.gamma, fit.q, weights, self._effort)[0]
-        return weights, max(bound, raised)
 
     def _best_singles(self, matrices: Floats, curvatures: Floats) -> tuple[Floats, Floats, Floats]:
         """The best subset for each of (L, n, p, p) matrices: its weights, its loss and a lower bound."""
@@ -93,10 +89,11 @@ class Subsets:
         return weights.reshape(*shape, p), losses.reshape(shape), bounds.reshape(shape)
 
 
-def _batches(values: np.ndarray, size: int) -> list[np.ndarray]:
+def _in_batches(solve: Callable[..., tuple[Floats, ...]], values: np.ndarray, size: int) -> list[Floats]:
     """Small problems go to a kernel together, since threads lose time whenever they trade the GIL."""
     step = max(1, _BATCH // size)
-    return [values[start : start + step] for start in range(0, len(values), step)]
+    answers = [solve(values[start : start + step]) for start in range(0, len(values), step)]
+    return [np.concatenate(parts) for parts in zip(*answers, strict=True)]
 
 
 def _starts(local: Floats, hard: Floats) -> Floats:
