@@ -5,8 +5,7 @@ import pytest
 from plotly.graph_objects import Figure
 
 import globalcomb as gc
-from globalcomb.analyses.densities import pool_outlook, pool_tables
-from globalcomb.analyses.densities.pool_runs import DensityBacktest
+from globalcomb.analyses import densities
 from globalcomb.analyses.weighting import weights_along_path
 from globalcomb.data.panel import Provenance, Task
 from globalcomb.notes import warning
@@ -104,17 +103,17 @@ def test_fits_on_arrays_show_themselves(tasks):
 
 
 def test_every_table_of_pooled_histograms_shows_itself():
-    backtest = DensityBacktest(SURVEY(), replace(SMALL, gamma=1.0, groupings=("all", "variables")))
-    distribution = pool_outlook.pooled_distribution(backtest)
+    backtest = densities.DensityBacktest(SURVEY(), replace(SMALL, gamma=1.0, groupings=("all", "variables")))
+    distribution = densities.pooled_distribution(backtest)
     questions = (
-        pool_tables.score_path,
-        pool_tables.score_table,
-        pool_tables.calibration,
-        pool_outlook.pool_weights,
+        densities.score_path,
+        densities.score_table,
+        densities.calibration,
+        densities.pool_weights,
     )
     results = [
         distribution,
-        pool_outlook.exceedance(distribution, 2.0),
+        densities.exceedance(distribution, 2.0),
         *(ask(backtest) for ask in questions),
     ]
     assert len({check(result)[2].layout.title.text for result in results}) == len(results)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from globalcomb.analyses import densities
-from globalcomb.analyses.densities.histogram_scores import probability_above
+from globalcomb.analyses.histogram_scores import probability_above
 from globalcomb.analyses.result import Result
 from globalcomb.data.ecb import Survey
 from globalcomb.runtime.runner import Runner

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from globalcomb.analyses.densities import histogram_scores as scores
+from globalcomb.analyses import histogram_scores as scores
 
 STARTS = np.array([2.0, 3.0, 3.5])
 POOL = np.array([0.1, 0.4, 0.3, 0.2])
