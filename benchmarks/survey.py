@@ -14,8 +14,8 @@ from globalcomb.runtime.cache import ResultCache
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
 from globalcomb.solvers.precompile import compile_kernels
+from globalcomb.studies.catalogue import FITTED_SCHEMES
 from globalcomb.studies.replication.figures import TABLE_WINDOWS
-from globalcomb.studies.schemes import FITTED_SCHEMES
 
 Job = Callable[[ecb.Survey, Runner], object]
 

@@ -8,7 +8,7 @@ from globalcomb.data.ecb import read_survey
 from globalcomb.data.synthetic import synthetic_survey
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
-from globalcomb.studies.replication import published
+from globalcomb.studies.replication import parts
 from globalcomb.studies.replication.parts import COLUMNS, caveats, replicate
 
 KEYS = ["scheme", "grouping", "combination"]
@@ -26,7 +26,7 @@ def run(survey):
 
 
 def test_the_published_file_is_marked_and_whole():
-    figures = published.published_figures()
+    figures = parts.published_figures()
     counts = {"tuned": 2 * 9 * 9, "tuned-lam": 2 * 6 * 9, "gamma": 18 * 5, "breaks": 12, "paths": 3}
     assert figures["part"].value_counts().to_dict() == counts
     assert not figures.drop(columns="published").duplicated().any()
@@ -73,8 +73,8 @@ def test_gamma_with_hindsight_and_the_chosen_gammas_agree_with_the_paper_and_eac
 
 
 def test_published_figures_never_feed_a_computation(run, monkeypatch):
-    before, figures = run("tuned").table, published.published_figures()
-    monkeypatch.setattr(published, "published_figures", lambda: figures.assign(published="9"))
+    before, figures = run("tuned").table, parts.published_figures()
+    monkeypatch.setattr(parts, "published_figures", lambda: figures.assign(published="9"))
     after = run("tuned").table
     pd.testing.assert_series_equal(after["ours"], before["ours"])
     np.testing.assert_allclose(after["difference"], before["ours"] - 9)

@@ -27,15 +27,15 @@ def test_skill_is_uniform_with_correlation_alpha_between_any_two_tasks(alpha):
 
 def test_errors_have_the_stated_covariances_and_validation_is_independent():
     world = replace(WORLD, periods=100_000)
-    skill, training = world.skill(), world.training_errors()
+    skill, training = world.skill(), world.errors()[0]
     assert world.covariances()[1, 0, 2] == pytest.approx(skill[1, 0] * skill[1, 2] * 0.75**2)
     np.testing.assert_allclose(training.mT @ training / world.periods, world.covariances(), rtol=0.04)
-    assert np.abs(training.mT @ world.validation_errors()).max() / world.periods < 0.1
+    assert np.abs(training.mT @ world.errors()[1]).max() / world.periods < 0.1
 
 
 def test_the_scored_task_is_the_same_in_every_cell_of_a_replication():
     other = replace(WORLD, tasks=7, alpha=1, periods=30)
-    np.testing.assert_allclose(other.training_errors()[0, :20], WORLD.training_errors()[0])
+    np.testing.assert_allclose(other.errors()[0][0, :20], WORLD.errors()[0][0])
     for change in ({"seed": 1}, {"replication": 1}):
         assert not np.allclose(replace(WORLD, **change).skill(), WORLD.skill())
 
@@ -46,7 +46,7 @@ def _best(matrix):
 
 
 def test_local_and_hard_weights_are_those_with_the_least_validation_loss():
-    errors, held_out = WORLD.training_errors(), WORLD.validation_errors()[0]
+    errors, held_out = WORLD.errors()[0], WORLD.errors()[1][0]
     local, hard = [], []
     for lam in TUNING_GRID:
         shrunk = errors.mT @ errors / WORLD.periods + lam * np.eye(5)

@@ -18,9 +18,8 @@ from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import PRESETS, Settings
-from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.catalogue import FITTED_SCHEMES, TITLES
 from globalcomb.studies.replication.parts import replicate
-from globalcomb.studies.schemes import FITTED_SCHEMES
 from globalcomb.studies.simulation.experiment import preset
 from globalcomb.studies.simulation.lab import simulate
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.settings import SCHEMES
-from globalcomb.studies.schemes import FITTED_SCHEMES
+from globalcomb.studies.catalogue import FITTED_SCHEMES
 from globalcomb.studies.simulation.experiment import LIMITS, PRESETS, Experiment, fraction
 from pages.shared.controls import widgets
 from pages.shared.display import glossary

@@ -4,9 +4,8 @@ import streamlit as st
 
 from globalcomb.charts.replication_charts import agreement_chart, chosen_gamma_chart, paths_chart
 from globalcomb.settings import SCHEMES
-from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.catalogue import FITTED_SCHEMES, TITLES
 from globalcomb.studies.replication.parts import caveats, check_survey, replicate
-from globalcomb.studies.schemes import FITTED_SCHEMES
 from pages.shared.controls import widgets
 from pages.shared.display import glossary, show
 from pages.shared.display.frame import View

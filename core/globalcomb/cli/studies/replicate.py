@@ -9,7 +9,7 @@ from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.cli.studies.shared import Schemes, items, schemes_of
 from globalcomb.errors import InputError
-from globalcomb.studies.replication.catalogue import TITLES
+from globalcomb.studies.catalogue import TITLES, check_names
 
 if TYPE_CHECKING:
     from globalcomb.data.panel import Panel
@@ -32,7 +32,7 @@ def replicate(
     from globalcomb.studies.replication import parts
 
     names, schemes = items(part) or list(TITLES), schemes_of(scheme)
-    parts.check_parts(names)
+    check_names("part", names, TITLES)
     panel = _survey(rounds, actuals, demo)
     tables = []
     for name in names:

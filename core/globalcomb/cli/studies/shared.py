@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from globalcomb.studies.schemes import FITTED_SCHEMES, checked_schemes
+from globalcomb.studies.catalogue import FITTED_SCHEMES, checked_schemes
 
 Schemes = Annotated[
     list[str] | None,

@@ -10,6 +10,7 @@ import pandas as pd
 
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.runtime.runner import Runner
+from globalcomb.studies.catalogue import check_names
 from globalcomb.studies.models.kinds import KINDS, rolling_forecasts
 from globalcomb.studies.models.series import RelatedSeries
 from globalcomb.text.phrases import listed
@@ -51,13 +52,9 @@ def forecast_series(
     starts = _first_targets(series)
     refits = {n: refit or math.ceil((len(series.values[n]) - s) / _DEFAULT_FITS) for n, s in starts.items()}
     pairs = [(name, kind) for name in starts for kind in kinds]
-    jobs = [
-        (series.values[name].to_numpy(), kind, season, starts[name], refits[name]) for name, kind in pairs
-    ]
-    pieces = []
-    for (name, kind), forecasts in zip(
-        pairs, runner.map(rolling_forecasts, jobs, "Fitting models"), strict=True
-    ):
+    jobs = [(series.values[n].to_numpy(), kind, season, starts[n], refits[n]) for n, kind in pairs]
+    results, pieces = runner.map(rolling_forecasts, jobs, "Fitting models"), []
+    for (name, kind), forecasts in zip(pairs, results, strict=True):
         values, start = series.values[name], starts[name]
         dates = {"origin": values.index[start - 1 : -1], "target": values.index[start:]}
         numbers = {"forecast": forecasts, "actual": values.to_numpy()[start:]}
@@ -73,8 +70,7 @@ def forecast_series(
 
 
 def _checked_kinds(kinds: Sequence[str], local: bool) -> list[str]:
-    if unknown := [kind for kind in kinds if kind not in KINDS]:
-        raise InputError(f"There is no model '{unknown[0]}'. Choose from: {', '.join(KINDS)}.")
+    check_names("model", kinds, KINDS)
     needed = set(kinds) - set(_WITHOUT_LIBRARIES)
     if local and needed and not (find_spec("statsforecast") and find_spec("sklearn")):
         raise InputError(
@@ -92,9 +88,8 @@ def _first_targets(series: RelatedSeries) -> dict[str, int]:
     if len(short) == len(starts):
         raise InputError(f"No series has the {least} values that the models need. Use longer series.")
     if short:
-        warnings.warn(
-            f"Left out, with under {least} values: {listed(short)}.", GlobalcombWarning, stacklevel=3
-        )
+        message = f"Left out, with under {least} values: {listed(short)}."
+        warnings.warn(message, GlobalcombWarning, stacklevel=3)
     return {name: start for name, start in starts.items() if name not in short}
 
 

@@ -30,13 +30,9 @@ def compare(forecasts: pd.DataFrame, schemes: Sequence[str], runner: Runner) -> 
     for scheme, fit in zip(schemes, fits, strict=True):
         for combination, rows in zip(COMBINATIONS, fit, strict=True):
             squares = np.einsum("ktp,kp->kt", test, rows[:, 2:]) ** 2
-            msfe = np.nanmean(squares, axis=1)
-            scores = {
-                "n": np.isfinite(squares).sum(axis=1),
-                "msfe": msfe,
-                "relative_msfe": ratio(msfe, equal),
-            }
+            n, msfe = np.isfinite(squares).sum(axis=1), np.nanmean(squares, axis=1)
             labels = {"scheme": scheme, "combination": combination, "task": tasks}
+            scores = {"n": n, "msfe": msfe, "relative_msfe": ratio(msfe, equal)}
             tables.append(pd.DataFrame(labels | scores | {"gamma": rows[:, 0], "lam": rows[:, 1]}))
     return pd.concat(tables, ignore_index=True)
 
@@ -54,25 +50,19 @@ def _scaled_parts(forecasts: pd.DataFrame) -> tuple[list[str], list[Floats]]:
     tasks, targets, models = (axis.categories for axis in axes)
     errors = np.full((len(tasks), len(targets), len(models)), np.nan)
     errors[tuple(axis.codes for axis in axes)] = forecasts["actual"] - forecasts["forecast"]
-    missing = np.isnan(errors)
-    errors = np.where(
-        missing, np.ma.array(errors, mask=missing).mean(axis=2).filled(np.nan)[..., None], errors
-    )
+    means = np.ma.array(errors, mask=np.isnan(errors)).mean(axis=2).filled(np.nan)
+    errors = np.where(np.isnan(errors), means[..., None], errors)
 
     parts = np.split(errors, [round(0.4 * len(targets)), round(0.8 * len(targets))], axis=1)
     usable = np.all([np.isfinite(part[:, :, 0]).sum(axis=1) >= 2 for part in parts], axis=0)
-    _report_unusable(list(tasks[~usable]), any_left=usable.any())
+    need = "two forecasts in each of the first 40%, the next 40% and the last 20% of the dates"
+    if not usable.any():
+        raise InputError(f"No series has {need}. Use longer series that cover the same dates.")
+    if not usable.all():
+        message = f"Left out of the comparison, which needs {need}: {listed(list(tasks[~usable]))}."
+        warnings.warn(message, GlobalcombWarning, stacklevel=2)
     training = parts[0][usable]
     naive = training[:, :, models.get_loc(SEASONAL_NAIVE)] if SEASONAL_NAIVE in models else training.mean(2)
     scale = np.sqrt(np.nanmean(naive**2, axis=1))
     scale[~(scale > 0)] = 1.0
     return list(tasks[usable]), [part[usable] / scale[:, None, None] for part in parts]
-
-
-def _report_unusable(names: list[str], any_left: bool) -> None:
-    need = "two forecasts in each of the first 40%, the next 40% and the last 20% of the dates"
-    if not any_left:
-        raise InputError(f"No series has {need}. Use longer series that cover the same dates.")
-    if names:
-        message = f"Left out of the comparison, which needs {need}: {listed(names)}."
-        warnings.warn(message, GlobalcombWarning, stacklevel=2)

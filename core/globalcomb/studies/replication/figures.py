@@ -3,7 +3,8 @@
 Every function returns tidy rows: some labels, a `statistic` and its value in `ours`.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ SINCE = "2022Q1:"
 # The last outcomes that had been published when the paper's data was retrieved.
 _LAST_TARGET_THEN = {"growth": "2021Q4", "inflation": "2022Q1", "unemployment": "2022Q1"}
 _TASK = ["scheme", "task"]
+_ALL_GROUPED = {"window": PAPER_TABLE_TEST, "grouping": "all", "combination": "soft"}
 
 
 @dataclass
@@ -35,14 +37,13 @@ class Backtests:
     certificates: Certificates = field(default_factory=Certificates)  # of the fits made so far
 
     def paths(self) -> pd.DataFrame:
-        table = self._path(self._settings(PAPER_PATH_TEST))
+        table = self._path(PAPER_PATH_TEST)
         table["combination"] = np.select([table.gamma == 0, table.gamma == np.inf], ["local", "hard"], "soft")
-        return _tidy(
-            table, [*METHOD_COLUMNS, "task", "gamma", "n"], ["relative_msfe"], window=PAPER_PATH_TEST
-        )
+        labels = [*METHOD_COLUMNS, "task", "gamma", "n"]
+        return _tidy(table, labels, ["relative_msfe"], window=PAPER_PATH_TEST)
 
     def tuned(self, lam: float | None = 0.1) -> pd.DataFrame:
-        return pd.concat(self._summary(replace(self._settings(test), lam=lam)) for test in TABLE_WINDOWS)
+        return pd.concat(self._summary(test, lam=lam) for test in TABLE_WINDOWS)
 
     def since(self) -> pd.DataFrame:
         """Empty until every task has a year of outcomes that the paper did not have."""
@@ -50,18 +51,14 @@ class Backtests:
         new = (panel.target_ticks >= periods.window(SINCE)[0]) & ~np.isnan(panel.actuals)
         if new.sum(axis=1).min() < 4:
             return pd.DataFrame()
-        return pd.concat(
-            self._summary(replace(self._settings(SINCE), preset=preset)).assign(preset=preset)
-            for preset in PRESETS
-        )
+        return pd.concat(self._summary(SINCE, preset=preset).assign(preset=preset) for preset in PRESETS)
 
     def gamma(self) -> pd.DataFrame:
         """Tuned γ against the one value of the grid that hindsight would have used throughout."""
-        settings = replace(self._settings(PAPER_TABLE_TEST), groupings=("all",), gammas=TUNING_GRID)
-        path = self._path(settings)
+        path = self._path(PAPER_TABLE_TEST, groupings=("all",), gammas=TUNING_GRID)
         on_grid = path[path.gamma.isin(TUNING_GRID)]
         best = on_grid.loc[on_grid.groupby(_TASK, sort=False).msfe.idxmin()].set_index(_TASK)
-        tuned = self._all_grouped()
+        tuned = self._evaluate(PAPER_TABLE_TEST, groupings=("all",))
         log_gamma = np.log(_soft(tuned.detail).set_index(_TASK).gamma).groupby(_TASK)
         columns = {
             "msfe_full": best.relative_to_equal,
@@ -71,20 +68,20 @@ class Backtests:
             "log_gamma_cv_se": log_gamma.sem(),
         }
         table = pd.DataFrame(columns, index=best.index).reset_index()
-        tidy = _tidy(table, _TASK, list(columns), window=PAPER_TABLE_TEST, grouping="all", combination="soft")
+        tidy = _tidy(table, _TASK, list(columns), **_ALL_GROUPED)
         to_all = tidy.task.map((best.relative_to_all / best.relative_to_equal).groupby("task").first())
         return tidy.assign(relative_to_all=(tidy.ours * to_all).where(tidy.statistic.str.startswith("msfe")))
 
     def chosen_gamma(self) -> pd.DataFrame:
         """The share of test rounds in which each value of the grid was chosen."""
+        detail = self._evaluate(PAPER_TABLE_TEST, groupings=("all",)).detail
         rows = [
             (scheme, task, gamma, np.mean(chosen == gamma))
-            for (scheme, task), chosen in _soft(self._all_grouped().detail).groupby(_TASK, sort=False).gamma
+            for (scheme, task), chosen in _soft(detail).groupby(_TASK, sort=False).gamma
             for gamma in TUNING_GRID
         ]
         table = pd.DataFrame(rows, columns=[*_TASK, "gamma", "share"])
-        labels = {"window": PAPER_TABLE_TEST, "grouping": "all", "combination": "soft"}
-        return _tidy(table, [*_TASK, "gamma"], ["share"], **labels)
+        return _tidy(table, [*_TASK, "gamma"], ["share"], **_ALL_GROUPED)
 
     def breaks(self) -> pd.DataFrame:
         """p-values of Welch's t test and a two-sided F test on the filtered forecasters' mean error."""
@@ -96,9 +93,8 @@ class Backtests:
         for k, task in enumerate(panel.tasks):
             errors = panel.actuals[k] - pd.DataFrame(panel.forecasts[k][:, kept[k]]).mean(axis=1).to_numpy()
             early = panel.target_ticks[k] <= periods.span(PAPER_LAST_TARGET)[1]
-            held = ~np.isnan(errors) & (
-                panel.target_ticks[k] <= periods.span(_LAST_TARGET_THEN[task.variable])[1]
-            )
+            last = periods.span(_LAST_TARGET_THEN[task.variable])[1]
+            held = ~np.isnan(errors) & (panel.target_ticks[k] <= last)
             before, after = errors[held & early], errors[held & ~early]
             if min(len(before), len(after)) >= 2:
                 below = stats.f.cdf(before.var(ddof=1) / after.var(ddof=1), len(before) - 1, len(after) - 1)
@@ -106,27 +102,22 @@ class Backtests:
                 rows.append((task.name, welch, 2 * min(below, 1 - below)))
         return _tidy(pd.DataFrame(rows, columns=["task", "t_test", "f_test"]), ["task"], ["t_test", "f_test"])
 
-    def _settings(self, test: str) -> Settings:
-        return Settings(preset="paper", schemes=self.schemes, test=test)
+    def _settings(self, test: str, preset: str = "paper", **changes: Any) -> Settings:
+        return Settings(preset=preset, schemes=self.schemes, test=test, **changes)
 
-    def _path(self, settings: Settings) -> pd.DataFrame:
-        result = globalisation_path(self.panel, settings, self.runner)
+    def _path(self, test: str, **changes: Any) -> pd.DataFrame:
+        result = globalisation_path(self.panel, self._settings(test, **changes), self.runner)
         self.certificates += result.certificates
         return result.table
 
-    def _evaluate(self, settings: Settings) -> Evaluation:
-        result = evaluate(self.panel, settings, self.runner, confidence_set=False)
+    def _evaluate(self, test: str, **changes: Any) -> Evaluation:
+        result = evaluate(self.panel, self._settings(test, **changes), self.runner, confidence_set=False)
         self.certificates += result.certificates
         return result
 
-    def _all_grouped(self) -> Evaluation:
-        return self._evaluate(replace(self._settings(PAPER_TABLE_TEST), groupings=("all",)))
-
-    def _summary(self, settings: Settings) -> pd.DataFrame:
-        summary = self._evaluate(settings).summary
-        tidy = _tidy(
-            summary, [*METHOD_COLUMNS, "n", "relative_to_all"], ["mean", "min", "max"], window=settings.test
-        )
+    def _summary(self, test: str, **changes: Any) -> pd.DataFrame:
+        summary = self._evaluate(test, **changes).summary
+        tidy = _tidy(summary, [*METHOD_COLUMNS, "n", "relative_to_all"], ["mean", "min", "max"], window=test)
         return tidy.assign(relative_to_all=tidy.relative_to_all.where(tidy.statistic == "mean"))
 
 

@@ -11,13 +11,13 @@ from globalcomb.data.ecb.staleness import data_warnings
 from globalcomb.errors import InputError
 from globalcomb.runtime.runner import Runner
 from globalcomb.settings import Settings
+from globalcomb.studies.catalogue import TITLES
 from globalcomb.studies.data_folder import NOW, ROUNDS, SERIES, THEN, US_FORECASTS, US_OUTCOMES, DataFolder
 from globalcomb.studies.layout import bullets, spread, with_error
 from globalcomb.studies.models.forecasts import forecast_series
 from globalcomb.studies.models.series import read_series
 from globalcomb.studies.models.split_sample import across_series, compare
 from globalcomb.studies.replication import parts
-from globalcomb.studies.replication.catalogue import TITLES
 from globalcomb.studies.results.scorecard_section import scorecard_blocks
 from globalcomb.studies.results.simulation_section import simulation_blocks
 from globalcomb.studies.scorecard.trials import STANDARD_FILES

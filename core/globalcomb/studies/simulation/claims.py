@@ -5,7 +5,8 @@ positive where the claim is right.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,14 +21,13 @@ METHOD = (
 )
 _NEAR = 1.05
 SYMBOLS = {"periods": "T", "tasks": "m", "alpha": "α", "q": "q"}
-_MAIN = "q == 2 and periods == 50"
+Figure = Callable[[pd.DataFrame], pd.DataFrame]  # from replications to a table of cells by replications
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     text: str
     where: str  # the rows it speaks of, as a query
-    margins: Callable[[pd.DataFrame], pd.DataFrame]
+    margins: Figure
 
 
 def check_claims(replications: pd.DataFrame) -> pd.DataFrame:
@@ -82,12 +82,12 @@ def _wide(cells: pd.DataFrame, combination: str, measure: str = "excess_loss") -
     return chosen.pivot(index=CELL[:-1], columns="replication", values=measure)
 
 
-def _gain(cells: pd.DataFrame, of: str, over: str) -> pd.DataFrame:
-    return _wide(cells, over) - _wide(cells, of)
+def _better(combination: str, than: str) -> Figure:
+    return lambda cells: _wide(cells, than) - _wide(cells, combination)
 
 
-def _near(cells: pd.DataFrame, of: str, to: str) -> pd.DataFrame:
-    return _NEAR * _wide(cells, to, "relative_to_oracle") - _wide(cells, of, "relative_to_oracle")
+def _near(combination: str, to: str, measure: str = "relative_to_oracle") -> Figure:
+    return lambda cells: _NEAR * _wide(cells, to, measure) - _wide(cells, combination, measure)
 
 
 def _rise(table: pd.DataFrame, level: str) -> pd.DataFrame:
@@ -97,9 +97,17 @@ def _rise(table: pd.DataFrame, level: str) -> pd.DataFrame:
     return change if len(settings) > 1 else change.iloc[:0]
 
 
-def _steps(table: pd.DataFrame, level: str) -> pd.DataFrame:
-    """The change from each setting of the level to the next."""
-    return table.groupby(level=[name for name in table.index.names if name != level]).diff()
+def _grows_with_tasks(figure: Figure) -> Figure:
+    return lambda cells: _rise(figure(cells), "tasks")
+
+
+def _falls_with_periods(parameter: str) -> Figure:
+    return lambda cells: -_rise(_wide(cells, "soft", parameter).map(np.log10), "periods")
+
+
+def _hard_improves(cells: pd.DataFrame) -> pd.DataFrame:
+    """The fall in its loss from each α to the next."""
+    return -_wide(cells, "hard").groupby(level=[name for name in CELL[:-1] if name != "alpha"]).diff()
 
 
 def _optimal_gains_most(cells: pd.DataFrame) -> pd.DataFrame:
@@ -123,53 +131,23 @@ def _measures_agree(cells: pd.DataFrame) -> pd.DataFrame:
     return 0.01 * ratio - (ratio - 1 - _wide(cells, "soft")).abs()
 
 
-def _log(cells: pd.DataFrame, parameter: str) -> pd.DataFrame:
-    return _wide(cells, "soft", parameter).map(np.log10)
-
-
+_MAIN = "q == 2 and periods == 50"
+_UNRELATED, _RELATED = f"{_MAIN} and alpha == 0", f"{_MAIN} and alpha > 0"
+_PARTLY, _IDENTICAL = f"{_MAIN} and 0 < alpha < 1", f"{_MAIN} and alpha == 1"
+_SHORT, _LONG = "q == 2 and periods == 25", "q == 2 and periods >= 100"
 _TUNING = f"q == 2 and scheme == 'optimal' and tasks == {PRESETS['tuning'].experiment.tasks[0]}"
+_SOFT_GAIN, _LOCAL_GAIN = _better("soft", than="local"), _better("local", than="hard")
+_HARD_LOSS = partial(_wide, combination="hard")
 CLAIMS = (
-    Claim(
-        "Hard combination improves with each step in relatedness",
-        _MAIN,
-        lambda cells: -_steps(_wide(cells, "hard"), "alpha"),
-    ),
-    Claim(
-        "On unrelated tasks, hard is worse than local",
-        f"{_MAIN} and alpha == 0",
-        lambda cells: _gain(cells, "local", over="hard"),
-    ),
-    Claim(
-        "On unrelated tasks, more tasks make hard worse",
-        f"{_MAIN} and alpha == 0",
-        lambda cells: _rise(_wide(cells, "hard"), "tasks"),
-    ),
-    Claim(
-        "On unrelated tasks, soft is better than hard",
-        f"{_MAIN} and alpha == 0",
-        lambda cells: _gain(cells, "soft", over="hard"),
-    ),
-    Claim(
-        "On identical tasks, soft is nearly as good as hard",
-        f"{_MAIN} and alpha == 1",
-        lambda cells: _near(cells, "soft", to="hard"),
-    ),
-    Claim(
-        "On partly related tasks, soft is better than local",
-        f"{_MAIN} and 0 < alpha < 1",
-        lambda cells: _gain(cells, "soft", over="local"),
-    ),
-    Claim(
-        "On partly related tasks, soft is better than hard",
-        f"{_MAIN} and 0 < alpha < 1",
-        lambda cells: _gain(cells, "soft", over="hard"),
-    ),
-    Claim(
-        "On related tasks, soft gains more with more tasks",
-        f"{_MAIN} and alpha > 0",
-        lambda cells: _rise(_gain(cells, "soft", over="local"), "tasks"),
-    ),
-    Claim("Optimal weights gain most from sharing", f"{_MAIN} and alpha > 0", _optimal_gains_most),
+    Claim("Hard combination improves with each step in relatedness", _MAIN, _hard_improves),
+    Claim("On unrelated tasks, hard is worse than local", _UNRELATED, _LOCAL_GAIN),
+    Claim("On unrelated tasks, more tasks make hard worse", _UNRELATED, _grows_with_tasks(_HARD_LOSS)),
+    Claim("On unrelated tasks, soft is better than hard", _UNRELATED, _better("soft", than="hard")),
+    Claim("On identical tasks, soft is nearly as good as hard", _IDENTICAL, _near("soft", to="hard")),
+    Claim("On partly related tasks, soft is better than local", _PARTLY, _SOFT_GAIN),
+    Claim("On partly related tasks, soft is better than hard", _PARTLY, _better("soft", than="hard")),
+    Claim("On related tasks, soft gains more with more tasks", _RELATED, _grows_with_tasks(_SOFT_GAIN)),
+    Claim("Optimal weights gain most from sharing", _RELATED, _optimal_gains_most),
     Claim(
         "MSFE relative to equal weights is only a rescaling of the excess loss (within 1%)",
         _MAIN,
@@ -177,34 +155,26 @@ CLAIMS = (
     ),
     Claim(
         "At T = 25, hard is nearly as good as local on a few unrelated tasks",
-        "q == 2 and periods == 25 and alpha == 0 and tasks <= 5",
-        lambda cells: _near(cells, "hard", to="local"),
+        f"{_SHORT} and alpha == 0 and tasks <= 5",
+        _near("hard", to="local"),
     ),
-    Claim(
-        "At T = 25, soft is better than local from α = 2/3",
-        "q == 2 and periods == 25 and alpha > 0.66",
-        lambda cells: _gain(cells, "soft", over="local"),
-    ),
+    Claim("At T = 25, soft is better than local from α = 2/3", f"{_SHORT} and alpha > 0.66", _SOFT_GAIN),
     Claim(
         "At T ≥ 100, hard is worse than local up to α = 1/3 (2/3 at T = 150)",
-        "q == 2 and (periods >= 100 and alpha < 0.34 or periods >= 150 and alpha < 0.67)",
-        lambda cells: _gain(cells, "local", over="hard"),
+        f"{_LONG} and (alpha < 0.34 or periods >= 150 and alpha < 0.67)",
+        _LOCAL_GAIN,
     ),
-    Claim(
-        "At T ≥ 100, soft is nearly as good as local, or better",
-        "q == 2 and periods >= 100",
-        lambda cells: _near(cells, "soft", to="local"),
-    ),
+    Claim("At T ≥ 100, soft is nearly as good as local, or better", _LONG, _near("soft", to="local")),
     Claim("q = 1 brings no material gain over q = 2", "periods > 0", _absolute_penalty_gains_little),
     Claim(
         "The tuned γ falls as T grows, unless tasks are identical",
         f"{_TUNING} and alpha < 1",
-        lambda cells: -_rise(_log(cells, "gamma"), "periods"),
+        _falls_with_periods("gamma"),
     ),
     Claim(
         "On identical tasks, the tuned γ stays at the top of its grid (within one step)",
         f"{_TUNING} and alpha == 1",
-        lambda cells: _log(cells, "gamma") - np.log10(TUNING_GRID[-2]),
+        lambda cells: _wide(cells, "soft", "gamma").map(np.log10) - np.log10(TUNING_GRID[-2]),
     ),
-    Claim("The tuned λ falls as T grows", _TUNING, lambda cells: -_rise(_log(cells, "lam"), "periods")),
+    Claim("The tuned λ falls as T grows", _TUNING, _falls_with_periods("lam")),
 )

@@ -6,7 +6,7 @@ from fractions import Fraction
 from numbers import Integral
 
 from globalcomb.errors import InputError
-from globalcomb.studies.schemes import FITTED_SCHEMES, checked_schemes
+from globalcomb.studies.catalogue import FITTED_SCHEMES, check_names, checked_schemes
 
 # The least and the most of each whole-number setting.
 LIMITS = {
@@ -114,6 +114,5 @@ def fraction(alpha: float) -> str:
 
 
 def preset(name: str) -> Experiment:
-    if name not in PRESETS:
-        raise InputError(f"There is no simulation preset '{name}'. Choose from: {', '.join(PRESETS)}.")
+    check_names("simulation preset", [name], PRESETS)
     return PRESETS[name].experiment

@@ -70,7 +70,8 @@ def headline(summary: pd.DataFrame) -> str:
 
 def tuned_weights(world: World, scheme: str, q: int) -> Floats:
     """(combinations, 2 + p): the first task's tuned γ, λ and weights."""
-    return tune_on_validation(world.training_errors(), world.validation_errors(), scheme, q)[:, 0]
+    training, validation = world.errors()
+    return tune_on_validation(training, validation, scheme, q)[:, 0]
 
 
 def oracle_weights(world: World, scheme: str) -> Floats:

@@ -46,16 +46,10 @@ class World:
         skill = self.skill()
         return skill[:, :, None] * skill[:, None, :] * self._correlation()
 
-    def training_errors(self) -> Floats:
-        """(tasks, periods, p)."""
-        return self._errors(_TRAINING)
-
-    def validation_errors(self) -> Floats:
-        """(tasks, periods, p), independent of the training errors."""
-        return self._errors(_VALIDATION)
-
-    def _errors(self, stream: int) -> Floats:
-        normals = np.array([self._normals(stream, task, self.periods) for task in range(self.tasks)])
+    def errors(self) -> Floats:
+        """(2, tasks, periods, p): errors to train on, and independent ones to validate on."""
+        streams, tasks = (_TRAINING, _VALIDATION), range(self.tasks)
+        normals = np.array([[self._normals(own, task, self.periods) for task in tasks] for own in streams])
         return normals @ np.linalg.cholesky(self._correlation()).T * self.skill()[:, None, :]
 
     def _correlation(self) -> Floats:
