@@ -8,7 +8,7 @@ from typer import Option
 from globalcomb.cli.bundles import Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
 from globalcomb.cli.source import DataFlags
-from globalcomb.cli.studies.shared import items
+from globalcomb.cli.studies.experiments import items
 from globalcomb.errors import InputError
 from globalcomb.losses import LOSSES
 from globalcomb.settings import Settings
