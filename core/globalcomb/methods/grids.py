@@ -99,24 +99,20 @@ def split(values: Floats, tasks: int) -> tuple[Floats, Certificates]:
 
 def by_point(requests: Sequence[Request], solve: Callable[[list[Ask]], list[Floats]]) -> list[Floats]:
     """A row for each point of each request, from a solver of whole grids that gives (L, G, ...) for each."""
-    blocks = [(place, rows) for place, request in enumerate(requests) for rows in _blocks(request.points)]
-    asks = [_ask(requests[place], rows) for place, rows in blocks]
+    blocks = [(place, *block) for place, request in enumerate(requests) for block in _blocks(request)]
     results: dict[int, Floats] = {}
-    for (place, rows), values in zip(blocks, solve(asks), strict=True):
+    for (place, _, rows), values in zip(blocks, solve([ask for _, ask, _ in blocks]), strict=True):
         flat = values.reshape(rows.size, -1)
         results.setdefault(place, np.empty((len(requests[place].points), flat.shape[1])))[rows.ravel()] = flat
     return list(results.values())
 
 
-def _ask(request: Request, rows: Ints) -> Ask:
-    options, groups = request.problem
-    return Ask(options, groups, request.points[rows[:, 0], 0], request.points[rows[0], 1])
-
-
-def _blocks(points: Floats) -> Iterator[Ints]:
+def _blocks(request: Request) -> Iterator[tuple[Ask, Ints]]:
     """Cover the points with full (λ, γ) grids: after a partial cache hit, the λ may lack different γ."""
+    (options, groups), points = request.problem, request.points
     rows_by_gammas: dict[bytes, list[Ints]] = defaultdict(list)
     for lam in sorted(set(points[:, 0].tolist())):
         rows = np.flatnonzero(points[:, 0] == lam)
         rows_by_gammas[points[rows, 1].tobytes()].append(rows)
-    return map(np.array, rows_by_gammas.values())
+    for block in map(np.array, rows_by_gammas.values()):
+        yield Ask(options, groups, points[block[:, 0], 0], points[block[0], 1]), block

@@ -74,9 +74,8 @@ class Experiment:
     @property
     def follows_paper(self) -> bool:
         """Whether the settings that the paper never varies have its values."""
-        return all(
-            getattr(self, name) == getattr(Experiment, name) for name in ("forecasters", "rho", "low", "high")
-        )
+        fixed = ("forecasters", "rho", "low", "high")
+        return all(getattr(self, name) == getattr(Experiment, name) for name in fixed)
 
     def _check_limits(self, name: str) -> None:
         least, most = LIMITS[name]

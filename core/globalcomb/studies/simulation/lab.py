@@ -26,12 +26,16 @@ MEASURES = {
 _AVERAGED = [*MEASURES, "log10_gamma", "log10_lam"]
 
 
-def simulate(experiment: Experiment, runner: Runner) -> pd.DataFrame:
+def simulate(plan: Experiment, runner: Runner) -> pd.DataFrame:
     """One row for each cell, combination and replication, with the MEASURES and the tuned γ and λ.
 
     The excess loss is (ŵ − w)'Σ(ŵ − w) / w'Σw, which the paper prints as "MSFE relative to oracle".
     """
-    jobs = list(_jobs(experiment))
+    sweep = product(plan.schemes, plan.qs, plan.periods, plan.tasks, plan.alphas, range(plan.replications))
+    jobs = [
+        (World(plan.forecasters, t, m, alpha, plan.rho, plan.low, plan.high, plan.seed, run), scheme, q)
+        for scheme, q, t, m, alpha, run in sweep
+    ]
     truths = list(dict.fromkeys((_first_task(world), scheme) for world, scheme, _ in jobs))
     oracles = dict(zip(truths, runner.map(oracle_weights, truths, "Finding the oracles"), strict=True))
     fits = runner.map(tuned_weights, jobs, "Simulating")
@@ -78,13 +82,6 @@ def oracle_weights(world: World, scheme: str) -> Floats:
     """(p,): the scheme's best weights under the true covariance matrix."""
     problem = Problem(world.covariances()[:1], SolverOptions(scheme=scheme, scale=False))
     return problem.solve([0], np.zeros(1), np.zeros(1)).weights[0, 0, 0]
-
-
-def _jobs(plan: Experiment) -> Iterator[tuple[World, str, int]]:
-    sweep = product(plan.schemes, plan.qs, plan.periods, plan.tasks, plan.alphas, range(plan.replications))
-    for scheme, q, periods, tasks, alpha, replication in sweep:
-        shape = (plan.forecasters, periods, tasks, alpha, plan.rho, plan.low, plan.high)
-        yield World(*shape, plan.seed, replication), scheme, q
 
 
 def _first_task(world: World) -> World:
