@@ -33,7 +33,7 @@ def test_simulate_takes_every_control_and_labels_its_data(run):
 def test_simulate_prints_means_replications_or_claims(run):
     assert "excess_loss" in run(*TINY)[1]
     assert len(json.loads(run(*TINY, "--each", "--format", "json")[1])) == 2 * 2 * 3 * 3
-    assert "hard is worse than local" in run(*TINY, "-T", "50", "--claims")[1]
+    assert "hard is worse than local" in run(*TINY, "-T", "50", "--claims", "--format", "csv")[1]
 
 
 def test_replicate_runs_the_chosen_parts(run):
