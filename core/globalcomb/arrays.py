@@ -29,3 +29,8 @@ def any_along_last(mask: Mask) -> Mask:
 def count_along_last(mask: Mask) -> Ints:
     """The same as `mask.sum(axis=-1)`, which is far slower where that axis is short."""
     return np.einsum("...i->...", mask, dtype=np.int64)
+
+
+def growth(level: Floats, base: Floats, power: Ints | int) -> Floats:
+    """In per cent, compounded `power` times. A base that is not positive gives none."""
+    return 100 * ((level / np.where(base > 0, base, np.nan)) ** power - 1)

@@ -79,7 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _explained(error: GlobalcombError, words: Sequence[str]) -> list[str]:
     """The reader's question is two lines, and then the command with its likeliest answer."""
-    from globalcomb.data.files.account import UnclearError
+    from globalcomb.data.files.refusals import UnclearError
 
     if not isinstance(error, UnclearError) or not error.suggestions:
         return [f"Error: {nested(error)}"]

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats
-from globalcomb.data.files.account import Reading
 from globalcomb.data.files.assembly.vintages import differ
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.merging import Merger
 from globalcomb.data.files.opening.opener import NamedBytes
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.read_options import ReadOptions
-from globalcomb.data.files.reader import open_tables, read, read_tables
+from globalcomb.data.files.reader import Reading, open_tables, read, read_tables
 from globalcomb.data.files.spelling import counted, key, listing
 from globalcomb.data.panel import Panel
 from globalcomb.data.saved import Upload

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from globalcomb.data.files import Reading
-from globalcomb.data.files.account import UnclearError
 from globalcomb.data.files.opening.opener import EXTENSIONS, NamedBytes
+from globalcomb.data.files.refusals import UnclearError
 from globalcomb.data.files.templates import TEMPLATES, template
 from globalcomb.data.saved import Upload
 from globalcomb.errors import InputError

@@ -8,8 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from globalcomb.data.files.account import Reading
-    from globalcomb.data.files.reader import read, read_panel
+    from globalcomb.data.files.reader import Reading, read, read_panel
 
 __all__ = ["Reading", "read", "read_panel"]
 

@@ -8,8 +8,8 @@ from typing import Any
 from globalcomb.errors import InputError, Mention, setting
 from globalcomb.options import Choice, Flag, Kind, Several, Text, check_all, count, option, options_of
 
-# After the three general ones, each name is a module of layouts/known/. They are tried in this order.
-LAYOUTS = {
+# Each has a row in layouts/registry.py.
+LAYOUT_TITLES = {
     "wide": "wide",
     "long": "long",
     "nixtla": "Nixtla cross-validation",
@@ -25,16 +25,6 @@ LAYOUTS = {
     "autogluon": "AutoGluon",
     "by-horizon": "a column for each horizon",
     "across": "periods across the top",
-}
-ROLES = {
-    "actual": "The outcome.",
-    "origin": "When the forecast was made.",
-    "target": "The period that is forecast.",
-    "horizon": "How far ahead the forecast looks.",
-    "task": "The name of what is forecast.",
-    "variable": "With a horizon, in place of a task.",
-    "forecaster": "Who made the forecast, where there is one forecast to a row.",
-    "forecast": "The forecast itself, where there is one to a row.",
 }
 ROLE_WORDS = {
     "actual": "the outcome",
@@ -55,7 +45,9 @@ ASSUMPTION = "assumption"  # the kind of a note on what no such file can settle
 # The sections of the options among the dashboard's controls.
 COLUMNS, TIME, CELLS, OUTCOMES = "Columns", "Rounds and leads", "Dates, numbers and text", "Vintages and hubs"
 
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949")
 _DETECT = {"auto": "Detect"}
+_LEAD_UNITS = ("periods", "minutes", "hours", "days", "weeks", "months", "quarters", "years")
 _GROWTH = {"period": "On the period before", "annualised": "Annualised", "year": "On a year before"}
 
 
@@ -99,18 +91,7 @@ class Names(Several):
 
 class Encoding(Kind):
     metavar = "NAME"
-    usual = (
-        "utf-8",
-        "cp1252",
-        "cp1250",
-        "cp1251",
-        "cp1253",
-        "cp1254",
-        "gb18030",
-        "cp932",
-        "cp949",
-        "mac_roman",
-    )
+    usual = ("utf-8", *_CODE_PAGES, "gb18030", "mac_roman")
 
     def checked(self, name: str, value: Any) -> Any:
         try:
@@ -132,14 +113,14 @@ class ReadOptions:
     layout: str = option(
         "auto",
         "Layout",
-        Choice(_DETECT | {name: title[0].upper() + title[1:] for name, title in LAYOUTS.items()}),
+        Choice(_DETECT | {name: title[0].upper() + title[1:] for name, title in LAYOUT_TITLES.items()}),
         "How the table is arranged, or which tool wrote it.",
     )
     columns: tuple[tuple[str, str], ...] = option(
         (),
         "Columns",
-        Pairs(Pair("ROLE=NAME", tuple(ROLES))),
-        f"The column that plays a role, which is one of: {', '.join(ROLES)}.",
+        Pairs(Pair("ROLE=NAME", tuple(ROLE_WORDS))),
+        f"The column that plays a role, which is one of: {', '.join(ROLE_WORDS)}.",
         unset="detected",
         alias="column",
         section=COLUMNS,
@@ -217,10 +198,7 @@ class ReadOptions:
     lead_unit: str = option(
         "auto",
         "Unit of the lead",
-        Choice(
-            _DETECT
-            | _capitalised("periods", "minutes", "hours", "days", "weeks", "months", "quarters", "years")
-        ),
+        Choice(_DETECT | _capitalised(*_LEAD_UNITS)),
         "What the numbers in a column of horizons count, where the file gives only one of the two dates.",
         section=TIME,
     )

@@ -2,32 +2,80 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from globalcomb.data.files import limits, refusals
-from globalcomb.data.files.account import Reading
 from globalcomb.data.files.assembly import assemble, task_names
 from globalcomb.data.files.assembly.pipeline import Assembled, assembled
+from globalcomb.data.files.assembly.publication import last_known
 from globalcomb.data.files.layouts.extracts import Context
 from globalcomb.data.files.layouts.gather import Gathered, gather
 from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS
 from globalcomb.data.files.layouts.roles import Roles
+from globalcomb.data.files.layouts.understood import Understood
 from globalcomb.data.files.opening.opener import Opener, Sources
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.read_options import ASSUMPTION, GROWTH_UNITS, READ_OPTIONS, ReadOptions
-from globalcomb.data.files.spelling import identity, listing
+from globalcomb.data.files.read_options import ASSUMPTION, GROWTH_UNITS, LAYOUT_TITLES, ReadOptions
+from globalcomb.data.files.spelling import counted, identity, listing
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.errors import GlobalcombWarning, InputError
 from globalcomb.notes import note
-from globalcomb.options import parameters_section
+from globalcomb.options import options_of, parameters_section
 
 _Opened = list[list[Table]]  # the forecasts' tables, and the outcomes'
 _SMALL = 300_000  # cells in files that are worth reading several times over
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The panel's own notes are `notes` followed by `assumptions`."""
+
+    panel: Panel
+    layout: str  # one of LAYOUT_TITLES
+    tables: tuple[Understood, ...]
+    lag: tuple[int, int]  # least and most periods between a target's end and its publication
+    steps: int | None  # periods ahead that were assumed, where the files do not say
+    notes: tuple[str, ...]  # what was left out, or looks wrong
+    assumptions: tuple[str, ...]  # what no such file can settle
+    selected: tuple[str, ...]  # the tasks that were asked for, as `Panel.select` knows them
+
+    @property
+    def scored(self) -> bool:
+        """Whether any forecast has an outcome, without which nothing can be fitted."""
+        return not np.isnan(self.panel.actuals).all()
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return self.panel.to_frame()
+
+    def facts(self) -> dict[str, str]:
+        """What was understood, as short labelled lines."""
+        panel = self.panel
+        asked = panel.answered.any(axis=2)
+        pending = int((asked & np.isnan(panel.actuals)).sum())
+        least, most = self.lag
+        lag = counted(most, "period") if least == most else f"{least} to {most} periods"
+        facts = {
+            "Layout": LAYOUT_TITLES[self.layout],
+            "Frequency": panel.frequency,
+            f"Rounds ({len(panel.origins):,})": f"{panel.origins[0]} to {panel.origins[-1]}",
+            f"Tasks ({len(panel.tasks):,})": listing(panel.task_names),
+            f"Forecasters ({len(panel.forecasters):,})": listing(panel.forecasters),
+            "Forecasts": f"{int(panel.answered.sum()):,}",
+            "Targets": f"{int(asked.sum()) - pending:,} with an outcome, {pending:,} without",
+            "Publication lag": lag if most else "none: an outcome is known once its period is over",
+        }
+        if example := last_known(panel):
+            facts["Timing"] = f"forecasts made at {example[0]} may use outcomes up to {example[1]}."
+        if self.steps is not None:
+            facts["Horizon"] = f"not in the file, so {counted(self.steps, 'step')} ahead"
+        return facts
 
 
 def read_panel(
@@ -82,8 +130,8 @@ def read_panel(
     >>> panel.forecasters, panel.frequency, panel.forecasts.shape
     (('model', 'sales team'), 'monthly', (1, 4, 2))
     """
-    if unknown := sorted(set(options) - set(READ_OPTIONS)):
-        raise InputError(f"There is no option '{unknown[0]}'. Choose from: {', '.join(READ_OPTIONS)}.")
+    if unknown := sorted(options.keys() - (known := options_of(ReadOptions))):
+        raise InputError(f"There is no option '{unknown[0]}'. Choose from: {', '.join(known)}.")
     reading = read(source, actuals, ReadOptions(**options), [tasks] if isinstance(tasks, str) else tasks)
     for own in reading.notes:
         warnings.warn(GlobalcombWarning(own), stacklevel=2)
@@ -135,18 +183,17 @@ def _head(table: Table, share: float) -> Table:
 
 
 def open_tables(sources: Sources, actuals: Sources | None, context: Context) -> _Opened:
-    opener = Opener(
-        context.options.encoding, context.notes, points_only=context.options.layout not in GENERAL
-    )
+    options = context.options
+    opener = Opener(options.encoding, context.notes, points_only=options.layout not in GENERAL)
     given = opener.tables(sources)
     opener.points_only = False
     return [given, opener.tables(actuals, "outcomes")]
 
 
-def _trial(opened: _Opened, tasks: Sequence[str], options: ReadOptions) -> Reading | None:
+def _trial(opened: _Opened, tasks: Sequence[str], options: ReadOptions) -> Panel | None:
     context = Context(options)
     try:
-        return _reading(gather(opened[0], opened[1], context, []), tasks, context)
+        return _reading(gather(opened[0], opened[1], context, []), tasks, context).panel
     except InputError:
         return None
 
@@ -169,9 +216,8 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
 def _units(panel: Panel, found: Gathered, context: Context) -> tuple[tuple[str, str], ...]:
     if unit := GROWTH_UNITS.get(context.options.growth):
         return tuple({task.variable: unit for task in panel.tasks}.items())
-    return tuple(
-        {one.variable or one.name: one.unit for one in found.forecasts.series.values() if one.unit}.items()
-    )
+    series = found.forecasts.series.values()
+    return tuple({one.variable or one.name: one.unit for one in series if one.unit}.items())
 
 
 def _all_or_picked(found: Gathered, tasks: Sequence[str], context: Context) -> Assembled:
@@ -187,7 +233,5 @@ def _all_or_picked(found: Gathered, tasks: Sequence[str], context: Context) -> A
     forecasts = task_names.picked(found.forecasts, tasks)
     if len(forecasts.series) < len(found.forecasts.series):
         why = "" if found.hub else ", since the others cannot be read with them"
-        context.assumptions.append(
-            f"Only the chosen tasks were read{why}. Nothing is learnt from the other tasks."
-        )
+        context.assumptions.append(f"Only the chosen tasks were read{why}. Nothing is learnt from the rest.")
     return assembled(replace(found, forecasts=forecasts), context)

@@ -2,19 +2,41 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
-from globalcomb.data.files.account import Reading, Suggestion, UnclearError
+import numpy as np
+
 from globalcomb.data.files.layouts import evidence
 from globalcomb.data.files.layouts.roles import NoColumnError, Roles
-from globalcomb.data.files.layouts.time_roles import PLAIN_DATES
+from globalcomb.data.files.layouts.time_roles import has_lone_date
 from globalcomb.data.files.layouts.understood import Understood
 from globalcomb.data.files.read_options import READ_OPTIONS, ROLE_WORDS, ReadOptions, remedies
 from globalcomb.data.files.spelling import listing, quote, quoted
+from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError, Mention, nested, setting
 from globalcomb.notes import Note, is_warning, note
 
 _MOST_TRIES, _MOST_OFFERED = 16, 3
-Trial = Callable[[ReadOptions], Reading | None]  # reads the files, or the first rows of large ones
+Trial = Callable[[ReadOptions], Panel | None]  # reads the files, or the first rows of large ones
+
+
+class Suggestion(NamedTuple):
+    """Another way to read the files."""
+
+    words: str
+    remedy: Mention
+    options: ReadOptions  # the user's own, with the remedy
+
+
+class UnclearError(InputError):
+    """Files that cannot be read as they stand, with what a front end needs to ask about them."""
+
+    def __init__(
+        self, message: Note, suggestions: tuple[Suggestion, ...] = (), tables: tuple[Understood, ...] = ()
+    ) -> None:
+        super().__init__(message)
+        self.problem, self.question = message.text, message.remedy
+        self.suggestions, self.tables = suggestions, tables  # the likeliest suggestion is first
 
 
 def winner(error: InputError, seen: Sequence[Roles], trial: Trial) -> tuple[Mention, Note] | None:
@@ -49,18 +71,11 @@ def _evident(error: InputError, seen: Sequence[Roles], trial: Trial) -> Iterator
         for role in ("actual", "forecast") if error.role in {"actual", "forecast"} else ():
             if (role == "actual") == unscored and (ranking := _ranking(role, error, seen)).reason:
                 yield role, ranking.headers[0], ranking.reason
-    elif seen and Mention("columns") in error.advice.mentions and _has_lone_date(roles := seen[0]):
+    elif seen and Mention("columns") in error.advice.mentions and has_lone_date(roles := seen[0]):
         date = roles.heading("target")
-        if _is_sound(trial(roles.options.following(Mention("columns", {"origin": date})))):
+        swapped = roles.options.following(Mention("columns", {"origin": date}))
+        if "actual" in roles and not _labels(roles) and _is_sound(trial(swapped)):
             yield "origin", date, "the rows contradict each other if it is the period forecast"
-
-
-def _has_lone_date(roles: Roles) -> bool:
-    """A plain date beside a lead may be either end of it."""
-    lone = "horizon" in roles and "origin" not in roles and "target" in roles.columns.keys() - roles.corrected
-    return (
-        lone and roles.table.keys[roles["target"]] in PLAIN_DATES and "actual" in roles and not _labels(roles)
-    )
 
 
 def _ranking(role: str, error: NoColumnError, seen: Sequence[Roles]) -> evidence.Ranking:
@@ -89,10 +104,10 @@ def _working(error: InputError, seen: Sequence[Roles], trial: Trial) -> list[Men
     return list(islice(working, _MOST_OFFERED))
 
 
-def _is_sound(reading: Reading | None) -> bool:
-    if reading is None or any(map(is_warning, reading.notes)):
+def _is_sound(panel: Panel | None) -> bool:
+    if panel is None or any(map(is_warning, panel.provenance.notes)) or np.isnan(panel.actuals).all():
         return False
-    return reading.scored and bool((reading.panel.answered.sum(axis=2) > 1).any())
+    return bool((panel.answered.sum(axis=2) > 1).any())
 
 
 def _rearranged(roles: Roles) -> Iterator[Mention]:
@@ -104,9 +119,7 @@ def _rearranged(roles: Roles) -> Iterator[Mention]:
     if target and (origin or "horizon" in roles):
         yield Mention("columns", {"origin": target} | ({"target": origin} if origin else {}))
     for name in (headers[at] for at in _labels(roles)):
-        yield from (
-            Mention("columns", {role: name}) for role in ("forecaster", "horizon") if role not in roles
-        )
+        yield from (Mention("columns", {own: name}) for own in ("forecaster", "horizon") if own not in roles)
         yield Mention("columns", {"task": "+".join(filter(None, [roles.heading("task"), name]))})
     if "horizon" in roles and origin and target:
         yield Mention("ignore", [roles.heading("horizon")])
@@ -128,10 +141,8 @@ def _asked(error: InputError, offered: list[Mention]) -> str:
     if not isinstance(error, NoColumnError):
         also = f" It also reads with {' or '.join(others)}." if others else ""
         return f"It reads with {in_words(offered[0])}: set {first}.{also}"
-    apart = (
-        f" If they are in another file, give it with {setting('actuals')}." if error.role == "actual" else ""
-    )
-    return f"Which is it? It may be {' or '.join([first, *others])}.{apart}"
+    apart = f" If they are in another file, give it with {setting('actuals')}."
+    return f"Which is it? It may be {' or '.join([first, *others])}.{apart if error.role == 'actual' else ''}"
 
 
 def in_words(remedy: Mention) -> str:

@@ -79,14 +79,10 @@ PLACE = _words("location locationid locationcode region country state geo geoval
 # Words in a longer name that mark the outcome, as in 'Actual GDP'.
 OUTCOME_WORDS = frozenset(_words("actual actuals outcome outturn observed realised realized"))
 # Sheets and files that hold outcomes, by the words of their names.
-OUTCOME_NAMES = _words(
-    "actual actuals outcome outcomes outturn outturns observed observations truth realised realized"
-)
+OUTCOME_NAMES = OUTCOME_WORDS | set(_words("outcomes outturns observations truth"))
 # Words in a name that mark a forecast.
-FORECAST_WORDS = frozenset(
-    FORECAST
-    + _words("model plan budget team naive ets autoets arima autoarima theta prophet lightgbm xgboost")
-)
+_MODELS = _words("model plan budget team naive ets autoets arima autoarima theta prophet lightgbm xgboost")
+FORECAST_WORDS = frozenset(FORECAST + _MODELS)
 # Words in a longer name that mark an error, a bound of an interval, an average or an identifier.
 ERROR_WORDS = frozenset(
     _words(
@@ -100,20 +96,17 @@ UPPER_WORDS = frozenset(_words("hi high upper upr ub ucl uci max maximum oben ob
 AVERAGE_WORDS = frozenset(_words("mean average avg consensus ensemble combined combination blend mittel"))
 IDENTIFIER_WORDS = frozenset(_words("id code key no nr num number index sku"))
 
-_ROLE_OF = {
-    name: role
-    for role, names in {
-        "origin": ORIGIN,
-        "target": TARGET,
-        "date": DATE,
-        "horizon": HORIZON,
-        "task": TASK + VARIABLE,
-        "forecaster": FORECASTER + MAYBE_FORECASTER,
-        "forecast": ANY_FORECAST,
-        "actual": ACTUAL,
-    }.items()
-    for name in names
+_BY_ROLE = {
+    "origin": ORIGIN,
+    "target": TARGET,
+    "date": DATE,
+    "horizon": HORIZON,
+    "task": TASK + VARIABLE,
+    "forecaster": FORECASTER + MAYBE_FORECASTER,
+    "forecast": ANY_FORECAST,
+    "actual": ACTUAL,
 }
+_ROLE_OF = {name: role for role, names in _BY_ROLE.items() for name in names}
 
 
 def roles_named(cells: Iterable[str]) -> set[str]:

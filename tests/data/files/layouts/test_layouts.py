@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from globalcomb.data.files.layouts.registry import LAYOUTS
+from globalcomb.data.files.read_options import LAYOUT_TITLES
 from globalcomb.data.panel import Task
 from globalcomb.data.synthetic import synthetic_survey
 from tests.data.files.samples import QUARTERS, csv, long, nixtla, panel, reading, text, wide, workbook
@@ -264,3 +266,7 @@ def test_the_published_samples(real_data):
     assert (electricity.forecasts.shape, electricity.actuals[0, 0]) == ((1, 123, 5), 36420)
     sales = panel(real_data / "samples" / "nixtla_cross_validation.csv")
     assert (sales.forecasts.shape, sales.forecasters) == ((280, 3, 3), ("AutoDeepAR", "AutoNHITS", "AutoTFT"))
+
+
+def test_every_layout_has_a_title():
+    assert list(LAYOUTS) == list(LAYOUT_TITLES)

@@ -9,7 +9,7 @@ import pandas as pd
 from globalcomb.arrays import Ints, Mask
 from globalcomb.data.files import limits
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, combined
-from globalcomb.data.files.layouts.recipe import Layout
+from globalcomb.data.files.layouts.registry import Layout
 from globalcomb.data.files.parsing.calendars import Calendar, Months, Steps, instant_labels, on_edges
 from globalcomb.data.files.parsing.dates import HALF, MONTH, QUARTER, YEAR
 from globalcomb.data.files.parsing.durations import duration, in_periods, whole_steps

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Floats, Ints
+from globalcomb.arrays import Floats, Ints, growth
 from globalcomb.data.files.assembly.timeline import Timeline
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, combined, first_rows
 from globalcomb.data.files.parsing.calendars import Calendar, Months
@@ -168,7 +168,3 @@ def _outcome_at_origin(line: Timeline, wanted: pd.DataFrame) -> Floats:
 def _look_up(table: pd.DataFrame, wanted: pd.DataFrame, by: list[str]) -> Floats:
     known = table[[*by, "value"]].drop_duplicates(by)
     return wanted[by].merge(known, how="left", on=by)["value"].to_numpy()
-
-
-def growth(level: Floats, base: Floats, power: Ints | int) -> Floats:
-    return 100 * ((level / np.where(base > 0, base, np.nan)) ** power - 1)

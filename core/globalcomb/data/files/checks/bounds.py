@@ -1,6 +1,7 @@
 """Columns that were computed from other forecasts: the bounds of an interval, and the average of the rest."""
 
 import re
+from itertools import product
 
 import numpy as np
 
@@ -39,27 +40,19 @@ def bounds(sample: Sample) -> dict[str, str]:
 
 def _bounds_of(sample: Sample, centre: int, sides: list[int]) -> set[int]:
     below, above = (_beyond(sample, centre, side).tolist()[:_MOST_BOUNDS] for side in (-1, 1))
-    named = {
-        at
-        for side, own in ((-1, below), (1, above))
-        for at in own
-        if sides[at] == side and _is_near(sample, centre, at)
-    }
+    named = [at for at in below if sides[at] < 0] + [at for at in above if sides[at] > 0]
+    found = {at for at in named if _is_near(sample, centre, at)}
     variation = {at: _gap_variation(sample, centre, at) for at in (below + above if below and above else [])}
-    pairs = [
-        (low, high)
-        for low in below
-        for high in above
-        if _is_interval(sample, low, centre, high, max(variation[low], variation[high]))
-    ]
-    return named.union(*pairs)
+    for low, high in product(below, above):
+        if _is_interval(sample, low, centre, high, max(variation[low], variation[high])):
+            found |= {low, high}
+    return found
 
 
 def _closest(sample: Sample, column: int, centres: list[int]) -> str:
     """A wide interval encloses other forecasters too. Its own is the one that it moves with."""
-    return sample.names[
-        min(centres, key=lambda at: np.nanstd(sample.forecasts[:, column] - sample.forecasts[:, at]))
-    ]
+    gaps = sample.forecasts[:, centres] - sample.forecasts[:, [column]]
+    return sample.names[centres[np.nanstd(gaps, axis=0).argmin()]]
 
 
 def _named_sides(names: tuple[str, ...]) -> list[int]:
@@ -91,10 +84,8 @@ def _beyond(sample: Sample, centre: int, side: int) -> Ints:
     probe = sample.forecasts[rows[:: len(rows) // _PROBE + 1]]
     left = np.flatnonzero((side * (probe - probe[:, [centre]]) >= 0).all(axis=0))
     gaps = side * (sample.forecasts[np.ix_(rows, left)] - sample.forecasts[rows, centre, None])
-    strict = (gaps > 0).sum(axis=0)
-    return left[
-        ((gaps >= 0).mean(axis=0) >= 0.98) & (strict >= max(len(rows) / 2, np.log2(10 * len(sample.names))))
-    ]
+    strict = (gaps > 0).sum(axis=0) >= max(len(rows) / 2, np.log2(10 * len(sample.names)))
+    return left[strict & ((gaps >= 0).mean(axis=0) >= 0.98)]
 
 
 def _is_near(sample: Sample, centre: int, bound: int) -> bool:
@@ -109,10 +100,8 @@ def _gap_variation(sample: Sample, centre: int, bound: int) -> float:
     values = sample.forecasts[:, centre]
     gaps, within = np.abs(sample.forecasts[:, bound] - values), np.diff(sample.task) == 0
     changes = [np.abs(np.diff(width) / width[1:])[within] for width in (gaps, gaps / np.abs(values))]
-    known = [np.sort(own[np.isfinite(own)]) for own in changes]
-    return min(
-        (own[: int(0.9 * len(own)) + 1].mean() for own in known if len(own) >= _FEWEST - 1), default=np.inf
-    )
+    known = [np.sort(own[np.isfinite(own)]) for own in changes if np.isfinite(own).sum() >= _FEWEST - 1]
+    return min((own[: int(0.9 * len(own)) + 1].mean() for own in known), default=np.inf)
 
 
 def _is_interval(sample: Sample, low: int, centre: int, high: int, variation: float) -> bool:
@@ -120,18 +109,17 @@ def _is_interval(sample: Sample, low: int, centre: int, high: int, variation: fl
     rows = sample.given[:, [low, centre, high]].all(axis=1)
     lower, middle, upper = sample.forecasts[rows][:, [low, centre, high]].T
     actuals, under, over = sample.actuals[rows], middle - lower, upper - middle
-    if np.median(over) < 3 * sample.step(centre):  # rounding alone would make it look steady
+    if np.median(over) < 3 * sample.steps[centre]:  # rounding alone would make it look steady
         return False
     if not np.median(over) < 10 * np.median(np.abs(actuals - middle)):  # an interval is a few errors wide
         return False
     held = np.mean((lower <= actuals) & (actuals <= upper))
-    if np.mean(np.abs(under - over) <= 2 * sample.step(centre) + 1e-4 * over) > 0.95:
+    if np.mean(np.abs(under - over) <= 2 * sample.steps[centre] + 1e-4 * over) > 0.95:
         # The mean of an optimist and a pessimist is midway too, but is named so or is all that there is.
         averaged = len(sample.names) == 3 or synonyms.AVERAGE_WORDS & set(words(sample.names[centre]))
-        precise = np.median(over) > 10 * sample.step(centre)
-        if variation < 0.01 or (
-            precise and (variation < _STEADY or (len(actuals) >= 12 and held >= 0.6 and not averaged))
-        ):
+        precise = np.median(over) > 10 * sample.steps[centre]
+        covers = len(actuals) >= 12 and held >= 0.6 and not averaged
+        if variation < 0.01 or (precise and (variation < _STEADY or covers)):
             return bool(held >= 0.3)
     if variation > _STEADY / max(1, np.sqrt(len(sample.names) / 5)):
         return False
@@ -158,12 +146,9 @@ def _equal_to(sample: Sample, rows: Ints, average: Floats) -> list[str]:
     found = []
     for column in np.flatnonzero(central >= np.maximum(0.8 * given.sum(axis=0), _FEWEST)):
         own = given[:, column]
-        hits = gaps[own] <= (sample.step(int(column)) + 1e-6 * np.abs(average[own]))[:, None]
-        rivals = [
-            smoothed_share(hits[given[own, at], at])
-            for at in np.flatnonzero(given[own].mean(axis=0) > 0.5)
-            if at != column
-        ]
+        hits = gaps[own] <= (sample.steps[column] + 1e-6 * np.abs(average[own]))[:, None]
+        regulars = np.flatnonzero(given[own].mean(axis=0) > 0.5)
+        rivals = [smoothed_share(hits[given[own, at], at]) for at in regulars if at != column]
         ranks = forecasts[own] > forecasts[own][:, [column]]
         crossed = (ranks.any(axis=0) & ~ranks.all(axis=0)).sum() >= 2 or len(sample.names) == 3
         chance = max([1 / len(sample.names), *rivals])

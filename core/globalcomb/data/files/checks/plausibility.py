@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from globalcomb.arrays import Floats
-from globalcomb.data.files.checks.sample import Sample, median, spread_over
+from globalcomb.data.files.checks.sample import SEARCHED_TASKS, Sample, median
+from globalcomb.data.files.opening.raw_table import spaced
 from globalcomb.data.files.spelling import counted, quote, quoted
 from globalcomb.data.panel import Panel
 from globalcomb.errors import setting
@@ -19,21 +20,21 @@ _TOO_GOOD = 0.01  # a share of the mean squared error
 
 def too_good(sample: Sample, panel: Panel) -> Iterator[Note]:
     """Forecasters, or a combination of them, a hundred times better than the rest."""
-    leaks: dict[str, list[int]] = {}
+    leaks: dict[str, list[str]] = {}
     blends = []
     for rows in sample.tasks(_FEWEST):
         errors = sample.forecasts[rows] - sample.actuals[rows, None]
         regular = np.flatnonzero(sample.given[rows].mean(axis=0) >= 0.8)
         errors = errors[:, regular][sample.given[rows][:, regular].all(axis=1)]
-        changes = np.diff(sample.actuals[rows])
+        task, changes = panel.task_names[sample.task[rows.start]], np.diff(sample.actuals[rows])
         if len(errors) < _FEWEST or len(regular) < 2 or np.count_nonzero(changes) < _FEWEST - 2:
             continue
         for column in (far_ahead := _far_ahead(errors, changes)):
-            leaks.setdefault(sample.names[regular[column]], []).append(sample.task[rows.start])
+            leaks.setdefault(sample.names[regular[column]], []).append(task)
         if not len(far_ahead) and _blend_is_perfect(errors):
-            blends.append(sample.task[rows.start])
+            blends.append(task)
     if leaks:
-        tasks = quoted(dict.fromkeys(panel.task_names[task] for own in leaks.values() for task in own), 3)
+        tasks = quoted(dict.fromkeys(task for own in leaks.values() for task in own), 3)
         yield warning(
             f"The errors of {quoted(leaks)} are implausibly small in {tasks}: under a tenth of the others'. "
             "The likely cause is a column made from the outcome, or a model's fit to known data.",
@@ -41,9 +42,8 @@ def too_good(sample: Sample, panel: Panel) -> Iterator[Note]:
         )
     if blends:
         yield warning(
-            "A combination reproduces the outcomes of "
-            f"{quoted((panel.task_names[task] for task in blends), 3)} implausibly well. The likely cause "
-            "is a column made from the outcome, such as an error or a part of a total.",
+            f"A combination reproduces the outcomes of {quoted(blends, 3)} implausibly well. The likely "
+            "cause is a column made from the outcome, such as an error or a part of a total.",
             remedy=f"Leave it out with {setting('ignore')}.",
         )
 
@@ -78,9 +78,7 @@ def misdated(sample: Sample, lone_date: str) -> Iterator[Note]:
         columns = np.column_stack([forecasts, median(forecasts, 1)])
         judged += (~np.isnan(columns)).sum(axis=0) >= _FEWEST + 2
         votes.update(enumerate(_best_shifts(columns, sample.actuals[rows])))
-    shifts = {
-        column: shift for (column, shift), count in votes.items() if shift and count >= judged[column] / 3
-    }
+    shifts = {at: shift for (at, shift), count in votes.items() if shift and count >= judged[at] / 3}
     everyone = len(sample.names)
     if (shift := shifts.pop(everyone, 0)) and sum(own == shift for own in shifts.values()) >= everyone / 2:
         cause = (
@@ -147,9 +145,8 @@ def off_scale(sample: Sample, panel: Panel) -> Iterator[Note]:
     """Tasks in which the forecasts as a whole are not of the outcomes' size."""
     tasks = []
     for rows in sample.tasks(3):
-        forecasts, actuals = sample.forecasts[rows], sample.actuals[rows]
-        sizes = np.nanmean(np.abs(forecasts), axis=0) / np.abs(actuals).mean()
-        misses = np.abs(median(forecasts, 1) - actuals)
+        actuals, sizes = sample.actuals[rows], sample.sizes(rows)
+        misses = np.abs(median(sample.forecasts[rows], 1) - actuals)
         if actuals.all() and not ((sizes > 0.2) & (sizes < 5)).any() and np.nanmedian(misses) > actuals.std():
             tasks.append(panel.task_names[sample.task[rows.start]])
     if len(tasks) > len(list(sample.tasks(3))) / 4:
@@ -162,7 +159,7 @@ def off_scale(sample: Sample, panel: Panel) -> Iterator[Note]:
 
 def never_combined(panel: Panel) -> Iterator[Note]:
     """Forecasters who have their rounds to themselves, although others forecast the same targets."""
-    part = spread_over(panel)
+    part = spaced(len(panel.tasks), SEARCHED_TASKS)
     answered, targets = panel.answered[part], panel.targets[part]
     alone = answered.sum(axis=2) == 1
     if len(panel.forecasters) < 2 or not alone.any():

@@ -1,7 +1,7 @@
 """The part of a panel that the checks look at, so that their cost does not grow with the file."""
 
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,7 +11,8 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files.opening.raw_table import spaced
 from globalcomb.data.panel import Panel
 
-_TASKS, _MOST_TASKS, _SEARCHED_TASKS = 24, 120, 10_000
+SEARCHED_TASKS = 10_000  # in a larger panel, so many from all over it
+_TASKS, _MOST_TASKS = 24, 120
 _CELLS = 120_000
 _FEWEST_ROWS, _MOST_ROWS = 30, 400  # of each task
 _STEPS = np.outer(10.0 ** np.arange(6, -9, -1), [5, 2.5, 1]).ravel()
@@ -26,11 +27,12 @@ class Sample:
     actuals: Floats  # (rows,)
     task: Ints  # (rows,): positions in the panel
     open_answers: Ints  # (forecasters,): answers to targets without an outcome
-    _steps: dict[int, float] = field(default_factory=dict, init=False)
+    steps: Floats  # (forecasters,): what each one's figures were rounded to
+    outcome_step: float
 
     @classmethod
     def of(cls, panel: Panel) -> "Sample":
-        part = spread_over(panel)
+        part = spaced(len(panel.tasks), SEARCHED_TASKS)
         forecasts, actuals, answered = panel.forecasts[part], panel.actuals[part], panel.answered[part]
         known = ~np.isnan(actuals)
         scored = np.flatnonzero(known.any(axis=1))
@@ -43,46 +45,27 @@ class Sample:
         most = int(np.clip(_CELLS // max(len(tasks) * len(panel.forecasters), 1), _FEWEST_ROWS, _MOST_ROWS))
         origins = [np.flatnonzero(known[task])[-most:] for task in tasks]
         task, origin = np.repeat(tasks, [len(own) for own in origins]), np.concatenate([tasks[:0], *origins])
-        rows = forecasts[task, origin], actuals[task, origin], part[task]
-        return cls(panel.forecasters, *rows, answered[~known].sum(axis=0))
+        forecasts, actuals, waiting = forecasts[task, origin], actuals[task, origin], answered[~known].sum(0)
+        steps = np.array([_rounding_step(own[~np.isnan(own)]) for own in (*forecasts.T, actuals)])
+        return cls(panel.forecasters, forecasts, actuals, part[task], waiting, steps[:-1], steps[-1])
 
     def without(self, names: Container[str]) -> "Sample":
         kept = [at for at, name in enumerate(self.names) if name not in names]
-        return replace(
-            self,
-            names=tuple(self.names[at] for at in kept),
-            forecasts=self.forecasts[:, kept],
-            open_answers=self.open_answers[kept],
-        )
+        own = {name: getattr(self, name)[..., kept] for name in ("forecasts", "open_answers", "steps")}
+        return replace(self, names=tuple(self.names[at] for at in kept), **own)
 
     @cached_property
     def given(self) -> Mask:
         return ~np.isnan(self.forecasts)
 
     @cached_property
-    def ends_with_outcomes(self) -> Mask:
-        """(forecasters,): those who answer every target with an outcome and no other, unlike the rest."""
-        return (self.open_answers == 0) & self.open_answers.any() & (self.given.mean(axis=0) > 0.9)
-
-    @cached_property
-    def fixed(self) -> Mask:
-        """(forecasters,): those that never move within a task, over enough rows to tell."""
-        moves = np.diff(self.forecasts, axis=0)[np.diff(self.task) == 0]
-        return np.asarray(~np.nan_to_num(moves).any(axis=0) & (np.isfinite(moves).sum(axis=0) >= 4))
-
-    @cached_property
     def previous(self) -> Floats:
         """(rows,): the outcome of the task's row before, or NaN."""
         return np.where(np.diff(self.task, prepend=-1) == 0, np.roll(self.actuals, 1), np.nan)
 
-    @cached_property
-    def outcome_step(self) -> float:
-        return rounding_step(self.actuals)
-
-    def step(self, column: int) -> float:
-        if column not in self._steps:
-            self._steps[column] = rounding_step(self.forecasts[self.given[:, column], column])
-        return self._steps[column]
+    def sizes(self, rows: slice = slice(None)) -> Floats:
+        """(forecasters,): each one's mean size in these rows, as a multiple of the outcomes'."""
+        return np.nanmean(np.abs(self.forecasts[rows]), axis=0) / np.abs(self.actuals[rows]).mean()
 
     def named(self, chosen: Mask) -> list[str]:
         return [self.names[at] for at in np.flatnonzero(chosen)]
@@ -93,12 +76,7 @@ class Sample:
         return (slice(start, end) for start, end in pairwise(cuts) if end - start >= fewest)
 
 
-def spread_over(panel: Panel) -> Ints:
-    """The tasks that the checks search: all, or in a large panel some from all over it."""
-    return spaced(len(panel.tasks), _SEARCHED_TASKS)
-
-
-def rounding_step(values: Floats) -> float:
+def _rounding_step(values: Floats) -> float:
     """The step that the values were rounded to, such as 0.1 or 5, or 0."""
     some = values[:: len(values) // 100 + 1, None] / _STEPS
     whole = (np.abs(some - np.round(some)) < 1e-6).all(axis=0) & (np.abs(some) >= 0.5).any(axis=0)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.layouts import evidence, task_keys
+from globalcomb.data.files.layouts import evidence
 from globalcomb.data.files.layouts.extracts import labelled
 from globalcomb.data.files.layouts.roles import QUESTION, NoTableError, Roles
 from globalcomb.data.files.layouts.time_roles import assign_times
@@ -17,7 +17,6 @@ _INTERVAL = re.compile(r"(.+?)[-_ ]((lo|hi|lower|upper)([-_ ]?[\d.]+%?)?|(ql|q[-
 _COMPANION = re.compile(
     r"(.+?)([-_ ])(median|loc|scale|mu|sigma|df|log_mu|total_count|logits)", re.IGNORECASE
 )
-_OUTCOME_LABELS = set(synonyms.OUTCOME_NAMES)
 _WIDE = ("wide", "nixtla", "across")
 
 
@@ -34,7 +33,7 @@ def assign(roles: Roles) -> None:
         _assign_long(roles)
     else:
         _assign_wide(roles)
-    task_keys.take_forecaster_among_tasks(roles)
+    evidence.take_forecaster_among_tasks(roles)
 
 
 def _names_series(roles: Roles, column: int) -> bool:
@@ -44,13 +43,14 @@ def _names_series(roles: Roles, column: int) -> bool:
 
 def _assign_outcome(roles: Roles) -> None:
     """'Actual GDP' or 'outcome (%)' is the outcome if nothing else is, and is never a forecaster."""
-    keys, corrected = roles.table.keys, "actual" in roles
+    keys, headers, corrected = roles.table.keys, roles.table.headers, "actual" in roles
 
     def is_outcome(at: int) -> bool:
         return keys[at] == "actual" or not (roles.is_text(at) or (keys[at] == "obs" and roles.is_counter(at)))
 
     roles.take("actual", synonyms.ACTUAL, is_outcome)
-    worded = [at for at in roles.free() if _names_outcome(roles, at) and roles.is_numeric(at)]
+    named = [at for at in roles.free() if synonyms.OUTCOME_WORDS & set(words(headers[at].lower()))]
+    worded = list(filter(roles.is_numeric, named))
     rivals = [] if corrected else [at for at in worded if keys[at] in synonyms.OUTCOME_WORDS]
     if worded and "actual" not in roles:
         roles.add("actual", worded.pop(0))
@@ -59,37 +59,26 @@ def _assign_outcome(roles: Roles) -> None:
     roles.columns["ignored"] += worded
 
 
-def _names_outcome(roles: Roles, column: int) -> bool:
-    return bool(synonyms.OUTCOME_WORDS.intersection(words(roles.table.headers[column].lower())))
-
-
 def _take_outcome_rows(roles: Roles) -> None:
     """Without a column of outcomes, some rows may be labelled as such, in a column of any name."""
     if "actual" in roles or roles.layout in _WIDE:
         return
     labels = {at: roles.table.labels(at) for at in roles.free() if roles.is_text(at) and roles.is_filled(at)}
-    marking = [
-        at
-        for at, own in labels.items()
-        if len(own.categories) > 1 and _OUTCOME_LABELS & set(map(key, own.categories))
-    ]
-    if not marking:
+    varied = {at: set(map(key, own.categories)) for at, own in labels.items() if len(own.categories) > 1}
+    if not (marking := [at for at, names in varied.items() if names & synonyms.OUTCOME_NAMES]):
         return
     marking.sort(key=lambda at: -len(labels[at].categories))
     if len(labels[marking[0]].categories) > 2:
         roles.give(forecaster=roles.table.headers[marking[0]])
-    if (
-        not roles.take("forecaster", synonyms.FORECASTER + synonyms.SOURCE)
-        or roles["forecaster"] not in marking
-    ):
+    roles.take("forecaster", synonyms.FORECASTER + synonyms.SOURCE)
+    if "forecaster" not in roles or roles["forecaster"] not in marking:
         roles.add("kind of row", marking[0])
     roles.columns["ignored"] += [at for at in marking if at in roles.free()]
-    outcomes = roles.table.keep(labelled(labels[marking[0]], lambda name: key(name) in _OUTCOME_LABELS))
-    filled = [
-        at
-        for at in roles.value_columns()
-        if len(outcomes.distinct(at)[1]) > 1 and numeric_share(outcomes, at) > 0.5
-    ]
+    outcomes = roles.table.keep(
+        labelled(labels[marking[0]], lambda name: key(name) in synonyms.OUTCOME_NAMES)
+    )
+    varying = [at for at in roles.value_columns() if len(outcomes.distinct(at)[1]) > 1]
+    filled = [at for at in varying if numeric_share(outcomes, at) > 0.5]
     if not roles.take("forecast", synonyms.ANY_FORECAST, roles.is_numeric) and len(filled) == 1:
         roles.add("forecast", filled[0])
 
@@ -121,8 +110,8 @@ def _assign_long(roles: Roles) -> None:
             raise roles.missing("forecasts", "forecast")
         roles.add("forecast", values[0])
     roles.take("actual", synonyms.MAYBE_ACTUAL, roles.is_numeric)
-    task_keys.take_forecaster(roles)
-    task_keys.assign_tasks(roles)
+    evidence.take_forecaster(roles)
+    evidence.assign_tasks(roles)
 
 
 def _assign_wide(roles: Roles) -> None:
@@ -131,17 +120,14 @@ def _assign_wide(roles: Roles) -> None:
     groups = [at for at in roles.named(synonyms.GROUP) if roles.is_whole(at)]
     roles.split_repeats("task", roles.all(*QUESTION), groups)
     if roles.value_columns():
-        task_keys.assign_tasks(roles)
+        evidence.assign_tasks(roles)
     values = roles.value_columns()
     limits.FORECASTERS.check(len(values), roles.table.name)
-    headers = {key(header) for header in roles.table.headers}
-    roles.columns["forecasts"] = [
-        at for at in values if at in roles.kept or _is_model(roles.table.headers[at], headers)
-    ]
+    headers, keys = roles.table.headers, set(roles.table.keys)
+    roles.columns["forecasts"] = [at for at in values if at in roles.kept or _is_model(headers[at], keys)]
     if "forecasts" not in roles and "actual" not in roles:
-        raise roles.missing(
-            "forecasts", "forecast", ", or give each forecaster a column of numbers", kind=NoTableError
-        )
+        remedy = ", or give each forecaster a column of numbers"
+        raise roles.missing("forecasts", "forecast", remedy, NoTableError)
     roles.layout = (roles.layout or ("nixtla" if nixtla else "wide")) if "forecasts" in roles else "outcomes"
 
 

@@ -1,6 +1,6 @@
 """What every layout is turned into: rows of forecasts and of outcomes that remember where they stood."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from globalcomb.data.files.spelling import identity
 from globalcomb.data.keys import KeyTable
 
 NO_VINTAGE = NO_ORIGIN = np.iinfo(np.int64).min
+Labels = Sequence[pd.Categorical]
 PARTS = "\x1f"  # joins the parts of a series' key; `spelling.tidy` keeps it out of names
 
 
@@ -30,6 +31,9 @@ class Series(NamedTuple):
     labelled: bool = True  # for outcomes: named in their rows, and not just by a header or a file
     lag: int = 0  # periods until an outcome is published, where the layout knows
     unit: str = ""  # likewise
+
+
+Named = tuple[pd.Categorical, dict[str, Series]]  # each row's key, and the series by their keys
 
 
 @dataclass
@@ -57,11 +61,12 @@ class Context:
     def numbers(self, table: Table, column: int) -> Floats:
         return read_numbers(table, column, self.options.decimal, self.notes)
 
-    def melted(self, table: Table, columns: Iterable[int]) -> tuple[Ints, Ints, Floats]:
-        """The filled cells of these columns: each one's row, its place among the columns, and its number."""
-        values = np.column_stack([self.numbers(table, column) for column in columns])
+    def melted(self, table: Table, rest: list[int], labels: dict[int, str], label: str, value: str) -> Table:
+        """A row for each filled cell of the labelled columns: the `rest`, the label and the number."""
+        values = np.column_stack([self.numbers(table, column) for column in labels])
         row, column = np.nonzero(~np.isnan(values))
-        return row, column, values[row, column]
+        rows = table.only(rest).take(row).put(label, relabel(column, list(labels.values())))
+        return rows.put(value, values[row, column])
 
 
 @dataclass
@@ -98,9 +103,7 @@ class Outcomes:
     series: dict[str, Series]
 
 
-def series_of(
-    shown: Sequence[pd.Categorical], hidden: Sequence[pd.Categorical] = (), unnamed: bool = False
-) -> tuple[pd.Categorical, dict[str, Series]]:
+def series_of(shown: Labels, hidden: Labels = (), unnamed: bool = False) -> Named:
     """Each row's series, from the columns that name it. Hidden ones tell series apart but are not shown."""
     parts = [one_case(part) for part in (*shown, *hidden)]
     codes = combined([part.codes for part in parts])
@@ -165,10 +168,10 @@ def answers_of(forecasters: pd.Categorical, values: Floats) -> pd.DataFrame:
     return pd.DataFrame({"row": given, "forecaster": forecasters[given], "value": values[given]})
 
 
-def answers_by_column(columns: Sequence[tuple[str, Floats]]) -> pd.DataFrame:
+def answers_by_column(forecasters: Sequence[str], columns: Sequence[Floats]) -> pd.DataFrame:
     """The answers of a table that holds one forecaster to a column."""
-    values, count = np.concatenate([own for _, own in columns]), len(columns[0][1])
-    names = relabel(np.arange(len(columns)), [name for name, _ in columns]).repeat(count)
+    values, count = np.concatenate(columns), len(columns[0])
+    names = relabel(np.arange(len(columns)), forecasters).repeat(count)
     rows = np.tile(np.arange(count, dtype=np.int32), len(columns))
     given = ~blank if (blank := np.isnan(values)).any() else slice(None)
     return pd.DataFrame({"row": rows[given], "forecaster": names[given], "value": values[given]}, copy=False)

@@ -3,18 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.task_names import LONE_TASK
-from globalcomb.data.files.layouts import continuations, evidence
+from globalcomb.data.files.layouts import evidence
 from globalcomb.data.files.layouts.extracts import constant
 from globalcomb.data.files.layouts.roles import QUESTION, Roles
 from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing.dates import DAY, parse_date
-from globalcomb.data.files.spelling import key, quote
+from globalcomb.data.files.spelling import key, quote, words
 from globalcomb.errors import setting
 
 _STAGE = re.compile(
@@ -29,26 +30,22 @@ _MOST_COMPARED = 9
 
 def name_tables(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
     """Sets each table's `own_task` and `own_forecaster`."""
-    several = len(assigned) > 1
-    undated = _date_by_files(assigned)
-    for roles in assigned if several else []:
-        _without_intervals(roles)
+    undated, several = _date_by_files(assigned), len(assigned) > 1
     if several:
+        _without_intervals(assigned)
         _without_side_columns(assigned)
-    if several and _hold_series_as_columns(assigned, outcomes):
-        for roles in assigned:
-            roles.columns["series"] = roles.columns.pop("forecasts")
-    one_task = several and (_with_their_future(assigned) or _share_a_task(assigned))
-    if one_task and all(len(roles.all("forecasts")) <= 1 for roles in assigned):
+        _take_columns_as_series(assigned, outcomes)
+    future = _with_their_future(assigned)
+    one_task = future or (several and _share_a_task(assigned))
+    if one_task and not future:
         _name_after_files(assigned)
-    tables = [roles.table for roles in assigned]
-    tasks, forecasters = undated or _own_names(tables), undated or _forecasters(assigned)
+    tasks, forecasters = undated or _own_names(assigned), undated or _forecasters(assigned)
     for roles, task, forecaster in zip(assigned, tasks, forecasters, strict=True):
         roles.own_task, roles.own_forecaster = LONE_TASK if one_task else task, forecaster
     if several and not undated:
         _split_names(assigned)
-    if several and not undated and not _with_their_future(assigned):
-        continuations.join(assigned)
+        if not future:
+            _join_continuations(assigned)
 
 
 def _split_names(assigned: list[Roles]) -> None:
@@ -96,12 +93,12 @@ def _precedes_targets(date: str, roles: Roles) -> bool:
     return bool(made.tick + made.grain * 28 * DAY <= targets.ticks.min() > made.tick)
 
 
-def _without_intervals(roles: Roles) -> None:
+def _without_intervals(assigned: list[Roles]) -> None:
     """A forecast beside its own bounds and standard error is one forecaster."""
-    keys, columns = roles.table.keys, roles.all("forecasts")
-    points = [at for at in columns if not _SPREAD.fullmatch(keys[at])]
-    if len(points) == 1 and keys[points[0]] in synonyms.ANY_FORECAST:
-        roles.columns["forecasts"] = points
+    for roles in assigned:
+        points = [at for at in roles.all("forecasts") if not _SPREAD.fullmatch(roles.table.keys[at])]
+        if len(points) == 1 and roles.table.keys[points[0]] in synonyms.ANY_FORECAST:
+            roles.columns["forecasts"] = points
 
 
 def _without_side_columns(assigned: list[Roles]) -> None:
@@ -115,9 +112,8 @@ def _without_side_columns(assigned: list[Roles]) -> None:
         return
     named = [name for name in differing if key(name) in synonyms.ANY_FORECAST]
     # Without outcomes or a column of tasks, the files may as well be series with several forecasters.
-    if "actual" not in first and (
-        len(named) != 1 or (len(differing) > 1 and not first.all("task", "variable"))
-    ):
+    plain = len(named) == 1 and (len(differing) == 1 or first.all("task", "variable"))
+    if "actual" not in first and not plain:
         return
     ranking = evidence.forecasts(first, without=list(same.index[same >= 0.5]))
     if len(named) != 1 and not ranking.reason:
@@ -146,8 +142,9 @@ def _agreement(one: Roles, other: Roles) -> pd.Series:
     return ((left == right) | left.isna() | right.isna()).mean()
 
 
-def _own_names(tables: Sequence[Table]) -> list[str]:
+def _own_names(assigned: list[Roles]) -> list[str]:
     """A table's sheet, its file, or both."""
+    tables = [roles.table for roles in assigned]
     sheets = Counter(table.file for table in tables)
     if len(sheets) == 1 < len(tables):
         return [table.sheet for table in tables]
@@ -155,10 +152,9 @@ def _own_names(tables: Sequence[Table]) -> list[str]:
 
 
 def _forecasters(assigned: list[Roles]) -> list[str]:
-    tables = [roles.table for roles in assigned]
-    names = [table.sheet or table.stem for table in tables]
+    names = [roles.table.sheet or roles.table.stem for roles in assigned]
     if len(set(names)) < len(names):  # every workbook has its 'Sheet1'
-        names = _own_names(tables)
+        names = _own_names(assigned)
     if len({name.partition("/")[2] or name for name in names}) == 1:  # each folder has its 'predictions'
         names = [name.partition("/")[0] for name in names]
     names = [re.sub(r"^\d{4}-\d\d-\d\d[-_ ](?=.)", "", name) for name in names]
@@ -195,20 +191,71 @@ def _outcomes_agree(assigned: list[Roles]) -> bool | None:
 
 
 def _name_after_files(assigned: list[Roles]) -> None:
-    """A column that every file calls the same, such as 'value', names no forecaster."""
-    wide = [roles for roles in assigned if "forecasts" in roles]
-    headers = Counter(roles.table.keys[roles["forecasts"]] for roles in wide)
-    for roles in wide:
-        if headers[roles.table.keys[roles["forecasts"]]] > 1 and not _with_their_future(assigned):
+    """A lone column that several files call the same, such as 'value', names no forecaster."""
+    headers = Counter(roles.table.keys[at] for roles in assigned for at in roles.all("forecasts"))
+    for roles in assigned:
+        if "forecasts" in roles and headers[roles.table.keys[roles["forecasts"]]] > 1:
             roles.columns["forecast"] = roles.columns.pop("forecasts")
 
 
-def _hold_series_as_columns(assigned: list[Roles], outcomes: Sequence[Table]) -> bool:
-    """Whether the columns of forecasts are headed as the outcomes' columns are."""
-    observed = {key(header) for table in outcomes for header in table.headers}
-    return all(
-        len(roles.all("forecasts")) > 1
-        and not roles.all("actual", "task", "variable")
-        and {roles.table.keys[at] for at in roles.all("forecasts")} <= observed
-        for roles in assigned
-    )
+def _take_columns_as_series(assigned: list[Roles], outcomes: Sequence[Table]) -> None:
+    """Columns of forecasts are series if they are headed as the outcomes' columns are."""
+    observed = {name for table in outcomes for name in table.keys}
+    alike = all(roles.table.keys[at] in observed for roles in assigned for at in roles.all("forecasts"))
+    bare = not any(roles.all("actual", "task", "variable") for roles in assigned)
+    if alike and bare and all(len(roles.all("forecasts")) > 1 for roles in assigned):
+        for roles in assigned:
+            roles.columns["series"] = roles.columns.pop("forecasts")
+
+
+class _Span(NamedTuple):
+    roles: Roles
+    first: int
+    last: int  # the last date with an outcome, or of all where there are none
+    step: int  # the longest between two dates
+    scored: bool
+    model: str  # the file's name, where no column names the forecaster
+
+
+def _join_continuations(assigned: list[Roles]) -> None:
+    """A file that takes up where another stops is of its series. Of several, the name most alike wins."""
+    lone = [roles for roles in assigned if not roles.all("task", "variable", "series") and "target" in roles]
+    spans = sorted(map(_span, lone), key=lambda span: span.first) if len(lone) > 1 else []
+    earliest_end = min((span.last for span in spans), default=0)
+    for later in (span for span in spans if span.first > earliest_end):
+        name = set(words(later.roles.table.name))
+        before = [span for span in spans if _continues(later, span)]
+        alike = [len(name & set(words(span.roles.table.name))) for span in before]
+        best = [span for span, count in zip(before, alike, strict=True) if count == max(alike)]
+        if len({(span.roles.own_task, span.model) for span in best}) != 1:
+            continue
+        roles, earlier = later.roles, best[0].roles
+        if best[0].scored and not later.scored:
+            roles.own_forecaster = earlier.own_forecaster
+        if roles.own_task != earlier.own_task:
+            roles.own_task = earlier.own_task
+            roles.assumed.append(
+                f"{roles.table.name} was taken to continue the series in {earlier.table.name}. If it is of "
+                "another, give the files a column 'task'."
+            )
+
+
+def _span(roles: Roles) -> _Span:
+    ticks = roles.ticks()
+    scored = ticks[~np.isnan(roles.numbers(roles["actual"]))] if "actual" in roles else ticks[:0]
+    last, step = (scored if len(scored) else ticks).max(), np.diff(np.unique(ticks)).max(initial=0)
+    model = "" if roles.all("forecaster", "forecasts") else roles.own_forecaster
+    return _Span(roles, ticks.min(), last, step, len(scored) > 0, model)
+
+
+def _continues(later: _Span, earlier: _Span) -> bool:
+    """Forecasts of the future may start after a pause. Any other file must follow at once."""
+    adjacent = later.first - earlier.last <= 1.2 * earlier.step
+    follows = later.first > earlier.last and (adjacent or (earlier.scored and not later.scored))
+    return follows and not _forecasters_in(later.roles).isdisjoint(_forecasters_in(earlier.roles))
+
+
+def _forecasters_in(roles: Roles) -> set[str]:
+    if "forecaster" in roles:
+        return set(map(key, roles.table.labels(roles["forecaster"]).categories))
+    return {roles.table.keys[at] for at in roles.all("forecasts", "forecast")}

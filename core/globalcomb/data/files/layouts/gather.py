@@ -5,22 +5,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts import detection, outcome_tables, places, task_keys, vintage_matrix
+from globalcomb.data.files.layouts import evidence, extracts, outcome_tables, places
 from globalcomb.data.files.layouts.extracts import (
     NO_ORIGIN,
     Context,
     Forecasts,
     Outcomes,
-    joined_forecasts,
-    joined_outcomes,
 )
 from globalcomb.data.files.layouts.file_names import name_tables
 from globalcomb.data.files.layouts.known import across
-from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, recognised
+from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, Layout, recognised
 from globalcomb.data.files.layouts.roles import NoTableError, Roles, check_corrections
 from globalcomb.data.files.layouts.understood import Understood
 from globalcomb.data.files.opening.raw_table import Table
-from globalcomb.data.files.read_options import LAYOUTS as TITLES
+from globalcomb.data.files.read_options import LAYOUT_TITLES
 from globalcomb.data.files.spelling import listing
 from globalcomb.errors import InputError, nested, setting
 
@@ -44,7 +42,7 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
     assigned, observed = _sort_tables(prepared, context, seen)
     layout = _one_layout(assigned)
     if layout in GENERAL:
-        task_keys.name_tasks_alike(assigned)
+        evidence.name_tasks_alike(assigned)
     name_tables(assigned, observed)
     forecasts = _extracted(assigned, context)
     found = [part for roles in assigned for part in outcome_tables.among_forecasts(roles, context)]
@@ -53,7 +51,7 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
     assign = partial(outcome_tables.assign, forecast=forecasts.series, headers=fable, tasks=tasks)
     outcome_roles = _assigned(observed, assign, [], context, seen)
     found += [outcome_tables.extract(roles, context) for roles in outcome_roles]
-    outcomes = joined_outcomes(found) if found else None
+    outcomes = extracts.joined_outcomes(found) if found else None
     if outcomes is not None and outcomes.rows.empty:
         blank = listing(roles.table.name for roles in outcome_roles or assigned)
         raise InputError(f"{blank}: every outcome is blank.")
@@ -70,19 +68,15 @@ def gather(given: list[Table], apart: list[Table], context: Context, seen: list[
 def _prepared(given: list[Table], apart: list[Table], context: Context) -> list[Table]:
     """All tables in shapes with a date to a row, forecasts first. The user's outcomes replace a hub's own."""
     given = [table for table in given if not (apart and table.in_hub and table.outcomes)]
-    marked = [
-        len(given) > 1 and (outcome_tables.holds_outcomes(table) or vintage_matrix.matches(table, False))
-        for table in given
-    ]
-    forecasts = [recognised(table, context) for table, mark in zip(given, marked, strict=True) if not mark]
-    outcomes = [table for table, mark in zip(given, marked, strict=True) if mark] + apart
-    tables = forecasts + [_as_outcomes(replace(table, outcomes=True), context) for table in outcomes]
+    marked = [table for table in given if len(given) > 1 and outcome_tables.holds_outcomes(table)]
+    forecasts = [recognised(table, context) for table in given if table not in marked]
+    tables = forecasts + [_as_outcomes(replace(table, outcomes=True), context) for table in marked + apart]
     return places.one_spelling(tables, len(forecasts), context)
 
 
 def _as_outcomes(table: Table, context: Context) -> Table:
-    if vintage_matrix.matches(table, given_as_outcomes=True):
-        return vintage_matrix.as_rows(table, context)
+    if outcome_tables.is_matrix(table, given_as_outcomes=True):
+        return outcome_tables.from_matrix(table, context)
     return across.reshape(table, context) if across.matches(table) else table
 
 
@@ -103,7 +97,9 @@ def _sort_tables(tables: list[Table], context: Context, seen: list[Roles]) -> tu
 
 def _assign(roles: Roles) -> None:
     roles.layout = roles.table.layout
-    (LAYOUTS[roles.layout].assign if roles.layout else detection.assign)(roles)
+    layout = LAYOUTS.get(roles.layout, Layout())
+    roles.give(**layout.columns)
+    layout.assign(roles)
 
 
 def _assigned(
@@ -120,9 +116,7 @@ def _assigned(
         try:
             seen.append(roles := Roles(table, context.options, outcome_keys=keys))
             if not len(table.rows):
-                raise NoTableError(
-                    f"{table.name} has no rows of data below a header. Export it again.", "", roles
-                )
+                raise NoTableError(f"{table.name} has no rows of data. Export it again.", "", roles)
             assign(roles)
             found.append(roles)
         except NoTableError as error:
@@ -141,15 +135,15 @@ def _take_values_as_forecasts(assigned: list[Roles], outcomes_apart: bool) -> No
     vague = [roles for roles in assigned if roles.table.keys[roles["actual"]] in names]
     for roles in vague if outcomes_apart or len(vague) < len(assigned) else []:
         roles.columns["forecast"], roles.layout = roles.columns.pop("actual"), roles.table.layout or "long"
-        task_keys.take_forecaster(roles)
-        task_keys.assign_tasks(roles)
+        evidence.take_forecaster(roles)
+        evidence.assign_tasks(roles)
 
 
 def _one_layout(assigned: list[Roles]) -> str:
     """Most layouts can be read together. Those with nowcasts have conventions of their own."""
     layouts = {roles.layout: roles.table.name for roles in assigned}
     if len({LAYOUTS[layout].extract for layout in layouts}) > 1:
-        found = listing(f"{name} ({TITLES[layout]})" for layout, name in layouts.items())
+        found = listing(f"{name} ({LAYOUT_TITLES[layout]})" for layout, name in layouts.items())
         raise InputError(
             f"These layouts cannot be read together: {found}. Give outcomes with {setting('actuals')}."
         )
@@ -163,12 +157,11 @@ def _extracted(assigned: list[Roles], context: Context) -> Forecasts:
     if len(shapes) > 1:
         found = listing(f"{name} has {listing(shape)}" for shape, name in shapes.items())
         raise InputError(f"The forecasts must be dated alike, but {found}. Give them the same columns.")
-    forecasts = joined_forecasts(parts)
+    forecasts = extracts.joined_forecasts(parts)
     if forecasts.answers.empty:
         why = f" {nested(context.notes[-1])}" if context.notes else ""
-        raise InputError(
-            f"{listing(roles.table.name for roles in assigned)}: there are no forecasts to read.{why}"
-        )
+        names = listing(roles.table.name for roles in assigned)
+        raise InputError(f"{names}: there are no forecasts to read.{why}")
     return forecasts
 
 

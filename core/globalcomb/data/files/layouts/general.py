@@ -1,44 +1,47 @@
 """The records of wide and long tables. The other layouts build on the same steps."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from globalcomb.arrays import Floats, Mask
+from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files import limits, synonyms
-from globalcomb.data.files.layouts import doubts, own_keys, spreads
+from globalcomb.data.files.layouts import extracts, spreads
 from globalcomb.data.files.layouts.extracts import (
     NO_ORIGIN,
     Context,
     Forecasts,
-    Series,
-    answers_by_column,
-    answers_of,
+    Labels,
+    Named,
     constant,
-    joined_forecasts,
-    labelled,
-    series_of,
 )
-from globalcomb.data.files.layouts.roles import Roles
-from globalcomb.data.files.opening.raw_table import Table
+from globalcomb.data.files.layouts.roles import QUESTION, Roles
+from globalcomb.data.files.layouts.time_roles import has_lone_date
+from globalcomb.data.files.opening.raw_table import Table, is_text
 from globalcomb.data.files.parsing.date_columns import Moments
 from globalcomb.data.files.parsing.durations import unit_in_header
-from globalcomb.data.files.parsing.numbers import gaps
-from globalcomb.data.files.spelling import key, words
+from globalcomb.data.files.parsing.numbers import gaps, numeric_share
+from globalcomb.data.files.spelling import key, quote, words
+from globalcomb.data.keys import KeyTable
 from globalcomb.errors import InputError, nested, setting
+
+_SOME_NUMBERS = 0.15  # of a column's cells: more than a remark that happens to be a number
+_KEY_ROLES = (*QUESTION, "metric", "frequency", "hidden")
+_WHOLE = re.compile(r"(0|-?[1-9]\d{0,17})(\.0)?")  # '06' stays text, or a written file would lose its zero
 
 
 def extract(roles: Roles, context: Context) -> Forecasts:
-    doubts.note_unused(roles, context.notes)
+    _note_doubts(roles, context.notes)
     context.assumptions += roles.assumed
     if "series" in roles:
-        parts = [_of_one_series(roles, column, context) for column in roles.all("series")]
-        return joined_forecasts(parts)
+        return extracts.joined_forecasts(
+            [_of_one_series(roles, column, context) for column in roles.all("series")]
+        )
     forecasts = _wide(roles, context) if "forecasts" in roles else _long(roles, context)
     forecasts.lead_unit = unit_in_header(roles.heading("horizon"))
     return forecasts
@@ -48,9 +51,11 @@ def _wide(roles: Roles, context: Context) -> Forecasts:
     table, columns = roles.table, roles.all("forecasts")
     names = [re.sub(r"(?i)(?<=.)-median$", "", table.headers[column]) for column in columns]
     values = [_forecasts_in(table, column, context) for column in columns]
-    doubts.check_namesakes(table, names, values)
-    rows, series = rows_of(roles, table, context)
-    answers = answers_by_column(list(zip(names, values, strict=True)))
+    for name, own in zip(names, values, strict=True):
+        if (first := values[names.index(name)]) is not own and (np.abs(own - first) > 0).any():
+            raise InputError(f"{table.name}: two columns are called {quote(name)}. Rename or remove one.")
+    keys, series = series_in(roles, table)
+    rows, answers = _rows_of(roles, table, keys, context), extracts.answers_by_column(names, values)
     return Forecasts(rows, spreads.beside(answers, roles, values, context), series)
 
 
@@ -65,9 +70,13 @@ def _forecasts_in(table: Table, column: int, context: Context) -> Floats:
 
 
 def _long(roles: Roles, context: Context) -> Forecasts:
-    table = spreads.one_row_each(roles, roles.table.keep(~outcome_rows(roles) & ~_unasked(roles)), context)
-    rows, series = rows_of(roles, table, context)
-    return Forecasts(rows, long_answers(roles, table, context), series)
+    """A join with the outcomes leaves rows over: they have no forecast, and no origin or horizon."""
+    table = roles.table
+    unasked = _blank(table, roles.all("origin", "horizon"))
+    if unasked.any():
+        unasked &= gaps(table.columns[roles["forecast"]])
+    table = spreads.one_row_each(roles, table.keep(~outcome_rows(roles) & ~unasked), context)
+    return row_by_row(roles, table, context)
 
 
 def _of_one_series(roles: Roles, column: int, context: Context) -> Forecasts:
@@ -77,23 +86,19 @@ def _of_one_series(roles: Roles, column: int, context: Context) -> Forecasts:
     return _long(own, context)
 
 
-def _unasked(roles: Roles) -> Mask:
-    """Rows that a join with the outcomes leaves over: they have no forecast, and no origin or horizon."""
-    table = roles.table
+def _blank(table: Table, columns: list[int]) -> Mask:
+    """The rows with a gap in any of these columns."""
     blank = np.zeros(len(table.rows), dtype=bool)
-    for codes, values in map(table.distinct, roles.all("origin", "horizon")):
+    for codes, values in map(table.distinct, columns):
         blank |= np.append(gaps(values), True)[codes]
-    return blank & gaps(table.columns[roles["forecast"]]) if blank.any() else blank
+    return blank
 
 
-def rows_of(
-    roles: Roles, table: Table, context: Context, hidden: Sequence[pd.Categorical] = ()
-) -> tuple[pd.DataFrame, dict[str, Series]]:
+def _rows_of(roles: Roles, table: Table, keys: pd.Categorical, context: Context) -> pd.DataFrame:
     """Everything about the rows but their forecasts."""
-    keys, series = series_in(roles, table, hidden)
-    limits.TASKS.check(len(series), table.name)
+    limits.TASKS.check(len(keys.categories), table.name)
     rows = pd.DataFrame({"series": keys, "place": context.places(table)})
-    rows["key"] = own_keys.remembered(roles, table, context)
+    rows["key"] = remembered_keys(roles, table, context)
     for role, moments in _dates(roles, table, context).items():
         rows[role], rows[f"{role}_grain"] = moments.ticks, moments.grains.astype(np.int8)
     if "horizon" in roles:
@@ -103,16 +108,14 @@ def rows_of(
         rows["fold"] = np.where(gaps(table.columns[roles["fold"]]), -1, folds)
     if "actual" in roles:
         rows["actual"] = context.numbers(table, roles["actual"])
-    return rows, series
+    return rows
 
 
 def _dates(roles: Roles, table: Table, context: Context) -> dict[str, Moments]:
     """Beside a target, an origin may be blank. The timeline decides whether such a row is of the future."""
     if not len(roles.all("origin")) == len(roles.all("target")) == 1:
         return roles.moments(table, ["origin", "target"], context)
-    codes, values = table.distinct(roles["origin"])
-    blank = np.append(gaps(values), True)[codes]
-    if blank.any():
+    if (blank := _blank(table, roles.all("origin"))).any():
         origins, targets = (table.columns[roles[role]].cast(pa.string()) for role in ("origin", "target"))
         table = table.put(roles["origin"], pc.if_else(pa.array(blank), targets, origins))
     moments = roles.moments(table, ["origin", "target"], context)
@@ -120,34 +123,34 @@ def _dates(roles: Roles, table: Table, context: Context) -> dict[str, Moments]:
     return moments
 
 
-def series_in(
-    roles: Roles, table: Table, hidden: Sequence[pd.Categorical] = ()
-) -> tuple[pd.Categorical, dict[str, Series]]:
+def series_in(roles: Roles, table: Table, hidden: Labels = ()) -> Named:
     parts = [required_labels(table, column, "name of the task") for column in roles.all("variable", "task")]
     parts += [table.labels(column) for column in roles.all("detail")]
     if not parts:
-        return series_of([constant(roles.own_task, len(table.rows))], hidden, unnamed=True)
-    keys, series = series_of(parts, hidden)
+        return extracts.series_of([constant(roles.own_task, len(table.rows))], hidden, unnamed=True)
+    keys, series = extracts.series_of(parts, hidden)
     both = "variable" in roles and "task" in roles and len(parts) == 2
     if both and table.keys[roles["task"]] in synonyms.TASK:
-        tasks, named = series_of(parts[1:], hidden)
+        tasks, named = extracts.series_of(parts[1:], hidden)
         if len(named) == len(series):  # the task says it all, and the variable only groups tasks
             variables = dict(zip(tasks, parts[0], strict=True))
             return tasks, {name: one._replace(variable=variables[name]) for name, one in named.items()}
     return keys, series
 
 
-def long_answers(roles: Roles, table: Table, context: Context) -> pd.DataFrame:
-    values = context.numbers(table, roles["forecast"])
+def row_by_row(roles: Roles, table: Table, context: Context, hidden: Labels = ()) -> Forecasts:
+    """The records of a table with one forecast to a row."""
+    keys, series = series_in(roles, table, hidden)
+    rows, values = _rows_of(roles, table, keys, context), context.numbers(table, roles["forecast"])
     names = constant(roles.own_forecaster, len(values))
     if "forecaster" in roles:
         names = table.labels(roles["forecaster"])
         nameless = (names.codes < 0) & ~np.isnan(values)
         table.refuse(nameless, roles["forecaster"], "the forecaster is missing. Fill it in.")
-    answers = answers_of(names, values)
-    if table.spread is None:
-        return answers
-    return pd.concat([answers, table.spread.iloc[answers["row"]].reset_index(drop=True)], axis=1)
+    answers = extracts.answers_of(names, values)
+    if table.spread is not None:
+        answers = pd.concat([answers, table.spread.iloc[answers["row"]].reset_index(drop=True)], axis=1)
+    return Forecasts(rows, answers, series)
 
 
 def required_labels(table: Table, column: int, what: str) -> pd.Categorical:
@@ -165,7 +168,54 @@ def outcome_rows(roles: Roles) -> np.ndarray:
         return np.zeros(len(roles.table.rows), dtype=bool)
     names = {*synonyms.OUTCOME_NAMES, *([""] if roles.layout == "boe" else [])}
     labels = roles.table.labels(roles.all("kind of row", "forecaster")[0])
-    exact = labelled(labels, lambda name: key(name) in names and (key(name) or not name))
+    exact = extracts.labelled(labels, lambda name: key(name) in names and (key(name) or not name))
     worded = [name for name in labels.categories if synonyms.OUTCOME_WORDS & set(words(name)[:1])]
     alone = len(worded) == 1 and not exact.any() and "actual" not in roles
-    return labelled(labels, worded[0].__eq__) if alone else exact
+    return extracts.labelled(labels, worded[0].__eq__) if alone else exact
+
+
+def _note_doubts(roles: Roles, notes: list[str]) -> None:
+    """What the table leaves open. The reading stands, and a note says how to correct it."""
+    table = roles.table
+    if has_lone_date(roles) and roles.layout != "fable":
+        date = roles.heading("target")
+        notes.append(
+            f"'{date}' was taken as the period forecast. If it is the origin, "
+            f"set {setting('columns', {'origin': date})}."
+        )
+    for column in filter(None, roles.free()) if roles.layout in {"wide", "across"} else []:
+        header, share = table.headers[column], numeric_share(table, column)
+        if not header and roles.is_numeric(column) and not roles.is_counter(column):
+            notes.append(f"{table.name}: left out column {column + 1}, which has numbers but no name.")
+        elif _SOME_NUMBERS < share < 0.5 and table.keys[column] not in synonyms.BOOKKEEPING:
+            notes.append(
+                f"{table.name}: left out {quote(header)}, which is mostly text. If it is a forecaster, "
+                "clear the cells that are not numbers."
+            )
+
+
+def remembered_keys(roles: Roles, table: Table, context: Context) -> Ints:
+    """Each row's position among all the rows whose keys the reading keeps."""
+    headers = {at: table.headers[at] or role for role in _KEY_ROLES for at in roles.all(role)}
+    if "output type" in roles:  # a submission needs every task column, also one that tells nothing apart
+        spare = [at for at in roles.free() if table.keys[at] and table.keys[at] not in synonyms.BOOKKEEPING]
+        headers |= {at: table.headers[at] for at in spare if table.keys[at] not in synonyms.ACTUAL}
+    kept = [at for at in sorted(headers) if table.headers[at] not in table.derived]
+    origin = tuple(headers[at] for at in roles.all("origin"))
+    start = sum(earlier.length for earlier in context.keys)
+    context.keys.append(KeyTable({headers[at]: _coded(table, at) for at in kept}, len(table.rows), origin))
+    return start + np.arange(len(table.rows))
+
+
+def _coded(table: Table, column: int) -> tuple[np.ndarray, Any]:
+    """Typed as pandas would read the column from the same source."""
+    if table.written is not None and table.headers[column] in table.written:
+        codes, values = pd.factorize(table.written[table.headers[column]])
+        values = values.astype("str") if table.headers[column] in table.plain else values
+    else:
+        codes, cells = table.distinct(column)
+        values = pd.Index(cells.to_pandas())
+        whole = values.map(_WHOLE.fullmatch).notna() if is_text(cells) else values % 1 == 0
+        if whole.all():
+            values = pd.to_numeric(values) if is_text(cells) else values.astype(np.int64)
+    return codes.astype(np.min_scalar_type(-len(values) - 1)), values.array

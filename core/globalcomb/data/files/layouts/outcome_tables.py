@@ -1,37 +1,47 @@
-"""Outcomes that come in tables of their own, or as rows among the forecasts."""
+"""Outcomes that come in tables of their own, as a matrix of vintages, or as rows among the forecasts."""
 
+import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.matching import aliases, bare
-from globalcomb.data.files.layouts import general
+from globalcomb.data.files.layouts import extracts, general, time_roles
 from globalcomb.data.files.layouts.extracts import (
     NO_VINTAGE,
     PARTS,
     Context,
+    Named,
     Outcomes,
     Series,
-    constant,
-    joined_outcomes,
-    labelled,
-    series_of,
 )
-from globalcomb.data.files.layouts.known import boe, philadelphia
-from globalcomb.data.files.layouts.roles import NoTableError, Roles
+from globalcomb.data.files.layouts.known import philadelphia
+from globalcomb.data.files.layouts.roles import NoTableError, Roles, read_dates
 from globalcomb.data.files.opening.raw_table import Table, renamed
 from globalcomb.data.files.parsing import split_dates
+from globalcomb.data.files.parsing.date_columns import date_share, month_ticks
+from globalcomb.data.files.parsing.dates import DAY, Moment, parse_date
+from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.spelling import key, quote
 
 _SINGLE_VALUE = (*synonyms.ACTUAL, *(name for name in synonyms.MAYBE_ACTUAL if name != "target"), "target")
 # These name a series even if they hold numbers.
 _NAMES = {*synonyms.PLACE, *synonyms.TASK, "id", "itemid", "uniqueid", "seriesid", "sku", "store"}
+# ROUTPUT65Q4 and CPI94M8 from the Philadelphia Fed, GDPC1_20240125 from ALFRED, or a date alone.
+_VINTAGE = re.compile(
+    r"(.*?)[ _]?(\d{4}[ :_-]?[QM]\d\d?|\d\d[QM]\d\d?|\d{4}[-_]?\d\d[-_]?\d\d|\d{4}[-_]\d\d"
+    r"|(?<!\d)(?:19|20)\d\d[01]\d|(?<=[ _])[a-z]{3,9}[ _-]\d{4})",
+    re.IGNORECASE,
+)
+_PERIODS = {"date", "year", "period"}
+_FEWEST_VINTAGES = 3
 
 
 def holds_outcomes(table: Table) -> bool:
-    """Whether a table among the forecasts is marked as outcomes, by its name or as one of FRED's."""
+    """Whether a table among the forecasts is marked as outcomes, by its name, its shape or as FRED's."""
     name = table.sheet if key(table.sheet) in synonyms.OUTCOME_NAMES else table.stem.rpartition("/")[2]
     fred = {fred for own in philadelphia.VARIABLES.values() for fred in own.fred} - philadelphia.AMBIGUOUS
     from_fred = fred & set(table.keys) or (len(table.keys) == 2 and "observationdate" in table.keys)
@@ -39,6 +49,7 @@ def holds_outcomes(table: Table) -> bool:
         table.outcomes
         or key(name) in {*synonyms.OUTCOME_NAMES, "targetdata", "timeseries", "oracleoutput"}
         or "oraclevalue" in table.keys
+        or is_matrix(table, given_as_outcomes=False)
         or (bool(from_fred) and table.find(*synonyms.ACTUAL, *synonyms.FORECAST) is None)
     )
 
@@ -77,13 +88,10 @@ def assign(roles: Roles, forecast: dict[str, Series], headers: Collection[str], 
 def extract(roles: Roles, context: Context) -> Outcomes:
     table = roles.table
     if "output type" in roles:  # an oracle repeats each outcome as indicators for pmf and cdf
-        table = table.keep(
-            labelled(table.labels(roles["output type"]), lambda kind: kind.lower() not in {"pmf", "cdf"})
-        )
-    columns = roles.all("actual", "outcomes", "measures")
-    return joined_outcomes(
-        [_outcomes(roles, table, at, *_series(roles, table, at), context) for at in columns]
-    )
+        kinds = table.labels(roles["output type"])
+        table = table.keep(extracts.labelled(kinds, lambda kind: kind.lower() not in {"pmf", "cdf"}))
+    series = {at: _series(roles, table, at) for at in roles.all("actual", "outcomes", "measures")}
+    return extracts.joined_outcomes([_outcomes(roles, table, at, own, context) for at, own in series.items()])
 
 
 def among_forecasts(roles: Roles, context: Context) -> list[Outcomes]:
@@ -94,18 +102,15 @@ def among_forecasts(roles: Roles, context: Context) -> list[Outcomes]:
         raise roles.missing("the dates of its outcomes", "target", kind=NoTableError)
     table = roles.table.keep(chosen)
     series = general.series_in(roles, table, [table.labels(at) for at in roles.all("metric", "frequency")])
-    own = Roles(table, context.options)
-    own.columns = {role: roles.all(role) for role in ("target", "frequency")}
-    own.columns["vintage"] = roles.all("origin") if roles.layout == "boe" else []
-    return [_outcomes(own, table, roles["forecast"], *series, context)]
+    return [_outcomes(roles, table, roles["forecast"], series, context)]
 
 
 def _assign_dates(roles: Roles) -> None:
     for role, parts in split_dates.groups(roles.table, roles.free()):
         if role == "target" and role not in roles:
             roles.columns[role] = parts
-    if not roles.take_target():
-        roles.guess_target()
+    if not time_roles.take_target(roles):
+        time_roles.guess_target(roles)
     roles.take("vintage", synonyms.VINTAGE, roles.is_filled)
 
 
@@ -118,34 +123,29 @@ def _assign_names(roles: Roles, parts: set[str]) -> None:
     found = {at: {bare(name) for name in table.labels(at).categories} & parts for at in candidates}
     covered: set[str] = set()
     for column in sorted(candidates, key=lambda at: -len(found[at])):
-        respelled = table.keys[column].endswith("name") and roles.all("task") and _names_one_of(roles, column)
+        # 'location_name' only spells out 'location'.
+        respelled = table.keys[column] in [f"{table.keys[at]}name" for at in roles.all("task")]
         if found[column] - covered and not roles.is_counter(column) and not respelled:
             covered |= found[column]
             roles.add("task", column)
     role = "measure" if roles.all("variable", "task") else "task"
     if role == "task":
         roles.take("variable", synonyms.TASK + synonyms.VARIABLE, roles.is_filled)
-    others = [
-        at
-        for at in roles.named([*synonyms.VARIABLE, *synonyms.GROUP, "agegroup", "key"])
-        if not roles.is_numeric(at) or roles.is_whole(at)
-    ]
+    named = roles.named([*synonyms.VARIABLE, *synonyms.GROUP, "agegroup", "key"])
+    others = [at for at in named if not roles.is_numeric(at) or roles.is_whole(at)]
     roles.split_repeats(role, roles.all("target", "vintage", "variable", "task", "output type"), others)
 
 
-def _names_one_of(roles: Roles, column: int) -> bool:
-    """Whether the column only spells out another, as 'location_name' does."""
-    return roles.table.keys[column].removesuffix("name") in [roles.table.keys[at] for at in roles.all("task")]
-
-
-def _series(roles: Roles, table: Table, column: int) -> tuple[pd.Categorical, dict[str, Series]]:
+def _series(roles: Roles, table: Table, column: int) -> Named:
     """Two files may each have a series '07', so a key begins with where the series is from."""
     names = [table.labels(at) for at in roles.all("variable", "task")]
     own = table.sheet if table.sheet and key(table.sheet) not in synonyms.OUTCOME_NAMES else table.stem
     if "outcomes" in roles:
-        names, own = [constant(table.headers[column], len(table.rows)), *names], ""
+        names, own = [extracts.constant(table.headers[column], len(table.rows)), *names], ""
     measures = [table.labels(at) for at in roles.all("measure")]
-    keys, series = series_of(names or [constant(own, len(table.rows))], measures, unnamed=not names)
+    keys, series = extracts.series_of(
+        names or [extracts.constant(own, len(table.rows))], measures, unnamed=not names
+    )
     source = table.name if "actual" in roles else f"{table.name}, column {quote(table.headers[column])}"
     count = max(len(names), 1)
     described = {
@@ -159,14 +159,65 @@ def _series(roles: Roles, table: Table, column: int) -> tuple[pd.Categorical, di
     return renamed(keys, lambda name: source + PARTS + name), described
 
 
-def _outcomes(
-    roles: Roles, table: Table, column: int, keys: pd.Categorical, series: dict[str, Series], context: Context
-) -> Outcomes:
-    values = context.numbers(table, column)
-    moments = roles.moments(table, ["target", "vintage"], context)
-    targets, grains = moments["target"]
-    if "frequency" in roles:
-        grains = boe.stated_grains(table.labels(roles["frequency"]), grains)
-    vintages = moments["vintage"].ticks if "vintage" in moments else NO_VINTAGE
+def _outcomes(roles: Roles, table: Table, column: int, named: Named, context: Context) -> Outcomes:
+    values, vintage = context.numbers(table, column), "origin" if roles.layout == "boe" else "vintage"
+    moments = roles.moments(table, ["target", vintage], context)
+    (keys, series), (targets, grains) = named, moments["target"]
+    vintages = moments[vintage].ticks if vintage in moments else NO_VINTAGE
     rows = pd.DataFrame({"series": keys, "target": targets, "target_grain": grains, "vintage": vintages})
     return Outcomes(rows.assign(value=values, place=context.places(table))[~np.isnan(values)], series)
+
+
+def is_matrix(table: Table, given_as_outcomes: bool) -> bool:
+    """A column for each vintage. Among forecasts each needs a name before it: bare dates may be targets."""
+    vintages = _vintages(table)
+    named = {name for name, _ in vintages.values()}
+    return (
+        len(vintages) >= max(_FEWEST_VINTAGES - given_as_outcomes, len(table.headers) - 2)
+        and len(named) == 1
+        and (given_as_outcomes or named != {""})
+        and len(table.rows) > 0
+        and bool(_date_columns(table, vintages))
+    )
+
+
+def _date_columns(table: Table, vintages: Collection[int]) -> list[int]:
+    others = [at for at in range(len(table.columns)) if at not in vintages]
+    dated = [at for at in others if date_share(table, at) > 0.5 or table.keys[at] in _PERIODS]
+    return next((parts for _, parts in split_dates.groups(table, others)), dated[:1])
+
+
+def from_matrix(table: Table, context: Context) -> Table:
+    """One row for each period and vintage."""
+    vintages = _vintages(table)
+    dates, name = _date_columns(table, vintages), next(iter(vintages.values()))[0]
+    periods = read_dates(table, dates, context.options, context.notes).ticks
+    days = {}
+    for at, (_, moment) in vintages.items():
+        given = ~gaps(table.columns[at])
+        days[at] = _published_by(moment, periods.max(where=given, initial=periods.min()))
+    name = "value" if not name or key(name) in {*synonyms.VINTAGE, "release"} else name
+    rows, context.vintage_matrix = context.melted(table, dates, days, "vintage", name), True
+    return rows if len(dates) > 1 else replace(rows, headers=("date", "vintage", name))
+
+
+def _vintages(table: Table) -> dict[int, tuple[str, Moment]]:
+    found = {}
+    for column, header in enumerate(table.headers):
+        match = _VINTAGE.fullmatch(header)
+        name, text = (match[1], match[2]) if match else ("", header)
+        text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
+        text = re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", text)
+        text = re.sub(r"^(\d\d[QM])", r"19\1", text, flags=re.IGNORECASE)
+        if moment := parse_date(text.replace("_", "-"), True) or parse_date(text, False):
+            found[column] = name, moment
+    # The periods' own column may be headed by a date, such as that of the export.
+    return {at: own for at, own in found.items() if at or date_share(table, at) <= 0.5}
+
+
+def _published_by(vintage: Moment, newest: int) -> str:
+    """The last day of a vintage's period. A year in two digits is in the century of its data."""
+    month = int(np.datetime64(vintage.tick, "s").astype("datetime64[M]").astype(np.int64))
+    month += 1200 if newest - vintage.tick > 50 * 365 * DAY else 0
+    tick = month_ticks(np.array(month + vintage.grain)) - DAY if vintage.grain else vintage.tick
+    return str(np.datetime64(int(tick), "s").astype("datetime64[D]"))

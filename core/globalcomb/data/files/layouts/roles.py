@@ -12,6 +12,7 @@ from globalcomb.data.files.layouts.extracts import Context, combined, row_codes
 from globalcomb.data.files.opening.raw_table import Table, cell_text
 from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.date_columns import Moments, date_share, read_moments
+from globalcomb.data.files.parsing.dates import INSTANT, MONTH, QUARTER, YEAR
 from globalcomb.data.files.parsing.numbers import gaps, numeric_share, read_numbers
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.data.files.spelling import key, quote, quoted
@@ -20,6 +21,7 @@ from globalcomb.notes import note
 
 MANY_REPEATS = 0.15  # fewer repeated rows than this share are mistakes, not a hidden column of tasks
 QUESTION = ("origin", "target", "horizon", "fold", "task", "variable", "detail")  # what tells rows apart
+_GRAINS = {"A": YEAR, "Y": YEAR, "Q": QUARTER, "M": MONTH}
 _TRIAL_ROWS, _PROBE_ROWS = 3000, 50_000
 
 
@@ -86,9 +88,8 @@ class Roles:
 
     def others(self) -> list[int]:
         """The free columns that are not known to be mere bookkeeping."""
-        return [
-            at for at in self.free() if self.table.keys[at] not in synonyms.BOOKKEEPING or at in self.kept
-        ]
+        keys = self.table.keys
+        return [at for at in self.free() if keys[at] not in synonyms.BOOKKEEPING or at in self.kept]
 
     def value_columns(self) -> list[int]:
         """Named columns of numbers, but for those that number the rows or repeat a part of the date."""
@@ -109,9 +110,7 @@ class Roles:
         keys = self.table.keys
         lettered = sum(len(name) == 1 and name.isalpha() for name in keys) > 5
         found = [at for at in self.free() if keys[at] in names and not (lettered and keys[at] == "h")]
-        return sorted(
-            (at for at in found if at not in self.kept), key=lambda column: names.index(keys[column])
-        )
+        return sorted((at for at in found if at not in self.kept), key=lambda at: names.index(keys[at]))
 
     def take(self, role: str, names: Sequence[str], test: Callable[[int], bool] = lambda _: True) -> bool:
         """Give a role that is still open to the likeliest column that passes the test."""
@@ -137,6 +136,10 @@ class Roles:
         remedy = f"Call it '{role}', or name it with {setting('columns')}{remedy}."
         return kind(note(f"{self.table.name}: no column of {what} was found.", remedy=remedy), role, self)
 
+    def require(self, *roles: str) -> None:
+        if lacking := [role for role in roles if role not in self]:
+            raise self.missing(f"{lacking[0]}s", lacking[0])
+
     def is_numeric(self, column: int) -> bool:
         return numeric_share(self.table, column) > 0.5
 
@@ -161,10 +164,9 @@ class Roles:
     def is_counter(self, column: int) -> bool:
         """Whether the column numbers the rows, upwards or downwards."""
         cells = self.table.columns[column]
-        if len(cells) < 3 or not self.is_whole(column):
+        if (count := len(cells)) < 3 or not self.is_whole(column):
             return False
         ends = {cell_text(cells[at].as_py()) for at in (0, -1)}
-        count = len(cells)
         return ends in ({"0", str(count - 1)}, {"1", str(count)}) and len(cells.unique()) == count
 
     def is_repeating(self) -> bool:
@@ -194,29 +196,6 @@ class Roles:
         moments = self.trial(self.all("target") or self.all("origin"), whole=True)
         return np.zeros(len(self.table.rows), dtype=np.int64) if moments is None else moments.ticks
 
-    def take_target(self) -> bool:
-        """The dates: under a known name, in parts, or in the first column that holds any."""
-        keys = self.table.keys
-        if self.take("target", synonyms.TARGET, self._is_target):
-            return True
-        split = [parts for role, parts in split_dates.groups(self.table, self.free()) if role != "origin"]
-        timed = [parts for parts in split if self.is_dated(parts[0]) and keys[parts[0]] in synonyms.DATE]
-        if not timed and self.take("target", synonyms.DATE, self.is_dated):
-            return True
-        if timed or (split and not self.named(["date"])):
-            self.columns["target"] = (timed + split)[0]
-        return self.take("target", synonyms.DATE, lambda at: self.is_filled(at) and keys[at] != "data")
-
-    def guess_target(self) -> None:
-        dated = [column for column in self.free() if self.is_dated(column)]
-        unnamed = [column for column in self.free()[:1] if not self.table.headers[column]]
-        counted = list(filter(self.is_whole, unnamed + self.named(["step", "index", "obs", "round"])))
-        if not dated + counted:
-            raise self.missing(
-                "dates", "target", ". Periods across the top need their years", kind=NoTableError
-            )
-        self.add("target", (dated + counted)[0])
-
     def split_repeats(self, role: str, by: Sequence[int], candidates: Sequence[int]) -> list[int]:
         """Give the role to those candidates without which many rows would repeat the columns `by`."""
         if not candidates or not by:
@@ -226,7 +205,7 @@ class Roles:
         for column in candidates:
             own, values = table.distinct(column)
             finer = combined([codes, own])
-            if len(values) <= len(own) / 2 and _repeats(codes) - _repeats(finer) >= MANY_REPEATS * len(own):
+            if len(values) <= len(own) / 2 and finer.max() - codes.max() >= MANY_REPEATS * len(own):
                 codes = finer
                 added.append(column)
                 self.add(role, column)
@@ -237,11 +216,15 @@ class Roles:
         single = [role for role in roles if len(self.all(role)) == 1]
         columns = [self[role] for role in single]
         read = read_moments(table, columns, self.options, context.notes) if single else []
-        return dict(zip(single, read, strict=True)) | {
-            role: split_dates.composed(table, self.all(role), self.options, context.notes)
-            for role in roles
-            if len(self.all(role)) > 1
-        }
+        moments = dict(zip(single, read, strict=True))
+        for role in (role for role in roles if len(self.all(role)) > 1):
+            moments[role] = split_dates.composed(table, self.all(role), self.options, context.notes)
+        if "frequency" in self:  # a column of Q and M gives its grain to targets that are written as days
+            (ticks, written), named = moments["target"], table.labels(self["frequency"])
+            stated = np.array([_GRAINS.get(name[:1].upper(), INSTANT) for name in (*named.categories, "")])
+            grains = np.where(written >= INSTANT, np.maximum(stated[named.codes], written), written)
+            moments["target"] = Moments(ticks, grains)
+        return moments
 
     def trial(self, columns: Sequence[int], whole: bool = False) -> Moments | None:
         """The dates in these columns' first rows, or in all; None if they are no dates."""
@@ -250,13 +233,6 @@ class Roles:
             return read_dates(table, columns, self.options, [])
         except InputError:
             return None
-
-    def _is_target(self, column: int) -> bool:
-        """'target' may also be the variable's name, or the outcome itself."""
-        if self.table.keys[column] != "target":
-            return True
-        other_date = self.named(synonyms.TARGET[:1] + synonyms.DATE)
-        return self.is_dated(column) or (self.is_whole(column) and not other_date)
 
 
 def read_dates(table: Table, columns: Sequence[int], options: ReadOptions, notes: list[str]) -> Moments:
@@ -268,10 +244,6 @@ def read_dates(table: Table, columns: Sequence[int], options: ReadOptions, notes
 
 def count_distinct(table: Table, columns: Sequence[int]) -> int:
     return int(row_codes(table, columns).max(initial=-1)) + 1
-
-
-def _repeats(codes: Ints) -> int:
-    return len(codes) - int(np.max(codes, initial=-1)) - 1
 
 
 def columns_called(table: Table, name: str) -> list[int]:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from globalcomb.arrays import Ints
 from globalcomb.data.files import synonyms
-from globalcomb.data.files.layouts.extracts import combined, row_codes
-from globalcomb.data.files.layouts.roles import MANY_REPEATS, QUESTION, Roles
+from globalcomb.data.files.layouts.extracts import combined
+from globalcomb.data.files.layouts.roles import MANY_REPEATS, QUESTION, NoTableError, Roles, count_distinct
 from globalcomb.data.files.parsing import split_dates
 from globalcomb.data.files.parsing.calendars import Months, in_order, instant_calendar, months_apart
 from globalcomb.data.files.parsing.date_columns import Moments
@@ -18,7 +18,7 @@ from globalcomb.data.files.parsing.numbers import gaps
 from globalcomb.data.files.spelling import quote
 from globalcomb.errors import setting
 
-PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
+_PLAIN_DATES = ("date", "period", "quarter", "month", "week", "year", "time", "t")
 # Names that are also given to forecasters, so their content must show that they are origins.
 _DOUBTFUL_ORIGINS = {"survey", "round", "made", "issued", "vintage", "runtime"}
 _HOUSEKEEPING = re.compile(
@@ -32,11 +32,11 @@ def assign_times(roles: Roles) -> None:
     for role, parts in split_dates.groups(roles.table, roles.free()):
         if role and role not in roles:
             roles.columns[role] = parts
-    roles.take_target()
+    take_target(roles)
     _take_origin(roles)
     guessed = "target" not in roles and "origin" not in roles
     if guessed:
-        roles.guess_target()
+        guess_target(roles)
     _take_horizon(roles)
     if guessed and "horizon" in roles and roles.table.keys[roles["target"]] in synonyms.MAYBE_ORIGIN:
         roles.columns["origin"] = roles.columns.pop("target")
@@ -48,6 +48,43 @@ def assign_times(roles: Roles) -> None:
     if ("origin" in roles) != ("target" in roles):
         _take_second_date(roles, guessed)
     _take_fold(roles)
+
+
+def take_target(roles: Roles) -> bool:
+    """The dates: under a known name, in parts, or in the first column that holds any."""
+    keys = roles.table.keys
+    if roles.take("target", synonyms.TARGET, lambda at: _is_target(roles, at)):
+        return True
+    split = [parts for role, parts in split_dates.groups(roles.table, roles.free()) if role != "origin"]
+    timed = [parts for parts in split if roles.is_dated(parts[0]) and keys[parts[0]] in synonyms.DATE]
+    if not timed and roles.take("target", synonyms.DATE, roles.is_dated):
+        return True
+    if timed or (split and not roles.named(["date"])):
+        roles.columns["target"] = (timed + split)[0]
+    return roles.take("target", synonyms.DATE, lambda at: roles.is_filled(at) and keys[at] != "data")
+
+
+def guess_target(roles: Roles) -> None:
+    dated = [column for column in roles.free() if roles.is_dated(column)]
+    unnamed = [column for column in roles.free()[:1] if not roles.table.headers[column]]
+    counted = list(filter(roles.is_whole, unnamed + roles.named(["step", "index", "obs", "round"])))
+    if not dated + counted:
+        raise roles.missing("dates", "target", ". Periods across the top need their years", NoTableError)
+    roles.add("target", (dated + counted)[0])
+
+
+def _is_target(roles: Roles, column: int) -> bool:
+    """'target' may also be the variable's name, or the outcome itself."""
+    if roles.table.keys[column] != "target":
+        return True
+    other_date = roles.named(synonyms.TARGET[:1] + synonyms.DATE)
+    return roles.is_dated(column) or (roles.is_whole(column) and not other_date)
+
+
+def has_lone_date(roles: Roles) -> bool:
+    """A plain date beside a lead may be either end of it."""
+    lone = "horizon" in roles and "origin" not in roles and "target" in roles.columns.keys() - roles.corrected
+    return lone and roles.table.keys[roles["target"]] in _PLAIN_DATES
 
 
 def _take_origin(roles: Roles) -> None:
@@ -67,11 +104,8 @@ def _take_origin(roles: Roles) -> None:
     if "target" in roles and keys[roles["target"]] in synonyms.TARGET:
         target = roles.table.columns[roles["target"]]
         alike = roles.is_dated if on_calendar else roles.is_whole
-        roles.take(
-            "origin",
-            PLAIN_DATES,
-            lambda at: at not in split and alike(at) and not roles.table.columns[at].equals(target),
-        )
+        differing = [at for at in roles.named(_PLAIN_DATES) if not roles.table.columns[at].equals(target)]
+        roles.take("origin", _PLAIN_DATES, lambda at: at in differing and at not in split and alike(at))
 
 
 def _take_horizon(roles: Roles) -> None:
@@ -114,9 +148,9 @@ def _is_housekeeping(roles: Roles, column: int) -> bool:
         return False
     labels = [at for at in roles.free() if roles.is_text(at)]
     labels += roles.named(synonyms.FORECASTER + synonyms.VARIABLE + synonyms.GROUP)
-    without = row_codes(roles.table, roles.all(*QUESTION) + labels)
-    finer = combined([without, roles.table.distinct(column)[0]])
-    return bool(finer.max() - without.max() < MANY_REPEATS * len(finer) or finer.max() + 1 < len(finer))
+    by, rows = roles.all(*QUESTION) + labels, len(roles.table.rows)
+    without, finer = count_distinct(roles.table, by), count_distinct(roles.table, [*by, column])
+    return finer - without < MANY_REPEATS * rows or finer < rows
 
 
 def _is_origin_of(other: Moments, target: Moments, named: bool) -> bool:

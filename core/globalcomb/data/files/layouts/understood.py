@@ -40,14 +40,10 @@ class Understood:
 
     def among(self, forecasters: Container[str]) -> "Understood":
         """With the columns that did not become one of these forecasters shown as ignored."""
-        gone = [
-            name
-            for name in self.headers("forecasts")
-            if identity(name).removesuffix("-median") not in forecasters
-        ]
-        return replace(
-            self, columns=tuple((name, "ignored" if name in gone else role) for name, role in self.columns)
-        )
+        names = {name: identity(name).removesuffix("-median") for name in self.headers("forecasts")}
+        gone = {header for header, name in names.items() if name not in forecasters}
+        columns = tuple((name, "ignored" if name in gone else role) for name, role in self.columns)
+        return replace(self, columns=columns)
 
     def corrected(self, options: ReadOptions, header: str, role: str) -> ReadOptions:
         """The options that give a column one of `COLUMN_ROLES`. Only the task is shared with its holders."""

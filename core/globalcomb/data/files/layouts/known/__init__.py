@@ -1,1 +1,1 @@
-"""One module for each tool's or publisher's layout. Each defines `LAYOUT`, and is named in `read_options`."""
+"""The steps in which a tool's or a publisher's layout differs. `registry` has a row for each layout."""

@@ -11,7 +11,6 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import detection
 from globalcomb.data.files.layouts.extracts import Context, combined, constant, labelled, one_case, row_codes
-from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.margins import is_period
 from globalcomb.data.files.opening.raw_table import Table, relabel
@@ -23,7 +22,7 @@ from globalcomb.errors import InputError
 _PERIOD = "target period"
 _WHO = (*synonyms.FORECASTER, "keyfigure", "kennzahl", "measure", "version", "scenario", *synonyms.SOURCE)
 _WHAT = synonyms.TASK + synonyms.VARIABLE + synonyms.GROUP
-_OUTCOME_LABELS = {*synonyms.OUTCOME_WORDS, *synonyms.OUTCOME_NAMES, "ist", "history"}
+_OUTCOME_LABELS = synonyms.OUTCOME_NAMES | {"ist", "history"}
 _LEADS = (*synonyms.HORIZON, "lag")
 _FEWEST = 3
 
@@ -55,9 +54,8 @@ def reshape(table: Table, context: Context) -> Table:
     cube = _cube(left, series, names, values[used])
     firsts = np.unique(series, return_index=True)[1]
     asked = _share_outcomes(left.only(keys).take(firsts), names, cube)
-    wide = left.only(keys).take(np.repeat(firsts, len(periods)))
     dates = relabel(np.tile(np.arange(len(periods)), len(firsts)), [table.headers[at] for at in periods])
-    wide = wide.put(_PERIOD, dates)
+    wide = left.only(keys).take(np.repeat(firsts, len(periods))).put(_PERIOD, dates)
     for name, column in zip(names.categories, cube, strict=True):
         wide = wide.put(name, column.ravel())
     return wide.keep(asked.ravel())
@@ -67,11 +65,8 @@ def assign(roles: Roles) -> None:
     """The columns before the periods' name the rows, whatever they are called."""
     table = roles.table
     if _PERIOD not in table.headers:
-        raise InputError(
-            f"{table.name} has no periods across the top. Its header is {quoted(table.headers, 12)}."
-        )
-    left = [at for at in roles.free() if at < table.headers.index(_PERIOD)]
-    for column in left:
+        raise InputError(f"{table.name} has no periods across the top, only {quoted(table.headers, 12)}.")
+    for column in [at for at in roles.free() if at < table.headers.index(_PERIOD)]:
         if roles.is_dated(column) and "origin" not in roles:
             roles.add("origin", column)
         elif table.keys[column] in _LEADS and "horizon" not in roles:
@@ -106,11 +101,8 @@ def _filled_down(table: Table) -> Table:
 
 
 def _outcome_columns(table: Table) -> list[int]:
-    return [
-        at
-        for at in range(len(table.columns))
-        if any(_OUTCOME_LABELS & set(words(name)) for name in table.labels(at).categories)
-    ]
+    names = (" ".join(table.labels(at).categories) for at in range(len(table.columns)))
+    return [at for at, own in enumerate(names) if _OUTCOME_LABELS & set(words(own))]
 
 
 def _forecaster_column(table: Table, context: Context) -> int | None:
@@ -122,13 +114,10 @@ def _forecaster_column(table: Table, context: Context) -> int | None:
     holding = [at for at in columns if chosen.get("actual") in table.labels(at).categories]
     worded = sorted(_outcome_columns(table), key=lambda at: -len(table.distinct(at)[1]))
     unknown = [at for at in reversed(columns) if table.keys[at] not in _WHAT and date_share(table, at) <= 0.5]
-    varied = [at for at in unknown if len(table.distinct(at)[1]) > 1 and _is_crossed(table, at)]
+    # Forecasters recur for each series, where a description belongs to one.
+    most = len(table.rows) if len(columns) == 1 else len(table.rows) - 1
+    varied = [at for at in unknown if 1 < len(table.distinct(at)[1]) <= most]
     return next((at for at in (*holding, *worded, table.find(*_WHO), *varied) if at is not None), None)
-
-
-def _is_crossed(table: Table, column: int) -> bool:
-    """Forecasters recur for each series, where a description belongs to one."""
-    return len(table.columns) == 1 or len(table.distinct(column)[1]) < len(table.rows)
 
 
 def _key_columns(table: Table, who: int | None, context: Context) -> list[int]:
@@ -148,9 +137,8 @@ def _key_columns(table: Table, who: int | None, context: Context) -> list[int]:
 def _share_outcomes(series: Table, names: pd.Categorical, cube: Floats) -> Mask:
     """Gives a product's one row of outcomes to all its rounds or leads. (series, periods): what to keep."""
     outcome = [at for at, name in enumerate(names.categories) if _OUTCOME_LABELS & set(words(name)[:1])]
-    products = [
-        at for at, name in enumerate(series.keys) if name not in _LEADS and date_share(series, at) <= 0.5
-    ]
+    undated = [at for at in range(len(series.columns)) if date_share(series, at) <= 0.5]
+    products = [at for at in undated if series.keys[at] not in _LEADS]
     everything = np.ones(cube.shape[1:], dtype=bool)
     if len(outcome) != 1 or len(products) == len(series.columns) or len(cube) < 2:
         return everything
@@ -174,6 +162,3 @@ def _cube(table: Table, series: Ints, names: pd.Categorical, values: Floats) -> 
     cube = np.full(shape, np.nan)
     cube[names.codes, series] = values
     return cube
-
-
-LAYOUT = Layout(matches, reshape, assign)

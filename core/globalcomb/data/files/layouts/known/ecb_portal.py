@@ -6,17 +6,17 @@ months after the start of the survey's quarter the target ends, and the forecast
 
 import re
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
 import numpy as np
-import pandas as pd
 
 from globalcomb.data.files.layouts import general
 from globalcomb.data.files.layouts.extracts import Context, Forecasts, Outcomes, labelled
-from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
-from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
+from globalcomb.data.files.opening.raw_table import Table, renamed
 from globalcomb.data.files.parsing.calendars import Months
-from globalcomb.data.files.parsing.dates import MONTH, QUARTER, YEAR
+from globalcomb.data.files.parsing.dates import MONTH, QUARTER
 from globalcomb.data.files.spelling import counted, quoted
 from globalcomb.errors import InputError, setting
 
@@ -25,7 +25,6 @@ CREDIT = "Forecasts: European Central Bank, Survey of Professional Forecasters, 
 _KEY = re.compile(r"SPF\.(\w+)\.\w+\.(\w+)\.(\w+)\.(\w+)\.\w+\.(\w+)")
 _FIELDS = ("FREQ", "FCT_TOPIC", "FCT_BREAKDOWN", "FCT_HORIZON", "FCT_SOURCE")
 _SUMMARIES = {"AVG", "VAR", "NUM", "PFC", "ECB"}
-_GRAINS = {"A": YEAR, "Q": QUARTER, "M": MONTH}
 _UNITS = dict.fromkeys(("HICP", "CORE", "RGDP"), "% year on year") | {"UNEM": "% of the labour force"}
 # The keys of the portal's outcomes, by the survey's name for them.
 _OUTCOME_KEYS = {
@@ -43,21 +42,20 @@ def matches(table: Table) -> bool:
 
 def reshape(table: Table, context: Context) -> Table:
     """Point forecasts by individuals, in the API's columns."""
-    if any(map(_KEY.search, table.headers)):
-        table = _by_row(table, context)
+    if keys := {at: match[0] for at, header in enumerate(table.headers) if (match := _KEY.search(header))}:
+        table = context.melted(table, [table.find("timeperiod", "date") or 0], keys, "KEY", "OBS_VALUE")
+        table = replace(table, headers=("TIME_PERIOD", *table.headers[1:]))
     for number, field in enumerate(_FIELDS, 1):
         if field not in table.headers and _keys_in_rows(table):
-            keys = table.labels(table.keys.index("key"))
-            table = table.put(field, renamed(keys, lambda key, at=number: _KEY.sub(rf"\{at}", key)))  # type: ignore[misc]
+            part = partial(_KEY.sub, rf"\{number}")
+            table = table.put(field, renamed(table.labels(table.keys.index("key")), part))
     return _individuals(_dated_points(table, context), context)
 
 
 def assign(roles: Roles) -> None:
     roles.give(target="TIME_PERIOD", forecaster="FCT_SOURCE", forecast="OBS_VALUE", variable="FCT_TOPIC")
     roles.give(lead="FCT_HORIZON", frequency="FREQ", actual="actual")
-    for role in ("target", "forecaster", "forecast", "lead"):
-        if role not in roles:
-            raise roles.missing(f"the Data Portal's {role}", role)
+    roles.require("target", "forecaster", "forecast", "lead")
     if "frequency" in roles and len(roles.table.distinct(roles["frequency"])[1]) > 1:
         roles.columns["hidden"] = roles.all("frequency")
 
@@ -65,16 +63,10 @@ def assign(roles: Roles) -> None:
 def extract(roles: Roles, context: Context) -> Forecasts:
     """A round is dated by the quarter that had just ended, as a model's cutoff would be."""
     table = roles.table
-    rows, series = general.rows_of(roles, table, context, [table.labels(at) for at in roles.all("hidden")])
-    grains = rows["target_grain"].to_numpy().astype(np.int64)
-    if "frequency" in roles:
-        stated = table.labels(roles["frequency"])
-        grains = np.maximum(
-            grains, np.array([*(_GRAINS.get(name, 0) for name in stated.categories), 0])[stated.codes]
-        )
-    leads = table.labels(roles["lead"])
+    forecasts = general.row_by_row(roles, table, context, [table.labels(at) for at in roles.all("hidden")])
+    rows, leads = forecasts.rows, table.labels(roles["lead"])
     ahead = np.array([int(name[1:-1]) for name in leads.categories])[leads.codes]
-    length = np.maximum(grains, MONTH)
+    length = np.maximum(rows["target_grain"].to_numpy(dtype=np.int64), MONTH)
     last_month = (Months(MONTH).ordinal(rows["target"].to_numpy()) // length + 1) * length - 1
     origins = Months(QUARTER).start((last_month - ahead) // QUARTER)
     context.assumptions.append(
@@ -83,24 +75,17 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     # GDP for the quarter that has just ended is not out when the survey is taken.
     series = {
         name: one._replace(lag=int(one.name == "RGDP"), unit=_UNITS.get(one.name, ""))
-        for name, one in series.items()
+        for name, one in forecasts.series.items()
     }
-    rows = rows.assign(origin=origins, origin_grain=QUARTER, target_grain=grains)
-    return Forecasts(rows, general.long_answers(roles, table, context), series)
+    return replace(forecasts, rows=rows.assign(origin=origins, origin_grain=QUARTER), series=series)
 
 
 def adapt(outcomes: Outcomes, forecasts: Forecasts, context: Context) -> Outcomes:
     """Outcomes from the portal are known by their keys."""
-    topics = {
-        name: topic
-        for name, one in outcomes.series.items()
-        for topic, pattern in _OUTCOME_KEYS.items()
-        if re.search(pattern, f"{one.name} {one.source}")
-    }
-    series = {
-        name: one._replace(name=topics[name], parts=(topics[name],), unnamed=False) if name in topics else one
-        for name, one in outcomes.series.items()
-    }
+    series = dict(outcomes.series)
+    for (name, one), (topic, pattern) in product(outcomes.series.items(), _OUTCOME_KEYS.items()):
+        if re.search(pattern, f"{one.name} {one.source}"):
+            series[name] = one._replace(name=topic, parts=(topic,), unnamed=False)
     return replace(outcomes, series=series)
 
 
@@ -108,13 +93,6 @@ def _keys_in_rows(table: Table) -> bool:
     column = table.find("key")
     first = [] if column is None or "obsvalue" not in table.keys else table.columns[column][:1].to_pylist()
     return any(_KEY.match(str(key)) for key in first)
-
-
-def _by_row(table: Table, context: Context) -> Table:
-    keys = {at: match[0] for at, header in enumerate(table.headers) if (match := _KEY.search(header))}
-    row, column, values = context.melted(table, keys)
-    rows = replace(table.only([table.find("timeperiod", "date") or 0]).take(row), headers=("TIME_PERIOD",))
-    return rows.put("KEY", relabel(column, list(keys.values()))).put("OBS_VALUE", values)
 
 
 def _dated_points(table: Table, context: Context) -> Table:
@@ -126,15 +104,13 @@ def _dated_points(table: Table, context: Context) -> Table:
             f"{table.name} holds no point forecasts. Download keys with POINT and a horizon such as P12M."
         )
     if left := int((~wanted).sum()):
-        context.notes.append(
-            f"{table.name}: left out {counted(left, 'row')} of histograms, assumptions or longer-term "
-            "targets."
-        )
+        what = "histograms, assumptions or longer-term targets"
+        context.notes.append(f"{table.name}: left out {counted(left, 'row')} of {what}.")
     return table.keep(wanted)
 
 
 def _individuals(table: Table, context: Context) -> Table:
-    sources: pd.Categorical = table.labels(table.keys.index("fctsource"))
+    sources = table.labels(table.keys.index("fctsource"))
     found = sorted(_SUMMARIES.intersection(sources.categories) - set(context.options.keep))
     if not found or len(found) == len(sources.categories):
         return table
@@ -143,6 +119,3 @@ def _individuals(table: Table, context: Context) -> Table:
         f"To keep them, set {setting('keep', found)}."
     )
     return table.keep(~labelled(sources, found.__contains__))
-
-
-LAYOUT = Layout(matches, reshape, assign, extract, adapt, credit=CREDIT)

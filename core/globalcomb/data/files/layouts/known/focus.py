@@ -7,7 +7,6 @@ import numpy as np
 
 from globalcomb.data.files.layouts import detection
 from globalcomb.data.files.layouts.extracts import Context, constant, labelled, row_codes
-from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
 from globalcomb.data.files.opening.raw_table import Table, relabel, renamed
 
@@ -21,16 +20,11 @@ _IN_PORTUGUESE = {
     "reference_date": "DataReferencia",
     "value": "Valor",
 }
-_MARKS = (
-    {"instituicao", "data", "datareferencia", "valor"},
-    {"institution", "indic", "referencedate"},
-    {"data", "datareferencia", "media", "mediana"},
+MARKS = (
+    "instituicao data datareferencia valor",
+    "institution indic referencedate",
+    "data datareferencia media mediana",
 )
-
-
-def matches(table: Table) -> bool:
-    keys = set(table.keys)
-    return any(marks <= keys for marks in _MARKS)
 
 
 def reshape(table: Table, context: Context) -> Table:
@@ -71,6 +65,3 @@ def assign(roles: Roles) -> None:
     details = roles.named(["indicadordetalhe", "periodicidade"])
     roles.columns["detail"] = [at for at in details if row_codes(roles.table, [at]).any()]
     detection.assign(roles)
-
-
-LAYOUT = Layout(matches, reshape, assign, round_length="month")

@@ -8,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from globalcomb.data.files.assembly.vintages import growth
-from globalcomb.data.files.layouts import extracts, general, own_keys
+from globalcomb.arrays import growth
+from globalcomb.data.files.layouts import extracts, general
 from globalcomb.data.files.layouts.extracts import NO_VINTAGE, Context, Forecasts, Outcomes, Series
-from globalcomb.data.files.layouts.recipe import Layout
 from globalcomb.data.files.layouts.roles import Roles
-from globalcomb.data.files.opening.raw_table import Table, relabel
+from globalcomb.data.files.opening.raw_table import Table
 from globalcomb.data.files.parsing.calendars import Months, months_apart
 from globalcomb.data.files.parsing.dates import MONTH, QUARTER
-from globalcomb.data.files.parsing.numbers import read_numbers
 from globalcomb.data.files.read_options import GROWTH_UNITS
 from globalcomb.data.files.spelling import key, listing
 from globalcomb.errors import InputError, setting
@@ -82,7 +80,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     origins = roles.moments(table, ["origin"], context)["origin"].ticks
     names = general.required_labels(table, roles["forecaster"], "forecaster")
     replies = {
-        int(table.keys[column][-1]) - 2: read_numbers(table, column, context.options.decimal, context.notes)
+        int(table.keys[column][-1]) - 2: context.numbers(table, column)
         for column in roles.all("base of growth", "forecasts")
     }
     if variable.level:
@@ -92,7 +90,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     keys = extracts.constant(variable.name, len(origins))
     rows = pd.DataFrame({"series": keys, "place": context.places(table), "origin": origins})
     rows = rows.assign(origin_grain=QUARTER, target_grain=QUARTER)
-    rows["key"] = own_keys.remembered(roles, table, context)
+    rows["key"] = general.remembered_keys(roles, table, context)
     series = {variable.name: Series(variable.name, parts=(variable.name,), unit=variable.unit)}
     parts = []
     for ahead, values in replies.items():
@@ -101,7 +99,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     return extracts.joined_forecasts(parts)
 
 
-def as_surveyed(outcomes: Outcomes, _: Forecasts, context: Context) -> Outcomes:
+def adapt(outcomes: Outcomes, _: Forecasts, context: Context) -> Outcomes:
     """FRED's and the bank's series in the survey's own terms and under its names. Others pass unchanged."""
     parts, series = [], {}
     for name, rows in outcomes.rows.groupby("series", observed=True):
@@ -111,8 +109,7 @@ def as_surveyed(outcomes: Outcomes, _: Forecasts, context: Context) -> Outcomes:
         series[str(name)] = Series(known.name, parts=(known.name,), source=own.source) if known else own
         if not dated:
             context.notes.append("Outcomes are FRED's revised figures, not those first published.")
-    whole = pd.concat(parts, ignore_index=True)
-    return Outcomes(whole.assign(series=relabel(np.arange(len(whole)), list(whole["series"]))), series)
+    return Outcomes(pd.concat(parts, ignore_index=True).astype({"series": "category"}), series)
 
 
 def _variable_of(series: Series, dated: bool) -> Variable | None:
@@ -178,6 +175,3 @@ def _code(table: Table) -> str | None:
     """The variable whose quarters the table holds. Wide tables have model2 and model3 too."""
     codes = [name[:-1] for name in table.keys if name.endswith("2") and f"{name[:-1]}3" in table.keys]
     return next((code for code in codes if code in VARIABLES or "industry" in table.keys), None)
-
-
-LAYOUT = Layout(matches, assign=assign, extract=extract, adapt=as_surveyed, nowcasts=True, credit=CREDIT)
