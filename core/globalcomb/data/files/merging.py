@@ -72,7 +72,8 @@ class Merger:
             if role_of.get(name) == "actual":
                 whole[name] = _with_outcomes(whole, later, outcome_keys, name)
         headers = {name: own.headers[at] for own in (new, saved) for name, at in _places(own).items()}
-        columns = tuple(_column(cells) for _, cells in whole.items())
+        cells = (own.to_numpy() if own.dtype.kind == "f" else pd.Categorical(own) for _, own in whole.items())
+        columns = tuple(map(as_column, cells))
         return replace(table, headers=tuple(headers[name] for name in whole), columns=columns)
 
     def _spelled_alike(
@@ -234,7 +235,3 @@ def _with_outcomes(whole: pd.DataFrame, later: pd.DataFrame, keys: list[str], na
     """An outcome stands beside every forecast of its target, so a later one counts for them all."""
     given = later.dropna(subset=name)[[*keys, name]].drop_duplicates().drop_duplicates(keys, keep=False)
     return whole[keys].merge(given, how="left", on=keys)[name].fillna(whole[name])
-
-
-def _column(cells: pd.Series) -> pa.ChunkedArray:
-    return as_column(cells.to_numpy() if cells.dtype.kind == "f" else pd.Categorical(cells))

@@ -83,16 +83,12 @@ class Forecasts:
     series: dict[str, Series]
     lead_unit: str = ""  # of the horizons, where their header states it
 
-    def keeping(self, chosen: Mask, rows: pd.DataFrame | None = None) -> "Forecasts":
-        """Some of the rows, or of these in their place, with their answers."""
-        rows = self.rows if rows is None else rows
+    def keeping(self, chosen: Mask) -> "Forecasts":
+        """Some of the rows, with their answers."""
         answers = self.answers[chosen[self.answers["row"]]]
-        positions = (np.cumsum(chosen) - 1).astype(np.int32)
-        return replace(
-            self,
-            rows=rows[chosen].reset_index(drop=True),
-            answers=answers.assign(row=positions[answers["row"]]),
-        )
+        positions = (np.cumsum(chosen) - 1).astype(np.int32)[answers["row"]]
+        rows = self.rows[chosen].reset_index(drop=True)
+        return replace(self, rows=rows, answers=answers.assign(row=positions))
 
 
 @dataclass

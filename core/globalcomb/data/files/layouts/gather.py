@@ -6,12 +6,7 @@ from functools import partial
 
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.layouts import evidence, extracts, outcome_tables, places
-from globalcomb.data.files.layouts.extracts import (
-    NO_ORIGIN,
-    Context,
-    Forecasts,
-    Outcomes,
-)
+from globalcomb.data.files.layouts.extracts import NO_ORIGIN, Context, Forecasts, Outcomes
 from globalcomb.data.files.layouts.file_names import name_tables
 from globalcomb.data.files.layouts.known import across
 from globalcomb.data.files.layouts.registry import GENERAL, LAYOUTS, Layout, recognised

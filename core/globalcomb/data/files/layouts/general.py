@@ -12,14 +12,7 @@ import pyarrow.compute as pc
 from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.data.files import limits, synonyms
 from globalcomb.data.files.layouts import extracts, spreads
-from globalcomb.data.files.layouts.extracts import (
-    NO_ORIGIN,
-    Context,
-    Forecasts,
-    Labels,
-    Named,
-    constant,
-)
+from globalcomb.data.files.layouts.extracts import NO_ORIGIN, Context, Forecasts, Labels, Named, constant
 from globalcomb.data.files.layouts.roles import QUESTION, Roles
 from globalcomb.data.files.layouts.time_roles import has_lone_date
 from globalcomb.data.files.opening.raw_table import Table, is_text
@@ -39,9 +32,7 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     _note_doubts(roles, context.notes)
     context.assumptions += roles.assumed
     if "series" in roles:
-        return extracts.joined_forecasts(
-            [_of_one_series(roles, column, context) for column in roles.all("series")]
-        )
+        return extracts.joined_forecasts([_of_one_series(roles, at, context) for at in roles.all("series")])
     forecasts = _wide(roles, context) if "forecasts" in roles else _long(roles, context)
     forecasts.lead_unit = unit_in_header(roles.heading("horizon"))
     return forecasts

@@ -10,14 +10,7 @@ import pandas as pd
 from globalcomb.data.files import synonyms
 from globalcomb.data.files.assembly.matching import aliases, bare
 from globalcomb.data.files.layouts import extracts, general, time_roles
-from globalcomb.data.files.layouts.extracts import (
-    NO_VINTAGE,
-    PARTS,
-    Context,
-    Named,
-    Outcomes,
-    Series,
-)
+from globalcomb.data.files.layouts.extracts import NO_VINTAGE, PARTS, Context, Named, Outcomes, Series
 from globalcomb.data.files.layouts.known import philadelphia
 from globalcomb.data.files.layouts.roles import NoTableError, Roles, read_dates
 from globalcomb.data.files.opening.raw_table import Table, renamed

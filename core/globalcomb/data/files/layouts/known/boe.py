@@ -32,8 +32,6 @@ def extract(roles: Roles, context: Context) -> Forecasts:
     if context.options.growth != "none" and "metric" in roles:
         table = table.keep(labelled(table.labels(roles["metric"]), lambda name: name.lower() in _LEVELS))
         if not len(table.rows):
-            raise InputError(
-                f"{table.name} holds no levels to take growth rates of. Set {setting('growth', 'none')}."
-            )
+            raise InputError(f"{table.name} holds no levels. Set {setting('growth', 'none')}.")
     metric = table.labels(roles["metric"]) if "metric" in roles else constant(_LEVELS[0], len(table.rows))
     return general.row_by_row(roles, table, context, [metric, *map(table.labels, roles.all("frequency"))])

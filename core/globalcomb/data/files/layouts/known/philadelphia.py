@@ -72,9 +72,7 @@ def assign(roles: Roles) -> None:
 
 def extract(roles: Roles, context: Context) -> Forecasts:
     if context.options.growth != "none":
-        raise InputError(
-            f"The US survey's levels are always turned into growth rates. Set {setting('growth', 'none')}."
-        )
+        raise InputError(f"The US survey is already in growth rates. Set {setting('growth', 'none')}.")
     table, variable = roles.table, _variable(_code(roles.table) or "")
     context.expected[variable.name] = f" (FRED's {variable.fred[0].upper()})" if variable.fred else ""
     origins = roles.moments(table, ["origin"], context)["origin"].ticks
@@ -123,23 +121,20 @@ def _quarterly(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.D
     rows = rows.drop_duplicates(["target", "vintage", "value"])
     if (twice := rows.duplicated(["target", "vintage"], keep=False)).any():
         raise InputError(f"{context.where(rows['place'][twice])}: one date has different outcomes. Keep one.")
-    months = months_apart(np.unique(rows["target"]))
-    if months not in (MONTH, QUARTER):
-        raise InputError(
-            f"{context.where(rows['place'][:1])}: download {variable.fred[0].upper()} monthly or quarterly."
-        )
+    if (months := months_apart(np.unique(rows["target"]))) not in (MONTH, QUARTER):
+        place = context.where(rows["place"][:1])
+        raise InputError(f"{place}: download {variable.fred[0].upper()} monthly or quarterly.")
     if months == MONTH:
         rows = _bridged(rows, variable, context)
     quarters = rows.groupby(["vintage", _QUARTERS.ordinal(rows["target"].to_numpy())])
-    means = quarters.agg(value=("value", "mean"), count=("value", "size"), place=("place", "min"))
-    means = means[means["count"] == QUARTER // months]
+    means = quarters.agg(value=("value", "mean"), place=("place", "min"))
+    means = means[quarters.size() == QUARTER // months]
     vintages, ordinals = (means.index.get_level_values(level).to_numpy() for level in (0, 1))
-    values = means["value"].to_numpy()
     if variable.rate:
         before = means["value"].reindex(pd.MultiIndex.from_arrays([vintages, ordinals - 1]))
-        values = growth(values, before.to_numpy(), 4)
-    found = pd.DataFrame({"target": _QUARTERS.start(ordinals), "vintage": vintages, "value": values})
-    return found.assign(place=means["place"].to_numpy(), target_grain=QUARTER).dropna()
+        means["value"] = growth(means["value"].to_numpy(), before.to_numpy(), 4)
+    means = means.assign(target=_QUARTERS.start(ordinals), target_grain=QUARTER)
+    return means.reset_index("vintage").dropna()
 
 
 def _bridged(rows: pd.DataFrame, variable: Variable, context: Context) -> pd.DataFrame:

@@ -57,9 +57,8 @@ def is_prophet(table: Table) -> bool:
     """`predict` adds the forecast's components. Any other columns of numbers are other models."""
     keys, names = set(table.keys), synonyms.VARIABLE + synonyms.GROUP
     others = (at for at, name in enumerate(table.keys) if name not in {*_PROPHET, *names})
-    return {"ds", "yhat", "yhatlower"} <= keys and (
-        "trend" in keys or not any(numeric_share(table, at) > 0.5 for at in others)
-    )
+    models = (at for at in others if numeric_share(table, at) > 0.5)
+    return {"ds", "yhat", "yhatlower"} <= keys and ("trend" in keys or not list(models))
 
 
 def is_autogluon(table: Table) -> bool:
