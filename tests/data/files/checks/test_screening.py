@@ -155,11 +155,11 @@ def simulated(seed):
 
 
 def test_no_simulated_forecaster_is_dropped():
-    """The later seeds are biased far beyond the outcomes' size, which in a wide table counts."""
-    for seed in [*range(12), 72, 307, 439, 468, 498, 564]:
+    """The later seeds are biased far beyond the outcomes' size."""
+    for seed in [*range(12), 72, 277, 284, 307, 439, 468, 498, 564]:
         table = simulated(seed)
         one = panel(table, keep=list(table))
-        assert screening.impostors(one, one.forecasters, (), one.forecasters if seed < 12 else ()) == {}
+        assert screening.impostors(one, one.forecasters, (), one.forecasters) == {}
 
 
 def test_keeping_someone_who_is_not_there_is_refused():

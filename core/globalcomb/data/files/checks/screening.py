@@ -118,7 +118,10 @@ def _far_off(sample: Sample) -> Mask:
 def _non_forecasts(sample: Sample, headers: Container[str]) -> dict[str, str]:
     """Identifiers, and other quantities. A forecaster whom a cell names stays, unless named an error."""
     far, found = _far_off(sample), {}
-    other_size = far | _of_another_size(sample)
+    # A noisy forecaster with a gross bias is far too, but by only a few of its own swings.
+    distance = np.abs(np.nanmean(sample.forecasts - sample.actuals[:, None], axis=0))
+    out_of_reach = (distance > 5 * np.nanstd(sample.forecasts, axis=0)) | (sample.sizes() > 50)
+    other_size = (far & out_of_reach) | _of_another_size(sample)
     for at, name in enumerate(sample.names):
         if not np.nan_to_num(sample.forecasts[:, at]).any():
             continue  # zero is a forecast
