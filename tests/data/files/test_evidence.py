@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import globalcomb as gc
+from globalcomb.backtest.design import Design
 from globalcomb.data.files import reader
 from globalcomb.notes import kind_of
 from tests.data.files.samples import backtest, csv, followed, panel, planning, reading, refusal, same_figures
@@ -233,3 +234,10 @@ def test_earlier_editions_keep_their_numbers_for_a_batch():
         gc.forecast(panel(day_ahead()[-120:], **own), settings) for own in ({}, {"steps": 1})
     )
     pd.testing.assert_frame_equal(detected.table, spelled.table)
+
+
+@pytest.mark.parametrize(("edition", "said"), [(2, "looks 1 period ahead"), (3, "batches")])
+def test_each_edition_is_told_only_what_it_assumes_of_a_batch(edition, said):
+    design = Design(panel(day_ahead()[-120:]), gc.Settings(recommended=True, edition=edition))
+    (told,) = [one for one in design.panel.provenance.notes if "steps" in one]
+    assert said in told

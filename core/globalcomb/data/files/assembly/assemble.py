@@ -70,10 +70,11 @@ def build(line: Timeline, layout: str, context: Context) -> tuple[Panel, Ints]:
 
 
 def described(panel: Panel, provenance: Provenance) -> Panel:
-    """With this provenance, as are the panels that it holds. The keys stay."""
+    """With this provenance, as are the panels that it holds. Their own keys and notes stay."""
     inner = {name: getattr(panel, name) for name in ("quantiles", "ensemble", "earlier_reading")}
     parts: dict[str, Any] = {name: part and described(part, provenance) for name, part in inner.items()}
-    return replace(panel, provenance=replace(provenance, keys=panel.provenance.keys), **parts)
+    own = replace(provenance, keys=panel.provenance.keys, notes=provenance.notes + panel.provenance.notes)
+    return replace(panel, provenance=own, **parts)
 
 
 def _drop_unanswered(line: Timeline) -> None:

@@ -108,15 +108,20 @@ def allow_for_batches(panel: Panel, context: Context) -> tuple[Panel, int]:
     text = f"The last {size} periods have forecasts but no outcomes, so forecasts seem to come in batches."
     text += f" The backtest cautiously lets none use the outcomes of the {size - 1} periods before it."
     remedy = f"If each was made one period ahead, set {setting('steps', 1)}."
-    context.assumptions.append(note(text, ASSUMPTION, remedy))
     # The open batch itself may use every outcome that there is.
     latest = np.where(rounds < first_open[:, None], first_open[:, None], len(rounds))
     latest = np.where(waiting[:, None], latest, len(rounds))
     known_from = np.maximum(panel.known_from, np.minimum(rounds + size, latest))
     quantiles = panel.quantiles and replace(panel.quantiles, known_from=known_from)
     earlier = panel.earlier_reading or replace(panel, quantiles=None)
+    earlier = _assuming(earlier, "Each forecast looks 1 period ahead.", f"If not, set {setting('steps')}.")
     cautious = replace(panel, known_from=known_from, quantiles=quantiles, earlier_reading=earlier)
-    return cautious, size - options.lag
+    return _assuming(cautious, text, remedy), size - options.lag
+
+
+def _assuming(panel: Panel, text: str, remedy: str) -> Panel:
+    """With a note that holds for this panel alone, and not for the other editions' reading."""
+    return replace(panel, provenance=replace(panel.provenance, notes=(note(text, ASSUMPTION, remedy),)))
 
 
 def last_known(panel: Panel) -> tuple[str, str] | None:
