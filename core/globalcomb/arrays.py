@@ -34,3 +34,8 @@ def count_along_last(mask: Mask) -> Ints:
 def growth(level: Floats, base: Floats, power: Ints | int) -> Floats:
     """In per cent, compounded `power` times. A base that is not positive gives none."""
     return 100 * ((level / np.where(base > 0, base, np.nan)) ** power - 1)
+
+
+def on_rows(values: np.ndarray, rows: Mask) -> np.ndarray:
+    """The same as `values[rows]` for a mask of two axes, which is far slower where a third is short."""
+    return values.reshape(rows.size, *values.shape[2:]).compress(rows.ravel(), axis=0)

@@ -17,7 +17,7 @@ from globalcomb.analyses.export import exported
 from globalcomb.analyses.result import Result
 from globalcomb.analyses.scaled_losses import ScaledLosses
 from globalcomb.analyses.track_record import TrackRecord
-from globalcomb.analyses.verdict import judge
+from globalcomb.analyses.verdict import Verdict, judge
 from globalcomb.arrays import Floats, Mask
 from globalcomb.backtest.design import Design
 from globalcomb.backtest.record import DETAILS, Record
@@ -181,11 +181,9 @@ def forecast(
     record = one_method.run_method(design, between | past, runner, rows)
     weights = one_method.mean_weights(one_method.rerun(design, rows, runner) if all_known else record)
     with scoring.allowing_overflow():
-        losses = ScaledLosses(design, one_method.judged_rows(design, origin))
-        verdict = judge(record, losses, runner)
-        if quantiles := combine_quantiles(panel, record, past, level, runner):
-            verdict = quantiles.verdict(losses, verdict, runner)
-            record.notes += tuple(quantiles.notes())
+        quantiles = combine_quantiles(panel, record, past, level, runner)
+        verdict = _verdict(record, quantiles, origin, runner)
+        record.notes += tuple(quantiles.notes() if quantiles else ())
         track = TrackRecord(record, past, level, runner, quantiles.interval() if quantiles else None)
         record.notes += tuple(track.notes)
         table = _table(record, track, level)
@@ -196,6 +194,14 @@ def forecast(
     about = {"notes": _notes(record, wanted, all_known), "scope": one_method.rounds_in_words(design, rows)}
     parts = {"summary": verdict.summary, "weights": weights, "_backtest": record, "_track": track}
     return Forecast.of(record, table, findings, **about, **parts, _quantiles=quantiles)
+
+
+def _verdict(
+    record: Record, quantiles: CombinedQuantiles | None, origin: str | None, runner: Runner | None
+) -> Verdict:
+    losses = ScaledLosses(record.design, one_method.judged_rows(record.design, origin))
+    verdict = judge(record, losses, runner)
+    return quantiles.verdict(losses, verdict, runner) if quantiles else verdict
 
 
 def _open_rows(design: Design) -> tuple[Mask, Mask]:
@@ -231,7 +237,7 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
     follows = (places > 0) & (record.tasks[places - 1] == tasks)
     previous = np.where(follows, record.forecasts[:, places - 1], np.nan)
     among_scored = np.searchsorted(record.scored_tasks, tasks)
-    table = scoring.long_table(
+    columns = dict(
         **record.row_labels(places),
         **{name: own[..., among_scored] for name, own in track.by_task.items()},
         **{name: record.detail(name)[:, places] for name in DETAILS},
@@ -254,7 +260,7 @@ def _table(record: Record, track: TrackRecord, level: float) -> pd.DataFrame:
         change=forecasts - previous,
         actual=record.actuals[places],
     )
-    return table[_COLUMNS]
+    return scoring.long_table(**{name: columns[name] for name in _COLUMNS})
 
 
 def _drivers(panel: Panel, weights: Floats, members: Mask) -> np.ndarray:

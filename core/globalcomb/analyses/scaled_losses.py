@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from globalcomb.arrays import Floats, Ints, Mask
+from globalcomb.arrays import Floats, Ints, Mask, on_rows
 from globalcomb.backtest.design import Design
 from globalcomb.inference.comparison import FEWEST_ROUNDS, TOO_LITTLE_DATA, finite, ratio
 from globalcomb.inference.pooled import across_series, over_rounds
@@ -42,8 +42,8 @@ class ScaledLosses:
         first_tasks = np.unique(design.panel.series, return_index=True)[1]
         self._names = pd.Index([design.panel.tasks[k].variable for k in first_tasks], dtype=object)
         self._series = design.panel.series[self._tasks]
-        self.answers, self._outcomes = design.panel.forecasts[rows], design.outcomes[rows]
-        self._answered = np.ascontiguousarray(design.panel.answered[rows].T)
+        self.answers, self._outcomes = on_rows(design.panel.forecasts, rows), design.outcomes[rows]
+        self._answered = np.ascontiguousarray(on_rows(design.panel.answered, rows).T)
 
     @cached_property
     def average(self) -> Floats:

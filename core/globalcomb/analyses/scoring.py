@@ -69,7 +69,7 @@ def confidence_sets(record: Record, losses: Floats) -> Floats:
 def long_table(**columns: object) -> pd.DataFrame:
     """A row for each cell of the shape to which the columns broadcast, last axis fastest."""
     arrays = np.broadcast_arrays(*map(np.asarray, columns.values()))
-    return pd.DataFrame({name: values.ravel() for name, values in zip(columns, arrays, strict=True)})
+    return pd.DataFrame({name: own.flatten() for name, own in zip(columns, arrays, strict=True)}, copy=False)
 
 
 def label_columns(record: Record) -> dict[str, np.ndarray]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from globalcomb.arrays import Floats, Ints, Mask, waits
+from globalcomb.arrays import Floats, Ints, Mask, count_along_last, on_rows, waits
 from globalcomb.backtest.bounds import Bounds, bounds_of
 from globalcomb.backtest.defaults import PAPER_LAST_TARGET, PAPER_RESPONSES, PAPER_TABLE_TEST, resolve
 from globalcomb.data import periods
@@ -109,7 +109,7 @@ class Design:
     def members_on(self, rows: Mask) -> Mask:
         """(marked rows, forecasters), task by task."""
         if not self.filters:
-            return self.panel.answered[rows]
+            return on_rows(self.panel.answered, rows)
         origins = origins_of(rows)
         return self.members_at(origins)[rows[:, origins]]
 
@@ -144,9 +144,9 @@ class Design:
 
     def mean_forecasts(self, rows: Mask, who: Mask) -> Floats:
         """(marked rows, ...): the plain average of the (marked rows, forecasters) `who`."""
-        return self.panel.forecasts[rows].mean(
-            axis=1, where=who[..., None] if self.panel.answer_shape else who
-        )
+        answers = on_rows(self.panel.forecasts, rows)
+        answers[~who] = 0.0
+        return (np.einsum("rp...->r...", answers).T / count_along_last(who)).T
 
     @cached_property
     def bounds(self) -> Bounds:

@@ -52,9 +52,13 @@ def _enter(record: Record, own: slice, decision: Decision) -> None:
         forecasts += offset
     record.forecasts[own, into] = forecasts
     for name, values in decision.details.items():
+        chosen = _on(wanted, np.broadcast_to(values, weights.shape[:3]))
+        if chosen.shape == record.forecasts.shape[:2]:
+            record.details[name] = chosen
+            continue
         if name not in record.details:
             record.details[name] = np.full(record.forecasts.shape[:2], DETAILS[name], dtype=values.dtype)
-        record.details[name][own, into] = _on(wanted, np.broadcast_to(values, weights.shape[:3]))
+        record.details[name][own, into] = chosen
     record.weights[own, record.weight_places[:, origins][weighed][:, None], columns] = _on(weighed, weights)
     for name, marked in decision.marks.items():
         row, column = np.divmod(np.flatnonzero(_on(wanted, marked[None])), len(columns))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -38,8 +38,8 @@ class Printing:
         synthetic = result.panel.provenance.synthetic
         table, names = self._found(result.table if table is None else table), columns.split()
         if self.format == Format.TABLE:
-            if table.task.nunique() > _MANY_TASKS:
-                table = _few_tasks(table, measure, names[: names.index("task")], synthetic)
+            if len(tasks := table.task.unique()) > _MANY_TASKS:
+                table = _few_tasks(table, tasks, measure, names[: names.index("task")], synthetic)
             table = table.filter(names).dropna(axis="columns", how="all")
             table = table.drop(
                 columns=[own for own in table.filter(_SAME_THROUGHOUT) if table[own].nunique() == 1]
@@ -71,9 +71,10 @@ def say_about(result: "Result") -> None:
     say(*filter(None, [str(result.certificates), source.credit]))
 
 
-def _few_tasks(table: "pd.DataFrame", measure: str, by: Sequence[str], synthetic: bool) -> "pd.DataFrame":
+def _few_tasks(
+    table: "pd.DataFrame", tasks: Any, measure: str, by: Sequence[str], synthetic: bool
+) -> "pd.DataFrame":
     """Print the distribution over tasks, and return the rows of the few that are worth a look."""
-    tasks = table.task.unique()
     if not measure or table[measure].isna().all():
         print(f"The first {_FIRST_TASKS} of {len(tasks):,} tasks. {_REST}")
         return table[table.task.isin(tasks[:_FIRST_TASKS])]

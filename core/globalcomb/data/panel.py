@@ -4,12 +4,12 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from itertools import chain
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from globalcomb.arrays import Floats, Ints, Labels, Mask, any_along_last
 from globalcomb.data import periods
@@ -17,7 +17,6 @@ from globalcomb.data.keys import Keys
 from globalcomb.display import Displayed
 from globalcomb.errors import InputError
 
-_BLOCK = 50_000
 _SURVEY_UNITS = {
     "growth": "% year on year",
     "inflation": "% year on year",
@@ -159,16 +158,13 @@ class Panel(Displayed):
     @cached_property
     def target_ticks(self) -> Ints:
         """(tasks, origins): when each target period starts; periods.LATEST where there is none."""
-
-        @cache
-        def start(label: str) -> int:
-            return periods.span(label, self.frequency)[0] if label else periods.LATEST
-
-        # In blocks, since millions of labels take far more room as Python's strings.
-        labels = self.targets.ravel()
-        blocks = (labels[first : first + _BLOCK].tolist() for first in range(0, len(labels), _BLOCK))
-        ticks = np.fromiter(map(start, chain.from_iterable(blocks)), np.int64, len(labels))
-        return ticks.reshape(self.targets.shape)
+        # Arrow finds the few distinct labels among millions without making a Python string of each.
+        labels = np.ascontiguousarray(self.targets, dtype=str)
+        cells = pa.Array.from_buffers(pa.binary(labels.itemsize), labels.size, [None, pa.py_buffer(labels)])
+        coded = cells.dictionary_encode()
+        distinct = np.frombuffer(b"".join(coded.dictionary.to_pylist()), labels.dtype)
+        ticks = [periods.span(label, self.frequency)[0] if label else periods.LATEST for label in distinct]
+        return np.array(ticks, dtype=np.int64)[coded.indices.to_numpy()].reshape(labels.shape)
 
     @cached_property
     def digest(self) -> str:

@@ -79,9 +79,10 @@ def falls_short(held: Floats | Ints, checked: Floats | Ints, level: float, overl
     from scipy.special import betainc
 
     missed = checked - held
+    often = (checked >= FEWEST_ROUNDS) & (missed >= 1.25 * (1 - level) * checked)
     run = np.sqrt(np.clip(overlaps, 1, 9))  # overlapping forecasts miss in runs of about this length
-    chance = betainc(missed / run + 0.5, held / run + 0.5, 1 - level)
-    return (checked >= FEWEST_ROUNDS) & (missed >= 1.25 * (1 - level) * checked) & (chance < 0.1)
+    chance = betainc(missed / run + 0.5, held / run + 0.5, 1 - level, out=np.ones(often.shape), where=often)
+    return chance < 0.1
 
 
 def _signs(known: KnownRows, sizes: Floats, spread: Floats) -> Floats:

@@ -57,6 +57,8 @@ def scored(record: Record) -> str:
 
 def who_is_combined(record: Record, places: Mask | slice = slice(None)) -> str:
     """Whom equal weights average on these of the record's rows, or "" if that is all respondents."""
+    if not record.design.filters:
+        return ""
     members, respondents = (who[places].sum(axis=1) for who in (record.members, record.respondents))
     if (members == respondents).all():
         return ""
@@ -77,6 +79,8 @@ def _on_preset(design: Design) -> Iterator[str]:
 
 
 def _on_filter(design: Design, origin: int) -> Iterator[str]:
+    if not design.filters:
+        return
     panel, threshold = design.panel, design.settings.min_responses
     answered, respondents = panel.answered[:, origin], design.respondents(origin)
     needed = "too short a record" if threshold is None else f"fewer than {threshold} responses"
