@@ -10,7 +10,7 @@ from tests.dashboard.harness import click, figures, headline, make_panel, open_a
 PANEL = make_panel(rounds=40, gaps=0.1)
 PAGES = ("paths", "tables", "weights")
 QUICK = {"gammas": "1", "tuning": "forward", "rivals": "off", "recommended": "off"}
-CHOICES = {"tasks": ["a-1", "a-2", "b-1"], "focus": "variables", "scheme": "equal", "lam": "9", "gamma": "0"}
+CHOICES = {"tasks": ["a-1", "a-2", "b-1"], "focus": "variables", "scheme": "equal", "lam": "9", "gamma": "57"}
 
 
 def on(app, page):

@@ -81,7 +81,7 @@ def tabs(name: str, labels: Sequence[str]) -> None:
 def views(name: str, labels: Sequence[str], default: str = "") -> str:
     """The views within a tab, side by side."""
     chosen = open_tab(name, labels, default)
-    more = dict(listing(labels), required=True, wrap=True, label_visibility="collapsed")
+    more: dict[str, Any] = dict(listing(labels), required=True, wrap=True, label_visibility="collapsed")
     bound(st.segmented_control, "View", name, chosen, _unless(name, default or labels[0], _slug), **more)
     return chosen
 

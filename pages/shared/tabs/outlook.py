@@ -64,9 +64,9 @@ def _beside(table: pd.DataFrame, other: Forecast) -> pd.DataFrame:
 
 
 def _charts(table: pd.DataFrame, result: Forecast) -> None:
-    """A series is drawn as one thing, with all its horizons."""
-    by_series = moves(table).groupby(table.variable.to_numpy()).mean()
-    drawn = many_tasks.drawn(table, by_series, "largest falls and rises", by="variable")
+    """A series is drawn as one thing, with all its horizons, unless they are about the same target."""
+    by = "task" if table.duplicated(["variable", "target"]).any() else "variable"
+    drawn = many_tasks.drawn(table, moves(table).groupby(table[by].to_numpy()).mean(), "largest moves", by)
     if result.quantiles.empty:
         show.chart(outlook_chart(drawn, result.panel), "forecast")
     else:
