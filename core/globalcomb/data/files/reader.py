@@ -205,7 +205,8 @@ def _reading(found: Gathered, tasks: Sequence[str], context: Context) -> Reading
     files = listing(dict.fromkeys(table.file for table in found.tables if table.layout != "outcomes"), most=3)
     credit, units = LAYOUTS[found.layout].credit, _units(panel, found, context)
     provenance = Provenance(files, "file", found.synthetic, credit, notes + assumptions, units)
-    panel, assumptions = assemble.described(panel, provenance), assumptions + panel.provenance.notes
+    assumptions += tuple(map(note, panel.provenance.notes))
+    panel = assemble.described(panel, provenance)
     selected = task_names.selected(panel, found.forecasts.series, tasks)
     lag = int(lags.min()), int(lags.max())
     names = set(map(identity, (panel.earlier_reading or panel).forecasters))

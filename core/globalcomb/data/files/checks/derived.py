@@ -242,7 +242,7 @@ def _is_rescaling(sample: Sample, one: int, other: int) -> bool:
         return False
     # Either may have been computed from the other as it is shown, or both from figures behind them.
     rooms = ((x_room, y_room), (_FLOAT32 * np.abs(x), y_room), (x_room, _FLOAT32 * np.abs(y)))
-    return any(_is_multiple(x, y, *own, sample.task[rows]) or _is_on_a_line(x, y, *own) for own in rooms)
+    return any(_is_multiple(x, y, a, b, sample.task[rows]) or _is_on_a_line(x, y, a, b) for a, b in rooms)
 
 
 def _is_multiple(x: Floats, y: Floats, x_room: Floats, y_room: Floats, task: Ints) -> bool:
