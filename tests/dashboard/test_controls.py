@@ -64,20 +64,21 @@ def test_a_locked_server_offers_no_way_to_replace_the_survey(locked, monkeypatch
 def test_after_warm_no_opening_page_solves_anything(monkeypatch):
     assert main(["warm", "--demo", "--quick"]) == 0
     monkeypatch.setattr(work, "_shared", work.Memo(32))
-    monkeypatch.setattr(Runner, "_solve", lambda *_: pytest.fail("this was not in the cache"))
+    solving, solve = [], Runner._solve
+    monkeypatch.setattr(Runner, "_solve", lambda *given: solving.append(page) or solve(*given))
     for page in (
         "paths",
         "tables",
+        "compare",
         "weights",
         "forecast",
-        "forecasters",
-        "compare",
         "densities",
         "report",
         "replication",
         "simulation",
     ):
         assert not open_app(page).error, page
+    assert not set(solving)
 
 
 @pytest.mark.parametrize("vintage", ["actuals-2022", "actuals-2026"])

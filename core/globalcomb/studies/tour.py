@@ -61,7 +61,7 @@ def _weights(panel: Panel, settings: Settings, runner: Runner) -> None:
 
 
 def _tables(panel: Panel, settings: Settings, runner: Runner) -> None:
-    evaluate(panel, settings, runner)
+    evaluate(panel, replace(settings, recommended=True), runner, rivals=True, also_tuned=True)
     own = replace(resolve(panel, settings), groupings=("all",), gamma=DEFAULT_GAMMA)
     compare(panel, replace(own, gamma=0.0), own, runner)
 
