@@ -87,6 +87,8 @@ def _choice(option: Option, value: Any, context: Context, **more: Any) -> None:
     widget: Any = st.selectbox
     if sum(map(len, labels.values())) <= _LETTERS_IN_A_ROW:
         widget, more = st.segmented_control, more | {"required": True, "width": "stretch"}
+    elif getattr(context.resolved, option.name) is None:
+        more |= {"index": None, "placeholder": capital(option.unset)}
     _bound(widget, option, None if shown is None else str(shown), context, **more)
 
 
