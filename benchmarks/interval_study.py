@@ -10,9 +10,8 @@ from globalcomb.analyses.one_method import forecast_design, run_method
 from globalcomb.analyses.radii import PooledRadii, own_radii
 from globalcomb.arrays import Floats, Mask
 from globalcomb.data.panel import Panel
-from globalcomb.inference.error_signs import Signs
 from globalcomb.inference.intervals import interval_score
-from globalcomb.inference.pooled_intervals import pooled_radii
+from globalcomb.inference.pooled_intervals import Signs, pooled_radii
 from globalcomb.studies.data_folder import DataFolder
 from globalcomb.studies.scorecard.trials import standard_trials
 

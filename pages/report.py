@@ -8,8 +8,7 @@ import streamlit as st
 
 from globalcomb.errors import GlobalcombError
 from globalcomb.report import settings_file
-from globalcomb.report.briefing import brief, earlier_round
-from globalcomb.report.contents import Analysis, has_outcomes, run_backtests
+from globalcomb.report.contents import Analysis, brief, earlier_round, has_outcomes, run_backtests
 from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from pages.shared.controls import round_picker, widgets

@@ -49,9 +49,7 @@ def figure(shown: Any, tasks: str | Sequence[str] = ()) -> Figure:
 
 
 def _bounded(own: Digest) -> Digest:
-    table = own.table.head(FIRST_ROWS).map(
-        lambda cell: _short(cell, _CELL) if isinstance(cell, str) else cell
-    )
+    table = own.table.head(FIRST_ROWS).map(lambda it: _short(it, _CELL) if isinstance(it, str) else it)
     return own._replace(title=_short(own.title), findings=list(map(_short, own.findings)), table=table)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks import driver
-from globalcomb.cli import hosts, main
+from globalcomb.cli import dashboard, main
 
 ROOT = Path(__file__).parents[2]
 OURS = ("localhost", "127.0.0.1", "[::1]", "LOCALHOST.")
@@ -55,7 +55,7 @@ def test_streamlit_run_answers_to_loopback_alone(tmp_path):
 
 def test_both_ways_to_start_have_the_same_default():
     config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
-    assert config["server"]["allowedHosts"] == hosts.allowed_hosts("127.0.0.1")
+    assert config["server"]["allowedHosts"] == dashboard.allowed_hosts("127.0.0.1")
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_both_ways_to_start_have_the_same_default():
 )
 def test_listening_everywhere_allows_no_more_names_by_itself(monkeypatch, address, variable, more):
     monkeypatch.setenv("GLOBALCOMB_ALLOWED_HOSTS", variable)
-    assert hosts.allowed_hosts(address) == [*hosts.LOOPBACK, *more]
+    assert dashboard.allowed_hosts(address) == [*dashboard.LOOPBACK, *more]
 
 
 @pytest.mark.parametrize("entry", ["a*.example", "https://", "a.example;b.example", "[::1"])

@@ -7,9 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from globalcomb.errors import InputError
-from globalcomb.runtime import keys
-from globalcomb.runtime.cache import ResultCache
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import ENGINE_VERSION, ResultCache, content_key
 from globalcomb.runtime.runner import Job, Request, Runner
 from globalcomb.runtime.threads import checkpoint
 
@@ -109,5 +107,5 @@ def test_keys_follow_content_and_the_engine_version(monkeypatch):
     assert key == content_key(values.copy(), "a", 1.0)
     assert key not in {content_key(changed, "a", 1), content_key(values.reshape(2, -1), "a", 1)}
     assert content_key(2**60) != content_key(2**60 + 1)
-    monkeypatch.setattr(keys, "ENGINE_VERSION", keys.ENGINE_VERSION + 1)
+    monkeypatch.setattr("globalcomb.runtime.cache.ENGINE_VERSION", ENGINE_VERSION + 1)
     assert key != content_key(values, "a", 1)

@@ -5,7 +5,7 @@ import pytest
 
 from globalcomb.data.panel import Provenance
 from globalcomb.notes import is_warning
-from globalcomb.text.freshness import overdue
+from globalcomb.text.caveats import overdue
 from tests.panels import make_panel
 
 QUARTERS, WORKDAYS = ("2025Q3", "2025Q4", "2026Q1"), ("2026-01-02", "2026-01-05", "2026-01-09")

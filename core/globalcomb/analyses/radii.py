@@ -11,13 +11,12 @@ from globalcomb.analyses.one_method import method_design, run_method
 from globalcomb.arrays import Floats, Mask, any_along_last
 from globalcomb.backtest.record import Record
 from globalcomb.data.panel import Panel
-from globalcomb.inference.error_signs import Signs, error_signs
 from globalcomb.inference.intervals import interval_radii, steadied
-from globalcomb.inference.pooled_intervals import pooled_radii
+from globalcomb.inference.pooled_intervals import Signs, error_signs, pooled_radii
 from globalcomb.methods.recommendation import ABSURD, FAILED, WINSORISED, is_restricted
 from globalcomb.notes import Note
 from globalcomb.runtime.runner import Runner
-from globalcomb.text.interval_text import absence_note
+from globalcomb.text.outlook_text import absence_note
 
 _NOTABLE_HANDICAP = 1.25
 

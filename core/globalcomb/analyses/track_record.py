@@ -14,7 +14,7 @@ from globalcomb.inference.comparison import ratio
 from globalcomb.inference.intervals import falls_short
 from globalcomb.notes import Note
 from globalcomb.runtime.runner import Runner
-from globalcomb.text.interval_text import interval_findings
+from globalcomb.text.outlook_text import interval_findings
 
 RECENT_ROWS = 60  # of a task, behind `past_relative_msfe`
 _SIZES = np.array(["zero", "small", "medium", "large"], dtype=object)

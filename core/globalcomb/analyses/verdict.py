@@ -13,7 +13,7 @@ from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.record import Record
 from globalcomb.inference.comparison import LEVEL
 from globalcomb.runtime.runner import Runner
-from globalcomb.text.record_text import BEST, record_findings
+from globalcomb.text.verdicts import BEST, record_findings
 
 Benchmarks = Mapping[str, tuple[str, Floats]]  # key -> its name in a sentence, and its forecasts
 

@@ -11,7 +11,7 @@ from globalcomb.data.ecb import Survey
 from globalcomb.data.histograms import bin_of
 from globalcomb.errors import InputError, setting
 from globalcomb.losses.logarithmic import Logarithmic
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import content_key
 from globalcomb.settings import Settings
 from globalcomb.solvers.pool import with_stand_ins
 

@@ -11,7 +11,7 @@ from globalcomb.backtest.effort import MAX_FOLDS
 from globalcomb.backtest.running import RunningSum, discounted
 from globalcomb.combination.grid_fits import Groups
 from globalcomb.combination.moments import Sample, SummedSample
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import content_key
 
 # Under the rule `everyone`, a fit leaves out those who answered nothing in this many latest rounds.
 ACTIVE_ROUNDS = 4

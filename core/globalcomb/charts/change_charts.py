@@ -9,8 +9,7 @@ from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, faded, si
 from globalcomb.charts.summary_charts import BAR, named_bars
 from globalcomb.charts.titles import MSFE, titled
 from globalcomb.charts.traces import Spec, dots
-from globalcomb.text.decimals import decimals_by_task, fixed
-from globalcomb.text.phrases import forecaster_label
+from globalcomb.text.phrases import decimals_by_task, fixed, forecaster_label
 
 _PARTS = {"answers": "Changed answers", "membership": "Who joined or left", "weights": "Changed weights"}
 _MOVERS, _NAMED = 4, 3

@@ -13,8 +13,7 @@ from globalcomb.charts.summary_charts import BAR, named_bars
 from globalcomb.charts.titles import SHARE, titled
 from globalcomb.charts.traces import Spec, bars, line, marked_line
 from globalcomb.charts.weight_charts import weights_chart
-from globalcomb.text.decimals import fixed
-from globalcomb.text.phrases import gamma_label
+from globalcomb.text.phrases import fixed, gamma_label
 
 # For each measure of a path: its axis title, its column, those of its band, and the benchmark's level.
 MEASURES = {

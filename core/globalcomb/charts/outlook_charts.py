@@ -11,7 +11,7 @@ from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, OUTCOME, 
 from globalcomb.charts.titles import titled
 from globalcomb.charts.traces import AMOUNT, Spec, apart, dots, line
 from globalcomb.data.panel import Panel
-from globalcomb.text.decimals import fixed, forecast_decimals
+from globalcomb.text.phrases import fixed, forecast_decimals
 
 _RECENT = 8  # outcomes drawn before the round
 _LETTERS_ACROSS = 26  # that the labels under a narrow panel have room for

@@ -15,7 +15,7 @@ from globalcomb.charts.outlook_charts import latest_round
 from globalcomb.charts.titles import ChartCall, call_of
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.notes import is_warning, kind_of
-from globalcomb.text.freshness import overdue
+from globalcomb.text.caveats import overdue
 from globalcomb.text.opening import opening, subject
 
 _UNTITLED = "Forecast combination"

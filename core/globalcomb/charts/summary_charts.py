@@ -8,7 +8,7 @@ from globalcomb.charts.canvas import Chart, Panels, message_chart, plain, range_
 from globalcomb.charts.palette import COMBINED, LEVEL_LINE, NEGATIVE, faded
 from globalcomb.charts.titles import titled
 from globalcomb.charts.traces import Spec, bars
-from globalcomb.text.decimals import decimals_for, fixed
+from globalcomb.text.phrases import decimals_for, fixed
 
 BAR = 34  # pixels for a bar with its name
 _NAMED, _BINS = 7, 24

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from globalcomb.cli import dashboard, density, files, questions, reference, stored_survey, studies
+from globalcomb import __version__
+from globalcomb.cli import dashboard, data, density, questions, studies
 from globalcomb.cli.flags import as_flag, expanded
-from globalcomb.cli.help import Sectioned
-from globalcomb.cli.output import say
-from globalcomb.cli.streams import spell_out_what_cannot_be_encoded
+from globalcomb.cli.help import Sectioned, options
+from globalcomb.cli.output import say, spell_out_what_cannot_be_encoded
 from globalcomb.errors import GlobalcombError, nested
 
 _BAD_INPUT = 2
@@ -27,10 +27,10 @@ app.command()(dashboard.dashboard)
 app.command()(expanded(dashboard.warm, without=("cache",)))
 for name in ("forecast", "changes", "forecasters", "report", "path", "evaluate", "weights"):
     app.command(cls=Sectioned)(expanded(getattr(questions, name)))
-app.add_typer(stored_survey.app, name="data")
-app.command(cls=Sectioned)(expanded(files.inspect))
-app.command()(files.template)
-app.command()(reference.options)
+app.add_typer(data.app, name="data")
+app.command(cls=Sectioned)(expanded(data.inspect))
+app.command()(data.template)
+app.command()(options)
 app.command(cls=Sectioned)(expanded(density.density, without=density.POINT_OPTIONS))
 app.command()(expanded(studies.replicate))
 app.command()(expanded(studies.simulate))
@@ -41,8 +41,6 @@ app.command()(expanded(studies.results))
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from globalcomb import __version__
-
         print(f"globalcomb {__version__}")
         raise typer.Exit
 

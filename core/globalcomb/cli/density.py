@@ -29,8 +29,7 @@ def density(
     choices: Choices,
     work: Work,
     show: Annotated[
-        Table | None,
-        Option(help="Default: path; risk with --threshold; distribution with --origin."),
+        Table | None, Option(help="Default: path; risk with --threshold; distribution with --origin.")
     ] = None,
     threshold: Annotated[
         float | None, Option(metavar="RATE", help="Give the probability of a figure above this, as in 3.")
@@ -55,9 +54,8 @@ def density(
     show = _table(show, threshold, origin)
     settings, survey = choices.settings(), synthetic_survey() if demo else load_survey()
     with work.runner() as runner:
-        backtest = densities.DensityBacktest(
-            survey, settings, runner, densities.DEFAULT_FLOOR if floor is None else floor
-        )
+        floor = densities.DEFAULT_FLOOR if floor is None else floor
+        backtest = densities.DensityBacktest(survey, settings, runner, floor)
         if threshold is not None:
             result = densities.exceedance(densities.pooled_distribution(backtest, origin), threshold, below)
         elif show == Table.WEIGHTS:

@@ -74,11 +74,10 @@ def _flags_of(taker: Any) -> Iterator[inspect.Parameter]:
 def _annotation(own: Option) -> Any:
     several = isinstance(own.kind, Several)
     help = f"{own.help}{' Repeatable.' if several else ''} Default: {own.default_in_words}."
+    option = functools.partial(typer.Option, help=help, show_default=False)
     if isinstance(own.kind, Flag):
-        return Annotated[
-            bool | None, typer.Option(f"{own.flag}/{_opposite(own)}", help=help, show_default=False)
-        ]
-    flag = typer.Option(own.flag, help=help, metavar=own.metavar, show_default=False)
+        return Annotated[bool | None, option(f"{own.flag}/{_opposite(own)}")]
+    flag = option(own.flag, metavar=own.metavar)
     return Annotated[list[str] | None, flag] if several else Annotated[str | None, flag]
 
 

@@ -1,18 +1,16 @@
 """The commands that analyse a panel: path, evaluate, weights, forecast, changes, forecasters and report."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import globalcomb
-from globalcomb.cli.bundles import Choices, Work
+from globalcomb.cli.bundles import Choices, DataFlags, Work
 from globalcomb.cli.flags import as_flag
-from globalcomb.cli.output import Format, check_outputs, save, say, write_table
-from globalcomb.cli.source import DataFlags
-from globalcomb.cli.terminal import Printing, say_about
+from globalcomb.cli.output import Format, Printing, check_outputs, save, say, say_about, write_table
 from globalcomb.data.files.read_options import ReadOptions
 from globalcomb.errors import InputError
 from globalcomb.notes import kind_of
@@ -31,20 +29,13 @@ _Origins = Annotated[
 _Level = Annotated[float, Option(help="The probability that an interval aims to hold the outcome.")]
 _Rivals = Annotated[bool, Option("--rivals", help="Add the median, inverse MSE and other simple rules.")]
 _Detail = Annotated[bool, Option("--detail", help="List each scored forecast and the gain so far.")]
-_Reports = Annotated[
-    list[Path],
-    Option(
-        "--output", "-o", metavar="FILE", help="Repeatable: .html report, .xlsx workbook, .json settings."
-    ),
-]
+_output = partial(Option, "--output", "-o", metavar="FILE")
+_Reports = Annotated[list[Path], _output(help="Repeatable: .html report, .xlsx workbook, .json settings.")]
 _OutlookOnly = Annotated[
     bool, Option("--outlook-only", help="Leave out the backtests, which are slow on a large file.")
 ]
 _Exports = Annotated[
-    list[Path] | None,
-    Option(
-        "--output", "-o", metavar="FILE", help="Save them under your own columns: .csv, .xlsx or .parquet."
-    ),
+    list[Path] | None, _output(help="Save them under your own columns: .csv, .xlsx or .parquet.")
 ]
 _Quantiles = Annotated[bool, Option("--quantiles", help="List the combined quantiles, where a file has any.")]
 _Overall = Annotated[bool, Option("--overall", help="List only the ranking over all tasks.")]
@@ -164,9 +155,8 @@ def forecast(
     if quantiles:
         printing.rows(result, "task origin target quantile forecast", table=result.quantiles)
     else:
-        printing.rows(
-            result, f"{_METHOD} task origin target forecast lower upper all_respondents change actual"
-        )
+        columns = f"{_METHOD} task origin target forecast lower upper all_respondents change actual"
+        printing.rows(result, columns)
     say_about(result)
     _save_all(files)
 
@@ -186,9 +176,8 @@ def forecasters(
     if overall:
         write_table(result.overall, printing.format, result.panel.provenance.synthetic)
     else:
-        current = result.overall[result.overall.regular | (result.overall.weight != 0)].drop(
-            columns="regular"
-        )
+        ranking = result.overall
+        current = ranking[ranking.regular | (ranking.weight != 0)].drop(columns="regular")
         printing.aside(result, "Those with a weight or a regular record, over all tasks", current)
         if printing.format != Format.TABLE or printing.search or request.gives("tasks"):
             printing.rows(result, "task forecaster weight answer n participation relative_msfe bias")
@@ -206,8 +195,7 @@ def report(
 ) -> None:
     """Write an HTML report, an Excel workbook or a settings file."""
     from globalcomb.report import settings_file
-    from globalcomb.report.briefing import earlier_round
-    from globalcomb.report.contents import analyse
+    from globalcomb.report.contents import analyse, earlier_round
     from globalcomb.report.excel import workbook
     from globalcomb.report.html import html_report
 

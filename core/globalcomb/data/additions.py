@@ -51,9 +51,8 @@ def read_upload(upload: Upload) -> Reading:
     apart = [tables.pop(len(given)) for _ in apart]
     # What showed the outcome's column, such as its blanks, may be gone now.
     actual = [("actual", header) for header in first.tables[0].headers("actual")[:1]]
-    return read_tables(
-        [tables, apart], replace(options, columns=(*actual, *options.columns)), context.notes, ()
-    )
+    options = replace(options, columns=(*actual, *options.columns))
+    return read_tables([tables, apart], options, context.notes, ())
 
 
 def add(upload: Upload, before: Panel, files: tuple[NamedBytes, ...]) -> Addition:

@@ -130,9 +130,8 @@ class Shelf:
     def _entry(self, key: str) -> Entry:
         try:
             with self._opened(key) as (manifest, _):
-                return Entry(
-                    key, str(manifest["title"]), datetime.fromisoformat(manifest["saved_at"]).isoformat()
-                )
+                saved_at = datetime.fromisoformat(manifest["saved_at"]).isoformat()
+                return Entry(key, str(manifest["title"]), saved_at)
         except SourceError as error:
             return Entry(key, "Unreadable upload", "", str(error))
 

@@ -27,10 +27,8 @@ def over_rounds(gaps: Floats, overlaps: Ints) -> Comparison:
     if not (length := _length(~np.isnan(gaps), overlaps)):
         return Comparison.untested()
     totals = np.nansum(gaps, axis=0)[~np.isnan(gaps).all(axis=0)]
-    statistic = t_statistic(totals, length[1])
-    return Comparison.of(
-        statistic, two_sided_p(statistic, *length), np.asarray(not np.nan_to_num(gaps).any())
-    )
+    statistic, same = t_statistic(totals, length[1]), np.asarray(not np.nan_to_num(gaps).any())
+    return Comparison.of(statistic, two_sided_p(statistic, *length), same)
 
 
 def across_series(gaps: Floats, series: Ints, rounds: Ints) -> Comparison:

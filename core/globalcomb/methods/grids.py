@@ -13,7 +13,7 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.backtest.protocol import Certificates
 from globalcomb.combination.grid_fits import CERTIFICATE_COLUMNS, Ask, Groups, fit_grids, fold_losses
 from globalcomb.combination.moments import Sample
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import content_key
 from globalcomb.runtime.runner import Request
 from globalcomb.settings import SolverOptions
 

@@ -15,7 +15,7 @@ from globalcomb.backtest.training import Training
 from globalcomb.combination.grid_fits import LOSS_COLUMNS
 from globalcomb.errors import Advice, setting
 from globalcomb.methods.grids import Part, folds_job
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import content_key
 from globalcomb.runtime.runner import Job, Runner
 
 

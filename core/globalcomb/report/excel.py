@@ -7,12 +7,12 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from globalcomb.analyses.evaluation import paper_layout
-from globalcomb.report.briefing import COMPOSITION
-from globalcomb.report.contents import MSFE, Analysis, Backtests
+from globalcomb.report.contents import COMPOSITION, MSFE, Analysis, Backtests
 from globalcomb.report.digests import first_look
 from globalcomb.report.formats import labelled
 from globalcomb.report.sheets import Sheets
 from globalcomb.text.phrases import capital
+from globalcomb.text.verdicts import of_the_headline
 
 _MOST_ROWS = 100_000  # beyond that, writing them would take longer than all the rest
 _CUT = f"These are the first {_MOST_ROWS:,} rows. The command forecasters gives them all."
@@ -62,8 +62,11 @@ def _in_full(backtests: Backtests) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "MSFE table", paper_layout(evaluation.summary)
     yield "All methods", evaluation.summary
     yield "By task", evaluation.table
-    whole = len(evaluation.detail) <= _MOST_ROWS
-    yield "Scored forecasts", evaluation.detail if whole else backtests.of_the_headline(evaluation.detail)
+    detail = evaluation.detail
+    yield (
+        "Scored forecasts",
+        detail if len(detail) <= _MOST_ROWS else of_the_headline(detail, evaluation.summary),
+    )
     yield "Path", backtests.path.table
     yield "Weights", backtests.weights.table
     yield "Settings", pd.DataFrame(backtests.described_settings(), columns=["setting", "value"])
@@ -76,7 +79,11 @@ def _about(analysis: Analysis) -> Iterator[tuple[str, str]]:
         results = {"Forecast": backtests.forecast, "Tables": backtests.evaluation, "Path": backtests.path}
         yield from ((name, f"{own.caption}. {own.certificates}") for name, own in results.items() if own)
         yield from (("Path", finding) for finding in backtests.path.findings)
-        yield "Weights", backtests.about_weights()
+        weights = backtests.weights  # which a reader would otherwise take for those behind the outlook
+        yield (
+            "Weights",
+            f"These are not the outlook's weights. They are {weights.method}, at {weights.scope}.",
+        )
         if (count := len(backtests.evaluation.detail)) > _MOST_ROWS:
             yield "Scored forecasts", f"Only one method. The command evaluate gives all {count:,}."
     yield from (("Note", note) for note in analysis.notes())

@@ -9,22 +9,21 @@ from string import Template
 from typing import Any
 
 import pandas as pd
+from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from globalcomb.analyses.evaluation import paper_layout
 from globalcomb.analyses.revisions import Changes
 from globalcomb.charts import result_charts
-from globalcomb.charts.canvas import CONFIG, MOST_PANELS
+from globalcomb.charts.canvas import CONFIG, MOST_PANELS, for_phone, mark_synthetic
 from globalcomb.charts.change_charts import forecasters_chart
 from globalcomb.charts.evidence_charts import ranking_chart
-from globalcomb.charts.slide_words import Scene
-from globalcomb.charts.slides import SAVE_SCRIPT
+from globalcomb.charts.slide_words import Scene, title_of
+from globalcomb.charts.slides import SAVE_SCRIPT, file_stem, on_slide, part_label, script_json, variables_in
 from globalcomb.charts.summary_charts import spread_chart
 from globalcomb.notes import is_warning, kind_of
-from globalcomb.report.briefing import Briefing
-from globalcomb.report.contents import MSFE, Analysis, Backtests
+from globalcomb.report.contents import MSFE, Analysis, Backtests, Briefing
 from globalcomb.report.digests import first_look
-from globalcomb.report.embedding import embedded
 from globalcomb.report.markup import bullets, facts, folded, tag
 from globalcomb.settings import OPTIONS
 from globalcomb.text.phrases import capital
@@ -72,7 +71,7 @@ def _outlook(analysis: Analysis) -> Iterator[str]:
     notes = [own for own in briefing.forecast.notes if kind_of(own) in _IN_VIEW and not is_warning(own)]
     yield tag("p", " ".join([analysis.about_own_method(), *analysis.in_its_words(notes)]).strip(), "small")
     chart = result_charts.of_forecasts(briefing.rows, briefing.panel, briefing.forecast.quantiles)
-    yield embedded(chart, briefing.scene, "outlook")
+    yield _figure(chart, briefing.scene, "outlook")
     if (risks := briefing.risks) and len(risks.table):
         yield tag("h3", "Two measures of risk") + tag("p", risks.findings[0])
         yield _table(risks.table.drop(columns=["target", "forecast"]), briefing.headings, briefing.decimals)
@@ -80,7 +79,7 @@ def _outlook(analysis: Analysis) -> Iterator[str]:
 
 def _changes(briefing: Briefing, result: Changes) -> Iterator[str]:
     yield tag("p", "Revised answers, who joined or left, and changed weights add up to each change.")
-    yield embedded(result_charts.of_changes(result.table), briefing.scene, "changes")
+    yield _figure(result_charts.of_changes(result.table), briefing.scene, "changes")
     yield folded("Task by task", _table(first_look(result), {}, briefing.decimals))
 
 
@@ -88,7 +87,7 @@ def _forecasters(briefing: Briefing) -> Iterator[str]:
     weights = briefing.forecast.weights
     yield tag("p", f"The heaviest of {len(weights):,} forecasters, by their mean weight over all tasks.")
     yield _table(weights.head(_HEAVIEST))
-    yield embedded(forecasters_chart(briefing.standings.table), briefing.scene, "forecasters")
+    yield _figure(forecasters_chart(briefing.standings.table), briefing.scene, "forecasters")
 
 
 def _record(analysis: Analysis) -> Iterator[str]:
@@ -99,7 +98,7 @@ def _record(analysis: Analysis) -> Iterator[str]:
     yield tag("p", " ".join(analysis.findings())) + _table(briefing.benchmarks())
     if len(record) > MOST_PANELS:
         chart = spread_chart(record, "relative_to_all", "error relative to the plain average")
-        yield embedded(chart, briefing.scene, "record")
+        yield _figure(chart, briefing.scene, "record")
     by_size = briefing.forecast.coverage[["size", "coverage", "coverage_n"]]
     yield folded("How often intervals held, by the size of the forecast", _table(by_size))
     yield folded("Task by task", _table(record))
@@ -110,9 +109,9 @@ def _backtests(backtests: Backtests, briefing: Briefing) -> Iterator[str]:
     scene = Scene.of(evaluation, past=briefing.origin is not None)
     yield tag("p", f"{evaluation.findings[0]} {MSFE}") + tag("p", f"{capital(evaluation.scope)}.", "small")
     yield _table(paper_layout(evaluation.summary)) + tag("p", _SHARING, "small")
-    yield embedded(ranking_chart(evaluation.table), scene, "ranking")
+    yield _figure(ranking_chart(evaluation.table), scene, "ranking")
     scene = replace(Scene.of(path), warnings=scene.warnings)
-    yield embedded(result_charts.of_path(path.table, backtests.settings.gamma), scene, "paths")
+    yield _figure(result_charts.of_path(path.table, backtests.settings.gamma), scene, "paths")
     yield tag("p", f"{capital(path.scope)}. {evaluation.certificates + path.certificates}", "small")
 
 
@@ -133,3 +132,27 @@ def _table(table: pd.DataFrame, *formats: Any) -> str:
 
 def _resource(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _figure(chart: Figure, scene: Scene, name: str) -> str:
+    """An element that report_page.js draws: the chart for a wide and a narrow window, with its slides."""
+    desk, narrow = (mark_synthetic(own) if scene.synthetic else own for own in (chart, for_phone(chart)))
+    charts = _attribute({"desk": _spec(desk), "narrow": _spec(narrow)})
+    stem = f"globalcomb-{'synthetic-' if scene.synthetic else ''}{name}"
+    slides = _attribute([_slide(chart, scene, stem, part) for part in ("", *variables_in(chart, scene))])
+    caption = tag("figcaption", title_of(chart))
+    return f"<figure data-charts={charts} data-slides={slides}>{caption}<div class='chart'></div></figure>"
+
+
+def _slide(chart: Figure, scene: Scene, stem: str, variable: str) -> dict[str, object]:
+    slide = _spec(on_slide(chart, scene, variable))
+    return {"label": part_label(variable), "name": file_stem(stem, variable), "slide": slide}
+
+
+def _spec(chart: Figure) -> object:
+    return json.loads(script_json(chart))
+
+
+def _attribute(value: object) -> str:
+    """In single quotes, which spares JSON's many double ones."""
+    return "'" + escape(json.dumps(value, separators=(",", ":")), quote=False).replace("'", "&#39;") + "'"

@@ -20,6 +20,7 @@ _ROWS_A_SHEET = 1_048_500  # Excel's limit, less room for the lines above a tabl
 _NARROWEST, _PROSE = 12, 120  # columns, in letters
 _LINE = 15  # points; a row of merged or wrapped cells does not grow by itself everywhere
 _RIGHT = {"align": "right", "indent": 2}  # the indent keeps a heading clear of its filter's button
+_TITLE, _PARAGRAPH = {"bold": True, "font_size": 14}, {"text_wrap": True, "valign": "top"}
 _HEADER = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
 
 
@@ -37,9 +38,7 @@ class Sheets:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         for row, line in enumerate(lines):
-            style = (
-                self._format(text_wrap=True, valign="top") if row else self._format(bold=True, font_size=14)
-            )
+            style = self._format(**(_PARAGRAPH if row else _TITLE))
             sheet.merge_range(row, 0, row, max(table.shape[1] - 1, 1), "", style)
             _write(sheet, row, 0, line, style)
             sheet.set_row(row, (_LINE if row else 21) * math.ceil((1 if row else 1.4) * len(line) / width))
@@ -54,7 +53,7 @@ class Sheets:
     def facts(self, name: str, pairs: Iterable[tuple[str, str]]) -> None:
         sheet = self._book.add_worksheet(name)
         sheet.set_column(0, 0, 18, self._format(bold=True, valign="top"))
-        sheet.set_column(1, 1, _PROSE, self._format(text_wrap=True, valign="top"))
+        sheet.set_column(1, 1, _PROSE, self._format(**_PARAGRAPH))
         for row, pair in enumerate(pairs):
             sheet.set_row(row, _LINE * math.ceil(len(pair[1]) / _PROSE))
             for column, text in enumerate(pair):
@@ -87,9 +86,7 @@ def lone_sheet(table: pd.DataFrame, name: str) -> bytes:
             sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)
             for column, (title, values) in enumerate(table[start : start + _ROWS_A_SHEET].items()):
                 cells = values.tolist()
-                timed = any(
-                    isinstance(cell, datetime) and (cell.hour > 0 or cell.minute > 0) for cell in cells
-                )
+                timed = any(isinstance(own, datetime) and (own.hour > 0 or own.minute > 0) for own in cells)
                 dates = times if timed else days
                 for row, cell in enumerate([str(title), *cells]):
                     _write(sheet, row, column, cell, dates if isinstance(cell, date) else None)

@@ -1,9 +1,10 @@
-"""Solved grid points, kept in SQLite as checksummed batches of plain floats.
+"""Solved grid points, kept in SQLite as checksummed batches of floats under a digest of their inputs.
 
 SQLite's transactions make concurrent writers and a kill in mid-write safe. The cache is only ever a
 shortcut: when it cannot be read or written, work is redone or kept in memory, and nothing fails.
 """
 
+import hashlib
 import os
 import sqlite3
 import threading
@@ -11,7 +12,9 @@ import time
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import fields, is_dataclass
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +24,8 @@ from globalcomb.arrays import Floats
 from globalcomb.errors import InputError
 from globalcomb.runtime.home import home
 
+# Raise this whenever a change to the moments, the repair or a solver can alter a result.
+ENGINE_VERSION = 2
 FORMAT_VERSION = 1
 _MEGABYTE = 2**20
 _DISK_MEGABYTES, _MEMORY_MEGABYTES = 1024, 128
@@ -31,6 +36,28 @@ CREATE TABLE IF NOT EXISTS batches (
 CREATE INDEX IF NOT EXISTS by_key ON batches (key);
 CREATE INDEX IF NOT EXISTS by_use ON batches (used);
 """
+
+
+def content_key(*parts: object) -> str:
+    """A digest of arrays, numbers, text, dataclasses and sequences of them, and of the engine's version."""
+    return hashlib.sha256(_as_bytes((ENGINE_VERSION, *parts))).hexdigest()[:40]
+
+
+def _as_bytes(part: object) -> bytes:
+    if part is None or isinstance(part, str | bool):
+        return repr(part).encode()
+    if isinstance(part, Real):
+        # 1 and 1.0 are the same setting; a seed too large for a float is not its neighbour.
+        return repr(float(part) if float(part) == part else part).encode()
+    if isinstance(part, np.ndarray):
+        # NaN has many bit patterns.
+        values = np.where(np.isnan(part), np.nan, part) if part.dtype.kind == "f" else part
+        return f"{part.dtype}{part.shape}{hashlib.sha256(values.tobytes()).hexdigest()}".encode()
+    if isinstance(part, tuple | list):
+        return b"(" + b",".join(map(_as_bytes, part)) + b")"
+    if is_dataclass(part):
+        return type(part).__name__.encode() + _as_bytes([getattr(part, field.name) for field in fields(part)])
+    raise TypeError(f"A {type(part).__name__} cannot be part of a cache key.")
 
 
 class SolvedPoints(NamedTuple):

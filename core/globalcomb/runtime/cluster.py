@@ -124,10 +124,9 @@ class _Call:
     def __call__(self, *kept: object) -> Any:
         """Results that the workers kept fill the places of the arguments that were not sent."""
         rest, places = iter(kept), range(len(kept) + len(self._sent))
+        arguments = [self._sent[place] if place in self._sent else next(rest) for place in places]
         with single_threaded_blas():
-            return self._function(
-                *(self._sent[place] if place in self._sent else next(rest) for place in places)
-            )
+            return self._function(*arguments)
 
 
 def _client(address: str) -> Any:

@@ -14,8 +14,7 @@ import numpy as np
 
 from globalcomb.arrays import Floats
 from globalcomb.runtime import cluster, threads
-from globalcomb.runtime.cache import ResultCache, SolvedPoints
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import ResultCache, SolvedPoints, content_key
 
 # Called on the caller's thread with (label, jobs done, jobs in all): before anything is solved, then
 # several times a second.
@@ -79,9 +78,8 @@ class Runner:
         It must return one array, unless it is not `cached`: then arguments and results may be anything.
         """
         if not cached:
-            return list(
-                self._in_order(lambda each, call: call(function, *each), arguments, label, len(arguments))
-            )
+            done = self._in_order(lambda each, call: call(function, *each), arguments, label, len(arguments))
+            return list(done)
         name, point = f"{function.__module__}.{function.__qualname__}", np.zeros((1, 1))
         jobs = [
             Job(_call, (function, each), [Request(content_key(name, each), None, point)])
@@ -173,9 +171,7 @@ class Runner:
             known = {request.key: self.cache.read(request.key) for request in job.requests}
             missing = _missing(job.requests, known)
             solved = call(job.function, job.inputs, missing) if missing else []
-            fresh = [
-                (r.key, SolvedPoints(r.points, values)) for r, values in zip(missing, solved, strict=True)
-            ]
+            fresh = [(r.key, SolvedPoints(r.points, own)) for r, own in zip(missing, solved, strict=True)]
             self.cache.write(fresh)
         for key, batch in fresh:
             known[key].append(batch)

@@ -1,6 +1,7 @@
-"""Notes on a Record: what was left out, filled in, assumed or set aside in making it."""
+"""Caveats: what was left out, filled in, assumed or set aside in making a Record, and what looks stale."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -8,14 +9,18 @@ from globalcomb.arrays import Floats, Ints, Mask
 from globalcomb.backtest.design import Design, origins_of
 from globalcomb.backtest.record import Record
 from globalcomb.backtest.training import Training
+from globalcomb.data import periods
 from globalcomb.data.panel import Panel
-from globalcomb.errors import setting
+from globalcomb.errors import InputError, setting
 from globalcomb.methods.recommendation import ABSURD, FAILED, WINSORISED
 from globalcomb.notes import note, warning
-from globalcomb.text.dormant import on_dormant
 from globalcomb.text.phrases import capital, counted, listed
 
 _ANSWERS_NAMED = 3
+_DORMANT_PERIODS = 4  # of nothing but zeros
+_NEAR_ZERO = 0.02  # of the earlier outcomes' mean
+_ROUNDS_SEEN = 13
+_GRACE = 0.75  # of the usual gap between rounds: the next one is published some way into its period
 
 
 def notes_on(record: Record, wanted: Mask, used: Mask | None = None) -> tuple[str, ...]:
@@ -30,7 +35,7 @@ def notes_on(record: Record, wanted: Mask, used: Mask | None = None) -> tuple[st
     if fitted or design.settings.rules.recommends_fitted_scheme:
         notes += _on_training(design, origins_of(used))
     notes += [*_on_filter(design, origins_of(used)[-1]), *_on_tuning(record, used), *_on_outliers(record)]
-    notes += [*_on_failures(record, used[record.rows]), *on_dormant(record)]
+    notes += [*_on_failures(record, used[record.rows]), *_on_dormant(record)]
     return (*design.panel.provenance.notes, *map(note, dict.fromkeys(notes)))
 
 
@@ -133,9 +138,8 @@ def _on_failures(record: Record, used: Mask) -> Iterator[str]:
             "neither the other answers nor its own record. The recommended method set aside "
             f"{_named(panel, record.tasks[places], origins, who)}."
         )
-        yield (warning if live else note)(
-            text, "failed", "If the 0 is meant, the forecast is too far from it."
-        )
+        remedy = "If the 0 is meant, the forecast is too far from it."
+        yield (warning if live else note)(text, "failed", remedy)
 
 
 def _on_outliers(record: Record) -> Iterator[str]:
@@ -179,3 +183,49 @@ def _named(panel: Panel, tasks: Ints, origins: Ints, who: Ints) -> str:
         for origin, task, j in sorted(zip(origins, tasks, who, strict=True), reverse=True)
     ]
     return listed(named, _ANSWERS_NAMED)
+
+
+def _on_dormant(record: Record) -> Iterator[str]:
+    """Series that have stopped, such as a product that no longer sells, but are still forecast.
+
+    The latest zeros must be over twice all earlier ones, so nights and slow sellers do not count.
+    """
+    panel, shown = record.design.panel, record.weighed[record.rows]
+    if not shown.any() or not (panel.actuals == 0).any():
+        return
+    known = (panel.known_from <= record.origins[shown].max()) & ~np.isnan(panel.actuals)
+    series, ticks, sizes = panel.series[np.nonzero(known)[0]], panel.target_ticks[known], panel.actuals[known]
+    sold, count = sizes != 0, panel.series.max() + 1
+    last_sale, forecast = np.full(count, periods.EARLIEST), np.zeros(count)
+    np.maximum.at(last_sale, series[sold], ticks[sold])
+    np.maximum.at(forecast, panel.series[record.tasks[shown]], np.abs(record.forecasts[0][shown]))
+    since = ticks > last_sale[series]
+    zeros, recent, sales = (np.bincount(series, own, count) for own in (~sold, since, sold))
+    total = np.bincount(series, abs(sizes), count)
+    near_zero = np.where(sales > 0, _NEAR_ZERO * total / np.maximum(sales, 1), 1.0)
+    since &= ((recent > 2 * (zeros - recent)) & (forecast > near_zero))[series]
+    lengths = np.bincount(np.unique([series[since], ticks[since]], axis=1)[0], minlength=count)
+    tasks = np.unique(panel.series, return_index=True)[1]
+    if named := [
+        f"{panel.tasks[tasks[each]].variable} ({lengths[each]} periods)"
+        for each in np.flatnonzero(lengths >= _DORMANT_PERIODS)
+    ]:
+        text = f"The latest outcomes are all 0, but the forecast is well above 0, for {listed(named)}."
+        yield warning(text, "dormant", "If that has ended for good, use 0 instead.")
+
+
+def overdue(panel: Panel, now: datetime | None = None) -> str:
+    """A warning if a later round is due by now, else "". Synthetic and undated data never age."""
+    if panel.provenance.synthetic or panel.frequency == periods.INDEX or len(panel.origins) < 2:
+        return ""
+    try:
+        starts = [periods.span(label)[0] for label in panel.origins[-_ROUNDS_SEEN:]]
+    except InputError:
+        return ""
+    # The longest recent gap, so that a weekend or a holiday raises no alarm.
+    due = starts[-1] + (1 + _GRACE) * np.diff(starts).max()
+    if (now or datetime.now(UTC)).timestamp() <= due:
+        return ""
+    remedy = "Refresh the survey" if panel.provenance.kind == "survey" else "Add the later rounds to the file"
+    text = f"the latest round in this data is {panel.origins[-1]}, and a later one is due by now."
+    return warning(text, "overdue", f"{remedy} before you quote this outlook as current.")

@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from globalcomb.data.panel import Panel
-from globalcomb.text.decimals import decimals_for, fixed, forecast_decimals
-from globalcomb.text.phrases import joined
+from globalcomb.text.phrases import decimals_for, fixed, forecast_decimals, joined
 
 _NAMED = 3  # forecasts or series in one sentence
 _NO_INTERVAL = "There are too few past errors to say how sure that is."
@@ -61,9 +60,8 @@ def _of_few(rows: pd.DataFrame, panel: Panel, when: str) -> Iterator[str]:
         if pd.notna(row.lower)
     ]
     yield f"The {first.level:.0%} interval is {joined(spans)}." if spans else _NO_INTERVAL
-    if moves := [
-        f"{name(row)} is {_move(row.change, row.decimals)}" for row in every if pd.notna(row.change)
-    ]:
+    moves = [f"{name(row)} is {_move(row.change, row.decimals)}" for row in every if pd.notna(row.change)]
+    if moves:
         yield f"{_since(rows)}, {joined(moves)}."
 
 

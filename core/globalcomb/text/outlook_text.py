@@ -1,19 +1,20 @@
-"""Sentences on a round: the forecast and its record, what changed, and why a forecaster gets their weight."""
+"""Sentences on a round: the forecast, its intervals, what changed, and why a forecaster gets their weight."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from globalcomb.losses import Loss
 from globalcomb.notes import Note, note
-from globalcomb.text.decimals import fixed, forecast_decimals
-from globalcomb.text.phrases import counted, forecaster_label, joined, listed
+from globalcomb.text.phrases import counted, fixed, forecast_decimals, forecaster_label, joined, listed
 
 _PARTS = {"answers": "changed answers", "membership": "who joined or left", "weights": "changed weights"}
 _MOVERS_NAMED, TASKS_TOLD = 3, 8
 _SLIGHT = 0.1  # of an equal share
+_FALSE_ALARMS, _MANY_TASKS = 0.1, 10  # the share of sound tasks whose coverage falls short
+_GAP = 0.5  # under both the level and another size's coverage, as a share of the misses allowed
 
 
 def weights_finding(weights: pd.DataFrame) -> Note:
@@ -46,14 +47,12 @@ def _one_change(row: dict[Any, Any], movers: pd.DataFrame, decimals: int) -> str
 
     parts = ", ".join(f"{signed(row[name])} from {words}" for name, words in _PARTS.items())
     leading = movers.loc[movers.total.abs().nlargest(_MOVERS_NAMED).index]
-    named = ", ".join(
-        f"{forecaster_label(str(own.forecaster))} ({signed(own.total)})" for own in leading.itertuples()
-    )
+    named = [f"{forecaster_label(str(own.forecaster))} ({signed(own.total)})" for own in leading.itertuples()]
     before, now = fixed(row["previous"], digits), fixed(row["forecast"], digits)
     move = f"moved from {before} at {row['previous_origin']} to {now}"
     if row["target"] != row["previous_target"]:
         move = f"moved from {before} for {row['previous_target']} to {now} for {row['target']}, a new target"
-    return f"{row['task']} {move}: {parts}. The largest movers were {named}."
+    return f"{row['task']} {move}: {parts}. The largest movers were {', '.join(named)}."
 
 
 def ranking_findings(overall: pd.DataFrame, wapes: tuple[float, float], loss: Loss) -> Iterator[str]:
@@ -98,3 +97,55 @@ def _size(lean: float) -> str:
     if lean < -1 - 1e-9:
         return "A negative weight"
     return f"{'About' if abs(lean) < _SLIGHT else 'More than' if lean > 0 else 'Less than'} an equal share"
+
+
+def interval_findings(tasks: pd.DataFrame, sizes: pd.DataFrame, level: float, gaps: bool) -> list[Note]:
+    """From one method's rows of `Forecast.evidence` and `.coverage`. With `gaps`, some have no interval."""
+    found = [*_on_sizes(sizes, level), *_on_tasks(tasks)]
+    if gaps:
+        found.append("Where no interval is given, there are too few past errors for one.")
+    return [note(text, "intervals") for text in found]
+
+
+def absence_note(names: Sequence[str], missing: int, targets: int, handicap: float) -> Note:
+    """For the most accurate forecasters, who gave no answer for so many of the targets."""
+    where = "this round" if missing == targets else f"{missing:,} of {targets:,} targets"
+    text = (
+        f"The main forecaster is missing from {where}: {listed([forecaster_label(own) for own in names])}. "
+        f"The others' errors have been about {handicap:.1f} times as large, and the intervals allow for that."
+    )
+    return note(text, "absent")
+
+
+def _on_sizes(sizes: pd.DataFrame, level: float) -> Iterator[str]:
+    if sizes.empty:
+        return
+    rest = sizes[sizes["size"] != "zero"]
+    # Zeros that are never wrong would flatter the figure.
+    apart = f", or {_held(rest):.0%} without the forecasts of zero" if 0 < len(rest) < len(sizes) else ""
+    yield (
+        f"Its intervals aim to hold {level:.0%} of outcomes, and held {_held(sizes):.0%} of the "
+        f"{sizes.coverage_n.sum():,} past ones that could be checked{apart}."
+    )
+    best = sizes.loc[sizes.coverage.idxmax()]
+    short = sizes[sizes.falls_short & (sizes.coverage <= min(best.coverage, level) - _GAP * (1 - level))]
+    if not short.empty:
+        worst = short.loc[short.coverage.idxmin()]
+        yield (
+            f"Coverage depends on the size of the forecast: {worst.coverage:.0%} for {worst['size']} ones, "
+            f"against {best.coverage:.0%} for {best['size']} ones."
+        )
+
+
+def _held(rows: pd.DataFrame) -> float:
+    return float((rows.coverage * rows.coverage_n).sum() / rows.coverage_n.sum())
+
+
+def _on_tasks(tasks: pd.DataFrame) -> Iterator[str]:
+    short = tasks[tasks.falls_short].sort_values("coverage")
+    if names := [f"{row.task} ({row.coverage:.0%} of {row.coverage_n})" for row in short.itertuples()]:
+        luck = f"about as many of {len(tasks):,} as luck alone would give"
+        expected = _FALSE_ALARMS * len(tasks)
+        by_luck = len(tasks) >= _MANY_TASKS and len(names) <= expected + 1.5 * expected**0.5
+        rest = luck if by_luck else "so expect more surprises there"
+        yield f"Coverage falls short for {listed(names, 6)}, {rest}."

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.text.columns import AMOUNT, CHANGE, COUNT, Column, Style, usual
-from globalcomb.text.decimals import decimals_by_task, fixed
+from globalcomb.text.phrases import decimals_by_task, fixed
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WRAP_FROM = 36  # letters

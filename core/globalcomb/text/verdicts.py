@@ -6,15 +6,19 @@ from typing import Any
 import pandas as pd
 
 from globalcomb.backtest.design import Design
+from globalcomb.backtest.record import Record
 from globalcomb.inference.comparison import TOO_LITTLE_DATA
 from globalcomb.losses import Loss
-from globalcomb.notes import Note, note
+from globalcomb.notes import Note, note, warning
 from globalcomb.text.phrases import (
     HANDFUL,
     VISIBLE,
     capital,
     counted,
+    forecaster_label,
+    joined,
     method_label,
+    method_name,
     mostly_noise,
     p_value,
     penalties,
@@ -22,6 +26,10 @@ from globalcomb.text.phrases import (
 
 _LABELS = ["scheme", "grouping", "combination"]
 _MANY_TASKS = 12
+BEST = "best-forecaster"
+_WHOLLY, _MOSTLY = 0.9, 0.6  # one series' share of the gain
+_GRAVE = 1.05  # a larger relative loss is warned of, whatever its test says
+_HELD_OUT = "With no earlier window to learn from, each half of the series was forecast from the other half."
 
 
 def verdict(
@@ -54,6 +62,11 @@ def headline(summary: pd.DataFrame) -> pd.Series:
     return next(rows for rows in (soft[soft.grouping == "all"], soft, summary) if len(rows)).iloc[0]
 
 
+def of_the_headline(table: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
+    """The rows of one of an evaluation's tables that belong to that method."""
+    return table[(table[_LABELS] == headline(summary)[_LABELS]).all(axis=1)]
+
+
 def table_findings(
     table: pd.DataFrame, summary: pd.DataFrame, contrast: Any, design: Design, combined: str
 ) -> tuple[str, ...]:
@@ -63,8 +76,7 @@ def table_findings(
     """
     if not contrast.across and (noise := mostly_noise(table.n)):
         return (noise,)
-    row = headline(summary)
-    own = table[(table[_LABELS] == row[_LABELS]).all(axis=1)]
+    row, own = headline(summary), of_the_headline(table, summary)
     name = f"your method ({row.scheme}, grouped {row.grouping}, {penalties(design.settings)})"
     findings: list[str] = [summed_verdict(name, "equal weights", contrast, design.loss)]
     if combined:
@@ -93,3 +105,50 @@ def _others(summary: pd.DataFrame, tested: pd.Series) -> Iterator[str]:
             f"Of {counted(ratios.round(9).nunique(), 'method')}, “{name}” has the lowest ratio, "
             f"{ratios.min():.3f}. It is picked in hindsight, so that is not a tested result."
         )
+
+
+def record_findings(
+    record: Record, summary: pd.DataFrame, by_series: pd.DataFrame, held_out: bool
+) -> Iterator[Note]:
+    """From a verdict's summary, whose first row is the headline, and that row's losses by series."""
+    name, loss, first = _subject(record), record.design.loss, summary.iloc[0]
+    if first.n <= HANDFUL:
+        yield note(f"There are too few past forecasts to judge {name}.", "verdict")
+        return
+    yield note(f"{summed_verdict(name, first['name'], first, loss)}{_source(by_series)}", "verdict")
+    named = summary[summary.n > HANDFUL].set_index("benchmark")
+    names = {key: forecaster_label(own) if key == BEST else own for key, own in named["name"].items()}
+    roles = names | {BEST: f"{names.get(BEST)}, the best single forecaster, picked in hindsight"}
+    if others := [f"{own:.3f} against {roles[key]}" for key, own in named.relative_loss[1:].items()]:
+        yield note(f"Its {loss.ratio} is {joined(others)}.", "benchmarks")
+    if len(lost := named[named.relative_loss > 1 + VISIBLE]):
+        by = joined([f"{names[key]} (by {own - 1:,.1%})" for key, own in lost.relative_loss.items()])
+        # A forecaster who skipped rounds was no choice that the user had.
+        grave = (lost.verdict == "worse") | ((lost.relative_loss > _GRAVE) & (lost.n == first.n))
+        text = f"combination did worse than {by}."
+        yield warning(f"the {text}", "loses") if grave.any() else note(f"The {text}", "loses")
+    if held_out:
+        yield note(_HELD_OUT, "benchmarks")
+
+
+def _subject(record: Record) -> str:
+    """Of several methods the first is judged, so that no past forecast is counted twice."""
+    settings, (scheme, grouping, _) = record.design.settings, record.labels[0]
+    if len(record.labels) > 1:
+        return f"the first method ({scheme}, grouped {grouping})"
+    return method_name(settings) if settings.recommended else "this method"
+
+
+def _source(by_series: pd.DataFrame) -> str:
+    """Where a gain comes from, as a sentence to append. It describes the record, and is no test."""
+    gains = by_series.benchmark - by_series.own
+    if len(gains) < 2 or gains.abs().sum() <= VISIBLE * by_series.benchmark.sum():
+        return ""
+    rest = by_series.drop(index=gains.idxmax()).sum()
+    share = gains.max() / gains.sum() if gains.sum() > VISIBLE * by_series.benchmark.sum() else 0.0
+    if share < max(_MOSTLY, 1.5 / len(gains)) or not rest.benchmark:
+        return f" It gains on {(gains > 0).sum():,} of {len(gains):,} series."
+    return (
+        f" The gain comes {'almost wholly' if share >= _WHOLLY else 'mostly'} from {gains.idxmax()}: "
+        f"elsewhere the ratio is {rest.own / rest.benchmark:.3f}."
+    )

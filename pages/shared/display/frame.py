@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from globalcomb.backtest.defaults import selected
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
-from globalcomb.text.freshness import overdue
+from globalcomb.text.caveats import overdue
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FORECAST, draw_controls
 from pages.shared.display import gamma_marker, navigation, notices, screen, show

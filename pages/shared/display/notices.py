@@ -4,7 +4,7 @@ import streamlit as st
 
 from globalcomb.data.panel import Panel
 from globalcomb.settings import Settings
-from globalcomb.text.freshness import overdue
+from globalcomb.text.caveats import overdue
 from pages.shared.display import show
 from pages.shared.state import state
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from globalcomb.data.panel import Panel
 from globalcomb.text.columns import AMOUNT, Column
-from globalcomb.text.decimals import forecast_decimals
+from globalcomb.text.phrases import forecast_decimals
 from globalcomb.text.tables import Readable, escaped
 from pages.shared.display import text_table
 

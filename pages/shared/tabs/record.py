@@ -7,7 +7,7 @@ from globalcomb.charts.evidence_charts import coverage_chart
 from globalcomb.charts.forecast_charts import record_chart
 from globalcomb.charts.quantile_charts import quantile_coverage_chart
 from globalcomb.text.phrases import forecaster_label
-from globalcomb.text.record_text import BEST
+from globalcomb.text.verdicts import BEST
 from pages.shared.display import many_tasks, show
 from pages.shared.display.glossary import TERMS
 from pages.shared.tabs.question import Question

@@ -10,7 +10,7 @@ from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.charts.change_charts import forecasters_chart
 from globalcomb.charts.forecast_charts import drivers_chart
 from globalcomb.text.columns import Column
-from globalcomb.text.decimals import fixed, forecast_decimals
+from globalcomb.text.phrases import fixed, forecast_decimals
 from pages.shared.controls import round_picker, widgets
 from pages.shared.display import many_tasks, show, weight_views
 from pages.shared.state import work

@@ -77,7 +77,7 @@ def test_bad_input_is_one_message(run, tmp_path, monkeypatch, words, message):
 
 
 def test_the_options_load_without_pandas():
-    check = "import sys, globalcomb.cli.files; sys.exit('pandas' in sys.modules)"
+    check = "import sys, globalcomb.cli.data; sys.exit('pandas' in sys.modules)"
     assert (
         subprocess.run(
             [sys.executable, "-c", check], env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from globalcomb.cli.bundles import Work
+from globalcomb.cli.bundles import DataFlags, Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
-from globalcomb.cli.source import DataFlags
 from globalcomb.cli.studies.experiments import items
 from globalcomb.errors import InputError
 from globalcomb.losses import LOSSES

@@ -15,7 +15,7 @@ from globalcomb.data.ecb.staleness import stale_notes
 from globalcomb.data.histograms import Histograms
 from globalcomb.data.panel import Panel, Provenance
 from globalcomb.notes import note
-from globalcomb.runtime.keys import content_key
+from globalcomb.runtime.cache import content_key
 
 TITLE = "ECB Survey of Professional Forecasters"
 CREDIT = (

@@ -54,26 +54,22 @@ def linear_pools(answers: Floats, weights: Floats, levels: Sequence[float]) -> F
     places = np.broadcast_to(places[:, None], below.mT.shape)
     rising, places = (shifts + below.mT).ravel(), places.ravel()
     # A level may fall in a gap between two distributions, and then the middle of the gap is taken.
-    return np.mean(
-        [np.interp(shifts + levels + side, rising, places) for side in (-_BESIDE, _BESIDE)], axis=0
-    )
+    sides = [np.interp(shifts + levels + side, rising, places) for side in (-_BESIDE, _BESIDE)]
+    return np.mean(sides, axis=0)
 
 
 def _with_tails(answers: Floats, levels: Sequence[float]) -> Floats:
     deviations = np.diff(answers) / np.diff(_normal_scores(levels))
-    low, high = (
-        answers[..., :1] - _TAIL * deviations[..., :1],
-        answers[..., -1:] + _TAIL * deviations[..., -1:],
-    )
+    low = answers[..., :1] - _TAIL * deviations[..., :1]
+    high = answers[..., -1:] + _TAIL * deviations[..., -1:]
     return np.concatenate([low, answers, high], axis=-1)
 
 
 def _weights_of(forecasters: np.ndarray, weights: Floats) -> Floats:
     """(rows, ..., sets): the weights of the (rows, ...) forecasters."""
     rows = np.arange(len(weights)).reshape(-1, *[1] * (forecasters.ndim - 1))
-    return np.ascontiguousarray(weights.mT).reshape(-1, weights.shape[1])[
-        rows * weights.shape[2] + forecasters
-    ]
+    by_answer = np.ascontiguousarray(weights.mT).reshape(-1, weights.shape[1])
+    return by_answer[rows * weights.shape[2] + forecasters]
 
 
 def _normal_scores(levels: Sequence[float]) -> Floats:
