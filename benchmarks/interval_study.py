@@ -13,7 +13,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.inference.intervals import interval_score
 from globalcomb.inference.pooled_intervals import Signs, pooled_radii
 from globalcomb.studies.data_folder import DataFolder
-from globalcomb.studies.scorecard.trials import standard_trials
+from globalcomb.studies.scorecard import standard_trials
 
 LEVEL = 0.8
 _STRONG = ["AutoETS", "Theta", "CES", "DampedETS"]

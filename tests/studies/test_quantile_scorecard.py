@@ -2,7 +2,7 @@
 
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.data_folder import DataFolder
-from globalcomb.studies.scorecard.quantiles import quantile_headlines, score_quantiles
+from globalcomb.studies.scorecard import quantile_headlines, score_quantiles
 
 FILES = [
     "quantiles/covid_us",

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from globalcomb import __version__
-from globalcomb.cli import dashboard, data, density, questions, studies
+from globalcomb.cli import dashboard, data, density, questions, scorecard, studies
 from globalcomb.cli.flags import as_flag, expanded
 from globalcomb.cli.help import Sectioned, options
 from globalcomb.cli.output import say, spell_out_what_cannot_be_encoded
@@ -35,7 +35,7 @@ app.command(cls=Sectioned)(expanded(density.density, without=density.POINT_OPTIO
 app.command()(expanded(studies.replicate))
 app.command()(expanded(studies.simulate))
 app.command()(expanded(studies.models))
-app.command(cls=Sectioned)(expanded(studies.scorecard))
+app.command(cls=Sectioned)(expanded(scorecard.scorecard))
 app.command()(expanded(studies.results))
 
 

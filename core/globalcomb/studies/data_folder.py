@@ -40,10 +40,6 @@ class DataFolder:
     def us_survey(self) -> Panel:
         return _read(*([self.folder / name for name in names] for names in (US_FORECASTS, US_OUTCOMES)))
 
-    @cached_property
-    def other_panels(self) -> dict[str, Panel]:
-        return self.panels_in("panels")
-
     def panels_in(self, folder: str) -> dict[str, Panel]:
         return {short_name(path): _read(path) for path in sorted(self.folder.glob(f"{folder}/*.csv*"))}
 

@@ -12,10 +12,21 @@ from globalcomb.errors import InputError
 from globalcomb.losses import ABSOLUTE, SQUARED
 from globalcomb.runtime.runner import Runner
 from globalcomb.studies.data_folder import DataFolder
-from globalcomb.studies.results.scorecard_section import scorecard_blocks
-from globalcomb.studies.scorecard.ratios import FORMER, by_row, headline, score_methods, task_ratios
-from globalcomb.studies.scorecard.trials import backtest_trials, standard_trials, trial
-from globalcomb.studies.scorecard.variants import LEFT_OUT, VARIANTS, leave_one_panel_out, score_variants
+from globalcomb.studies.results import scorecard_blocks
+from globalcomb.studies.scorecard import (
+    FORMER,
+    LEFT_OUT,
+    VARIANTS,
+    backtest_trials,
+    by_row,
+    headline,
+    leave_one_panel_out,
+    score_methods,
+    score_variants,
+    standard_trials,
+    task_ratios,
+    trial,
+)
 from tests.panels import make_panel
 
 
@@ -153,7 +164,7 @@ def test_a_data_folder_must_be_whole_and_given_alone(run, tmp_path):
 
 def test_the_section_of_results_states_the_score_of_its_table(monkeypatch, tmp_path):
     trials = [trial(f"p{seed}", make_panel(horizons=1, origins=18, seed=seed)) for seed in range(2)]
-    monkeypatch.setattr("globalcomb.studies.results.scorecard_section.standard_trials", lambda _: trials)
+    monkeypatch.setattr("globalcomb.studies.scorecard.standard_trials", lambda _: trials)
     page = "\n".join(scorecard_blocks(DataFolder(tmp_path), Runner()))
     score = headline(by_row(score_methods(trials, Runner()))).score.iloc[0]
     assert f"scores **{score:.3f}**" in page and page.count(f"| recommended | {score:.3f} |") == 2

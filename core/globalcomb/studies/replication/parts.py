@@ -67,10 +67,6 @@ class Part:
     certificates: Certificates
 
     @property
-    def title(self) -> str:
-        return TITLES[self.name]
-
-    @property
     def view(self) -> pd.DataFrame:
         return wording.view(self.name, self.table)
 

@@ -58,7 +58,7 @@ def replicate(
             result = parts.replicate(panel, name, runner, schemes)
         tables.append(result.table)
         if format is Format.TABLE:
-            print(f"\n{result.title}\n{result.caption}\n")
+            print(f"\n{TITLES[name]}\n{result.caption}\n")
             if len(result.table):
                 write_table(result.view, format, panel.provenance.synthetic)
         say(*result.remarks)
@@ -185,7 +185,7 @@ def results(
     ] = None,
 ) -> None:
     """Run every experiment and write the page of results."""
-    from globalcomb.studies.results.page import Page
+    from globalcomb.studies.results import Page
 
     check_destination(output)
     with work.runner() as runner:

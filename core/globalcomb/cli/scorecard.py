@@ -7,7 +7,7 @@ from typer import Option
 
 from globalcomb.cli.bundles import DataFlags, Work
 from globalcomb.cli.output import Format, FormatOption, say, write_table
-from globalcomb.cli.studies.experiments import items
+from globalcomb.cli.studies import items
 from globalcomb.errors import InputError
 from globalcomb.losses import LOSSES
 from globalcomb.settings import Settings
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from globalcomb.studies.data_folder import DataFolder
-    from globalcomb.studies.scorecard.trials import Trial
+    from globalcomb.studies.scorecard import Trial
 
 _TEST = "Targets to score. Repeatable, a row each. Default: those of the last two thirds of the rounds."
 _VARIANTS = "Score variants of the recommended method instead, leaving each panel out of the choice in turn."
@@ -41,9 +41,7 @@ def scorecard(
     """
     import pandas as pd
 
-    from globalcomb.studies.scorecard.quantiles import quantile_headlines, score_quantiles
-    from globalcomb.studies.scorecard.ratios import by_row, score_methods
-    from globalcomb.studies.scorecard.variants import leave_one_panel_out, score_variants
+    from globalcomb.studies import scorecard as card
 
     if former and variants:
         raise InputError("Give --former or --variants, not both.")
@@ -52,34 +50,31 @@ def scorecard(
     for summed in sorted({trial.summed for trial in trials}):
         own = [trial for trial in trials if trial.summed == summed]
         with work.runner() as runner:
-            tasks = (
-                score_variants(own, runner, chosen)
-                if variants
-                else score_methods(own, runner, former, chosen)
-            )
-        rows = by_row(tasks)
+            if variants:
+                tasks = card.score_variants(own, runner, chosen)
+            else:
+                tasks = card.score_methods(own, runner, former, chosen)
+        rows = card.by_row(tasks)
         if variants and len(own) > 1:
-            rows = pd.concat([rows, leave_one_panel_out(rows)], ignore_index=True)
+            rows = pd.concat([rows, card.leave_one_panel_out(rows)], ignore_index=True)
         tables.append(tasks if each else rows)
         if format == Format.TABLE:
             write_table(tasks if each else _laid_out(rows, variants), format, synthetic)
-        _say_scores(rows, summed, chosen.mean)
+        _say_scores(card.headline(rows), summed, chosen.mean)
     if format != Format.TABLE:
         write_table(pd.concat(tables, ignore_index=True), format, synthetic)
     elif data and not variants:
         with work.runner() as runner:
-            quantiles = score_quantiles(data, runner)
+            quantiles = card.score_quantiles(data, runner)
         if len(quantiles):
             write_table(quantiles, format)
-            say(*quantile_headlines(quantiles))
+            say(*card.quantile_headlines(quantiles))
 
 
-def _say_scores(rows: "pd.DataFrame", summed: bool, mean: str) -> None:
-    from globalcomb.studies.scorecard.ratios import headline
-
+def _say_scores(scores: "pd.DataFrame", summed: bool, mean: str) -> None:
     how = f"Backtests: {mean}s summed over scaled series," if summed else f"Figures are {mean}s"
     say(f"{how} over that of the plain average. A score is the rows' geometric mean.")
-    for own in headline(rows).itertuples():
+    for own in scores.itertuples():
         figures = f"score {own.score:.3f}, worst row {own.worst_row:.3f}"
         if summed:
             say(f"{own.method} on backtests: {figures}.")
@@ -91,7 +86,7 @@ def _trials(
     source: DataFlags, windows: list[str], together: bool
 ) -> tuple[list["Trial"], "DataFolder | None"]:
     from globalcomb.studies.data_folder import DataFolder, short_name
-    from globalcomb.studies.scorecard.trials import backtest_trials, is_data_folder, standard_trials, trial
+    from globalcomb.studies.scorecard import backtest_trials, is_data_folder, standard_trials, trial
 
     files = list(dict.fromkeys(source.files or ()))
     if folders := [path for path in files if is_data_folder(path)]:
