@@ -187,7 +187,8 @@ def _row_table(trial: Trial, design: Design, row: str, forecasts: Mapping[str, F
     mean[scored] = design.mean_forecasts(scored, panel.answered[scored])
     # In units of the mean's largest error, its losses stay finite beside an absurd answer.
     unit = np.abs(mean - panel.actuals).max(axis=1, where=scored, initial=0.0)
-    if not (kept := unit > 0).any():
+    rounding = 1e-12 * np.abs(panel.actuals).max(axis=1, where=scored, initial=0.0)
+    if not (kept := unit > rounding).any():
         raise InputError(f"In {row} the plain average is never wrong. Score other targets.")
 
     def total(own: Floats) -> Floats:
