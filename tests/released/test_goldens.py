@@ -13,7 +13,8 @@ from tests.released.golden_tables import SECOND, assert_as_released, golden_file
 def test_a_command_prints_what_the_release_printed(name, files):
     # Pools and absolute penalties come from iterations that stop at a tolerance of their own.
     iterative = name.startswith("density") or "absolute" in name
-    printed = run(f"{COMMANDS[name]} --format csv --no-cache", files)
+    edition = "--edition 2" if "--rivals" in COMMANDS[name] else ""  # the third has two more rivals
+    printed = run(f"{COMMANDS[name]} {edition} --format csv --no-cache", files)
     assert_as_released(printed, name, 1e-6 if iterative else 1e-8)
 
 
