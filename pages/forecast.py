@@ -8,10 +8,10 @@ from pages.shared.controls.sidebar import FILTER, FITTING, FORECAST, TRAINING, s
 from pages.shared.display import frame, navigation
 from pages.shared.display.glossary import HELP
 from pages.shared.state import datasets, state
-from pages.shared.tabs import changes, outlook, record, risk, trust
-from pages.shared.tabs.question import Question
+from pages.shared.tabs import risk
+from pages.shared.tabs.forecast_tabs import Question, draw_changes, draw_outlook, draw_record, draw_trust
 
-BEHIND = {"What changed": changes.draw, "Whom it trusts": trust.draw, "Track record": record.draw}
+BEHIND = {"What changed": draw_changes, "Whom it trusts": draw_trust, "Track record": draw_record}
 METHODS = {"recommended": "Recommended", "own": "Your method"}
 
 navigation.arrive()
@@ -41,7 +41,7 @@ with view.own_controls:
 own = replace(asked, settings=view.settings) if has_own else None
 
 if view.tab == "Outlook":
-    outlook.draw(asked, own)
+    draw_outlook(asked, own)
 elif view.tab == "Risk":
     risk.draw(asked)
 else:

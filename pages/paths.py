@@ -8,10 +8,10 @@ from plotly.graph_objects import Figure
 
 from globalcomb.analyses.globalisation import globalisation_path, path_gammas
 from globalcomb.analyses.overviews import under_hard_global
+from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.path_charts import path_chart, path_summary_chart
 from globalcomb.text import path_text
-from pages.shared.controls import grouping_controls, widgets
-from pages.shared.controls.main_controls import chosen_gamma
+from pages.shared.controls import main_controls, widgets
 from pages.shared.controls.sidebar import DESIGN
 from pages.shared.display import frame, gamma_marker, many_tasks, path_extras, show
 from pages.shared.display.glossary import BENCHMARKS, HELP, TERMS
@@ -22,10 +22,8 @@ HINT = "MSFE is the mean squared forecast error. Click a point on a line to see 
 
 view = frame.open_page("Paths", DESIGN, lead=PURPOSE)
 # A γ on the grid adds nothing to the path, so one result serves every stop of the slider.
-gamma, lines = (
-    view.settings.gamma,
-    replace(view.settings, groupings=grouping_controls.compared(view.selected)),
-)
+gamma = view.settings.gamma
+lines = replace(view.settings, groupings=main_controls.compared_groupings(view.selected))
 any_gamma, (grouping,) = replace(lines, gamma=None), view.settings.groupings
 on_grid = gamma in path_gammas(any_gamma)
 with st.container(horizontal=True, vertical_alignment="center", key="path-options"):
@@ -36,7 +34,7 @@ with st.container(horizontal=True, vertical_alignment="center", key="path-option
 if story:
     st.info(story, icon=":material/lightbulb:")
 result = work.analyse(globalisation_path, view.panel, any_gamma if on_grid else lines)
-table, many = result.table, many_tasks.are(result.table)
+table, many = result.table, result.table.task.nunique() > MOST_PANELS
 
 
 @lru_cache(maxsize=1)
@@ -47,12 +45,12 @@ def chart_at(gamma: float | None) -> Figure:
 
 
 def headline() -> None:
-    chosen = replace(result.settings, groupings=(grouping,), gamma=chosen_gamma())
+    chosen = replace(result.settings, groupings=(grouping,), gamma=main_controls.chosen_gamma())
     show.about(result, path_text.path_at(table, chosen, benchmark))
 
 
 def marker() -> None:
-    chart = chart_at(chosen_gamma())
+    chart = chart_at(main_controls.chosen_gamma())
     gamma_marker.move_as_in(chart)
     show.chart_buttons(chart, "paths", table)
 

@@ -13,9 +13,8 @@ from globalcomb.report.excel import workbook
 from globalcomb.report.html import html_report
 from pages.shared.controls import round_picker, widgets
 from pages.shared.controls.sidebar import DESIGN, FORECAST, adopt
-from pages.shared.display import frame, show, text_table
+from pages.shared.display import frame, show
 from pages.shared.display.glossary import as_control
-from pages.shared.display.text_table import PAGE_ROWS
 from pages.shared.state import state, work
 
 CONTENTS = {"all": "Outlook and backtests", "outlook": "Outlook only"}
@@ -81,7 +80,8 @@ with progress:
     briefing = work.on_panel(view.panel, ("briefing", view.recommended, level, origin), job)
 with outlook:
     st.subheader(show.escape(briefing.title), anchor=False)
-    text_table.draw(briefing.outlook(), "report-outlook", briefing.headings, briefing.decimals, PAGE_ROWS)
+    rows = briefing.outlook()
+    show.text_table(rows, "report-outlook", briefing.headings, briefing.decimals, show.PAGE_ROWS)
     show.about(briefing.forecast, briefing.forecast.findings[0])
 backtests = None
 if contents == "all" and has_outcomes(briefing.panel):

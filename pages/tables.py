@@ -12,8 +12,7 @@ from globalcomb.charts.benchmark_lines import averages_fewer
 from globalcomb.charts.evidence_charts import by_method, gain_chart, ranking_chart
 from globalcomb.text.columns import RATIO, Column
 from globalcomb.text.phrases import gamma_label
-from pages.shared.controls import grouping_controls, widgets
-from pages.shared.controls.main_controls import other_schemes
+from pages.shared.controls import main_controls, widgets
 from pages.shared.controls.sidebar import DESIGN
 from pages.shared.display import frame, many_tasks, show
 from pages.shared.display.glossary import BENCHMARKS, HELP, TERMS
@@ -35,9 +34,8 @@ def summary(result: Evaluation, own: pd.DataFrame) -> None:
         "relative_loss": SUMMED._replace(label="Yours, summed"),
     }
     st.subheader("MSFE relative to equal weights: mean [min, max] over tasks", anchor=False)
-    own_rows = result.summary.loc[
-        result.summary.combination == "soft", ["scheme", "grouping", "relative_loss", "n"]
-    ]
+    soft = result.summary[result.summary.combination == "soft"]
+    own_rows = soft[["scheme", "grouping", "relative_loss", "n"]]
     show.table(paper_layout(result.summary).merge(own_rows), "msfe", headings=headings)
     many_tasks.spread(own, "relative_msfe", "MSFE relative to equal weights")
     if to_all(result):
@@ -46,12 +44,8 @@ def summary(result: Evaluation, own: pd.DataFrame) -> None:
     st.subheader("Every method, best first", anchor=False, help=DOTS)
     show.chart(ranking_chart(result.table), "ranking")
     names = ["method", "mean", "min", "max", *to_all(result), "relative_loss", "p_summed"]
-    show.table(
-        result.summary,
-        "summary",
-        by_method(result.summary).sort_values("mean")[names],
-        {"relative_loss": SUMMED},
-    )
+    ranked = by_method(result.summary).sort_values("mean")
+    show.table(result.summary, "summary", ranked[names], {"relative_loss": SUMMED})
 
 
 def to_all(result: Evaluation) -> list[str]:
@@ -85,12 +79,11 @@ def over_time(result: Evaluation, own: pd.DataFrame) -> None:
 
 def evaluated(tab: Callable[[Evaluation, pd.DataFrame], None]) -> None:
     with view.own_controls, st.expander("Rows beside yours"):
+        groupings = [*view.settings.groupings, *main_controls.compared_groupings(view.selected)]
         settings = replace(
             view.settings,
-            schemes=(*view.settings.schemes, *other_schemes(view.settings.schemes[0])),
-            groupings=tuple(
-                dict.fromkeys([*view.settings.groupings, *grouping_controls.compared(view.selected)])
-            ),
+            schemes=(*view.settings.schemes, *main_controls.other_schemes(view.settings.schemes[0])),
+            groupings=tuple(dict.fromkeys(groupings)),
             recommended=widgets.toggle("Recommended method", "recommended", True, help=HELP["reference"]),
         )
         rivals = widgets.toggle("Simple rivals", "rivals", True, help=HELP["rivals"])

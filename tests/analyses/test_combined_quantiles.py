@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 import globalcomb as gc
-from globalcomb.charts.outlook_charts import latest_round
-from globalcomb.charts.quantile_charts import fan_chart, quantile_coverage_chart
+from globalcomb.charts.outlook_charts import fan_chart, latest_round, quantile_coverage_chart
 from globalcomb.losses.pinball import Pinball
 from globalcomb.methods.quantiles.learner import learn_quantiles
 from tests.panels import LEVELS, make_panel, make_quantile_panel

@@ -12,8 +12,7 @@ from globalcomb.charts.evidence_charts import gain_chart, ranking_chart
 from globalcomb.charts.forecast_charts import drivers_chart, record_chart
 from globalcomb.charts.outlook_charts import latest_round, outlook_chart
 from globalcomb.charts.path_charts import path_chart, path_summary_chart
-from globalcomb.charts.slide_words import Scene
-from globalcomb.charts.slides import on_slide, script_json
+from globalcomb.charts.slides import Scene, on_slide, script_json
 from globalcomb.charts.summary_charts import spread_chart
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.data.panel import Provenance, Task

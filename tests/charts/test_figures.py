@@ -9,12 +9,11 @@ import pytest
 import globalcomb as gc
 from globalcomb.charts.benchmark_lines import EVERYONE, FEWER
 from globalcomb.charts.canvas import for_phone
-from globalcomb.charts.change_charts import changes_chart
 from globalcomb.charts.evidence_charts import gain_chart, ranking_chart
+from globalcomb.charts.forecast_charts import changes_chart
 from globalcomb.charts.outlook_charts import latest_round, outlook_chart
 from globalcomb.charts.path_charts import path_chart, path_summary_chart
-from globalcomb.charts.slide_words import Scene
-from globalcomb.charts.slides import file_stem, on_slide, variables_in
+from globalcomb.charts.slides import Scene, file_stem, on_slide, variables_in
 from globalcomb.charts.summary_charts import spread_chart
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.data.panel import Provenance
@@ -82,7 +81,7 @@ def test_charts_say_when_equal_weights_average_fewer_than_all(availability):
         )
     assert ("only those combined" in ranking.layout.xaxis.title.text) == fewer
     if fewer:
-        means = named(ranking, "against all respondents")[0].x
+        means = named(ranking, "against the plain average")[0].x
         np.testing.assert_allclose(sorted(means), sorted(scores.summary.relative_to_all))
         local = path[path.gamma == 0]
         np.testing.assert_allclose(

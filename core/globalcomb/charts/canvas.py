@@ -1,16 +1,20 @@
-"""The look that all charts share, and a grid of small panels."""
+"""What every chart is drawn on: the shared look, a grid of small panels, and a title for its slide."""
 
+import inspect
 import math
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import wraps
 from html import unescape
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 from plotly.graph_objects import Figure
 
-from globalcomb.charts.lettering import ems
 from globalcomb.charts.palette import BENCHMARK, COMBINED, GRID
 from globalcomb.charts.traces import Spec
 
@@ -32,6 +36,10 @@ _HEADING, _BOLD_EM = 24, 14.5  # pixels that a panel's heading takes in height, 
 _LABEL_ON_A_PHONE = 20  # letters
 _DIGITS = re.compile(r"\d+")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
+Draw = TypeVar("Draw", bound=Callable[..., Figure])
+
+MSFE = "mean squared forecast error (MSFE)"
+SHARE = "weight; each task's weights add up to 1"
 
 
 def plain(text: str, longest: int = 60) -> str:
@@ -50,7 +58,7 @@ class Chart(Figure):
 
     # Plotly allows an attribute of one's own only under a private name.
     _panels: "Panels | None" = None
-    _call: Any = None
+    _call: "ChartCall | None" = None
     _narrow: Callable[[], Figure] | None = None  # draws it for a phone
 
 
@@ -192,10 +200,10 @@ class Panels:
         traces = sorted(self._traces, key=lambda trace: "fill" not in trace)  # bands go behind
         return figure(traces, inner + _TOP + _BOTTOM, **layout)
 
-    def _axis(self, name: str, shared: Spec, titled: bool, **place: Any) -> Spec:
+    def _axis(self, name: str, shared: Spec, on_edge: bool, **place: Any) -> Spec:
         axis = {**_AXIS, **shared, **self._axes.get(name, {}), **place}
         title = axis.pop("title", "")
-        return axis | ({"title": axis_title(title)} if title and titled else {})
+        return axis | ({"title": axis_title(title)} if title and on_edge else {})
 
 
 def stacked_height(rows: int, panel_height: int) -> int:
@@ -251,3 +259,78 @@ def _heading(text: str, left: float, top: float) -> Spec:
 def _references(panel: int) -> tuple[str, str]:
     """Plotly's names for a panel's axes."""
     return (f"x{panel + 1}", f"y{panel + 1}") if panel else ("x", "y")
+
+
+@dataclass(frozen=True, eq=False)
+class ChartCall:
+    """One call of a chart function."""
+
+    title: str
+    measure: str
+    draw: Callable[..., Figure]
+    arguments: dict[str, Any]
+
+    @property
+    def unit(self) -> str:
+        """What the values measure, or "" if they are in the tasks' own units."""
+        return self.measure.format_map(self.arguments)
+
+    @property
+    def tasks(self) -> list[str]:
+        return self._labels("task")
+
+    @property
+    def rounds(self) -> list[str]:
+        return in_order(self._labels("origin"))
+
+    def only(self, tasks: Collection[str]) -> Figure:
+        """The same chart from these tasks' rows."""
+        arguments = {
+            name: value[value.task.isin(tasks)] if _has(value, "task") else value
+            for name, value in self.arguments.items()
+        }
+        return self.draw(**arguments)
+
+    def _labels(self, column: str) -> list[str]:
+        table = next(iter(self.arguments.values()))
+        return [str(label) for label in table[column].unique()] if _has(table, column) else []
+
+
+def titled(title: str, measure: str = "") -> Callable[[Draw], Draw]:
+    """Gives a chart function the words for its slide. `measure` may name the function's {arguments}."""
+
+    def decorate(draw: Draw) -> Draw:
+        signature = inspect.signature(draw)
+
+        @wraps(draw)
+        def drawn(*args: Any, **kwargs: Any) -> Figure:
+            call = signature.bind(*args, **kwargs)
+            call.apply_defaults()
+            chart = draw(*args, **kwargs)
+            chart._call = ChartCall(title, measure, drawn, dict(call.arguments))
+            return chart
+
+        return cast(Draw, drawn)
+
+    return decorate
+
+
+def call_of(chart: Figure) -> ChartCall | None:
+    return getattr(chart, "_call", None)
+
+
+def _has(value: object, column: str) -> bool:
+    return isinstance(value, pd.DataFrame) and column in value
+
+
+def ems(text: str) -> float:
+    """The width, in multiples of the size of the type."""
+    return sum(map(_em, text))
+
+
+def _em(letter: str) -> float:
+    if letter in " .,:;'ijlftr()|/-":
+        return 0.36
+    if letter in "mwMW%@…" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    return 0.76 if letter.isupper() or not letter.isalnum() else 0.63

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.analyses.diagnostics import Repair
-from globalcomb.charts.canvas import Chart, Panels, range_for
+from globalcomb.charts.canvas import Chart, Panels, range_for, titled
 from globalcomb.charts.forecast_charts import add_history
 from globalcomb.charts.heatmap import cells, heatmap, label_axis
 from globalcomb.charts.palette import BENCHMARK, COMBINED, INDIVIDUAL, LEVEL_LINE, faded, sign_colours
-from globalcomb.charts.titles import titled
 from globalcomb.charts.traces import Spec, band, dots
 
 MOST_ROUNDS = 1000  # drawn in one chart; the latest ones

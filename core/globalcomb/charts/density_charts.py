@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.charts.benchmark_lines import ALL_LINE
-from globalcomb.charts.canvas import Chart, Panels, plain
+from globalcomb.charts.canvas import SHARE, Chart, Panels, plain, titled
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE, faded, grouping_colour
 from globalcomb.charts.path_charts import BEST, GammaAxis
 from globalcomb.charts.summary_charts import BAR, named_bars
-from globalcomb.charts.titles import SHARE, titled
 from globalcomb.charts.traces import Spec, bars, line, marked_line
 from globalcomb.charts.weight_charts import weights_chart
 from globalcomb.text.phrases import fixed, gamma_label

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
-from globalcomb.charts.canvas import Chart, Panels, axis_title, figure, message_chart, plain
+from globalcomb.charts.canvas import MSFE, Chart, Panels, axis_title, figure, message_chart, plain, titled
 from globalcomb.charts.palette import BENCHMARK, COMBINED, LEVEL_LINE, NEGATIVE, dash, faded, grouping_colour
-from globalcomb.charts.titles import MSFE, titled
 from globalcomb.charts.traces import Spec, apart, dots, line, over_time
 from globalcomb.text.phrases import method_label
 

@@ -8,9 +8,8 @@ import pandas as pd
 
 from globalcomb.arrays import Floats
 from globalcomb.charts.benchmark_lines import ALL_LINE, EVERYONE, FEWER, averages_fewer
-from globalcomb.charts.canvas import Chart, Panels, plain, range_for
+from globalcomb.charts.canvas import MSFE, Chart, Panels, plain, range_for, titled
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, LEVEL_LINE, dash, faded, grouping_colour
-from globalcomb.charts.titles import MSFE, titled
 from globalcomb.charts.traces import Spec, band, line, marked_line
 from globalcomb.text.path_text import BENCHMARKS
 from globalcomb.text.phrases import gamma_label, round_to_text

@@ -1,4 +1,4 @@
-"""The one chart that says most about a panel, a result or a fit: what their `plot` draws."""
+"""The one chart that says most about a panel, a result or a fit: a panel a task, or a summary of many."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,18 +17,21 @@ from globalcomb.analyses.side_by_side import SideBySide
 from globalcomb.analyses.standings import Standings
 from globalcomb.analyses.weighting import Weights
 from globalcomb.backtest.design import Design
-from globalcomb.charts import data_charts, density_charts, result_charts, weight_charts
-from globalcomb.charts.canvas import MOST_PANELS, message_chart
-from globalcomb.charts.change_charts import forecasters_chart
+from globalcomb.charts import data_charts, density_charts, weight_charts
+from globalcomb.charts.canvas import MOST_PANELS, Chart, message_chart
 from globalcomb.charts.evidence_charts import compare_chart, ranking_chart
-from globalcomb.charts.outlook_charts import latest_round
-from globalcomb.charts.slide_words import Scene
-from globalcomb.charts.slides import on_slide
+from globalcomb.charts.forecast_charts import changes_chart, forecasters_chart
+from globalcomb.charts.outlook_charts import fan_chart, latest_round, outlook_chart
+from globalcomb.charts.path_charts import path_chart, path_summary_chart
+from globalcomb.charts.slides import Scene, on_slide
+from globalcomb.charts.summary_charts import moves_chart
 from globalcomb.combination.fits import PathFit
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
 from globalcomb.settings import Settings
 from globalcomb.text.phrases import listed
+
+_FIRST_SERIES = 6
 
 
 def plot(shown: Any, tasks: Sequence[str]) -> Figure:
@@ -75,15 +78,15 @@ def _first_method(table: pd.DataFrame) -> pd.DataFrame:
 
 def _chart_of(result: Result, table: pd.DataFrame) -> Figure:
     if isinstance(result, Forecast):
-        return result_charts.of_forecasts(latest_round(table), result.panel, result.quantiles)
+        return of_forecasts(latest_round(table), result.panel, result.quantiles)
     if isinstance(result, SideBySide):
         return compare_chart(table, result.methods)
     if isinstance(result, Weights):
         return _of_weights(table)
     charts = {
-        Changes: result_charts.of_changes,
+        Changes: of_changes,
         Evaluation: ranking_chart,
-        GlobalisationPath: result_charts.of_path,
+        GlobalisationPath: of_path,
         Standings: forecasters_chart,
     }
     return charts.get(type(result), _of_pools)(table)
@@ -128,3 +131,29 @@ def _of_fit(fit: Any, tasks: Sequence[str]) -> tuple[Figure, Scene]:
     table = table[table.task.isin(list(map(str, tasks)))] if tasks else table
     method = f"{type(fit).__name__} on arrays" + (f", at λ = {fit.lams[0]:g}" if path else "")
     return _of_weights(table), Scene(method=method)
+
+
+def of_forecasts(rows: pd.DataFrame, panel: Panel, quantiles: pd.DataFrame) -> Chart:
+    """From one forecast a task. Of many series the first are drawn, as fans where there are `quantiles`."""
+    if rows.variable.nunique() > MOST_PANELS:
+        rows = rows[rows.variable.isin(rows.variable.unique()[:_FIRST_SERIES])]
+    if len(quantiles) and len(fanned := rows[rows.task.isin(quantiles.merge(rows[["task", "origin"]]).task)]):
+        return fan_chart(fanned, quantiles, panel)
+    chart = outlook_chart(rows, panel)  # horizons get panels of their own if their outcomes differ
+    return chart if len(chart.layout.annotations) <= MOST_PANELS else outlook_chart(rows[:MOST_PANELS], panel)
+
+
+def of_changes(table: pd.DataFrame) -> Chart:
+    if table.empty:
+        return message_chart("There is no change to show.")
+    if len(table) <= MOST_PANELS:
+        return changes_chart(table)
+    moves, levels = table.forecast - table.previous, table[["previous", "forecast"]]
+    if (levels < 0).to_numpy().any():  # per cent puts all units on one scale, but fails across zero
+        return moves_chart(table.assign(move=moves), "the data's units")
+    return moves_chart(table.assign(move=100 * moves / table.previous.where(table.previous > 0)), "per cent")
+
+
+def of_path(table: pd.DataFrame, gamma: float | None = None) -> Chart:
+    many = table.task.nunique() > MOST_PANELS
+    return path_summary_chart(table, gamma=gamma) if many else path_chart(table, gamma=gamma)

@@ -2,16 +2,28 @@
 
 import math
 import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from importlib.resources import files
+from typing import NamedTuple
 
+import pandas as pd
 from plotly.graph_objects import Figure
 
+from globalcomb.analyses.outlook import Forecast
+from globalcomb.analyses.result import Result
 from globalcomb.charts import canvas
-from globalcomb.charts.canvas import CLEAR, MOST_PANELS, OUTER_LEGEND, Panels, shortened, stacked_height
-from globalcomb.charts.slide_words import Caption, Scene, words_for, wrapped
-from globalcomb.charts.titles import call_of
+from globalcomb.charts.canvas import MOST_PANELS, Panels, call_of, ems, plain, shortened, stacked_height
+from globalcomb.charts.outlook_charts import latest_round
 from globalcomb.charts.traces import Spec, dots
+from globalcomb.data.panel import Panel, Provenance
+from globalcomb.notes import is_warning, kind_of
+from globalcomb.text.caveats import overdue
+from globalcomb.text.opening import opening, subject
 
+_LONGEST_TEXT, _LONGEST_SUBJECT = 900, 80  # letters
+_MOST_WARNINGS, _LONGEST_WARNING = 2, 240
+_SYNTHETIC = "SYNTHETIC DATA: these figures say nothing about any real forecaster."
 FORMATS = ("png", "svg")
 SAVE_SCRIPT = files(__package__).joinpath("save_slide.js").read_text(encoding="utf-8")
 # A slide is 960 points wide, so a chart's 12 pixels are 12 points there. Fuller charts get a wider canvas.
@@ -20,7 +32,125 @@ _EDGE, _AXES, _LEGEND, _LEAST_PANEL = 28, 56, 30, 100  # pixels
 _TITLE, _SUBTITLE, _FOOTER, _LEADING = 20, 12, 9, 1.3  # sizes of type, and the spacing of lines
 _INK, _PALE_INK, _WARNING = "#1B1E24", "#555B66", "#B34700"
 # The source is the title of a legend with this one unseen entry: only a legend keeps room below the axes.
-_FOOTER_ENTRY = dots([None], [None], {"color": CLEAR}, name=" ", legend="legend2", showlegend=True)
+_FOOTER_ENTRY = dots([None], [None], {"color": canvas.CLEAR}, name=" ", legend="legend2", showlegend=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What a chart cannot know about itself. Without a panel, `source` says where its numbers come from."""
+
+    panel: Panel | None = None
+    method: str = ""
+    when: str = ""  # such as the targets that were scored; a chart of certain rounds names those itself
+    source: str = ""
+    synthetic: bool = False
+    finding: str = ""  # what the result shows, in a sentence
+    warnings: tuple[str, ...] = ()
+    forecasts: pd.DataFrame | None = None  # of one method, if the result is a forecast
+
+    @classmethod
+    def of(cls, result: Result, method: str = "", past: bool = False) -> "Scene":
+        """`method` names one of the result's several. A view of the `past` cannot be out of date."""
+        panel, notes = result.panel, (*result.notes, *result.findings)
+        warnings = tuple(filter(is_warning, ("" if past else overdue(panel), *notes)))
+        finding, synthetic = "".join(result.findings[:1]), panel.provenance.synthetic
+        forecasts = result.table if isinstance(result, Forecast) else None
+        return cls(panel, method or result.method, result.scope, "", synthetic, finding, warnings, forecasts)
+
+
+class Caption(NamedTuple):
+    title: str
+    warnings: list[str]
+    summary: str  # under the title
+    small_print: str
+
+
+def title_of(chart: Figure) -> str:
+    call = call_of(chart)
+    return call.title if call else "Forecast combination"
+
+
+def _caption(chart: Figure, scene: Scene, variable: str) -> Caption:
+    call, title, panel = call_of(chart), title_of(chart), scene.panel
+    tasks, rounds = (call.tasks, call.rounds) if call else ([], [])
+    if panel:
+        shown = set(tasks)
+        variables = [variable] if variable else [own.variable for own in panel.tasks if own.name in shown]
+        title += f": {shortened(subject(panel, tasks if len(tasks) == 1 else variables), _LONGEST_SUBJECT)}"
+    warnings = [shortened(own, _LONGEST_WARNING) for own in scene.warnings[:_MOST_WARNINGS]]
+    if scene.synthetic or (panel and panel.provenance.synthetic):
+        warnings.insert(0, _SYNTHETIC)
+    unit = (call.unit if call else "") or _units(panel, tasks)
+    method = f"Method: {scene.method}" if scene.method else ""
+    small_print = _sentences(f"Unit: {unit}", *_when(scene, rounds), method, _source(scene))
+    return Caption(title, warnings, _sentences(*_opening(scene, tasks), scene.finding), small_print)
+
+
+def _opening(scene: Scene, tasks: Sequence[str]) -> list[str]:
+    rows = scene.forecasts
+    if rows is None or scene.panel is None:
+        return []
+    own = rows[rows.task.isin(tasks)]
+    return opening(latest_round(own if len(own) else rows), scene.panel)
+
+
+def _wrapped(text: str, size: float, width: float) -> list[str]:
+    """Lines of escaped text that fit, even in a wide typeface. Plotly itself never breaks a line."""
+    lines, room = [""], width / size
+    for word in shortened(text, _LONGEST_TEXT).split():
+        for piece in _pieces(word, room):
+            if lines[-1] and ems(f"{lines[-1]} {piece}") > room:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {piece}".lstrip()
+    return [plain(line, len(line)) for line in lines]
+
+
+def units_of(panel: Panel, tasks: Iterable[str]) -> dict[str, str]:
+    """The units that the data states, by variable, for these tasks."""
+    if not panel.unit(panel.tasks[0].name):  # most files state none, and may have thousands of tasks
+        return {}
+    shown = set(tasks)
+    return {task.variable: panel.unit(task.name) for task in panel.tasks if task.name in shown}
+
+
+def _source(scene: Scene) -> str:
+    data = scene.panel.provenance if scene.panel else Provenance("")
+    lead = "Data" if data.kind == "survey" and data.credit else "Source"  # that credit names the sources
+    source = scene.source or data.title or "own calculation"
+    return _sentences(f"{lead}: {source}", data.credit, "Made with globalcomb")
+
+
+def _units(panel: Panel | None, tasks: Sequence[str]) -> str:
+    """Such as "% year on year (growth, inflation); % of the labour force (unemployment)"."""
+    variables: dict[str, list[str]] = {}
+    for variable, unit in units_of(panel, tasks).items() if panel else ():
+        variables.setdefault(unit, []).append(variable)
+    if len(variables) > 1:
+        return "; ".join(f"{unit} ({', '.join(names)})" for unit, names in variables.items())
+    return next(iter(variables), "as in the data")
+
+
+def _when(scene: Scene, rounds: Sequence[str]) -> Iterator[str]:
+    if rounds:
+        yield f"Round {rounds[0]}" if len(rounds) == 1 else f"Rounds {rounds[0]} to {rounds[-1]}"
+        return
+    yield scene.when[:1].upper() + scene.when[1:]
+    if scene.panel and kind_of(scene.when) != "rounds":
+        yield f"Data up to round {scene.panel.origins[-1]}"
+
+
+def _sentences(*texts: str) -> str:
+    return " ".join(f"{text.rstrip('.')}." for text in texts if text)
+
+
+def _pieces(word: str, room: float) -> Iterator[str]:
+    """A word, or the parts of one that is longer than a line."""
+    start = 0
+    for end in range(1, len(word) + 1):
+        if ems(word[start:end]) > room:
+            yield word[start : end - 1]
+            start = end - 1
+    yield word[start:]
 
 
 def variables_in(chart: Figure, scene: Scene) -> dict[str, list[str]]:
@@ -39,7 +169,7 @@ def on_slide(chart: Figure, scene: Scene, variable: str = "") -> Figure:
     """A new figure of fixed size, for all the chart's tasks or for one of `variables_in` it."""
     if variable and (call := call_of(chart)):
         chart = call.only(variables_in(chart, scene)[variable])
-    words = words_for(call_of(chart), scene, variable)
+    words = _caption(chart, scene, variable)
     frames = [_Frame(chart, words, width) for width in _WIDTHS]
     return next((frame for frame in frames if frame.fits), frames[-1]).figure()
 
@@ -64,11 +194,11 @@ class _Frame:
     def __init__(self, chart: Figure, words: Caption, width: int) -> None:
         self._chart, self._panels, self._width = chart, canvas.panels_of(chart), width
         self._scale, room = width / _WIDTHS[0], _WIDTHS[0] - 2 * _EDGE
-        self._title = wrapped(words.title, 1.15 * _TITLE, room)  # bold letters are wider
-        warnings = (line for text in words.warnings for line in wrapped(text, 1.1 * _SUBTITLE, room))
+        self._title = _wrapped(words.title, 1.15 * _TITLE, room)  # bold letters are wider
+        warnings = (line for text in words.warnings for line in _wrapped(text, 1.1 * _SUBTITLE, room))
         self._lines = [f'<span style="color:{_WARNING}"><b>{line}</b></span>' for line in warnings]
-        self._lines += wrapped(words.summary, _SUBTITLE, room) if words.summary else []
-        self._source = wrapped(words.small_print, _FOOTER, room - 40)
+        self._lines += _wrapped(words.summary, _SUBTITLE, room) if words.summary else []
+        self._source = _wrapped(words.small_print, _FOOTER, room - 40)
         type_height = _TITLE * len(self._title) + _SUBTITLE * len(self._lines)
         self._head = math.ceil(_EDGE + self._scale * _LEADING * type_height)
         self._top = self._head + (_LEGEND * _legend_lines(chart, width) or 10)
@@ -121,7 +251,7 @@ class _Frame:
     def _footer(self) -> Spec:
         title = {"text": "<br>".join(self._source), "font": self._small(_FOOTER), "side": "left"}
         place = {"x": (_EDGE - 2) / self._width, "y": 6 / self._height, "yanchor": "bottom"}
-        return OUTER_LEGEND | place | {"title": title, "bgcolor": CLEAR}
+        return canvas.OUTER_LEGEND | place | {"title": title, "bgcolor": canvas.CLEAR}
 
     def _small(self, size: int) -> Spec:
         return {"size": size * self._scale, "color": _PALE_INK}

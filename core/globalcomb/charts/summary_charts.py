@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from globalcomb.arrays import Floats
-from globalcomb.charts.canvas import Chart, Panels, message_chart, plain, range_for
+from globalcomb.charts.canvas import Chart, Panels, message_chart, plain, range_for, titled
 from globalcomb.charts.palette import COMBINED, LEVEL_LINE, NEGATIVE, faded
-from globalcomb.charts.titles import titled
 from globalcomb.charts.traces import Spec, bars
 from globalcomb.text.phrases import decimals_for, fixed
 

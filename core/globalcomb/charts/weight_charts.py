@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import pandas as pd
 
 from globalcomb.charts import palette
-from globalcomb.charts.canvas import Chart, Panels, in_order, plain
+from globalcomb.charts.canvas import SHARE, Chart, Panels, in_order, plain, titled
 from globalcomb.charts.heatmap import cells, heatmap
 from globalcomb.charts.palette import BENCHMARK, CHOSEN_LINE, COMBINED, LEVEL_LINE, NEGATIVE, PALE, faded
 from globalcomb.charts.path_charts import GammaAxis
 from globalcomb.charts.summary_charts import BAR, named_bars
-from globalcomb.charts.titles import SHARE, titled
 from globalcomb.charts.traces import Spec, band, line, marked_line, over_time
 from globalcomb.text.phrases import forecaster_label, gamma_label
 
 _MOST_PRINTED, _PRINTED_ON_A_PHONE = 30, 7  # columns whose weights fit into their cells
-_HEAVIEST = 10
+_HEAVIEST, _DISPUTED = 10, 6  # forecasters drawn
 _SYMBOLS = ("circle", "circle-open", "square", "square-open", "triangle-up", "triangle-up-open", "x", "cross")
 
 
@@ -74,10 +73,10 @@ def history_chart(table: pd.DataFrame) -> Chart:
     return heatmap(grid, cells(grid, "weight") | {"xgap": 1, "ygap": 1}, 14, most_columns=10)
 
 
-def most_disputed(table: pd.DataFrame, count: int = 6) -> list[str]:
+def most_disputed(table: pd.DataFrame) -> list[str]:
     """The forecasters on whose local weight the tasks disagree most, in a table of `weights_along_path`."""
     local = table[table.gamma == table.gamma.min()].groupby("forecaster", sort=False).weight
-    return list((local.max() - local.min()).nlargest(count).index)
+    return list((local.max() - local.min()).nlargest(_DISPUTED).index)
 
 
 @titled("How the tasks' weights merge with more sharing", SHARE)

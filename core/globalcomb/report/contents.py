@@ -21,7 +21,7 @@ from globalcomb.analyses.two_risks import two_risks
 from globalcomb.analyses.weighting import fitted_weights
 from globalcomb.backtest.as_of import as_of
 from globalcomb.charts.outlook_charts import latest_round
-from globalcomb.charts.slide_words import Scene, units_of
+from globalcomb.charts.slides import Scene, units_of
 from globalcomb.data.ecb import Survey
 from globalcomb.data.panel import Panel
 from globalcomb.errors import Advice, InputError, Speller, advice_in, as_keyword, nested, spelled

@@ -14,12 +14,11 @@ from plotly.offline import get_plotlyjs
 
 from globalcomb.analyses.evaluation import paper_layout
 from globalcomb.analyses.revisions import Changes
-from globalcomb.charts import result_charts
+from globalcomb.charts import plots, slides
 from globalcomb.charts.canvas import CONFIG, MOST_PANELS, for_phone, mark_synthetic
-from globalcomb.charts.change_charts import forecasters_chart
 from globalcomb.charts.evidence_charts import ranking_chart
-from globalcomb.charts.slide_words import Scene, title_of
-from globalcomb.charts.slides import SAVE_SCRIPT, file_stem, on_slide, part_label, script_json, variables_in
+from globalcomb.charts.forecast_charts import forecasters_chart
+from globalcomb.charts.slides import SAVE_SCRIPT, Scene
 from globalcomb.charts.summary_charts import spread_chart
 from globalcomb.notes import is_warning, kind_of
 from globalcomb.report.contents import MSFE, Analysis, Backtests, Briefing
@@ -70,7 +69,7 @@ def _outlook(analysis: Analysis) -> Iterator[str]:
     yield _table(analysis.outlook(), briefing.headings, briefing.decimals)
     notes = [own for own in briefing.forecast.notes if kind_of(own) in _IN_VIEW and not is_warning(own)]
     yield tag("p", " ".join([analysis.about_own_method(), *analysis.in_its_words(notes)]).strip(), "small")
-    chart = result_charts.of_forecasts(briefing.rows, briefing.panel, briefing.forecast.quantiles)
+    chart = plots.of_forecasts(briefing.rows, briefing.panel, briefing.forecast.quantiles)
     yield _figure(chart, briefing.scene, "outlook")
     if (risks := briefing.risks) and len(risks.table):
         yield tag("h3", "Two measures of risk") + tag("p", risks.findings[0])
@@ -79,7 +78,7 @@ def _outlook(analysis: Analysis) -> Iterator[str]:
 
 def _changes(briefing: Briefing, result: Changes) -> Iterator[str]:
     yield tag("p", "Revised answers, who joined or left, and changed weights add up to each change.")
-    yield _figure(result_charts.of_changes(result.table), briefing.scene, "changes")
+    yield _figure(plots.of_changes(result.table), briefing.scene, "changes")
     yield folded("Task by task", _table(first_look(result), {}, briefing.decimals))
 
 
@@ -111,7 +110,7 @@ def _backtests(backtests: Backtests, briefing: Briefing) -> Iterator[str]:
     yield _table(paper_layout(evaluation.summary)) + tag("p", _SHARING, "small")
     yield _figure(ranking_chart(evaluation.table), scene, "ranking")
     scene = replace(Scene.of(path), warnings=scene.warnings)
-    yield _figure(result_charts.of_path(path.table, backtests.settings.gamma), scene, "paths")
+    yield _figure(plots.of_path(path.table, backtests.settings.gamma), scene, "paths")
     yield tag("p", f"{capital(path.scope)}. {evaluation.certificates + path.certificates}", "small")
 
 
@@ -139,18 +138,19 @@ def _figure(chart: Figure, scene: Scene, name: str) -> str:
     desk, narrow = (mark_synthetic(own) if scene.synthetic else own for own in (chart, for_phone(chart)))
     charts = _attribute({"desk": _spec(desk), "narrow": _spec(narrow)})
     stem = f"globalcomb-{'synthetic-' if scene.synthetic else ''}{name}"
-    slides = _attribute([_slide(chart, scene, stem, part) for part in ("", *variables_in(chart, scene))])
-    caption = tag("figcaption", title_of(chart))
-    return f"<figure data-charts={charts} data-slides={slides}>{caption}<div class='chart'></div></figure>"
+    parts = ("", *slides.variables_in(chart, scene))
+    pictures = _attribute([_slide(chart, scene, stem, part) for part in parts])
+    caption = tag("figcaption", slides.title_of(chart))
+    return f"<figure data-charts={charts} data-slides={pictures}>{caption}<div class='chart'></div></figure>"
 
 
 def _slide(chart: Figure, scene: Scene, stem: str, variable: str) -> dict[str, object]:
-    slide = _spec(on_slide(chart, scene, variable))
-    return {"label": part_label(variable), "name": file_stem(stem, variable), "slide": slide}
+    slide = _spec(slides.on_slide(chart, scene, variable))
+    return {"label": slides.part_label(variable), "name": slides.file_stem(stem, variable), "slide": slide}
 
 
 def _spec(chart: Figure) -> object:
-    return json.loads(script_json(chart))
+    return json.loads(slides.script_json(chart))
 
 
 def _attribute(value: object) -> str:

@@ -12,12 +12,13 @@ import streamlit as st
 from globalcomb.analyses.diagnostics import target_periods
 from globalcomb.analyses.examples import DEFAULT_GAMMA
 from globalcomb.backtest.defaults import PAPER_PATH_TEST, PAPER_TABLE_TEST, selected
+from globalcomb.backtest.groups import distinct_groupings, groups_of, spell_grouping
 from globalcomb.data import periods
 from globalcomb.data.panel import Panel
 from globalcomb.errors import InputError
-from globalcomb.settings import GROUPINGS, OPTIONS, PATH_GRID, PRESETS, SCHEMES
+from globalcomb.settings import GROUPINGS, OPTIONS, PATH_GRID, PRESETS, SCHEMES, TUNED_GROUPING
 from globalcomb.text.phrases import round_to_text
-from pages.shared.controls import grouping_controls, option_controls, widgets
+from pages.shared.controls import option_controls, widgets
 from pages.shared.controls.option_controls import Context, Fields
 from pages.shared.display import gamma_marker
 from pages.shared.display.glossary import HELP
@@ -73,14 +74,79 @@ def _schemes(context: Context) -> Fields:
     return {"schemes": widgets.several("Schemes", "scheme", SCHEMES, context.settings.schemes, **more)}
 
 
-def _grouping(context: Context) -> Fields:
-    return {"groupings": (grouping_controls.one(_selected(context)),)}
-
-
 def _groupings(context: Context) -> Fields:
     """Several, until the visitor chooses one."""
-    alone, several = _grouping(context), grouping_controls.compared(_selected(context))
+    alone, several = _grouping(context), compared_groupings(_selected(context))
     return alone if state.text("focus") else {"groupings": () if several == GROUPINGS else several}
+
+
+def _grouping(context: Context) -> Fields:
+    """The grouping of the visitor's method."""
+    panel = _selected(context)
+    options, chosen = _groupings_on_offer(panel), _chosen_grouping(panel)
+    if len(options) > 1 or len(panel.tasks) > 2:
+        custom = [option for option in options if option not in (*GROUPINGS, TUNED_GROUPING)]
+        labels = {option: f"custom {place + 1}" if place else "custom" for place, option in enumerate(custom)}
+        more = widgets.listing({option: labels.get(option, option) for option in options})
+        more |= {"required": True, "wrap": True, "help": HELP["groupings"]}
+        widgets.bound(
+            st.pills, "Grouping", "groupings-single", chosen, lambda new: {"focus": new or ""}, **more
+        )
+        if st.button("Make your own groups", type="tertiary", icon=":material/add:"):
+            _group_editor(panel, custom[-1] if custom else "")
+    return {"groupings": (chosen,)}
+
+
+def compared_groupings(panel: Panel) -> tuple[str, ...]:
+    """That grouping and those shown beside it: the ones that a link names, or else the standard ones."""
+    wanted = {*_named_groupings(panel), _chosen_grouping(panel)}
+    return tuple(option for option in _groupings_on_offer(panel) if option in wanted)
+
+
+def _groupings_on_offer(panel: Panel) -> list[str]:
+    standard = distinct_groupings(panel.tasks)
+    named = dict.fromkeys([*state.texts("grouping"), *state.texts("focus")])
+    custom = [text for text in named if text not in GROUPINGS and _is_grouping(text, panel)]
+    return [*standard, *([TUNED_GROUPING] if len(standard) > 1 else []), *custom]
+
+
+def _named_groupings(panel: Panel) -> list[str]:
+    options = _groupings_on_offer(panel)
+    named = [option for option in options if option in state.texts("grouping")]
+    return named or [option for option in options if option in GROUPINGS]
+
+
+def _chosen_grouping(panel: Panel) -> str:
+    focus = state.text("focus")
+    return focus if focus in _groupings_on_offer(panel) else _named_groupings(panel)[-1]
+
+
+def _is_grouping(text: str, panel: Panel) -> bool:
+    try:
+        groups_of(text, panel.tasks)
+    except InputError:
+        return False
+    return True
+
+
+@st.dialog("Make your own groups")
+def _group_editor(panel: Panel, current: str) -> None:
+    st.caption("Tasks in one group share information. A task in no group is fitted alone.")
+    names = panel.task_names
+    earlier = [[names[k] for k in group] for group in groups_of(current, panel.tasks)] if current else []
+    earlier = [group for group in earlier if len(group) > 1]
+    groups: list[list[str]] = []
+    free = list(names)
+    while len(free) > 1 and all(groups):
+        place = len(groups)
+        default = [name for name in (earlier[place] if place < len(earlier) else []) if name in free]
+        groups.append(st.multiselect(f"Group {place + 1}", free, default, key=f"group-{place}"))
+        free = [name for name in free if name not in groups[-1]]
+    if st.button("Use these groups", type="primary", disabled=all(len(group) < 2 for group in groups)):
+        spelled = spell_grouping(groups)
+        others = [name for name in _named_groupings(panel) if name != current]
+        state.update({"grouping": [*others, spelled], "focus": spelled})
+        st.rerun()
 
 
 def _selected(context: Context) -> Panel:

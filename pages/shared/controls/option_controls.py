@@ -59,7 +59,9 @@ def draw(option: Option, context: Context) -> Fields:
     except InputError as error:
         given, problem = {}, error
     value = given.get(option.name, getattr(context.settings, option.name))
-    _widget(option)(option, value, context, help=HELP[option.name], disabled=not matters)
+    by_kind: dict[type, Any] = {Flag: partial(_bound, st.toggle), Choice: _choice, Number: _number}
+    widget = _text if option.word_for_none else by_kind.get(type(option.kind), _text)
+    widget(option, value, context, help=HELP[option.name], disabled=not matters)
     if problem:
         st.error(f"Not used: {show.escape(problem)}")
     return given if matters else {}
@@ -73,11 +75,6 @@ def _given(option: Option, panel: Panel) -> Fields:
         for window in option.spell(value):
             periods.window(window, panel.frequency)
     return {option.name: value}
-
-
-def _widget(option: Option) -> Callable[..., None]:
-    by_kind: dict[type, Any] = {Flag: partial(_bound, st.toggle), Choice: _choice, Number: _number}
-    return _text if option.word_for_none else by_kind.get(type(option.kind), _text)
 
 
 def _choice(option: Option, value: Any, context: Context, **more: Any) -> None:

@@ -14,7 +14,7 @@ from globalcomb.settings import Settings
 from globalcomb.text.caveats import overdue
 from pages.shared.controls import widgets
 from pages.shared.controls.sidebar import FORECAST, draw_controls
-from pages.shared.display import gamma_marker, navigation, notices, screen, show
+from pages.shared.display import gamma_marker, navigation, screen, show
 from pages.shared.state import datasets, state
 from pages.shared.upload import upload_shelf
 
@@ -92,12 +92,15 @@ def open_page(
 
 
 def _notices(dataset: datasets.Dataset, settings: Settings, age_matters: bool) -> None:
+    """What a reader must know before any result: doubts about the data, its age, and a former edition."""
     datasets.banner(dataset)
     show.warnings(dataset.panel.provenance.notes)
-    notices.about_edition(settings)
+    if "edition" in settings.changed():
+        meaning = "The defaults and the recommended method of a former release are in force, as asked."
+        _choice_in_force("edition", f"Edition {settings.edition}", meaning, "Use the current edition")
     if age_matters:
         show.warnings([] if show.is_past(dataset.panel) else [overdue(dataset.panel)])
-        notices.about_tasks(dataset.panel, settings)
+        _about_tasks(dataset.panel, settings)
 
 
 def _heading(title: str, lead: str, dataset: datasets.Dataset, dated: bool) -> DeltaGenerator:
@@ -106,9 +109,30 @@ def _heading(title: str, lead: str, dataset: datasets.Dataset, dated: bool) -> D
         st.title(title, anchor=False, width="content")
         st.container(key="page-lead").caption(lead)
         if dated:
-            notices.age_badge(dataset.panel)
+            _age_badge(dataset.panel)
         room = st.container(width="content")
         datasets.chooser(dataset)
         if title != "Data" and not datasets.upload():
             navigation.button("Use your own file", "upload", key="own-file")
     return room
+
+
+def _age_badge(panel: Panel) -> None:
+    """Beside a backtest, which stays valid, old data needs no more than this."""
+    if sentence := overdue(panel):
+        label = f"Old data: ends at {show.escape(panel.origins[-1])}"
+        st.badge(label, icon=":material/history:", color="orange", help=show.escape(sentence))
+
+
+def _about_tasks(panel: Panel, settings: Settings) -> None:
+    """Tasks may have been chosen on another page, or by an example, and a phone hides their control."""
+    if 0 < len(settings.tasks) < len(panel.tasks):
+        badge = f"{len(settings.tasks):,} of {len(panel.tasks):,} tasks shown"
+        meaning = "The recommended forecast learns from all of them, whichever are shown."
+        _choice_in_force("tasks", badge, meaning, "Show all tasks")
+
+
+def _choice_in_force(name: str, badge: str, meaning: str, undo: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":blue-badge[{badge}] :small[{meaning}]", width="stretch")
+        st.button(undo, on_click=state.update, args=({name: ""},))

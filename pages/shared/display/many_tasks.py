@@ -12,18 +12,11 @@ from globalcomb.analyses.result import Result
 from globalcomb.charts.canvas import MOST_PANELS
 from globalcomb.charts.summary_charts import spread_chart
 from pages.shared.controls import widgets
-from pages.shared.controls.widgets import LONG_LIST
 from pages.shared.display import show
 from pages.shared.state import state
 
 LISTED = 2 * MOST_PANELS  # up to here, a table says more than a histogram
 _AT_EACH_END, _MOST_PAGED = 3, 12_000
-_ENDS = "ends"
-
-
-def are(table: pd.DataFrame) -> bool:
-    """Whether the table has too many tasks to draw them all."""
-    return table.task.nunique() > MOST_PANELS
 
 
 def spread(table: pd.DataFrame, column: str, label: str, **more: Any) -> None:
@@ -49,7 +42,7 @@ def drawn(
         wanted = widgets.search(f"Find among {len(names):,} {noun}", "find", width=260).casefold()
         found = [name for name in names if wanted in name.casefold()]
         if scores is not None and not wanted and len(ranked := scores.dropna().sort_values().index):
-            batches[_ENDS] = (f"The {ends}", [*ranked[:_AT_EACH_END], *ranked[-_AT_EACH_END:]])
+            batches["ends"] = (f"The {ends}", [*ranked[:_AT_EACH_END], *ranked[-_AT_EACH_END:]])
         batches |= _batches((found or names)[:_MOST_PAGED])
         labels = {key: label for key, (label, _) in batches.items()}
         chosen = widgets.one(f"{noun.capitalize()} drawn", "panels", labels, width=320)
@@ -64,7 +57,7 @@ def one(result: Result, default: str = "") -> str:
     """Choose one of the result's tasks. A long list is cut to the horizons of one series."""
     tasks, more = list(result.table.task.unique()), {"label_visibility": "collapsed", "width": 260}
     row = st.container(horizontal=True, width="content")
-    if len(tasks) > LONG_LIST:
+    if len(tasks) > widgets.LONG_LIST:
         series_of, horizons = {task.name: task.variable for task in result.panel.tasks}, defaultdict(list)
         for task in tasks:
             horizons[series_of[task]].append(task)

@@ -10,7 +10,7 @@ from globalcomb.data.panel import Panel
 from globalcomb.text.columns import AMOUNT, Column
 from globalcomb.text.phrases import forecast_decimals
 from globalcomb.text.tables import Readable, escaped
-from pages.shared.display import text_table
+from pages.shared.display import show
 
 OWN = "own"  # the column for the visitor's own method
 _MOST_CARDS, _MOST_TARGETS, _MOST_COLUMNS = 6, 6, 60
@@ -27,7 +27,7 @@ def draw(table: pd.DataFrame, panel: Panel) -> None:
     elif by_target(table):
         wide = table.pivot_table("forecast", "variable", "target", sort=False).rename_axis("task")
         headings = {"task": Column("Series"), **{target: Column(target, "", AMOUNT) for target in wide}}
-        text_table.draw(wide.reset_index(), "outlook", headings, most_rows=text_table.PAGE_ROWS)
+        show.text_table(wide.reset_index(), "outlook", headings, most_rows=show.PAGE_ROWS)
     else:
         listing(table, "outlook")
 
@@ -44,7 +44,7 @@ def listing(table: pd.DataFrame, name: str) -> None:
     level = f"{table.level.iloc[0]:.0%} interval"
     ends = {"lower": Column(f"{level}, from", "", AMOUNT), "upper": Column("to", "", AMOUNT)}
     shown = table.filter(names).dropna(axis="columns", how="all")
-    text_table.draw(shown, name, ends, most_rows=text_table.PAGE_ROWS)
+    show.text_table(shown, name, ends, most_rows=show.PAGE_ROWS)
 
 
 def _fits_on_cards(table: pd.DataFrame) -> bool:

@@ -15,14 +15,13 @@ from pages.shared.display import navigation, show, weight_views
 from pages.shared.display.frame import View
 from pages.shared.state import datasets, state, work
 
-_VIEW_ONLY = ("bands",)
-
 
 def examples(view: View) -> str:
     """The examples' buttons. Returns the story of the one that the controls are set to, if any."""
     if view.dataset.name != datasets.SURVEY:
         return ""
-    shown = next((name for name in EXAMPLES if state.amounts_to(_choices(name), _VIEW_ONLY)), None)
+    made = {name: texts for name, texts in state.of_controls().items() if name != "bands"}  # only a view
+    shown = next((name for name in EXAMPLES if _choices(name) == made), None)
     st.session_state["example"] = shown
     st.pills(
         "Examples",
@@ -64,9 +63,8 @@ def _weights(view: View) -> None:
     table = result.table
     show.about(result, f"At the window's last full round, {weight_views.heaviest(table)}.")
     show.chart(weights_chart(table[table.task.isin(table.task.unique()[:MOST_PANELS])]), "weights")
-    navigation.button(
-        "Explore these weights", "weights", {"round": origin, "weights_tab": ""}, type="primary"
-    )
+    choices = {"round": origin, "weights_tab": ""}
+    navigation.button("Explore these weights", "weights", choices, type="primary")
 
 
 def _choices(name: str | None) -> state.Choices:

@@ -1,26 +1,30 @@
 """Putting results on the page. Any text that may hold a user's words goes through `escape`."""
 
+import math
 import re
+import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
 from globalcomb.analyses.result import Result
+from globalcomb.charts import slides
 from globalcomb.charts.canvas import CONFIG, for_phone, mark_synthetic
-from globalcomb.charts.slide_words import Scene
+from globalcomb.charts.slides import Scene
 from globalcomb.data.panel import Panel
 from globalcomb.errors import GlobalcombError, spelled
 from globalcomb.notes import is_warning, kind_of
 from globalcomb.report.formats import labelled, to_csv
 from globalcomb.text.columns import Column
 from globalcomb.text.phrases import capital
-from globalcomb.text.tables import printable
-from pages.shared.display import screen, slide_buttons, text_table
+from globalcomb.text.tables import Readable, printable
+from pages.shared.display import screen
 from pages.shared.display.glossary import as_control
 from pages.shared.state import state
 
@@ -28,6 +32,8 @@ _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&#]|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]")
 # Streamlit finds emoji, icons, links and arrows after it has undone escapes; an unseen joiner hides them.
 _PATTERNS = re.compile(r":(?=[A-Za-z/]|[-+\d]+:)|(?i:www)(?=\.)|@|-(?=-|\\>)|(?<=\\)[<>~](?=[-=])")
 _JOINER = "\u2060"
+MOST_ROWS, PAGE_ROWS = 64, 12  # of a table shown whole, and on a page of a longer one
+_COLUMNS_ON_A_PHONE = 4  # with more, each row becomes a block of labelled figures there
 
 
 def escape(message: object) -> str:
@@ -62,14 +68,14 @@ def chart_buttons(figure: Figure, name: str, data: pd.DataFrame | None = None) -
     with st.container(horizontal=True, vertical_alignment="center"):
         if data is not None:
             download(data, name)
-        slide_buttons.buttons(figure, scene(), file_name(name))
+        _slide_buttons(figure, scene(), file_name(name))
 
 
 def table(
     frame: pd.DataFrame, name: str, shown: pd.DataFrame | None = None, headings: Mapping[str, Column] = {}
 ) -> None:
     """A table with its CSV download. `shown` is a tidied version, and `headings` add to the usual ones."""
-    text_table.draw(frame if shown is None else shown, name, headings)
+    text_table(frame if shown is None else shown, name, headings)
     download(frame, name)
 
 
@@ -124,11 +130,6 @@ def headline(sentence: str, scope: str = "") -> None:
     st.markdown(f"**{escape(sentence)}**{small}")
 
 
-def findings(sentences: Iterable[str]) -> None:
-    if paragraph := " ".join(map(escape, sentences)):
-        st.markdown(paragraph)
-
-
 def warnings(sentences: Iterable[str]) -> None:
     """The warnings among these notes."""
     for sentence in filter(is_warning, sentences):
@@ -147,3 +148,81 @@ def caveats(result: Result, further: Iterable[str] = (), *terms: str) -> None:
     others = [note for note in result.notes if kind_of(note) != "scope"]
     proven = str(result.certificates) if result.certificates.fits else ""
     notes([f"{result.caption}.", *further, *others, proven], *terms)
+
+
+@st.fragment
+def _slide_buttons(figure: Figure, shown: Scene, name: str) -> None:
+    """A fragment, so that a click reruns nothing else. The slide is made only then.
+
+    The visitor's browser draws it, so the server needs no browser.
+    """
+    variable = ""
+    with st.container(
+        horizontal=True, vertical_alignment="center", horizontal_alignment="right", gap="xsmall"
+    ):
+        if variables := slides.variables_in(figure, shown):
+            variable = st.selectbox(
+                "What the picture shows",
+                ["", *variables],
+                format_func=slides.part_label,
+                key=f"slide-part-{name}",
+                label_visibility="collapsed",
+                width=160,
+            )
+        look: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"}
+        clicked = [own for own in slides.FORMATS if st.button(own.upper(), f"slide-{own}-{name}", **look)]
+        if clicked:
+            slide = slides.on_slide(figure, shown, variable)
+            _save_slide(slide, clicked[0], slides.file_stem(name, variable))
+
+
+def _save_slide(slide: Figure, format: str, stem: str) -> None:
+    # A new token makes a repeated click run again, and keeps a redrawn element from saving twice.
+    token = secrets.token_hex(4)
+    call = f'saveSlide({slides.script_json(slide)}, "{format}", "{stem}");'
+    once = f'if (window.lastSlide !== "{token}") {{ window.lastSlide = "{token}"; {call} }}'
+    st.html(f"<script>{slides.SAVE_SCRIPT}\n{once}</script>", width="content", unsafe_allow_javascript=True)
+
+
+def text_table(
+    frame: pd.DataFrame,
+    name: str,
+    columns: Mapping[str, Column] | None = None,
+    decimals: Mapping[str, int] | None = None,
+    most_rows: int = MOST_ROWS,
+) -> None:
+    """A short table whole, or a long one with a search and pages. `Readable` explains the arguments.
+
+    Text can be searched, copied and read aloud, where Streamlit's grid is a canvas.
+    """
+    whole = Readable(frame, columns or {}, decimals or {})
+    if len(frame) <= most_rows:
+        _rows_as_html(whole, name)
+    else:
+        st.fragment(_paged)(whole, name)
+
+
+def _paged(whole: Readable, name: str) -> None:
+    frame = whole.table
+    with st.container(horizontal=True, vertical_alignment="center"):
+        more: dict[str, Any] = {"type": "search", "label_visibility": "collapsed", "width": 260}
+        wanted = st.text_input("Search", key=f"search-{name}", placeholder="Search the table", **more)
+        found = _matching(frame, wanted or "")
+        st.caption(f"{len(found):,} of {len(frame):,} rows" if wanted else f"{len(frame):,} rows")
+        count = max(math.ceil(len(found) / PAGE_ROWS), 1)
+        first = (st.pagination(count, key=f"page-{name}-{count}") - 1) * PAGE_ROWS
+    _rows_as_html(replace(whole, table=found.iloc[first : first + PAGE_ROWS]), name)
+
+
+def _matching(frame: pd.DataFrame, wanted: str) -> pd.DataFrame:
+    if not wanted.strip():
+        return frame
+    found = np.zeros(len(frame), dtype=bool)
+    for _, column in frame.select_dtypes(exclude=["number", "bool"]).items():
+        found |= column.astype(str).str.contains(wanted.strip(), case=False, regex=False).to_numpy(bool)
+    return frame[found]
+
+
+def _rows_as_html(rows: Readable, name: str) -> None:
+    stacked = " gc-stacked" if rows.table.shape[1] > _COLUMNS_ON_A_PHONE else ""
+    st.html(f'<div class="gc-table{stacked}">{rows.html(name)}</div>')

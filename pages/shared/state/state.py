@@ -45,19 +45,15 @@ def update(changes: Mapping[str, str | Sequence[str]]) -> None:
 
 def reset(to: Mapping[str, str | Sequence[str]] | None = None) -> None:
     """Forget every choice but those of data, tabs and the pin, then make those given."""
-    update(dict.fromkeys(_of_controls(), "") | dict(to or {}))
-
-
-def amounts_to(choices: Choices, ignoring: Sequence[str] = ()) -> bool:
-    """Whether exactly these choices are made with the controls."""
-    return {name: texts for name, texts in _of_controls().items() if name not in ignoring} == choices
+    update(dict.fromkeys(of_controls(), "") | dict(to or {}))
 
 
 def apart_from(name: str) -> Choices:
     return {other: texts for other, texts in _choices().items() if other != name}
 
 
-def _of_controls() -> Choices:
+def of_controls() -> Choices:
+    """The choices that a reset forgets."""
     chosen = _choices().items()
     return {name: own for name, own in chosen if name not in _OUTLIVE_A_RESET and not name.endswith("_tab")}
 

@@ -22,7 +22,7 @@ from pages.shared.controls.sidebar import SCORING
 from pages.shared.display import show, weight_views
 from pages.shared.display.glossary import HELP
 from pages.shared.state import datasets, work
-from pages.shared.tabs.question import Question
+from pages.shared.tabs.forecast_tabs import Question
 
 Analyse = Callable[..., Any]  # runs one of the analyses of `densities` under the chosen settings
 POOLS = (

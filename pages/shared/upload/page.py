@@ -1,9 +1,12 @@
 """Your file: upload forecasts, check how they were read, and use them on every page."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from globalcomb.data import additions
 from globalcomb.data.files import Reading
 from globalcomb.data.files.opening.opener import EXTENSIONS, NamedBytes
 from globalcomb.data.files.refusals import UnclearError
@@ -17,7 +20,7 @@ from pages.shared.display import navigation, show
 from pages.shared.display.frame import View
 from pages.shared.display.glossary import ON_YOUR_FILE
 from pages.shared.state import datasets
-from pages.shared.upload import column_roles, later_files, upload_controls, upload_shelf, upload_state
+from pages.shared.upload import upload_controls, upload_shelf, upload_state
 
 LAYOUTS = """
 | Layout | Columns |
@@ -33,6 +36,12 @@ LAYOUTS = """
 | Philadelphia Fed | the US survey's workbooks, with FRED's series or a matrix of vintages |
 """
 MOST_ROWS = 20_000
+_EXACT = "{:.10g}".format
+_REVISED = {
+    "figure": Column("Figure", "The outcome, or the forecaster."),
+    "before": Column("Was", format=_EXACT),
+    "now": Column("Is now", format=_EXACT),
+}
 
 
 def boxes() -> None:
@@ -71,12 +80,9 @@ def templates() -> None:
 
 
 def actions(reading: Reading, view: View) -> None:
-    in_use = view.dataset.name == datasets.UPLOAD
+    in_use, title = view.dataset.name == datasets.UPLOAD, reading.panel.provenance.title
     if in_use:
-        st.success(
-            f"Every page now shows **{show.escape(reading.panel.provenance.title)}**.",
-            icon=":material/check:",
-        )
+        st.success(f"Every page now shows **{show.escape(title)}**.", icon=":material/check:")
     else:
         st.info(f"Your file is read, but the pages show the {show.escape(view.panel.provenance.title)}.")
     start, choices = "See" if in_use else "Use it: see", upload_state.choices_to_use()
@@ -84,7 +90,7 @@ def actions(reading: Reading, view: View) -> None:
     with st.container(horizontal=True):
         navigation.button(f"{start} the forecast", "forecast", choices, type="primary")
         navigation.button(f"{start} the {past}", past, choices, disabled=not reading.scored)
-        upload_shelf.save_buttons(reading.panel.provenance.title)
+        upload_shelf.save_buttons(title)
         remove_button()
 
 
@@ -103,26 +109,26 @@ def said_here(message: object) -> str:
     return text.replace(ON_YOUR_FILE, " in the sidebar")
 
 
+def bullets(box: Callable[[str], object], notes: Sequence[str]) -> None:
+    if notes:
+        box("\n".join(f"- {said_here(note)}" for note in notes))
+
+
 def account(reading: Reading) -> None:
     chosen = [note for note in reading.notes if kind_of(note) == "chosen"]
-    for notes, tell in (
-        ([note for note in reading.notes if note not in chosen], st.warning),
-        (chosen, st.info),
-    ):
-        if notes:
-            tell("\n".join(f"- {said_here(note)}" for note in notes))
+    bullets(st.warning, [note for note in reading.notes if note not in chosen])
+    bullets(st.info, chosen)
     upload_controls.remedy_buttons(reading.panel.provenance.notes)
-    column_roles.draw(reading.tables)
+    upload_controls.column_roles(reading.tables)
     st.subheader("What was understood", anchor=False)
     if reading.panel.provenance.synthetic:
         st.badge("Synthetic data", icon=":material/science:", color="orange")
     st.markdown("  \n".join(f"**{name}:** {show.escape(fact)}" for name, fact in reading.facts().items()))
-    if reading.assumptions:
-        st.info("\n".join(f"- {said_here(note)}" for note in reading.assumptions))
+    bullets(st.info, reading.assumptions)
     st.subheader("The forecasts as read", anchor=False)
     if len(reading.rows) > MOST_ROWS:
         st.caption(f"The first {MOST_ROWS:,} of {len(reading.rows):,}. The download has them all.")
-    exact = {name: Column(name.capitalize(), format="{:.10g}".format) for name in ("forecast", "actual")}
+    exact = {name: Column(name.capitalize(), format=_EXACT) for name in ("forecast", "actual")}
     show.table(reading.rows, "forecasts-as-read", reading.rows.head(MOST_ROWS), exact)
     show.notes(filter(None, [reading.panel.provenance.credit]))
 
@@ -134,11 +140,53 @@ def question(error: InputError, view: View) -> None:
     else:
         st.error(said_here(error), icon=":material/error:")
     upload_controls.remedy_buttons([error])
-    column_roles.draw(error.tables if isinstance(error, UnclearError) else ())
+    upload_controls.column_roles(error.tables if isinstance(error, UnclearError) else ())
     st.caption(f"Until this is put right, the pages show: {show.escape(view.panel.provenance.title)}.")
     with st.container(horizontal=True):
         templates()
         remove_button()
+
+
+def later_files(reading: Reading | None) -> None:
+    """Add a later file and see what it changed. Without a reading, the last addition can still be undone."""
+    if reading:
+        kept = " It is saved under the same link." if upload_shelf.saves_in_place() else ""
+        label = f"**Add a later file:** the whole of it, or only its new rows.{kept}"
+        key = upload_state.box_key("later")
+        st.file_uploader(label, EXTENSIONS, accept_multiple_files=True, key=key, on_change=_add)
+    if later := upload_state.held().additions:
+        with st.container(border=True):
+            _last_addition(", ".join(file.name for file in later[-1]), reading)
+
+
+def _last_addition(names: str, reading: Reading | None) -> None:
+    addition = st.session_state.get(upload_state.ADDITION)
+    lines = addition.lines if addition else []
+    st.markdown(" ".join([f"**Last added: {show.escape(names)}.**", *map(show.escape, lines)]))
+    with st.container(horizontal=True):
+        choices = upload_state.choices_to_use() | {"forecast_tab": "what-changed"}
+        navigation.button("See what changed", "forecast", choices, disabled=not reading)
+        st.button("Undo this addition", on_click=_undo, icon=":material/undo:")
+    if addition and len(addition.revised):
+        with st.expander("The revised figures"):
+            show.table(addition.revised, "revised", headings=_REVISED)
+
+
+@upload_shelf.reported()
+def _add() -> None:
+    files, reading = upload_state.in_box("later"), upload_state.reading()
+    upload_state.empty_boxes()
+    if files and isinstance(reading, Reading):
+        addition = additions.add(upload_state.held(), reading.panel, files)
+        upload_shelf.change_to(addition.upload)
+        upload_state.use(addition.reading)
+        st.session_state[upload_state.ADDITION] = addition
+
+
+@upload_shelf.reported()
+def _undo() -> None:
+    upload = upload_state.held()
+    upload_shelf.change_to(replace(upload, additions=upload.additions[:-1]))
 
 
 def draw(view: View) -> None:
@@ -157,7 +205,7 @@ def draw(view: View) -> None:
         actions(found, view)
     else:
         question(found, view)
-    later_files.draw(reading)
+    later_files(reading)
     upload_shelf.draw()
     if upload_state.home():
         with st.expander("Start again with other files"):

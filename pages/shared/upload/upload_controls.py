@@ -1,4 +1,4 @@
-"""Corrections to how files are read: controls for `ReadOptions`, and a button for each remedy."""
+"""Corrections to how files are read: controls for `ReadOptions`, remedies, and a role above each column."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -6,15 +6,20 @@ from typing import Any
 
 import streamlit as st
 
-from globalcomb.data.files.read_options import READ_OPTIONS, Encoding, Names, Pairs, ReadOptions, remedies
+from globalcomb.charts.canvas import shortened
+from globalcomb.data.files import read_options
+from globalcomb.data.files.layouts.understood import Understood
+from globalcomb.data.files.read_options import READ_OPTIONS, Encoding, Names, Pairs, ReadOptions
 from globalcomb.data.files.refusals import in_words
 from globalcomb.errors import advice_in
 from globalcomb.options import Choice, Flag, Number, Option
+from globalcomb.text.tables import escaped
 from pages.shared.display import show
 from pages.shared.upload import upload_state
 
 _DETECT = "Detect"
 _MOST_BUTTONS = 8
+_MOST_TABLES, _MOST_COLUMNS, _WIDTH = 4, 40, 150  # the last in pixels
 
 
 def draw(names: Sequence[str], refusal: object = "") -> None:
@@ -32,8 +37,8 @@ def draw(names: Sequence[str], refusal: object = "") -> None:
 
 
 def remedy_buttons(messages: Iterable[object]) -> None:
-    offered = remedies([mention for message in messages for mention in advice_in(message).mentions])
-    if not offered:
+    mentions = [mention for message in messages for mention in advice_in(message).mentions]
+    if not (offered := read_options.remedies(mentions)):
         return
     with st.container(horizontal=True):
         for number, remedy in enumerate(offered[:_MOST_BUTTONS]):
@@ -80,3 +85,41 @@ def _labels(own: Option) -> Mapping[Any, str]:
     if isinstance(own.kind, Encoding):
         return unset | {name: name for name in own.kind.usual}
     return own.kind.labels if isinstance(own.kind, Choice) else {}
+
+
+def column_roles(tables: Sequence[Understood]) -> None:
+    """Files that are headed alike share their corrections, so one stands for them all."""
+    alike: dict[object, list[Understood]] = {}
+    for table in tables:
+        alike.setdefault(table.columns, []).append(table)
+    for number, (table, *others) in enumerate(list(alike.values())[:_MOST_TABLES]):
+        more = f", and {len(others):,} more like it" if others else ""
+        cut = f" Its first {_MOST_COLUMNS} columns follow." if len(table.columns) > _MOST_COLUMNS else ""
+        st.markdown(f"**{show.escape(table.name)}**, {table.rows:,} rows{more}.{cut}")
+        with st.container(horizontal=True, gap="xsmall"):
+            for at in range(min(len(table.columns), _MOST_COLUMNS)):
+                with st.container(width=_WIDTH, gap="xsmall"):
+                    _column(table, at, f"upload-role-{number}-{at}")
+
+
+def _column(table: Understood, at: int, key: str) -> None:
+    header, role = table.columns[at]
+    labels = {role: role.capitalize()} | read_options.COLUMN_ROLES  # a layout may have roles of its own
+
+    def on_change() -> None:
+        upload_state.correct(table.corrected(upload_state.held().options, header, st.session_state[key]))
+
+    st.session_state[key] = role
+    st.selectbox(
+        f"Role of {show.escape(header) or 'the unnamed column'}",
+        list(labels),
+        format_func=labels.__getitem__,
+        key=key,
+        on_change=on_change,
+        disabled=not header,
+        label_visibility="collapsed",
+        filter_mode=None,
+    )
+    cells = f"<div><b>{escaped(header) or '–'}</b></div>"
+    cells += "".join(f"<div>{escaped(shortened(row[at], 40)) or '&nbsp;'}</div>" for row in table.first_rows)
+    st.html(f'<div class="gc-column" title="{escaped(header)}">{cells}</div>')

@@ -16,7 +16,7 @@ from globalcomb.errors import GlobalcombError, InputError
 from globalcomb.runtime.home import data_locked
 from pages.shared.display import show
 from pages.shared.state import state
-from pages.shared.upload import tab_memory, upload_state
+from pages.shared.upload import upload_state
 from pages.shared.upload.upload_state import SAVED_FILE
 
 _LINK = "saved"
@@ -25,6 +25,20 @@ _HEADINGS = {
     _OWN: "**Your saved files.** Keep this link: it is the only way back. Anyone who has it can open them.",
     _LINKED: "**Files behind the link that you opened.** Anyone who has it can open, change or delete them.",
 }
+# The tokens stand in the tab's session storage, so that they outlive a reload without being in the URL.
+# No other tab or site can read it, and it ends with the tab.
+_SCRIPT = """
+export default function ({ data, setStateValue }) {
+  let kept = {}
+  try {
+    if (data.keep) sessionStorage.setItem("globalcomb", JSON.stringify(data.keep))
+    kept = JSON.parse(sessionStorage.getItem("globalcomb")) ?? {}
+  } catch {
+    // The browser blocks storage, so nothing is kept.
+  }
+  if (!data.keep) setStateValue("kept", kept)
+}
+"""
 
 
 def restore(wanted: bool) -> bool:
@@ -35,7 +49,7 @@ def restore(wanted: bool) -> bool:
     _adopt_link()
     named = state.text(SAVED_FILE)
     if "tab-recalled" not in st.session_state and (wanted or named or _shelves()):
-        if (kept := tab_memory.recall()) is None:
+        if (kept := _recall_from_tab()) is None:
             return bool(named)
         st.session_state["tab-recalled"] = True
         for whose in _HEADINGS:
@@ -43,7 +57,7 @@ def restore(wanted: bool) -> bool:
     if named and not upload_state.held().forecasts:
         _reopen()
     if "tab-recalled" in st.session_state and _shelves():
-        tab_memory.keep({whose: shelf.token for whose, shelf in _shelves().items()})
+        _keep_in_tab({whose: shelf.token for whose, shelf in _shelves().items()})
     return False
 
 
@@ -117,11 +131,6 @@ def _add_shelf(whose: str, token: str) -> None:
         _shelves().pop(_LINKED, None)
 
 
-def _open_entry(shelf: Shelf) -> Entry | None:
-    """The entry that the URL names, if it is on this shelf."""
-    return next((entry for entry in shelf.entries() if entry.mark == state.text(SAVED_FILE)), None)
-
-
 @contextmanager
 def reported() -> Iterator[None]:
     """Callbacks run before the page, so their errors wait for it."""
@@ -142,10 +151,12 @@ def _adopt_link() -> None:
 
 @reported()
 def _reopen() -> None:
+    """Open the entry that the URL names, if it is on one of the shelves."""
     for shelf in _shelves().values():
-        if entry := _open_entry(shelf):
-            upload_state.reopen(shelf, entry)
-            return
+        for entry in shelf.entries():
+            if entry.mark == state.text(SAVED_FILE):
+                upload_state.reopen(shelf, entry)
+                return
     state.update({SAVED_FILE: ""})
 
 
@@ -172,3 +183,24 @@ def _delete(shelf: Shelf, entry: Entry) -> None:
     shelf.delete(entry.key)
     if entry.mark == state.text(SAVED_FILE):
         upload_state.hold(upload_state.held())
+
+
+def _recall_from_tab() -> dict[str, str] | None:
+    """What the tab kept, or None until it has answered. Its answer runs the page again."""
+    if not st.context.url:  # there is no browser to ask
+        return {}
+    kept = _exchange(None)
+    if not isinstance(kept, dict):
+        return None
+    return {name: text for name, text in kept.items() if isinstance(text, str)}
+
+
+def _keep_in_tab(texts: dict[str, str]) -> None:
+    if st.context.url:
+        _exchange(texts)
+
+
+def _exchange(texts: dict[str, str] | None) -> object:
+    component = st.components.v2.component("globalcomb_tab_memory", js=_SCRIPT)
+    key = "tab-recall" if texts is None else "tab-keep"
+    return component(data={"keep": texts}, key=key, on_kept_change=lambda: None).get("kept")
