@@ -47,7 +47,8 @@ def _tasks(context: Context) -> Fields:
     if len(names) > widgets.LONG_LIST:
         shown, noun = list(dict.fromkeys(state.texts("tasks"))) if chosen else [], "series"
         names = tuple(dict.fromkeys([*(task.variable for task in context.panel.tasks), *shown]))
-    more = dict(widgets.listing(names), placeholder=f"All {len(names):,} {noun}", help=HELP["tasks"])
+    more = widgets.listing(names)
+    more |= {"placeholder": f"All {len(names):,} {noun}", "help": HELP["tasks"]}
     widgets.bound(st.multiselect, OPTIONS["tasks"].label, "tasks", shown, lambda new: {"tasks": new}, **more)
     return {"tasks": tuple(chosen)}
 
@@ -246,7 +247,7 @@ def _test(context: Context) -> Fields:
 
 def _paper_windows(current: str) -> None:
     labels = {PAPER_PATH_TEST: "Its paths'", PAPER_TABLE_TEST: "Its tables'"}
-    more = dict(widgets.listing(labels), required=True, help=HELP["paper_windows"])
+    more: dict[str, Any] = dict(widgets.listing(labels), required=True, help=HELP["paper_windows"])
     shown, label = current if current in labels else None, "The paper's windows"
     widgets.bound(st.pills, label, "windows", shown, lambda new: {"test": new, "preset": "paper"}, **more)
 

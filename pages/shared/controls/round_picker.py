@@ -22,7 +22,8 @@ def as_of(view: View) -> str:
     rounds = answered(view)[::-1]
     labels = {label: f"As of {label}" for label in rounds} | {rounds[0]: f"Latest: {rounds[0]}"}
     chosen = state.text("as_of") if state.text("as_of") in labels else rounds[0]
-    more = dict(widgets.listing(labels), label_visibility="collapsed", width=100 + 8 * len(rounds[0]))
+    more = widgets.listing(labels)
+    more |= {"label_visibility": "collapsed", "width": 100 + 8 * len(rounds[0])}
 
     def choices_of(new: str) -> dict[str, str]:
         return {"as_of": "" if new == rounds[0] else new, "round": ""}

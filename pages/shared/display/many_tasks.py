@@ -55,7 +55,8 @@ def drawn(
 
 def one(result: Result, default: str = "") -> str:
     """Choose one of the result's tasks. A long list is cut to the horizons of one series."""
-    tasks, more = list(result.table.task.unique()), {"label_visibility": "collapsed", "width": 260}
+    tasks = list(result.table.task.unique())
+    more: dict[str, Any] = {"label_visibility": "collapsed", "width": 260}
     row = st.container(horizontal=True, width="content")
     if len(tasks) > widgets.LONG_LIST:
         series_of, horizons = {task.name: task.variable for task in result.panel.tasks}, defaultdict(list)
