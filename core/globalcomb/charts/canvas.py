@@ -324,7 +324,7 @@ def _has(value: object, column: str) -> bool:
 
 
 def ems(text: str) -> float:
-    """The width, in multiples of the size of the type."""
+    """The width, in multiples of the size of a wide typeface, since only a browser knows it exactly."""
     return sum(map(_em, text))
 
 
