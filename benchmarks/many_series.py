@@ -46,14 +46,14 @@ def greedy_by_hand(path: Path) -> float:
 
 
 def many_series() -> Rows:
-    """`forecast FILE --format csv` on series of 28 horizons, 4 windows and 5 models."""
+    """`forecast FILE -o out.csv` on series of 28 horizons, 4 windows and 5 models."""
     rows = []
     with bench() as own:
         for series in (_SERIES // 10, _SERIES):
             path = own.folder / f"{series}.parquet"
             in_own_process(write_backtest, path, series)
             run, (by_hand, _) = (
-                own.run("forecast", str(path), "--format", "csv"),
+                own.run("forecast", str(path), "-o", str(own.folder / "out.csv")),
                 in_own_process(greedy_by_hand, path),
             )
             figures = {"s": run.seconds, "processor s": run.processor_seconds, "peak MB": run.megabytes}

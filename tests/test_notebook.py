@@ -1,4 +1,5 @@
 from dataclasses import replace
+from html import unescape
 
 import numpy as np
 import pytest
@@ -59,15 +60,14 @@ def test_a_forecast_shows_its_caption_findings_figures_and_notes():
     result = gc.forecast(gc.survey_panel(demo=True))
     text, html, _ = check(result)
     latest = result.table[result.table.task == "inflation-1y"].iloc[-1]
-    for shown in (text, html):
+    for shown in (text, unescape(html)):
         assert result.caption in shown and result.findings[0] in shown and f"{latest.forecast:.2f}" in shown
     assert html.count("<li>") == len(result.findings) + len(result.notes)
 
 
-def test_an_empty_result_says_why():
-    text, _, figure = check(gc.forecast(make_panel(origins=8)))
-    assert "already has an outcome" in text
-    assert figure.layout.annotations[0].text == "There is nothing to draw."
+def test_a_forecast_with_no_open_target_says_so_and_gives_the_weights():
+    text, _, _ = check(gc.forecast(make_panel(origins=8)))
+    assert "already has an outcome" in text and "The latest weights" in text
 
 
 def test_a_plot_takes_tasks_or_variables():

@@ -6,7 +6,7 @@ from typing import Any
 from plotly.graph_objects import Figure
 
 from globalcomb.charts.canvas import shortened
-from globalcomb.notes import is_warning
+from globalcomb.notes import is_warning, kind_of
 from globalcomb.report.digests import FIRST_ROWS, Digest, digest
 from globalcomb.report.markup import bullets, folded, tag
 from globalcomb.text.phrases import counted
@@ -56,9 +56,9 @@ def _bounded(own: Digest) -> Digest:
 def _text(own: Digest, rows: int, findings: int) -> str:
     table = Readable(own.table.head(rows)).plain() if rows and len(own.table) else ""
     lines = [own.title, *_warnings(own), *own.findings[:findings], table, _more(own, rows)]
-    if own.notes:  # an empty result says why
-        count = f"{counted(len(own.notes), 'note')}: see {own.notes_at}."
-        lines.append(_short(own.notes[0]) if own.table.empty else count)
+    lines += [note for note in own.notes if kind_of(note) == "all-known"]  # or it would pass for a forecast
+    if own.notes:
+        lines.append(f"{counted(len(own.notes), 'note')}: see {own.notes_at}.")
     return "\n".join(filter(None, lines))
 
 

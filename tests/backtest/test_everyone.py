@@ -102,7 +102,7 @@ def test_fewer_than_all_respondents_is_said_and_measured():
     panel = make_panel(missing=0.15, forecasters=8)
     settings = gc.Settings(availability="complete", gamma=1.0, groupings="all")
     result, path = gc.evaluate(panel, settings), gc.globalisation_path(panel, settings)
-    assert "Relative to the mean of all respondents" in result.findings[1]
+    assert "about 4 of 7 respondents" in result.findings[1]
     assert all(any("relative_to_all" in note for note in own.notes) for own in (result, path))
     soft = result.detail.query("combination == 'soft' and task == 'v0-h1'")
     mean = np.nanmean(panel.forecasts[0, soft.origin.astype(int)], axis=1)

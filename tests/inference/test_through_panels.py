@@ -43,6 +43,7 @@ def no_gain(tasks, n, overlap, step=1):
         gamma=1.0,
         gammas=[1.0],
         test=window,
+        bounds="none",  # outcomes that are all 0 would show a floor
         skip_training=[f"{TRAINING + overlap}:{rounds + overlap}"],
     )
     return panel_of(np.stack([first, 2 * average - first], axis=-1), overlap), settings

@@ -1,22 +1,11 @@
 import json
-from pathlib import Path
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from globalcomb.data import ecb
-from tests.dashboard.harness import charts, tables
+from tests.dashboard.harness import charts, open_app, tables
 
-PAGES = Path(__file__).parents[2] / "pages"
 TINY = {"sim_forecasters": "4", "sim_replications": "2", "sim_tasks": "2", "sim_schemes": "optimal"}
-
-
-def opened(name, **choices):
-    page = AppTest.from_file(str(PAGES / f"{name}.py"), default_timeout=120)
-    page.query_params.update(choices)
-    page.run()
-    assert not page.exception
-    return page
 
 
 def click(page, label):
@@ -29,7 +18,7 @@ def series(chart):
 
 
 def test_the_simulation_plots_its_table_and_says_that_it_is_synthetic():
-    page = opened("simulation", **TINY)
+    page = open_app("paper", paper_tab="simulation", **TINY)
     (chart,) = charts(page)
     assert series(chart) == ["local", "hard", "soft"]
     assert "SYNTHETIC" in json.dumps(chart["layout"])
@@ -43,26 +32,26 @@ def test_the_simulation_plots_its_table_and_says_that_it_is_synthetic():
     [("penalty", ["soft, q = 1", "soft, q = 2"]), ("tuning", ["α = 0", "α = 1/3", "α = 2/3", "α = 1"])],
 )
 def test_a_long_preset_waits_for_a_click_and_gets_its_own_figure(preset, legend):
-    page = opened("simulation", sim=preset, **TINY)
+    page = open_app("paper", paper_tab="simulation", sim=preset, **TINY)
     assert not charts(page)
     click(page, "Run")
     assert series(charts(page)[0]) == legend
 
 
 def test_choosing_a_preset_resets_the_controls():
-    page = opened("simulation", **TINY)
+    page = open_app("paper", paper_tab="simulation", **TINY)
     page.selectbox(key="sim").select("t150").run()
     assert page.multiselect(key="sim_periods").value == ["150"]
     assert page.number_input(key="sim_forecasters").value == 50
 
 
 def test_impossible_settings_get_a_message():
-    assert "from 5 to 3" in opened("simulation", sim_low="5").error[0].value
+    assert "from 5 to 3" in open_app("paper", paper_tab="simulation", sim_low="5").error[0].value
 
 
 def test_replication_shows_quick_parts_at_once_and_asks_before_long_ones():
-    assert len(charts(opened("replication"))) == 1
-    page = opened("replication", part="chosen-gamma")
+    assert len(charts(open_app("paper", paper_tab="replication"))) == 1
+    page = open_app("paper", paper_tab="replication", part="chosen-gamma")
     assert not charts(page)
     click(page, "Compute")
     assert [sum(trace["y"]) for trace in charts(page)[0]["data"]] == pytest.approx([1] * 6)
@@ -70,7 +59,7 @@ def test_replication_shows_quick_parts_at_once_and_asks_before_long_ones():
 
 def test_replication_sets_the_real_survey_beside_the_paper(real_data):
     ecb.import_survey(real_data / "ecb" / "rounds", real_data / "ecb" / "actuals-2022")
-    page = opened("replication", part="tuned", part_schemes="optimal")
+    page = open_app("paper", paper_tab="replication", part="tuned", part_schemes="optimal")
     click(page, "Compute")
     assert tables(page)["replication-tuned"].loc[0, "Local"] == "1.055 (1.059, -0.004)"
     first = charts(page)[0]["data"][0]

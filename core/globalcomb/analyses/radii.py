@@ -48,7 +48,7 @@ class PooledRadii:
     def notes(self) -> list[Note]:
         """On the best forecaster's absence from the rows that are shown, where that matters."""
         shown, (_, signs) = self._shown, self._signs[0]
-        main, handicap = (own[self._tasks][shown.weighed] for own in (signs.main, signs.handicap))
+        main, handicap = signs.main[self._tasks][shown.weighed], signs.handicap[self._tasks][shown.weighed]
         answered = shown.design.panel.answered[*np.nonzero(shown.weighed), main]
         if not (missing := ~answered & (handicap > _NOTABLE_HANDICAP)).any():
             return []

@@ -10,6 +10,7 @@ from globalcomb.arrays import Floats, Ints, Mask, on_rows
 from globalcomb.backtest.design import Design
 from globalcomb.inference.comparison import FEWEST_ROUNDS, TOO_LITTLE_DATA, finite, ratio
 from globalcomb.inference.pooled import across_series, over_rounds
+from globalcomb.methods.recommended.summaries import middle_pair
 
 # Where most forecasters are all but perfect, as on a product that never sells, their loss is no scale.
 _LEAST_SCALE = 0.01  # of the plain average's mean loss, which takes the place of a smaller one
@@ -133,7 +134,6 @@ class ScaledLosses:
 
 
 def _median(values: Floats) -> Floats:
-    """Along the second axis, without the NaN. It is many times quicker than NumPy's on short rows."""
-    ordered, count = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1, keepdims=True)
-    low, high = (np.take_along_axis(ordered, place, axis=1)[:, 0] for place in ((count - 1) // 2, count // 2))
+    """Along the second axis, without the NaN."""
+    low, high = middle_pair(np.moveaxis(values, 1, -1))
     return low / 2 + high / 2

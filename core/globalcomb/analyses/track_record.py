@@ -101,7 +101,7 @@ class TrackRecord:
         sizes = _sizes(np.abs(record.equal[rows]), series)
         held, checked = (np.bincount(sizes, own, len(_SIZES)) for own in (self._held[method, rows], None))
         # The horizons of a series miss together, and so count as one.
-        together = len(record.scored_tasks) / max(np.count_nonzero(np.bincount(series)), 1)
+        together = len(record.scored_tasks) / max(int(np.count_nonzero(np.bincount(series))), 1)
         short = falls_short(held / together, checked / together, self._level, np.median(self._overlaps))
         table = scoring.long_table(
             scheme=record.labels[method].scheme,
