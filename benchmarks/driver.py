@@ -23,6 +23,7 @@ _PLOT = "document.querySelector('.js-plotly-plot')"
 _QUIET_FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run"),
+    "--disable-gpu",  # emulating one takes much of the processor
 ]
 
 

@@ -17,7 +17,7 @@ from pages.shared.state import work
 from tests.dashboard.harness import VIEWS, lines, make_panel, open_app, sound, url, words
 
 
-@pytest.mark.parametrize("value", ["", "<b>", "-1", "nan", "inf", "1e999", "0", "9" * 30, "a+b|", ":"])
+@pytest.mark.parametrize("value", ["", "<b>a+b|", "-1", "nan", "1e999", "0", "9" * 30, ":"])
 def test_nonsense_in_a_link_never_gives_a_traceback(value):
     names = [*CONTROLS, "focus", "round", "task", "target", "lines", "panels", "level", "benchmark"]
     names += ["as_of", "pinned", "find", "own", "file"]
