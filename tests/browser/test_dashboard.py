@@ -69,6 +69,7 @@ def test_the_five_choices_made_on_paths_lead_to_the_same_method_in_the_tables_an
     np.testing.assert_allclose(np.sort(drawn_weights(page), axis=None), np.sort(expected), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_slider_moves_the_marker_in_the_chart_that_is_there_to_where_a_fresh_one_has_it(page, server):
     def marks():
         driver.drawn_lines(page)
@@ -86,6 +87,7 @@ def test_the_slider_moves_the_marker_in_the_chart_that_is_there_to_where_a_fresh
     assert before != moved == pytest.approx(marks(), abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_copied_url_restores_the_view(page, server, browser):
     page.goto(server.url + LINK)
     driver.choose(page, "Shrinkage, λ", "1")
@@ -111,6 +113,7 @@ def test_clicking_a_point_of_a_path_shows_the_weights_there(page, server):
     np.testing.assert_allclose(*drawn_weights(page))
 
 
+@pytest.mark.slow
 def test_sessions_at_once_get_their_own_answers_and_share_identical_work(server, browser):
     lams, before = (0.02, 0.02, 0.02, 0.5), driver.solved_points(server)
     pages = [driver.new_page(browser) for _ in lams]

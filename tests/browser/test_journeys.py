@@ -48,6 +48,7 @@ def is_sound(page):
     return page.locator(problems).count() == 0 and most <= MOST_PANELS
 
 
+@pytest.mark.slow
 def test_from_the_first_page_to_the_outlook_its_reasons_and_a_slide(page, server, survey):
     page.goto(server.url)
     page.get_by_text("makes one forecast of many").wait_for()
@@ -79,6 +80,7 @@ def test_from_the_first_page_to_the_outlook_its_reasons_and_a_slide(page, server
     page.get_by_text("The outlook at round 2025Q4").wait_for()
 
 
+@pytest.mark.slow
 def test_a_link_restores_both_sides_of_a_comparison(page, server, survey):
     page.goto(f"{server.url}/compare?tasks=growth&gamma=0")
     page.get_by_role("button", name="Pin these choices").click()
@@ -111,6 +113,7 @@ def test_each_page_opens_on_its_chart_or_numbers_with_little_prose(browser, serv
 
 
 @pytest.mark.filterwarnings("ignore::globalcomb.errors.GlobalcombWarning")
+@pytest.mark.slow
 def test_the_us_workbooks_give_the_librarys_outlook_and_open_every_page(page, server, real_data):
     workbooks, outcomes = (sorted((real_data / "us-spf").glob(name)) for name in ("Individual*", "*.csv"))
     driver.upload(page, server.url, workbooks, outcomes)
@@ -123,6 +126,7 @@ def test_the_us_workbooks_give_the_librarys_outlook_and_open_every_page(page, se
         assert is_sound(page) and page.locator(".gc-table").count(), title
 
 
+@pytest.mark.slow
 def test_300_tasks_are_summarised_on_each_page_and_any_one_can_be_found(page, server, tmp_path):
     ragged_frame(300, 36).to_csv(file := tmp_path / "synthetic.csv", index=False)
     driver.upload(page, server.url, [file])

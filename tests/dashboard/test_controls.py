@@ -17,7 +17,8 @@ from pages.shared.state import work
 from tests.dashboard.harness import VIEWS, lines, make_panel, open_app, sound, url, words
 
 
-@pytest.mark.parametrize("value", ["", "<b>a+b|", "-1", "nan", "1e999", "0", "9" * 30, ":"])
+@pytest.mark.parametrize("value", ["", "<b>", "-1", "nan", "inf", "1e999", "0", "9" * 30, "a+b|", ":"])
+@pytest.mark.slow
 def test_nonsense_in_a_link_never_gives_a_traceback(value):
     names = [*CONTROLS, "focus", "round", "task", "target", "lines", "panels", "level", "benchmark"]
     names += ["as_of", "pinned", "find", "own", "file"]
@@ -61,6 +62,7 @@ def test_a_locked_server_offers_no_way_to_replace_the_survey(locked, monkeypatch
     assert labels & ways == (set() if locked else ways)
 
 
+@pytest.mark.slow
 def test_after_warm_no_opening_page_solves_anything(monkeypatch):
     assert main(["warm", "--demo", "--quick"]) == 0
     monkeypatch.setattr(work, "_shared", work.Memo(32))
