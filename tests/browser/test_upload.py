@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 from benchmarks import driver
 from globalcomb.data.files.templates import template
@@ -115,6 +116,7 @@ def test_outcomes_from_an_earlier_visit_do_not_stick_to_new_forecasts(page, serv
     page.get_by_text("80 with an outcome").wait_for()
 
 
+@pytest.mark.slow
 def test_a_saved_upload_comes_back_after_a_reload_and_its_token_is_never_in_the_url(page, server, browser):
     upload(page, server, template())
     click(page, "Save")

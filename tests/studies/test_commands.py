@@ -69,6 +69,7 @@ def test_models_writes_an_ordinary_panel(run, tmp_path):
     assert panel.answered.all()
 
 
+@pytest.mark.slow
 def test_results_writes_the_simulation_section(run, tmp_path):
     words = ["--section", "simulation", "--scheme", "optimal", "--replications", "2"]
     assert run("results", tmp_path, "-o", tmp_path / "page.md", *words)[0] == 0

@@ -63,6 +63,7 @@ def test_a_killed_run_resumes(uninterrupted):
     assert 0 < runner.solved <= EXPERIMENT.fits - finished
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, uninterrupted):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
     killed_after = []

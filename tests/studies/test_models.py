@@ -29,6 +29,7 @@ def read(frame, **options):
 
 
 @pytest.mark.parametrize("kind", kinds.KINDS)
+@pytest.mark.slow
 def test_each_model_reads_the_latest_value_and_never_a_later_one(kind):
     if kind not in SIMPLE:
         pytest.importorskip("statsforecast", reason="the models extra is not installed")
